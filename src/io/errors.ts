@@ -1,0 +1,78 @@
+/** The kinds of failure. Callers branch on these, so a code is never renamed or removed. */
+export type ErrorCode =
+  | 'INVALID_OPTION'
+  | 'INVALID_LIST'
+  | 'INVALID_REGION'
+  | 'INVALID_HEADER'
+  | 'INVALID_RECORD'
+  | 'INVALID_CIGAR'
+  | 'INVALID_INDEX'
+  | 'INVALID_STATE'
+  | 'FILE_NOT_FOUND'
+  | 'UNKNOWN_FORMAT'
+  | 'TRUNCATED'
+  | 'CORRUPT_BLOCK'
+  | 'LIMIT_EXCEEDED'
+  | 'HEADER_CONFLICT'
+  | 'NOT_SORTED'
+  | 'INDEX_REQUIRED'
+  | 'UNKNOWN_READ_NAME'
+  | 'WOULD_OVERWRITE'
+  | 'VERIFY_FAILED'
+  | 'SAMTOOLS_MISSING'
+  | 'SAMTOOLS_FAILED'
+  | 'OUTPUT_CLOSED'
+  | 'IO_ERROR'
+  | 'ABORTED'
+  | 'INTERNAL';
+
+/** Every failure that mergeBam foresees. The message names the file, the place, the cause and the remedy. */
+export class MergeBamError extends Error {
+  override readonly name = 'MergeBamError';
+
+  constructor(
+    readonly code: ErrorCode,
+    message: string,
+    options?: { cause?: unknown },
+  ) {
+    super(message, options);
+  }
+}
+
+const SYSTEM_CAUSES: Record<string, string> = {
+  ENOENT: 'no such file or folder. Check the path',
+  ENOTDIR: 'a part of the path is not a folder. Check the path',
+  EISDIR: 'it is a folder. Name a file',
+  EACCES: 'permission denied. Check the rights on the file and its folder',
+  EPERM: 'permission denied. Check the rights on the file and its folder',
+  EROFS: 'the file system is read-only. Choose another folder',
+  ENOSPC: 'no space left on the device. Free some disk space or choose another folder',
+  EDQUOT: 'the disk quota is used up. Free some space or choose another folder',
+  EFBIG: 'the file is larger than the system allows. Check `ulimit -f`',
+  EMFILE: 'too many open files. Raise `ulimit -n`',
+  EPIPE: 'the program that was reading it has stopped',
+};
+
+/** The `code` of an error from Node, such as `ENOENT`. */
+export function systemCode(error: unknown): string | undefined {
+  return error instanceof Error && 'code' in error && typeof error.code === 'string' ? error.code : undefined;
+}
+
+export function messageOf(error: unknown): string {
+  return error instanceof Error ? error.message : String(error);
+}
+
+/** Words a system error as "Cannot `action` `path`: cause". Our own errors pass through. */
+export function fileError(action: string, path: string, error: unknown): MergeBamError {
+  if (error instanceof MergeBamError) return error;
+  const system = systemCode(error) ?? '';
+  const code = system === 'ENOENT' ? 'FILE_NOT_FOUND' : system === 'EPIPE' ? 'OUTPUT_CLOSED' : 'IO_ERROR';
+  const cause = SYSTEM_CAUSES[system] ?? messageOf(error);
+  return new MergeBamError(code, `Cannot ${action} ${path}: ${cause}.`, { cause: error });
+}
+
+export function asMergeBamError(error: unknown): MergeBamError {
+  if (error instanceof MergeBamError) return error;
+  const message = `Unexpected failure: ${messageOf(error)}. The inputs are untouched; please report this.`;
+  return new MergeBamError('INTERNAL', message, { cause: error });
+}

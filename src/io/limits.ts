@@ -1,0 +1,15 @@
+const MEBIBYTE = 2 ** 20;
+
+/** Sizes past which input is refused. docs/limits.md states them. */
+export const LIMITS = {
+  recordBytes: 256 * MEBIBYTE,
+  lineBytes: 256 * MEBIBYTE,
+  headerBytes: 256 * MEBIBYTE,
+  references: 10_000_000,
+  tableBytes: 64 * MEBIBYTE,
+  flowcellLanes: 10_000,
+} as const;
+
+export function inMebibytes(bytes: number): string {
+  return `${bytes / MEBIBYTE} MiB`;
+}

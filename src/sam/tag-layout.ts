@@ -1,0 +1,93 @@
+import { Field, cigarStart, recordEnd, tagsStart } from './record-layout.js';
+
+/** A tag is `key (2) | type (1) | value`. These are keys as little-endian 16-bit numbers. */
+export const enum TagKey {
+  ForeignMate = 0,
+  ReadGroup = 0x4752, // RG
+  Program = 0x4750, // PG
+  LongCigar = 0x4743, // CG
+}
+
+/** Type letters. The value of an array is `element type (1) | count (4) | elements`. */
+export const enum TagType {
+  Character = 0x41, // A
+  Array = 0x42, // B
+  Int8 = 0x63, // c
+  Uint8 = 0x43, // C
+  Int16 = 0x73, // s
+  Uint16 = 0x53, // S
+  Int32 = 0x69, // i
+  Uint32 = 0x49, // I
+  Float = 0x66, // f
+  Double = 0x64, // d: not in the specification, but htslib reads and writes it
+  Text = 0x5a, // Z
+  Hex = 0x48, // H
+}
+
+export const enum TagAt {
+  Absent = -1,
+}
+
+/** Bytes in a value of each fixed-size type, by type letter; 0 for any other letter. */
+export const VALUE_SIZES = new Uint8Array(256);
+for (const [letter, size] of Object.entries({ A: 1, c: 1, C: 1, s: 2, S: 2, i: 4, I: 4, f: 4, d: 8 })) {
+  VALUE_SIZES[letter.charCodeAt(0)] = size;
+}
+
+/** Where the tag at `tag` ends, in a record that has been checked. */
+export function tagEnd(view: DataView, tag: number): number {
+  const type = view.getUint8(tag + 2);
+  const size = VALUE_SIZES[type];
+  if (size !== 0) return tag + 3 + size;
+  if (type === TagType.Array) return tag + 8 + VALUE_SIZES[view.getUint8(tag + 3)] * view.getInt32(tag + 4, true);
+  let at = tag + 3;
+  while (view.getUint8(at) !== 0) at++;
+  return at + 1;
+}
+
+/** Where the first tag with this key starts, or TagAt.Absent. */
+export function findTag(view: DataView, record: number, key: number): number {
+  const end = recordEnd(view, record);
+  for (let tag = tagsStart(view, record); tag < end; tag = tagEnd(view, tag)) {
+    if (view.getUint16(tag, true) === key) return tag;
+  }
+  return TagAt.Absent;
+}
+
+/** The number at `at`, of any integer or floating-point type. */
+export function readNumber(view: DataView, at: number, type: TagType): number {
+  switch (type) {
+    case TagType.Int8:
+      return view.getInt8(at);
+    case TagType.Int16:
+      return view.getInt16(at, true);
+    case TagType.Uint16:
+      return view.getUint16(at, true);
+    case TagType.Int32:
+      return view.getInt32(at, true);
+    case TagType.Uint32:
+      return view.getUint32(at, true);
+    case TagType.Float:
+      return view.getFloat32(at, true);
+    case TagType.Double:
+      return view.getFloat64(at, true);
+    default:
+      return view.getUint8(at);
+  }
+}
+
+const SOFT_CLIP = 4;
+
+/**
+ * BAM keeps a CIGAR of more than 65,535 operations in a CG:B:I tag, behind a stand-in that
+ * soft-clips the whole read. Gives the start of that tag, or TagAt.Absent.
+ */
+export function findLongCigar(view: DataView, record: number): number {
+  if (view.getUint16(record + Field.CigarCount, true) !== 2) return TagAt.Absent;
+  const wholeReadClipped = view.getUint32(record + Field.SequenceLength, true) * 16 + SOFT_CLIP;
+  if (view.getUint32(cigarStart(view, record), true) !== wholeReadClipped) return TagAt.Absent;
+  const tag = findTag(view, record, TagKey.LongCigar);
+  if (tag === TagAt.Absent || view.getUint8(tag + 2) !== TagType.Array) return TagAt.Absent;
+  const element = view.getUint8(tag + 3);
+  return element === TagType.Uint32 || element === TagType.Int32 ? tag : TagAt.Absent;
+}
