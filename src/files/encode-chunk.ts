@@ -1,0 +1,63 @@
+import { appendBlock, compressBlocks } from '../bgzf/block.js';
+import { deflateRecords, type Level } from '../deflate/codec.js';
+import { returnBuffer, takeBuffer } from '../io/buffer-pool.js';
+import { ByteBuilder } from '../io/bytes.js';
+import { MergeBamError } from '../io/errors.js';
+import { printable } from '../io/wording.js';
+import type { SharedNames } from '../sam/name-table.js';
+import { RecordFault } from '../sam/record-fault.js';
+import { References } from '../sam/references.js';
+import { printSamLines } from '../sam/sam-printer.js';
+
+/** How an output's records become its bytes. Plain data, sent with every chunk. */
+export interface Encoding {
+  readonly file: string;
+  readonly format: 'bam' | 'sam' | 'sam.gz';
+  readonly level: Level;
+  readonly referenceNames: SharedNames;
+  readonly referenceLengths: Int32Array;
+}
+
+export interface EncodeJob {
+  readonly encoding: Encoding;
+  readonly records: Uint8Array;
+  /** For each block: where it starts in `records`, then the start of a record, as `deflateRecords` takes it. */
+  readonly blocks: readonly number[];
+  /** Room for the result. */
+  readonly spare: Uint8Array;
+}
+
+export interface Encoded {
+  readonly bytes: Uint8Array;
+  /** The job's records, on their way back. */
+  readonly records: Uint8Array;
+}
+
+/** Compresses or prints a chunk of records. Runs on any thread. */
+export function encodeChunk({ encoding, records, blocks, spare }: EncodeJob): Encoded {
+  const out = new ByteBuilder(spare);
+  if (encoding.format === 'bam') {
+    for (let at = 0; at < blocks.length; at += 2) {
+      const [start, record, end = records.length] = blocks.slice(at, at + 3);
+      appendBlock(out, records.subarray(start, end), deflateRecords(records, start, end, record, encoding.level));
+    }
+  } else if (encoding.format === 'sam') {
+    print(records, encoding, out);
+  } else {
+    const text = new ByteBuilder(takeBuffer(2 * records.length));
+    print(records, encoding, text);
+    compressBlocks(text.contents(), encoding.level, out);
+    returnBuffer(text.bytes);
+  }
+  return { bytes: out.contents(), records };
+}
+
+function print(records: Uint8Array, { file, referenceNames, referenceLengths }: Encoding, out: ByteBuilder): void {
+  try {
+    printSamLines(records, new References(referenceNames, referenceLengths), out);
+  } catch (error) {
+    if (!(error instanceof RecordFault)) throw error;
+    const read = printable(error.readName ?? '');
+    throw new MergeBamError(error.code, `Cannot write read ${read} to ${file}: ${error.message}. Write BAM instead.`);
+  }
+}

@@ -1,0 +1,16 @@
+/** `ubam` is BAM in uncompressed blocks, and `sam.gz` is SAM in BGZF. */
+export type OutputFormat = 'bam' | 'ubam' | 'sam' | 'sam.gz' | 'cram';
+
+/** The format that a file's name asks for, in any letter case. */
+export function formatOfName(path: string): OutputFormat {
+  const ending = /\.(bam|ubam|sam\.b?gz|cram)$/i.exec(path)?.[1].toLowerCase() ?? 'sam';
+  return (ending === 'sam.bgz' ? 'sam.gz' : ending) as OutputFormat;
+}
+
+export function isText(format: OutputFormat): boolean {
+  return format === 'sam' || format === 'sam.gz';
+}
+
+export function isIndexable(format: OutputFormat): boolean {
+  return format === 'bam' || format === 'ubam';
+}

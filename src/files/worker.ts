@@ -1,0 +1,4 @@
+import { serveTasks } from '../bgzf/thread-pool.js';
+import { fileTasks } from './tasks.js';
+
+serveTasks(fileTasks());

@@ -1,0 +1,27 @@
+import { MergeBamError } from './errors.js';
+
+function abortError(signal: AbortSignal): MergeBamError {
+  const reason = typeof signal.reason === 'string' ? ` by ${signal.reason}` : '';
+  return new MergeBamError('ABORTED', `Stopped${reason} before the output was complete.`, { cause: signal.reason });
+}
+
+export function throwIfAborted(signal: AbortSignal | undefined): void {
+  if (signal?.aborted) throw abortError(signal);
+}
+
+/** Stops waiting once `signal` aborts. For waits that may never end, such as those on a pipe. */
+export function abortable<T>(work: Promise<T>, signal: AbortSignal | undefined): Promise<T> {
+  if (!signal) return work;
+  return new Promise((resolve, reject) => {
+    const stop = (): void => reject(abortError(signal));
+    if (signal.aborted) stop();
+    signal.addEventListener('abort', stop, { once: true });
+    work.then(resolve, reject).finally(() => signal.removeEventListener('abort', stop)).catch(reject);
+  });
+}
+
+/** For work started ahead of need: its failure is reported where it is awaited, or not at all. */
+export function inBackground<T>(work: Promise<T>): Promise<T> {
+  work.catch(() => undefined);
+  return work;
+}
