@@ -145,7 +145,10 @@ export class BatchReader {
     if (this.unfinished.length === 0) return;
     if (this.input.format === 'bam') return this.failWithinRecord();
     if (!this.input.isKnownWhole && this.bytesRead >= TYPED_FILE_BYTES) {
-      return this.failHere('TRUNCATED', 'the last line has no newline, so it may be cut short (--ignoreEOF accepts it)');
+      return this.failHere(
+        'TRUNCATED',
+        'the last line has no newline, so it may be cut short (--ignoreEOF accepts it)',
+      );
     }
     this.input.warn(`${this.input.name}: the last line has no newline. Check that the file is not truncated.`);
     this.unfinished.append(NEWLINE);

@@ -15,7 +15,7 @@ export interface BlockRun {
 export function copyableRuns(blocks: Uint8Array, low: number, high: number): BlockRun[] {
   const view = viewOf(blocks);
   const runs: { first: number; last: number; bounds: number[] }[] = [];
-  for (let block = 0, start = 0; block < blocks.length && start < high; ) {
+  for (let block = 0, start = 0; block < blocks.length && start < high;) {
     const blockEnd = block + blockSizeAt(view, block);
     const end = start + inflatedSizeOf(view, blockEnd);
     if (start >= low && end <= high && end - start >= SMALLEST_COPIED_BLOCK && isWorthCopying(view, block, blockEnd)) {

@@ -26,7 +26,14 @@ const NOWHERE = '/dev/null/none';
 function offlineEnvironment(): NodeJS.ProcessEnv {
   const proxies = ['http', 'https', 'ftp', 'ftps', 'all'].map((scheme) => [`${scheme}_proxy`, 'offline://'] as const);
   const unset = { no_proxy: undefined, NO_PROXY: undefined };
-  return { ...process.env, ...Object.fromEntries(proxies), ...unset, REF_PATH: NOWHERE, REF_CACHE: NOWHERE, HTS_PATH: NOWHERE };
+  return {
+    ...process.env,
+    ...Object.fromEntries(proxies),
+    ...unset,
+    REF_PATH: NOWHERE,
+    REF_CACHE: NOWHERE,
+    HTS_PATH: NOWHERE,
+  };
 }
 
 /** One `samtools view` between two pipes. */
@@ -67,10 +74,14 @@ class Samtools {
     const said = this.messages.trim().replace(/\s*\n\s*/g, '; ');
     // samtools only warns of a CRAM that was cut between two containers.
     const isTruncated = /EOF marker is absent/.test(said) && !this.options.ignoreEOF;
-    if (status === 0 && !isTruncated) return said ? this.options.warn?.(`samtools, asked to ${this.purpose}: ${said}`) : undefined;
+    if (status === 0 && !isTruncated)
+      return said ? this.options.warn?.(`samtools, asked to ${this.purpose}: ${said}`) : undefined;
     const cause = `samtools ended with status ${String(status ?? signal)}${said && ` and said: ${said}`}`;
     const remedy = 'Check that the file is whole, and that --reference is the FASTA that its reads were aligned to.';
-    throw new MergeBamError(status === 0 ? 'TRUNCATED' : 'SAMTOOLS_FAILED', `Cannot ${this.purpose}: ${cause}. ${remedy}`);
+    throw new MergeBamError(
+      status === 0 ? 'TRUNCATED' : 'SAMTOOLS_FAILED',
+      `Cannot ${this.purpose}: ${cause}. ${remedy}`,
+    );
   }
 
   /** Killed, it writes no end marker. */

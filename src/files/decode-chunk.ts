@@ -65,7 +65,20 @@ export function decodeChunk(job: DecodeJob, editor?: Editor): Decoded {
   const { scanned, edges, inOrder, kinds, tagged, checksum } = scan;
   const unchanged = !isSam && !edit && !decoding.referenceMap && count === scanned;
   const counts: BatchCounts = { kinds, tagged, checksum, readGroups, respelled: parsed?.respelled ?? 0 };
-  return { bytes: out.bytes, rows, count, source: job.bytes, head, tail, unchanged, scanned, edges, inOrder, fault, ...counts };
+  return {
+    bytes: out.bytes,
+    rows,
+    count,
+    source: job.bytes,
+    head,
+    tail,
+    unchanged,
+    scanned,
+    edges,
+    inOrder,
+    fault,
+    ...counts,
+  };
 }
 
 /** The chunk's contents up to its `end`, in `space`. */
@@ -92,7 +105,7 @@ function parseLines(text: Uint8Array, start: number, decoding: Decoding, space: 
   const end = Math.max(start, bufferOf(text).lastIndexOf(NEWLINE) + 1);
   const references = new References(decoding.referenceNames, decoding.referenceLengths);
   try {
-    const { respelled } = parseSamLines(text.subarray(start, end), references, space, decoding.foreignMates ?? false);
+    const respelled = parseSamLines(text.subarray(start, end), references, space, decoding.foreignMates);
     return { records: space.contents(), end, respelled };
   } catch (error) {
     return { records: space.contents(), end, fault: faultOf(error) };

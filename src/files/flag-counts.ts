@@ -35,7 +35,8 @@ const enum Kind {
 }
 
 export function kindOf(view: DataView, record: number): number {
-  const sameContig = view.getInt32(record + Field.Reference, true) === view.getInt32(record + Field.MateReference, true);
+  const sameContig =
+    view.getInt32(record + Field.Reference, true) === view.getInt32(record + Field.MateReference, true);
   return (
     (view.getUint16(record + Field.Flag, true) & Kind.FlagBits) |
     (sameContig ? 0 : Kind.MateOnOtherContig) |

@@ -57,7 +57,10 @@ class Prefix extends ByteBuilder {
 }
 
 /** Tells BAM from SAM by content, and reads up to the first record. */
-export async function readHeader(file: string, chunks: ChunkReader): Promise<{ format: 'bam' | 'sam'; header: Header }> {
+export async function readHeader(
+  file: string,
+  chunks: ChunkReader,
+): Promise<{ format: 'bam' | 'sam'; header: Header }> {
   const prefix = new Prefix(file, chunks);
   while (prefix.length < BAM_MAGIC.length && (await prefix.extend()));
   const start = byteStringAt(prefix.bytes, 0, prefix.length);
@@ -84,12 +87,14 @@ async function readBamHeader(prefix: Prefix): Promise<Header> {
   while (lengths.length < count) {
     if (prefix.length < at + 4) await prefix.require(at + 4);
     const size = prefix.view.getUint32(at, true);
-    const broken = (cause: string): MergeBamError => prefix.damaged(`contig ${lengths.length + 1} of the header ${cause}`);
+    const broken = (cause: string): MergeBamError =>
+      prefix.damaged(`contig ${lengths.length + 1} of the header ${cause}`);
     if (size < 2 || size > LONGEST_CONTIG_NAME) throw broken(`claims a name of ${size} bytes`);
     const nameEnd = at + 4 + size;
     if (prefix.length < nameEnd + 4) await prefix.require(nameEnd + 4);
     for (let byte = at + 4; byte < nameEnd; byte++) {
-      if (byte === nameEnd - 1 ? prefix.bytes[byte] !== 0 : prefix.bytes[byte] < 0x20) throw broken('has a damaged name');
+      if (byte === nameEnd - 1 ? prefix.bytes[byte] !== 0 : prefix.bytes[byte] < 0x20)
+        throw broken('has a damaged name');
     }
     const id = names.intern(prefix.view, at + 4, nameEnd - 1);
     if (id < lengths.length) throw broken(`repeats the name ${quote(fromByteString(names.nameOf(id)))}`);
@@ -107,12 +112,14 @@ function checkPadding(prefix: Prefix, start: number, end: number, padded: boolea
   const padding = padded ? 0 : piece.indexOf(0);
   if (padding < 0) return false;
   if (piece.subarray(padding).every((byte) => byte === 0 || byte === NEWLINE)) return true;
-  throw prefix.damaged(`the header text goes on after a NUL near byte ${start + padding}, or its stated length is wrong`);
+  throw prefix.damaged(
+    `the header text goes on after a NUL near byte ${start + padding}, or its stated length is wrong`,
+  );
 }
 
 async function readSamHeader(prefix: Prefix): Promise<Header> {
   let lineStart = 0;
-  for (let searched = 0; lineStart === prefix.length || prefix.bytes[lineStart] === AT_SIGN; ) {
+  for (let searched = 0; lineStart === prefix.length || prefix.bytes[lineStart] === AT_SIGN;) {
     const newline = bufferOf(prefix.contents()).indexOf(NEWLINE, searched);
     searched = newline < 0 ? prefix.length : (lineStart = newline + 1);
     if (newline >= 0 || (await prefix.extend())) continue;

@@ -85,7 +85,8 @@ export class Input {
     if (!file || !(chunks instanceof BlockReader)) throw new MergeBamError('INTERNAL', `${this.name} cannot seek.`);
     chunks.restrictTo(ranges);
     this.isRestricted = ranges.length !== 1 || ranges[0].start !== this.firstRecord || ranges[0].end !== undefined;
-    const sizeOf = ({ start, end }: FileRange): number => (end === undefined ? file.size : blockOf(end)) - blockOf(start);
+    const sizeOf = ({ start, end }: FileRange): number =>
+      (end === undefined ? file.size : blockOf(end)) - blockOf(start);
     this.expectedBytes = ranges.reduce((sum, range) => sum + sizeOf(range), 0);
   }
 

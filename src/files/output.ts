@@ -55,7 +55,9 @@ export class Output {
   ): Promise<Output> {
     const { format, level } = settings;
     const destination =
-      typeof target === 'string' ? await transaction.open(target) : transaction.adopt(new StreamSink('the stream', target));
+      typeof target === 'string'
+        ? await transaction.open(target)
+        : transaction.adopt(new StreamSink('the stream', target));
     const needsCsi = header.references.lengths.some((length) => length > LONGEST_BAI_CONTIG);
     const indexFormat = settings.index && (needsCsi ? 'csi' : settings.index);
     const index = indexFormat && {
@@ -63,14 +65,18 @@ export class Output {
       maker: new IndexBuilder(indexFormat, header.references),
     };
     const checksum = settings.md5
-      ? { sink: await transaction.open(`${destination.name}.md5`), maker: (await import('node:crypto')).createHash('md5') }
+      ? {
+          sink: await transaction.open(`${destination.name}.md5`),
+          maker: (await import('node:crypto')).createHash('md5'),
+        }
       : undefined;
     const meter = new MeteredSink(destination, checksum?.maker);
     const sink =
       format === 'cram'
         ? transaction.adopt(await (await import('./cram.js')).encodeCram(meter, { ...settings, threads: pool.size }))
         : meter;
-    const encoding = format === 'ubam' || format === 'cram' ? ({ format: 'bam', level: 0 } as const) : { format, level };
+    const encoding =
+      format === 'ubam' || format === 'cram' ? ({ format: 'bam', level: 0 } as const) : { format, level };
     return new Output(new BatchWriter(sink, header, encoding, pool, index?.maker), destination, meter, index, checksum);
   }
 

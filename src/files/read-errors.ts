@@ -15,7 +15,11 @@ const ORDER_NAMES: Record<Order, string> = {
 };
 
 /** Says which of two records, given by their fixed fields and names, is out of order and why. */
-export function describeDisorder(order: Order, pair: readonly [Uint8Array, Uint8Array], references: References): string {
+export function describeDisorder(
+  order: Order,
+  pair: readonly [Uint8Array, Uint8Array],
+  references: References,
+): string {
   const [before, after] = pair.map((head) => {
     const view = viewOf(head);
     const name = printable(readName(view, 0));
@@ -48,11 +52,23 @@ function remedyFor(code: ErrorCode, input: Input): string {
 }
 
 /** `place` says where in the input the faulty record stands. `references` are those after any renumbering. */
-export function recordError(fault: Fault, place: string, input: Input, order: Order, references: References): MergeBamError {
+export function recordError(
+  fault: Fault,
+  place: string,
+  input: Input,
+  order: Order,
+  references: References,
+): MergeBamError {
   if (fault.disorder) {
     const cause = describeDisorder(order, fault.disorder, references);
-    return new MergeBamError(fault.code, `${input.name}, ${place}: ${cause}. ${sortRemedy(order, input.declaredOrder)}`);
+    return new MergeBamError(
+      fault.code,
+      `${input.name}, ${place}: ${cause}. ${sortRemedy(order, input.declaredOrder)}`,
+    );
   }
   const read = fault.readName ? ` (read ${printable(fault.readName)})` : '';
-  return new MergeBamError(fault.code, `${input.name}, ${place}${read}: ${fault.cause}. ${remedyFor(fault.code, input)}`);
+  return new MergeBamError(
+    fault.code,
+    `${input.name}, ${place}${read}: ${fault.cause}. ${remedyFor(fault.code, input)}`,
+  );
 }

@@ -63,7 +63,10 @@ export class BamIndex {
   static async read(path: string): Promise<BamIndex> {
     const bytes = await readFile(path).catch((error: unknown) => Promise.reject(fileError('read', path, error)));
     try {
-      return new BamIndex(path, viewOf(bytes[0] === 0x1f ? gunzipSync(bytes, { maxOutputLength: LARGEST_INDEX }) : bytes));
+      return new BamIndex(
+        path,
+        viewOf(bytes[0] === 0x1f ? gunzipSync(bytes, { maxOutputLength: LARGEST_INDEX }) : bytes),
+      );
     } catch (cause) {
       const message = `${path} is not a whole BAI or CSI index. Make it again with samtools index.`;
       throw new MergeBamError('INVALID_INDEX', message, { cause });

@@ -28,7 +28,8 @@ export function planReading(index: BamIndex, regions: readonly Region[], firstRe
     ranges.forEach((range, count) => {
       const last = plan.at(-1);
       // Between contigs a gap holds other contigs, which the plan may want at another time.
-      const joins = last && (count > 0 ? blockOf(range.start) - blockOf(last.end) < SMALL_GAP : range.start === last.end);
+      const joins =
+        last && (count > 0 ? blockOf(range.start) - blockOf(last.end) < SMALL_GAP : range.start === last.end);
       if (!joins) plan.push(range);
       else if (range.end > last.end) plan[plan.length - 1] = { start: last.start, end: range.end };
     });

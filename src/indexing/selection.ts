@@ -46,7 +46,10 @@ export function selectionOf(united: readonly Region[] | undefined, stretch?: Str
 
 export function selects({ regions, stretch }: Selection, reference: number, position: number, span: number): boolean {
   const start = reference < 0 ? 0 : Math.max(position, 0);
-  if (stretch && (isBefore(reference, start, stretch.from) || (stretch.to && !isBefore(reference, start, stretch.to)))) {
+  if (
+    stretch &&
+    (isBefore(reference, start, stretch.from) || (stretch.to && !isBefore(reference, start, stretch.to)))
+  ) {
     return false;
   }
   if (!regions) return true;

@@ -16,7 +16,10 @@ export function abortable<T>(work: Promise<T>, signal: AbortSignal | undefined):
     const stop = (): void => reject(abortError(signal));
     if (signal.aborted) stop();
     signal.addEventListener('abort', stop, { once: true });
-    work.then(resolve, reject).finally(() => signal.removeEventListener('abort', stop)).catch(reject);
+    work
+      .then(resolve, reject)
+      .finally(() => signal.removeEventListener('abort', stop))
+      .catch(reject);
   });
 }
 

@@ -45,7 +45,7 @@ export class PipeSink implements ByteSink {
   }
 
   async write(bytes: Uint8Array): Promise<void> {
-    for (let done = 0; done < bytes.length; ) {
+    for (let done = 0; done < bytes.length;) {
       try {
         const attempt = writeSome(this.fd, bytes, done);
         this.lastWrite = attempt.catch(() => undefined);

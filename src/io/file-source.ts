@@ -37,7 +37,7 @@ export class FileSource implements ByteSource {
     if (length === 0) return 0;
     try {
       await this.withHandle(async (handle) => {
-        for (let done = 0; done < length; ) {
+        for (let done = 0; done < length;) {
           const { bytesRead } = await handle.read(target, done, length - done, position + done);
           if (bytesRead === 0) throw this.changed();
           done += bytesRead;
@@ -97,6 +97,9 @@ export class FileSource implements ByteSource {
   }
 
   private changed(): MergeBamError {
-    return new MergeBamError('IO_ERROR', `${this.name} changed while it was being read. Run again once it is complete.`);
+    return new MergeBamError(
+      'IO_ERROR',
+      `${this.name} changed while it was being read. Run again once it is complete.`,
+    );
   }
 }

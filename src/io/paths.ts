@@ -1,6 +1,6 @@
-import { type BigIntStats, fstatSync, readlinkSync, realpathSync, statSync } from 'node:fs';
+import { accessSync, type BigIntStats, constants, fstatSync, readlinkSync, realpathSync, statSync } from 'node:fs';
 import { basename, dirname, join, resolve } from 'node:path';
-import { MergeBamError } from './errors.js';
+import { fileError, MergeBamError } from './errors.js';
 
 const MOST_LINKS = 40;
 
@@ -35,6 +35,15 @@ export function realTarget(path: string): string {
     target = resolve(folder, link);
   }
   return target;
+}
+
+/** Fails now, and not after hours of reading, where the folder of `path` cannot take a new file. */
+export function requireWritable(path: string): void {
+  try {
+    if (!isWrittenThrough(path)) accessSync(dirname(realTarget(path)), constants.W_OK);
+  } catch (error) {
+    throw fileError('write', path, error);
+  }
 }
 
 export interface FileUse {

@@ -43,7 +43,7 @@ export class StagedFile implements ByteSink {
 
   async write(bytes: Uint8Array): Promise<void> {
     try {
-      for (let done = 0; done < bytes.length; ) done += (await this.handle.write(bytes, done)).bytesWritten;
+      for (let done = 0; done < bytes.length;) done += (await this.handle.write(bytes, done)).bytesWritten;
       this.unflushed += bytes.length;
       if (this.unflushed < FLUSH_INTERVAL || this.flushing) return;
       await this.flush;

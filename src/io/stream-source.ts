@@ -73,7 +73,8 @@ export class StreamSource implements ByteSource {
         this.queue.push(bytes);
         this.queued += bytes.length;
         this.wakeReader?.();
-        while (this.queued >= readAhead && !this.closed) await new Promise<void>((resolve) => (this.wakePump = resolve));
+        while (this.queued >= readAhead && !this.closed)
+          await new Promise<void>((resolve) => (this.wakePump = resolve));
         if (this.closed) break;
       }
     } catch (error) {

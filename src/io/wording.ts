@@ -42,3 +42,17 @@ function editDistance(a: string, b: string): number {
   }
   return above[b.length];
 }
+
+/** The lines of a table, with columns lined up. Those that hold numbers are set to the right. */
+export function tableLines(rows: readonly (readonly (string | number)[])[]): string[] {
+  const texts = rows.map((row) => row.map((cell) => printable(String(cell))));
+  const widths = texts[0].map((_, column) => texts.reduce((most, row) => Math.max(most, row[column].length), 0));
+  const isNumeric = widths.map((_, column) => rows.some((row) => typeof row[column] === 'number'));
+  const pad = (cell: string, column: number): string => cell[isNumeric[column] ? 'padStart' : 'padEnd'](widths[column]);
+  return texts.map((row) => row.map(pad).join('  ').trimEnd());
+}
+
+/** The first few, and how many more there are. */
+export function fewOf(items: readonly string[], most = 5): string {
+  return items.slice(0, most).join(', ') + (items.length > most ? ` and ${items.length - most} more` : '');
+}

@@ -44,8 +44,11 @@ export function parseSequenceLine(line: ByteString, place: () => string): { name
   const name = fieldOf(line, 'SN');
   const length = fieldOf(line, 'LN') ?? '';
   if (name && /^\d+ *$/.test(length) && Number(length) <= LONGEST_CONTIG) return { name, length: Number(length) };
-  const cause = name ? `needs an LN field from 0 to ${LONGEST_CONTIG}` : 'needs an SN field';
-  throw new MergeBamError('INVALID_HEADER', `${place()}: ${quote(fromByteString(line))} ${cause}. Mend the header.`);
+  throw invalidLine(place(), line, name ? `needs an LN field from 0 to ${LONGEST_CONTIG}` : 'needs an SN field');
+}
+
+function invalidLine(place: string, line: ByteString, cause: string): MergeBamError {
+  return new MergeBamError('INVALID_HEADER', `${place}: ${quote(fromByteString(line))} ${cause}. Mend the header.`);
 }
 
 /** The header whose contigs are those of its @SQ lines. `source` names it in messages. */
@@ -53,8 +56,10 @@ export function headerOfLines(lines: readonly ByteString[], source: string): Hea
   const names = new NameTable();
   const lengths: number[] = [];
   lines.forEach((line, index) => {
-    if (lineType(line) !== 'SQ') return;
+    const type = lineType(line);
     const place = (): string => `${source}, header line ${index + 1}`;
+    if ((type === 'RG' || type === 'PG') && !fieldOf(line, 'ID')) throw invalidLine(place(), line, 'needs an ID field');
+    if (type !== 'SQ') return;
     const { name, length } = parseSequenceLine(line, place);
     if (names.add(name) < lengths.length) {
       const contig = quote(fromByteString(name));
@@ -63,4 +68,9 @@ export function headerOfLines(lines: readonly ByteString[], source: string): Hea
     lengths.push(length);
   });
   return { lines, references: References.of(names, lengths) };
+}
+
+/** The @RG lines by their IDs. */
+export function readGroupsOf({ lines }: Header): Map<ByteString, ByteString> {
+  return new Map(lines.filter((line) => lineType(line) === 'RG').map((line) => [fieldOf(line, 'ID') ?? '', line]));
 }

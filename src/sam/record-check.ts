@@ -7,6 +7,7 @@ import {
   Consumes,
   Field,
   Flag,
+  LAST_POSITION,
   recordEnd,
   ReferenceId,
   sequenceStart,
@@ -14,7 +15,6 @@ import {
 } from './record-layout.js';
 import { findLongCigar, TagAt, tagEnd, TagKey, TagType, VALUE_SIZES } from './tag-layout.js';
 
-const LAST_POSITION = 2 ** 31 - 2;
 const LAST_OPERATION = 8;
 
 /** Checks the structure of BAM records. Each fault is a RecordFault. */

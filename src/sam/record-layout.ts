@@ -46,6 +46,9 @@ export const enum ReferenceId {
   Foreign = -2,
 }
 
+export const LAST_POSITION = 2 ** 31 - 2;
+export const LONGEST_NAME = 254;
+
 /** Sets of CIGAR operations, one bit for each of `MIDNSHP=X`. */
 export const enum Consumes {
   Query = 0b110010011,

@@ -1,3 +1,4 @@
+import { Char, isDigit } from './characters.js';
 import { Field, Flag } from './record-layout.js';
 
 /** `queryname` is samtools' natural order of names; `lexicographic` is Picard's, byte by byte. */
@@ -36,12 +37,6 @@ export function rankWithinName(order: NameOrder, flag: number): number {
   return pairing * 8 + has(Flag.Reverse) * 4 + has(Flag.Secondary) * 2 + has(Flag.Supplementary);
 }
 
-const ZERO = 0x30;
-
-function isDigit(byte: number): boolean {
-  return byte >= ZERO && byte <= ZERO + 9;
-}
-
 /** Compares NUL-ended names with runs of digits as numbers of any length. */
 function compareNaturally(viewA: DataView, a: number, viewB: DataView, b: number, zerosCount: boolean): number {
   for (;;) {
@@ -54,8 +49,8 @@ function compareNaturally(viewA: DataView, a: number, viewB: DataView, b: number
       continue;
     }
     let moreZerosInB = 0;
-    for (; viewA.getUint8(a) === ZERO; a++) moreZerosInB--;
-    for (; viewB.getUint8(b) === ZERO; b++) moreZerosInB++;
+    for (; viewA.getUint8(a) === Char.Zero; a++) moreZerosInB--;
+    for (; viewB.getUint8(b) === Char.Zero; b++) moreZerosInB++;
     let firstDifference = 0;
     for (; isDigit(viewA.getUint8(a)) && isDigit(viewB.getUint8(b)); a++, b++) {
       firstDifference ||= viewA.getUint8(a) - viewB.getUint8(b);

@@ -25,6 +25,11 @@ export class References {
     return this.table.idOf(name);
   }
 
+  /** As `idOf`, for the name that `view` holds from `start` to `end`. */
+  find(view: DataView, start: number, end: number): number {
+    return this.table.find(view, start, end);
+  }
+
   nameOf(id: number): ByteString {
     return this.table.nameOf(id);
   }

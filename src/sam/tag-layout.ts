@@ -76,7 +76,41 @@ export function readNumber(view: DataView, at: number, type: TagType): number {
   }
 }
 
+/** The lowest and highest value of each integer type, by type letter. */
+export const INTEGER_RANGES: Readonly<Record<number, readonly [number, number] | undefined>> = {
+  [TagType.Int8]: [-(2 ** 7), 2 ** 7 - 1],
+  [TagType.Uint8]: [0, 2 ** 8 - 1],
+  [TagType.Int16]: [-(2 ** 15), 2 ** 15 - 1],
+  [TagType.Uint16]: [0, 2 ** 16 - 1],
+  [TagType.Int32]: [-(2 ** 31), 2 ** 31 - 1],
+  [TagType.Uint32]: [0, 2 ** 32 - 1],
+};
+
+export function smallestIntegerType(value: number): TagType {
+  if (value >= 0) return value < 2 ** 8 ? TagType.Uint8 : value < 2 ** 16 ? TagType.Uint16 : TagType.Uint32;
+  return value >= -(2 ** 7) ? TagType.Int8 : value >= -(2 ** 15) ? TagType.Int16 : TagType.Int32;
+}
+
+/** Writes a number that fits `type`, and gives its end. */
+export function writeNumber(view: DataView, at: number, type: TagType, value: number): number {
+  const size = VALUE_SIZES[type];
+  if (size === 1) view.setUint8(at, value);
+  else if (size === 2) view.setUint16(at, value, true);
+  else if (type === TagType.Float) view.setFloat32(at, value, true);
+  else if (type === TagType.Double) view.setFloat64(at, value, true);
+  else view.setUint32(at, value, true);
+  return at + size;
+}
+
 const SOFT_CLIP = 4;
+const SKIP = 3;
+export const MOST_CIGAR_OPERATIONS = 0xffff;
+export const LONGEST_CIGAR_OPERATION = 2 ** 28 - 1;
+
+/** The two operations that stand in for a CIGAR kept in the CG tag. */
+export function cigarStandIn(bases: number, referenceBases: number): [number, number] {
+  return [bases * 16 + SOFT_CLIP, referenceBases * 16 + SKIP];
+}
 
 /**
  * BAM keeps a CIGAR of more than 65,535 operations in a CG:B:I tag, behind a stand-in that
