@@ -1,0 +1,91 @@
+import { asMergeBamError } from '../io/errors.js';
+import { printable } from '../io/wording.js';
+import { mergeBam } from '../merge/merge-bam.js';
+import type { CohortOptions, LogLevel, MergeOptions } from '../merge/options.js';
+import { packageVersion } from '../merge/version.js';
+import { parseArguments } from './arguments.js';
+import { ProgressBar } from './progress-bar.js';
+import { requestOf } from './request.js';
+import { StopSignals } from './signals.js';
+
+const enum Status {
+  Success = 0,
+  Failure = 1,
+  WrongCommandLine = 2,
+  /** What a shell reports for a program that wrote to a closed pipe. */
+  OutputClosed = 141,
+}
+
+/** Stderr, shared by the log and the progress bar. */
+class Messages {
+  readonly bar = process.stderr.isTTY ? new ProgressBar(process.stderr) : undefined;
+  showsWholeLog = false;
+
+  /** The run's last error is left to `main`, which knows whether it is worth a word. */
+  readonly log = (line: string, level: LogLevel): void => {
+    if (level === 'warning' || (level === 'info' && this.showsWholeLog)) this.say(line);
+  };
+
+  say(line: string): void {
+    this.bar?.erase();
+    process.stderr.write(`${line}\n`);
+  }
+
+  error(message: string): void {
+    for (const line of message.split('\n')) this.say(`ERROR: ${printable(line)}`);
+  }
+}
+
+/** Runs the command, and sets its exit status. */
+export async function main(words: readonly string[]): Promise<void> {
+  const stop = new StopSignals();
+  const messages = new Messages();
+  // A reader of our messages that has gone away is no reason to lose the output.
+  process.stderr.on('error', () => undefined);
+  try {
+    process.exitCode = await run(words, messages, stop.signal);
+  } catch (error) {
+    const { code, message } = asMergeBamError(error);
+    if (code !== 'OUTPUT_CLOSED') messages.error(message);
+    if (code === 'INVALID_OPTION') messages.say('Run mergeBam --help for the options.');
+    const usual = code === 'INVALID_OPTION' ? Status.WrongCommandLine : Status.Failure;
+    process.exitCode = code === 'OUTPUT_CLOSED' ? Status.OutputClosed : usual;
+  }
+  messages.bar?.erase();
+  stop.passOn();
+}
+
+async function run(words: readonly string[], messages: Messages, signal: AbortSignal): Promise<Status> {
+  const args = parseArguments(words);
+  if (args.has('version')) return print(`mergeBam ${packageVersion()}\n`);
+  if (args.has('help')) return print(await (await import('./help.js')).helpText(process.stdout.columns));
+  const request = requestOf(args);
+  messages.showsWholeLog = request.verbose === true || request.log?.startsWith('-') === true;
+  const { bar } = messages;
+  const options = { ...request, signal, onLog: messages.log, onProgress: bar?.draw.bind(bar) };
+  return 'config' in options ? cohort(options, messages) : merge(options);
+}
+
+async function merge(options: MergeOptions): Promise<Status> {
+  const { header } = await mergeBam(options);
+  return header === undefined ? Status.Success : print(header);
+}
+
+async function cohort(options: CohortOptions, messages: Messages): Promise<Status> {
+  const { cohortTable, runCohort } = await import('../merge/cohort.js');
+  const report = await runCohort(options);
+  messages.bar?.erase();
+  for (const unit of report.units) {
+    if (unit.status === 'failed') messages.error(unit.reason ?? '');
+    if (unit.report?.header !== undefined) print(`# ${printable(unit.output)}\n${unit.report.header}`);
+  }
+  print(`${cohortTable(report).join('\n')}\n`);
+  return report.failed > 0 ? Status.Failure : Status.Success;
+}
+
+function print(text: string): Status {
+  if (process.stdout.listenerCount('error') === 0)
+    process.stdout.on('error', () => (process.exitCode = Status.Failure));
+  process.stdout.write(text);
+  return Status.Success;
+}
