@@ -1,17 +1,33 @@
 import { deflateRawSync, inflateRawSync } from 'node:zlib';
+import { storedIfSmaller, storedStream } from './stored.js';
+import { WasmCodec } from './wasm-codec.js';
 
 /** 0 to 9, or undefined for the default. */
 export type Level = number | undefined;
 
+const DEFAULT_ZLIB_LEVEL = 6;
+/** Room for a whole block, so that zlib gives its result in one piece. */
+const ZLIB_CHUNK = 66000;
+
+let loaded: { codec: WasmCodec | undefined } | undefined;
+
+function wasmCodec(): WasmCodec | undefined {
+  return (loaded ??= { codec: WasmCodec.load() }).codec;
+}
+
 /** Tells whether this thread has the BAM-aware encoder. */
 export function hasBamEncoder(): boolean {
-  return false;
+  return wasmCodec() !== undefined;
 }
 
 /** Fills `target` exactly from one whole DEFLATE stream, and tells whether the stream was that. */
 export function inflateBlock(source: Uint8Array, target: Uint8Array): boolean {
+  return wasmCodec()?.inflate(source, target) ?? inflateWithZlib(source, target);
+}
+
+function inflateWithZlib(source: Uint8Array, target: Uint8Array): boolean {
   try {
-    const inflated = inflateRawSync(source, { maxOutputLength: target.length + 1 });
+    const inflated = inflateRawSync(source, { maxOutputLength: target.length + 1, chunkSize: ZLIB_CHUNK });
     if (inflated.length !== target.length) return false;
     target.set(inflated);
     return true;
@@ -20,12 +36,13 @@ export function inflateBlock(source: Uint8Array, target: Uint8Array): boolean {
   }
 }
 
-/** Compresses any bytes. The result is valid until the next call. */
+/** Compresses up to 65,535 bytes of any kind, to at most five bytes more. The result is valid until the next call. */
 export function deflateBlock(source: Uint8Array, level: Level): Uint8Array {
-  return deflateRawSync(source, { level: level ?? 6 });
+  if (level === 0) return storedStream(source);
+  return storedIfSmaller(deflateRawSync(source, { level: level ?? DEFAULT_ZLIB_LEVEL }), source);
 }
 
-/** Compresses `records` from `start` to `end`. `record` is where some record starts. */
+/** As `deflateBlock`, for BAM `records` from `start` to `end`. `record` is where the first or second of them starts. */
 export function deflateRecords(
   records: Uint8Array,
   start: number,
@@ -33,6 +50,8 @@ export function deflateRecords(
   record: number,
   level: Level,
 ): Uint8Array {
-  void record;
-  return deflateBlock(records.subarray(start, end), level);
+  const source = records.subarray(start, end);
+  const codec = (level ?? 1) === 1 && end > start ? wasmCodec() : undefined;
+  if (!codec) return deflateBlock(source, level);
+  return storedIfSmaller(codec.deflate(records, start, end, record, level === 1), source);
 }

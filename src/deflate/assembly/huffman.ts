@@ -1,0 +1,109 @@
+import { Cells } from './buffers';
+import { LONGEST_CODE, MAIN_SYMBOLS, reverseBits } from './format';
+
+const SYMBOL_BITS = 9;
+const DIGIT_BITS = 6;
+
+/** The symbols that occur, each as `count << SYMBOL_BITS | symbol`, rarest first. */
+const LEAVES = memory.data(4 * MAIN_SYMBOLS, 4);
+const UNSORTED = memory.data(4 * MAIN_SYMBOLS, 4);
+const DIGIT_STARTS = memory.data(4 << DIGIT_BITS, 4);
+/** For each inner node of the tree in turn: its weight, then its parent, then its depth. */
+const NODES = memory.data(4 * MAIN_SYMBOLS, 4);
+const CODES_OF_LENGTH = memory.data(4 * (LONGEST_CODE + 2), 4);
+
+/**
+ * Makes a complete prefix code for `symbols` symbols with these `counts`, in which none is longer than `longest`.
+ * Each word of `codes` becomes `bits << 8 | length`, or 0 for a symbol that does not occur.
+ */
+export function buildCode(counts: usize, symbols: i32, longest: i32, codes: usize): void {
+  const leaves = sortLeaves(counts, symbols);
+  joinLightest(leaves);
+  countLengths(leaves, longest);
+  memory.fill(codes, 0, 4 * symbols);
+  for (let length = longest, leaf = 0; length > 0; length--) {
+    for (let left = Cells.word(CODES_OF_LENGTH, length); left > 0; left--) {
+      Cells.setWord(codes, Cells.word(LEAVES, leaf++) & ((1 << SYMBOL_BITS) - 1), length);
+    }
+  }
+  assignBits(codes, symbols, longest);
+}
+
+/** A radix sort. Gives the number of leaves. */
+function sortLeaves(counts: usize, symbols: i32): i32 {
+  let leaves = 0;
+  for (let symbol = 0; symbol < symbols; symbol++) {
+    Cells.setWord(UNSORTED, leaves, (Cells.word(counts, symbol) << SYMBOL_BITS) | symbol);
+    leaves += i32(Cells.word(counts, symbol) > 0);
+  }
+  // Some readers refuse a code of fewer than two symbols.
+  for (let symbol = 0; leaves < 2; symbol++)
+    if (Cells.word(counts, symbol) == 0) Cells.setWord(UNSORTED, leaves++, symbol);
+  sortByDigit(UNSORTED, LEAVES, leaves, SYMBOL_BITS);
+  sortByDigit(LEAVES, UNSORTED, leaves, SYMBOL_BITS + DIGIT_BITS);
+  sortByDigit(UNSORTED, LEAVES, leaves, SYMBOL_BITS + 2 * DIGIT_BITS);
+  return leaves;
+}
+
+function sortByDigit(from: usize, to: usize, leaves: i32, shift: i32): void {
+  const mask = (1 << DIGIT_BITS) - 1;
+  memory.fill(DIGIT_STARTS, 0, 4 << DIGIT_BITS);
+  for (let leaf = 0; leaf < leaves; leaf++) Cells.count(DIGIT_STARTS, (Cells.word(from, leaf) >> shift) & mask);
+  for (let digit = 0, start = 0; digit <= mask; digit++) {
+    const count = Cells.word(DIGIT_STARTS, digit);
+    Cells.setWord(DIGIT_STARTS, digit, start);
+    start += count;
+  }
+  for (let leaf = 0; leaf < leaves; leaf++) {
+    const value = Cells.word(from, leaf);
+    Cells.setWord(to, Cells.count(DIGIT_STARTS, (value >> shift) & mask), value);
+  }
+}
+
+/** Huffman's method. Nodes are made in order of weight, so the two lightest are at the heads of two queues. */
+function joinLightest(leaves: i32): void {
+  for (let made = 0, leaf = 0, node = 0; made < leaves - 1; made++) {
+    let weight = 0;
+    for (let child = 0; child < 2; child++) {
+      if (leaf < leaves && (node == made || Cells.word(LEAVES, leaf) >> SYMBOL_BITS <= Cells.word(NODES, node))) {
+        weight += Cells.word(LEAVES, leaf++) >> SYMBOL_BITS;
+      } else {
+        weight += Cells.word(NODES, node);
+        Cells.setWord(NODES, node++, made);
+      }
+    }
+    Cells.setWord(NODES, made, weight);
+  }
+}
+
+/**
+ * Grows the tree from its root: each inner node turns one leaf into two that are a level deeper.
+ * Where those would be too deep, the deepest leaf that has room is split instead, so the code stays complete.
+ */
+function countLengths(leaves: i32, longest: i32): void {
+  memory.fill(CODES_OF_LENGTH, 0, 4 * (LONGEST_CODE + 2));
+  Cells.setWord(CODES_OF_LENGTH, 1, 2);
+  Cells.setWord(NODES, leaves - 2, 0);
+  for (let node = leaves - 3; node >= 0; node--) {
+    const depth = Cells.word(NODES, Cells.word(NODES, node)) + 1;
+    Cells.setWord(NODES, node, depth);
+    let split = min(depth, longest - 1);
+    while (Cells.word(CODES_OF_LENGTH, split) == 0) split--;
+    Cells.setWord(CODES_OF_LENGTH, split, Cells.word(CODES_OF_LENGTH, split) - 1);
+    Cells.setWord(CODES_OF_LENGTH, split + 1, Cells.word(CODES_OF_LENGTH, split + 1) + 2);
+  }
+}
+
+/** The canonical code: shorter codes first, and by symbol within a length. */
+function assignBits(codes: usize, symbols: i32, longest: i32): void {
+  const nextCode = CODES_OF_LENGTH;
+  for (let length = 1, code = 0; length <= longest; length++) {
+    const count = Cells.word(CODES_OF_LENGTH, length);
+    Cells.setWord(nextCode, length, code);
+    code = (code + count) << 1;
+  }
+  for (let symbol = 0; symbol < symbols; symbol++) {
+    const length = Cells.word(codes, symbol);
+    if (length > 0) Cells.setWord(codes, symbol, (reverseBits(Cells.count(nextCode, length), length) << 8) | length);
+  }
+}

@@ -1,0 +1,169 @@
+import { Cells, PACKED, PLAIN } from './buffers';
+import { Alphabet, buildTable, END, LITERAL, RANGE, Table, TABLE_EXTRA_BYTES } from './decoding-table';
+import {
+  DISTANCE_SYMBOLS,
+  DYNAMIC_BLOCK,
+  END_OF_BLOCK,
+  FEW_ZEROS,
+  FIRST_LENGTH_SYMBOL,
+  FIXED_BLOCK,
+  HEADER_ORDER,
+  HEADER_SYMBOLS,
+  LONGEST_HEADER_CODE,
+  MAIN_SYMBOLS,
+  REPEAT_LAST,
+  STORED_BLOCK,
+} from './format';
+
+const MAIN_BITS = 12;
+const DISTANCE_BITS = 9;
+const MAIN_TABLE = memory.data((4 << MAIN_BITS) + TABLE_EXTRA_BYTES, 16);
+const DISTANCE_TABLE = memory.data((4 << DISTANCE_BITS) + TABLE_EXTRA_BYTES, 16);
+const HEADER_TABLE = memory.data((4 << LONGEST_HEADER_CODE) + TABLE_EXTRA_BYTES, 16);
+const LENGTHS = memory.data(320, 16);
+
+/** The place in the stream, in bits, and in the output. */
+let position = 0;
+let written = 0;
+
+/** Tells whether the first `packedSize` bytes of PACKED are a whole stream for exactly `size` bytes, now in PLAIN. */
+export function inflate(packedSize: i32, size: i32): bool {
+  position = written = 0;
+  let isLast = false;
+  while (!isLast) {
+    isLast = take(1) == 1;
+    const type = take(2);
+    const isGood =
+      type == STORED_BLOCK
+        ? copyStored(packedSize, size)
+        : (type == FIXED_BLOCK ? useFixedCodes() : type == DYNAMIC_BLOCK && readCodes()) && decodeSymbols(size);
+    if (!isGood || position > 8 * packedSize) return false;
+  }
+  return written == size;
+}
+
+function peek(): u64 {
+  return load<u64>(PACKED + (position >> 3)) >> (position & 7);
+}
+
+function take(bits: i32): i32 {
+  const value = (<i32>peek()) & ((1 << bits) - 1);
+  position += bits;
+  return value;
+}
+
+function copyStored(packedSize: i32, size: i32): bool {
+  position = (position + 7) & ~7;
+  const length = take(16);
+  if (take(16) != (length ^ 0xffff) || (position >> 3) + length > packedSize || written + length > size) return false;
+  memory.copy(PLAIN + written, PACKED + (position >> 3), length);
+  position += 8 * length;
+  written += length;
+  return true;
+}
+
+function useFixedCodes(): bool {
+  memory.fill(LENGTHS, 8, 288);
+  memory.fill(LENGTHS + 144, 9, 112);
+  memory.fill(LENGTHS + 256, 7, 24);
+  memory.fill(LENGTHS + 288, 5, 32);
+  return buildTables(288, 32);
+}
+
+function readCodes(): bool {
+  const mainSymbols = take(5) + FIRST_LENGTH_SYMBOL;
+  const distanceSymbols = take(5) + 1;
+  const headerSymbols = take(4) + 4;
+  if (mainSymbols > MAIN_SYMBOLS || distanceSymbols > DISTANCE_SYMBOLS) return false;
+  memory.fill(LENGTHS, 0, HEADER_SYMBOLS);
+  for (let index = 0; index < headerSymbols; index++) Cells.setByte(LENGTHS, Cells.byte(HEADER_ORDER, index), take(3));
+  if (!buildTable(HEADER_TABLE, LONGEST_HEADER_CODE, Alphabet.Header, LENGTHS, HEADER_SYMBOLS)) return false;
+
+  const total = mainSymbols + distanceSymbols;
+  for (let done = 0; done < total;) {
+    const entry = Table.lookUp(HEADER_TABLE, LONGEST_HEADER_CODE, peek());
+    const symbol = entry >>> 16;
+    position += entry & 0xff;
+    if (symbol < REPEAT_LAST) {
+      Cells.setByte(LENGTHS, done++, symbol);
+      continue;
+    }
+    const count = symbol == REPEAT_LAST ? take(2) + 3 : symbol == FEW_ZEROS ? take(3) + 3 : take(7) + 11;
+    if (done + count > total || (symbol == REPEAT_LAST && done == 0)) return false;
+    memory.fill(LENGTHS + done, symbol == REPEAT_LAST ? load<u8>(LENGTHS + done - 1) : 0, count);
+    done += count;
+  }
+  return Cells.byte(LENGTHS, END_OF_BLOCK) != 0 && buildTables(mainSymbols, distanceSymbols);
+}
+
+function buildTables(mainSymbols: i32, distanceSymbols: i32): bool {
+  return (
+    buildTable(MAIN_TABLE, MAIN_BITS, Alphabet.Main, LENGTHS, mainSymbols) &&
+    buildTable(DISTANCE_TABLE, DISTANCE_BITS, Alphabet.Distance, LENGTHS + mainSymbols, distanceSymbols)
+  );
+}
+
+/**
+ * Each turn writes at least one byte for at most 16 bits each, so the check on the output also keeps a stream
+ * that runs past its end within PACKED.
+ */
+function decodeSymbols(size: i32): bool {
+  let next = (position >> 3) + 7;
+  let stream = (load<u64>(PACKED + (position >> 3)) & 0xff_ffff_ffff_ffff) >> (position & 7);
+  let available = 56 - (position & 7);
+  let to = written;
+  let entry = 0;
+  while (to <= size) {
+    // Tops up to at least 56 bits: enough for a length and a distance, or for three literals.
+    stream |= load<u64>(PACKED + next) << available;
+    next += (63 - available) >> 3;
+    available |= 56;
+    entry = Table.lookUp(MAIN_TABLE, MAIN_BITS, stream);
+    if (entry & LITERAL) {
+      do {
+        Cells.setByte(PLAIN, to++, entry >>> 16);
+        stream >>= entry;
+        available -= entry & 0xff;
+        entry = Cells.word(MAIN_TABLE, (<i32>stream) & ((1 << MAIN_BITS) - 1));
+      } while (entry & LITERAL && available >= MAIN_BITS);
+      continue;
+    }
+    const length = Table.valueOf(entry, stream);
+    stream >>= entry;
+    available -= entry & 0xff;
+    if (!(entry & RANGE)) break;
+
+    entry = Table.lookUp(DISTANCE_TABLE, DISTANCE_BITS, stream);
+    const distance = Table.valueOf(entry, stream);
+    stream >>= entry;
+    available -= entry & 0xff;
+    if (<u32>(distance - 1) >= <u32>to) return false;
+    Match.copy(PLAIN + to, distance, length);
+    to += length;
+  }
+  position = 8 * next - available;
+  written = to;
+  return to <= size && (entry & END) != 0;
+}
+
+class Match {
+  /** Writes whole vectors, so up to 31 bytes too many. What comes next overwrites them. */
+  @inline static copy(to: usize, distance: i32, length: i32): void {
+    const end = to + length;
+    if (distance >= 16) {
+      do {
+        v128.store(to, v128.load(to - distance));
+        v128.store(to, v128.load(to - distance, 16), 16);
+      } while ((to += 32) < end);
+    } else if (distance == 1) {
+      const run = v128.load8_splat(to - 1);
+      do {
+        v128.store(to, run);
+        v128.store(to, run, 16);
+      } while ((to += 32) < end);
+    } else {
+      do store<u8>(to, load<u8>(to - distance));
+      while (++to < end);
+    }
+  }
+}

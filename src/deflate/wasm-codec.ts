@@ -1,0 +1,60 @@
+import { readFileSync } from 'node:fs';
+import { LARGEST_SOURCE } from './stored.js';
+
+/** What assembly/index.ts exports. */
+interface Exports {
+  readonly memory: { readonly buffer: ArrayBuffer };
+  readonly PLAIN: { readonly value: number };
+  readonly PACKED: { readonly value: number };
+  readonly FIRST_RECORD: { readonly value: number };
+  deflate(size: number, record: number, isQuick: number): number;
+  inflate(packedSize: number, size: number): number;
+}
+
+/** Node's type declarations leave WebAssembly to those of the browser. */
+declare const WebAssembly: {
+  Module: new (bytes: Uint8Array) => object;
+  Instance: new (module: object) => { exports: Exports };
+};
+
+const FIXED_FIELD_BYTES = 36;
+
+/** The encoder and inflater in assembly/, with one thread's memory for them. */
+export class WasmCodec {
+  private readonly memory: Uint8Array;
+  private readonly plain: number;
+  private readonly packed: number;
+
+  private constructor(private readonly exports: Exports) {
+    this.memory = new Uint8Array(exports.memory.buffer);
+    this.plain = exports.PLAIN.value;
+    this.packed = exports.PACKED.value;
+  }
+
+  /** Undefined where WebAssembly cannot run, as under `ulimit -v` or on a processor without SIMD. */
+  static load(): WasmCodec | undefined {
+    try {
+      const module = new WebAssembly.Module(readFileSync(new URL('./codec.wasm', import.meta.url)));
+      return new WasmCodec(new WebAssembly.Instance(module).exports);
+    } catch {
+      return undefined;
+    }
+  }
+
+  deflate(records: Uint8Array, start: number, end: number, record: number, isQuick: boolean): Uint8Array {
+    const { memory, exports } = this;
+    const fixedFields = exports.FIRST_RECORD.value;
+    memory.set(records.subarray(start, end), this.plain);
+    memory.fill(0, fixedFields, fixedFields + FIXED_FIELD_BYTES);
+    memory.set(records.subarray(record, record + FIXED_FIELD_BYTES), fixedFields);
+    return memory.subarray(this.packed, this.packed + exports.deflate(end - start, record - start, Number(isQuick)));
+  }
+
+  inflate(source: Uint8Array, target: Uint8Array): boolean {
+    if (source.length > LARGEST_SOURCE + 1 || target.length > LARGEST_SOURCE + 1) return false;
+    this.memory.set(source, this.packed);
+    if (!this.exports.inflate(source.length, target.length)) return false;
+    target.set(this.memory.subarray(this.plain, this.plain + target.length));
+    return true;
+  }
+}
