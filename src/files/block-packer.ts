@@ -26,14 +26,14 @@ export class BlockPacker {
   }
 
   /** Takes the bytes from `low` to `high` of the records `from` up to `to`. Only beside copied blocks is one cut. */
-  pack({ bytes, rows }: RecordBatch, from: number, to: number, low: number, high: number): void {
+  pack({ buffer, rows }: RecordBatch, from: number, to: number, low: number, high: number): void {
     let copied = low;
     for (let at = from * Row.Width; at < to * Row.Width; at += Row.Width) {
       const start = Math.max(rows[at + Row.Start], low);
       const size = Math.min(rows[at + Row.Width + Row.Start], high) - start;
       let within = this.records.length + start - copied - this.blockStart;
       if (within > 0 && within + size > BLOCK_CONTENT) {
-        this.copy(bytes, copied, start);
+        this.copy(buffer, copied, start);
         copied = start;
         within = 0;
         this.endBlock();
@@ -46,7 +46,7 @@ export class BlockPacker {
         this.blocks.push((this.blockStart += BLOCK_CONTENT), this.blocks[this.blocks.length - 1]);
       }
     }
-    this.copy(bytes, copied, high);
+    this.copy(buffer, copied, high);
   }
 
   flush(): void {
@@ -64,9 +64,9 @@ export class BlockPacker {
     this.blocks.push(this.blockStart, this.blockStart);
   }
 
-  private copy(bytes: Uint8Array, start: number, end: number): void {
-    // A batch starts its buffer. This costs a fifth less than subarray().
-    this.records.append(new Uint8Array(bytes.buffer, start, end - start));
+  private copy(buffer: ArrayBufferLike, start: number, end: number): void {
+    // This costs a fifth less than subarray().
+    this.records.append(new Uint8Array(buffer, start, end - start));
   }
 }
 

@@ -7,7 +7,7 @@ import { recordEnd } from '../sam/record-layout.js';
 import { References } from '../sam/references.js';
 import { parseSamLines } from '../sam/sam-parser.js';
 import type { Decoding, Editor, Fault } from './decoding.js';
-import { type RecordBatch, Row } from './record-batch.js';
+import { type RecordTable, Row } from './record-batch.js';
 import { countReadGroups, guessRecordStart, type Scan, scanRecords } from './record-scan.js';
 import type { BatchCounts } from './tally.js';
 
@@ -17,7 +17,7 @@ export interface DecodeJob extends Chunk {
   readonly spare: Uint8Array;
 }
 
-export interface Decoded extends RecordBatch, BatchCounts, Pick<Scan, 'scanned' | 'edges' | 'inOrder' | 'fault'> {
+export interface Decoded extends RecordTable, BatchCounts, Pick<Scan, 'scanned' | 'edges' | 'inOrder' | 'fault'> {
   /** The chunk's bytes, on their way back. */
   readonly source: Uint8Array;
   /** The contents before the first record that starts in the chunk, and after the last one that ends in it. */
@@ -48,7 +48,7 @@ export function decodeChunk(job: DecodeJob, editor?: Editor): Decoded {
   const head = contents.slice(job.start, start);
   const tail = contents.slice(parsed?.end ?? scan.end);
 
-  const found: RecordBatch = { bytes: records, rows: scan.rows, count: scan.count };
+  const found: RecordTable = { bytes: records, rows: scan.rows, count: scan.count };
   let { count } = scan;
   let fault = scan.fault ?? parsed?.fault;
   let readGroups = new Map<ByteString, number>();
@@ -118,7 +118,7 @@ function faultOf(error: unknown): Fault {
 }
 
 /** Moves the selected records together, and gives their end. */
-function closeGaps({ bytes, rows, count }: RecordBatch): number {
+function closeGaps({ bytes, rows, count }: RecordTable): number {
   const view = viewOf(bytes);
   let end = 0;
   for (let row = 0; row < count * Row.Width; row += Row.Width) {

@@ -3,7 +3,7 @@ import type { ByteBuilder, ByteString } from '../io/bytes.js';
 import type { ErrorCode } from '../io/errors.js';
 import type { SharedNames } from '../sam/name-table.js';
 import type { Order } from '../sam/record-order.js';
-import type { RecordBatch } from './record-batch.js';
+import type { RecordTable } from './record-batch.js';
 
 /** What to do with an input's records as they are read. Plain data, sent with every chunk. */
 export interface Treatment {
@@ -34,7 +34,7 @@ export interface Decoding extends Treatment {
  * Appends changed copies of a batch's records to `out`, and moves each row's Start to the copy.
  * Gives the reads of each read group where it set them. The records need not lie end to end.
  */
-export type Editor = (edit: object, batch: RecordBatch, out: ByteBuilder) => Map<ByteString, number> | undefined;
+export type Editor = (edit: object, batch: RecordTable, out: ByteBuilder) => Map<ByteString, number> | undefined;
 
 /** A record that cannot be taken. Only the reader knows how many came before its chunk. */
 export interface Fault {

@@ -18,11 +18,17 @@ export const enum RowFlag {
   RepeatsReadGroup = 1 << 16,
 }
 
-/** Checked records that lie end to end, and a table of them. One row past the last holds their end. */
-export interface RecordBatch {
+/** Checked records, and a table of them. */
+export interface RecordTable {
   readonly bytes: Uint8Array;
   readonly rows: Int32Array;
   readonly count: number;
+}
+
+/** Records that lie end to end. One row past the last holds their end. */
+export interface RecordBatch extends RecordTable {
+  /** The buffer that `bytes` starts. Asking a typed array for it is too slow to do for each record. */
+  readonly buffer: ArrayBufferLike;
   /** The BGZF blocks that inflate to `bytes`, where the records are unchanged and the blocks may be copied. */
   readonly blocks?: Uint8Array;
 }
@@ -39,7 +45,7 @@ export function describeRecord(view: DataView, record: number, rows: Int32Array,
 }
 
 /** The batch must not be used afterwards. */
-export function releaseBatch(batch: RecordBatch): void {
+export function releaseBatch(batch: Pick<RecordBatch, 'bytes' | 'blocks'>): void {
   returnBuffer(batch.bytes);
   returnBuffer(batch.blocks);
 }

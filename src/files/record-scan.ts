@@ -9,7 +9,7 @@ import { mayFollow } from '../sam/record-order.js';
 import { TagAt, tagEnd, TagType } from '../sam/tag-layout.js';
 import type { Decoding, Fault } from './decoding.js';
 import { KindCounter } from './flag-counts.js';
-import { describeRecord, type RecordBatch, Row, RowFlag } from './record-batch.js';
+import { describeRecord, type RecordTable, Row, RowFlag } from './record-batch.js';
 
 export interface Scan {
   /** Rows for the selected records, valid until the next scan on this thread. */
@@ -90,7 +90,7 @@ export function disorderFault(previous: Uint8Array, record: Uint8Array, index: n
 }
 
 /** Reads for each value of the RG tag. */
-export function countReadGroups({ bytes, rows, count }: RecordBatch): Map<ByteString, number> {
+export function countReadGroups({ bytes, rows, count }: RecordTable): Map<ByteString, number> {
   const view = viewOf(bytes);
   const ids = new NameTable();
   const reads: number[] = [];

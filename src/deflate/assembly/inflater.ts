@@ -16,6 +16,7 @@ import {
 } from './format';
 
 const MAIN_BITS = 12;
+const MAIN_MASK = (1 << MAIN_BITS) - 1;
 const DISTANCE_BITS = 9;
 const MAIN_TABLE = memory.data((4 << MAIN_BITS) + TABLE_EXTRA_BYTES, 16);
 const DISTANCE_TABLE = memory.data((4 << DISTANCE_BITS) + TABLE_EXTRA_BYTES, 16);
@@ -112,55 +113,65 @@ function decodeSymbols(size: i32): bool {
   let stream = (load<u64>(PACKED + (position >> 3)) & 0xff_ffff_ffff_ffff) >> (position & 7);
   let available = 56 - (position & 7);
   let to = written;
-  let entry = 0;
+  let entry = Cells.word(MAIN_TABLE, i32(stream) & MAIN_MASK);
   while (to <= size) {
-    // Tops up to at least 56 bits: enough for a length and a distance, or for three literals.
-    stream |= load<u64>(PACKED + next) << available;
+    // Tops up to at least 56 bits: enough for a length and a distance, and then for the next look-up.
+    stream |= load<u64>(next, PACKED) << available;
     next += (63 - available) >> 3;
     available |= 56;
-    entry = Table.lookUp(MAIN_TABLE, MAIN_BITS, stream);
     if (entry & LITERAL) {
       do {
-        Cells.setByte(PLAIN, to++, entry >>> 16);
+        store<u8>(to++, entry >>> 16, PLAIN);
         stream >>= entry;
         available -= entry & 0xff;
-        entry = Cells.word(MAIN_TABLE, (<i32>stream) & ((1 << MAIN_BITS) - 1));
-      } while (entry & LITERAL && available >= MAIN_BITS);
+        entry = Cells.word(MAIN_TABLE, i32(stream) & MAIN_MASK);
+      } while (entry & LITERAL && available >= 2 * MAIN_BITS);
+      continue;
+    }
+    if (!(entry & RANGE)) {
+      if (entry != 0) break;
+      entry = Table.search(MAIN_TABLE + (4 << MAIN_BITS), i32(stream));
       continue;
     }
     const length = Table.valueOf(entry, stream);
     stream >>= entry;
     available -= entry & 0xff;
-    if (!(entry & RANGE)) break;
 
     entry = Table.lookUp(DISTANCE_TABLE, DISTANCE_BITS, stream);
     const distance = Table.valueOf(entry, stream);
     stream >>= entry;
     available -= entry & 0xff;
-    if (<u32>(distance - 1) >= <u32>to) return false;
+    if (u32(distance - 1) >= u32(to)) return false;
+    // A load fills all 64 bits, so 16 are left even after the longest match. This look-up overlaps the copy.
+    entry = Cells.word(MAIN_TABLE, i32(stream) & MAIN_MASK);
     Match.copy(PLAIN + to, distance, length);
     to += length;
   }
-  position = 8 * next - available;
+  position = 8 * next - available + (entry & 0xff);
   written = to;
   return to <= size && (entry & END) != 0;
 }
 
 class Match {
-  /** Writes whole vectors, so up to 31 bytes too many. What comes next overwrites them. */
+  /** Writes whole vectors, so up to 79 bytes too many. What comes next overwrites them. */
   @inline static copy(to: usize, distance: i32, length: i32): void {
     const end = to + length;
     if (distance >= 16) {
       do {
         v128.store(to, v128.load(to - distance));
         v128.store(to, v128.load(to - distance, 16), 16);
-      } while ((to += 32) < end);
+        v128.store(to, v128.load(to - distance, 32), 32);
+        v128.store(to, v128.load(to - distance, 48), 48);
+        v128.store(to, v128.load(to - distance, 64), 64);
+      } while ((to += 80) < end);
     } else if (distance == 1) {
       const run = v128.load8_splat(to - 1);
       do {
         v128.store(to, run);
         v128.store(to, run, 16);
-      } while ((to += 32) < end);
+        v128.store(to, run, 32);
+        v128.store(to, run, 48);
+      } while ((to += 64) < end);
     } else {
       do store<u8>(to, load<u8>(to - distance));
       while (++to < end);
