@@ -2,6 +2,7 @@ import { availableParallelism } from 'node:os';
 import { parentPort, Worker } from 'node:worker_threads';
 import { hasBamEncoder } from '../deflate/codec.js';
 import { dropSpareBuffers } from '../io/buffer-pool.js';
+import { checkRange } from '../io/choices.js';
 import { asMergeBamError, type ErrorCode, MergeBamError } from '../io/errors.js';
 
 /** Functions of their argument alone, so that it does not matter which thread runs them. */
@@ -20,6 +21,7 @@ interface Thread {
   readonly waiting: { resolve(result: object): void; reject(error: Error): void }[];
 }
 
+export const MOST_THREADS = 256;
 const MOST_DEFAULT_THREADS = 8;
 /** Small work is done before a thread could start. */
 const JOBS_BEFORE_THREADS = 8;
@@ -47,7 +49,9 @@ export class ThreadPool<T extends Tasks<T>> {
     readonly tasks: T,
     private readonly entry: URL,
     readonly size: number,
-  ) {}
+  ) {
+    checkRange('threads', size, 1, MOST_THREADS);
+  }
 
   start(): void {
     if (this.started || this.size === 1) return;

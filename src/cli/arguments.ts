@@ -1,5 +1,5 @@
+import { refuseOption } from '../io/choices.js';
 import { nearestName, quote } from '../io/wording.js';
-import { refuseOption } from '../merge/option-checks.js';
 import { ALL_OPTIONS, CLASSIC_OPTIONS, type OptionSpec } from './option-table.js';
 
 /** The values given for each option, in order. A switch has an empty one. */

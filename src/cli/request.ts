@@ -1,7 +1,7 @@
 import type { Shard } from '../indexing/shards.js';
+import { refuseOption } from '../io/choices.js';
 import { isDescriptor } from '../io/paths.js';
 import { quote } from '../io/wording.js';
-import { refuseOption } from '../merge/option-checks.js';
 import type { CohortOptions, CommonOptions, MergeOptions } from '../merge/options.js';
 import type { Arguments } from './arguments.js';
 

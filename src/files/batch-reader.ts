@@ -65,6 +65,11 @@ export class BatchReader {
     return this.ready.shift();
   }
 
+  /** Call this before the input is moved for another reader. */
+  settle(): Promise<void> {
+    return this.chunks.settle();
+  }
+
   private join({ chunk, decoded }: DecodedChunk): void {
     this.bytesRead += chunk.bytes.length;
     this.chunkOffset = chunk.fileOffset;

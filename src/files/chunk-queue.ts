@@ -36,6 +36,11 @@ export class ChunkQueue {
     return this.queue.splice(0, 1)[0];
   }
 
+  /** Waits for the reads under way, after which the input may be moved. */
+  async settle(): Promise<void> {
+    await this.reading.catch(() => undefined);
+  }
+
   private async decode(chunk: Chunk): Promise<DecodedChunk> {
     const spare = takeBuffer(Math.ceil(chunk.size * this.growth));
     const decoded = await this.pool.run('decode', { ...chunk, decoding: this.decoding, spare });

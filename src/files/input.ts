@@ -32,6 +32,8 @@ export class Input {
   /** How many bytes its chunks will have, where that is known. */
   expectedBytes: number | undefined;
   isRestricted = false;
+  /** Its BAM comes from samtools. */
+  isCram = false;
   readonly warn: (message: string) => void;
 
   private constructor(
@@ -58,7 +60,8 @@ export class Input {
     let source = raw;
     try {
       let start = await peek(source, SNIFFED_BYTES);
-      if (byteStringAt(start, 0, 4) === 'CRAM' && start[4] < 0x09) {
+      const isCram = byteStringAt(start, 0, 4) === 'CRAM' && start[4] < 0x09;
+      if (isCram) {
         source = await (await import('./cram.js')).decodeCram(source, options);
         start = await peek(source, SNIFFED_BYTES);
       }
@@ -67,7 +70,9 @@ export class Input {
       if (isGzip && !isBgzf) source = gunzip(source);
       const chunks = isBgzf ? await BlockReader.open(source, options.ignoreEOF ?? false) : new PlainReader(source);
       const { format, header } = await readHeader(source.name, chunks);
-      return { input: new Input(source, chunks, format, header, isGzip, options), header };
+      const input = new Input(source, chunks, format, header, isGzip, options);
+      input.isCram = isCram;
+      return { input, header };
     } catch (error) {
       await source.close();
       throw error;

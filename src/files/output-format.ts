@@ -1,5 +1,6 @@
 /** `ubam` is BAM in uncompressed blocks, and `sam.gz` is SAM in BGZF. */
-export type OutputFormat = 'bam' | 'ubam' | 'sam' | 'sam.gz' | 'cram';
+export const OUTPUT_FORMATS = ['bam', 'ubam', 'sam', 'sam.gz', 'cram'] as const;
+export type OutputFormat = (typeof OUTPUT_FORMATS)[number];
 
 /** The format that a file's name asks for, in any letter case. */
 export function formatOfName(path: string): OutputFormat {

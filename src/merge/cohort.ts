@@ -1,5 +1,6 @@
 import { mkdir } from 'node:fs/promises';
 import type { FilePool } from '../files/tasks.js';
+import { checkRange } from '../io/choices.js';
 import { asMergeBamError, type ErrorCode, fileError } from '../io/errors.js';
 import { requireWritable } from '../io/paths.js';
 import { replaceFile } from '../io/staged-file.js';
@@ -8,7 +9,6 @@ import { libraryOf } from '../read-groups/flowcell-lane.js';
 import { type CohortUnit, planCohort } from './cohort-plan.js';
 import { namingOf, type Source } from './job.js';
 import { runLogged } from './merge-bam.js';
-import { checkRange } from './option-checks.js';
 import type { CohortOptions, MergeOptions } from './options.js';
 import { withPool } from './pool.js';
 import { type MergeReport, REPORT_VERSION, reportText, secondsSince } from './report.js';

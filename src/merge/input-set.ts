@@ -6,6 +6,7 @@ import type { Selection } from '../indexing/selection.js';
 import { throwIfAborted } from '../io/abort.js';
 import type { ByteSource } from '../io/byte-source.js';
 import { type ByteString, toByteString } from '../io/bytes.js';
+import { refuseOption } from '../io/choices.js';
 import { openSource } from '../io/open-source.js';
 import { identityOf, isStandardStream, isWrittenThrough } from '../io/paths.js';
 import type { Stamp } from '../read-groups/stamp.js';
@@ -13,7 +14,6 @@ import type { References } from '../sam/references.js';
 import { TagKey } from '../sam/tag-layout.js';
 import { HeaderMerger, type UnitedContigs } from './header-merger.js';
 import type { Job } from './job.js';
-import { refuseOption } from './option-checks.js';
 
 const MEBIBYTE = 2 ** 20;
 /** One chunk of each input makes about this much, so memory hardly grows with their number. */

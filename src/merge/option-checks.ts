@@ -1,28 +1,13 @@
+import { MOST_THREADS } from '../bgzf/thread-pool.js';
 import { formatOfName, isIndexable } from '../files/output-format.js';
-import { MergeBamError } from '../io/errors.js';
+import { checkChoice, checkRange, refuseOption } from '../io/choices.js';
 import { isWrittenThrough } from '../io/paths.js';
-import { quote } from '../io/wording.js';
 import { headerValueProblem } from '../read-groups/read-group.js';
 import { compileNamePattern } from '../read-groups/read-names.js';
 import type { CohortOptions, CommonOptions, MergeOptions } from './options.js';
 
-const MOST_THREADS = 256;
 const ORDERS = ['coordinate', 'queryname', 'lexicographic', 'none'];
 const LANE_OPTIONS = ['sample', 'library', 'centre', 'platform', 'namePattern', 'unknownLane'] as const;
-
-export function refuseOption(message: string): never {
-  throw new MergeBamError('INVALID_OPTION', message);
-}
-
-export function checkChoice(flag: string, value: string | undefined, choices: readonly string[]): void {
-  if (value === undefined || choices.includes(value)) return;
-  refuseOption(`${flag} is ${quote(String(value))}, and must be one of: ${choices.join(', ')}.`);
-}
-
-export function checkRange(flag: string, value: number | undefined, lowest: number, highest: number): void {
-  if (value === undefined || (Number.isInteger(value) && value >= lowest && value <= highest)) return;
-  refuseOption(`${flag} is ${value}, and must be a whole number from ${lowest} to ${highest}.`);
-}
 
 export function checkMergeOptions(options: MergeOptions): void {
   checkChoice('--mode', options.mode, ['merge', 'flowcell-lane']);

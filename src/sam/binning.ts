@@ -1,3 +1,5 @@
+import { Field, referenceSpan } from './record-layout.js';
+
 /** The smallest bins of BAI, and of the CSI that we write, span 2^14 bases. */
 export const WINDOW_SHIFT = 14;
 /** Levels below the root bin. Each splits a bin in eight. */
@@ -21,7 +23,9 @@ export function binOf(start: number, end: number, depth: number): number {
 
 const UNPLACED_BIN = 4680;
 
-/** The value of a record's own bin field. Past BAI's range it has no meaning, and keeps its low 16 bits. */
-export function recordBin(position: number, span: number): number {
-  return position < 0 ? UNPLACED_BIN : binOf(position, position + span, BAI_DEPTH) & 0xffff;
+/** Sets a record's own bin field. Past BAI's range it has no meaning, and keeps its low 16 bits. */
+export function updateBin(view: DataView, record: number): void {
+  const position = view.getInt32(record + Field.Position, true);
+  const bin = position < 0 ? UNPLACED_BIN : binOf(position, position + referenceSpan(view, record), BAI_DEPTH);
+  view.setUint16(record + Field.Bin, bin, true);
 }

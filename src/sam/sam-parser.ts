@@ -1,13 +1,13 @@
 import { type ByteBuilder, bufferOf, byteStringAt, fromByteString } from '../io/bytes.js';
 import { inMebibytes, LIMITS } from '../io/limits.js';
 import { plural } from '../io/wording.js';
-import { recordBin } from './binning.js';
+import { updateBin } from './binning.js';
 import { Char, CIGAR_OPERATIONS, isDigit } from './characters.js';
 import { LineCursor } from './line-cursor.js';
 import { moveCigarToTag } from './long-cigar.js';
 import { NOT_FOUND } from './name-table.js';
 import { RecordFault } from './record-fault.js';
-import { Field, LAST_POSITION, LONGEST_NAME, ReferenceId, referenceSpan } from './record-layout.js';
+import { Field, LAST_POSITION, LONGEST_NAME, ReferenceId } from './record-layout.js';
 import type { References } from './references.js';
 import { SequenceParser } from './sequence-parser.js';
 import { LONGEST_CIGAR_OPERATION, MOST_CIGAR_OPERATIONS, TagKey, TagType } from './tag-layout.js';
@@ -100,7 +100,7 @@ class LineParser {
     if (operations <= MOST_CIGAR_OPERATIONS) view.setUint16(record + Field.CigarCount, operations, true);
     else to = moveCigarToTag(out.bytes, record, operations);
     if (to - record > LIMITS.recordBytes) throw tooLarge('the record', LIMITS.recordBytes);
-    view.setUint16(record + Field.Bin, recordBin(position, referenceSpan(view, record)), true);
+    updateBin(view, record);
     out.length = to;
   }
 

@@ -17,6 +17,11 @@ const BASE_CODES = Uint8Array.from({ length: 256 }, (_, byte) => {
   return Spelling.Lost | BASES.indexOf(BASES.includes(letter.toUpperCase()) ? letter.toUpperCase() : 'N');
 });
 
+/** The four-bit code of a base's letter, or undefined where it is none. */
+export function baseCode(letter: number): number | undefined {
+  return BASE_CODES[letter] < Spelling.Invalid ? BASE_CODES[letter] & 15 : undefined;
+}
+
 /** Turns the SEQ and QUAL fields into BAM's packed bases and qualities. */
 export class SequenceParser {
   /** Of the record just parsed. */
