@@ -88,16 +88,18 @@ function copyLengths(codes: usize, symbols: i32, to: i32): i32 {
 function shortenRuns(total: i32): i32 {
   memory.fill(HEADER_COUNTS, 0, 4 * HEADER_SYMBOLS);
   let tokens = 0;
-  for (let at = 0, run = 0; at < total; at += run) {
+  for (let at = 0; at < total;) {
     const length = Cells.byte(LENGTHS, at);
     const longest = length == 0 ? 138 : at > 0 && Cells.byte(LENGTHS, at - 1) == length ? 6 : 1;
-    for (run = 1; run < longest && at + run < total && Cells.byte(LENGTHS, at + run) == length;) run++;
+    let run = 1;
+    while (run < longest && at + run < total && Cells.byte(LENGTHS, at + run) == length) run++;
     let token = length;
     if (run < 3) run = 1;
     else if (run >= 11) token = ((run - 11) << 8) | MANY_ZEROS;
     else token = ((run - 3) << 8) | (length == 0 ? FEW_ZEROS : REPEAT_LAST);
     Cells.setWord(HEADER_TOKENS, tokens++, token);
     Cells.count(HEADER_COUNTS, token & 0xff);
+    at += run;
   }
   return tokens;
 }

@@ -110,7 +110,7 @@ function buildTables(mainSymbols: i32, distanceSymbols: i32): bool {
  */
 function decodeSymbols(size: i32): bool {
   let next = (position >> 3) + 7;
-  let stream = (load<u64>(PACKED + (position >> 3)) & 0xff_ffff_ffff_ffff) >> (position & 7);
+  let stream = (load<u64>(PACKED + (position >> 3)) & (u64.MAX_VALUE >> 8)) >> (position & 7);
   let available = 56 - (position & 7);
   let to = written;
   let entry = Cells.word(MAIN_TABLE, i32(stream) & MAIN_MASK);

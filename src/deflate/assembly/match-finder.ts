@@ -32,7 +32,7 @@ export class Matches {
 
   /** How many bytes from `at` on equal those from `source` on, given that the first `known` do. May pass 258. */
   @inline static lengthFrom(at: i32, source: i32, known: i32): i32 {
-    let step = 0;
+    let step: i32;
     do {
       step = ctz(
         ~Matches.equalBitsOfTwo(Matches.bytesAt(at + known), Matches.bytesAt(at + known + 16), source + known),
@@ -45,7 +45,7 @@ export class Matches {
   /** How many bytes before `end` equal those before `sourceEnd`, up to `most`. */
   @inline static lengthBefore(end: i32, sourceEnd: i32, most: i32): i32 {
     let length = 0;
-    let step = 0;
+    let step: i32;
     do {
       const start = end - length - 32;
       step = clz(~Matches.equalBitsOfTwo(Matches.bytesAt(start), Matches.bytesAt(start + 16), sourceEnd - length - 32));

@@ -1,6 +1,6 @@
 import { PLAIN } from './buffers';
 
-const ODD_FACTOR: u64 = 0x9e37_79b1_85eb_ca87;
+const ODD_FACTOR: u64 = (u64(0x9e37_79b1) << 32) | 0x85eb_ca87;
 const BUCKET_BITS = 11;
 
 /** A table that keeps the last four positions of each hash. */
