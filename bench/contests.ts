@@ -73,7 +73,7 @@ export class Contests {
         writesToStdout: true,
       };
     };
-    return { title: 'Output to -.ubam', reads: work.reads, commands: commands.map(toStdout) };
+    return { title: 'Output to -.ubam, into a pipe', reads: work.reads, commands: commands.map(toStdout) };
   }
 
   private flowcellLane({ files: [file], reads }: Workload): Contest {

@@ -8,7 +8,7 @@ export interface Command {
   readonly words: readonly string[];
   /** The file that it writes, or that its standard output is sent to for the check. */
   readonly output: string;
-  /** Timed runs send standard output to /dev/null. */
+  /** Timed runs send standard output down a pipe to `cat`. */
   readonly writesToStdout?: boolean;
 }
 
@@ -29,10 +29,14 @@ export function measure({ words, output, writesToStdout }: Command, keepsStdout:
   spawnSync('sync');
   const usage = `${output}.usage`;
   const stdout = openSync(writesToStdout && keepsStdout ? output : '/dev/null', 'w');
+  const pipe = writesToStdout ? ['bash', '-o', 'pipefail', '-c', '"$@" | cat', 'bash'] : [];
   // Node reads this file of certificates at every start, which has nothing to do with the work.
   const env = { ...process.env, NODE_EXTRA_CA_CERTS: undefined };
   const started = performance.now();
-  const run = spawnSync('time', ['-f', '%U %S %M', '-o', usage, ...words], { stdio: ['ignore', stdout, 'pipe'], env });
+  const run = spawnSync('time', ['-f', '%U %S %M', '-o', usage, ...pipe, ...words], {
+    stdio: ['ignore', stdout, 'pipe'],
+    env,
+  });
   const wallSeconds = (performance.now() - started) / 1000;
   closeSync(stdout);
   if (run.status !== 0) throw new Error(`${words.slice(0, 8).join(' ')} failed: ${run.error ?? run.stderr}`);

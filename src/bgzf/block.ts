@@ -1,5 +1,5 @@
-import zlib from 'node:zlib';
-import { deflateBlock, inflateBlock, type Level } from '../deflate/codec.js';
+import { crc32, deflateBlock, inflateBlock, type Level } from '../deflate/codec.js';
+import type { Deflated } from '../deflate/stored.js';
 import { ByteBuilder, bufferOf, viewOf } from '../io/bytes.js';
 import { MergeBamError } from '../io/errors.js';
 
@@ -61,11 +61,6 @@ export function damagedBlock(file: string, offset: number, cause: string): Merge
   return new MergeBamError('CORRUPT_BLOCK', `${file}: the block at byte ${offset} ${cause}. ${remedy}`);
 }
 
-/** Node has zlib.crc32 from 20.15 on. Before that, a gzip trailer gives the same number. */
-const crc32: (bytes: Uint8Array) => number =
-  (zlib as Partial<typeof zlib>).crc32 ??
-  ((bytes) => zlib.gzipSync(bytes, { level: 0 }).subarray(-TRAILER_BYTES).readUInt32LE());
-
 /** Appends the contents of whole `blocks`, which stand at `offset` in `file`, and checks each size and CRC32. */
 export function inflateBlocks(blocks: Uint8Array, out: ByteBuilder, file: string, offset: number): void {
   const view = viewOf(blocks);
@@ -77,7 +72,7 @@ export function inflateBlocks(blocks: Uint8Array, out: ByteBuilder, file: string
     if (!inflateBlock(blocks.subarray(streamStart(view, block), end - TRAILER_BYTES), contents)) {
       throw damagedBlock(file, offset + block, `does not inflate to its stated size of ${size} bytes`);
     }
-    if ((size === 0 ? 0 : crc32(contents)) !== view.getUint32(end - TRAILER_BYTES, true)) {
+    if (crc32(contents) !== view.getUint32(end - TRAILER_BYTES, true)) {
       throw damagedBlock(file, offset + block, 'fails its CRC32 check');
     }
     out.length += size;
@@ -85,12 +80,12 @@ export function inflateBlocks(blocks: Uint8Array, out: ByteBuilder, file: string
 }
 
 /** Frames a DEFLATE stream. The CRC32 comes from the source, so a fault in the encoder cannot go unseen. */
-export function appendBlock(out: ByteBuilder, source: Uint8Array, deflated: Uint8Array): void {
-  const size = HEADER_BYTES + deflated.length + TRAILER_BYTES;
+export function appendBlock(out: ByteBuilder, source: Uint8Array, deflated: Deflated): void {
+  const size = deflated.reduce((sum, { length }) => sum + length, HEADER_BYTES + TRAILER_BYTES);
   if (size > LARGEST_BLOCK) throw new MergeBamError('INTERNAL', `A block compressed to ${size} bytes, too many.`);
   out.append(HEADER);
   out.view.setUint16(out.length - 2, size - 1, true);
-  out.append(deflated);
+  for (const piece of deflated) out.append(piece);
   out.appendUint32(crc32(source));
   out.appendUint32(source.length);
 }

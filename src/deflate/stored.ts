@@ -3,17 +3,15 @@ export const LARGEST_SOURCE = 65535;
 const HEADER_BYTES = 5;
 const LAST_STORED_BLOCK = 1;
 
-const stream = Buffer.alloc(HEADER_BYTES + LARGEST_SOURCE);
+/** A DEFLATE stream in pieces, which spares a stored block a copy. */
+export type Deflated = readonly Uint8Array[];
 
-/** A DEFLATE stream that holds `source` as it is. Valid until the next call. */
-export function storedStream(source: Uint8Array): Uint8Array {
-  stream[0] = LAST_STORED_BLOCK;
-  stream.writeUInt16LE(source.length, 1);
-  stream.writeUInt16LE(source.length ^ 0xffff, 3);
-  stream.set(source, HEADER_BYTES);
-  return stream.subarray(0, HEADER_BYTES + source.length);
+/** A stream that holds `source` as it is. */
+export function storedStream(source: Uint8Array): Deflated {
+  const { length } = source;
+  return [Uint8Array.of(LAST_STORED_BLOCK, length, length >> 8, ~length, ~length >> 8), source];
 }
 
-export function storedIfSmaller(deflated: Uint8Array, source: Uint8Array): Uint8Array {
-  return deflated.length <= HEADER_BYTES + source.length ? deflated : storedStream(source);
+export function storedIfSmaller(deflated: Uint8Array, source: Uint8Array): Deflated {
+  return deflated.length <= HEADER_BYTES + source.length ? [deflated] : storedStream(source);
 }

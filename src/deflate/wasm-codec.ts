@@ -7,6 +7,8 @@ interface Exports {
   readonly PLAIN: { readonly value: number };
   readonly PACKED: { readonly value: number };
   readonly FIRST_RECORD: { readonly value: number };
+  readonly MESSAGE: { readonly value: number };
+  foldMessage(size: number): number;
   deflate(size: number, record: number, isQuick: number): number;
   inflate(packedSize: number, size: number): number;
 }
@@ -18,23 +20,26 @@ declare const WebAssembly: {
 };
 
 const FIXED_FIELD_BYTES = 36;
+const CRC_BYTES = 4;
 
-/** The encoder and inflater in assembly/, with one thread's memory for them. */
+/** The code in assembly/, with one thread's memory for it. */
 export class WasmCodec {
   private readonly memory: Uint8Array;
   private readonly plain: number;
   private readonly packed: number;
+  private readonly message: number;
 
   private constructor(private readonly exports: Exports) {
     this.memory = new Uint8Array(exports.memory.buffer);
     this.plain = exports.PLAIN.value;
     this.packed = exports.PACKED.value;
+    this.message = exports.MESSAGE.value;
   }
 
   /** Undefined where WebAssembly cannot run, as under `ulimit -v` or on a processor without SIMD. */
   static load(): WasmCodec | undefined {
     try {
-      const module = new WebAssembly.Module(readFileSync(new URL('./codec.wasm', import.meta.url)));
+      const module = new WebAssembly.Module(readFileSync(new URL('../deflate/codec.wasm', import.meta.url)));
       return new WasmCodec(new WebAssembly.Instance(module).exports);
     } catch {
       return undefined;
@@ -48,6 +53,14 @@ export class WasmCodec {
     memory.fill(0, fixedFields, fixedFields + FIXED_FIELD_BYTES);
     memory.set(records.subarray(record, record + FIXED_FIELD_BYTES), fixedFields);
     return memory.subarray(this.packed, this.packed + exports.deflate(end - start, record - start, Number(isQuick)));
+  }
+
+  /** Fewer bytes that leave a CRC32 register of zero as `bytes` leave the usual one of all ones. */
+  foldForCrc(bytes: Uint8Array): Uint8Array {
+    const { memory, message } = this;
+    memory.set(bytes, message);
+    for (let at = message; at < message + CRC_BYTES; at++) memory[at] ^= 0xff;
+    return memory.subarray(message + this.exports.foldMessage(bytes.length), message + bytes.length);
   }
 
   inflate(source: Uint8Array, target: Uint8Array): boolean {

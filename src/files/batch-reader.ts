@@ -49,7 +49,12 @@ export class BatchReader {
     private readonly references: References = input.references,
   ) {
     const { name: file, format, references: own } = input;
-    this.decoding = { ...treatment, file, format, referenceNames: own.names, referenceLengths: own.lengths };
+    this.decoding = {
+      ...treatment,
+      file,
+      referenceCount: own.count,
+      samContigs: format === 'sam' ? own.shared : undefined,
+    };
     this.chunks = new ChunkQueue(input, this.decoding, pool, chunkSize);
   }
 

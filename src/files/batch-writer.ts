@@ -22,6 +22,9 @@ export interface RecordSink {
   drain(): Promise<void>;
 }
 
+/** Compressing a byte takes about as long as decoding this many. */
+const COMPRESSION_COST = 3;
+
 /** Writes a header and records as BAM or SAM, in order, with the encoding spread over the pool. */
 export class BatchWriter implements RecordSink {
   /** Bytes given to the sink so far. */
@@ -43,8 +46,11 @@ export class BatchWriter implements RecordSink {
     private readonly pool: FilePool,
     private readonly index?: IndexBuilder,
   ) {
-    const { names, lengths } = header.references;
-    this.encoding = { file: sink.name, format, level, referenceNames: names, referenceLengths: lengths };
+    this.encoding = {
+      file: sink.name,
+      level,
+      ...(format === 'bam' ? { format } : { format, contigs: header.references.shared }),
+    };
     this.packer = new BlockPacker(index !== undefined, (chunk) => this.enqueue(this.encode(chunk), chunk.entries));
     const plain = format === 'bam' ? encodeBamHeader(header) : encodeSamHeader(header, sink.name);
     this.enqueue(Promise.resolve(format === 'sam' ? plain : compressBlocks(plain, level).contents()));
@@ -112,7 +118,8 @@ export class BatchWriter implements RecordSink {
   private async encode({ records, blocks }: PackedChunk): Promise<Uint8Array> {
     const size = records.length;
     const spare = takeBuffer(Math.ceil(size * this.growth));
-    const encoded = await this.pool.run('encode', { encoding: this.encoding, records, blocks, spare });
+    const cost = this.encoding.level === 0 ? size / 2 : this.encoding.format === 'sam' ? size : COMPRESSION_COST * size;
+    const encoded = await this.pool.run('encode', { encoding: this.encoding, records, blocks, spare }, cost);
     this.growth = encoded.bytes.length / size + 0.05;
     returnBuffer(encoded.records);
     return encoded.bytes;

@@ -43,7 +43,7 @@ export class ChunkQueue {
 
   private async decode(chunk: Chunk): Promise<DecodedChunk> {
     const spare = takeBuffer(Math.ceil(chunk.size * this.growth));
-    const decoded = await this.pool.run('decode', { ...chunk, decoding: this.decoding, spare });
+    const decoded = await this.pool.run('decode', { ...chunk, decoding: this.decoding, spare }, chunk.size);
     const { byteOffset, byteLength } = decoded.rows;
     if (chunk.size > this.chunkSize / 2) this.growth = Math.max(1, (byteOffset + byteLength) / chunk.size) + 0.02;
     return { chunk: { ...chunk, bytes: decoded.source }, decoded };

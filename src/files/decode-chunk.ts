@@ -37,12 +37,15 @@ export function decodeChunk(job: DecodeJob, editor?: Editor): Decoded {
   /** The last step writes to `out`, and those before it to scratch space. */
   const space = (isLast: boolean, size: number): ByteBuilder =>
     isLast ? out : scratch[scratch.push(new ByteBuilder(takeBuffer(size))) - 1];
-  const isSam = decoding.format === 'sam';
+  const { samContigs } = decoding;
+  const isSam = samContigs !== undefined;
   const edit = decoding.edit && editor?.bind(undefined, decoding.edit);
 
   const contents = contentsOf(job, decoding.file, space(!isSam && !edit, job.size));
   const start = job.aligned ? job.start : findStart(contents, job.start, decoding);
-  const parsed = isSam ? parseLines(contents, start, decoding, space(!edit, job.size)) : undefined;
+  const parsed = isSam
+    ? parseLines(contents, start, References.from(samContigs), decoding, space(!edit, job.size))
+    : undefined;
   const records = parsed?.records ?? contents;
   const scan = scanRecords(records, parsed ? 0 : start, decoding);
   const head = contents.slice(job.start, start);
@@ -89,7 +92,7 @@ export function contentsOf(chunk: Chunk, file: string, space: ByteBuilder): Uint
 }
 
 function findStart(contents: Uint8Array, start: number, decoding: Decoding): number {
-  if (decoding.format === 'bam') return guessRecordStart(contents, start, decoding);
+  if (!decoding.samContigs) return guessRecordStart(contents, start, decoding);
   return bufferOf(contents).indexOf(NEWLINE, start) + 1 || contents.length;
 }
 
@@ -101,9 +104,14 @@ interface ParsedLines {
   readonly fault?: Fault;
 }
 
-function parseLines(text: Uint8Array, start: number, decoding: Decoding, space: ByteBuilder): ParsedLines {
+function parseLines(
+  text: Uint8Array,
+  start: number,
+  references: References,
+  decoding: Decoding,
+  space: ByteBuilder,
+): ParsedLines {
   const end = Math.max(start, bufferOf(text).lastIndexOf(NEWLINE) + 1);
-  const references = new References(decoding.referenceNames, decoding.referenceLengths);
   try {
     const respelled = parseSamLines(text.subarray(start, end), references, space, decoding.foreignMates);
     return { records: space.contents(), end, respelled };

@@ -1,8 +1,8 @@
 import type { Selection } from '../indexing/selection.js';
 import type { ByteBuilder, ByteString } from '../io/bytes.js';
 import type { ErrorCode } from '../io/errors.js';
-import type { SharedNames } from '../sam/name-table.js';
 import type { Order } from '../sam/record-order.js';
+import type { SharedReferences } from '../sam/references.js';
 import type { RecordTable } from './record-batch.js';
 
 /** What to do with an input's records as they are read. Plain data, sent with every chunk. */
@@ -25,9 +25,9 @@ export interface Treatment {
 
 export interface Decoding extends Treatment {
   readonly file: string;
-  readonly format: 'bam' | 'sam';
-  readonly referenceNames: SharedNames;
-  readonly referenceLengths: Int32Array;
+  readonly referenceCount: number;
+  /** Present where the input is SAM, whose lines name their contigs. */
+  readonly samContigs: SharedReferences | undefined;
 }
 
 /**

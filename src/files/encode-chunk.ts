@@ -4,19 +4,14 @@ import { returnBuffer, takeBuffer } from '../io/buffer-pool.js';
 import { ByteBuilder } from '../io/bytes.js';
 import { MergeBamError } from '../io/errors.js';
 import { printable } from '../io/wording.js';
-import type { SharedNames } from '../sam/name-table.js';
 import { RecordFault } from '../sam/record-fault.js';
-import { References } from '../sam/references.js';
+import { References, type SharedReferences } from '../sam/references.js';
 import { printSamLines } from '../sam/sam-printer.js';
 
 /** How an output's records become its bytes. Plain data, sent with every chunk. */
-export interface Encoding {
-  readonly file: string;
-  readonly format: 'bam' | 'sam' | 'sam.gz';
-  readonly level: Level;
-  readonly referenceNames: SharedNames;
-  readonly referenceLengths: Int32Array;
-}
+export type Encoding = { readonly file: string; readonly level: Level } & (
+  { readonly format: 'bam' } | { readonly format: 'sam' | 'sam.gz'; readonly contigs: SharedReferences }
+);
 
 export interface EncodeJob {
   readonly encoding: Encoding;
@@ -52,9 +47,13 @@ export function encodeChunk({ encoding, records, blocks, spare }: EncodeJob): En
   return { bytes: out.contents(), records };
 }
 
-function print(records: Uint8Array, { file, referenceNames, referenceLengths }: Encoding, out: ByteBuilder): void {
+function print(
+  records: Uint8Array,
+  { file, contigs }: { file: string; contigs: SharedReferences },
+  out: ByteBuilder,
+): void {
   try {
-    printSamLines(records, new References(referenceNames, referenceLengths), out);
+    printSamLines(records, References.from(contigs), out);
   } catch (error) {
     if (!(error instanceof RecordFault)) throw error;
     const read = printable(error.readName ?? '');

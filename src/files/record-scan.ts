@@ -35,7 +35,7 @@ const kindCounter = new KindCounter();
 export function scanRecords(bytes: Uint8Array, start: number, decoding: Decoding): Scan {
   const { order, toleratesDisorder, referenceMap, selection, checksumWithout } = decoding;
   const view = viewOf(bytes);
-  const checker = new RecordChecker(decoding.referenceLengths.length, decoding.foreignMates);
+  const checker = new RecordChecker(decoding.referenceCount, decoding.foreignMates);
   const hasher = checksumWithout && new RecordHasher(checksumWithout);
   let rows = table;
   let row = 0;
@@ -110,7 +110,7 @@ export function countReadGroups({ bytes, rows, count }: RecordTable): Map<ByteSt
  */
 export function guessRecordStart(bytes: Uint8Array, start: number, decoding: Decoding): number {
   const view = viewOf(bytes);
-  const checker = new RecordChecker(decoding.referenceLengths.length, decoding.foreignMates);
+  const checker = new RecordChecker(decoding.referenceCount, decoding.foreignMates);
   for (let record = start; record + Field.Name <= bytes.length; record++) {
     if (!checker.isPlausible(view, record) || legibleName(view, record) === undefined) continue;
     try {

@@ -3,14 +3,15 @@
  * that peak memory would double.
  */
 const spares: ArrayBuffer[] = [];
-const MOST_SPARES = 48;
+let spareBytes = 0;
+const MOST_SPARE_BYTES = 32 * 2 ** 20;
 const SMALLEST_KEPT = 8192;
 const LARGEST_KEPT = 4 * 2 ** 20;
 
 /** At least `size` bytes with any contents. The buffer is the taker's alone, so it can be moved to a thread. */
 export function takeBuffer(size: number): Uint8Array {
   const fitting = spares.findLastIndex((spare) => spare.byteLength >= size && spare.byteLength <= size * 1.5);
-  if (fitting >= 0) return new Uint8Array(spares.splice(fitting, 1)[0]);
+  if (fitting >= 0) return new Uint8Array(removeSpare(fitting));
   // A little slack lets the buffer serve the next request, which is seldom the same size.
   return new Uint8Array(size + (size >>> 4));
 }
@@ -19,9 +20,17 @@ export function takeBuffer(size: number): Uint8Array {
 export function returnBuffer(bytes: Uint8Array | undefined): void {
   const buffer = bytes?.buffer;
   if (!(buffer instanceof ArrayBuffer) || buffer.byteLength < SMALLEST_KEPT || buffer.byteLength > LARGEST_KEPT) return;
-  if (spares.push(buffer) > MOST_SPARES) spares.shift();
+  spares.push(buffer);
+  spareBytes += buffer.byteLength;
+  while (spareBytes > MOST_SPARE_BYTES) removeSpare(0);
 }
 
 export function dropSpareBuffers(): void {
-  spares.length = 0;
+  spares.length = spareBytes = 0;
+}
+
+function removeSpare(index: number): ArrayBuffer {
+  const [spare] = spares.splice(index, 1);
+  spareBytes -= spare.byteLength;
+  return spare;
 }

@@ -17,7 +17,7 @@ import type { Job } from './job.js';
 
 const MEBIBYTE = 2 ** 20;
 /** One chunk of each input makes about this much, so memory hardly grows with their number. */
-const ALL_CHUNKS = 8 * MEBIBYTE;
+const ALL_CHUNKS = 28 * MEBIBYTE;
 const SMALLEST_CHUNK = 65536;
 
 /** A job's inputs, open at their first records, with their headers merged. */

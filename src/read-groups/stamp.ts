@@ -23,7 +23,7 @@ interface Groups {
 export function stampBatch(edit: object, batch: RecordTable, out: ByteBuilder): Map<ByteString, number> | undefined {
   const { readGroup, programs }: Stamp = edit;
   const groups = readGroup === undefined ? undefined : groupsOf(batch, readGroup);
-  const tags = groups?.ids.map((id) => textTag('RG', id)) ?? [];
+  const tags = Array.from(groups?.ids ?? [], (id) => textTag('RG', id));
   if (groups && !programs && !repeatsReadGroup(batch)) copyWithTags(batch, groups.ofRecord, tags, out);
   else
     for (let index = 0; index < batch.count; index++)

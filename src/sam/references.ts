@@ -1,6 +1,12 @@
 import { bufferOf, type ByteString, fromByteString } from '../io/bytes.js';
 import { NameTable, sharedInts, type SharedNames } from './name-table.js';
 
+/** References as plain data in shared memory. Sending it to a thread takes time, so only SAM's jobs carry it. */
+export interface SharedReferences {
+  readonly names: SharedNames;
+  readonly lengths: Int32Array;
+}
+
 /** The contigs that records refer to by number. */
 export class References {
   private readonly table: NameTable;
@@ -14,6 +20,14 @@ export class References {
 
   static of(names: NameTable, lengths: ArrayLike<number>): References {
     return new References(names.share(), sharedInts(lengths));
+  }
+
+  static from({ names, lengths }: SharedReferences): References {
+    return new References(names, lengths);
+  }
+
+  get shared(): SharedReferences {
+    return { names: this.names, lengths: this.lengths };
   }
 
   get count(): number {

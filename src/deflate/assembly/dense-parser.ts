@@ -9,7 +9,7 @@ import { Positions } from './positions';
 import { BIT, Prices } from './prices';
 import { Tokens } from './tokens';
 
-const KEY_BITS = 15;
+const KEY_BITS = 14;
 const TABLE_BYTES = 2 << KEY_BITS;
 const SHORT_KEYS = memory.data(3 * TABLE_BYTES, 16);
 const MEDIUM_KEYS = SHORT_KEYS + TABLE_BYTES;
