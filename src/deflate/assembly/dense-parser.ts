@@ -38,6 +38,24 @@ class Offers {
   @inline static cost(offer: i32, at: i32, index: i32): i32 {
     return Prices.ofMatch(offer >> 16, at - (offer & 0xffff)) + Cells.word(COSTS, index + (offer >> 16));
   }
+
+  /** Inlined, so that `weighsBoth` costs nothing. Without it, only the longer offer is priced. */
+  @inline static choose(start: i32, end: i32, weighsBoth: bool): void {
+    for (let index = end - start - 1, cost = 0; index >= 0; index--) {
+      const far = Cells.word(OFFERS, 2 * index + 1);
+      let offer = weighsBoth ? Cells.word(OFFERS, 2 * index) : max(Cells.word(OFFERS, 2 * index), far);
+      let matchCost = Offers.cost(offer, start + index, index);
+      if (weighsBoth) {
+        const farCost = Offers.cost(far, start + index, index);
+        offer = select(offer, far, matchCost <= farCost);
+        matchCost = min(matchCost, farCost);
+      }
+      cost += Prices.ofLiteral(start + index);
+      Cells.setWord(OFFERS, 2 * index, select(offer, 0, matchCost < cost));
+      cost = min(cost, matchCost);
+      Cells.setWord(COSTS, index, cost);
+    }
+  }
 }
 
 /** The keys are in bytes: two of at most 8, and one from 9 to 16, or 0 for none. */
@@ -45,7 +63,10 @@ export function parseDense(start: i32, end: i32, shortKey: i32, mediumKey: i32, 
   isUsed = true;
   gatherOffers(start, end, shortKey, mediumKey);
   if (longKey > 0) improveOffers(start, end, longKey);
-  choose(start, end);
+  // A match that runs on into the next field saves a little there.
+  for (let past = 0; past <= MEASURED; past++) Cells.setWord(COSTS, end - start + past, -past * BIT);
+  if (longKey > 0) Offers.choose(start, end, true);
+  else Offers.choose(start, end, false);
   let at = start;
   while (at < end) {
     const choice = Cells.word(OFFERS, 2 * (at - start));
@@ -72,21 +93,5 @@ function improveOffers(start: i32, end: i32, longKey: i32): void {
   for (let at = start, offers = OFFERS; at < end; at++, offers += 8) {
     const offer = Offers.find(LONG_KEYS, Positions.extend(Positions.hash(at, 8), at + longKey - 8), at);
     store<i32>(offers, max(offer, load<i32>(offers, 4)), 4);
-  }
-}
-
-function choose(start: i32, end: i32): void {
-  // A match that runs on into the next field saves a little there.
-  for (let past = 0; past <= MEASURED; past++) Cells.setWord(COSTS, end - start + past, -past * BIT);
-  for (let index = end - start - 1, cost = 0; index >= 0; index--) {
-    const near = Cells.word(OFFERS, 2 * index);
-    const far = Cells.word(OFFERS, 2 * index + 1);
-    const nearCost = Offers.cost(near, start + index, index);
-    const farCost = Offers.cost(far, start + index, index);
-    const matchCost = min(nearCost, farCost);
-    cost += Prices.ofLiteral(start + index);
-    Cells.setWord(OFFERS, 2 * index, select(select(near, far, nearCost <= farCost), 0, matchCost < cost));
-    cost = min(cost, matchCost);
-    Cells.setWord(COSTS, index, cost);
   }
 }

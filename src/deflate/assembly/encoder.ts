@@ -27,7 +27,7 @@ const OWN_CODES_BYTES = 2000;
 const JOINED_BYTES = 100;
 /** Qualities are runs, or smooth, where at most this percentage differs from the next. */
 const MOST_CHANGES_IN_RUNS = 22;
-const MOST_CHANGES_IF_SMOOTH = 40;
+const MOST_CHANGES_IF_SMOOTH = 38;
 
 /** The next byte to parse, and the first of the DEFLATE block. */
 let at = 0;
