@@ -1,0 +1,12 @@
+import { afterAll, expect, test } from 'vitest';
+import { Targets } from '../fuzz/targets';
+import { seededRandom } from '../support/random';
+
+const targets = new Targets();
+afterAll(() => targets.close());
+
+test.for(Object.keys(targets.all))('mutated input to %s is refused clearly or read rightly', async (name) => {
+  const outcomes = new Set();
+  for (let seed = 0; seed < 600; seed++) outcomes.add(await targets.all[name](seededRandom(seed)));
+  expect(outcomes).toEqual(new Set(name === 'encoder' ? [true] : [true, false]));
+});
