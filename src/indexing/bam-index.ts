@@ -93,20 +93,20 @@ export class BamIndex {
     return ranges;
   }
 
-  /** For each bin, its first base and the offset of its first record: a rough map of where a contig's bytes lie. */
+  /** A rough map of a contig's bytes, in no order: the records that start at a position lie at its offset or later. */
   landmarks(reference: number): { position: number; offset: VirtualOffset }[] {
     if (!this.extents[reference]) return [];
     const contig = this.contig(reference);
-    if (contig.windowCount > 0) {
-      return Array.from({ length: contig.windowCount }, (_, window) => ({
-        position: window * this.windowBases,
-        offset: this.earliestOffset(contig, window),
-      }));
-    }
-    return [...contig.bins].map(([bin, { firstOffset }]) => ({
-      position: windowsOfBin(bin, this.depth).first * this.windowBases,
-      offset: firstOffset,
+    const windows = Array.from({ length: contig.windowCount }, (_, window) => ({
+      position: window * this.windowBases,
+      offset: this.earliestOffset(contig, window),
     }));
+    // A spliced read pulls back the offsets of all windows that it spans. The smallest bins hold no such reads.
+    const bins = [...contig.bins].map(([bin, { firstOffset, ranges }]) => {
+      const { first, count } = windowsOfBin(bin, this.depth);
+      return { position: first * this.windowBases, offset: count === 1 ? (ranges.at(0)?.start ?? 0n) : firstOffset };
+    });
+    return [...windows, ...bins];
   }
 
   /** No record that reaches `window` or a later one starts before this. */

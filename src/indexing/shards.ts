@@ -1,4 +1,5 @@
 import { blockOf, type VirtualOffset } from '../bgzf/virtual-offset.js';
+import { WINDOW_SHIFT } from '../sam/binning.js';
 import type { BamIndex } from './bam-index.js';
 import type { Locus, Stretch } from './selection.js';
 
@@ -24,15 +25,14 @@ export class ShardPlanner {
       const reference = referenceMap?.[own] ?? own;
       const contig = this.bytesAt.get(reference) ?? new Map<number, number>();
       this.bytesAt.set(reference, contig);
-      const landmarks = index.landmarks(own).sort((a, b) => b.position - a.position);
-      let next = roughByte(extent.end);
-      for (const { position, offset } of [...landmarks, { position: 0, offset: extent.start }]) {
-        // Some indexers leave 0 for a window that no read touches.
-        const bytes = offset < extent.start ? 0 : next - roughByte(offset);
-        if (bytes <= 0) continue;
-        contig.set(position, (contig.get(position) ?? 0) + bytes);
+      const landmarks = index.landmarks(own).sort((a, b) => a.position - b.position);
+      let last = { position: 0, offset: extent.start };
+      for (const landmark of [...landmarks, { position: Infinity, offset: extent.end }]) {
+        const bytes = Math.max(0, roughByte(landmark.offset) - roughByte(last.offset));
+        if (bytes === 0) continue;
+        contig.set(last.position, (contig.get(last.position) ?? 0) + bytes);
         this.totalBytes += bytes;
-        next -= bytes;
+        last = landmark;
       }
     });
   }
@@ -49,7 +49,7 @@ export class ShardPlanner {
       const pieces = sortedByKey(contig);
       for (const [count, [position, bytes]] of pieces.entries()) {
         if (left < bytes) {
-          const width = (pieces[count + 1]?.[0] ?? position) - position;
+          const width = (pieces[count + 1]?.[0] ?? position + 2 ** WINDOW_SHIFT) - position;
           return { reference, position: position + Math.floor((width * left) / bytes) };
         }
         left -= bytes;

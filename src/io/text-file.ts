@@ -18,7 +18,8 @@ const NOT_TEXT: readonly (readonly [string, string])[] = [
 /** Windows-1252 from 0x80 to 0x9f, where it differs from Latin-1. Some releases of Node decode these wrongly. */
 const WINDOWS_1252 = '€\ufffd‚ƒ„…†‡ˆ‰Š‹Œ\ufffdŽ\ufffd\ufffd‘’“”•–—˜™š›œ\ufffdžŸ';
 /** What Western text does not have, and other encodings read as Windows-1252 do. */
-const IMPLAUSIBLE = /\ufffd|[^\0-\x7f\s]{4}|[^\0-\x7f\s]{2}[@-~][^\0-\x7f\s]{2}|(?:[ƒ‚][@-~]){2}|[a-z][ŠŒŽŸƒ‚„†‡ˆ‹›˜]|[ÂÃ][\x80-\xbf]/;
+const IMPLAUSIBLE =
+  /\ufffd|[^\0-\x7f\s]{4}|[^\0-\x7f\s]{2}[@-~][^\0-\x7f\s]{2}|(?:[ƒ‚][@-~]){2}|[a-z][ŠŒŽŸƒ‚„†‡ˆ‹›˜]|[ÂÃ][\x80-\xbf]/;
 const LINE_END = /\r*\n|\r/;
 
 /** The lines of a small file that a person typed or saved, in any usual encoding and with any line ends. */

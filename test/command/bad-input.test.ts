@@ -31,7 +31,10 @@ test('a flipped bit is refused, or lies where it changes nothing', async ({ at }
   const whole = await smallBam(at);
   let refused = 0;
   for (let byte = 0; byte < whole.length; byte++) {
-    at.write('bad', whole.map((value, index) => (index === byte ? value ^ (1 << (byte % 8)) : value)));
+    at.write(
+      'bad',
+      whole.map((value, index) => (index === byte ? value ^ (1 << (byte % 8)) : value)),
+    );
     const error = await at.failureOf(['bad', 'none.sam'], 'out.sam');
     if (error) refused++;
     if (error) expect(error.message).toContain(at.path('bad'));
@@ -77,10 +80,17 @@ test.for([
 ])('a BAM record with a wrong %s is refused, with its number', async ([, offset, bytes, pattern], { at }) => {
   at.sam('none.sam', []);
   await at.bam('good.bam', [record({ tags: ['XZ:Z:ab'] })]);
-  const { header, records: [good] } = dissectBam(at.bytes('good.bam'));
+  const {
+    header,
+    records: [good],
+  } = dissectBam(at.bytes('good.bam'));
   const bad = Buffer.from(good);
   bad.set(bytes, offset);
-  await expectRefused(at, packBlocks(Buffer.concat([header, good, bad, good])), new RegExp(`record 2.*${pattern.source}`));
+  await expectRefused(
+    at,
+    packBlocks(Buffer.concat([header, good, bad, good])),
+    new RegExp(`record 2.*${pattern.source}`),
+  );
 });
 
 test.for([
@@ -100,7 +110,11 @@ test.for([
   [{ tags: ['XH:H:ABC'] }, /even number/],
 ])('a SAM value that BAM cannot hold is refused, never cut: %#', async ([fields, pattern], { at }) => {
   at.sam('none.sam', []);
-  await expectRefused(at, samText([record(), record(fields)]), new RegExp(`line ${HEADER.length + 2}\\b.*${pattern.source}`));
+  await expectRefused(
+    at,
+    samText([record(), record(fields)]),
+    new RegExp(`line ${HEADER.length + 2}\\b.*${pattern.source}`),
+  );
 });
 
 test('a large SAM file whose last line has no newline may be cut, and is refused', async ({ at }) => {
@@ -110,7 +124,10 @@ test('a large SAM file whose last line has no newline may be cut, and is refused
 
 test('a BAM value that would forge a line of SAM is refused', async ({ at }) => {
   await at.bam('a.bam', [record({ tags: ['XZ:Z:a|b'] })]);
-  at.write('a.bam', packBlocks(Buffer.from(gunzipSync(at.bytes('a.bam')).toString('latin1').replace('a|b', 'a\nb'), 'latin1')));
+  at.write(
+    'a.bam',
+    packBlocks(Buffer.from(gunzipSync(at.bytes('a.bam')).toString('latin1').replace('a|b', 'a\nb'), 'latin1')),
+  );
   expect(at.refuse('-i a.bam -i a.bam -o x.sam')).toContain('holds a tab, line end or NUL');
   at.succeed('-i a.bam -i a.bam -o x.bam');
 });

@@ -45,7 +45,10 @@ test.for([
   ['records out of order', reads.toReversed(), 'not in coordinate order'],
   ['an RG tag with no line', reads, 'has no @RG line', HEADER],
 ])('verification catches %s', async ([, written, words, header], { at }) => {
-  await expect(verify(at, written, header)).rejects.toMatchObject({ code: 'VERIFY_FAILED', message: expect.stringContaining(words) });
+  await expect(verify(at, written, header)).rejects.toMatchObject({
+    code: 'VERIFY_FAILED',
+    message: expect.stringContaining(words),
+  });
 });
 
 test('an output that fails verification is not written', ({ at }) => {
@@ -66,7 +69,10 @@ test('the report counts by input and by read group, and --stats reaches it and t
   at.succeed('-i a.sam -i b.sam -o x.bam --report run.json --stats');
   expect(at.json('run.json')).toMatchObject({
     reportVersion: 1,
-    inputs: [{ path: 'a.sam', reads: 4 }, { path: 'b.sam', reads: 1 }],
+    inputs: [
+      { path: 'a.sam', reads: 4 },
+      { path: 'b.sam', reads: 1 },
+    ],
     output: { path: 'x.bam', format: 'bam', bytes: at.bytes('x.bam').length, verified: false },
     reads: 5,
     readGroups: [{ id: 'g', reads: 4, sample: 'S', inHeader: true }],

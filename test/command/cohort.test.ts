@@ -12,7 +12,12 @@ async function setUp(at, config = 'S1\tsmall.bam\tKCG\nS1   large.bam  Ramaciott
   at.write('samples.tsv', config);
 }
 
-const tableOf = ({ stdout }) => stdout.trimEnd().split('\n').slice(1).map((row) => row.split(/ {2,}/));
+const tableOf = ({ stdout }) =>
+  stdout
+    .trimEnd()
+    .split('\n')
+    .slice(1)
+    .map((row) => row.split(/ {2,}/));
 const statusesOf = (run) => tableOf(run).map((row) => row[3]);
 
 test('each row gives a verified file with its index, MD5 and log, largest first', async ({ at }) => {
@@ -23,7 +28,9 @@ test('each row gives a verified file with its index, MD5 and log, largest first'
     ['out/small.rh.bam', '100', '1', 'done'],
   ]);
   const endings = ['', '.bai', '.log', '.md5'];
-  expect(at.names('out').filter((name) => name.startsWith('large'))).toEqual(endings.map((end) => `large.rh.bam${end}`));
+  expect(at.names('out').filter((name) => name.startsWith('large'))).toEqual(
+    endings.map((end) => `large.rh.bam${end}`),
+  );
   const { header } = await at.read('out/large.rh.bam');
   expect(header.at(-1)).toBe('@RG\tID:FC0.2.S1_2a\tPL:illumina\tPU:FC0.2\tSM:S1\tLB:S1_2a\tCN:Ramaciotti');
   expect(at.json('run.json').units.map(({ report }) => report.output.verified)).toEqual([true, true, true]);
@@ -44,7 +51,10 @@ test("--perSample merges a sample's files, each with its own library and centre"
   await setUp(at);
   expect(tableOf(at.succeed(`${COHORT} --perSample`))[0]).toEqual(['out/S1.rh.bam', '1000', '2', 'done']);
   const { header, records } = await at.read('out/S1.rh.bam');
-  expect(header.slice(-2).map((line) => line.split('\t').slice(-2).join(' '))).toEqual(['LB:S1_2a CN:Ramaciotti', 'LB:S1_1 CN:KCG']);
+  expect(header.slice(-2).map((line) => line.split('\t').slice(-2).join(' '))).toEqual([
+    'LB:S1_2a CN:Ramaciotti',
+    'LB:S1_1 CN:KCG',
+  ]);
   expect(records.filter((line) => tagOf(line, 'RG') === 'FC1.1.S1_1')).toHaveLength(100);
 });
 

@@ -8,7 +8,14 @@ import { test } from '../support/workspace';
 const genome = seededRandom(1).text('ACGT', 5000);
 const reads = Array.from({ length: 400 }, (_, index) => {
   const [position, sequence] = [1 + 10 * index, genome.slice(10 * index, 10 * index + 50)];
-  return record({ name: `r${index}`, position, cigar: '50M', sequence, qualities: 'F'.repeat(50), tags: ['NM:i:0', 'MD:Z:50'] });
+  return record({
+    name: `r${index}`,
+    position,
+    cigar: '50M',
+    sequence,
+    qualities: 'F'.repeat(50),
+    tags: ['NM:i:0', 'MD:Z:50'],
+  });
 });
 
 function setUp(at) {
@@ -42,7 +49,9 @@ describe.skipIf(!hasSamtools)('with samtools', () => {
 
 test('without samtools, the message says exactly that', ({ at }) => {
   const options = { env: { PATH: at.folder } };
-  expect(at.refuse([...setUp(at), '-i', 'a.sam', '-o', 'x.cram'], 1, options)).toContain('samtools was not found on PATH');
+  expect(at.refuse([...setUp(at), '-i', 'a.sam', '-o', 'x.cram'], 1, options)).toContain(
+    'samtools was not found on PATH',
+  );
 });
 
 test("samtools' failure is ours, and leaves no output", ({ at }) => {

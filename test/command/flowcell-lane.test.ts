@@ -39,7 +39,11 @@ test.for([
 
 test('several files are merged, their old groups give way, and the output is indexed', async ({ at }) => {
   for (const [index, records] of lanes.entries()) {
-    await at.bam(`${index}.bam`, records.map((line) => `${line}\tRG:Z:old`), [...HEADER, `@RG\tID:old\tSM:${index}`]);
+    await at.bam(
+      `${index}.bam`,
+      records.map((line) => `${line}\tRG:Z:old`),
+      [...HEADER, `@RG\tID:old\tSM:${index}`],
+    );
   }
   at.succeed(`${MODE} -i 0.bam -i 1.bam -i 2.bam -o x.bam --verify`);
   expect(await at.read('x.bam')).toEqual(expected);
@@ -68,9 +72,14 @@ test('one input may be in any order, and then gets no index', async ({ at }) => 
 });
 
 test('the library, centre, platform, pattern and unknown lane shape the groups', ({ at }) => {
-  at.sam('a.sam', ['FCX_7_001', 'SRR1.1', 'M:1:FC:2:3:4:5'].map((name) => record({ name })));
+  at.sam(
+    'a.sam',
+    ['FCX_7_001', 'SRR1.1', 'M:1:FC:2:3:4:5'].map((name) => record({ name })),
+  );
   const options = '--library 2a --center KCG --platform ELEMENT --unknownLane rest';
-  const { header, records } = at.merged(`${MODE} -i a.sam ${options} --namePattern ^(?<flowcell>[A-Z]+)_(?<lane>\\d+)_`);
+  const { header, records } = at.merged(
+    `${MODE} -i a.sam ${options} --namePattern ^(?<flowcell>[A-Z]+)_(?<lane>\\d+)_`,
+  );
   expect(records.map((line) => tagOf(line, 'RG'))).toEqual(['FCX.7.S_2a', 'rest', 'FC.2.S_2a']);
   expect(header.slice(HEADER.length)).toEqual([
     '@RG\tID:FC.2.S_2a\tPL:ELEMENT\tPU:FC.2\tSM:S\tLB:S_2a\tCN:KCG',

@@ -43,7 +43,10 @@ test('one read group with two meanings is refused, unless only PI differs and --
   expect(at.refuse(`${BOTH} -o x.bam -I`)).toContain('SM is "S" in a.sam and "T" in b.sam');
   withHeaders(at, [...HEADER, '@RG\tID:a\tPI:300'], [...HEADER, '@RG\tID:a']);
   expect(at.refuse(`${BOTH} -o x.bam`)).toContain('--ignorePI');
-  expect(at.merged(`${BOTH} -I`)).toMatchObject({ header: [...HEADER, '@RG\tID:a\tPI:300'], warnings: [expect.stringContaining('PI')] });
+  expect(at.merged(`${BOTH} -I`)).toMatchObject({
+    header: [...HEADER, '@RG\tID:a\tPI:300'],
+    warnings: [expect.stringContaining('PI')],
+  });
 });
 
 test("--replaceRG drops the inputs' groups, and so settles a conflict with the list", ({ at }) => {
@@ -72,14 +75,20 @@ test('an input with its contigs in another order needs an index', async ({ at })
   await at.bam('b.bam', [two, one, none], swapped);
   expect(at.refuse('-i a.sam -i b.bam -o x.bam --headers compatible')).toContain('b.bam has contig chr2 before chr1');
   await at.bam('b.bam', [two, one, none], swapped, { index: true });
-  expect(at.merged('-i a.sam -i b.bam --headers compatible')).toMatchObject({ header: HEADER, records: [one, one, two, two, none] });
+  expect(at.merged('-i a.sam -i b.bam --headers compatible')).toMatchObject({
+    header: HEADER,
+    records: [one, one, two, two, none],
+  });
 });
 
 test('--keepPG renames IDs that collide, with their links and tags, and keeps equal chains single', ({ at }) => {
   const chain = (lane) => ['@PG\tID:trim', `@PG\tID:bwa\tPP:trim\tCL:${lane}`, '@PG\tID:sort\tPP:bwa'];
   const reads = ['trim', 'bwa', 'sort'].map((id) => record({ tags: [`PG:Z:${id}`] }));
   withHeaders(at, [...HEADER, ...chain(1)], [...HEADER, ...chain(2)], [], reads);
-  expect(at.merged(BOTH)).toMatchObject({ header: [...HEADER, ...chain(1)], warnings: [expect.stringContaining('--keepPG')] });
+  expect(at.merged(BOTH)).toMatchObject({
+    header: [...HEADER, ...chain(1)],
+    warnings: [expect.stringContaining('--keepPG')],
+  });
   const { header, records } = at.merged(`${BOTH} -i b.sam --keepPG`);
   expect(header).toEqual([...HEADER, ...chain(1), '@PG\tID:bwa.1\tPP:trim\tCL:2', '@PG\tID:sort.1\tPP:bwa.1']);
   expect(records.map((line) => tagOf(line, 'PG'))).toEqual(['trim', 'bwa.1', 'sort.1', 'trim', 'bwa.1', 'sort.1']);
@@ -94,7 +103,12 @@ test("--addPG adds one line, in which a file's name stays text", ({ at }) => {
 });
 
 test('untidy header lines pass through byte for byte', ({ at }) => {
-  const lines = [...HEADER, '@PG\tID:bwa\tCL:bwa mem -R @RG\tID:x\tSM:y ref.fa', '@RG\tID:a\tDS:Zürich ✓ ', '@CO\t\ttwo tabs'];
+  const lines = [
+    ...HEADER,
+    '@PG\tID:bwa\tCL:bwa mem -R @RG\tID:x\tSM:y ref.fa',
+    '@RG\tID:a\tDS:Zürich ✓ ',
+    '@CO\t\ttwo tabs',
+  ];
   const text = Buffer.concat([Buffer.from(`${lines.join('\n')}\n@CO\t`), Buffer.from([0xe9, 0x0a])]);
   at.write('a.bam', packBlocks(bamHeader(Buffer.concat([text, Buffer.alloc(100)]), CONTIGS)));
   at.write('b.sam', text);

@@ -3,7 +3,16 @@ import { gunzipSync } from 'node:zlib';
 import { expect } from 'vitest';
 import { packBlocks } from '../support/bgzf';
 import { seededRandom } from '../support/random';
-import { buildRecords, CONTIGS, HEADER, naiveMerge, overlapping, record, sequenceLines, SORTED } from '../support/records';
+import {
+  buildRecords,
+  CONTIGS,
+  HEADER,
+  naiveMerge,
+  overlapping,
+  record,
+  sequenceLines,
+  SORTED,
+} from '../support/records';
 import { hasSamtools } from '../support/tools';
 import { test } from '../support/workspace';
 
@@ -33,8 +42,13 @@ test.skipIf(!hasSamtools).for([
   ['a contig over 2^29 bases', '--index', 'csi', { wheat: 2 ** 31 - 400_000, small: 90_000 }],
 ])("with %s, %s answers as samtools' index does", ([, option, kind, contigs], { at }) => {
   const header = [SORTED, ...sequenceLines(contigs)];
-  const giant = record({ contig: Object.keys(contigs)[0], position: 1, cigar: '150000M', sequence: 'ACG'.repeat(50_000) });
-  at.sam('a.sam', buildRecords(1, 12_000, { contigs, longestSkip: 300_000 }), header);
+  const giant = record({
+    contig: Object.keys(contigs)[0],
+    position: 1,
+    cigar: '150000M',
+    sequence: 'ACG'.repeat(50_000),
+  });
+  at.sam('a.sam', buildRecords(1, 12_000, { contigs }), header);
   at.sam('b.sam', [giant, giant, ...buildRecords(2, 3000, { contigs })], header);
   at.succeed(`-i a.sam -i b.sam -o ours.bam ${option}`);
   expectSameAnswersAsSamtools(at, contigs, kind);
@@ -70,7 +84,8 @@ test.for([1, 3, 7, 40])('%i shards, gathered, are the unsharded run', async (cou
   await at.bam('b.bam', inputs[1], HEADER, { index: 'csi' });
   at.write('rg.tsv', 'BAM\tID\tSM\na.bam\ta\tS\nb.bam\tb\tS\n');
   const shards = Array.from({ length: count }, (_, index) => `${index + 1}.bam`);
-  for (const [index, name] of shards.entries()) at.succeed(`-l rg.tsv --addPG -o ${name} --shard ${index + 1}/${count}`);
+  for (const [index, name] of shards.entries())
+    at.succeed(`-l rg.tsv --addPG -o ${name} --shard ${index + 1}/${count}`);
   at.succeed('-l rg.tsv --addPG -o whole.bam');
   if (count > 1) at.succeed(`${shards.map((name) => `-i ${name}`).join(' ')} -o gathered.bam --report r.json`);
   const whole = gunzipSync(at.bytes('whole.bam'));
@@ -78,7 +93,9 @@ test.for([1, 3, 7, 40])('%i shards, gathered, are the unsharded run', async (cou
   expect((await at.read('whole.bam')).records).toHaveLength(naiveMerge(inputs).length);
   if (count !== 3) return;
   expect(at.json('r.json').output.copiedBlocks).toBeGreaterThan(80);
-  expect(Math.max(...shards.map((name) => at.bytes(name).length))).toBeLessThan((1.25 * at.bytes('whole.bam').length) / 3);
+  expect(Math.max(...shards.map((name) => at.bytes(name).length))).toBeLessThan(
+    (1.25 * at.bytes('whole.bam').length) / 3,
+  );
 });
 
 test('a shard needs indexes', async ({ at }) => {

@@ -53,7 +53,10 @@ test.for([
   ['BAM\tID\tSM\na.bam\tx\tS\nb.bam\tx\tT\n', /row 3: .*SM "T" here and "S" in row 2/],
   ['BAM\tID\tSM\n', /lists no files/],
 ])('a list that is ambiguous or wrong is refused with its row and cause: %#', async ([contents, pattern], { at }) => {
-  await expect(listOf(at, contents)).rejects.toMatchObject({ code: 'INVALID_LIST', message: expect.stringMatching(pattern) });
+  await expect(listOf(at, contents)).rejects.toMatchObject({
+    code: 'INVALID_LIST',
+    message: expect.stringMatching(pattern),
+  });
 });
 
 test.for([
@@ -68,15 +71,25 @@ test.for([
 });
 
 test('doubtful columns, values and rows give warnings', async ({ at }) => {
-  const { warnings } = await listOf(at, 'BAM\tID\tSM\tLibary\tPL\tPI\na.bam\tx\tS\tl\tsolexa\t3e2\na.bam\ty\tS\tl\tPacBio\t300\n');
-  const patterns = [/row 1: .*"Libary".*Did you mean LB\?/, /row 2: PI "3e2"/, /row 2: .*"solexa"/, /row 3: .*same file as in row 2/];
+  const { warnings } = await listOf(
+    at,
+    'BAM\tID\tSM\tLibary\tPL\tPI\na.bam\tx\tS\tl\tsolexa\t3e2\na.bam\ty\tS\tl\tPacBio\t300\n',
+  );
+  const patterns = [
+    /row 1: .*"Libary".*Did you mean LB\?/,
+    /row 2: PI "3e2"/,
+    /row 2: .*"solexa"/,
+    /row 3: .*same file as in row 2/,
+  ];
   expect(warnings).toEqual(patterns.map((pattern) => expect.stringMatching(pattern)));
 });
 
 test('all problems come at once, before any output', ({ at }) => {
   at.sam('a.sam', []);
   at.write('rg.tsv', 'BAM\tID\tSM\ngone.bam\tx\tS\na.sam\t\tS\na.sam\ty\tS\textra\n');
-  expect(at.refuse('-l rg.tsv -o x.bam')).toMatch(/3 problems[^]*row 2: "gone.bam"[^]*row 3: its ID[^]*row 4: it has 4 cells/);
+  expect(at.refuse('-l rg.tsv -o x.bam')).toMatch(
+    /3 problems[^]*row 2: "gone.bam"[^]*row 3: its ID[^]*row 4: it has 4 cells/,
+  );
 });
 
 test("every field has its place in the @RG line, and the working directory's file comes first", ({ at }) => {

@@ -24,7 +24,9 @@ test('inputs are known by content, in any mix and under any name', async ({ at }
   await at.bam('stored.ubam', inputs[4]);
   await at.bam('last.bam', inputs[5]);
   at.write('raw', gunzipSync(at.bytes('last.bam')));
-  expect(at.merged('-i plain.bam -i gzip -i bgzf -i bam.sam -i stored.ubam -i raw').records).toEqual(naiveMerge(inputs));
+  expect(at.merged('-i plain.bam -i gzip -i bgzf -i bam.sam -i stored.ubam -i raw').records).toEqual(
+    naiveMerge(inputs),
+  );
 });
 
 test.for([
@@ -114,7 +116,14 @@ function giantRecords() {
   return [
     record({ name: 'long-cigar', cigar: '1M1I'.repeat(40_000), sequence: sequence.slice(0, 80_000), tags: ['NM:i:1'] }),
     record({ name: 'small', position: 150 }),
-    record({ name: 'four-megabases', position: 200, cigar: '4000000M', sequence, qualities, tags: [`XL:Z:${qualities}`] }),
+    record({
+      name: 'four-megabases',
+      position: 200,
+      cigar: '4000000M',
+      sequence,
+      qualities,
+      tags: [`XL:Z:${qualities}`],
+    }),
     record({ name: 'last', position: 250 }),
   ];
 }
@@ -176,7 +185,9 @@ test('blocks that pass unchanged are copied, unless a level is given or they are
     at.write(`${index}.bam`, packBlocks(gunzipSync(at.bytes(`${index}.ubam`))));
   }
   const copied = async (ending, options = '') => {
-    at.succeed(`${[2, 0, 3, 1].map((part) => `-i ${part}.${ending}`).join(' ')} -o out.bam --verify --report r.json${options}`);
+    at.succeed(
+      `${[2, 0, 3, 1].map((part) => `-i ${part}.${ending}`).join(' ')} -o out.bam --verify --report r.json${options}`,
+    );
     expect((await at.read('out.bam')).records).toEqual(all);
     return at.json('r.json').output.copiedBlocks;
   };

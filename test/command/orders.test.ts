@@ -23,7 +23,10 @@ test.skipIf(!hasSamtools)('queryname gives what samtools merge -n gives', ({ at 
   const random = seededRandom(5);
   for (const file of ['a', 'b']) {
     const names = Array.from({ length: 3000 }, () => random.text('ab:12349', random.between(1, 6)));
-    at.sam(`${file}.sam`, names.map((name) => record({ name, flag: random.pick([65, 129]), tags: [`XF:Z:${file}`] })));
+    at.sam(
+      `${file}.sam`,
+      names.map((name) => record({ name, flag: random.pick([65, 129]), tags: [`XF:Z:${file}`] })),
+    );
     at.samtools(`sort -n --no-PG -o ${file}.bam ${file}.sam`);
   }
   at.succeed('-i a.bam -i b.bam -o ours.bam --order queryname --verify');

@@ -39,18 +39,25 @@ test.for([
   expect(at.text('x.bam')).toBe('older');
 });
 
-test.for(['-o a.sam', '-o ./sub/../a.sam', '-o soft.sam', '-o hard.sam', '-o rg.tsv', '-o x.bam -L a.sam', '-o x.bam -L rg.tsv', '-o x.bam --report soft.sam', '-o x.bam -L x.bam'])(
-  '%s would overwrite a file, and is refused',
-  (args, { at }) => {
-    at.write('sub/other', '');
-    linkSync(at.sam('a.sam', [record()]), at.path('hard.sam'));
-    symlinkSync('a.sam', at.path('soft.sam'));
-    at.write('rg.tsv', 'BAM\tID\tSM\na.sam\ta\tS\n');
-    const before = ['a.sam', 'rg.tsv'].map(at.text);
-    expect(at.refuse(`-l rg.tsv ${args}`)).toContain('would overwrite');
-    expect(['a.sam', 'rg.tsv'].map(at.text)).toEqual(before);
-  },
-);
+test.for([
+  '-o a.sam',
+  '-o ./sub/../a.sam',
+  '-o soft.sam',
+  '-o hard.sam',
+  '-o rg.tsv',
+  '-o x.bam -L a.sam',
+  '-o x.bam -L rg.tsv',
+  '-o x.bam --report soft.sam',
+  '-o x.bam -L x.bam',
+])('%s would overwrite a file, and is refused', (args, { at }) => {
+  at.write('sub/other', '');
+  linkSync(at.sam('a.sam', [record()]), at.path('hard.sam'));
+  symlinkSync('a.sam', at.path('soft.sam'));
+  at.write('rg.tsv', 'BAM\tID\tSM\na.sam\ta\tS\n');
+  const before = ['a.sam', 'rg.tsv'].map(at.text);
+  expect(at.refuse(`-l rg.tsv ${args}`)).toContain('would overwrite');
+  expect(['a.sam', 'rg.tsv'].map(at.text)).toEqual(before);
+});
 
 test('a named pipe and a link are written through, not replaced', ({ at }) => {
   at.sam('a.sam', [record()]);

@@ -12,20 +12,30 @@ function within(...regions) {
   return naiveMerge(inputs.map((records) => records.filter((line) => taken.has(line))));
 }
 
-test.for([undefined, 'bai', 'csi'])('each read comes once, for regions in any order, with index %s', async (index, { at }) => {
-  await at.bam('a.bam', inputs[0], HEADER, { index });
-  await at.bam('b.bam', inputs[1], HEADER, { index });
-  const { records, warnings } = at.merged('-i a.bam -i b.bam -r *,chr2:400000,chr1:70000-90000,chrM,chr1:60000-75000,chr1:91000-91000');
-  expect(records).toEqual(within(['*'], ['chr2', 400_000], ['chr1', 60_000, 90_000], ['chrM'], ['chr1', 91_000, 91_000]));
-  expect(warnings).toEqual([]);
-});
+test.for([undefined, 'bai', 'csi'])(
+  'each read comes once, for regions in any order, with index %s',
+  async (index, { at }) => {
+    await at.bam('a.bam', inputs[0], HEADER, { index });
+    await at.bam('b.bam', inputs[1], HEADER, { index });
+    const { records, warnings } = at.merged(
+      '-i a.bam -i b.bam -r *,chr2:400000,chr1:70000-90000,chrM,chr1:60000-75000,chr1:91000-91000',
+    );
+    expect(records).toEqual(
+      within(['*'], ['chr2', 400_000], ['chr1', 60_000, 90_000], ['chrM'], ['chr1', 91_000, 91_000]),
+    );
+    expect(warnings).toEqual([]);
+  },
+);
 
 test.skipIf(!hasSamtools).for(['-b', '-c'])('an index from samtools index %s serves too', async (kind, { at }) => {
   for (const [index, name] of ['a.bam', 'b.bam'].entries()) {
     await at.bam(name, inputs[index]);
     at.samtools(`index ${kind} ${name}`);
   }
-  expect(at.merged('-i a.bam -i b.bam -r chr2:1000-200000,*')).toMatchObject({ records: within(['chr2', 1000, 200_000], ['*']), warnings: [] });
+  expect(at.merged('-i a.bam -i b.bam -r chr2:1000-200000,*')).toMatchObject({
+    records: within(['chr2', 1000, 200_000], ['*']),
+    warnings: [],
+  });
 });
 
 test('an index of another file is passed over with a warning, and loses no read', async ({ at }) => {
@@ -44,7 +54,9 @@ test.for([
 ])('%s is read as its kind', ([name, contents], { at }) => {
   inputs.forEach((records, index) => at.sam(`${index}.sam`, records));
   at.write(name, contents);
-  expect(at.merged(`-i 0.sam -i 1.sam -R ${name}`).records).toEqual(within(['chr1', 1, 20_000], ['chr2', 1001, 50_000]));
+  expect(at.merged(`-i 0.sam -i 1.sam -R ${name}`).records).toEqual(
+    within(['chr1', 1, 20_000], ['chr2', 1001, 50_000]),
+  );
 });
 
 test("both ends count, and a contig's name may hold colons", ({ at }) => {

@@ -8,7 +8,10 @@ test('5,000 inputs merge under ulimit -n 256, to the same bytes as without it', 
   await at.bam('all.bam', buildRecords(1, 20_000));
   const { header, records } = dissectBam(at.bytes('all.bam'));
   const rows = Array.from({ length: 5000 }, (_, file) => {
-    at.write(`in/${file}.bam`, packBlocks(Buffer.concat([header, ...[0, 1, 2, 3].map((part) => records[5000 * part + file])])));
+    at.write(
+      `in/${file}.bam`,
+      packBlocks(Buffer.concat([header, ...[0, 1, 2, 3].map((part) => records[5000 * part + file])])),
+    );
     return `in/${file}.bam\tg${file % 7}\tS\n`;
   });
   at.write('rg.tsv', `BAM\tID\tSM\n${rows.join('')}`);
@@ -30,7 +33,9 @@ test('inputs may share a header of 200,000 contigs', async ({ at }) => {
 test.skipIf(process.platform !== 'linux')('it runs under ulimit -v 4000000, on 8 threads too', async ({ at }) => {
   const records = buildRecords(1, 30_000);
   await at.bam('a.bam', records);
-  const run = at.shell('ulimit -v 4000000; for n in 1 8; do mergeBam -i a.bam -i a.bam -o $n.bam --threads $n --verify || exit; done');
+  const run = at.shell(
+    'ulimit -v 4000000; for n in 1 8; do mergeBam -i a.bam -i a.bam -o $n.bam --threads $n --verify || exit; done',
+  );
   expect(run.status, run.stderr).toBe(0);
   expect((await at.read('8.bam')).records).toEqual(naiveMerge([records, records]));
   expect(at.bytes('8.bam').equals(at.bytes('1.bam'))).toBe(true);

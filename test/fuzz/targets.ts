@@ -61,12 +61,18 @@ export class Targets {
     inflater: (random) => {
       const [records, start, end] = this.sample(random);
       const source = records.subarray(start, Math.min(end, start + 3000));
-      const stream = deflateRawSync(source, { level: random.below(10), strategy: random.below(5), memLevel: random.between(1, 9) });
+      const stream = deflateRawSync(source, {
+        level: random.below(10),
+        strategy: random.below(5),
+        memLevel: random.between(1, 9),
+      });
       return checkInflater(random.chance(0.8) ? mutate(random, stream) : stream, source.length);
     },
 
     bgzf: async (random) => {
-      const file = await unlessRefused(convert(mutate(random, packBlocks(this.bam, random.between(300, 3000))), 'ubam'));
+      const file = await unlessRefused(
+        convert(mutate(random, packBlocks(this.bam, random.between(300, 3000))), 'ubam'),
+      );
       assert(!file || gunzipSync(file).equals(this.bam), 'a damaged file was read as other records');
       return file !== undefined;
     },
@@ -76,7 +82,10 @@ export class Targets {
       const file = await unlessRefused(convert(input, 'bam'));
       assert(!file || recordsOf(file).equals(recordsOf(input)), 'records were changed');
       const text = file && (await unlessRefused(convert(input, 'sam')));
-      const lines = text?.toString('latin1').split('\n').filter((line) => /^[^@]/.test(line));
+      const lines = text
+        ?.toString('latin1')
+        .split('\n')
+        .filter((line) => /^[^@]/.test(line));
       assert(!lines || lines.length === dissectBam(input).records.length, 'a record is not one line of SAM');
       return file !== undefined;
     },
@@ -89,8 +98,13 @@ export class Targets {
 
     list: async (random) => {
       const text = 'BAM,ID,SM,DT,DS\na.bam,one,007,31 Jan 2024,"x, y"\n# note\nb.bam,two,007,2024/01/31\n';
-      const list = await unlessRefused(readList(this.mutated(random, 'rg.tsv', text.replaceAll(',', random.pick(',;\t')))));
-      assert(!list?.rows.some(({ fields }) => /\p{Cc}/u.test(Object.values(fields).join())), 'a value could forge a field');
+      const list = await unlessRefused(
+        readList(this.mutated(random, 'rg.tsv', text.replaceAll(',', random.pick(',;\t')))),
+      );
+      assert(
+        !list?.rows.some(({ fields }) => /\p{Cc}/u.test(Object.values(fields).join())),
+        'a value could forge a field',
+      );
       return list !== undefined;
     },
 

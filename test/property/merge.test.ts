@@ -29,9 +29,17 @@ test('any number survives SAM to BAM to SAM to BAM', async ({ at }) => {
   const singles = fc.sample(fc.float({ noNaN: true, noDefaultInfinity: true }), { seed: 1, numRuns: 5000 });
   const integers = fc.sample(fc.integer({ min: -(2 ** 31), max: 2 ** 32 - 1 }), { seed: 1, numRuns: 5000 });
   const spell = (value) => (Object.is(value, -0) ? '-0' : value);
-  at.sam('0.sam', singles.map((value, index) => record({ tags: [`XI:i:${integers[index]}`, `XF:f:${spell(value)}`] })));
+  at.sam(
+    '0.sam',
+    singles.map((value, index) => record({ tags: [`XI:i:${integers[index]}`, `XF:f:${spell(value)}`] })),
+  );
   at.sam('none.sam', []);
-  for (const [from, to] of [['0.sam', '1.bam'], ['1.bam', '2.sam'], ['2.sam', '3.bam']]) await at.failureOf([from, 'none.sam'], to);
+  for (const [from, to] of [
+    ['0.sam', '1.bam'],
+    ['1.bam', '2.sam'],
+    ['2.sam', '3.bam'],
+  ])
+    await at.failureOf([from, 'none.sam'], to);
   expect(dissectBam(at.bytes('3.bam')).records.map((bytes) => bytes.readFloatLE(bytes.length - 4))).toEqual(singles);
   expect((await at.read('3.bam')).records.map((line) => Number(/XI:i:(\S+)/.exec(line)[1]))).toEqual(integers);
 });

@@ -21,11 +21,20 @@ function alignedReads(random, length, count, alphabet, stickiness) {
   return Array.from({ length: count }, () => {
     position += random.below(9);
     let quality = alphabet[0];
-    const qualities = Array.from({ length }, () => (random.chance(stickiness) ? quality : (quality = random.pick(alphabet))));
+    const qualities = Array.from({ length }, () =>
+      random.chance(stickiness) ? quality : (quality = random.pick(alphabet)),
+    );
     const cigar = length > 1000 ? '9M1I'.repeat(length / 10) : `${length}M`;
     const name = `A1:2:FLOWCELL:1:${random.between(1101, 1120)}:${random.below(30000)}:${random.below(30000)}`;
     const tags = [`MD:Z:${random.text('0123ACGT', random.below(length / 3))}`];
-    return record({ name, position, cigar, sequence: genome.substr(position, length), qualities: qualities.join(''), tags });
+    return record({
+      name,
+      position,
+      cigar,
+      sequence: genome.substr(position, length),
+      qualities: qualities.join(''),
+      tags,
+    });
   });
 }
 
@@ -56,7 +65,8 @@ export function stretchOf(random, records) {
 export const DEGENERATE = {
   'one symbol': (random, size) => Buffer.alloc(size, random.below(256)),
   incompressible: (random, size) => random.bytes(size),
-  'no matches': (random, size) => Buffer.from(Uint16Array.from({ length: 32768 }, (_, pair) => pair).buffer).subarray(0, size),
+  'no matches': (random, size) =>
+    Buffer.from(Uint16Array.from({ length: 32768 }, (_, pair) => pair).buffer).subarray(0, size),
   'counts that halve, which need limited code lengths': (random, size) =>
     Buffer.alloc(size).map((_, at) => (at % 2 ? random.below(256) & 0x3f : 64 + Math.clz32(random.below(2 ** 32)))),
   'Fibonacci counts': (random, size) =>

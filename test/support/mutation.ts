@@ -1,5 +1,23 @@
 const NUMBERS = [0, 1, -1, 255, 65535, 65536, 2 ** 28, 2 ** 31 - 1, -(2 ** 31)];
-const WORDS = ['\t', '\n', '\r\n', '\0', '"', ',', ':', '*', '-', '@', '#', ' ', '=', '4294967296', '1e99', 'é', '\ufeff'];
+const WORDS = [
+  '\t',
+  '\n',
+  '\r\n',
+  '\0',
+  '"',
+  ',',
+  ':',
+  '*',
+  '-',
+  '@',
+  '#',
+  ' ',
+  '=',
+  '4294967296',
+  '1e99',
+  'é',
+  '\ufeff',
+];
 
 /** A copy with one to three small changes, of the kinds that damage and typing make. */
 export function mutate(random, original) {

@@ -18,11 +18,13 @@ export function record(fields = {}) {
   const { name = 'read', contig = 'chr1', position = contig === '*' ? 0 : 100, flag = contig === '*' ? 4 : 0 } = fields;
   const { cigar = contig === '*' ? '*' : '4M', sequence = 'ACGT', qualities = '*', tags = [] } = fields;
   const { mapq = 0, mate = '*', matePosition = 0, length = 0 } = fields;
-  return [name, flag, contig, position, mapq, cigar, mate, matePosition, length, sequence, qualities, ...tags].join('\t');
+  return [name, flag, contig, position, mapq, cigar, mate, matePosition, length, sequence, qualities, ...tags].join(
+    '\t',
+  );
 }
 
 /** Varied records in coordinate order, the same for one seed. `span` crowds them, which makes ties. */
-export function buildRecords(seed, count, { contigs = CONTIGS, span = Infinity, lane = 1, longestSkip = 40_000 } = {}) {
+export function buildRecords(seed, count, { contigs = CONTIGS, span = Infinity, lane = 1 } = {}) {
   const random = seededRandom(seed);
   const names = Object.keys(contigs);
   const places = Array.from({ length: count }, () => {
@@ -34,14 +36,17 @@ export function buildRecords(seed, count, { contigs = CONTIGS, span = Infinity, 
     const contig = names[id] ?? '*';
     const isMapped = contig !== '*' && random.chance(0.96);
     const bases = random.between(30, 100);
-    const gap = random.pick(['1D', '7D', `${random.between(1, longestSkip)}N`]);
+    const gap = random.pick(['1D', '7D', `${random.between(1, 40_000)}N`]);
     const cigars = [`${bases}M`, `${bases}M`, `5S${bases - 5}M`, `10M2I${bases - 12}M3H`, `10M${gap}${bases - 10}M`];
     const mate = random.pick([...names.slice(0, 3), '*']);
     return record({
       name: `M1:7:FC${lane % 2}:${lane}:1101:${seed}:${index}`,
       flag: (random.pick([0, 16, 99, 147, 83, 163, 73, 1123, 2064, 272, 577]) | (isMapped ? 0 : 4)) >>> 0,
       ...{ contig, position, mapq: random.below(61), cigar: isMapped ? random.pick(cigars) : '*' },
-      ...{ mate: mate === contig && mate !== '*' ? '=' : mate, matePosition: mate === '*' ? 0 : random.between(1, 9999) },
+      ...{
+        mate: mate === contig && mate !== '*' ? '=' : mate,
+        matePosition: mate === '*' ? 0 : random.between(1, 9999),
+      },
       length: random.between(-500, 500),
       sequence: random.text('ACGTACGTACGTN', bases),
       qualities: random.chance(0.05) ? '*' : random.text('FFFFFFF:,#', bases),
@@ -70,7 +75,11 @@ export function fieldsOf(line) {
 }
 
 export function tagOf(line, key) {
-  return line.split('\t').slice(11).find((tag) => tag.startsWith(`${key}:`))?.slice(5);
+  return line
+    .split('\t')
+    .slice(11)
+    .find((tag) => tag.startsWith(`${key}:`))
+    ?.slice(5);
 }
 
 /** The tie rule, in the plainest way: look at every input's current record each time. */

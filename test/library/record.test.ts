@@ -1,0 +1,127 @@
+import { expect, test } from 'vitest';
+import { SamFileHeader, SamFlag, SamRecord } from '../../dist/index.js';
+import { buildRecords, record, samText } from '../support/records';
+
+const header = new SamFileHeader(samText([]));
+const LINE = 'r1\t99\tchr2\t100\t60\t2M3D3M\t=\t300\t205\tACGTN\t!+5?I\tNM:i:3\tRG:Z:g\tXF:f:0.1\tXB:B:s,-1,2';
+const parsed = () => SamRecord.parse(LINE, header);
+
+test('has every field', () => {
+  expect(parsed()).toMatchObject({
+    ...{ name: 'r1', flag: 99, referenceName: 'chr2', referenceId: 1, position: 100, start: 99, end: 107 },
+    ...{ mappingQuality: 60, mateReferenceName: 'chr2', mateReferenceId: 1, matePosition: 300, templateLength: 205 },
+    ...{ sequence: 'ACGTN', sequenceLength: 5, qualities: Uint8Array.of(0, 10, 20, 30, 40), qualityText: '!+5?I' },
+  });
+  expect([parsed().hasFlag(SamFlag.paired | SamFlag.first), parsed().hasFlag(SamFlag.paired | SamFlag.last)]).toEqual([
+    true,
+    false,
+  ]);
+});
+
+test('what SAM writes as * or 0 is undefined', () => {
+  const blank = new SamRecord(header);
+  const { referenceName, referenceId, position, start, end, matePosition, sequence, qualities } = blank;
+  expect([referenceName, referenceId, position, start, end, matePosition, sequence, qualities]).toEqual(
+    Array(8).fill(undefined),
+  );
+  expect(String(blank)).toBe('*\t4\t*\t0\t0\t*\t*\t0\t0\t*\t*');
+});
+
+test('a record built from the fields of another is the same line', () => {
+  const fields = [
+    'qualities',
+    'mateReferenceName',
+    'name',
+    'flag',
+    'referenceName',
+    'position',
+    'mappingQuality',
+    'cigar',
+    'matePosition',
+    'templateLength',
+    'sequence',
+  ];
+  for (const line of [LINE, ...buildRecords(1, 500)]) {
+    const source = SamRecord.parse(line, header);
+    const built = new SamRecord(header, Object.fromEntries(fields.map((field) => [field, source[field]])));
+    for (const { key, value, type } of source.tags) built.setTag(key, value, type);
+    expect(String(built)).toBe(line);
+  }
+});
+
+test('tags are typed, replaced where they stand, and removed', () => {
+  const read = parsed();
+  expect([read.getTag('NM', 'i'), read.getTag('XF'), read.getTag('XB'), read.getTag('ZZ')]).toEqual([
+    3,
+    0.1,
+    Int16Array.of(-1, 2),
+    undefined,
+  ]);
+  expect(() => read.getTag('RG', 'i')).toThrow('its tag RG has type Z, not i');
+  const copy = read.clone();
+  read.setTag('NM', 70_000).setTag('XA', 'x', 'A').setTag('XG', 2, 'f');
+  expect([read.removeTag('XB'), read.removeTag('XB')]).toEqual([true, false]);
+  expect(String(read).split('\t').slice(11)).toEqual(['NM:i:70000', 'RG:Z:g', 'XF:f:0.1', 'XA:A:x', 'XG:f:2']);
+  expect(String(copy)).toBe(LINE);
+});
+
+test('a long CIGAR is a CIGAR, not a tag, through every change', () => {
+  const cigar = '1M1D'.repeat(40_000);
+  const read = new SamRecord(header, { referenceName: 'chr1', position: 1, cigar });
+  read.sequence = 'A'.repeat(40_000);
+  read.setTag('NM', 1).validate();
+  expect([String(read.cigar) === cigar, read.end, read.getTag('CG'), read.tags.length]).toEqual([
+    true,
+    80_000,
+    undefined,
+    1,
+  ]);
+});
+
+test('a contig that the header gains can be set, and a mate on an unknown one is kept', () => {
+  const own = header.clone();
+  const read = SamRecord.parse(record({ mate: 'elsewhere', tags: ['NM:i:1'] }), own);
+  own.add('SQ', { SN: 'new', LN: 500 });
+  read.referenceName = 'new';
+  expect(String(read)).toBe(record({ contig: 'new', mate: 'elsewhere', tags: ['NM:i:1'] }));
+  expect([read.referenceId, read.mateReferenceName, read.tags.length]).toEqual([3, 'elsewhere', 1]);
+});
+
+test.for([
+  ['name', 'a\tb'],
+  ['name', 'n'.repeat(255)],
+  ['flag', 65536],
+  ['referenceName', 'chr9'],
+  ['position', -1],
+  ['mappingQuality', 1.5],
+  ['sequence', 'AC GT'],
+  ['qualities', 'FFF'],
+  ['qualities', [1, 2, 3, 4, 94]],
+])('%s cannot be %j, and the record stays as it was', ([field, value]) => {
+  const read = parsed();
+  expect(() => (read[field] = value)).toThrow(expect.objectContaining({ code: 'INVALID_RECORD' }));
+  expect(String(read)).toBe(LINE);
+});
+
+test.for([
+  ['X', 1],
+  ['XI', 2 ** 32],
+  ['XZ', 'a\nb'],
+  ['XH', 'ABC', 'H'],
+  ['XA', 'ab', 'A'],
+  ['XF', 1e39, 'f'],
+  ['XB', [1, 2]],
+])('the tag %s cannot be %j', (args) =>
+  expect(() => parsed().setTag(...args)).toThrow(expect.objectContaining({ code: 'INVALID_RECORD' })),
+);
+
+test.for([
+  [{ cigar: '5M' }, 'covers 5 bases'],
+  [{ cigar: '1S2H3M' }, 'clip'],
+  [{ position: 0 }, 'no position'],
+  [{ contig: 'chrM', position: 20_000 }, 'past the end'],
+  [{ tags: ['NM:i:1', 'NM:i:2'] }, 'NM twice'],
+])('validation finds %j', ([fields, words]) => {
+  expect(() => SamRecord.parse(record(fields), header).validate()).toThrow(words);
+  expect(() => parsed().validate()).not.toThrow();
+});
