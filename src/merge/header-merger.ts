@@ -69,11 +69,13 @@ export class HeaderMerger {
       if (type === 'HD' || type === 'SQ') {
         if (isFirst) this.body.push(line);
       } else if (type === 'RG') {
-        if (!this.rules.dropsReadGroups && this.readGroups.add({ line, source }, remedy)) this.body.push(line);
+        if (this.rules.dropsReadGroups) continue;
+        // The first input's lines stay as they are, even one that it repeats.
+        if (this.readGroups.add({ line, source }, remedy) || (isFirst && this.body.includes(line))) this.body.push(line);
       } else if (type === 'PG') {
         const kept = programs.lines.get(line);
         if (kept !== undefined) this.body.push(kept);
-        programs.lines.delete(line);
+        if (!isFirst) programs.lines.delete(line);
       } else if (isFirst || !this.otherLines.has(line)) {
         this.otherLines.add(line);
         (type === 'CO' ? this.comments : this.body).push(line);

@@ -116,6 +116,12 @@ test('untidy header lines pass through byte for byte', ({ at }) => {
   expect(at.succeed('-i a.bam -i b.sam -o -').bytes).toEqual(text);
 });
 
+test("a line that the first input repeats stays, and a later input's repeats do not", ({ at }) => {
+  const header = ['@RG\tID:a', '@RG\tID:a', '@PG\tID:bwa', '@PG\tID:bwa'];
+  withHeaders(at, header, header);
+  expect(at.merged(BOTH).header).toEqual(header);
+});
+
 test('a BAM whose text has no @SQ lines stays so, and SAM gets them from its reference list', ({ at }) => {
   const header = bamHeader(`${SORTED}\n`, CONTIGS);
   at.write('a.bam', packBlocks(header));
