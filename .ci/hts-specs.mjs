@@ -30,14 +30,22 @@ function contentsOf(text) {
 /** A number may be spelled another way, and a mate's contig may be written as = where it is the read's own. */
 function valuesOf(line) {
   const fields = line.split('\t');
-  const number = (text) => (/^[-+]?(\d|\.\d|nan|inf)/i.test(text) ? Number(text.replace(/inf(inity)?/i, 'Infinity')) : text);
+  const number = (text) =>
+    /^[-+]?(\d|\.\d|nan|inf)/i.test(text) ? Number(text.replace(/inf(inity)?/i, 'Infinity')) : text;
   const single = (text) => (Number.isFinite(number(text)) ? Math.fround(number(text)) : number(text));
   const values = fields.map((field, column) => {
     if (column === 6) return field === '=' ? fields[2] : field;
     if (column < 11) return [1, 3, 4, 7, 8].includes(column) ? number(field) : field;
     const [key, type, value] = [field.slice(0, 2), field[3], field.slice(5)];
     if (!'ifB'.includes(type)) return field;
-    return [key, type, value.split(',').map(type === 'f' || /^f,/.test(value) ? single : number).map(String)];
+    return [
+      key,
+      type,
+      value
+        .split(',')
+        .map(type === 'f' || /^f,/.test(value) ? single : number)
+        .map(String),
+    ];
   });
   return JSON.stringify(values);
 }
@@ -46,7 +54,11 @@ function problemOfValid(file) {
   const sorted = join(scratch, 'sorted.sam');
   const sorting = run('samtools', 'sort', '--no-PG', '-o', sorted, file);
   if (sorting.status !== 0) return `samtools cannot sort it: ${sorting.stderr}`;
-  const attempts = [[sorted, 'out.bam'], [sorted, 'out.sam'], [file, 'out.sam', '--order', 'none']];
+  const attempts = [
+    [sorted, 'out.bam'],
+    [sorted, 'out.sam'],
+    [file, 'out.sam', '--order', 'none'],
+  ];
   for (const [input, output, ...options] of attempts) {
     const { status, stderr } = merge(input, output, ...options);
     if (status !== 0) return `refused: ${stderr}`;
@@ -69,7 +81,10 @@ function problemOfInvalid(file, counts) {
     if (samtoolsRefuses) return 'accepted, and samtools refuses it';
     const text = index === 0 ? readFileSync(join(scratch, 'out.sam'), 'latin1') : printed('out.bam');
     const [given, written] = [readFileSync(file, 'latin1'), text].map(contentsOf);
-    const kept = ({ header, records }) => [...header.filter((line) => !line.startsWith('@HD')), ...records.map(valuesOf)];
+    const kept = ({ header, records }) => [
+      ...header.filter((line) => !line.startsWith('@HD')),
+      ...records.map(valuesOf),
+    ];
     if (kept(given).join() !== kept(written).join() && !stderr.includes('became N')) return 'changed without a word';
   }
   return undefined;
@@ -81,7 +96,10 @@ function printed(bam) {
 }
 
 const counts = { samtools: 0, ours: 0 };
-for (const [folder, problemOf] of [['passed', problemOfValid], ['failed', problemOfInvalid]]) {
+for (const [folder, problemOf] of [
+  ['passed', problemOfValid],
+  ['failed', problemOfInvalid],
+]) {
   const names = readdirSync(join(process.argv[2], folder)).filter((name) => name.endsWith('.sam'));
   const problems = names.flatMap((name) => {
     const problem = problemOf(join(process.argv[2], folder, name), counts);

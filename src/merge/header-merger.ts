@@ -71,7 +71,8 @@ export class HeaderMerger {
       } else if (type === 'RG') {
         if (this.rules.dropsReadGroups) continue;
         // The first input's lines stay as they are, even one that it repeats.
-        if (this.readGroups.add({ line, source }, remedy) || (isFirst && this.body.includes(line))) this.body.push(line);
+        if (this.readGroups.add({ line, source }, remedy) || (isFirst && this.body.includes(line)))
+          this.body.push(line);
       } else if (type === 'PG') {
         const kept = programs.lines.get(line);
         if (kept !== undefined) this.body.push(kept);

@@ -1,4 +1,5 @@
 import { statSync } from 'node:fs';
+import { hasBamEncoder } from '../deflate/codec.js';
 import type { FilePool } from '../files/tasks.js';
 import { asMergeBamError } from '../io/errors.js';
 import { findOverwrites, isRegularFile, refuseOverwrites, requireWritable } from '../io/paths.js';
@@ -14,6 +15,10 @@ import { RunLog } from './run-log.js';
 
 /** Inputs of this size keep threads busy, so they start while the headers are read. */
 const WORTH_THREADS = 2 * 2 ** 20;
+
+const SLOW_CODEC =
+  'WebAssembly cannot start, so the slower node:zlib is used. Under ulimit -v, set ' +
+  'NODE_OPTIONS=--disable-wasm-trap-handler to get the fast encoder.';
 
 /** Does what the command does for one output, and gives the report. It never prints or exits. */
 export async function mergeBam(options: MergeOptions): Promise<MergeReport> {
@@ -47,6 +52,7 @@ export async function runLogged(
     refuseOverwrites([...outputUses(output), ...sideOutputUses(options)], [...read, ...sideInputUses(options)]);
     startLog();
     for (const warning of warnings) log.warn(warning);
+    if (!hasBamEncoder()) log.info(SLOW_CODEC);
     if (!options.dryRun && totalSize(sources) >= WORTH_THREADS) pool.start();
     return await runJob(new Job(options, sources, log, pool));
   } catch (error) {
