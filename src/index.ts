@@ -1,3 +1,4 @@
+/// <reference types="node" preserve="true" />
 /* Everything here is kept working in every later release. docs/library.md describes it. */
 
 export { type ErrorCode, MergeBamError } from './io/errors.js';

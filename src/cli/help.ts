@@ -24,12 +24,12 @@ const EXAMPLES: readonly (readonly [string, string])[] = [
 ];
 
 export async function helpText(columns = WIDEST): Promise<string> {
-  const layout = yargs([]).locale('en').help(false).version(false).usage(USAGE).wrap(Math.min(columns, WIDEST));
+  const layout = yargs([]).locale('en').help(false).version(false).usage('').wrap(Math.min(columns, WIDEST));
   for (const [title, options] of Object.entries(OPTION_GROUPS)) {
     for (const { name, letter, value, help } of options) {
       layout.option(value ? `${name} ${value}` : name, { alias: letter, describe: help, group: `${title}:` });
     }
   }
   const examples = EXAMPLES.map(([purpose, args]) => `  # ${purpose}\n  mergeBam ${args}\n`);
-  return `${await layout.getHelp()}\n\nExamples, with the files in fixtures/:\n${examples.join('\n')}`;
+  return `${USAGE}\n\n${(await layout.getHelp()).trimStart()}\n\nExamples, with the files in fixtures/:\n${examples.join('\n')}`;
 }

@@ -7,6 +7,7 @@ import io
 import json
 import math
 import subprocess
+from collections import Counter
 from pathlib import Path
 
 from jobs import GIGABYTE, WORK_DIR, Job, digest
@@ -28,8 +29,10 @@ class Plan:
     def __init__(self, config: dict) -> None:
         self.settings = checked_settings(config)
         self.out_dir = Path(str(self.settings["out_dir"])).resolve()
+        self.warnings: list[str] = []
         self.by_table = {"cohort": self.repair_jobs(), "list": self.merge_jobs()}
         self.final_jobs = self.by_table["cohort"] + self.by_table["list"]
+        self.refuse_overwrites()
         self.jobs = {job.name: job for final in self.final_jobs for job in [final, *final.shards]}
         for job in self.final_jobs:
             job.forget_if_output_is_gone()
@@ -41,13 +44,30 @@ class Plan:
             raise WorkflowError(f"This target needs `{table}` in the config file.")
         return [job.report for job in self.by_table[table]]
 
+    def refuse_overwrites(self) -> None:
+        """Each run of mergeBam guards only its own inputs."""
+        inputs = {path.resolve() for final in self.final_jobs for job in [final, *final.shards] for path in job.inputs}
+        outputs = [job.output.resolve() for job in self.final_jobs]
+        for output, count in Counter(outputs).items():
+            if output in inputs or count > 1:
+                raise WorkflowError(f"Writing {output} would overwrite an input or another output. Change out_dir or SM.")
+
+    def read_table(self, *arguments: str) -> dict:
+        script = Path(__file__).with_name("read-table.mjs")
+        reader = subprocess.run(["node", str(script), *arguments], capture_output=True, encoding="utf-8")
+        if reader.returncode != 0:
+            raise WorkflowError(reader.stderr)
+        table = json.loads(reader.stdout)
+        self.warnings += table["warnings"]
+        return table
+
     def repair_jobs(self) -> list[Job]:
         config, per_sample = self.settings["cohort"], self.settings["per_sample"]
         if not config:
             return []
         common = ["--mode", "flowcell-lane", "--config", str(config), "--outDir", str(self.out_dir), "--resume"]
         common += ["--perSample"] * per_sample + self.settings["repair_options"]
-        units = read_table("cohort", str(config), str(self.out_dir), *["per-sample"] * per_sample)["units"]
+        units = self.read_table("cohort", str(config), str(self.out_dir), *["per-sample"] * per_sample)["units"]
         return [
             Job(
                 "repair",
@@ -64,7 +84,7 @@ class Plan:
 
     def merge_jobs(self) -> list[Job]:
         samples: dict[str, list[dict]] = {}
-        for row in read_table("list", str(self.settings["list"]))["rows"] if self.settings["list"] else []:
+        for row in self.read_table("list", str(self.settings["list"]))["rows"] if self.settings["list"] else []:
             if "/" in row["fields"]["SM"]:
                 raise WorkflowError(f"{self.settings['list']}, row {row['row']}: SM holds a /, so it cannot name a file.")
             samples.setdefault(row["fields"]["SM"], []).append(row)
@@ -72,8 +92,6 @@ class Plan:
 
     def sample_job(self, output: Path, rows: list[dict]) -> Job:
         inputs = [Path(row["path"]).resolve() for row in rows]
-        if output.resolve() in inputs:
-            raise WorkflowError(f"Writing {output} would overwrite an input. Choose another out_dir.")
         gigabytes = sum(path.stat().st_size for path in inputs) / GIGABYTE
         text, log, options = list_text(rows), Path(f"{output}.log"), self.settings["merge_options"]
         count = math.ceil(gigabytes / self.settings["shard_gigabytes"]) if all(map(has_index, rows)) else 1
@@ -112,14 +130,6 @@ def checked_settings(config: dict) -> dict:
             raise WorkflowError(f"`{name}` must be a list of words, such as [--headers, compatible].")
         settings[name] = [str(word) for word in settings[name]]
     return settings
-
-
-def read_table(*arguments: str) -> dict:
-    script = Path(__file__).with_name("read-table.mjs")
-    reader = subprocess.run(["node", str(script), *arguments], capture_output=True, encoding="utf-8")
-    if reader.returncode != 0:
-        raise WorkflowError(reader.stderr)
-    return json.loads(reader.stdout)
 
 
 def has_index(row: dict) -> bool:
