@@ -1,0 +1,48 @@
+import { cpSync, mkdirSync, readdirSync, readFileSync, symlinkSync } from 'node:fs';
+import { join } from 'node:path';
+import { expect } from 'vitest';
+import { hasSamtools } from './support/tools';
+import { ROOT, test } from './support/workspace';
+
+const pageText = (page) => readFileSync(join(ROOT, 'docs', page), 'utf8');
+
+function examplesOf(page, language) {
+  return [...pageText(page).matchAll(new RegExp(`^\`\`\`${language}\n([^]*?)^\`\`\``, 'gm'))].map(([, code]) => code);
+}
+
+function runInFixtures(at, script) {
+  cpSync(join(ROOT, 'fixtures'), at.folder, { recursive: true });
+  const run = at.shell(`set -e; ${script}`);
+  expect(run.status, run.stdout + run.stderr).toBe(0);
+  return run.stdout;
+}
+
+const pagesWithCommands = readdirSync(join(ROOT, 'docs')).filter((page) => examplesOf(page, 'sh').length > 0);
+
+test.for(pagesWithCommands)('the commands in docs/%s run', (page, { at }) => {
+  runInFixtures(at, examplesOf(page, 'sh').join(''));
+});
+
+test.skipIf(!hasSamtools)('the examples in the help run', ({ at }) => {
+  const examples = at.succeed('--help').stdout.split(/^Examples.*$/m)[1];
+  expect(runInFixtures(at, examples)).toMatch(/^6\n[^]*repaired\/lane2\.rh\.bam +8 +1 +done/);
+});
+
+test('the programs in docs/library.md compile under strict, and print what they say', ({ at }) => {
+  const programs = examplesOf('library.md', 'ts');
+  programs.forEach((code, index) => at.write(`${index}.mts`, code));
+  mkdirSync(at.path('node_modules'));
+  symlinkSync(ROOT, at.path('node_modules/mergebam'));
+  const compile = `"$NODE" node_modules/mergebam/node_modules/typescript/bin/tsc --strict --module nodenext --target es2022 *.mts`;
+  const printed = runInFixtures(at, `${compile}; for program in *.mjs; do "$NODE" "$program"; done`);
+  const promised = [...programs.join('').matchAll(/\/\/ => (.*\n)/g)].map(([, line]) => line);
+  expect(promised.length).toBeGreaterThan(10);
+  expect(printed.replace(/\p{Cc}\[\d+m/gu, '')).toBe(promised.join(''));
+});
+
+test("docs/report.md names each of a report's fields", ({ at }) => {
+  const options = '--mode flowcell-lane --config cohort.tsv --outDir out --stats --report r.json';
+  runInFixtures(at, `mergeBam ${options}`);
+  const fields = new Set([...at.text('r.json').matchAll(/"(\w+)":/g)].map(([, field]) => field));
+  expect([...fields].filter((field) => !new RegExp(`\`${field}(\\[\\])?\``).test(pageText('report.md')))).toEqual([]);
+});
