@@ -1,3 +1,4 @@
+import { LARGEST_BLOCK } from '../bgzf/block.js';
 import { BatchReader, LARGEST_CHUNK } from '../files/batch-reader.js';
 import type { Treatment } from '../files/decoding.js';
 import { Input } from '../files/input.js';
@@ -17,8 +18,9 @@ import type { Job } from './job.js';
 
 const MEBIBYTE = 2 ** 20;
 /** One chunk of each input makes about this much, so memory hardly grows with their number. */
-const ALL_CHUNKS = 28 * MEBIBYTE;
-const SMALLEST_CHUNK = 65536;
+const ALL_CHUNKS = 8 * MEBIBYTE;
+/** Up to here, chunks of two blocks are worth their memory: each job has a cost of its own. */
+const MOST_INPUTS_WITH_TWO_BLOCKS = 500;
 
 /** A job's inputs, open at their first records, with their headers merged. */
 export class InputSet {
@@ -68,7 +70,8 @@ export class InputSet {
   /** A reader for each input, which gives its records as the output must have them. */
   readers(contigs: UnitedContigs, selection: Selection | undefined, withChecksum: boolean): BatchReader[] {
     const { order, format, options, pool } = this.job;
-    const chunkSize = Math.max(SMALLEST_CHUNK, Math.min(LARGEST_CHUNK, Math.floor(ALL_CHUNKS / this.inputs.length)));
+    const smallest = (this.inputs.length <= MOST_INPUTS_WITH_TWO_BLOCKS ? 2 : 1) * LARGEST_BLOCK;
+    const chunkSize = Math.max(smallest, Math.min(LARGEST_CHUNK, Math.floor(ALL_CHUNKS / this.inputs.length)));
     const checksumWithout = withChecksum ? this.changedTags : undefined;
     return this.inputs.map((input, index) => {
       const treatment: Treatment = {
