@@ -3,9 +3,9 @@
 
 rule run_mergebam:
     input:
-        lambda wildcards: [shard.report for shard in plan.jobs[wildcards.job].shards],
+        lambda wildcards: [str(shard.marker) for shard in plan.jobs[wildcards.job].shards],
     output:
-        str(WORK_DIR / "{job}.json"),
+        str(WORK_DIR / "{job}.done"),
     threads: lambda wildcards: plan.jobs[wildcards.job].threads
     resources:
         mem_mb=lambda wildcards, attempt: attempt * plan.jobs[wildcards.job].memory_mb,

@@ -40,13 +40,18 @@ class Job:
     @cached_property
     def name(self) -> str:
         """Changes with the inputs and settings, so that Snakemake runs the job again."""
-        marks = [(str(path), path.stat().st_size, path.stat().st_mtime_ns) for path in self.inputs]
-        return digest(self.arguments, marks, self.output, self.files, self.naming, [shard.name for shard in self.shards])
+        marks = [mark_of(path) for path in self.inputs]
+        shards = [shard.name for shard in self.shards]
+        return digest(self.arguments, marks, self.output, self.files, self.naming, shards)
 
     @property
-    def report(self) -> str:
-        """The file by which Snakemake knows that the job is done."""
-        return str(WORK_DIR / f"{self.name}.json")
+    def report(self) -> Path:
+        return WORK_DIR / f"{self.name}.json"
+
+    @property
+    def marker(self) -> Path:
+        """The file by which Snakemake knows that the job is done. It holds the mark of the output."""
+        return WORK_DIR / f"{self.name}.done"
 
     @property
     def threads(self) -> int:
@@ -60,22 +65,31 @@ class Job:
     def minutes(self) -> int:
         return 15 + math.ceil(self.gigabytes * CPU_MINUTES_PER_GIGABYTE[self.kind] / self.threads)
 
-    def forget_if_output_is_gone(self) -> None:
-        if Path(self.report).exists() and not self.output.exists():
-            Path(self.report).unlink(missing_ok=True)
+    def forget_if_outdated(self) -> None:
+        """The output may have been deleted since, or replaced by a run with other settings."""
+        if self.marker.exists() and self.marker.read_text() != mark_of(self.output):
+            self.marker.unlink(missing_ok=True)
 
     def run(self, threads: int) -> None:
         self.output.parent.mkdir(parents=True, exist_ok=True)
         for path, text in self.files.items():
-            # Another job may be reading the same list.
-            draft = path.with_suffix(f".{self.name}")
-            draft.write_text(text, encoding="utf-8")
-            draft.replace(path)
+            self.write_whole(path, text)
         command = ["node", str(PACKAGE / "bin" / "mergeBam.js"), *self.arguments, "--threads", str(threads)]
         task = [] if self.task is None else ["--task", str(self.task)]
-        subprocess.run([*command, *task, "--report", self.report], check=True)
+        subprocess.run([*command, *task, "--report", str(self.report)], check=True)
+        self.write_whole(self.marker, mark_of(self.output))
         if self.shards:
             shutil.rmtree(self.shards[0].output.parent)
+
+    def write_whole(self, path: Path, text: str) -> None:
+        """Other jobs may be reading it."""
+        draft = WORK_DIR / f"{self.name}.draft"
+        draft.write_text(text, encoding="utf-8")
+        draft.replace(path)
+
+
+def mark_of(path: Path) -> str:
+    return digest(path, path.stat().st_size, path.stat().st_mtime_ns) if path.exists() else "absent"
 
 
 def digest(*values: object) -> str:

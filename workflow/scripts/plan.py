@@ -35,14 +35,14 @@ class Plan:
         self.refuse_overwrites()
         self.jobs = {job.name: job for final in self.final_jobs for job in [final, *final.shards]}
         for job in self.final_jobs:
-            job.forget_if_output_is_gone()
-            for shard in [] if Path(job.report).exists() else job.shards:
-                shard.forget_if_output_is_gone()
+            job.forget_if_outdated()
+            for shard in [] if job.marker.exists() else job.shards:
+                shard.forget_if_outdated()
 
-    def reports_for(self, table: str) -> list[str]:
+    def markers_for(self, table: str) -> list[str]:
         if not self.settings[table]:
             raise WorkflowError(f"This target needs `{table}` in the config file.")
-        return [job.report for job in self.by_table[table]]
+        return [str(job.marker) for job in self.by_table[table]]
 
     def refuse_overwrites(self) -> None:
         """Each run of mergeBam guards only its own inputs."""
@@ -50,7 +50,7 @@ class Plan:
         outputs = [job.output.resolve() for job in self.final_jobs]
         for output, count in Counter(outputs).items():
             if output in inputs or count > 1:
-                raise WorkflowError(f"Writing {output} would overwrite an input or another output. Change out_dir or SM.")
+                raise WorkflowError(f"Writing {output} would overwrite an input or an output. Change out_dir or SM.")
 
     def read_table(self, *arguments: str) -> dict:
         script = Path(__file__).with_name("read-table.mjs")
@@ -86,7 +86,7 @@ class Plan:
         samples: dict[str, list[dict]] = {}
         for row in self.read_table("list", str(self.settings["list"]))["rows"] if self.settings["list"] else []:
             if "/" in row["fields"]["SM"]:
-                raise WorkflowError(f"{self.settings['list']}, row {row['row']}: SM holds a /, so it cannot name a file.")
+                raise WorkflowError(f"{self.settings['list']}, row {row['row']}: SM names a file, and holds a /.")
             samples.setdefault(row["fields"]["SM"], []).append(row)
         return [self.sample_job(self.out_dir / f"{sample}.bam", rows) for sample, rows in samples.items()]
 

@@ -21,10 +21,10 @@ def summarise(plan: Plan) -> None:
 
 
 def row_of(job: Job) -> list[str]:
-    if not Path(job.report).exists():
+    if not job.marker.exists():
         errors = [error for each in [job, *job.shards] for error in errors_in(each.log)]
         return [job.output.name, "-", "-", "failed" if errors else "not done", errors[0] if errors else ""]
-    report = json.loads(Path(job.report).read_text(encoding="utf-8"))
+    report = json.loads(job.report.read_text(encoding="utf-8"))
     if job.kind == "repair":
         reads, groups = report["units"][0]["reads"], report["units"][0]["readGroups"]
     else:
