@@ -79,8 +79,8 @@ export class Input {
     }
   }
 
-  /** Its path and size, if it is a regular file that is read as it is. */
-  get file(): { readonly path: string; readonly size: number } | undefined {
+  /** Its source, if that is a regular file that is read as it is. */
+  get file(): FileSource | undefined {
     return this.source instanceof FileSource ? this.source : undefined;
   }
 

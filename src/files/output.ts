@@ -7,7 +7,7 @@ import { IndexBuilder } from '../indexing/index-builder.js';
 import { type IndexFormat, indexPathsOf, LONGEST_BAI_CONTIG } from '../indexing/index-format.js';
 import { type ByteSink, StreamSink } from '../io/byte-sink.js';
 import { MeteredSink } from '../io/metered-sink.js';
-import { isWrittenThrough, realTarget } from '../io/paths.js';
+import { identityOf, isWrittenThrough, realTarget } from '../io/paths.js';
 import { StagedFile, type Transaction, writeWhole } from '../io/staged-file.js';
 import type { Header } from '../sam/header.js';
 import { BatchWriter } from './batch-writer.js';
@@ -57,7 +57,7 @@ export class Output {
     const destination =
       typeof target === 'string'
         ? await transaction.open(target)
-        : transaction.adopt(new StreamSink('the stream', target));
+        : transaction.adopt(new StreamSink('the stream', target, settings.signal));
     const needsCsi = header.references.lengths.some((length) => length > LONGEST_BAI_CONTIG);
     const indexFormat = settings.index && (needsCsi ? 'csi' : settings.index);
     const index = indexFormat && {
@@ -97,7 +97,14 @@ export class Output {
   obsoletePaths(): string[] {
     if (!(this.destination instanceof StagedFile)) return [];
     const paths = [this.destination.name, this.destination.target].flatMap(companionPathsOf);
-    return [...new Map(paths.filter(existsSync).map((path) => [realTarget(path), path])).values()];
+    const own = identityOf(this.destination.target, 1);
+    // x.bai may be the index of x.bam, and not of an output named x.
+    const servesAnother = (path: string): boolean => {
+      const bam = path.replace(/\.(bai|csi)$/, '.bam');
+      return bam !== path && existsSync(bam) && identityOf(bam, 1) !== own;
+    };
+    const obsolete = paths.filter((path) => existsSync(path) && !servesAnother(path));
+    return [...new Map(obsolete.map((path) => [realTarget(path), path])).values()];
   }
 
   /** Puts everything on disk, ready for the commit. */

@@ -1,7 +1,8 @@
 import type { Readable } from 'node:stream';
 import { findContig, type Region, UNPLACED_READS } from '../indexing/regions.js';
 import { selectionOf } from '../indexing/selection.js';
-import { throwIfAborted } from '../io/abort.js';
+import { abortable, inBackground, onAbort, throwIfAborted } from '../io/abort.js';
+import { requirePathOrStream } from '../io/choices.js';
 import { MergeBamError } from '../io/errors.js';
 import { openSource, sourceOfStream } from '../io/open-source.js';
 import { Flag } from '../sam/record-layout.js';
@@ -45,6 +46,8 @@ export class SamFileReader implements AsyncIterable<SamRecord> {
   #index: InputIndex | undefined;
   #section: Region | undefined;
   #recordCount = 0;
+  #isMoving = false;
+  readonly #ignoreSignal: () => void;
   /** Thrown by every later read, so that a caller who catches it cannot pass over a record. */
   #failure: MergeBamError | undefined;
 
@@ -58,11 +61,13 @@ export class SamFileReader implements AsyncIterable<SamRecord> {
     this.#validator = new SortValidator(options.sortValidation ?? 'none', header);
     this.#pool = createFilePool(options.threads);
     this.#cursor = this.#newCursor();
+    this.#ignoreSignal = onAbort(options.signal, () => void inBackground(input.close()));
   }
 
   /** Tells the format by content, and reads the header. */
   static async open(source: string | Readable, options: SamFileReaderOptions = {}): Promise<SamFileReader> {
     const { signal, reference, ignoreEOF, onWarning: warn } = options;
+    requirePathOrStream(source);
     const raw =
       typeof source === 'string'
         ? await openSource(source, { signal })
@@ -95,11 +100,12 @@ export class SamFileReader implements AsyncIterable<SamRecord> {
 
   /** The next record, or undefined at the end. */
   async read(): Promise<SamRecord | undefined> {
-    return (await this.#next()).value;
+    return (await this.#next(this.#cursor)).value;
   }
 
   [Symbol.asyncIterator](): AsyncIterator<SamRecord, undefined> {
-    return { next: () => this.#next() };
+    const cursor = this.#cursor;
+    return { next: () => this.#next(cursor) };
   }
 
   /**
@@ -107,11 +113,16 @@ export class SamFileReader implements AsyncIterable<SamRecord> {
    * `*`, the empty string and -1 stand for the reads that have no contig.
    */
   async setSection(reference: string | number, start = 0, end = Infinity): Promise<this> {
-    this.#requireUsable();
+    this.#requireUsable(this.#cursor);
     const section = this.#regionOf(reference, start, end);
-    const index = (this.#index ??= await this.#findIndex());
-    await this.#cursor.stop();
-    index.restrict(this.#input, section.end > section.start ? [section] : []);
+    this.#isMoving = true;
+    try {
+      this.#index ??= await this.#findIndex();
+      await this.#cursor.stop();
+    } finally {
+      this.#isMoving = false;
+    }
+    this.#index.restrict(this.#input, section.end > section.start ? [section] : []);
     this.#section = section;
     this.#cursor = this.#newCursor();
     this.#validator.restart();
@@ -129,6 +140,7 @@ export class SamFileReader implements AsyncIterable<SamRecord> {
   /** Closes the file or destroys the stream, and stops the threads. Records stay valid. */
   async close(): Promise<void> {
     this.#failure = new MergeBamError('INVALID_STATE', `${this.#input.name} has been closed. Open it again.`);
+    this.#ignoreSignal();
     await this.#input.close();
     await this.#cursor.stop();
     await this.#pool.close();
@@ -138,10 +150,10 @@ export class SamFileReader implements AsyncIterable<SamRecord> {
     return this.close();
   }
 
-  async #next(): Promise<IteratorResult<SamRecord, undefined>> {
+  async #next(cursor: RecordCursor): Promise<IteratorResult<SamRecord, undefined>> {
     for (;;) {
-      this.#requireUsable();
-      const stored = this.#cursor.take();
+      this.#requireUsable(cursor);
+      const stored = cursor.take();
       if (stored) {
         const disorder = this.#validator.accept(stored.view, stored.at, stored.references);
         if (disorder) throw (this.#failure = this.#notSorted(disorder));
@@ -150,8 +162,8 @@ export class SamFileReader implements AsyncIterable<SamRecord> {
         this.#recordCount++;
         return { done: false, value };
       }
-      if (this.#cursor.hasEnded) return { done: true, value: undefined };
-      await this.#cursor.load();
+      if (cursor.hasEnded) return { done: true, value: undefined };
+      await abortable(cursor.load(), this.#options.signal);
     }
   }
 
@@ -165,7 +177,7 @@ export class SamFileReader implements AsyncIterable<SamRecord> {
   async #findIndex(): Promise<InputIndex> {
     const { file, name, firstRecord, warn } = this.#input;
     if (file && firstRecord !== undefined) {
-      const { input } = await Input.open(await openSource(file.path), { ignoreEOF: true, warn });
+      const { input } = await Input.open(file.twin(), { ignoreEOF: true, warn });
       const index = await InputIndex.find(input).finally(() => input.close());
       if (index) return index;
     }
@@ -191,8 +203,12 @@ export class SamFileReader implements AsyncIterable<SamRecord> {
     return new MergeBamError('NOT_SORTED', message);
   }
 
-  #requireUsable(): void {
+  /** `cursor` is the one with which the caller began. */
+  #requireUsable(cursor: RecordCursor): void {
     if (this.#failure) throw this.#failure;
     throwIfAborted(this.#options.signal);
+    if (!this.#isMoving && cursor === this.#cursor) return;
+    const remedy = 'Await setSection before reading, and open a reader for each section that is read at the same time.';
+    throw new MergeBamError('INVALID_STATE', `The section of ${this.#input.name} changed during a read. ${remedy}`);
   }
 }

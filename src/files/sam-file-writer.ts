@@ -1,7 +1,7 @@
 import type { Writable } from 'node:stream';
-import { throwIfAborted } from '../io/abort.js';
+import { abortable, onAbort, throwIfAborted } from '../io/abort.js';
 import { ByteBuilder, bufferOf } from '../io/bytes.js';
-import { checkChoice, checkRange, refuseOption } from '../io/choices.js';
+import { checkChoice, checkRange, refuseOption, requirePathOrStream } from '../io/choices.js';
 import { MergeBamError } from '../io/errors.js';
 import { isWrittenThrough } from '../io/paths.js';
 import { Transaction } from '../io/staged-file.js';
@@ -39,7 +39,8 @@ interface Destination {
   readonly references: References;
   readonly foreignMates: boolean;
   readonly validator: SortValidator;
-  readonly signal: AbortSignal | undefined;
+  /** Ends every wait, for `abort` and for the caller's signal. */
+  readonly stop: AbortController;
 }
 
 /** Writes SAM, BAM or CRAM. A file appears, whole, when `close` succeeds, and otherwise not at all. */
@@ -52,12 +53,14 @@ export class SamFileWriter {
   readonly #staged = new ByteBuilder();
   readonly #rows = new Int32Array(2 * Row.Width);
   #recordCount = 0;
+  #isCommitted = false;
   #ending: Promise<void> | undefined;
-  #isDiscarded = false;
+  readonly #ignoreSignal: () => void;
 
-  private constructor(destination: Destination) {
+  private constructor(destination: Destination, signal: AbortSignal | undefined) {
     this.#to = destination;
     this.#checker = new RecordChecker(destination.references.count, destination.foreignMates);
+    this.#ignoreSignal = onAbort(signal, () => void this.abort());
   }
 
   /** Writes the header as it is now. */
@@ -66,7 +69,10 @@ export class SamFileWriter {
     header: SamFileHeader,
     options: SamFileWriterOptions = {},
   ): Promise<SamFileWriter> {
-    const { level, md5, reference, signal, onWarning: warn } = options;
+    const { level, md5, reference, onWarning: warn } = options;
+    requirePathOrStream(target);
+    const stop = new AbortController();
+    const { signal } = stop;
     const name = typeof target === 'string' ? target : 'path' in target ? String(target.path) : 'the stream';
     const format = options.format ?? formatOfName(name);
     const index = options.index === true ? 'bai' : options.index || undefined;
@@ -77,10 +83,14 @@ export class SamFileWriter {
     const transaction = new Transaction(signal);
     try {
       const settings = { format, level, index, md5, reference, signal, warn };
-      const output = await Output.open(target, snapshot, settings, pool, transaction);
+      const ignoreSignal = onAbort(options.signal, () => stop.abort());
+      const output = await Output.open(target, snapshot, settings, pool, transaction).finally(ignoreSignal);
       const { references } = snapshot;
       const foreignMates = isText(format);
-      return new SamFileWriter({ name, output, transaction, pool, references, foreignMates, validator, signal });
+      return new SamFileWriter(
+        { name, output, transaction, pool, references, foreignMates, validator, stop },
+        options.signal,
+      );
     } catch (error) {
       await transaction.close();
       throw error;
@@ -96,6 +106,7 @@ export class SamFileWriter {
    * written, and the writer goes on. Any other failure discards the output.
    */
   async write(record: SamRecord): Promise<void> {
+    throwIfAborted(this.#to.stop.signal);
     if (this.#ending)
       throw new MergeBamError('INVALID_STATE', `${this.#to.name} has been closed, and takes no records.`);
     this.#stage(record);
@@ -106,8 +117,7 @@ export class SamFileWriter {
     writer.append({ bytes, buffer: bytes.buffer, rows: this.#rows, count: 1 }, 0, 1);
     this.#recordCount++;
     try {
-      throwIfAborted(this.#to.signal);
-      if (writer.isFull) await writer.drain();
+      if (writer.isFull) await abortable(writer.drain(), this.#to.stop.signal);
     } catch (error) {
       await this.abort();
       throw error;
@@ -116,14 +126,13 @@ export class SamFileWriter {
 
   /** Completes the output, ends a stream, and stops the threads. */
   async close(): Promise<void> {
-    if (this.#isDiscarded)
-      throw new MergeBamError('INVALID_STATE', `${this.#to.name} was discarded, and is not written.`);
+    throwIfAborted(this.#to.stop.signal);
     await (this.#ending ??= this.#commit().finally(() => this.#release()));
   }
 
   /** Discards the output. An older file at its path stays, and a stream is destroyed. Harmless after `close`. */
   async abort(): Promise<void> {
-    this.#isDiscarded ||= !this.#ending;
+    if (!this.#isCommitted) this.#to.stop.abort();
     await (this.#ending ??= this.#release()).catch(() => undefined);
   }
 
@@ -158,15 +167,17 @@ export class SamFileWriter {
   }
 
   async #commit(): Promise<void> {
-    const { output, transaction, signal } = this.#to;
-    throwIfAborted(signal);
+    const { output, transaction, stop } = this.#to;
     await output.finish();
+    throwIfAborted(stop.signal);
     transaction.commit(output.obsoletePaths());
+    this.#isCommitted = true;
   }
 
   async #release(): Promise<void> {
     await this.#to.transaction.close();
     await this.#to.pool.close();
+    this.#ignoreSignal();
   }
 }
 

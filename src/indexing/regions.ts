@@ -67,6 +67,9 @@ function suggestContig(name: string, references: References): string {
 export function parseRegions(texts: readonly string[], references: References): Region[] {
   const parsed = texts.map((text) => parseRegion(text, references));
   const problems = parsed.filter((region) => typeof region === 'string').map((problem) => `--regions: ${problem}`);
+  if (problems.length > 0 && /:[\d-]*\d,\d{3}\b/.test(texts.join())) {
+    problems.push('--regions: a comma ends a region, so write numbers without commas.');
+  }
   if (problems.length > 0) throw new MergeBamError('INVALID_REGION', problems.join('\n'));
   return parsed.filter((region) => typeof region !== 'string');
 }

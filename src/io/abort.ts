@@ -13,14 +13,18 @@ export function throwIfAborted(signal: AbortSignal | undefined): void {
 export function abortable<T>(work: Promise<T>, signal: AbortSignal | undefined): Promise<T> {
   if (!signal) return work;
   return new Promise((resolve, reject) => {
-    const stop = (): void => reject(abortError(signal));
-    if (signal.aborted) stop();
-    signal.addEventListener('abort', stop, { once: true });
     work
       .then(resolve, reject)
-      .finally(() => signal.removeEventListener('abort', stop))
+      .finally(onAbort(signal, () => reject(abortError(signal))))
       .catch(reject);
   });
+}
+
+/** Runs `stop` when `signal` aborts, until the function that this gives is called. */
+export function onAbort(signal: AbortSignal | undefined, stop: () => void): () => void {
+  if (signal?.aborted) stop();
+  signal?.addEventListener('abort', stop, { once: true });
+  return () => signal?.removeEventListener('abort', stop);
 }
 
 /** For work started ahead of need: its failure is reported where it is awaited, or not at all. */

@@ -75,31 +75,38 @@ export class PipeSink implements ByteSink {
 /** A caller's Node stream. */
 export class StreamSink implements ByteSink {
   private readonly done: Promise<void>;
+  private failWrite: ((error: unknown) => void) | undefined;
 
   constructor(
     readonly name: string,
     private readonly stream: Writable,
+    private readonly signal?: AbortSignal,
   ) {
-    this.done = inBackground(finished(stream, { readable: false }));
+    this.done = finished(stream, { readable: false });
+    // A stream that is destroyed while it is full never calls back.
+    this.done.catch((error: unknown) => this.failWrite?.(error));
   }
 
   write(bytes: Uint8Array): Promise<void> {
-    return new Promise((resolve, reject) => {
+    const written = new Promise<void>((resolve, reject) => {
+      this.failWrite = reject;
       // A stream may keep what it is given, so it gets a copy.
-      this.stream.write(Buffer.from(bytes), (error) => {
-        if (error) reject(fileError('write', this.name, this.stream.errored ?? error));
-        else resolve();
-      });
+      this.stream.write(Buffer.from(bytes), (error) => (error ? reject(this.stream.errored ?? error) : resolve()));
     });
+    return this.waitFor(written);
   }
 
-  async finish(): Promise<void> {
+  finish(): Promise<void> {
     this.stream.end();
-    await this.done.catch((error: unknown) => Promise.reject(fileError('write', this.name, error)));
+    return this.waitFor(this.done);
   }
 
   abandon(): Promise<void> {
-    if (!this.stream.writableEnded) this.stream.destroy();
+    if (!this.stream.writableFinished) this.stream.destroy();
     return Promise.resolve();
+  }
+
+  private waitFor(step: Promise<void>): Promise<void> {
+    return abortable(step, this.signal).catch((error: unknown) => Promise.reject(fileError('write', this.name, error)));
   }
 }

@@ -26,6 +26,11 @@ export class FileSource implements ByteSource {
     this.size = stats.size;
   }
 
+  /** A second source at the start of this very file. It fails if the path has come to name another. */
+  twin(): FileSource {
+    return new FileSource(this.path, this.stats, this.name);
+  }
+
   async read(target: Uint8Array): Promise<number> {
     const length = await this.readAt(target, this.position);
     this.position += length;

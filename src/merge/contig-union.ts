@@ -1,9 +1,9 @@
 import type { ByteString } from '../io/bytes.js';
 import { MergeBamError } from '../io/errors.js';
 import { fieldOf, type Header, lineType } from '../sam/header.js';
-import { NameTable } from '../sam/name-table.js';
+import { NameTable, NOT_FOUND } from '../sam/name-table.js';
 import { References } from '../sam/references.js';
-import { describeField, type SourcedLine } from './line-comparison.js';
+import { describeField, quoteBytes, type SourcedLine } from './line-comparison.js';
 
 interface Contig extends SourcedLine {
   readonly length: number;
@@ -13,6 +13,8 @@ interface Contig extends SourcedLine {
 
 /** Unites the contigs of several headers, in an order that suits them all where there is one. */
 export class ContigUnion {
+  /** Says so where two inputs seem to give one contig two names, as `chr1` and `1`. */
+  namingClash: string | undefined;
   /** Contigs are numbered here as they are first met. */
   private readonly names = new NameTable();
   private readonly contigs: Contig[] = [];
@@ -22,6 +24,7 @@ export class ContigUnion {
   add({ lines, references }: Header, source: string): void {
     const known = this.lists.get(references);
     const list = known ?? Int32Array.from(references.lengths, (_, id) => this.names.add(references.nameOf(id)));
+    if (!known && this.lists.size > 0) this.namingClash ??= this.findNamingClash(references, source);
     this.lists.set(references, list);
     lines
       .filter((line) => lineType(line) === 'SQ')
@@ -35,6 +38,18 @@ export class ContigUnion {
         if (checksum === fieldOf(contig.checksum.line, 'M5')?.toLowerCase()) return;
         throw conflict(references.label(id), 'M5', contig.checksum, { line, source });
       });
+  }
+
+  private findNamingClash(references: References, source: string): string | undefined {
+    for (const [id, length] of references.lengths.entries()) {
+      const name = references.nameOf(id);
+      const alias = name.startsWith('chr') ? name.slice(3) : `chr${name}`;
+      const other = this.contigs[this.names.idOf(alias)] as Contig | undefined;
+      if (other?.length !== length || references.idOf(alias) !== NOT_FOUND) continue;
+      const both = `${quoteBytes(alias)} in ${other.source} and ${quoteBytes(name)} in ${source}`;
+      return `${both} seem to be one contig: give them one name with samtools reheader.`;
+    }
+    return undefined;
   }
 
   /** `maps` has, for each list whose IDs change, the output's ID of each of its contigs. */

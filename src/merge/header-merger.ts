@@ -1,6 +1,6 @@
 import type { ByteString } from '../io/bytes.js';
 import { MergeBamError } from '../io/errors.js';
-import { type Header, lineType } from '../sam/header.js';
+import { fieldOf, type Header, lineType, withField } from '../sam/header.js';
 import type { Order } from '../sam/record-order.js';
 import type { References } from '../sam/references.js';
 import { ContigUnion } from './contig-union.js';
@@ -62,17 +62,13 @@ export class HeaderMerger {
       header.lines.filter((line) => lineType(line) === 'PG'),
       source,
     );
-    const remedy = 'Give one of them another ID, or stamp new read groups with --list and --replaceRG.';
     for (const line of header.lines) {
       const type = lineType(line);
       if (type === 'HD') this.sortLines.add(line);
       if (type === 'HD' || type === 'SQ') {
         if (isFirst) this.body.push(line);
       } else if (type === 'RG') {
-        if (this.rules.dropsReadGroups) continue;
-        // The first input's lines stay as they are, even one that it repeats.
-        if (this.readGroups.add({ line, source }, remedy) || (isFirst && this.body.includes(line)))
-          this.body.push(line);
+        if (!this.rules.dropsReadGroups) this.keepReadGroup({ line, source }, programs.renamed, isFirst);
       } else if (type === 'PG') {
         const kept = programs.lines.get(line);
         if (kept !== undefined) this.body.push(kept);
@@ -88,6 +84,7 @@ export class HeaderMerger {
   /** Call this once, after the last input. */
   uniteContigs(): UnitedContigs {
     for (const warning of this.programs.warnings()) this.rules.warn(warning);
+    if (this.contigs.namingClash) this.rules.warn(`${this.contigs.namingClash} Their reads stay apart.`);
     const own = { references: this.firstHeader.references, maps: new Map<References, Int32Array>() };
     const united = this.rules.compatible ? this.contigs.finish() : undefined;
     if (united && !united.references.equals(own.references)) this.sequenceLines = united.lines;
@@ -125,6 +122,15 @@ export class HeaderMerger {
     };
   }
 
+  private keepReadGroup(offered: SourcedLine, renamed: ReadonlyMap<ByteString, ByteString>, isFirst: boolean): void {
+    const program = renamed.get(fieldOf(offered.line, 'PG') ?? '');
+    const line = program === undefined ? offered.line : withField(offered.line, 'PG', program);
+    if (program !== undefined && this.body.includes(line)) return;
+    const remedy = 'Give one of them another ID, or stamp new read groups with --list and --replaceRG.';
+    // The first input's lines stay as they are, even one that it repeats.
+    if (this.readGroups.add(offered, remedy) || (isFirst && this.body.includes(line))) this.body.push(line);
+  }
+
   private get firstHeader(): Header {
     if (!this.first) throw new MergeBamError('INTERNAL', 'A header was asked for before any input was read.');
     return this.first;
@@ -135,12 +141,13 @@ function requireSameLines(first: Header & { source: string }, other: Header & { 
   for (const type of ['SQ', 'HD', 'CO']) {
     const difference = describeDifference(type, first, other);
     if (difference === undefined) continue;
-    if (type === 'SQ') {
-      // Throws where the references themselves differ, which no option mends.
-      const union = new ContigUnion();
-      for (const header of [first, other]) union.add(header, header.source);
-    }
+    const union = new ContigUnion();
+    // Throws where the references themselves differ, which no option mends.
+    if (type === 'SQ') for (const header of [first, other]) union.add(header, header.source);
     const cause = `The headers of ${first.source} and ${other.source} differ: ${difference}`;
-    throw new MergeBamError('HEADER_CONFLICT', `${cause}. Use --headers compatible to ${WHAT_COMPATIBLE_DOES[type]}.`);
+    const remedy = union.namingClash
+      ? `${union.namingClash} --headers compatible would keep their reads apart.`
+      : `Use --headers compatible to ${WHAT_COMPATIBLE_DOES[type]}.`;
+    throw new MergeBamError('HEADER_CONFLICT', `${cause}. ${remedy}`);
   }
 }

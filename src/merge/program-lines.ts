@@ -15,6 +15,8 @@ export class ProgramLines {
   private readonly sourceOfId = new Map<ByteString, string>();
   /** The output's ID for each line met, by its signature with its own ID and the output's ID as PP. */
   private readonly idOfSignature = new Map<ByteString, ByteString>();
+  /** The same without an ID's suffix, which an earlier merge may have given to a line that comes again. */
+  private readonly idOfSuffixed = new Map<ByteString, ByteString>();
   private readonly parents = new Set<ByteString | undefined>();
   private readonly lastSuffix = new Map<ByteString, number>();
   private readonly dropped = new Map<ByteString, string[]>();
@@ -30,7 +32,9 @@ export class ProgramLines {
       const id = idOf(line);
       const parent = added.renamed.get(fieldOf(line, 'PP') ?? '');
       const linked = parent === undefined ? line : withField(line, 'PP', parent);
+      const taken = this.keepAll && this.sourceOfId.has(id);
       let outputId = this.idOfSignature.get(signatureOf(linked));
+      outputId ??= taken ? this.idOfSuffixed.get(signatureOf(linked)) : undefined;
       if (outputId === undefined) {
         // An input that repeats an ID within itself is untidy, and passes as it is.
         const collides = this.sourceOfId.has(id) && !written.has(id);
@@ -41,6 +45,7 @@ export class ProgramLines {
         outputId = collides ? this.freeId(id, ownIds) : id;
         written.add(outputId);
         this.idOfSignature.set(signatureOf(linked), outputId);
+        this.idOfSuffixed.set(signatureOf(withField(linked, 'ID', id.replace(/\.\d+$/, ''))), outputId);
         this.sourceOfId.set(outputId, source);
         this.parents.add(fieldOf(linked, 'PP'));
         added.lines.set(line, outputId === id ? linked : withField(linked, 'ID', outputId));

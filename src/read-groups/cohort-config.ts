@@ -1,4 +1,4 @@
-import { SEPARATORS, Table, type TableRow } from '../io/table.js';
+import { type Separator, SEPARATORS, Table, type TableRow } from '../io/table.js';
 import { quote } from '../io/wording.js';
 import { ListedFiles } from './listed-files.js';
 import { headerValueProblem } from './read-group.js';
@@ -14,6 +14,12 @@ export interface ConfigRow {
 
 const COLUMNS = ['sample', 'BAM', 'centre', 'library'];
 const ALIGNMENT_FILE = /\.(u?bam|cram|sam(\.b?gz)?)$/i;
+/** Words alone, one of which, not the first, speaks of a file. */
+const COLUMN_NAMES = /^[^\d./]*\w[^\w./][^\d./]*(bam|cram|path|file|input)[^\d./]*$/i;
+const LIBRARY_THIRD = /(bam|cram|path|file|input)s?\W+lib|lib.*cent/i;
+
+/** The arguments of `Table.cells`. */
+type Split = readonly [text: string, separator: Separator];
 
 /** Reads a cohort's config. Its problems stay in the table, so that the caller can add its own. */
 export async function readCohortConfig(
@@ -21,51 +27,58 @@ export async function readCohortConfig(
   signal?: AbortSignal,
 ): Promise<{ table: Table; rows: ConfigRow[] }> {
   const table = await Table.read(path, 'INVALID_LIST', signal);
+  const lines = table.rows.filter(({ isComment }) => !isComment);
+  const body = lines.slice(countHeadingRows(table, lines));
+  if (body.length === 0) table.problems.push(`${path} lists no files. Add a row for each: ${COLUMNS.join(', ')}.`);
   const files = new ListedFiles(table);
-  const rows: ConfigRow[] = [];
-  let hasStarted = false;
-  for (const line of table.rows.filter(({ isComment }) => !isComment)) {
-    const row = line.number;
-    const cells = cellsOf(table, line);
-    if (!cells && !hasStarted && isHeading(table, line)) continue;
-    hasStarted = true;
-    if (!cells?.[0] || cells.length > COLUMNS.length) {
-      const remedy = `Write ${COLUMNS.join(', ')} (optional), with tabs between values that hold spaces.`;
-      table.refuse(
-        row,
-        `${quote(line.text)} is not a sample, then a BAM file, then at most two more values. ${remedy}`,
-      );
-      continue;
-    }
-    for (const problem of cells.map((cell, column) => headerValueProblem(`the ${COLUMNS[column]}`, cell))) {
-      if (problem) table.refuse(row, problem);
-    }
-    const [sample, name, centre, library] = cells;
-    const file = files.find(name, row);
-    if (file) rows.push({ row, sample, path: file, centre: centre || undefined, library: library || undefined });
+  return { table, rows: body.flatMap((line) => readRow(table, files, line) ?? []) };
+}
+
+function readRow(table: Table, files: ListedFiles, { number: row, text }: TableRow): ConfigRow | undefined {
+  const all = table.cells(...(splitWithFile(table, text) ?? [tabbed(text), '\t']));
+  const comment = all.findIndex((cell, column) => column >= 2 && cell.startsWith('#'));
+  const cells = comment < 0 ? all : all.slice(0, comment);
+  const [sample, name, centre, library] = cells;
+  if (!sample || !name || cells.length > COLUMNS.length) {
+    const remedy = `Write ${COLUMNS.join(', ')} (optional), with tabs between values that hold spaces, or # before a note.`;
+    return void table.refuse(row, `${quote(text)} is not a sample, a BAM file and at most two more values. ${remedy}`);
   }
-  if (!hasStarted) table.problems.push(`${path} lists no files. Add a row for each: ${COLUMNS.join(', ')}.`);
-  return { table, rows };
+  for (const problem of cells.map((cell, column) => headerValueProblem(`the ${COLUMNS[column]}`, cell))) {
+    if (problem) table.refuse(row, problem);
+  }
+  if (library && !centre) table.warn(row, `the centre is empty, and ${quote(library)} is taken for the library.`);
+  if (!library && / \S*\d\S*$/.test(centre ?? '')) {
+    table.warn(row, `all of ${quote(centre)} is taken for the centre. If it ends in a library, put a tab before that.`);
+  }
+  const path = files.find(name, row);
+  return path ? { row, sample, path, centre: centre || undefined, library: library || undefined } : undefined;
+}
+
+/** With a tab for each run of spaces that lines columns up. */
+function tabbed(text: string): string {
+  return text.replace(/^ +|\s+$/g, '').replace(/ *\t *| {2,}/g, '\t');
 }
 
 /** People mix separators, even within a row. The right way to split one is that which puts a file second. */
-function cellsOf(table: Table, { text }: TableRow): string[] | undefined {
-  const alignedWithSpaces = text
-    .trimEnd()
-    .replace(/^ +/, '')
-    .replace(/ *\t *| {2,}/g, '\t');
-  const ways = [table.cells(alignedWithSpaces, '\t'), ...SEPARATORS.map((separator) => table.cells(text, separator))];
-  return (
-    ways.find(([, name = '']) => table.findFile(name) !== undefined) ??
-    ways.find(([, name = '']) => ALIGNMENT_FILE.test(name))
-  );
+function splitWithFile(table: Table, text: string): Split | undefined {
+  const ways: Split[] = [[tabbed(text), '\t'], ...SEPARATORS.map((separator): Split => [text, separator])];
+  const nameIn = (way: Split): string => table.cells(...way).at(1) ?? '';
+  return ways.find((way) => table.findFile(nameIn(way))) ?? ways.find((way) => ALIGNMENT_FILE.test(nameIn(way)));
 }
 
-/** Whether a row above the first file is a title or the column names. */
-function isHeading(table: Table, { number, text }: TableRow): boolean {
-  if (/\S\.(u?bam|cram|sam)\b|\s\.*\/\S/i.test(text)) return false;
-  const namesColumns = /sample.*(bam|path|file)/i.test(text);
-  if (!namesColumns) table.warn(number, `${quote(text)} names no file, and is taken for a title.`);
-  else if (/lib.*cent/i.test(text)) table.refuse(number, `the columns must be in the order ${COLUMNS.join(', ')}.`);
-  return true;
+/** Titles and column names above the first file. A row that may be a sample with a mistyped path is never one. */
+function countHeadingRows(table: Table, lines: readonly TableRow[]): number {
+  const firstFile = lines.findIndex(({ text }) => splitWithFile(table, text));
+  const above = firstFile < 0 ? lines : lines.slice(0, firstFile);
+  const names = above.findLastIndex(({ text }) => COLUMN_NAMES.test(text));
+  if (names >= 0 && LIBRARY_THIRD.test(above[names].text)) {
+    table.refuse(above[names].number, `the columns must be in the order ${COLUMNS.join(', ')}.`);
+  }
+  if (names >= 0) return names + 1;
+  const separator = splitWithFile(table, lines[firstFile]?.text ?? '')?.[1] ?? ' ';
+  const isTitle = ({ text }: TableRow): boolean =>
+    table.cells(tabbed(text), separator).length === 1 && !/\t|\.(u?bam|cram|sam)\b|\s\.*\/\S/i.test(tabbed(text));
+  if (!above.every(isTitle)) return 0;
+  for (const { number, text } of above) table.warn(number, `${quote(text)} names no file, and is taken for a title.`);
+  return above.length;
 }

@@ -18,6 +18,9 @@ export const enum Char {
 export const BASES = '=ACMGRSVTWYHKDBN';
 export const CIGAR_OPERATIONS = 'MIDNSHP=X';
 
+/** Of a record's tag, and of a header line's. */
+export const TAG_KEY = /^[A-Za-z][A-Za-z0-9]$/;
+
 export const enum Quality {
   /** SAM writes a quality as the character this much higher. */
   Offset = 33,

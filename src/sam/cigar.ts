@@ -28,7 +28,7 @@ export class Cigar implements Iterable<CigarOperation> {
   readonly #blocks: AlignedBlock[] = [];
 
   constructor(operations: Iterable<CigarOperation> = []) {
-    this.operations = Array.from(operations, checked);
+    this.operations = Object.freeze(Array.from(operations, (operation) => Object.freeze(checked(operation))));
     for (const { operator, length } of this.operations) {
       const [inQuery, inReference] = [Cigar.consumesQuery(operator), Cigar.consumesReference(operator)];
       const block = { queryIndex: this.queryLength, referenceOffset: this.referenceLength, length };

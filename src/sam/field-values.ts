@@ -16,8 +16,10 @@ export function checkedInteger(label: string, value: number, lowest: number, hig
 
 export function encodeName(name: string): Uint8Array {
   const bytes = Buffer.from(`${name}\0`);
-  if (/^(?!@)\P{Cc}+$/u.test(name) && bytes.length <= LONGEST_NAME + 1) return bytes;
-  throw new RecordFault(`its name ${quote(name)} must be 1 to ${LONGEST_NAME} printable characters, with no @ first`);
+  if (typeof name === 'string' && /^(?!@)\P{Cc}+$/u.test(name) && bytes.length <= LONGEST_NAME + 1) return bytes;
+  throw new RecordFault(
+    `its name ${quote(String(name))} must be 1 to ${LONGEST_NAME} printable characters, with no @ first`,
+  );
 }
 
 export function encodeCigar({ operations }: Cigar): Uint8Array {

@@ -205,6 +205,6 @@ function commentOf(entry: Entry): string | undefined {
 
 function checkedEntry(text: string): Entry {
   const line = toByteString(text);
-  if (/^@(HD|SQ|RG|PG|CO)\t[^\0\r\n]*$/.test(line)) return isRecordLine(line) ? SamHeaderRecord.checked(line) : line;
+  if (/^@(HD|SQ|RG|PG|CO)(\t[^\0\r\n]*)?$/.test(line)) return isRecordLine(line) ? SamHeaderRecord.checked(line) : line;
   return refuseHeader(`${quote(text)} is not one header line. Start with @HD, @SQ, @RG, @PG or @CO, and then a tab.`);
 }

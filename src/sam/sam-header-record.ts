@@ -1,6 +1,7 @@
 import { type ByteString, fromByteString, toByteString } from '../io/bytes.js';
 import { MergeBamError } from '../io/errors.js';
 import { quote } from '../io/wording.js';
+import { TAG_KEY } from './characters.js';
 import { fieldOf, lineType, parseSequenceLine, withField } from './header.js';
 
 export type HeaderRecordType = 'HD' | 'SQ' | 'RG' | 'PG';
@@ -23,10 +24,9 @@ export function isRecordLine(line: ByteString): boolean {
 
 /** `TAG:value`, checked so that a value cannot pass for another field or line. */
 export function headerField(tag: string, value: string | number): string {
-  if (!/^[A-Za-z][A-Za-z0-9]$/.test(tag))
-    refuseHeader(`${quote(tag)} is not a header tag. Use two letters, such as SM.`);
-  if (/^\P{Cc}+$/u.test(String(value))) return `${tag}:${value}`;
-  return refuseHeader(`The value ${quote(String(value))} for ${tag} is empty or holds a control character. Mend it.`);
+  if (!TAG_KEY.test(tag)) refuseHeader(`${quote(tag)} is not a header tag. Use two letters, such as SM.`);
+  if (typeof value === 'number' || (typeof value === 'string' && /^\P{Cc}+$/u.test(value))) return `${tag}:${value}`;
+  return refuseHeader(`The value ${quote(String(value))} for ${tag} must be text without control characters.`);
 }
 
 /** An @HD, @SQ, @RG or @PG line. A change to it shows in the header that gave it. */
@@ -80,9 +80,9 @@ export class SamHeaderRecord {
     return value && fromByteString(value);
   }
 
-  /** Changes a tag where it stands, or adds it last. The empty string removes it. */
-  set(tag: string, value: string | number): this {
-    if (value === '') this.remove(tag);
+  /** Changes a tag where it stands, or adds it last. Undefined or the empty string removes it. */
+  set(tag: string, value: string | number | undefined): this {
+    if (value === undefined || value === '') this.remove(tag);
     else if (this.get(tag) !== String(value)) this.#change(tag, toByteString(headerField(tag, value).slice(3)));
     return this;
   }

@@ -16,7 +16,15 @@ import { parseSamLines } from './sam-parser.js';
 import { printSamLines } from './sam-printer.js';
 import type { SamRecordFields } from './sam-record-fields.js';
 import { findLongCigar, findTag, TagAt, tagEnd, TagKey } from './tag-layout.js';
-import { decodeTag, encodeTag, type SamTag, type SamTagType, type TagValue, type TagValues } from './tag-values.js';
+import {
+  decodeTag,
+  encodeTag,
+  type SamTag,
+  type SamTagType,
+  type TagValue,
+  type TagValues,
+  usualType,
+} from './tag-values.js';
 
 /** @internal Where a record's bytes lie, and the contigs that its IDs stand for. */
 export interface StoredRecord {
@@ -25,7 +33,7 @@ export interface StoredRecord {
   readonly references: References;
 }
 
-/** One alignment. It is BAM bytes, and a field is decoded when it is asked for. What SAM writes as * or 0 is undefined. */
+/** One alignment: BAM bytes, of which a field is decoded when it is asked for. SAM's * and 0 are undefined. */
 export class SamRecord {
   readonly #header: SamFileHeader;
   #stored: StoredRecord;
@@ -92,7 +100,7 @@ export class SamRecord {
     this.#setContig('own', name);
   }
 
-  /** The contig's number in the header, from 0. */
+  /** The contig's number, from 0, in the header as it was when the record got the contig. */
   get referenceId(): number | undefined {
     return this.#natural(Field.Reference);
   }
@@ -132,8 +140,8 @@ export class SamRecord {
     return values.decodeCigar(this.#parts().cigar);
   }
 
-  set cigar(cigar: Cigar | string) {
-    this.#rebuild(() => ({ cigar: values.encodeCigar(typeof cigar === 'string' ? Cigar.parse(cigar) : cigar) }));
+  set cigar(cigar: Cigar | string | undefined) {
+    this.#rebuild(() => ({ cigar: values.encodeCigar(cigar instanceof Cigar ? cigar : Cigar.parse(cigar ?? '*')) }));
   }
 
   get mateReferenceName(): string | undefined {
@@ -217,12 +225,13 @@ export class SamRecord {
     throw recordError(this.name, new RecordFault(`its tag ${key} has type ${tag.type}, not ${type}`));
   }
 
-  /** Replaces a tag where it stands, or adds it last. Without a `type`, the value tells: Z, i, f or B. */
+  /** Replaces a tag where it stands, or adds it last. Without a `type`, the older tag tells, or else the value. */
   setTag(key: string, value: TagValue, type?: SamTagType): this {
     this.#rebuild(({ tags }) => {
       const place = tags.findIndex((tag) => keyOf(tag) === keyOf(key));
+      const kind = type ?? usualType(value, place < 0 ? undefined : decodeTag(tags[place]));
       const others = tags.filter((tag) => keyOf(tag) !== keyOf(key));
-      return { tags: others.toSpliced(place < 0 ? others.length : place, 0, encodeTag(key, value, type)) };
+      return { tags: others.toSpliced(place < 0 ? others.length : place, 0, encodeTag(key, value, kind)) };
     });
     return this;
   }
@@ -239,7 +248,7 @@ export class SamRecord {
     const { view, at, references } = this.#stored;
     this.#explained(() => {
       new RecordChecker(references.count, true).check(view, at, view.byteLength);
-      const cause = brokenRule(this, references.lengths[this.referenceId ?? -1]);
+      const cause = brokenRule(this, this.#header);
       if (cause) throw new RecordFault(cause);
     });
     this.toString();

@@ -1,5 +1,6 @@
 import { bufferOf, viewOf } from '../io/bytes.js';
 import { quote } from '../io/wording.js';
+import { TAG_KEY } from './characters.js';
 import { checkedInteger } from './field-values.js';
 import { shortestSingle } from './number-printer.js';
 import { RecordFault } from './record-fault.js';
@@ -64,10 +65,9 @@ export function decodeTag(bytes: Uint8Array): SamTag {
   }
 }
 
-/** Without a `type`, a string is Z, a whole number i, another number f, and a typed array B. */
-export function encodeTag(key: string, value: TagValue, type: SamTagType = usualType(value)): Uint8Array {
+export function encodeTag(key: string, value: TagValue, type: SamTagType): Uint8Array {
   const unfit = (rule: string): RecordFault => new RecordFault(`its tag ${key} of type ${type} must be ${rule}`);
-  if (!/^[A-Za-z][A-Za-z0-9]$/.test(key)) throw new RecordFault(`${quote(key)} is not a tag's key, such as NM or X1`);
+  if (!TAG_KEY.test(key)) throw new RecordFault(`${quote(key)} is not a tag's key, such as NM or X1`);
   if (type === 'i' || type === 'f') {
     if (typeof value !== 'number') throw unfit('a number');
     if (type === 'i')
@@ -86,7 +86,9 @@ export function encodeTag(key: string, value: TagValue, type: SamTagType = usual
   return Buffer.from(`${key}${type}${value}${type === 'A' ? '' : '\0'}`);
 }
 
-function usualType(value: TagValue): SamTagType {
+/** A value keeps the type of the tag that it replaces, `older`, where it is of that kind. */
+export function usualType(value: TagValue, older?: SamTag): SamTagType {
+  if (older && older.type !== 'i' && typeof older.value === typeof value) return older.type;
   if (typeof value === 'number') return Number.isInteger(value) ? 'i' : 'f';
   return typeof value === 'string' ? 'Z' : 'B';
 }

@@ -40,6 +40,8 @@ test.for([
   'S1 small.bam KCG\n',
   'sample\tBAM\tcentre\tlibrary\nS1\tsmall.bam\tKCG\t1\n',
   '\ufeffSample,BAM path,Centre\r\n"S1","small.bam","KCG"\r\n',
+  'Cohort of run 7\nS1\tsmall.bam\tKCG\t# done again\n',
+  'Run 7, lanes 1 to 8\nSample ID  Full path to BAM  Site  Library\nS1 small.bam KCG\n',
   '# cohort\n\n  S1 \t small.bam    KCG  \n',
 ])('the config %j names one file', async (config, { at }) => {
   await setUp(at, config);
@@ -62,6 +64,24 @@ test('the whole config is checked before any work', async ({ at }) => {
   await setUp(at, 'S1\tsmall.bam\tKCG\nS2\tgone.bam\tKCG\nS3\tother/small.bam\tKCG\n');
   at.write('other/small.bam', at.bytes('small.bam'));
   expect(at.refuse(COHORT)).toMatch(/row 2: "gone.bam"[^]*row 3: it would write out\/small.rh.bam, as row 1 does/);
+});
+
+test.for([
+  ['S1\tsmall.bma\tKCG\nS2\tlarge.bam\tKCG\n', 'row 1: "small.bma" is neither'],
+  ['sample1\tfile1\tKCG\nS2\tlarge.bam\tKCG\n', 'row 1: "file1" is neither'],
+  ['S1 small KCG\nS2 large.bam KCG\n', 'row 1: "S1 small KCG" is not a sample'],
+  ['S1\t\tKCG\nS2\tlarge.bam\tKCG\n', 'row 1: '],
+  ['sample\tbam\tlibrary\nS2\tlarge.bam\tL1\n', 'row 1: the columns must be in the order'],
+])('the first row of %j is never passed over as a heading', async ([config, words], { at }) => {
+  await setUp(at, config);
+  expect(at.refuse(COHORT)).toContain(words);
+});
+
+test('a centre that may hold a library, and a library that may be a centre, give warnings', async ({ at }) => {
+  await setUp(at, 'S1\tsmall.bam\tRamaciotti 2a\nS2\tlarge.bam\t\tKCG\nS3\tmiddle.bam\tBroad Institute\n');
+  expect(at.succeed(`${COHORT} --dryRun`).stderr).toMatch(
+    /^WARNING.*row 1: all of .*\nWARNING.*row 2: the centre is empty.*\n$/,
+  );
 });
 
 test('one bad file does not stop the others, and --resume does only what is missing or changed', async ({ at }) => {

@@ -95,6 +95,21 @@ test('--keepPG renames IDs that collide, with their links and tags, and keeps eq
   at.succeed(`${BOTH} --keepPG --verify -o x.bam`);
 });
 
+test("--keepPG mends a read group's PG, and knows a line that an earlier merge has renamed", ({ at }) => {
+  withHeaders(at, ['@PG\tID:bwa\tCL:a'], ['@RG\tID:b\tPG:bwa', '@PG\tID:bwa\tCL:b']);
+  const programs = ['@PG\tID:bwa\tCL:a', '@PG\tID:bwa.1\tCL:b'];
+  expect(at.merged(`${BOTH} --keepPG`).header).toEqual(programs.toSpliced(1, 0, '@RG\tID:b\tPG:bwa.1'));
+  at.succeed(`${BOTH} --keepPG -o both.sam`);
+  expect(at.merged('-i both.sam -i b.sam --keepPG').header).toEqual(at.text('both.sam').trimEnd().split('\n'));
+});
+
+test('chr1 beside 1 is named as one contig with two names', ({ at }) => {
+  withHeaders(at, sequenceLines({ chr1: 500 }), sequenceLines({ 1: 500 }));
+  const words = '"chr1" in a.sam and "1" in b.sam seem to be one contig';
+  expect(at.refuse(`${BOTH} -o x.bam`)).toContain(words);
+  expect(at.merged(`${BOTH} --headers compatible`).warnings).toEqual([expect.stringContaining(words)]);
+});
+
 test("--addPG adds one line, in which a file's name stays text", ({ at }) => {
   at.sam('a\tb\n@CO c.sam', [], [...HEADER, '@PG\tID:bwa']);
   const { header } = at.merged(['-i', 'a\tb\n@CO c.sam', '-i', 'a\tb\n@CO c.sam', '--addPG']);

@@ -78,6 +78,13 @@ test('a replaced output keeps no older index or MD5 file, and a failed run leave
   expect(beside()).toEqual(['x.bam', 'x.bam.csi']);
 });
 
+test("an output does not take another file's index for its own", async ({ at }) => {
+  await at.bam('a.bam', []);
+  at.write('a.bai', 'of a.bam');
+  at.succeed('-i a.bam -i a.bam -o a');
+  expect(at.text('a.bai')).toBe('of a.bam');
+});
+
 test.for([1, 3, 7, 40])('%i shards, gathered, are the unsharded run', async (count, { at }) => {
   const inputs = [1, 2].map((seed) => buildRecords(seed, count === 40 ? 30 : 20_000));
   await at.bam('a.bam', inputs[0], HEADER, { index: 'bai' });

@@ -72,6 +72,7 @@ test.for([
   ['1', 'no contig "1". Did you mean "chr1"?'],
   ['MT:1-5', 'Did you mean "chrM"?'],
   ['chr1:9-5', 'ends before it starts'],
+  ['chr1:1,000-2,000', 'without commas'],
   ['chr1:x', 'is not a region'],
 ])('the region %s is refused', ([region, words], { at }) => {
   at.sam('a.sam', []);

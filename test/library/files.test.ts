@@ -1,5 +1,6 @@
 import { createReadStream, createWriteStream, renameSync } from 'node:fs';
-import { expect } from 'vitest';
+import { PassThrough } from 'node:stream';
+import { expect, vi } from 'vitest';
 import { SamFileHeader, SamFileReader, SamFileWriter, SamRecord, SamStatistics } from '../../dist/index.js';
 import { buildRecords, HEADER, overlapping, record, samText } from '../support/records';
 import { test } from '../support/workspace';
@@ -110,8 +111,50 @@ test('an aborted writer leaves the older file, and cannot be closed as if it had
   const writer = await SamFileWriter.open(at.write('x.bam', 'older'), header, { index: true, md5: true });
   await writer.write(SamRecord.parse(lines[0], header));
   await writer.abort();
-  await expect(writer.close()).rejects.toEqual(failure('INVALID_STATE'));
+  await expect(writer.close()).rejects.toEqual(failure('ABORTED'));
   expect([at.names(), at.text('x.bam')]).toEqual([['x.bam'], 'older']);
+});
+
+test.for([
+  ['its stream is destroyed', ({ stream }) => stream.destroy(new Error('gone')), 'IO_ERROR'],
+  ['its signal aborts', ({ controller }) => controller.abort(), 'ABORTED'],
+  ['it is aborted', ({ writer }) => writer.abort(), 'ABORTED'],
+])('a writer that waits for a full stream fails when %s', async ([, interrupt, code]) => {
+  const [stream, controller] = [new PassThrough(), new AbortController()];
+  const writer = await SamFileWriter.open(stream, header, { signal: controller.signal, threads: 1 });
+  const writeAll = async () => {
+    for (const line of lines) await writer.write(SamRecord.parse(line, header));
+    await writer.close();
+  };
+  const outcome = writeAll().catch((error) => error);
+  await vi.waitUntil(() => stream.writableLength > 100_000, { timeout: 60_000 });
+  await interrupt({ stream, controller, writer });
+  expect([await outcome, stream.destroyed]).toEqual([failure(code), true]);
+});
+
+test('an abort during close keeps the older file', async ({ at }) => {
+  const writer = await SamFileWriter.open(at.write('x.bam', 'older'), header);
+  const closing = writer.close().catch((error) => error);
+  await writer.abort();
+  expect([await closing, at.names(), at.text('x.bam')]).toEqual([failure('ABORTED'), ['x.bam'], 'older']);
+});
+
+test('a section that changes under a loop, or a file that is replaced, is an error and not an early end', async ({
+  at,
+}) => {
+  const path = await at.bam('a.bam', lines, HEADER, { index: true });
+  const [reader, other] = [await SamFileReader.open(path), await SamFileReader.open(path)];
+  const loop = reader[Symbol.asyncIterator]();
+  const moving = reader.setSection('chr1');
+  await expect(Promise.allSettled([reader.read(), reader.setSection('chr2')])).resolves.toMatchObject(
+    Array(2).fill({ reason: failure('INVALID_STATE') }),
+  );
+  await moving;
+  await expect(loop.next()).rejects.toEqual(failure('INVALID_STATE'));
+  await at.bam('b.bam', [], HEADER, { index: true });
+  for (const ending of ['', '.bai']) renameSync(at.path(`b.bam${ending}`), path + ending);
+  await expect(other.setSection('chr2')).rejects.toEqual(failure('IO_ERROR'));
+  await Promise.all([reader.close(), other.close()]);
 });
 
 test('statistics have the format of libStatGen, in millions past a million reads', async ({ at }) => {

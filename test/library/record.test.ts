@@ -59,7 +59,7 @@ test('tags are typed, replaced where they stand, and removed', () => {
   ]);
   expect(() => read.getTag('RG', 'i')).toThrow('its tag RG has type Z, not i');
   const copy = read.clone();
-  read.setTag('NM', 70_000).setTag('XA', 'x', 'A').setTag('XG', 2, 'f');
+  read.setTag('NM', 70_000).setTag('XA', 'x', 'A').setTag('XG', 2.5).setTag('XG', 2);
   expect([read.removeTag('XB'), read.removeTag('XB')]).toEqual([true, false]);
   expect(String(read).split('\t').slice(11)).toEqual(['NM:i:70000', 'RG:Z:g', 'XF:f:0.1', 'XA:A:x', 'XG:f:2']);
   expect(String(copy)).toBe(LINE);
@@ -118,6 +118,9 @@ test.for([
 test.for([
   [{ cigar: '5M' }, 'covers 5 bases'],
   [{ cigar: '1S2H3M' }, 'clip'],
+  [{ mate: 'elsewhere' }, 'no @SQ line'],
+  [{ tags: ['0A:i:1'] }, 'not a letter'],
+  [{ tags: ['XZ:Z:\x7f'] }, 'printable'],
   [{ position: 0 }, 'no position'],
   [{ contig: 'chrM', position: 20_000 }, 'past the end'],
   [{ tags: ['NM:i:1', 'NM:i:2'] }, 'NM twice'],
