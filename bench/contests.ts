@@ -27,7 +27,8 @@ export class Contests {
     shards: async () => this.plain('4 per-chromosome shards', await this.workloads.chromosomes()),
     lanes: async () => this.flowcellLane(await this.workloads.oneLane()),
     many: async () => this.listed('--list, 200 inputs', await this.workloads.lanes('novaseq', 200)),
-    ubam: async () => this.piped(await this.workloads.lanes('novaseq')),
+    ubam: async () => this.uncompressed(await this.workloads.lanes('novaseq'), '/dev/null'),
+    ubamPipe: async () => this.uncompressed(await this.workloads.lanes('novaseq'), 'a pipe'),
     samOut: async () => this.listed('Output to SAM', await this.workloads.lanes('novaseq'), 'sam'),
     samIn: async () => this.listed('SAM input', await this.workloads.samLanes()),
     large: async () =>
@@ -63,17 +64,17 @@ export class Contests {
     return { title, reads: work.reads, commands: [this.ours(inputs, 'bam'), this.samtoolsMerge(work, [], 'bam')] };
   }
 
-  private piped(work: Workload): Contest {
+  private uncompressed(work: Workload, stdout: Command['stdout']): Contest {
     const { commands } = this.listed('', work, 'ubam', [], ['-u', '-Obam']);
     const toStdout = (command: Command): Command => {
-      const stdout = command.tool === 'samtools' ? '-' : '-.ubam';
+      const name = command.tool === 'samtools' ? '-' : '-.ubam';
       return {
         ...command,
-        words: command.words.map((word) => (word === command.output ? stdout : word)),
-        writesToStdout: true,
+        words: command.words.map((word) => (word === command.output ? name : word)),
+        stdout,
       };
     };
-    return { title: 'Output to -.ubam, into a pipe', reads: work.reads, commands: commands.map(toStdout) };
+    return { title: `Output to -.ubam, into ${stdout}`, reads: work.reads, commands: commands.map(toStdout) };
   }
 
   private flowcellLane({ files: [file], reads }: Workload): Contest {

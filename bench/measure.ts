@@ -8,8 +8,8 @@ export interface Command {
   readonly words: readonly string[];
   /** The file that it writes, or that its standard output is sent to for the check. */
   readonly output: string;
-  /** Timed runs send standard output down a pipe to `cat`. */
-  readonly writesToStdout?: boolean;
+  /** Where timed runs send its standard output, if it writes there. The pipe leads to `cat`. */
+  readonly stdout?: 'a pipe' | '/dev/null';
 }
 
 export interface Cost {
@@ -23,13 +23,13 @@ export function isInstalled(command: string): boolean {
 }
 
 /** Runs a command once under GNU time. */
-export function measure({ words, output, writesToStdout }: Command, keepsStdout: boolean): Cost {
+export function measure({ words, output, stdout: destination }: Command, keepsStdout: boolean): Cost {
   rmSync(output, { force: true });
   // Otherwise this run would pay for what the last one left unwritten.
   spawnSync('sync');
   const usage = `${output}.usage`;
-  const stdout = openSync(writesToStdout && keepsStdout ? output : '/dev/null', 'w');
-  const pipe = writesToStdout ? ['bash', '-o', 'pipefail', '-c', '"$@" | cat', 'bash'] : [];
+  const stdout = openSync(destination && keepsStdout ? output : '/dev/null', 'w');
+  const pipe = destination === 'a pipe' ? ['bash', '-o', 'pipefail', '-c', '"$@" | cat', 'bash'] : [];
   // Node reads this file of certificates at every start, which has nothing to do with the work.
   const env = { ...process.env, NODE_EXTRA_CA_CERTS: undefined };
   const started = performance.now();
