@@ -93,6 +93,8 @@ export class ThreadPool<T extends Tasks<T>> {
   async close(): Promise<void> {
     this.started = true;
     for (const ticket of this.queue.splice(0)) ticket.reject(new MergeBamError('INVALID_STATE', 'The run has ended.'));
+    // A late message would unref its worker, and the process would end while we wait for it to stop.
+    for (const { worker } of this.threads) worker.removeAllListeners('message').ref();
     await Promise.all(this.threads.map(({ worker }) => worker.terminate()));
     dropSpareBuffers();
   }

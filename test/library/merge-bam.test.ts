@@ -39,6 +39,20 @@ test('an AbortSignal stops it, and leaves nothing', async ({ at }) => {
   expect(at.names()).toEqual(['a.sam']);
 });
 
+test('a pool that is closed just as a thread becomes ready does not end the program', ({ at }) => {
+  at.write(
+    'program.mjs',
+    `import { createFilePool } from '${pathToFileURL(ROOT)}dist/files/tasks.js';
+    const pool = createFilePool(2);
+    pool.start();
+    // Blocks, so that the thread's first message waits unread.
+    Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, 1000);
+    await pool.close();
+    console.log('closed');`,
+  );
+  expect(at.shell('"$NODE" program.mjs')).toMatchObject({ status: 0, stdout: 'closed\n' });
+});
+
 test('it prints nothing, and leaves no thread running, in success and failure', ({ at }) => {
   at.sam('a.sam', lines, [...HEADER, '@RG\tID:a\tSM:1', '@RG\tID:b\tSM:2']);
   at.sam('bad.sam', [...lines, lines[0]], HEADER);
