@@ -3,7 +3,7 @@ import { basename, join } from 'node:path';
 import { findOverwrites, isRegularFile } from '../io/paths.js';
 import type { Table } from '../io/table.js';
 import { quote } from '../io/wording.js';
-import { type ConfigRow, readCohortConfig } from '../read-groups/cohort-config.js';
+import { ALIGNMENT_FILE, type ConfigRow, readCohortConfig } from '../read-groups/cohort-config.js';
 import { platformWarning } from '../read-groups/read-group.js';
 import { named, outputUses, sideInputUses, sideOutputUses } from './file-uses.js';
 import { checkCohortOptions } from './option-checks.js';
@@ -59,7 +59,7 @@ function groupByOutput(
   const groups = new Map<string, ConfigRow[]>();
   for (const current of rows) {
     const { row, sample, path } = current;
-    const name = perSample ? sample : basename(path).replace(/\.(u?bam|cram|sam(\.b?gz)?)$/i, '');
+    const name = perSample ? sample : basename(path).replace(ALIGNMENT_FILE, '');
     // With a folder before it, no name can pass for standard output or for an option.
     const output = join(outDir, `${name}.rh.bam`).replace(/^-/, './-');
     const group = groups.get(output) ?? [];

@@ -33,8 +33,8 @@ export class ProgramLines {
       const parent = added.renamed.get(fieldOf(line, 'PP') ?? '');
       const linked = parent === undefined ? line : withField(line, 'PP', parent);
       const taken = this.keepAll && this.sourceOfId.has(id);
-      let outputId = this.idOfSignature.get(signatureOf(linked));
-      outputId ??= taken ? this.idOfSuffixed.get(signatureOf(linked)) : undefined;
+      const signature = signatureOf(linked);
+      let outputId = this.idOfSignature.get(signature) ?? (taken ? this.idOfSuffixed.get(signature) : undefined);
       if (outputId === undefined) {
         // An input that repeats an ID within itself is untidy, and passes as it is.
         const collides = this.sourceOfId.has(id) && !written.has(id);
@@ -44,7 +44,7 @@ export class ProgramLines {
         }
         outputId = collides ? this.freeId(id, ownIds) : id;
         written.add(outputId);
-        this.idOfSignature.set(signatureOf(linked), outputId);
+        this.idOfSignature.set(signature, outputId);
         this.idOfSuffixed.set(signatureOf(withField(linked, 'ID', id.replace(/\.\d+$/, ''))), outputId);
         this.sourceOfId.set(outputId, source);
         this.parents.add(fieldOf(linked, 'PP'));

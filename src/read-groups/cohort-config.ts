@@ -13,7 +13,7 @@ export interface ConfigRow {
 }
 
 const COLUMNS = ['sample', 'BAM', 'centre', 'library'];
-const ALIGNMENT_FILE = /\.(u?bam|cram|sam(\.b?gz)?)$/i;
+export const ALIGNMENT_FILE = /\.(u?bam|cram|sam(\.b?gz)?)$/i;
 /** Words alone, one of which, not the first, speaks of a file. */
 const COLUMN_NAMES = /^[^\d./]*\w[^\w./][^\d./]*(bam|cram|path|file|input)[^\d./]*$/i;
 const LIBRARY_THIRD = /(bam|cram|path|file|input)s?\W+lib|lib.*cent/i;
