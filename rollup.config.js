@@ -1,7 +1,7 @@
 // Node takes about a millisecond to load a module, on every thread. So the command runs from a few joined files.
 export default {
-  input: { main: 'dist/cli/main.js', worker: 'dist/merge/worker.js' },
+  input: { main: 'dist/cli/main.js', worker: 'dist/run/worker.js' },
   external: (name) => /^(node:|pako$|papaparse$)/.test(name),
-  // One folder deep, as the modules are, so that their relative URLs hold.
-  output: { dir: 'dist/command', chunkFileNames: '[name].js' },
+  // As deep as base/support/package-files.js, so that its relative URL holds.
+  output: { dir: 'dist/bundle/command', chunkFileNames: '[name].js' },
 };

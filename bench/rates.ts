@@ -1,12 +1,12 @@
-import { ThreadPool } from '../dist/bgzf/thread-pool.js';
-import { BatchReader } from '../dist/files/batch-reader.js';
-import { BatchWriter } from '../dist/files/batch-writer.js';
-import { Input } from '../dist/files/input.js';
-import type { RecordBatch } from '../dist/files/record-batch.js';
-import { createFilePool, fileTasks, type FileTasks } from '../dist/files/tasks.js';
+import { ThreadPool } from '../dist/pipeline/threads/thread-pool.js';
+import { BatchReader } from '../dist/pipeline/read/batch-reader.js';
+import { BatchWriter } from '../dist/pipeline/write/batch-writer.js';
+import { Input } from '../dist/pipeline/read/input.js';
+import type { RecordBatch } from '../dist/pipeline/batch/record-batch.js';
+import { createFilePool, fileTasks, type FileTasks } from '../dist/pipeline/file-pool.js';
 import { SamFileReader } from '../dist/index.js';
-import { openSource } from '../dist/io/open-source.js';
-import { MergeLoop } from '../dist/merge/merge-loop.js';
+import { openSource } from '../dist/base/io/sources/open-source.js';
+import { MergeLoop } from '../dist/pipeline/merge/merge-loop.js';
 import type { Workload } from './workloads.js';
 
 /* Records a second of single parts. */

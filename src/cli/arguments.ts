@@ -1,6 +1,6 @@
-import { refuseOption } from '../io/choices.js';
-import { nearestName, quote } from '../io/wording.js';
-import { ALL_OPTIONS, CLASSIC_OPTIONS, type OptionSpec } from './option-table.js';
+import { refuseOption } from '../base/support/value-checks.js';
+import { nearestName, quote } from '../base/support/wording.js';
+import { ALL_OPTIONS, CLASSIC_OPTIONS, type OptionSpec } from '../run/options/option-schema.js';
 
 /** The values given for each option, in order. A switch has an empty one. */
 export type Arguments = Map<string, string[]>;

@@ -1,6 +1,6 @@
 import { createRequire } from 'node:module';
 import type Yargs from 'yargs';
-import { OPTION_GROUPS } from './option-table.js';
+import { OPTION_GROUPS } from '../run/options/option-schema.js';
 
 // The CommonJS build wraps lines between words, and the ES module within them.
 const yargs = createRequire(import.meta.url)('yargs/yargs') as typeof Yargs;

@@ -1,8 +1,8 @@
-import { asMergeBamError } from '../io/errors.js';
-import { printable } from '../io/wording.js';
-import { mergeBam } from '../merge/merge-bam.js';
-import type { CohortOptions, LogLevel, MergeOptions } from '../merge/options.js';
-import { packageVersion } from '../merge/version.js';
+import { asMergeBamError } from '../base/support/errors.js';
+import { printable } from '../base/support/wording.js';
+import { mergeBam } from '../run/merge-bam.js';
+import type { CohortOptions, LogLevel, MergeOptions } from '../run/options/option-types.js';
+import { packageVersion } from '../base/support/package-files.js';
 import { parseArguments } from './arguments.js';
 import { ProgressBar } from './progress-bar.js';
 import { requestOf } from './request.js';
@@ -72,7 +72,7 @@ async function merge(options: MergeOptions): Promise<Status> {
 }
 
 async function cohort(options: CohortOptions, messages: Messages): Promise<Status> {
-  const { cohortTable, runCohort } = await import('../merge/cohort.js');
+  const { cohortTable, runCohort } = await import('../cohort/run-cohort.js');
   const report = await runCohort(options);
   messages.bar?.erase();
   for (const unit of report.units) {

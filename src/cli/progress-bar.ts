@@ -1,4 +1,4 @@
-import type { Progress } from '../merge/options.js';
+import type { Progress } from '../run/options/option-types.js';
 
 const STAGES: Record<Progress['stage'], string> = { survey: 'Finding lanes', merge: 'Merging', verify: 'Verifying' };
 const BAR_WIDTH = 20;

@@ -1,8 +1,8 @@
-import type { Shard } from '../indexing/shards.js';
-import { refuseOption } from '../io/choices.js';
-import { isDescriptor } from '../io/paths.js';
-import { quote } from '../io/wording.js';
-import type { CohortOptions, CommonOptions, MergeOptions } from '../merge/options.js';
+import type { Shard } from '../formats/indexes/shards.js';
+import { refuseOption } from '../base/support/value-checks.js';
+import { isDescriptor } from '../base/io/paths.js';
+import { quote } from '../base/support/wording.js';
+import type { CohortOptions, CommonOptions, MergeOptions } from '../run/options/option-types.js';
 import type { Arguments } from './arguments.js';
 
 const ONLY_FOR_COHORTS = ['outDir', 'perSample', 'resume', 'task'];

@@ -1,4 +1,4 @@
-import { removeAllTemporaries } from '../io/temporary.js';
+import { removeAllTemporaries } from '../base/io/temporary.js';
 
 const STOP_SIGNALS = ['SIGINT', 'SIGTERM', 'SIGHUP'] as const;
 /** A run that is stuck on a pipe or a dead disk gets this long to clean up by itself. */

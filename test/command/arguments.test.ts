@@ -1,6 +1,6 @@
 import { expect } from 'vitest';
-import { defaultThreadCount } from '../../dist/bgzf/thread-pool.js';
-import { ALL_OPTIONS } from '../../dist/cli/option-table.js';
+import { defaultThreadCount } from '../../dist/pipeline/threads/thread-pool.js';
+import { ALL_OPTIONS } from '../../dist/run/options/option-schema.js';
 import { progressLine } from '../../dist/cli/progress-bar.js';
 import { buildRecords, record } from '../support/records';
 import { hasScript } from '../support/tools';

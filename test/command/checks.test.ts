@@ -1,11 +1,11 @@
 import { createHash } from 'node:crypto';
 import { expect } from 'vitest';
-import { Job } from '../../dist/merge/job.js';
-import { runPass, NOWHERE } from '../../dist/merge/pass.js';
-import { withPool } from '../../dist/merge/pool.js';
-import { Preparation } from '../../dist/merge/preparation.js';
-import { RunLog } from '../../dist/merge/run-log.js';
-import { verifyOutput } from '../../dist/merge/verify.js';
+import { Job } from '../../dist/run/job.js';
+import { runPass, NOWHERE } from '../../dist/run/merge-pass.js';
+import { withPool } from '../../dist/run/pool.js';
+import { Preparation } from '../../dist/run/preparation.js';
+import { RunLog } from '../../dist/run/results/run-log.js';
+import { verifyOutput } from '../../dist/run/verify.js';
 import { buildRecords, HEADER, record } from '../support/records';
 import { hasSamtools } from '../support/tools';
 import { test } from '../support/workspace';

@@ -1,5 +1,5 @@
 import { expect } from 'vitest';
-import { parseReadName } from '../../dist/read-groups/read-names.js';
+import { parseReadName } from '../../dist/pipeline/regroup/read-names.js';
 import { buildRecords, HEADER, naiveMerge, overlapping, record, tagOf } from '../support/records';
 import { test } from '../support/workspace';
 

@@ -1,7 +1,7 @@
 import { rmSync } from 'node:fs';
 import { expect } from 'vitest';
 import { parseArguments } from '../../dist/cli/arguments.js';
-import { ALL_OPTIONS } from '../../dist/cli/option-table.js';
+import { ALL_OPTIONS } from '../../dist/run/options/option-schema.js';
 import { requestOf } from '../../dist/cli/request.js';
 import { mergeBam, runCohort } from '../../dist/index.js';
 import { HEADER, record } from '../support/records';

@@ -42,7 +42,7 @@ test('an AbortSignal stops it, and leaves nothing', async ({ at }) => {
 test('a pool that is closed just as a thread becomes ready does not end the program', ({ at }) => {
   at.write(
     'program.mjs',
-    `import { createFilePool } from '${pathToFileURL(ROOT)}dist/files/tasks.js';
+    `import { createFilePool } from '${pathToFileURL(ROOT)}dist/pipeline/file-pool.js';
     const pool = createFilePool(2);
     pool.start();
     // Blocks, so that the thread's first message waits unread.

@@ -1,6 +1,6 @@
 import { deflateRawSync, gzipSync } from 'node:zlib';
 import { expect, test } from 'vitest';
-import { crc32, hasBamEncoder } from '../../dist/deflate/codec.js';
+import { crc32, hasBamEncoder } from '../../dist/formats/deflate/codec.js';
 import { BLOCK_CONTENT, DEGENERATE, disguised, recordStreams, stretchOf } from '../support/block-samples';
 import { checkRoundTrip } from '../support/encoder-check';
 import { seededRandom } from '../support/random';

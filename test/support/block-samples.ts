@@ -1,6 +1,6 @@
-import { ByteBuilder } from '../../dist/io/bytes.js';
-import { headerOfLines } from '../../dist/sam/header.js';
-import { parseSamLines } from '../../dist/sam/sam-parser.js';
+import { ByteBuilder } from '../../dist/base/support/bytes.js';
+import { headerOfLines } from '../../dist/formats/header/header-lines.js';
+import { parseSamLines } from '../../dist/formats/sam/sam-parser.js';
 import { seededRandom } from './random';
 import { buildRecords, HEADER, record } from './records';
 

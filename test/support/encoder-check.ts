@@ -1,7 +1,7 @@
 import assert from 'node:assert';
 import { inflateRawSync } from 'node:zlib';
 import { inflateRaw } from 'pako';
-import { deflateRecords, inflateBlock } from '../../dist/deflate/codec.js';
+import { deflateRecords, inflateBlock } from '../../dist/formats/deflate/codec.js';
 
 /** Compresses a sample, and has three inflaters give it back. Gives the stream. */
 export function checkRoundTrip([records, start, end, record], level) {

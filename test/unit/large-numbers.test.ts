@@ -1,10 +1,10 @@
 import { expect } from 'vitest';
-import { blockOf, virtualOffset, withinBlock } from '../../dist/bgzf/virtual-offset.js';
-import { formatStatistics, statisticsOf } from '../../dist/files/statistics.js';
-import { Tally } from '../../dist/files/tally.js';
-import { BamIndex } from '../../dist/indexing/bam-index.js';
-import { IndexBuilder } from '../../dist/indexing/index-builder.js';
-import { headerOfLines } from '../../dist/sam/header.js';
+import { blockOf, virtualOffset, withinBlock } from '../../dist/formats/bgzf/virtual-offset.js';
+import { formatStatistics, statisticsOf } from '../../dist/pipeline/batch/stats-table.js';
+import { Tally } from '../../dist/pipeline/batch/record-tally.js';
+import { BamIndex } from '../../dist/formats/indexes/bam-index.js';
+import { IndexBuilder } from '../../dist/formats/indexes/index-builder.js';
+import { headerOfLines } from '../../dist/formats/header/header-lines.js';
 import { HEADER } from '../support/records';
 import { test } from '../support/workspace';
 

@@ -1,0 +1,87 @@
+import { accessSync, type BigIntStats, constants, fstatSync, readlinkSync, realpathSync, statSync } from 'node:fs';
+import { basename, dirname, join, resolve } from 'node:path';
+import { fileError, MergeBamError } from '../support/errors.js';
+
+const MOST_LINKS = 40;
+
+/** `-`, alone or with a format's ending, stands for stdin or stdout. */
+export function isStandardStream(path: string): boolean {
+  return /^-(\.(u?bam|sam|sam\.gz|cram))?$/i.test(path);
+}
+
+/** Whether a path names one of this process's own descriptors, whatever that is open on. */
+export function isDescriptor(path: string): boolean {
+  return /^\/(dev\/(stdout|stderr|fd\/\d+)|proc\/self\/fd\/\d+)$/.test(path);
+}
+
+/** Whether output to `path` goes into a pipe or a device, and so can be neither replaced nor read again. */
+export function isWrittenThrough(path: string): boolean {
+  if (isStandardStream(path) || isDescriptor(path)) return true;
+  const stats = orNothing(() => statSync(path));
+  return stats !== undefined && !stats.isFile() && !stats.isDirectory();
+}
+
+export function isRegularFile(path: string): boolean {
+  return !isStandardStream(path) && path !== '/dev/stdin' && (orNothing(() => statSync(path))?.isFile() ?? false);
+}
+
+/** The file that writing to `path` reaches, through any links, even if it does not exist yet. */
+export function realTarget(path: string): string {
+  let target = path;
+  for (let links = 0; links < MOST_LINKS; links++) {
+    const folder = orNothing(() => realpathSync.native(dirname(target))) ?? resolve(dirname(target));
+    const link = orNothing(() => readlinkSync(target));
+    if (link === undefined) return join(folder, basename(target));
+    target = resolve(folder, link);
+  }
+  return target;
+}
+
+/** Fails now, and not after hours of reading, where the folder of `path` cannot take a new file. */
+export function requireWritable(path: string): void {
+  try {
+    if (!isWrittenThrough(path)) accessSync(dirname(realTarget(path)), constants.W_OK);
+  } catch (error) {
+    throw fileError('write', path, error);
+  }
+}
+
+export interface FileUse {
+  readonly path: string;
+  /** Such as "the log". */
+  readonly role: string;
+}
+
+/** The same text for every name of one file. Undefined for terminals and /dev/null, which may be shared. */
+export function identityOf(path: string, standardDescriptor: 0 | 1): string | undefined {
+  const stats = orNothing((): BigIntStats => {
+    return isStandardStream(path) ? fstatSync(standardDescriptor, { bigint: true }) : statSync(path, { bigint: true });
+  });
+  if (!stats) return realTarget(path);
+  return stats.isCharacterDevice() || stats.isSocket() ? undefined : `${stats.dev}:${stats.ino}`;
+}
+
+/** One sentence for each file to be written that is also read, or written as something else. */
+export function findOverwrites(written: readonly FileUse[], read: readonly FileUse[]): string[] {
+  const uses = new Map(read.map((use) => [identityOf(use.path, 0), use]));
+  return written.flatMap((use) => {
+    const identity = identityOf(use.path, 1);
+    const earlier = identity === undefined ? undefined : uses.get(identity);
+    if (!earlier) uses.set(identity, use);
+    if (!earlier) return [];
+    return `Writing ${use.role} ${use.path} would overwrite ${earlier.role} ${earlier.path}. Choose another name.`;
+  });
+}
+
+export function refuseOverwrites(written: readonly FileUse[], read: readonly FileUse[]): void {
+  const problems = findOverwrites(written, read);
+  if (problems.length > 0) throw new MergeBamError('WOULD_OVERWRITE', problems.join('\n'));
+}
+
+function orNothing<T>(attempt: () => T): T | undefined {
+  try {
+    return attempt();
+  } catch {
+    return undefined;
+  }
+}

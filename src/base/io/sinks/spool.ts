@@ -1,0 +1,68 @@
+import { createReadStream } from 'node:fs';
+import { type FileHandle, mkdir, open, rm } from 'node:fs/promises';
+import { join } from 'node:path';
+import type { ByteSink } from './byte-sink.js';
+import type { ByteSource } from '../sources/byte-source.js';
+import { fileError } from '../../support/errors.js';
+import { StreamSource } from '../sources/stream-source.js';
+import { removeTemporary, temporaryPathBeside } from '../temporary.js';
+
+const SMALLEST_PART = 2 ** 20;
+/** Parts grow with the whole, which keeps them few. */
+const PARTS_OF_WHOLE = 256;
+
+/**
+ * Scratch space that is written once and read once. It is kept in parts, each removed as soon as it has
+ * been read, so the spool shrinks as fast as a copy of it grows.
+ */
+export class Spool implements ByteSink {
+  readonly name: string;
+  private readonly folder: string;
+  private readonly parts: string[] = [];
+  private handle: FileHandle | undefined;
+  private size = 0;
+  private partEnd = 0;
+
+  constructor(besidePath: string) {
+    this.folder = temporaryPathBeside(besidePath);
+    this.name = `the scratch copy ${this.folder}`;
+  }
+
+  async write(bytes: Uint8Array): Promise<void> {
+    try {
+      if (!this.handle || this.size >= this.partEnd) this.handle = await this.startPart();
+      await this.handle.appendFile(bytes);
+      this.size += bytes.length;
+    } catch (error) {
+      throw fileError('write', this.name, error);
+    }
+  }
+
+  async finish(): Promise<void> {
+    await this.handle?.close().catch((error: unknown) => Promise.reject(fileError('write', this.name, error)));
+  }
+
+  async abandon(): Promise<void> {
+    await this.finish().catch(() => undefined);
+    removeTemporary(this.folder);
+  }
+
+  readBack(): ByteSource {
+    return new StreamSource(this.name, this.drain(), { readAhead: 4 * SMALLEST_PART });
+  }
+
+  private async startPart(): Promise<FileHandle> {
+    await (this.handle ? this.handle.close() : mkdir(this.folder, { mode: 0o700 }));
+    const part = join(this.folder, String(this.parts.length));
+    this.parts.push(part);
+    this.partEnd = this.size + Math.max(SMALLEST_PART, this.size / PARTS_OF_WHOLE);
+    return open(part, 'wx');
+  }
+
+  private async *drain(): AsyncGenerator<Uint8Array> {
+    for (const part of this.parts) {
+      yield* createReadStream(part, { highWaterMark: SMALLEST_PART / 4 }) as AsyncIterable<Uint8Array>;
+      await rm(part);
+    }
+  }
+}

@@ -1,0 +1,143 @@
+import { closeSync, fsyncSync, openSync, renameSync, rmSync, statSync } from 'node:fs';
+import { type FileHandle, open } from 'node:fs/promises';
+import { dirname } from 'node:path';
+import { inBackground } from '../../support/abort.js';
+import { type ByteSink, PipeSink } from './byte-sink.js';
+import { fileError, MergeBamError } from '../../support/errors.js';
+import { isStandardStream, isWrittenThrough, realTarget } from '../paths.js';
+import { removeTemporary, temporaryPathBeside } from '../temporary.js';
+
+/** The disk is set to work after so many bytes, so that little is left to wait for at the end. */
+const FLUSH_INTERVAL = 16 * 2 ** 20;
+
+/** A file written under a temporary name. It takes its own name only when committed. */
+export class StagedFile implements ByteSink {
+  private unflushed = 0;
+  private flush: Promise<void> = Promise.resolve();
+  private flushing = false;
+
+  private constructor(
+    readonly name: string,
+    readonly target: string,
+    readonly temporaryPath: string,
+    private readonly handle: FileHandle,
+  ) {}
+
+  static async create(path: string): Promise<StagedFile> {
+    const target = realTarget(path);
+    const temporaryPath = temporaryPathBeside(target);
+    try {
+      const older = statSync(target, { throwIfNoEntry: false });
+      if (older?.isDirectory() || path.endsWith('/')) {
+        throw new MergeBamError('IO_ERROR', `Cannot write ${path}: it is a folder. Name a file.`);
+      }
+      const handle = await open(temporaryPath, 'wx');
+      // A replaced file keeps its permissions, where the file system has any.
+      if (older) await handle.chmod(older.mode & 0o777).catch(() => undefined);
+      return new StagedFile(path, target, temporaryPath, handle);
+    } catch (error) {
+      removeTemporary(temporaryPath);
+      throw fileError('write', path, error);
+    }
+  }
+
+  async write(bytes: Uint8Array): Promise<void> {
+    try {
+      for (let done = 0; done < bytes.length;) done += (await this.handle.write(bytes, done)).bytesWritten;
+      this.unflushed += bytes.length;
+      if (this.unflushed < FLUSH_INTERVAL || this.flushing) return;
+      await this.flush;
+      this.unflushed = 0;
+      this.flushing = true;
+      this.flush = inBackground(this.handle.datasync().finally(() => (this.flushing = false)));
+    } catch (error) {
+      throw fileError('write', this.name, error);
+    }
+  }
+
+  async finish(): Promise<void> {
+    try {
+      await this.flush;
+      await this.handle.sync();
+      await this.handle.close();
+    } catch (error) {
+      throw fileError('write', this.name, error);
+    }
+  }
+
+  async abandon(): Promise<void> {
+    await this.handle.close().catch(() => undefined);
+    removeTemporary(this.temporaryPath);
+  }
+}
+
+/** Outputs that appear together or not at all. */
+export class Transaction {
+  private readonly sinks: ByteSink[] = [];
+
+  constructor(private readonly signal?: AbortSignal) {}
+
+  /** Stages a file. Pipes and devices are written through. */
+  async open(path: string): Promise<ByteSink> {
+    if (isStandardStream(path)) return this.adopt(PipeSink.standardOutput(this.signal));
+    return this.adopt(await (isWrittenThrough(path) ? PipeSink.open(path, this.signal) : StagedFile.create(path)));
+  }
+
+  adopt<Sink extends ByteSink>(sink: Sink): Sink {
+    this.sinks.push(sink);
+    return sink;
+  }
+
+  /**
+   * Gives the finished files their names, in the order of opening. What they make `obsolete` goes first,
+   * so that no crash leaves an old index beside a new file. Synchronous, so that no signal comes between.
+   */
+  commit(obsolete: readonly string[] = []): void {
+    const files = this.sinks.filter((sink) => sink instanceof StagedFile);
+    for (const path of obsolete) attempt('remove the outdated', path, () => rmSync(path, { force: true }));
+    for (const file of files) attempt('write', file.name, () => renameSync(file.temporaryPath, file.target));
+    for (const folder of new Set(files.map((file) => dirname(file.target)))) flushFolder(folder);
+  }
+
+  /** Removes whatever has not been committed. */
+  async close(): Promise<void> {
+    for (const sink of this.sinks.splice(0).reverse()) await sink.abandon();
+  }
+}
+
+export async function writeWhole(sink: ByteSink, contents: Uint8Array | string): Promise<void> {
+  await sink.write(typeof contents === 'string' ? Buffer.from(contents) : contents);
+  await sink.finish();
+}
+
+/** Writes a small file, all or nothing. */
+export async function replaceFile(path: string, contents: string): Promise<void> {
+  const transaction = new Transaction();
+  try {
+    await writeWhole(await transaction.open(path), contents);
+    transaction.commit();
+  } finally {
+    await transaction.close();
+  }
+}
+
+function attempt(action: string, path: string, step: () => void): void {
+  try {
+    step();
+  } catch (error) {
+    throw fileError(action, path, error);
+  }
+}
+
+function flushFolder(folder: string): void {
+  try {
+    const fd = openSync(folder, 'r');
+    try {
+      fsyncSync(fd);
+    } finally {
+      closeSync(fd);
+    }
+  } catch {
+    // Some file systems cannot flush a folder. The files' own bytes are on disk.
+  }
+}

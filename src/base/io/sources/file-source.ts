@@ -1,0 +1,110 @@
+import type { Stats } from 'node:fs';
+import { type FileHandle, open } from 'node:fs/promises';
+import type { ByteSource } from './byte-source.js';
+import { fileError, MergeBamError } from '../../support/errors.js';
+
+/** So many files stay open. The rest are opened for each read, a few at a time, to stay under `ulimit -n`. */
+const MOST_KEPT_OPEN = 96;
+const MOST_BRIEFLY_OPEN = 8;
+
+let keptOpen = 0;
+let nextLane = 0;
+const lanes = Array.from({ length: MOST_BRIEFLY_OPEN }, (): Promise<unknown> => Promise.resolve());
+
+/** A regular file, which can be read at any position. */
+export class FileSource implements ByteSource {
+  position = 0;
+  readonly size: number;
+  private kept: Promise<FileHandle> | undefined;
+  private closed = false;
+
+  constructor(
+    readonly path: string,
+    private readonly stats: Stats,
+    readonly name = path,
+  ) {
+    this.size = stats.size;
+  }
+
+  /** A second source at the start of this very file. It fails if the path has come to name another. */
+  twin(): FileSource {
+    return new FileSource(this.path, this.stats, this.name);
+  }
+
+  async read(target: Uint8Array): Promise<number> {
+    const length = await this.readAt(target, this.position);
+    this.position += length;
+    return length;
+  }
+
+  async readAt(target: Uint8Array, position: number): Promise<number> {
+    const length = Math.max(0, Math.min(target.length, this.size - position));
+    if (length === 0) return 0;
+    try {
+      await this.withHandle(async (handle) => {
+        for (let done = 0; done < length;) {
+          const { bytesRead } = await handle.read(target, done, length - done, position + done);
+          if (bytesRead === 0) throw this.changed();
+          done += bytesRead;
+        }
+        // A file that is still being written has more than we were told.
+        if (position + length === this.size) await this.checkUnchanged(handle);
+      });
+    } catch (error) {
+      throw fileError('read', this.name, error);
+    }
+    return length;
+  }
+
+  unread(bytes: Uint8Array): void {
+    this.position -= bytes.length;
+  }
+
+  async close(): Promise<void> {
+    this.closed = true;
+    const kept = this.kept;
+    if (!kept) return;
+    this.kept = undefined;
+    keptOpen--;
+    await kept.then((handle) => handle.close()).catch(() => undefined);
+  }
+
+  private async withHandle(use: (handle: FileHandle) => Promise<void>): Promise<void> {
+    if (!this.kept && !this.closed && keptOpen < MOST_KEPT_OPEN) {
+      keptOpen++;
+      this.kept = this.openSameFile();
+    }
+    if (this.kept) return use(await this.kept);
+    const lane = nextLane++ % lanes.length;
+    const turn = lanes[lane].then(async () => {
+      if (this.closed) throw new MergeBamError('INVALID_STATE', `${this.name} has been closed.`);
+      const handle = await this.openSameFile();
+      await use(handle).finally(() => handle.close());
+    });
+    lanes[lane] = turn.catch(() => undefined);
+    return turn;
+  }
+
+  private async openSameFile(): Promise<FileHandle> {
+    const handle = await open(this.path, 'r');
+    try {
+      await this.checkUnchanged(handle);
+    } catch (error) {
+      await handle.close();
+      throw error;
+    }
+    return handle;
+  }
+
+  private async checkUnchanged(handle: FileHandle): Promise<void> {
+    const { ino, size } = await handle.stat();
+    if (ino !== this.stats.ino || size !== this.size) throw this.changed();
+  }
+
+  private changed(): MergeBamError {
+    return new MergeBamError(
+      'IO_ERROR',
+      `${this.name} changed while it was being read. Run again once it is complete.`,
+    );
+  }
+}

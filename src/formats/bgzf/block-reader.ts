@@ -1,0 +1,161 @@
+import { returnBuffer, takeBuffer } from '../../base/support/buffer-pool.js';
+import type { ByteSource } from '../../base/io/sources/byte-source.js';
+import { ByteBuilder, viewOf } from '../../base/support/bytes.js';
+import { MergeBamError } from '../../base/support/errors.js';
+import { FileSource } from '../../base/io/sources/file-source.js';
+import {
+  BlockSize,
+  blockSizeAt,
+  damagedBlock,
+  END_MARKER,
+  inflateBlocks,
+  inflatedSizeOf,
+  isEndMarker,
+  LARGEST_BLOCK,
+} from './block.js';
+import type { Chunk, ChunkReader } from './chunk.js';
+import { blockOf, type FileRange, type VirtualOffset, virtualOffset, withinBlock } from './virtual-offset.js';
+
+/** Reads a BGZF input as runs of whole blocks: all of it, or some ranges of a file. */
+export class BlockReader implements ChunkReader {
+  private piece: Chunk | undefined;
+  /** The offset of the next record in the next block, where that is known. */
+  private recordStart: number | undefined = 0;
+  private ranges: Iterator<FileRange> | undefined;
+  private range: FileRange | undefined;
+  private sawEndMarker = false;
+  /** Compressed bytes for each byte of contents lately, to read little more than a chunk needs. */
+  private density = 0.25;
+
+  private constructor(
+    private readonly source: ByteSource,
+    private readonly needsEndMarker: boolean,
+  ) {}
+
+  /** A file that lacks its end marker is refused here and now; a pipe, when it ends. */
+  static async open(source: ByteSource, ignoreEndMarker: boolean): Promise<BlockReader> {
+    if (!(source instanceof FileSource)) return new BlockReader(source, !ignoreEndMarker);
+    const tail = new Uint8Array(END_MARKER.length);
+    await source.readAt(tail, Math.max(0, source.size - tail.length));
+    if (!ignoreEndMarker && !isEndMarker(tail)) throw missingEndMarker(source.name);
+    return new BlockReader(source, false);
+  }
+
+  /** Where the first record stands, once the header has been read. */
+  get offset(): VirtualOffset {
+    return virtualOffset(this.source.position, this.recordStart ?? 0);
+  }
+
+  async nextPiece(): Promise<Uint8Array | undefined> {
+    returnBuffer(this.piece?.bytes);
+    this.piece = await this.readBlocks(1);
+    if (!this.piece) return undefined;
+    const contents = new ByteBuilder(new Uint8Array(this.piece.size));
+    inflateBlocks(this.piece.bytes, contents, this.source.name, this.piece.fileOffset);
+    return contents.bytes;
+  }
+
+  keepTail(count: number): void {
+    this.recordStart = 0;
+    if (this.piece && count > 0) {
+      this.source.unread(this.piece.bytes);
+      this.recordStart = this.piece.size - count;
+    }
+    returnBuffer(this.piece?.bytes);
+    this.piece = undefined;
+  }
+
+  /** From here on, reads only these ranges. The source must be a file. */
+  restrictTo(ranges: readonly FileRange[]): void {
+    this.ranges = ranges[Symbol.iterator]();
+    this.range = undefined;
+  }
+
+  async nextChunk(size: number): Promise<Chunk | undefined> {
+    for (;;) {
+      if (this.ranges && !this.range && !this.startNextRange(this.ranges)) return undefined;
+      const chunk = await this.readBlocks(size);
+      if (chunk || !this.ranges) return chunk;
+      this.range = undefined;
+    }
+  }
+
+  private startNextRange(ranges: Iterator<FileRange>): boolean {
+    const next = ranges.next();
+    if (next.done || !(this.source instanceof FileSource)) return false;
+    this.range = next.value;
+    this.source.position = blockOf(next.value.start);
+    this.recordStart = withinBlock(next.value.start);
+    return true;
+  }
+
+  /** One block, and more while their contents fit in `wanted` bytes. */
+  private async readBlocks(wanted: number): Promise<Chunk | undefined> {
+    const fileOffset = this.source.position;
+    const rangeEnd = this.range?.end;
+    const lastBlock = rangeEnd === undefined ? Infinity : blockOf(rangeEnd - 1n) - fileOffset;
+    if (lastBlock < 0) return undefined;
+    const capacity = Math.min(Math.floor(wanted * this.density), lastBlock) + LARGEST_BLOCK;
+    const buffer = takeBuffer(capacity).subarray(0, capacity);
+    const read = buffer.subarray(0, await this.source.read(buffer));
+    if (read.length === 0) {
+      returnBuffer(buffer);
+      if (this.needsEndMarker && !this.sawEndMarker) throw missingEndMarker(this.source.name);
+      return undefined;
+    }
+
+    const view = viewOf(read);
+    let length = 0;
+    let size = 0;
+    let end = 0;
+    while (length <= lastBlock) {
+      const blockEnd = this.endOfBlock(view, length, fileOffset);
+      if (blockEnd === undefined) break;
+      const contents = inflatedSizeOf(view, blockEnd);
+      if (length > 0 && size + contents > wanted) break;
+      const endsRange = rangeEnd !== undefined && blockOf(rangeEnd) === fileOffset + length;
+      end = size + (endsRange ? Math.min(contents, withinBlock(rangeEnd)) : contents);
+      size += contents;
+      this.sawEndMarker = contents === 0;
+      length = blockEnd;
+    }
+    if (length === 0) {
+      const cause = `it ends within the block at byte ${fileOffset}, so it is truncated`;
+      throw new MergeBamError('TRUNCATED', `${this.source.name}: ${cause}. Get a new copy of it.`);
+    }
+    this.source.unread(read.subarray(length));
+    if (wanted > LARGEST_BLOCK && size > 0) this.density = Math.min(1, length / size);
+
+    const start = Math.min(this.recordStart ?? 0, end);
+    const aligned = this.recordStart !== undefined;
+    this.recordStart = undefined;
+    return { bytes: snug(read.subarray(0, length)), compressed: true, fileOffset, size, start, end, aligned };
+  }
+
+  /** Undefined where the block is not all there. */
+  private endOfBlock(view: DataView, block: number, fileOffset: number): number | undefined {
+    const size = blockSizeAt(view, block);
+    if (size === BlockSize.NotBgzf) throw damagedBlock(this.source.name, fileOffset + block, 'has no BGZF header');
+    if (size === BlockSize.Unknown || block + size > view.byteLength) return undefined;
+    const contents = inflatedSizeOf(view, block + size);
+    if (contents <= LARGEST_BLOCK) return block + size;
+    throw damagedBlock(this.source.name, fileOffset + block, `claims to hold ${contents} bytes, more than a block can`);
+  }
+}
+
+/** Thousands of inputs each hold a chunk, so none may sit in a buffer that is mostly empty. */
+function snug(bytes: Uint8Array): Uint8Array {
+  if (bytes.length * 2 > bytes.buffer.byteLength) return bytes;
+  const copy = takeBuffer(bytes.length).subarray(0, bytes.length);
+  copy.set(bytes);
+  returnBuffer(bytes);
+  return copy;
+}
+
+function missingEndMarker(name: string): MergeBamError {
+  return new MergeBamError(
+    'TRUNCATED',
+    `${name}: the BGZF end marker (EOF block) is missing, so the file is probably truncated. Get a new copy, or ` +
+      'check the program that wrote it. For an old file that is known to be whole, use --ignoreEOF.',
+  );
+}

@@ -1,0 +1,104 @@
+import { crc32, deflateBlock, inflateBlock, type Level } from '../deflate/codec.js';
+import type { Deflated } from '../deflate/stored.js';
+import { ByteBuilder, bufferOf, viewOf } from '../../base/support/bytes.js';
+import { MergeBamError } from '../../base/support/errors.js';
+
+/*
+ * A BGZF block is a gzip member that states its own size:
+ *
+ *     1f 8b 08 04 | time, flags, system (6) | extra length (2) | "BC" 02 00 | block size - 1 (2)
+ *     DEFLATE stream | CRC32 (4) | inflated size (4)
+ */
+const MAGIC = 0x04088b1f;
+const SIZE_SUBFIELD = 0x00024342;
+const EXTRA_START = 12;
+const HEADER_BYTES = 18;
+const TRAILER_BYTES = 8;
+
+export const LARGEST_BLOCK = 65536;
+/** What we put in a block: little enough to fit even if it does not compress. */
+export const BLOCK_CONTENT = 65280;
+/** The empty block that ends every whole file. */
+export const END_MARKER = Buffer.from('1f8b08040000000000ff0600424302001b0003000000000000000000', 'hex');
+const HEADER = END_MARKER.subarray(0, HEADER_BYTES);
+
+export const enum BlockSize {
+  NotBgzf = -1,
+  /** The bytes end before the block states its size. */
+  Unknown = 0,
+}
+
+/** The size that the block at `at` states for itself. */
+export function blockSizeAt(view: DataView, at: number): number {
+  if (at + EXTRA_START > view.byteLength) return BlockSize.Unknown;
+  if (view.getInt32(at, true) !== MAGIC) return BlockSize.NotBgzf;
+  const extraEnd = streamStart(view, at);
+  if (extraEnd - at > LARGEST_BLOCK) return BlockSize.NotBgzf;
+  if (extraEnd > view.byteLength) return BlockSize.Unknown;
+  for (let field = at + EXTRA_START; field + 6 <= extraEnd; field += 4 + view.getUint16(field + 2, true)) {
+    if (view.getInt32(field, true) !== SIZE_SUBFIELD) continue;
+    const size = view.getUint16(field + 4, true) + 1;
+    return at + size > extraEnd + TRAILER_BYTES ? size : BlockSize.NotBgzf;
+  }
+  return BlockSize.NotBgzf;
+}
+
+function streamStart(view: DataView, block: number): number {
+  return block + EXTRA_START + view.getUint16(block + EXTRA_START - 2, true);
+}
+
+export function inflatedSizeOf(view: DataView, blockEnd: number): number {
+  return view.getUint32(blockEnd - 4, true);
+}
+
+/** Whether the block has the one header layout that all readers accept, and is really compressed. */
+export function isWorthCopying(view: DataView, block: number, blockEnd: number): boolean {
+  return streamStart(view, block) === block + HEADER_BYTES && blockEnd - block < inflatedSizeOf(view, blockEnd);
+}
+
+export function damagedBlock(file: string, offset: number, cause: string): MergeBamError {
+  const remedy = 'The file is damaged: get a new copy of it.';
+  return new MergeBamError('CORRUPT_BLOCK', `${file}: the block at byte ${offset} ${cause}. ${remedy}`);
+}
+
+/** Appends the contents of whole `blocks`, which stand at `offset` in `file`, and checks each size and CRC32. */
+export function inflateBlocks(blocks: Uint8Array, out: ByteBuilder, file: string, offset: number): void {
+  const view = viewOf(blocks);
+  for (let block = 0, end; block < blocks.length; block = end) {
+    end = block + blockSizeAt(view, block);
+    const size = inflatedSizeOf(view, end);
+    out.reserve(size);
+    const contents = out.bytes.subarray(out.length, out.length + size);
+    if (!inflateBlock(blocks.subarray(streamStart(view, block), end - TRAILER_BYTES), contents)) {
+      throw damagedBlock(file, offset + block, `does not inflate to its stated size of ${size} bytes`);
+    }
+    if (crc32(contents) !== view.getUint32(end - TRAILER_BYTES, true)) {
+      throw damagedBlock(file, offset + block, 'fails its CRC32 check');
+    }
+    out.length += size;
+  }
+}
+
+/** Frames a DEFLATE stream. The CRC32 comes from the source, so a fault in the encoder cannot go unseen. */
+export function appendBlock(out: ByteBuilder, source: Uint8Array, deflated: Deflated): void {
+  const size = deflated.reduce((sum, { length }) => sum + length, HEADER_BYTES + TRAILER_BYTES);
+  if (size > LARGEST_BLOCK) throw new MergeBamError('INTERNAL', `A block compressed to ${size} bytes, too many.`);
+  out.append(HEADER);
+  out.view.setUint16(out.length - 2, size - 1, true);
+  for (const piece of deflated) out.append(piece);
+  out.appendUint32(crc32(source));
+  out.appendUint32(source.length);
+}
+
+/** Compresses bytes that are not records. */
+export function compressBlocks(source: Uint8Array, level: Level, out = new ByteBuilder()): ByteBuilder {
+  for (let start = 0; start < source.length; start += BLOCK_CONTENT) {
+    const contents = source.subarray(start, start + BLOCK_CONTENT);
+    appendBlock(out, contents, deflateBlock(contents, level));
+  }
+  return out;
+}
+
+export function isEndMarker(bytes: Uint8Array): boolean {
+  return bufferOf(bytes).equals(END_MARKER);
+}

@@ -1,0 +1,84 @@
+import { ByteBuilder, type ByteString, bufferOf, fromByteString } from '../../base/support/bytes.js';
+import { MergeBamError } from '../../base/support/errors.js';
+import { quote } from '../../base/support/wording.js';
+import { type Header, lineType, parseSequenceLine, sequenceLine } from './header-lines.js';
+import type { References } from './references.js';
+
+/*
+ *     "BAM" 01 | text length (4) | text | contig count (4) | for each: name length (4) | name, NUL | length (4)
+ */
+export const BAM_MAGIC = 'BAM\x01';
+
+export function encodeBamHeader({ lines, references, impliedSequences }: Header): Uint8Array {
+  const text = joinLines(impliedSequences ? lines.filter((line) => lineType(line) !== 'SQ') : lines);
+  const out = new ByteBuilder();
+  out.appendText(BAM_MAGIC);
+  out.appendUint32(text.length);
+  out.append(text);
+  out.appendUint32(references.count);
+  for (let id = 0; id < references.count; id++) {
+    const name = `${references.nameOf(id)}\0`;
+    out.appendUint32(name.length);
+    out.appendText(name);
+    out.appendUint32(references.lengths[id]);
+  }
+  return out.contents();
+}
+
+export function encodeSamHeader({ lines }: Header, file: string): Uint8Array {
+  const stray = lines.find((line) => !line.startsWith('@'));
+  if (stray === undefined) return joinLines(lines);
+  throw new MergeBamError(
+    'INVALID_HEADER',
+    `Cannot write ${file}: the header line ${quote(fromByteString(stray))} does not start with @, and in SAM it ` +
+      'would pass for a record. Write BAM, or mend the line with samtools reheader.',
+  );
+}
+
+function joinLines(lines: readonly ByteString[]): Uint8Array {
+  const text = Buffer.allocUnsafe(lines.reduce((size, line) => size + line.length + 1, 0));
+  let at = 0;
+  for (const line of lines) {
+    at += text.write(line, at, 'latin1');
+    text[at++] = 0x0a;
+  }
+  return text;
+}
+
+/** The lines that are not empty. Each is a string of its own: a slice would keep the whole text alive. */
+export function splitLines(bytes: Uint8Array): ByteString[] {
+  const text = bufferOf(bytes);
+  const lines: ByteString[] = [];
+  for (let start = 0, end; start < text.length; start = end + 1) {
+    end = text.indexOf(0x0a, start);
+    if (end < 0) end = text.length;
+    if (end > start) lines.push(text.toString('latin1', start, end));
+  }
+  return lines;
+}
+
+/** Joins the two halves of a BAM header, which must agree where the text names contigs at all. */
+export function decodeBamHeader(text: Uint8Array, references: References, file: string): Header {
+  const padding = bufferOf(text).indexOf(0);
+  const lines = splitLines(padding < 0 ? text : text.subarray(0, padding));
+  let id = 0;
+  lines.forEach((line, index) => {
+    if (lineType(line) !== 'SQ') return;
+    const place = (): string => `${file}, header line ${index + 1}`;
+    const { name, length } = parseSequenceLine(line, place);
+    if (id >= references.count || name !== references.nameOf(id) || length !== references.lengths[id]) {
+      throw disagreement(`${place()}: ${quote(fromByteString(line))}`);
+    }
+    id++;
+  });
+  if (id === references.count) return { lines, references };
+  if (id > 0) throw disagreement(`${file}: the header text, which has no @SQ line for ${references.label(id)},`);
+  const implied = Array.from(references.lengths, (length, each) => sequenceLine(references.nameOf(each), length));
+  const first = lines.length > 0 && lineType(lines[0]) === 'HD' ? 1 : 0;
+  return { lines: lines.slice(0, first).concat(implied, lines.slice(first)), references, impliedSequences: true };
+}
+
+function disagreement(subject: string): MergeBamError {
+  const message = `${subject} does not match the file's own reference list. Mend it with samtools reheader.`;
+  return new MergeBamError('INVALID_HEADER', message);
+}

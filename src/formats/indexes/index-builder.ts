@@ -1,0 +1,135 @@
+import { compressBlocks, END_MARKER } from '../bgzf/block.js';
+import { blockOf, type VirtualOffset, virtualOffset } from '../bgzf/virtual-offset.js';
+import { ByteBuilder } from '../../base/support/bytes.js';
+import { MergeBamError } from '../../base/support/errors.js';
+import { BAI_DEPTH, binOf, WINDOW_SHIFT } from '../bam/binning.js';
+import { Flag } from '../bam/record-layout.js';
+import type { References } from '../header/references.js';
+import { INDEX_MAGIC, type IndexFormat, LONGEST_BAI_CONTIG, summaryBin, windowsOfBin } from './index-format.js';
+
+/** Covers 2^32 bases: any position that BAM can hold, with any span. */
+const CSI_DEPTH = 6;
+const NO_BIN = -1;
+
+/** Builds a BAI or CSI from records in coordinate order. Only the current contig is held unencoded. */
+export class IndexBuilder {
+  private readonly out = new ByteBuilder();
+  private readonly depth: number;
+  private contigsWritten = 0;
+  private unplaced = 0;
+
+  private reference = -1;
+  private contigStart: VirtualOffset = 0n;
+  private mapped = 0;
+  private unmapped = 0;
+  /** For each bin, the starts and ends of its ranges in turn. */
+  private bins = new Map<number, VirtualOffset[]>();
+  /** For each window, the first record that reaches it or a later one. */
+  private windows: VirtualOffset[] = [];
+  private openBin = NO_BIN;
+  private openStart: VirtualOffset = 0n;
+
+  constructor(
+    readonly format: IndexFormat,
+    private readonly references: References,
+  ) {
+    this.depth = format === 'bai' ? BAI_DEPTH : CSI_DEPTH;
+    this.out.appendText(INDEX_MAGIC[format]);
+    if (format === 'csi') for (const field of [WINDOW_SHIFT, this.depth, 0]) this.out.appendUint32(field);
+    this.out.appendUint32(references.count);
+  }
+
+  /** The record starts `within` the block at file offset `block`, and ends where the next one starts. */
+  add(reference: number, position: number, span: number, flag: number, block: number, within: number): void {
+    if (reference !== this.reference) {
+      this.finishContig(virtualOffset(block, within));
+      this.reference = reference;
+    }
+    if (reference < 0) {
+      this.unplaced++;
+      return;
+    }
+    const start = Math.max(position, 0);
+    const end = Math.max(position + span, start + 1);
+    if (end > LONGEST_BAI_CONTIG && this.format === 'bai') throw this.tooFar(end);
+    const bin = binOf(start, end, this.depth);
+    if (bin !== this.openBin) {
+      this.closeRange(virtualOffset(block, within));
+      this.openBin = bin;
+    }
+    const lastWindow = (end - 1) >>> WINDOW_SHIFT;
+    if (lastWindow >= this.windows.length) {
+      const offset = virtualOffset(block, within);
+      while (this.windows.length <= lastWindow) this.windows.push(offset);
+    }
+    if (flag & Flag.Unmapped) this.unmapped++;
+    else this.mapped++;
+  }
+
+  /** The index file, given the file offset at which the records end. */
+  finish(recordsEnd: number): Uint8Array {
+    this.finishContig(virtualOffset(recordsEnd, 0));
+    this.writeEmptyContigs(this.references.count);
+    this.out.appendUint64(BigInt(this.unplaced));
+    if (this.format === 'bai') return this.out.contents();
+    const compressed = compressBlocks(this.out.contents(), undefined);
+    compressed.append(END_MARKER);
+    return compressed.contents();
+  }
+
+  private closeRange(end: VirtualOffset): void {
+    if (this.openBin !== NO_BIN) {
+      const ranges = this.bins.get(this.openBin);
+      if (!ranges) this.bins.set(this.openBin, [this.openStart, end]);
+      // A reader inflates whole blocks, so a gap within one is not worth a range of its own.
+      else if (blockOf(ranges[ranges.length - 1]) === blockOf(this.openStart)) ranges[ranges.length - 1] = end;
+      else ranges.push(this.openStart, end);
+    }
+    this.openBin = NO_BIN;
+    this.openStart = end;
+  }
+
+  private finishContig(end: VirtualOffset): void {
+    this.closeRange(end);
+    if (this.reference >= 0) {
+      this.writeEmptyContigs(this.reference);
+      this.out.appendUint32(this.bins.size + 1);
+      for (const [bin, ranges] of [...this.bins].sort(([a], [b]) => a - b)) {
+        this.writeBin(bin, this.windows[windowsOfBin(bin, this.depth).first], ranges);
+      }
+      this.writeBin(summaryBin(this.depth), 0n, [this.contigStart, end, BigInt(this.mapped), BigInt(this.unmapped)]);
+      this.writeWindows(this.windows);
+    }
+    this.bins = new Map();
+    this.windows = [];
+    this.mapped = this.unmapped = 0;
+    this.contigStart = end;
+  }
+
+  private writeBin(bin: number, firstOffset: VirtualOffset, pairs: readonly bigint[]): void {
+    this.out.appendUint32(bin);
+    if (this.format === 'csi') this.out.appendUint64(firstOffset);
+    this.out.appendUint32(pairs.length / 2);
+    for (const value of pairs) this.out.appendUint64(value);
+  }
+
+  /** Ends a contig's entry. */
+  private writeWindows(windows: readonly VirtualOffset[]): void {
+    this.contigsWritten++;
+    if (this.format === 'csi') return;
+    this.out.appendUint32(windows.length);
+    for (const offset of windows) this.out.appendUint64(offset);
+  }
+
+  private writeEmptyContigs(upTo: number): void {
+    while (this.contigsWritten < upTo) {
+      this.out.appendUint32(0);
+      this.writeWindows([]);
+    }
+  }
+
+  private tooFar(end: number): MergeBamError {
+    const place = `A read on ${this.references.label(this.reference)} reaches position ${end}`;
+    return new MergeBamError('LIMIT_EXCEEDED', `${place}, further than a BAI index can hold. Use --csi.`);
+  }
+}

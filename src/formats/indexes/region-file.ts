@@ -1,0 +1,56 @@
+import { MergeBamError } from '../../base/support/errors.js';
+import { SEPARATORS, Table, type TableRow } from '../tables/table.js';
+import { quote } from '../../base/support/wording.js';
+import type { References } from '../header/references.js';
+import { findContig, parseRegion, type Region } from './regions.js';
+
+type Reading = readonly [TableRow, Region | string];
+
+/** One region a line, or BED where the name ends in `.bed`. */
+export async function readRegionFile(path: string, references: References, signal?: AbortSignal): Promise<Region[]> {
+  const table = await Table.read(path, 'INVALID_REGION', signal);
+  const rows = table.rows.filter((row) => !row.isComment);
+  const regions: Region[] = [];
+  for (const [row, region] of (/\.bed$/i.test(path) ? readBed : readPlain)(table, rows, references)) {
+    if (typeof region === 'string') table.refuse(row.number, region);
+    else regions.push(region);
+  }
+  table.throwProblems();
+  if (regions.length > 0) return regions;
+  throw new MergeBamError('INVALID_REGION', `${path} holds no regions. Add one, or leave out --regionFile.`);
+}
+
+function readPlain(table: Table, rows: readonly TableRow[], references: References): Reading[] {
+  const cellsOf = (row: TableRow): string[] => table.cells(row.text.replace(/[\s,;]+$/, ''), '\t');
+  const readings = rows.map((row): Reading => {
+    const cells = cellsOf(row);
+    if (cells.length === 1) return [row, parseRegion(cells[0], references)];
+    return [row, `${quote(row.text)} has several columns. Write chr:start-end, or end a BED file's name in .bed.`];
+  });
+  return belowHeading(readings, (row) => /^regions?$/i.test(cellsOf(row)[0]));
+}
+
+function readBed(table: Table, rows: readonly TableRow[], references: References): Reading[] {
+  const splits = (row: TableRow): string[][] => SEPARATORS.map((separator) => table.cells(row.text, separator));
+  const readRow = (row: TableRow): Region | string => {
+    for (const separator of SEPARATORS) {
+      const [name, start = '', end = ''] = table.cells(row.text, separator);
+      if (!/^\d+$/.test(start) || !/^\d+$/.test(end)) continue;
+      if (Number(end) < Number(start)) return `${quote(row.text)} ends before it starts. Put the lower position first.`;
+      const reference = findContig(name, references);
+      return typeof reference === 'string' ? reference : { reference, start: Number(start), end: Number(end) };
+    }
+    return `${quote(row.text)} is not BED. Write the contig, then the start and the end in whole numbers.`;
+  };
+  const readings = rows.map((row): Reading => [row, readRow(row)]);
+  return belowHeading(
+    readings.filter(([row, region]) => typeof region !== 'string' || !/^\s*(track|browser)\s/.test(row.text)),
+    (row) => splits(row).some(([, start = '', end = '']) => /start|from/i.test(start) && /end|stop|to/i.test(end)),
+  );
+}
+
+/** Drops a row of column names, and any title above it, where no region comes before them. */
+function belowHeading(readings: Reading[], isHeading: (row: TableRow) => boolean): Reading[] {
+  const first = readings.findIndex(([row, region]) => typeof region !== 'string' || isHeading(row));
+  return first >= 0 && typeof readings[first][1] === 'string' ? readings.slice(first + 1) : readings;
+}

@@ -1,0 +1,82 @@
+import { sharedInts } from '../header/name-table.js';
+import type { Region } from './regions.js';
+
+/** A place in coordinate order. Reference -1 is the unplaced reads, after all contigs. */
+export interface Locus {
+  readonly reference: number;
+  readonly position: number;
+}
+
+/** The records that start from `from` up to `to`; without `to`, all the rest. */
+export interface Stretch {
+  readonly from: Locus;
+  readonly to?: Locus;
+}
+
+/** Which records to take, as plain data that any thread can be sent. */
+export interface Selection {
+  /** Reference, start and end of each region in turn: sorted, apart, and in shared memory. */
+  readonly regions?: Int32Array;
+  readonly stretch?: Stretch;
+}
+
+const OPEN_END = 2 ** 31 - 1;
+
+/** Sorted, with those that touch or overlap joined. */
+export function uniteRegions(regions: readonly Region[]): Region[] {
+  const united: Region[] = [];
+  for (const region of regions.toSorted((a, b) => (a.reference >>> 0) - (b.reference >>> 0) || a.start - b.start)) {
+    const last = united.at(-1);
+    if (region.end <= region.start) continue;
+    if (last?.reference !== region.reference || last.end < region.start) united.push(region);
+    else united[united.length - 1] = { ...last, end: Math.max(last.end, region.end) };
+  }
+  return united;
+}
+
+export function selectionOf(united: readonly Region[] | undefined, stretch?: Stretch): Selection | undefined {
+  if (!united && !stretch) return undefined;
+  const fields = united?.flatMap(({ reference, start, end }) => [
+    reference,
+    Math.min(start, OPEN_END),
+    Math.min(end, OPEN_END),
+  ]);
+  return { regions: fields && sharedInts(fields), stretch };
+}
+
+export function selects({ regions, stretch }: Selection, reference: number, position: number, span: number): boolean {
+  const start = reference < 0 ? 0 : Math.max(position, 0);
+  if (
+    stretch &&
+    (isBefore(reference, start, stretch.from) || (stretch.to && !isBefore(reference, start, stretch.to)))
+  ) {
+    return false;
+  }
+  if (!regions) return true;
+  // Finds the first region that ends after the record's start.
+  let low = 0;
+  let high = regions.length / 3;
+  while (low < high) {
+    const middle = (low + high) >> 1;
+    const other = regions[3 * middle];
+    if (other === reference ? regions[3 * middle + 2] <= start : other >>> 0 < reference >>> 0) low = middle + 1;
+    else high = middle;
+  }
+  return 3 * low < regions.length && regions[3 * low] === reference && regions[3 * low + 1] < start + span;
+}
+
+function isBefore(reference: number, position: number, locus: Locus): boolean {
+  return reference === locus.reference ? position < locus.position : reference >>> 0 < locus.reference >>> 0;
+}
+
+/** Regions that cover a stretch, for asking an index. */
+export function regionsOfStretch({ from, to }: Stretch, referenceCount: number): Region[] {
+  const regions: Region[] = [];
+  const last = to && to.reference >= 0 ? to.reference : referenceCount - 1;
+  for (let reference = from.reference; reference >= 0 && reference <= last; reference++) {
+    const start = reference === from.reference ? from.position : 0;
+    const end = reference === to?.reference ? to.position : Infinity;
+    if (end > start) regions.push({ reference, start, end });
+  }
+  return to ? regions : [...regions, { reference: -1, start: 0, end: Infinity }];
+}

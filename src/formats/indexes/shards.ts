@@ -1,0 +1,69 @@
+import { blockOf, type VirtualOffset } from '../bgzf/virtual-offset.js';
+import { WINDOW_SHIFT } from '../bam/binning.js';
+import type { BamIndex } from './bam-index.js';
+import type { Locus, Stretch } from './selection.js';
+
+/** The `index`-th of `count` parts, from 1. */
+export interface Shard {
+  readonly index: number;
+  readonly count: number;
+}
+
+const UNPLACED: Locus = { reference: -1, position: 0 };
+
+/** Divides coordinates into shards of equal compressed size. It reads only indexes, so every job agrees. */
+export class ShardPlanner {
+  /** For each contig of the output, the bytes that start at each position. */
+  private readonly bytesAt = new Map<number, Map<number, number>>();
+  private totalBytes = 0;
+
+  /** `referenceMap` gives the output's ID for each of the input's. */
+  add(index: BamIndex, unplacedBytes: number, referenceMap?: Int32Array): void {
+    this.totalBytes += unplacedBytes;
+    index.extents.forEach((extent, own) => {
+      if (!extent) return;
+      const reference = referenceMap?.[own] ?? own;
+      const contig = this.bytesAt.get(reference) ?? new Map<number, number>();
+      this.bytesAt.set(reference, contig);
+      const landmarks = index.landmarks(own).sort((a, b) => a.position - b.position);
+      let last = { position: 0, offset: extent.start };
+      for (const landmark of [...landmarks, { position: Infinity, offset: extent.end }]) {
+        const bytes = Math.max(0, roughByte(landmark.offset) - roughByte(last.offset));
+        if (bytes === 0) continue;
+        contig.set(last.position, (contig.get(last.position) ?? 0) + bytes);
+        this.totalBytes += bytes;
+        last = landmark;
+      }
+    });
+  }
+
+  stretchOf({ index, count }: Shard): Stretch {
+    const from = index === 1 ? { reference: 0, position: 0 } : this.locusAt((index - 1) / count);
+    return index === count ? { from } : { from, to: this.locusAt(index / count) };
+  }
+
+  /** The place that has this fraction of all bytes before it, taking bytes as even between landmarks. */
+  private locusAt(fraction: number): Locus {
+    let left = this.totalBytes * fraction;
+    for (const [reference, contig] of sortedByKey(this.bytesAt)) {
+      const pieces = sortedByKey(contig);
+      for (const [count, [position, bytes]] of pieces.entries()) {
+        if (left < bytes) {
+          const width = (pieces[count + 1]?.[0] ?? position + 2 ** WINDOW_SHIFT) - position;
+          return { reference, position: position + Math.floor((width * left) / bytes) };
+        }
+        left -= bytes;
+      }
+    }
+    return UNPLACED;
+  }
+}
+
+/** Takes contents as compressed to a quarter, to tell places within one block apart. */
+function roughByte(offset: VirtualOffset): number {
+  return blockOf(offset) + Number((offset & 0xffffn) >> 2n);
+}
+
+function sortedByKey<Value>(map: Map<number, Value>): [number, Value][] {
+  return [...map].sort(([a], [b]) => a - b);
+}

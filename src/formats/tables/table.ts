@@ -1,0 +1,107 @@
+import { existsSync } from 'node:fs';
+import { dirname, isAbsolute, join } from 'node:path';
+import type Papa from 'papaparse';
+import { type ErrorCode, MergeBamError } from '../../base/support/errors.js';
+import { readLines } from './text-file.js';
+import { plural } from '../../base/support/wording.js';
+
+/** A space stands for any run of spaces and tabs. */
+export type Separator = '\t' | ',' | ';' | ' ';
+export const SEPARATORS: readonly Separator[] = ['\t', ',', ';', ' '];
+
+export interface TableRow {
+  /** From 1, as an editor or a spreadsheet counts. */
+  readonly number: number;
+  readonly text: string;
+  readonly isComment: boolean;
+}
+
+const MOST_PROBLEMS_SHOWN = 100;
+const MOST_LINES_IN_CELL = 50;
+/** A quote opens a cell, and nothing but doubled quotes follows it. */
+const OPEN_QUOTE = /(^|[\t,;]) *"([^"]|"")*$/;
+
+/**
+ * A list, config or region file. It is the one reader of what people type, and gathers every problem so
+ * that they can be mended at once. Cells stay text: `007` is never a number.
+ */
+export class Table {
+  readonly problems: string[] = [];
+  readonly warnings: string[] = [];
+
+  private constructor(
+    readonly path: string,
+    private readonly code: ErrorCode,
+    /** Without the rows that are blank or hold only separators. */
+    readonly rows: readonly TableRow[],
+    private readonly papa: typeof Papa | undefined,
+  ) {}
+
+  static async read(path: string, code: ErrorCode, signal?: AbortSignal): Promise<Table> {
+    const lines = await readLines(path, code, signal);
+    const hasQuotes = lines.some((line) => line.includes('"'));
+    return new Table(path, code, rowsOf(lines), hasQuotes ? (await import('papaparse')).default : undefined);
+  }
+
+  /** Unquoted and trimmed, without the empty ones at the end. */
+  cells(text: string, separator: Separator): string[] {
+    const line =
+      separator === ' ' ? text.trim().replace(/("[^"]*")|\s+/g, (_, quoted?: string) => quoted ?? ' ') : text;
+    const cells = (this.unquote(line, separator) ?? line.split(separator)).map((cell) => cell.trim());
+    while (cells.at(-1) === '') cells.pop();
+    return cells;
+  }
+
+  /** The file that a cell names: from the working directory, or else beside the table. */
+  findFile(name: string): string | undefined {
+    const places = isAbsolute(name) ? [name] : [name, join(dirname(this.path), name)];
+    return name ? places.find((path) => existsSync(path)) : undefined;
+  }
+
+  refuse(row: number, problem: string): void {
+    this.problems.push(`${this.path}, row ${row}: ${problem}`);
+  }
+
+  warn(row: number, warning: string): void {
+    this.warnings.push(`${this.path}, row ${row}: ${warning}`);
+  }
+
+  throwProblems(): void {
+    const { problems } = this;
+    if (problems.length === 0) return;
+    const heading = problems.length > 1 ? [`${this.path} has ${plural(problems.length, 'problem')}:`] : [];
+    const rest = problems.length > MOST_PROBLEMS_SHOWN ? [`...and ${problems.length - MOST_PROBLEMS_SHOWN} more.`] : [];
+    throw new MergeBamError(this.code, [...heading, ...problems.slice(0, MOST_PROBLEMS_SHOWN), ...rest].join('\n'));
+  }
+
+  /** Undefined where quotes are not those of CSV, and so are part of the text. */
+  private unquote(line: string, delimiter: Separator): string[] | undefined {
+    if (!this.papa || !line.includes('"')) return undefined;
+    const unpadded = line.trimEnd().replace(new RegExp(`(^|${delimiter}) +"`, 'g'), '$1"');
+    const { data, errors } = this.papa.parse<string[]>(unpadded, { delimiter, newline: '\r' });
+    return errors.length === 0 ? data[0] : undefined;
+  }
+}
+
+function rowsOf(lines: readonly string[]): TableRow[] {
+  const rows: TableRow[] = [];
+  for (let index = 0; index < lines.length;) {
+    const isComment = /^\s*"?\s*#/.test(lines[index]);
+    const count = isComment ? 1 : linesInRow(lines, index);
+    const text = lines.slice(index, index + count).join('\n');
+    if (/[^\s,;"]/.test(text)) rows.push({ number: index + 1, text, isComment });
+    index += count;
+  }
+  return rows;
+}
+
+/** A spreadsheet writes a cell that holds a line break in quotes, over several lines. */
+function linesInRow(lines: readonly string[], first: number): number {
+  const opensQuote = lines[first].split('"').length % 2 === 0 && OPEN_QUOTE.test(lines[first]);
+  if (!opensQuote) return 1;
+  const following = lines.slice(first + 1, first + MOST_LINES_IN_CELL).map((line) => line.replaceAll('""', ''));
+  const closing = following.findIndex((line) => line.includes('"'));
+  // With a tab before the quote, the line is a row of its own, and must not vanish into a cell.
+  const closes = closing >= 0 && /^[^"\t]*" *([\t,;]|$)/.test(following.slice(0, closing + 1).join(' '));
+  return closes ? closing + 2 : 1;
+}

@@ -1,0 +1,202 @@
+import type { Writable } from 'node:stream';
+import { abortable, onAbort, throwIfAborted } from '../../base/support/abort.js';
+import { ByteBuilder, bufferOf } from '../../base/support/bytes.js';
+import { checkChoice, checkRange, refuseOption, requirePathOrStream } from '../../base/support/value-checks.js';
+import { MergeBamError } from '../../base/support/errors.js';
+import { isWrittenThrough } from '../../base/io/paths.js';
+import { Transaction } from '../../base/io/sinks/staged-file.js';
+import { printable } from '../../base/support/wording.js';
+import { RecordChecker } from '../../formats/bam/structure-check.js';
+import { contigNamesOf, withContigs } from '../record/record-contigs.js';
+import { RecordFault } from '../../formats/bam/record-fault.js';
+import { Field, recordEnd, ReferenceId } from '../../formats/bam/record-layout.js';
+import type { References } from '../../formats/header/references.js';
+import type { SamFileHeader } from '../header/sam-file-header.js';
+import type { SamRecord, StoredRecord } from '../record/sam-record.js';
+import {
+  formatOfName,
+  isIndexable,
+  isText,
+  OUTPUT_FORMATS,
+  type OutputFormat,
+} from '../../pipeline/write/output-format.js';
+import { Output } from '../../pipeline/write/output.js';
+import { describeRecord, Row } from '../../pipeline/batch/record-batch.js';
+import type { SamFileOptions } from './sam-file-reader.js';
+import { SortValidator } from './sort-validator.js';
+import { createFilePool, type FilePool } from '../../pipeline/file-pool.js';
+
+export interface SamFileWriterOptions extends SamFileOptions {
+  /** By default the file's name tells, and a stream without one gets SAM. */
+  readonly format?: OutputFormat;
+  /** 0 to 9. */
+  readonly level?: number;
+  /** Writes an index too, and so validates coordinate order. `true` is BAI, or CSI where a contig needs it. */
+  readonly index?: boolean | 'bai' | 'csi';
+  /** Writes a file for `md5sum -c` too. */
+  readonly md5?: boolean;
+}
+
+interface Destination {
+  readonly name: string;
+  readonly output: Output;
+  readonly transaction: Transaction;
+  readonly pool: FilePool;
+  readonly references: References;
+  readonly foreignMates: boolean;
+  readonly validator: SortValidator;
+  /** Ends every wait, for `abort` and for the caller's signal. */
+  readonly stop: AbortController;
+}
+
+/** Writes SAM, BAM or CRAM. A file appears, whole, when `close` succeeds, and otherwise not at all. */
+export class SamFileWriter {
+  readonly #to: Destination;
+  readonly #checker: RecordChecker;
+  /** Whether a record's contigs have the IDs that they have here. */
+  readonly #hasOurIds = new WeakMap<References, boolean>();
+  /** A batch of one record. */
+  readonly #staged = new ByteBuilder();
+  readonly #rows = new Int32Array(2 * Row.Width);
+  #recordCount = 0;
+  #isCommitted = false;
+  #ending: Promise<void> | undefined;
+  readonly #ignoreSignal: () => void;
+
+  private constructor(destination: Destination, signal: AbortSignal | undefined) {
+    this.#to = destination;
+    this.#checker = new RecordChecker(destination.references.count, destination.foreignMates);
+    this.#ignoreSignal = onAbort(signal, () => void this.abort());
+  }
+
+  /** Writes the header as it is now. */
+  static async open(
+    target: string | Writable,
+    header: SamFileHeader,
+    options: SamFileWriterOptions = {},
+  ): Promise<SamFileWriter> {
+    const { level, md5, reference, onWarning: warn } = options;
+    requirePathOrStream(target);
+    const stop = new AbortController();
+    const { signal } = stop;
+    const name = typeof target === 'string' ? target : 'path' in target ? String(target.path) : 'the stream';
+    const format = options.format ?? formatOfName(name);
+    const index = options.index === true ? 'bai' : options.index || undefined;
+    checkSettings(target, format, options);
+    const validator = new SortValidator(index ? 'coordinate' : (options.sortValidation ?? 'none'), header);
+    const snapshot = header.snapshot();
+    const pool = createFilePool(options.threads);
+    const transaction = new Transaction(signal);
+    try {
+      const settings = { format, level, index, md5, reference, signal, warn };
+      const ignoreSignal = onAbort(options.signal, () => stop.abort());
+      const output = await Output.open(target, snapshot, settings, pool, transaction).finally(ignoreSignal);
+      const { references } = snapshot;
+      const foreignMates = isText(format);
+      return new SamFileWriter(
+        { name, output, transaction, pool, references, foreignMates, validator, stop },
+        options.signal,
+      );
+    } catch (error) {
+      await transaction.close();
+      throw error;
+    }
+  }
+
+  get recordCount(): number {
+    return this.#recordCount;
+  }
+
+  /**
+   * Contigs go by name, so a record may come from a file with another header. A record that is refused is not
+   * written, and the writer goes on. Any other failure discards the output.
+   */
+  async write(record: SamRecord): Promise<void> {
+    throwIfAborted(this.#to.stop.signal);
+    if (this.#ending)
+      throw new MergeBamError('INVALID_STATE', `${this.#to.name} has been closed, and takes no records.`);
+    this.#stage(record);
+    const { writer } = this.#to.output;
+    const { bytes, length, view } = this.#staged;
+    describeRecord(view, 0, this.#rows, 0);
+    this.#rows[Row.Width + Row.Start] = length;
+    writer.append({ bytes, buffer: bytes.buffer, rows: this.#rows, count: 1 }, 0, 1);
+    this.#recordCount++;
+    try {
+      if (writer.isFull) await abortable(writer.drain(), this.#to.stop.signal);
+    } catch (error) {
+      await this.abort();
+      throw error;
+    }
+  }
+
+  /** Completes the output, ends a stream, and stops the threads. */
+  async close(): Promise<void> {
+    throwIfAborted(this.#to.stop.signal);
+    await (this.#ending ??= this.#commit().finally(() => this.#release()));
+  }
+
+  /** Discards the output. An older file at its path stays, and a stream is destroyed. Harmless after `close`. */
+  async abort(): Promise<void> {
+    if (!this.#isCommitted) this.#to.stop.abort();
+    await (this.#ending ??= this.#release()).catch(() => undefined);
+  }
+
+  /** Leaving a block proves nothing about success, so this discards what has not been closed. */
+  [Symbol.asyncDispose](): Promise<void> {
+    return this.abort();
+  }
+
+  #stage(record: SamRecord): void {
+    const staged = this.#staged;
+    try {
+      const { view, at } = this.#withOurIds(record.stored);
+      staged.length = 0;
+      staged.append(bufferOf(view).subarray(at, recordEnd(view, at)));
+      this.#checker.check(staged.view, 0, staged.length);
+      const disorder = this.#to.validator.accept(staged.view, 0, this.#to.references);
+      if (disorder) throw new RecordFault(`the records are ${disorder}`, 'NOT_SORTED');
+    } catch (error) {
+      if (!(error instanceof RecordFault)) throw error;
+      const place = `read ${printable(record.name)} as record ${this.#recordCount + 1} of ${this.#to.name}`;
+      throw new MergeBamError(error.code, `Cannot write ${place}: ${error.message}.`);
+    }
+  }
+
+  #withOurIds(stored: StoredRecord): StoredRecord {
+    const { view, at, references: own } = stored;
+    const { references, foreignMates } = this.#to;
+    if (!this.#hasOurIds.has(own)) this.#hasOurIds.set(own, own.equals(references));
+    if (this.#hasOurIds.get(own) && view.getInt32(at + Field.MateReference, true) !== ReferenceId.Foreign)
+      return stored;
+    return { view: withContigs(view, at, contigNamesOf(view, at, own), references, foreignMates), at: 0, references };
+  }
+
+  async #commit(): Promise<void> {
+    const { output, transaction, stop } = this.#to;
+    await output.finish();
+    throwIfAborted(stop.signal);
+    transaction.commit(output.obsoletePaths());
+    this.#isCommitted = true;
+  }
+
+  async #release(): Promise<void> {
+    await this.#to.transaction.close();
+    await this.#to.pool.close();
+    this.#ignoreSignal();
+  }
+}
+
+function checkSettings(target: string | Writable, format: OutputFormat, options: SamFileWriterOptions): void {
+  const { index, md5, sortValidation } = options;
+  checkChoice('format', format, OUTPUT_FORMATS);
+  checkRange('level', options.level, 0, 9);
+  if (typeof index === 'string') checkChoice('index', index, ['bai', 'csi']);
+  if ((index || md5) && (typeof target !== 'string' || isWrittenThrough(target))) {
+    refuseOption('An index or MD5 file needs the path of a regular file as the output.');
+  }
+  if (index && !isIndexable(format)) refuseOption(`An index needs BAM output, and the format is ${format}.`);
+  if (index && sortValidation === 'queryname') refuseOption('An index needs coordinate order, not queryname.');
+  if (format === 'cram' && options.reference === undefined)
+    refuseOption('CRAM output needs a reference, a FASTA file.');
+}

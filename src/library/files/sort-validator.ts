@@ -1,0 +1,47 @@
+import { bufferOf, viewOf } from '../../base/support/bytes.js';
+import { checkChoice } from '../../base/support/value-checks.js';
+import { cigarStart, Field } from '../../formats/bam/record-layout.js';
+import { mayFollow, type Order } from '../../formats/bam/record-order.js';
+import type { References } from '../../formats/header/references.js';
+import type { SamFileHeader } from '../header/sam-file-header.js';
+import { describeDisorder } from '../../pipeline/read/read-errors.js';
+
+/** `header` goes by the SO tag. `queryname` takes samtools' order or Picard's, if the whole file keeps to one. */
+export type SortValidation = 'none' | 'header' | 'coordinate' | 'queryname';
+
+const LONGEST_HEAD = Field.Name + 255;
+
+/** Checks the order of records that come one at a time. */
+export class SortValidator {
+  /** Those that the records have kept so far. */
+  private orders: readonly Order[];
+  private readonly previous = new Uint8Array(LONGEST_HEAD);
+  private readonly previousView = viewOf(this.previous);
+  private isFirst = true;
+
+  constructor(validation: SortValidation, header: SamFileHeader) {
+    checkChoice('sortValidation', validation, ['none', 'header', 'coordinate', 'queryname']);
+    const order = validation === 'header' ? header.sortOrder : validation;
+    const subSort = validation === 'header' ? header.get('HD')?.get('SS') : undefined;
+    if (order !== 'queryname') this.orders = order === 'coordinate' ? ['coordinate'] : [];
+    else if (subSort === 'queryname:natural') this.orders = ['queryname'];
+    else this.orders = subSort === 'queryname:lexicographical' ? ['lexicographic'] : ['queryname', 'lexicographic'];
+  }
+
+  /** Makes the next record a first one. */
+  restart(): void {
+    this.isFirst = true;
+  }
+
+  /** Takes the next record, or leaves it and says why it is out of order. */
+  accept(view: DataView, record: number, references: References): string | undefined {
+    if (this.orders.length === 0) return undefined;
+    const head = bufferOf(view).subarray(record, cigarStart(view, record));
+    const kept = this.orders.filter((order) => this.isFirst || mayFollow(order, this.previousView, 0, view, record));
+    if (kept.length === 0) return describeDisorder(this.orders[0], [this.previous, head], references);
+    this.orders = kept;
+    this.previous.set(head);
+    this.isFirst = false;
+    return undefined;
+  }
+}

@@ -1,0 +1,112 @@
+import { type ByteString, fromByteString, toByteString } from '../../base/support/bytes.js';
+import { MergeBamError } from '../../base/support/errors.js';
+import { quote } from '../../base/support/wording.js';
+import { TAG_KEY } from '../../formats/header/characters.js';
+import { fieldOf, lineType, parseSequenceLine, withField } from '../../formats/header/header-lines.js';
+
+export type HeaderRecordType = 'HD' | 'SQ' | 'RG' | 'PG';
+
+/** The tags that a line must have and that never change. The first is its key. */
+const FIXED_TAGS: Readonly<Record<string, readonly string[] | undefined>> = {
+  HD: [],
+  SQ: ['SN', 'LN'],
+  RG: ['ID'],
+  PG: ['ID'],
+};
+
+export function refuseHeader(message: string): never {
+  throw new MergeBamError('INVALID_HEADER', message);
+}
+
+export function isRecordLine(line: ByteString): boolean {
+  return line.startsWith('@') && FIXED_TAGS[lineType(line)] !== undefined;
+}
+
+/** `TAG:value`, checked so that a value cannot pass for another field or line. */
+export function headerField(tag: string, value: string | number): string {
+  if (!TAG_KEY.test(tag)) refuseHeader(`${quote(tag)} is not a header tag. Use two letters, such as SM.`);
+  if (typeof value === 'number' || (typeof value === 'string' && /^\P{Cc}+$/u.test(value))) return `${tag}:${value}`;
+  return refuseHeader(`The value ${quote(String(value))} for ${tag} must be text without control characters.`);
+}
+
+/** An @HD, @SQ, @RG or @PG line. A change to it shows in the header that gave it. */
+export class SamHeaderRecord {
+  readonly type: HeaderRecordType;
+  /** SN for @SQ, ID for @RG and @PG, and undefined for @HD. */
+  readonly key: string | undefined;
+  #line: ByteString;
+
+  /** Not for callers: `SamFileHeader.add` makes one. */
+  private constructor(line: ByteString) {
+    this.#line = line;
+    this.type = lineType(line) as HeaderRecordType;
+    const keyTag = this.#fixedTags.at(0);
+    this.key = keyTag && this.get(keyTag);
+  }
+
+  /** @internal A line from a file, as untidy as it may be. */
+  static of(line: ByteString): SamHeaderRecord {
+    return new SamHeaderRecord(line);
+  }
+
+  /** @internal A line from a caller, which must keep the rules. */
+  static checked(line: ByteString): SamHeaderRecord {
+    const record = new SamHeaderRecord(line);
+    const subject = `The header line ${quote(fromByteString(line))}`;
+    const tags = line.split('\t').flatMap((field) => /^(..):/.exec(field)?.[1] ?? []);
+    const missing = record.#fixedTags.find((tag) => !record.get(tag));
+    if (missing) refuseHeader(`${subject} needs ${missing}. Add it.`);
+    const repeated = tags.find((tag, index) => tags.indexOf(tag) < index);
+    if (repeated) refuseHeader(`${subject} has ${repeated} twice. Remove one.`);
+    if (record.type === 'SQ') parseSequenceLine(line, () => 'A new header line');
+    return record;
+  }
+
+  /** @internal */
+  get line(): ByteString {
+    return this.#line;
+  }
+
+  /** Every tag with its value, in the line's order. */
+  get tags(): Record<string, string> {
+    const fields = this.toString().split('\t');
+    return Object.fromEntries(
+      fields.filter((field) => field[2] === ':').map((each) => [each.slice(0, 2), each.slice(3)]),
+    );
+  }
+
+  get(tag: string): string | undefined {
+    const value = fieldOf(this.#line, tag);
+    return value && fromByteString(value);
+  }
+
+  /** Changes a tag where it stands, or adds it last. Undefined or the empty string removes it. */
+  set(tag: string, value: string | number | undefined): this {
+    if (value === undefined || value === '') this.remove(tag);
+    else if (this.get(tag) !== String(value)) this.#change(tag, toByteString(headerField(tag, value).slice(3)));
+    return this;
+  }
+
+  /** Tells whether the line had the tag. */
+  remove(tag: string): boolean {
+    if (this.get(tag) === undefined) return false;
+    this.#change(tag, undefined);
+    return true;
+  }
+
+  /** The line, without a newline. */
+  toString(): string {
+    return fromByteString(this.#line);
+  }
+
+  get #fixedTags(): readonly string[] {
+    return FIXED_TAGS[this.type] ?? [];
+  }
+
+  #change(tag: string, value: ByteString | undefined): void {
+    if (this.#fixedTags.includes(tag)) {
+      refuseHeader(`${tag} of @${this.type} ${quote(this.key ?? '')} is fixed. Remove the line, and add another.`);
+    }
+    this.#line = withField(this.#line, tag, value);
+  }
+}

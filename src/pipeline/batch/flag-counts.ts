@@ -1,0 +1,121 @@
+import { Field, Flag } from '../../formats/bam/record-layout.js';
+
+/** The counts of `samtools flagstat`. */
+export interface FlagstatCounts {
+  total: number;
+  primary: number;
+  secondary: number;
+  supplementary: number;
+  duplicates: number;
+  primaryDuplicates: number;
+  mapped: number;
+  primaryMapped: number;
+  paired: number;
+  read1: number;
+  read2: number;
+  properlyPaired: number;
+  withMateMapped: number;
+  singletons: number;
+  mateOnOtherContig: number;
+  mateOnOtherContigMapq5: number;
+}
+
+/** Counts for the reads that passed and that failed quality control. */
+export interface Flagstat {
+  passed: FlagstatCounts;
+  failed: FlagstatCounts;
+}
+
+/** A record's kind is its flag and these two facts: all that any count depends on. */
+const enum Kind {
+  FlagBits = 0xfff,
+  MateOnOtherContig = 0x1000,
+  MappingQuality5 = 0x2000,
+  Count = 0x4000,
+}
+
+export function kindOf(view: DataView, record: number): number {
+  const sameContig =
+    view.getInt32(record + Field.Reference, true) === view.getInt32(record + Field.MateReference, true);
+  return (
+    (view.getUint16(record + Field.Flag, true) & Kind.FlagBits) |
+    (sameContig ? 0 : Kind.MateOnOtherContig) |
+    (view.getUint8(record + Field.MappingQuality) >= 5 ? Kind.MappingQuality5 : 0)
+  );
+}
+
+/** Counts a batch without a branch on any flag. */
+export class KindCounter {
+  private readonly reads = new Float64Array(Kind.Count);
+  private readonly bases = new Float64Array(Kind.Count);
+  private readonly seen: number[] = [];
+
+  add(view: DataView, record: number): void {
+    const kind = kindOf(view, record);
+    if (this.reads[kind]++ === 0) this.seen.push(kind);
+    this.bases[kind] += view.getInt32(record + Field.SequenceLength, true);
+  }
+
+  /** Kind, reads and bases of each kind in turn. The counter starts afresh. */
+  take(): number[] {
+    const counts: number[] = [];
+    for (const kind of this.seen.splice(0)) {
+      counts.push(kind, this.reads[kind], this.bases[kind]);
+      this.reads[kind] = this.bases[kind] = 0;
+    }
+    return counts;
+  }
+}
+
+type KindTest = (kind: number) => boolean;
+
+/** Reads and bases by kind, as doubles: they pass 2^32. */
+export class FlagCounts {
+  private readonly kinds = new Map<number, { reads: number; bases: number }>();
+
+  add(kind: number, reads: number, bases: number): void {
+    const counts = this.kinds.get(kind);
+    if (!counts) return void this.kinds.set(kind, { reads, bases });
+    counts.reads += reads;
+    counts.bases += bases;
+  }
+
+  addAll(other: FlagCounts): void {
+    for (const [kind, { reads, bases }] of other.kinds) this.add(kind, reads, bases);
+  }
+
+  sum(what: 'reads' | 'bases', test: KindTest = () => true): number {
+    let sum = 0;
+    for (const [kind, counts] of this.kinds) if (test(kind)) sum += counts[what];
+    return sum;
+  }
+
+  flagstat(): Flagstat {
+    return { passed: this.flagstatCounts(0), failed: this.flagstatCounts(Flag.QcFail) };
+  }
+
+  private flagstatCounts(qcFail: number): FlagstatCounts {
+    const count = (set: number, clear: number): number =>
+      this.sum('reads', (kind) => (kind & (set | clear | Flag.QcFail)) === (set | qcFail));
+    const notPrimary = Flag.Secondary | Flag.Supplementary;
+    const notBothMapped = notPrimary | Flag.Unmapped | Flag.MateUnmapped;
+    return {
+      total: count(0, 0),
+      primary: count(0, notPrimary),
+      secondary: count(Flag.Secondary, 0),
+      supplementary: count(Flag.Supplementary, Flag.Secondary),
+      duplicates: count(Flag.Duplicate, 0),
+      primaryDuplicates: count(Flag.Duplicate, notPrimary),
+      mapped: count(0, Flag.Unmapped),
+      primaryMapped: count(0, notPrimary | Flag.Unmapped),
+      paired: count(Flag.Paired, notPrimary),
+      read1: count(Flag.Paired | Flag.First, notPrimary),
+      read2: count(Flag.Paired | Flag.Last, notPrimary),
+      properlyPaired: count(Flag.Paired | Flag.ProperPair, notPrimary | Flag.Unmapped),
+      withMateMapped: count(Flag.Paired, notBothMapped),
+      singletons: count(Flag.Paired | Flag.MateUnmapped, notPrimary | Flag.Unmapped),
+      mateOnOtherContig: count(Flag.Paired | Kind.MateOnOtherContig, notBothMapped),
+      mateOnOtherContigMapq5: count(Flag.Paired | Kind.MateOnOtherContig | Kind.MappingQuality5, notBothMapped),
+    };
+  }
+}

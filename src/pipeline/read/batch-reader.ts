@@ -1,0 +1,184 @@
+import { type Chunk, plainChunk } from '../../formats/bgzf/chunk.js';
+import { returnBuffer, takeBuffer } from '../../base/support/buffer-pool.js';
+import { ByteBuilder, viewOf } from '../../base/support/bytes.js';
+import { type ErrorCode, MergeBamError } from '../../base/support/errors.js';
+import { inMebibytes, LIMITS } from '../../base/support/limits.js';
+import { recordEnd } from '../../formats/bam/record-layout.js';
+import { mayFollow } from '../../formats/bam/record-order.js';
+import type { References } from '../../formats/header/references.js';
+import { ChunkQueue, type DecodedChunk } from './chunk-queue.js';
+import { contentsOf, type Decoded } from './decode-chunk.js';
+import type { Decoding, Fault, Treatment } from './decoding.js';
+import type { Input } from './input.js';
+import { recordError } from './read-errors.js';
+import { type RecordBatch, releaseBatch } from '../batch/record-batch.js';
+import { disorderFault } from './record-scan.js';
+import { Tally } from '../batch/record-tally.js';
+import type { FilePool } from '../file-pool.js';
+
+export const LARGEST_CHUNK = 2 ** 20;
+/** A SAM file under this size may have been typed, and editors drop the last newline. */
+const TYPED_FILE_BYTES = 65536;
+const NEWLINE = Uint8Array.of(0x0a);
+
+/** Gives an input's records in batches, joining those that lie across two chunks. */
+export class BatchReader {
+  readonly tally = new Tally();
+  bytesRead = 0;
+  /** False once a treatment that tolerates disorder has met some. */
+  inOrder = true;
+  private readonly decoding: Decoding;
+  private readonly chunks: ChunkQueue;
+  private readonly ready: RecordBatch[] = [];
+  /** The start of a record whose end has not come yet. */
+  private unfinished = new ByteBuilder();
+  private sizeAtLastTry = 0;
+  private lastRecord: Uint8Array | undefined;
+  private scanned = 0;
+  private chunkOffset = 0;
+  /** Thrown once the records before it have been given out. */
+  private failure: MergeBamError | undefined;
+  private ended = false;
+
+  /** `references` are the contigs after any renumbering. */
+  constructor(
+    readonly input: Input,
+    treatment: Treatment,
+    private readonly pool: FilePool,
+    chunkSize = LARGEST_CHUNK,
+    private readonly references: References = input.references,
+  ) {
+    const { name: file, format, references: own } = input;
+    this.decoding = {
+      ...treatment,
+      file,
+      referenceCount: own.count,
+      samContigs: format === 'sam' ? own.shared : undefined,
+    };
+    this.chunks = new ChunkQueue(input, this.decoding, pool, chunkSize);
+  }
+
+  /** The next batch, never empty, with `ahead` chunks being decoded meanwhile. Undefined at the end. */
+  async next(ahead: number): Promise<RecordBatch | undefined> {
+    while (this.ready.length === 0) {
+      if (this.failure) throw this.failure;
+      if (this.ended) return undefined;
+      const next = await this.chunks.next(ahead);
+      if (next) this.join(next);
+      else this.finish();
+    }
+    return this.ready.shift();
+  }
+
+  /** Call this before the input is moved for another reader. */
+  settle(): Promise<void> {
+    return this.chunks.settle();
+  }
+
+  private join({ chunk, decoded }: DecodedChunk): void {
+    this.bytesRead += chunk.bytes.length;
+    this.chunkOffset = chunk.fileOffset;
+    if (chunk.aligned && this.unfinished.length > 0) return this.failWithinRecord();
+    this.unfinished.append(decoded.head);
+    const foundStart = decoded.scanned > 0 || decoded.tail.length > 0 || decoded.fault !== undefined;
+    if (!foundStart) {
+      this.discard(decoded);
+      if (this.isWorthTrying()) this.accept(this.decodeUnfinished());
+    } else if (this.finishesRecords()) {
+      this.accept(decoded, chunk);
+    } else {
+      // What the thread took for a record was part of another. Start again from the last known one.
+      this.unfinished.length -= decoded.head.length;
+      this.unfinished.append(contentsOf(chunk, this.input.name, new ByteBuilder()).subarray(chunk.start));
+      this.discard(decoded);
+      this.accept(this.decodeUnfinished());
+    }
+  }
+
+  /** Takes the unfinished bytes if they have become whole records, which proves where the next one starts. */
+  private finishesRecords(): boolean {
+    if (this.unfinished.length === 0) return true;
+    const seam = this.decodeUnfinished();
+    const isWhole = seam.tail.length === 0 || seam.fault !== undefined;
+    if (isWhole) this.accept(seam);
+    else this.discard(seam);
+    return isWhole;
+  }
+
+  /** A giant record is looked at when it is whole or has doubled, which keeps the work linear. */
+  private isWorthTrying(): boolean {
+    const { length, view } = this.unfinished;
+    if (length >= 2 * this.sizeAtLastTry || length > LIMITS.lineBytes) return length > 0;
+    return this.input.format === 'bam' && length >= 4 && length >= recordEnd(view, 0);
+  }
+
+  private decodeUnfinished(): Decoded {
+    const chunk = plainChunk(this.unfinished.contents(), this.chunkOffset, true);
+    const decoded = this.pool.tasks.decode({ ...chunk, decoding: this.decoding, spare: takeBuffer(chunk.size + 256) });
+    return { ...decoded, source: new Uint8Array() };
+  }
+
+  private discard(decoded: Decoded): void {
+    returnBuffer(decoded.source);
+    releaseBatch(decoded);
+  }
+
+  private accept(decoded: Decoded, chunk?: Chunk): void {
+    if (this.failure) return;
+    const { order, toleratesDisorder, keepsBlocks } = this.decoding;
+    const { bytes, rows, count, edges, source, tail, fault } = decoded;
+    if (edges && this.lastRecord && !mayFollow(order, viewOf(this.lastRecord), 0, viewOf(edges[0]), 0)) {
+      this.inOrder = false;
+      if (!toleratesDisorder) return this.fail(disorderFault(this.lastRecord, edges[0], 0));
+    }
+    this.inOrder &&= decoded.inOrder;
+    this.lastRecord = edges?.[1] ?? this.lastRecord;
+    if (fault) this.fail(fault);
+    this.scanned += decoded.scanned;
+    this.tally.addBatch(count, decoded);
+    this.unfinished = new ByteBuilder(tail);
+    this.unfinished.length = this.sizeAtLastTry = tail.length;
+    if (this.input.format === 'sam' && tail.length > LIMITS.lineBytes) {
+      this.failHere('LIMIT_EXCEEDED', `the line is longer than the limit of ${inMebibytes(LIMITS.lineBytes)}`);
+    }
+
+    const blocks = keepsBlocks && chunk?.compressed && decoded.unchanged ? source : undefined;
+    if (!blocks) returnBuffer(source);
+    const batch = { bytes, buffer: bytes.buffer, rows, count, blocks };
+    if (count > 0) this.ready.push(batch);
+    else releaseBatch(batch);
+  }
+
+  private finish(): void {
+    this.ended = true;
+    if (this.unfinished.length > 0) this.accept(this.decodeUnfinished());
+    if (this.unfinished.length === 0) return;
+    if (this.input.format === 'bam') return this.failWithinRecord();
+    if (!this.input.isKnownWhole && this.bytesRead >= TYPED_FILE_BYTES) {
+      return this.failHere(
+        'TRUNCATED',
+        'the last line has no newline, so it may be cut short (--ignoreEOF accepts it)',
+      );
+    }
+    this.input.warn(`${this.input.name}: the last line has no newline. Check that the file is not truncated.`);
+    this.unfinished.append(NEWLINE);
+    this.accept(this.decodeUnfinished());
+  }
+
+  private failWithinRecord(): void {
+    if (!this.input.isRestricted) return this.failHere('TRUNCATED', 'the data ends within this record');
+    this.failHere('INVALID_INDEX', 'the index points into the middle of a record (samtools index makes a new one)');
+  }
+
+  private failHere(code: ErrorCode, cause: string): void {
+    this.fail({ code, cause, index: 0 });
+  }
+
+  private fail(fault: Fault): void {
+    const { input } = this;
+    const number = this.scanned + fault.index + 1;
+    const counted = input.format === 'sam' ? `line ${input.headerLines + number}` : `record ${number}`;
+    const place = input.isRestricted ? `in the blocks from byte ${this.chunkOffset}` : counted;
+    this.failure ??= recordError(fault, place, input, this.decoding.order, this.references);
+  }
+}

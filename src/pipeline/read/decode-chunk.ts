@@ -1,0 +1,151 @@
+import { inflateBlocks } from '../../formats/bgzf/block.js';
+import type { Chunk } from '../../formats/bgzf/chunk.js';
+import { returnBuffer, takeBuffer } from '../../base/support/buffer-pool.js';
+import { ByteBuilder, bufferOf, type ByteString, viewOf } from '../../base/support/bytes.js';
+import { RecordFault } from '../../formats/bam/record-fault.js';
+import { recordEnd } from '../../formats/bam/record-layout.js';
+import { References } from '../../formats/header/references.js';
+import { parseSamLines } from '../../formats/sam/sam-parser.js';
+import type { Decoding, Editor, Fault } from './decoding.js';
+import { type RecordTable, Row } from '../batch/record-batch.js';
+import { countReadGroups, guessRecordStart, type Scan, scanRecords } from './record-scan.js';
+import type { BatchCounts } from '../batch/record-tally.js';
+
+export interface DecodeJob extends Chunk {
+  readonly decoding: Decoding;
+  /** Room for the batch. */
+  readonly spare: Uint8Array;
+}
+
+export interface Decoded extends RecordTable, BatchCounts, Pick<Scan, 'scanned' | 'edges' | 'inOrder' | 'fault'> {
+  /** The chunk's bytes, on their way back. */
+  readonly source: Uint8Array;
+  /** The contents before the first record that starts in the chunk, and after the last one that ends in it. */
+  readonly head: Uint8Array;
+  readonly tail: Uint8Array;
+  /** `bytes` is the chunk's contents as they were. */
+  readonly unchanged: boolean;
+}
+
+const NEWLINE = 0x0a;
+
+/** Turns a chunk into a batch: inflates, parses, checks, selects, counts and edits. Runs on any thread. */
+export function decodeChunk(job: DecodeJob, editor?: Editor): Decoded {
+  const { decoding } = job;
+  const out = new ByteBuilder(job.spare);
+  const scratch: ByteBuilder[] = [];
+  /** The last step writes to `out`, and those before it to scratch space. */
+  const space = (isLast: boolean, size: number): ByteBuilder =>
+    isLast ? out : scratch[scratch.push(new ByteBuilder(takeBuffer(size))) - 1];
+  const { samContigs } = decoding;
+  const isSam = samContigs !== undefined;
+  const edit = decoding.edit && editor?.bind(undefined, decoding.edit);
+
+  const contents = contentsOf(job, decoding.file, space(!isSam && !edit, job.size));
+  const start = job.aligned ? job.start : findStart(contents, job.start, decoding);
+  const parsed = isSam
+    ? parseLines(contents, start, References.from(samContigs), decoding, space(!edit, job.size))
+    : undefined;
+  const records = parsed?.records ?? contents;
+  const scan = scanRecords(records, parsed ? 0 : start, decoding);
+  const head = contents.slice(job.start, start);
+  const tail = contents.slice(parsed?.end ?? scan.end);
+
+  const found: RecordTable = { bytes: records, rows: scan.rows, count: scan.count };
+  let { count } = scan;
+  let fault = scan.fault ?? parsed?.fault;
+  let readGroups = new Map<ByteString, number>();
+  try {
+    readGroups = edit?.(found, out) ?? countReadGroups(found);
+  } catch (error) {
+    fault = faultOf(error);
+    count = 0;
+  }
+  if (!edit) out.length = count < scan.scanned ? closeGaps(found) : scan.end;
+  const rows = appendTable(out, scan.rows, count);
+  for (const builder of scratch) returnBuffer(builder.bytes);
+
+  const { scanned, edges, inOrder, kinds, tagged, checksum } = scan;
+  const unchanged = !isSam && !edit && !decoding.referenceMap && count === scanned;
+  const counts: BatchCounts = { kinds, tagged, checksum, readGroups, respelled: parsed?.respelled ?? 0 };
+  return {
+    bytes: out.bytes,
+    rows,
+    count,
+    source: job.bytes,
+    head,
+    tail,
+    unchanged,
+    scanned,
+    edges,
+    inOrder,
+    fault,
+    ...counts,
+  };
+}
+
+/** The chunk's contents up to its `end`, in `space`. */
+export function contentsOf(chunk: Chunk, file: string, space: ByteBuilder): Uint8Array {
+  if (chunk.compressed) inflateBlocks(chunk.bytes, space, file, chunk.fileOffset);
+  else space.append(chunk.bytes);
+  return space.bytes.subarray(0, chunk.end);
+}
+
+function findStart(contents: Uint8Array, start: number, decoding: Decoding): number {
+  if (!decoding.samContigs) return guessRecordStart(contents, start, decoding);
+  return bufferOf(contents).indexOf(NEWLINE, start) + 1 || contents.length;
+}
+
+interface ParsedLines {
+  readonly records: Uint8Array;
+  /** Where the last whole line ends. */
+  readonly end: number;
+  readonly respelled?: number;
+  readonly fault?: Fault;
+}
+
+function parseLines(
+  text: Uint8Array,
+  start: number,
+  references: References,
+  decoding: Decoding,
+  space: ByteBuilder,
+): ParsedLines {
+  const end = Math.max(start, bufferOf(text).lastIndexOf(NEWLINE) + 1);
+  try {
+    const respelled = parseSamLines(text.subarray(start, end), references, space, decoding.foreignMates);
+    return { records: space.contents(), end, respelled };
+  } catch (error) {
+    return { records: space.contents(), end, fault: faultOf(error) };
+  }
+}
+
+function faultOf(error: unknown): Fault {
+  if (!(error instanceof RecordFault)) throw error;
+  return { code: error.code, cause: error.message, index: error.index, readName: error.readName };
+}
+
+/** Moves the selected records together, and gives their end. */
+function closeGaps({ bytes, rows, count }: RecordTable): number {
+  const view = viewOf(bytes);
+  let end = 0;
+  for (let row = 0; row < count * Row.Width; row += Row.Width) {
+    const start = rows[row + Row.Start];
+    const size = recordEnd(view, start) - start;
+    bytes.copyWithin(end, start, start + size);
+    rows[row + Row.Start] = end;
+    end += size;
+  }
+  return end;
+}
+
+/** The table travels behind the records, in the same buffer. */
+function appendTable(out: ByteBuilder, rows: Int32Array, count: number): Int32Array {
+  const cells = (count + 1) * Row.Width;
+  const padding = -out.length & 3;
+  out.reserve(padding + 4 * cells);
+  const table = new Int32Array(out.bytes.buffer, out.length + padding, cells);
+  table.set(rows.subarray(0, cells));
+  table[count * Row.Width + Row.Start] = out.length;
+  return table;
+}

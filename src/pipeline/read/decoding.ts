@@ -1,0 +1,48 @@
+import type { Selection } from '../../formats/indexes/selection.js';
+import type { ByteBuilder, ByteString } from '../../base/support/bytes.js';
+import type { ErrorCode } from '../../base/support/errors.js';
+import type { Order } from '../../formats/bam/record-order.js';
+import type { SharedReferences } from '../../formats/header/references.js';
+import type { RecordTable } from '../batch/record-batch.js';
+
+/** What to do with an input's records as they are read. Plain data, sent with every chunk. */
+export interface Treatment {
+  readonly order: Order;
+  /** Records out of order are noted, not refused. */
+  readonly toleratesDisorder?: boolean;
+  /** Lets a mate's contig be one that the header lacks. */
+  readonly foreignMates?: boolean;
+  /** The output's ID for each of the input's contigs. Order and selection go by the output's. */
+  readonly referenceMap?: Int32Array;
+  readonly selection?: Selection;
+  /** Asks for a checksum, without these tags. */
+  readonly checksumWithout?: readonly number[];
+  /** For the pool's Editor. */
+  readonly edit?: object;
+  /** Keeps unchanged records' compressed blocks with them. */
+  readonly keepsBlocks?: boolean;
+}
+
+export interface Decoding extends Treatment {
+  readonly file: string;
+  readonly referenceCount: number;
+  /** Present where the input is SAM, whose lines name their contigs. */
+  readonly samContigs: SharedReferences | undefined;
+}
+
+/**
+ * Appends changed copies of a batch's records to `out`, and moves each row's Start to the copy.
+ * Gives the reads of each read group where it set them. The records need not lie end to end.
+ */
+export type Editor = (edit: object, batch: RecordTable, out: ByteBuilder) => Map<ByteString, number> | undefined;
+
+/** A record that cannot be taken. Only the reader knows how many came before its chunk. */
+export interface Fault {
+  readonly code: ErrorCode;
+  readonly cause: string;
+  /** Its number within the chunk, from 0. */
+  readonly index: number;
+  readonly readName?: string;
+  /** For a record out of order: the fixed fields and names of the one before it, and of itself. */
+  readonly disorder?: readonly [Uint8Array, Uint8Array];
+}

@@ -1,0 +1,135 @@
+import type { ChunkReader } from '../../formats/bgzf/chunk.js';
+import { ByteBuilder, bufferOf, byteStringAt, fromByteString } from '../../base/support/bytes.js';
+import { MergeBamError } from '../../base/support/errors.js';
+import { inMebibytes, LIMITS } from '../../base/support/limits.js';
+import { quote } from '../../base/support/wording.js';
+import { BAM_MAGIC, decodeBamHeader, splitLines } from '../../formats/header/header-encoding.js';
+import { type Header, headerOfLines } from '../../formats/header/header-lines.js';
+import { NameTable } from '../../formats/header/name-table.js';
+import { References } from '../../formats/header/references.js';
+import { unknownFormat } from './unknown-format.js';
+
+const LONGEST_CONTIG_NAME = 65536;
+const HEADER_LINE = /^@([A-Za-z][A-Za-z0-9](\t|\r?\n|$)|CO)/;
+/** The fields up to the CIGAR: the rest of a long read's line may not have been read yet. */
+const RECORD_LINE = /^([^\t\n\0]*\t){5}/;
+const AT_SIGN = 0x40;
+const NEWLINE = 0x0a;
+
+/** The start of an input, which grows by what arrives and never by what a length field claims. */
+class Prefix extends ByteBuilder {
+  constructor(
+    readonly file: string,
+    private readonly chunks: ChunkReader,
+  ) {
+    super();
+  }
+
+  /** Reads one more piece, and tells whether there was one. */
+  async extend(): Promise<boolean> {
+    if (this.length > LIMITS.headerBytes) throw this.tooLarge(`is larger than ${inMebibytes(LIMITS.headerBytes)}`);
+    const piece = await this.chunks.nextPiece();
+    if (piece) this.append(piece);
+    return piece !== undefined;
+  }
+
+  async require(length: number): Promise<void> {
+    while (this.length < length) {
+      if (await this.extend()) continue;
+      const cause = `the data ends after ${this.length} bytes, within the header, so it is truncated or damaged`;
+      throw new MergeBamError('TRUNCATED', `${this.file}: ${cause}. Get a new copy of it.`);
+    }
+  }
+
+  /** Leaves what follows the header to the reader of records. */
+  endHeaderAt(end: number): void {
+    this.chunks.keepTail(this.length - end);
+  }
+
+  tooLarge(cause: string): MergeBamError {
+    const message = `${this.file}: the header ${cause}, which is past the limit. Check that the file is not damaged.`;
+    return new MergeBamError('LIMIT_EXCEEDED', message);
+  }
+
+  damaged(cause: string): MergeBamError {
+    return new MergeBamError('INVALID_HEADER', `${this.file}: ${cause}. Mend the header, or get a new copy.`);
+  }
+}
+
+/** Tells BAM from SAM by content, and reads up to the first record. */
+export async function readHeader(
+  file: string,
+  chunks: ChunkReader,
+): Promise<{ format: 'bam' | 'sam'; header: Header }> {
+  const prefix = new Prefix(file, chunks);
+  while (prefix.length < BAM_MAGIC.length && (await prefix.extend()));
+  const start = byteStringAt(prefix.bytes, 0, prefix.length);
+  if (start.startsWith(BAM_MAGIC)) return { format: 'bam', header: await readBamHeader(prefix) };
+  if (HEADER_LINE.test(start) || RECORD_LINE.test(start)) return { format: 'sam', header: await readSamHeader(prefix) };
+  throw unknownFormat(file, start);
+}
+
+async function readBamHeader(prefix: Prefix): Promise<Header> {
+  await prefix.require(8);
+  const textEnd = 8 + prefix.view.getUint32(4, true);
+  if (textEnd > LIMITS.headerBytes) throw prefix.tooLarge(`claims ${textEnd - 8} bytes of text`);
+  for (let checked = 8, padded = false; checked < textEnd; checked = prefix.length) {
+    await prefix.require(checked + 1);
+    padded = checkPadding(prefix, checked, Math.min(textEnd, prefix.length), padded);
+  }
+  await prefix.require(textEnd + 4);
+  const count = prefix.view.getUint32(textEnd, true);
+  if (count > LIMITS.references) throw prefix.tooLarge(`claims ${count} contigs`);
+
+  const names = new NameTable();
+  const lengths: number[] = [];
+  let at = textEnd + 4;
+  while (lengths.length < count) {
+    if (prefix.length < at + 4) await prefix.require(at + 4);
+    const size = prefix.view.getUint32(at, true);
+    const broken = (cause: string): MergeBamError =>
+      prefix.damaged(`contig ${lengths.length + 1} of the header ${cause}`);
+    if (size < 2 || size > LONGEST_CONTIG_NAME) throw broken(`claims a name of ${size} bytes`);
+    const nameEnd = at + 4 + size;
+    if (prefix.length < nameEnd + 4) await prefix.require(nameEnd + 4);
+    for (let byte = at + 4; byte < nameEnd; byte++) {
+      if (byte === nameEnd - 1 ? prefix.bytes[byte] !== 0 : prefix.bytes[byte] < 0x20)
+        throw broken('has a damaged name');
+    }
+    const id = names.intern(prefix.view, at + 4, nameEnd - 1);
+    if (id < lengths.length) throw broken(`repeats the name ${quote(fromByteString(names.nameOf(id)))}`);
+    if (prefix.view.getInt32(nameEnd, true) < 0) throw broken('has a negative length');
+    lengths.push(prefix.view.getInt32(nameEnd, true));
+    at = nameEnd + 4;
+  }
+  prefix.endHeaderAt(at);
+  return decodeBamHeader(prefix.bytes.subarray(8, textEnd), References.of(names, lengths), prefix.file);
+}
+
+/** Only padding may follow a NUL in the text. This also finds a text length that lies, as soon as it does. */
+function checkPadding(prefix: Prefix, start: number, end: number, padded: boolean): boolean {
+  const piece = bufferOf(prefix.bytes).subarray(start, end);
+  const padding = padded ? 0 : piece.indexOf(0);
+  if (padding < 0) return false;
+  if (piece.subarray(padding).every((byte) => byte === 0 || byte === NEWLINE)) return true;
+  throw prefix.damaged(
+    `the header text goes on after a NUL near byte ${start + padding}, or its stated length is wrong`,
+  );
+}
+
+async function readSamHeader(prefix: Prefix): Promise<Header> {
+  let lineStart = 0;
+  for (let searched = 0; lineStart === prefix.length || prefix.bytes[lineStart] === AT_SIGN;) {
+    const newline = bufferOf(prefix.contents()).indexOf(NEWLINE, searched);
+    searched = newline < 0 ? prefix.length : (lineStart = newline + 1);
+    if (newline >= 0 || (await prefix.extend())) continue;
+    lineStart = prefix.length;
+    break;
+  }
+  prefix.endHeaderAt(lineStart);
+  const lines = splitLines(prefix.bytes.subarray(0, lineStart)).map((line, index) => {
+    if (HEADER_LINE.test(line) && !line.includes('\0')) return line.endsWith('\r') ? line.slice(0, -1) : line;
+    throw prefix.damaged(`line ${index + 1}, ${quote(fromByteString(line))}, is neither a header line nor a record`);
+  });
+  return headerOfLines(lines, prefix.file);
+}

@@ -1,0 +1,101 @@
+import { BlockReader } from '../../formats/bgzf/block-reader.js';
+import { BlockSize, blockSizeAt } from '../../formats/bgzf/block.js';
+import { type ChunkReader, PlainReader } from '../../formats/bgzf/chunk.js';
+import { blockOf, type FileRange, type VirtualOffset } from '../../formats/bgzf/virtual-offset.js';
+import { type ByteSource, peek } from '../../base/io/sources/byte-source.js';
+import { byteStringAt, viewOf } from '../../base/support/bytes.js';
+import { MergeBamError } from '../../base/support/errors.js';
+import { FileSource } from '../../base/io/sources/file-source.js';
+import { gunzip } from '../../base/io/sources/gunzip.js';
+import { fieldOf, type Header, lineType } from '../../formats/header/header-lines.js';
+import type { References } from '../../formats/header/references.js';
+import type { CramOptions } from '../../formats/cram/samtools-bridge.js';
+import { readHeader } from './header-reader.js';
+
+export type InputOptions = CramOptions;
+
+/** Enough to see a BGZF header with other extra fields before its size. */
+const SNIFFED_BYTES = 512;
+
+/** An open SAM, BAM or CRAM input, placed at its first record. */
+export class Input {
+  readonly name: string;
+  /** May be swapped for an equal list, so that many inputs share one. */
+  references: References;
+  readonly headerLines: number;
+  /** The SO field of its @HD line. */
+  readonly declaredOrder: string | undefined;
+  /** Its container proves that nothing is missing at its end, or the user vouches for that. */
+  readonly isKnownWhole: boolean;
+  /** Where its records start, if it is a BAM file that an index can serve. */
+  readonly firstRecord: VirtualOffset | undefined;
+  /** How many bytes its chunks will have, where that is known. */
+  expectedBytes: number | undefined;
+  isRestricted = false;
+  /** Its BAM comes from samtools. */
+  isCram = false;
+  readonly warn: (message: string) => void;
+
+  private constructor(
+    private readonly source: ByteSource,
+    readonly chunks: ChunkReader,
+    readonly format: 'bam' | 'sam',
+    header: Header,
+    isCompressed: boolean,
+    options: InputOptions,
+  ) {
+    this.name = source.name;
+    this.references = header.references;
+    this.headerLines = header.lines.length;
+    this.declaredOrder = fieldOf(header.lines.find((line) => lineType(line) === 'HD') ?? '', 'SO');
+    this.isKnownWhole = isCompressed || options.ignoreEOF === true;
+    this.warn = options.warn ?? ((): void => undefined);
+    if (!(source instanceof FileSource)) return;
+    this.expectedBytes = source.size - source.position;
+    if (format === 'bam' && chunks instanceof BlockReader) this.firstRecord = chunks.offset;
+  }
+
+  /** Takes over `raw`. The header comes apart from the input, which does not keep its text alive. */
+  static async open(raw: ByteSource, options: InputOptions): Promise<{ input: Input; header: Header }> {
+    let source = raw;
+    try {
+      let start = await peek(source, SNIFFED_BYTES);
+      const isCram = byteStringAt(start, 0, 4) === 'CRAM' && start[4] < 0x09;
+      if (isCram) {
+        source = await (await import('../../formats/cram/samtools-bridge.js')).decodeCram(source, options);
+        start = await peek(source, SNIFFED_BYTES);
+      }
+      const isGzip = start[0] === 0x1f && start[1] === 0x8b;
+      const isBgzf = isGzip && blockSizeAt(viewOf(start), 0) !== BlockSize.NotBgzf;
+      if (isGzip && !isBgzf) source = gunzip(source);
+      const chunks = isBgzf ? await BlockReader.open(source, options.ignoreEOF ?? false) : new PlainReader(source);
+      const { format, header } = await readHeader(source.name, chunks);
+      const input = new Input(source, chunks, format, header, isGzip, options);
+      input.isCram = isCram;
+      return { input, header };
+    } catch (error) {
+      await source.close();
+      throw error;
+    }
+  }
+
+  /** Its source, if that is a regular file that is read as it is. */
+  get file(): FileSource | undefined {
+    return this.source instanceof FileSource ? this.source : undefined;
+  }
+
+  /** From here on, reads only these ranges. For an input that has a `firstRecord`. */
+  restrictTo(ranges: readonly FileRange[]): void {
+    const { chunks, file } = this;
+    if (!file || !(chunks instanceof BlockReader)) throw new MergeBamError('INTERNAL', `${this.name} cannot seek.`);
+    chunks.restrictTo(ranges);
+    this.isRestricted = ranges.length !== 1 || ranges[0].start !== this.firstRecord || ranges[0].end !== undefined;
+    const sizeOf = ({ start, end }: FileRange): number =>
+      (end === undefined ? file.size : blockOf(end)) - blockOf(start);
+    this.expectedBytes = ranges.reduce((sum, range) => sum + sizeOf(range), 0);
+  }
+
+  close(): Promise<void> {
+    return this.source.close();
+  }
+}

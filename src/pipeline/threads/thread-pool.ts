@@ -1,0 +1,174 @@
+import { availableParallelism } from 'node:os';
+import { parentPort, Worker } from 'node:worker_threads';
+import { hasBamEncoder } from '../../formats/deflate/codec.js';
+import { dropSpareBuffers } from '../../base/support/buffer-pool.js';
+import { checkRange } from '../../base/support/value-checks.js';
+import { asMergeBamError, type ErrorCode, MergeBamError } from '../../base/support/errors.js';
+
+/** Functions of their argument alone, so that it does not matter which thread runs them. */
+export type Tasks<Self> = { readonly [Name in keyof Self]: (job: never) => object };
+
+interface Request {
+  task: string;
+  job: object;
+}
+type Reply = { ready: true; hasBamEncoder: boolean } | { result: object } | { code: ErrorCode; message: string };
+
+interface Ticket extends Request {
+  readonly cost: number;
+  resolve(result: object): void;
+  reject(error: unknown): void;
+}
+
+interface Thread {
+  readonly worker: Worker;
+  ready: boolean;
+  /** A thread answers in the order of asking. */
+  readonly waiting: Ticket[];
+  /** The cost of those. */
+  backlog: number;
+}
+
+export const MOST_THREADS = 256;
+const MOST_DEFAULT_THREADS = 8;
+/** Small work is done before a thread could start. */
+const JOBS_BEFORE_THREADS = 8;
+/** In jobs of the largest kind. It keeps a worker busy while the calling thread does one of its own. */
+const WORKER_BACKLOG = 2;
+const THREAD_LIMITS = {
+  // V8's default reserves half a gigabyte of addresses for each thread, which breaks `ulimit -v`.
+  codeRangeSizeMb: 16,
+  maxYoungGenerationSizeMb: 4,
+};
+
+/** The CPUs that this process may use, by its affinity and its scheduler's allocation. */
+export function defaultThreadCount(environment: NodeJS.ProcessEnv = process.env): number {
+  const allocations = [environment.SLURM_CPUS_PER_TASK, environment.NCPUS].map(Number);
+  const stated = allocations.filter((count) => Number.isInteger(count) && count > 0);
+  return Math.min(MOST_DEFAULT_THREADS, availableParallelism(), ...stated);
+}
+
+/** Runs tasks on `size` threads: workers, and the calling thread whenever it has nothing else to do. */
+export class ThreadPool<T extends Tasks<T>> {
+  private readonly threads: Thread[] = [];
+  private readonly queue: Ticket[] = [];
+  private ownTurn: NodeJS.Immediate | undefined;
+  private started = false;
+  private jobs = 0;
+  private largestCost = 1;
+
+  /** `entry` is a module that calls `serveTasks` with the same tasks. */
+  constructor(
+    readonly tasks: T,
+    private readonly entry: URL,
+    readonly size: number,
+  ) {
+    checkRange('threads', size, 1, MOST_THREADS);
+  }
+
+  start(): void {
+    if (this.started) return;
+    this.started = true;
+    try {
+      for (let count = 1; count < this.size; count++) this.addThread();
+    } catch {
+      // The system allows no more threads. Those that there are, or this one, do the work.
+    }
+  }
+
+  /** The job's byte arrays move to the thread, and those of the result move back. `cost` is its rough time. */
+  run<Name extends keyof T & string>(
+    task: Name,
+    job: Parameters<T[Name]>[0],
+    cost: number,
+  ): Promise<ReturnType<T[Name]>> {
+    if (++this.jobs > JOBS_BEFORE_THREADS) this.start();
+    this.largestCost = Math.max(this.largestCost, cost);
+    return new Promise((resolve, reject) => {
+      this.queue.push({ task, job, cost, resolve, reject });
+      this.dispatch();
+    });
+  }
+
+  async close(): Promise<void> {
+    this.started = true;
+    for (const ticket of this.queue.splice(0)) ticket.reject(new MergeBamError('INVALID_STATE', 'The run has ended.'));
+    // A late message would unref its worker, and the process would end while we wait for it to stop.
+    for (const { worker } of this.threads) worker.removeAllListeners('message').ref();
+    await Promise.all(this.threads.map(({ worker }) => worker.terminate()));
+    dropSpareBuffers();
+  }
+
+  private dispatch(): void {
+    for (let thread; this.queue.length > 0 && (thread = this.leastBusy());) {
+      const [ticket] = this.queue.splice(0, 1);
+      thread.worker.postMessage({ task: ticket.task, job: ticket.job } satisfies Request, movable(ticket.job));
+      thread.backlog += ticket.cost;
+      if (thread.waiting.push(ticket) === 1) thread.worker.ref();
+    }
+    // Between its own jobs, this thread sees to finished reads and to the workers.
+    if (this.queue.length > 0) this.ownTurn ??= setImmediate(() => this.runOwnJob());
+  }
+
+  private runOwnJob(): void {
+    this.ownTurn = undefined;
+    const ticket = this.queue.shift();
+    try {
+      ticket?.resolve(this.tasks[ticket.task as keyof T](ticket.job as never));
+    } catch (error) {
+      ticket?.reject(error);
+    }
+    this.dispatch();
+  }
+
+  private leastBusy(): Thread | undefined {
+    let best: Thread | undefined;
+    for (const thread of this.threads) {
+      if (thread.ready && thread.backlog < (best?.backlog ?? WORKER_BACKLOG * this.largestCost)) best = thread;
+    }
+    return best;
+  }
+
+  private addThread(): void {
+    const worker = new Worker(this.entry, { resourceLimits: THREAD_LIMITS, execArgv: [] });
+    const thread: Thread = { worker, ready: false, waiting: [], backlog: 0 };
+    const retire = (error: unknown): void => {
+      thread.ready = false;
+      for (const job of thread.waiting.splice(0)) job.reject(asMergeBamError(error));
+    };
+    worker.on('error', retire).on('exit', () => retire(new Error('a worker thread stopped')));
+    worker.on('message', (reply: Reply) => {
+      const ticket = thread.waiting.shift();
+      thread.backlog -= ticket?.cost ?? 0;
+      // A thread with another encoder than ours would make the output depend on who did what.
+      if ('ready' in reply) thread.ready = reply.hasBamEncoder === hasBamEncoder();
+      else if ('result' in reply) ticket?.resolve(reply.result);
+      else ticket?.reject(new MergeBamError(reply.code, reply.message));
+      this.dispatch();
+      // An idle thread must not keep alive a program that forgot to close its reader.
+      if (thread.waiting.length === 0) worker.unref();
+    });
+    this.threads.push(thread);
+  }
+}
+
+/** The body of a worker thread. */
+export function serveTasks<T extends Tasks<T>>(tasks: T): void {
+  const reply = (message: Reply, moved?: ArrayBuffer[]): void => parentPort?.postMessage(message, moved);
+  parentPort?.on('message', ({ task, job }: Request) => {
+    try {
+      const result = tasks[task as keyof T](job as never);
+      reply({ result }, movable(result));
+    } catch (error) {
+      const { code, message } = asMergeBamError(error);
+      reply({ code, message });
+    }
+  });
+  reply({ ready: true, hasBamEncoder: hasBamEncoder() });
+}
+
+/** The unshared buffers among a message's own fields. */
+function movable(message: object): ArrayBuffer[] {
+  const buffers = Object.values(message).map((value) => (value instanceof Uint8Array ? value.buffer : undefined));
+  return [...new Set(buffers)].filter((buffer) => buffer instanceof ArrayBuffer);
+}

@@ -1,0 +1,140 @@
+import { compressBlocks, END_MARKER } from '../../formats/bgzf/block.js';
+import type { Level } from '../../formats/deflate/codec.js';
+import type { IndexBuilder } from '../../formats/indexes/index-builder.js';
+import { inBackground } from '../../base/support/abort.js';
+import { returnBuffer, takeBuffer } from '../../base/support/buffer-pool.js';
+import type { ByteSink } from '../../base/io/sinks/byte-sink.js';
+import { encodeBamHeader, encodeSamHeader } from '../../formats/header/header-encoding.js';
+import type { Header } from '../../formats/header/header-lines.js';
+import { type BlockRun, copyableRuns, SMALLEST_COPIED_BLOCK } from './block-copy.js';
+import { BlockPacker, type PackedChunk } from './block-packer.js';
+import type { Encoding } from './encode-chunk.js';
+import { IndexEntries } from './index-entries.js';
+import { type RecordBatch, Row } from '../batch/record-batch.js';
+import type { FilePool } from '../file-pool.js';
+
+/** Where a merge puts its records. */
+export interface RecordSink {
+  /** Takes the records `from` up to `to`. The batch may be released afterwards. */
+  append(batch: RecordBatch, from: number, to: number): void;
+  /** While true, wait for `drain` before appending more. */
+  readonly isFull: boolean;
+  drain(): Promise<void>;
+}
+
+/** Compressing a byte takes about as long as decoding this many. */
+const COMPRESSION_COST = 3;
+
+/** Writes a header and records as BAM or SAM, in order, with the encoding spread over the pool. */
+export class BatchWriter implements RecordSink {
+  /** Bytes given to the sink so far. */
+  offset = 0;
+  copiedBlocks = 0;
+  isFull = false;
+  private readonly encoding: Encoding;
+  private readonly packer: BlockPacker;
+  /** Each settles when one more piece is in the sink. After a failure all are rejected. */
+  private readonly writes: Promise<void>[] = [];
+  private lastWrite = Promise.resolve();
+  /** The size of encoded records over that of plain ones, lately. */
+  private growth = 1.3;
+
+  constructor(
+    private readonly sink: ByteSink,
+    header: Header,
+    { format, level }: { format: Encoding['format']; level: Level },
+    private readonly pool: FilePool,
+    private readonly index?: IndexBuilder,
+  ) {
+    this.encoding = {
+      file: sink.name,
+      level,
+      ...(format === 'bam' ? { format } : { format, contigs: header.references.shared }),
+    };
+    this.packer = new BlockPacker(index !== undefined, (chunk) => this.enqueue(this.encode(chunk), chunk.entries));
+    const plain = format === 'bam' ? encodeBamHeader(header) : encodeSamHeader(header, sink.name);
+    this.enqueue(Promise.resolve(format === 'sam' ? plain : compressBlocks(plain, level).contents()));
+  }
+
+  append(batch: RecordBatch, from: number, to: number): void {
+    const low = batch.rows[from * Row.Width + Row.Start];
+    const high = batch.rows[to * Row.Width + Row.Start];
+    if (!batch.blocks || high - low < SMALLEST_COPIED_BLOCK) this.packer.pack(batch, from, to, low, high);
+    else this.appendAround(copyableRuns(batch.blocks, low, high), batch, from, to);
+  }
+
+  async drain(): Promise<void> {
+    while (this.isFull) {
+      await this.writes.shift();
+      this.isFull = this.writes.length > this.mostWrites;
+    }
+  }
+
+  /** Writes out everything but the end marker. */
+  async flush(): Promise<void> {
+    this.packer.flush();
+    await this.lastWrite;
+  }
+
+  /** Only a run that has succeeded calls this, so the next program in a pipe notices one that has not. */
+  async finish(): Promise<void> {
+    await this.flush();
+    if (this.encoding.format !== 'sam') await this.sink.write(END_MARKER);
+    await this.sink.finish();
+  }
+
+  private get mostWrites(): number {
+    return 2 * this.pool.size + 2;
+  }
+
+  /** Copies the runs of blocks, and packs what lies before, between and after them. */
+  private appendAround(runs: BlockRun[], batch: RecordBatch, from: number, to: number): void {
+    const startOf = (record: number): number => batch.rows[record * Row.Width + Row.Start];
+    let done = startOf(from);
+    // The first record that starts at or after `done`.
+    let next = from;
+    const packUpTo = (end: number): void => {
+      const first = startOf(next) > done ? next - 1 : next;
+      while (startOf(next) < end) next++;
+      if (end > done) this.packer.pack(batch, first, next, done, end);
+    };
+    for (const { blocks, bounds } of runs) {
+      packUpTo(bounds[0]);
+      this.packer.flush();
+      const entries = this.index && new IndexEntries();
+      for (let block = 0; block + 1 < bounds.length; block++) {
+        for (done = bounds[block + 1]; startOf(next) < done; next++) {
+          entries?.add(batch.rows, next * Row.Width, block, startOf(next) - bounds[block]);
+        }
+        this.copiedBlocks++;
+      }
+      const copy = takeBuffer(blocks.length).subarray(0, blocks.length);
+      copy.set(blocks);
+      this.enqueue(Promise.resolve(copy), entries);
+    }
+    packUpTo(startOf(to));
+  }
+
+  private async encode({ records, blocks }: PackedChunk): Promise<Uint8Array> {
+    const size = records.length;
+    const spare = takeBuffer(Math.ceil(size * this.growth));
+    const cost = this.encoding.level === 0 ? size / 2 : this.encoding.format === 'sam' ? size : COMPRESSION_COST * size;
+    const encoded = await this.pool.run('encode', { encoding: this.encoding, records, blocks, spare }, cost);
+    this.growth = encoded.bytes.length / size + 0.05;
+    returnBuffer(encoded.records);
+    return encoded.bytes;
+  }
+
+  private enqueue(piece: Promise<Uint8Array>, entries?: IndexEntries): void {
+    void inBackground(piece);
+    const write = this.lastWrite.then(async () => {
+      const bytes = await piece;
+      if (this.index) entries?.moveTo(this.index, bytes, this.offset);
+      this.offset += bytes.length;
+      await this.sink.write(bytes);
+      returnBuffer(bytes);
+    });
+    this.lastWrite = inBackground(write);
+    this.isFull = this.writes.push(write) > this.mostWrites;
+  }
+}

@@ -1,0 +1,34 @@
+import type { ByteString } from '../../base/support/bytes.js';
+import { MergeBamError } from '../../base/support/errors.js';
+import { fieldOf } from '../../formats/header/header-lines.js';
+import { describeField, differingTags, quoteBytes, type SourcedLine } from './line-comparison.js';
+
+/** Holds each read group once, and refuses two meanings for one ID. */
+export class ReadGroupLines {
+  private readonly byId = new Map<ByteString, SourcedLine>();
+  private readonly warnedOfPI = new Set<ByteString>();
+
+  constructor(
+    private readonly ignorePI: boolean,
+    private readonly warn: (message: string) => void,
+  ) {}
+
+  /** Tells whether the line is new. `remedy` ends the message about a conflict. */
+  add(offered: SourcedLine, remedy: string): boolean {
+    const id = fieldOf(offered.line, 'ID') ?? offered.line;
+    const first = this.byId.get(id);
+    if (!first) {
+      this.byId.set(id, offered);
+      return true;
+    }
+    const tags = first.line === offered.line ? [] : differingTags(first.line, offered.line);
+    const tag = tags.find((each) => each !== 'PI') ?? tags.at(0);
+    if (tag === undefined) return false;
+    const cause = `The read group ${quoteBytes(id)} has two different @RG lines: ${describeField(tag, first, offered)}`;
+    if (tag !== 'PI') throw new MergeBamError('HEADER_CONFLICT', `${cause}. ${remedy}`);
+    if (!this.ignorePI) throw new MergeBamError('HEADER_CONFLICT', `${cause}. Use --ignorePI to keep the first.`);
+    if (!this.warnedOfPI.has(id)) this.warn(`${cause}. The first is kept.`);
+    this.warnedOfPI.add(id);
+    return false;
+  }
+}

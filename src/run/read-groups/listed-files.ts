@@ -1,0 +1,29 @@
+import { statSync } from 'node:fs';
+import { identityOf, isStandardStream } from '../../base/io/paths.js';
+import type { Table } from '../../formats/tables/table.js';
+import { quote } from '../../base/support/wording.js';
+
+/** Finds the files that a table's rows name, and notes those that are missing or named twice. */
+export class ListedFiles {
+  private readonly rowOf = new Map<string | undefined, number>();
+
+  constructor(private readonly table: Table) {}
+
+  find(name: string, row: number): string | undefined {
+    const { table } = this;
+    const path = isStandardStream(name) ? name : table.findFile(name);
+    if (path === undefined) {
+      table.refuse(row, `${quote(name)} is neither in the working directory nor beside ${table.path}. Check the path.`);
+      return undefined;
+    }
+    if (statSync(path, { throwIfNoEntry: false })?.isDirectory()) {
+      table.refuse(row, `${quote(name)} is a folder. Name a file.`);
+      return undefined;
+    }
+    const identity = identityOf(path, 0);
+    const earlier = this.rowOf.get(identity);
+    if (earlier === undefined) this.rowOf.set(identity, row);
+    else table.warn(row, `${quote(name)} is the same file as in row ${earlier}, so its reads are written twice.`);
+    return path;
+  }
+}

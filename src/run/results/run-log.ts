@@ -1,0 +1,89 @@
+import { closeSync, openSync, readSync, statSync, writeFileSync } from 'node:fs';
+import { fileError } from '../../base/support/errors.js';
+import { isWrittenThrough } from '../../base/io/paths.js';
+import { printable } from '../../base/support/wording.js';
+import type { CommonOptions, LogLevel } from '../options/option-types.js';
+
+const FIRST_WORDS = 'Input list file';
+
+/** A log whose name starts with `-` is no file: the command sends it to stderr. */
+export function logFileOf({ log, dryRun }: CommonOptions): string | undefined {
+  return dryRun || log?.startsWith('-') ? undefined : log;
+}
+
+/** The lines of one run, for the log file and the caller. */
+export class RunLog {
+  readonly warnings: string[] = [];
+  private readonly path: string | undefined;
+  private fd: number | undefined;
+
+  constructor(private readonly options: CommonOptions) {
+    this.path = logFileOf(options);
+  }
+
+  /** Opens the file, and writes the lines that scripts written for bamUtil look for. */
+  start(inputs: string, output: string): void {
+    const { path } = this;
+    if (path) this.attempt(() => (this.fd = openSync(path, isWrittenThrough(path) ? 'a' : 'w')));
+    this.info(`${FIRST_WORDS} : ${inputs}`);
+    this.info(`Output BAM file : ${output}`);
+    this.info(`Output log file : ${this.options.log ?? '-'}`);
+    this.info(`Verbose mode    : ${this.options.verbose ? 'On' : 'Off'}`);
+  }
+
+  /** Whether the file is absent or an older log, and so may be replaced without knowing what the inputs are. */
+  isSafeToReplace(): boolean {
+    if (!this.path || isWrittenThrough(this.path)) return true;
+    try {
+      if (!statSync(this.path, { throwIfNoEntry: false })) return true;
+      const start = Buffer.alloc(FIRST_WORDS.length);
+      const fd = openSync(this.path, 'r');
+      readSync(fd, start);
+      closeSync(fd);
+      return start.toString() === FIRST_WORDS;
+    } catch {
+      return false;
+    }
+  }
+
+  info(line: string): void {
+    this.write(line, 'info');
+  }
+
+  readonly warn = (message: string): void => {
+    this.warnings.push(message);
+    this.write(`WARNING: ${message}`, 'warning');
+  };
+
+  /** Never throws, since the error that it reports matters more. */
+  error(message: string): void {
+    for (const line of message.split('\n')) {
+      try {
+        this.write(`ERROR: ${line}`, 'error');
+      } catch {
+        // The caller has been given the line.
+      }
+    }
+  }
+
+  close(): void {
+    const { fd } = this;
+    this.fd = undefined;
+    if (fd !== undefined) this.attempt(() => closeSync(fd));
+  }
+
+  private write(text: string, level: LogLevel): void {
+    const { fd } = this;
+    const line = text.split('\t').map(printable).join('\t');
+    this.options.onLog?.(line, level);
+    if (fd !== undefined) this.attempt(() => writeFileSync(fd, `${line}\n`));
+  }
+
+  private attempt(step: () => unknown): void {
+    try {
+      step();
+    } catch (error) {
+      throw fileError('write the log', this.path ?? '', error);
+    }
+  }
+}
