@@ -29,7 +29,7 @@ export default defineConfig(
   { files: ['**/*.{js,mjs}'], languageOptions: { globals: { process: 'readonly', console: 'readonly' } } },
   {
     files: ['src/**/*.ts'],
-    ignores: ['src/formats/deflate/assembly/**'],
+    ignores: ['src/**/assembly/**'],
     extends: [typescript.configs.recommendedTypeChecked],
     languageOptions: { parserOptions: { projectService: true } },
     rules: {
