@@ -1,4 +1,4 @@
-import type { Stats } from 'node:fs';
+import { type Stats, statSync } from 'node:fs';
 import { type FileHandle, open } from 'node:fs/promises';
 import type { ByteSource } from './byte-source.js';
 import { fileError, MergeBamError } from '../../support/errors.js';
@@ -60,6 +60,19 @@ export class FileSource implements ByteSource {
     this.position -= bytes.length;
   }
 
+  /** Fails unless the path still names this file, with its size and time. It works after `close` too. */
+  confirmUnchanged(): void {
+    let now: Stats | undefined;
+    try {
+      now = statSync(this.path, { throwIfNoEntry: false });
+    } catch (error) {
+      throw fileError('read', this.name, error);
+    }
+    if (!now) throw this.changed('was moved or deleted', 'Put it back and run again');
+    if (now.ino !== this.stats.ino) throw this.changed('was replaced by another file');
+    if (now.size !== this.size || now.mtimeMs !== this.stats.mtimeMs) throw this.changed();
+  }
+
   async close(): Promise<void> {
     this.closed = true;
     const kept = this.kept;
@@ -101,10 +114,7 @@ export class FileSource implements ByteSource {
     if (ino !== this.stats.ino || size !== this.size) throw this.changed();
   }
 
-  private changed(): MergeBamError {
-    return new MergeBamError(
-      'IO_ERROR',
-      `${this.name} changed while it was being read. Run again once it is complete.`,
-    );
+  private changed(how = 'changed', remedy = 'Run again once it is complete'): MergeBamError {
+    return new MergeBamError('IO_ERROR', `${this.name} ${how} while it was being read. ${remedy}.`);
   }
 }
