@@ -1,10 +1,12 @@
-// Runs the SAM validation files of samtools/hts-specs through mergeBam. usage: hts-specs.mjs FOLDER
+#!/usr/bin/env node
+// Runs the SAM validation files of samtools/hts-specs through mergeBam.
 import { spawnSync } from 'node:child_process';
 import { mkdtempSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 
-const COMMAND = join(import.meta.dirname, '../bin/mergeBam.js');
+const COMMAND = join(import.meta.dirname, '../../bin/mergeBam.js');
+const FILES = join(process.argv[2], 'public-data/hts-specs');
 const scratch = mkdtempSync(join(tmpdir(), 'hts-specs-'));
 const run = (command, ...args) => spawnSync(command, args, { cwd: scratch, encoding: 'latin1', maxBuffer: 2 ** 28 });
 const view = (file) => run('samtools', 'view', '--no-PG', '-h', file);
@@ -100,9 +102,9 @@ for (const [folder, problemOf] of [
   ['passed', problemOfValid],
   ['failed', problemOfInvalid],
 ]) {
-  const names = readdirSync(join(process.argv[2], folder)).filter((name) => name.endsWith('.sam'));
+  const names = readdirSync(join(FILES, folder)).filter((name) => name.endsWith('.sam'));
   const problems = names.flatMap((name) => {
-    const problem = problemOf(join(process.argv[2], folder, name), counts);
+    const problem = problemOf(join(FILES, folder, name), counts);
     return problem ? `${folder}/${name}: ${problem}` : [];
   });
   console.log([...problems, `${folder}: ${names.length - problems.length} of ${names.length} as expected`].join('\n'));
