@@ -14,8 +14,14 @@ interface Bin {
   readonly ranges: ClosedRange[];
 }
 
+export interface ReadCounts {
+  readonly mapped: number;
+  readonly unmapped: number;
+}
+
 interface Contig {
   readonly bins: Map<number, Bin>;
+  readonly counts: ReadCounts | undefined;
   /** Where BAI's offsets of windows stand in the index, and how many there are. */
   readonly windowsAt: number;
   readonly windowCount: number;
@@ -28,6 +34,8 @@ const LARGEST_INDEX = 2 ** 31 - 1;
 export class BamIndex {
   /** For each contig, the stretch of the file that holds its records, if it has any. */
   readonly extents: (ClosedRange | undefined)[] = [];
+  /** The reads that have no contig. An index may leave this out. */
+  readonly unplacedCount: number | undefined;
   private readonly isCsi: boolean;
   private readonly windowBases: number = 2 ** WINDOW_SHIFT;
   private readonly depth: number = BAI_DEPTH;
@@ -58,6 +66,7 @@ export class BamIndex {
       at = contig.windowsAt + 8 * contig.windowCount;
     }
     if (at > view.byteLength) throw new RangeError('cut short');
+    if (at + 8 <= view.byteLength) this.unplacedCount = Number(view.getBigUint64(at, true));
   }
 
   static async read(path: string): Promise<BamIndex> {
@@ -71,6 +80,11 @@ export class BamIndex {
       const message = `${path} is not a whole BAI or CSI index. Make it again with samtools index.`;
       throw new MergeBamError('INVALID_INDEX', message, { cause });
     }
+  }
+
+  /** A contig's reads. An index may leave this out. */
+  countsOf(reference: number): ReadCounts | undefined {
+    return this.extents[reference] ? this.contig(reference).counts : { mapped: 0, unmapped: 0 };
   }
 
   /** Ranges, in no order, that hold every record that overlaps the bases from `start` up to `end`. */
@@ -132,6 +146,7 @@ export class BamIndex {
     const next32 = (): number => view.getUint32((at += 4) - 4, true);
     const next64 = (): bigint => view.getBigUint64((at += 8) - 8, true);
     const bins = new Map<number, Bin>();
+    let counts: ReadCounts | undefined;
     for (let binsLeft = next32(); binsLeft > 0; binsLeft--) {
       const bin = next32();
       const firstOffset = this.isCsi ? next64() : 0n;
@@ -139,9 +154,10 @@ export class BamIndex {
       for (let rangesLeft = next32(); rangesLeft > 0; rangesLeft--) ranges.push({ start: next64(), end: next64() });
       if (bin > summaryBin(this.depth)) throw new RangeError('impossible bin');
       if (bin !== summaryBin(this.depth)) bins.set(bin, { firstOffset, ranges });
+      else if (ranges.length === 2) counts = { mapped: Number(ranges[1].start), unmapped: Number(ranges[1].end) };
     }
     const windowCount = this.isCsi ? 0 : next32();
-    return { bins, windowsAt: at, windowCount };
+    return { bins, counts, windowsAt: at, windowCount };
   }
 }
 
