@@ -2,7 +2,7 @@
 // A finding names its target and seed: --only TARGET --seed N starts with that case.
 import { parseArgs } from 'node:util';
 import { seededRandom } from '../support/random';
-import { Targets } from './targets';
+import { loadTargets } from './all-targets';
 
 const { values: options } = parseArgs({
   options: {
@@ -13,7 +13,7 @@ const { values: options } = parseArgs({
     real: { type: 'string', multiple: true, default: [] },
   },
 });
-const targets = new Targets(options.real);
+const targets = await loadTargets(options.real);
 const names = Object.keys(targets.all).filter((name) => name === (options.only ?? name));
 const millisecondsEach = (60_000 * Number(options.minutes)) / names.filter((name) => name !== 'encoder').length;
 const MOST_FINDINGS = 5;

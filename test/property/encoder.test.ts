@@ -1,6 +1,6 @@
-import { deflateRawSync, gzipSync } from 'node:zlib';
+import { deflateRawSync } from 'node:zlib';
 import { expect, test } from 'vitest';
-import { crc32, hasBamEncoder } from '../../dist/formats/deflate/codec.js';
+import { hasBamEncoder } from '../../dist/formats/deflate/codec.js';
 import { BLOCK_CONTENT, DEGENERATE, disguised, recordStreams, stretchOf } from '../support/block-samples';
 import { checkRoundTrip } from '../support/encoder-check';
 import { seededRandom } from '../support/random';
@@ -35,13 +35,5 @@ test("each kind of read compresses to near zlib's default", () => {
   for (const records of streams) {
     const ours = checkRoundTrip([records, 0, BLOCK_CONTENT, 0], undefined);
     expect(ours.length / deflateRawSync(records.subarray(0, BLOCK_CONTENT)).length).toBeLessThan(1.1);
-  }
-});
-
-test("the folded CRC32 is gzip's, at any length", () => {
-  const bytes = seededRandom(3).bytes(65536);
-  for (let length = bytes.length; length >= 0; length -= 37) {
-    const piece = bytes.subarray(bytes.length - length);
-    expect(crc32(piece)).toBe(gzipSync(piece, { level: 0 }).subarray(-8).readUInt32LE());
   }
 });

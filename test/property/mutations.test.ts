@@ -1,8 +1,8 @@
 import { afterAll, expect, test } from 'vitest';
-import { Targets } from '../fuzz/targets';
+import { loadTargets } from '../fuzz/all-targets';
 import { seededRandom } from '../support/random';
 
-const targets = new Targets();
+const targets = await loadTargets();
 afterAll(() => targets.close());
 
 test.for(Object.keys(targets.all))('mutated input to %s is refused clearly or read rightly', async (name) => {

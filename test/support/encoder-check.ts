@@ -1,7 +1,8 @@
 import assert from 'node:assert';
 import { inflateRawSync } from 'node:zlib';
 import { inflateRaw } from 'pako';
-import { deflateRecords, inflateBlock } from '../../dist/formats/deflate/codec.js';
+import { deflateRecords } from '../../dist/formats/deflate/codec.js';
+import { inflateBlock } from '../../dist/formats/deflate/inflate.js';
 
 /** Compresses a sample, and has three inflaters give it back. Gives the stream. */
 export function checkRoundTrip([records, start, end, record], level) {
@@ -14,19 +15,4 @@ export function checkRoundTrip([records, start, end, record], level) {
   assert(source.equals(inflateRaw(stream)), 'pako gives other bytes');
   assert(inflateBlock(stream, ours) && source.equals(ours), 'our inflater gives other bytes');
   return stream;
-}
-
-/** Our inflater must take and refuse what zlib does. Tells whether the stream was good. */
-export function checkInflater(stream, size) {
-  let expected;
-  try {
-    expected = inflateRawSync(stream, { maxOutputLength: size + 1 });
-  } catch {
-    // The stream is damaged.
-  }
-  const ours = Buffer.alloc(size);
-  const isGood = inflateBlock(stream, ours);
-  assert.equal(isGood, expected?.length === size, 'our inflater and node:zlib disagree on whether the stream is good');
-  assert(!isGood || ours.equals(expected), 'our inflater gives other bytes than node:zlib');
-  return isGood;
 }

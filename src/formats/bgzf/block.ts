@@ -1,4 +1,5 @@
-import { crc32, deflateBlock, inflateBlock, type Level } from '../deflate/codec.js';
+import { deflateBlock, type Level } from '../deflate/codec.js';
+import { crc32, inflateBlock } from '../deflate/inflate.js';
 import type { Deflated } from '../deflate/stored.js';
 import { ByteBuilder, bufferOf, viewOf } from '../../base/support/bytes.js';
 import { MergeBamError } from '../../base/support/errors.js';

@@ -7,7 +7,7 @@
  *                        8                                28                                   ^      name's end
  */
 import { Fields, parseFields } from './field-parser';
-import { WINDOW } from './format';
+import { WINDOW } from '../format';
 import { FIXED_BYTES } from './layout';
 import { Matches } from './match-finder';
 import { Positions } from './positions';

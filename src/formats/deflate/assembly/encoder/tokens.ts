@@ -1,5 +1,6 @@
-import { Cells, LARGEST_BLOCK, PLAIN } from './buffers';
-import { DISTANCE_SYMBOLS, FIRST_LENGTH_SYMBOL, LONGEST_MATCH, MAIN_SYMBOLS, Ranges, SHORTEST_MATCH } from './format';
+import { Cells } from '../cells';
+import { LARGEST_BLOCK, PLAIN } from './buffers';
+import { DISTANCE_SYMBOLS, FIRST_LENGTH_SYMBOL, LONGEST_MATCH, MAIN_SYMBOLS, Ranges, SHORTEST_MATCH } from '../format';
 
 /*
  * The parse of a block is a list of tokens, which are written without telling the two kinds apart:

@@ -1,4 +1,5 @@
-import { Block, Cells, PLAIN } from './buffers';
+import { Cells } from '../cells';
+import { Block, PLAIN } from './buffers';
 
 /** The fixed fields of the first record, which may have started in an earlier block. */
 export const FIRST_RECORD = memory.data(48, 4);

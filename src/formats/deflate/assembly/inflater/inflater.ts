@@ -1,4 +1,5 @@
-import { Cells, PACKED, PLAIN } from './buffers';
+import { Cells } from '../cells';
+import { PACKED, PLAIN } from './buffers';
 import { Alphabet, buildTable, END, LITERAL, RANGE, Table, TABLE_EXTRA_BYTES } from './decoding-table';
 import {
   DISTANCE_SYMBOLS,
@@ -13,7 +14,7 @@ import {
   MAIN_SYMBOLS,
   REPEAT_LAST,
   STORED_BLOCK,
-} from './format';
+} from '../format';
 
 const MAIN_BITS = 12;
 const MAIN_MASK = (1 << MAIN_BITS) - 1;

@@ -1,5 +1,6 @@
 // Parses names, short CIGARs and tags: a greedy search with one step of look-ahead.
-import { Block, Cells, PLAIN } from './buffers';
+import { Cells } from '../cells';
+import { Block, PLAIN } from './buffers';
 import { Matches } from './match-finder';
 import { BUCKET_TABLE_BYTES, Positions } from './positions';
 import { Tokens } from './tokens';

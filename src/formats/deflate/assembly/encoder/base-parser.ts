@@ -3,7 +3,7 @@
  * parity, at a distance that the two positions give. Hashes serve only where that fails.
  */
 import { Block } from './buffers';
-import { SHORTEST_MATCH, WINDOW } from './format';
+import { SHORTEST_MATCH, WINDOW } from '../format';
 import { Matches } from './match-finder';
 import { Positions } from './positions';
 import { Tokens } from './tokens';

@@ -1,5 +1,6 @@
-import { Cells, PLAIN } from './buffers';
-import { DISTANCE_SYMBOLS, FIRST_LENGTH_SYMBOL, LONGEST_MATCH, Ranges, SHORTEST_MATCH } from './format';
+import { Cells } from '../cells';
+import { PLAIN } from './buffers';
+import { DISTANCE_SYMBOLS, FIRST_LENGTH_SYMBOL, LONGEST_MATCH, Ranges, SHORTEST_MATCH } from '../format';
 import { DISTANCE_COUNTS, MAIN_COUNTS, MATCH, Tokens } from './tokens';
 
 /** Prices are in eighths of a bit. */

@@ -2,8 +2,9 @@
  * Parses qualities that are mostly long runs of one value. A general search drowns there in equal keys, so only the
  * ends of runs are entered and looked up, and a match grows from one in both directions.
  */
-import { Block, Cells, LONGEST_STRETCH, PLAIN } from './buffers';
-import { LONGEST_MATCH, SHORTEST_MATCH } from './format';
+import { Cells } from '../cells';
+import { Block, LONGEST_STRETCH, PLAIN } from './buffers';
+import { LONGEST_MATCH, SHORTEST_MATCH } from '../format';
 import { Matches } from './match-finder';
 import { BUCKET_TABLE_BYTES, Positions } from './positions';
 import { Tokens } from './tokens';

@@ -1,5 +1,6 @@
-import { Block, Cells, PLAIN } from './buffers';
-import { LONGEST_MATCH, WINDOW } from './format';
+import { Cells } from '../cells';
+import { Block, PLAIN } from './buffers';
+import { LONGEST_MATCH, WINDOW } from '../format';
 import { Prices } from './prices';
 import { Tokens } from './tokens';
 

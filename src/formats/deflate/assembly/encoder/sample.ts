@@ -1,4 +1,5 @@
-import { Cells, PLAIN } from './buffers';
+import { Cells } from '../cells';
+import { PLAIN } from './buffers';
 import { Matches } from './match-finder';
 
 const ENOUGH_BYTES = 2048;

@@ -1,4 +1,4 @@
-import { Cells } from './buffers';
+import { Cells } from '../cells';
 import {
   END_OF_BLOCK,
   FIRST_LENGTH_SYMBOL,
@@ -7,7 +7,7 @@ import {
   DISTANCE_SYMBOLS,
   Ranges,
   reverseBits,
-} from './format';
+} from '../format';
 
 /*
  * A table is indexed by the stream's next bits. An entry is

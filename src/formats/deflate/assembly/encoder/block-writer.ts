@@ -1,5 +1,6 @@
 import { Bits } from './bit-writer';
-import { Cells, PACKED } from './buffers';
+import { Cells } from '../cells';
+import { PACKED } from './buffers';
 import {
   DISTANCE_SYMBOLS,
   DYNAMIC_BLOCK,
@@ -16,7 +17,7 @@ import {
   Ranges,
   REPEAT_LAST,
   SHORTEST_MATCH,
-} from './format';
+} from '../format';
 import { buildCode } from './huffman';
 import { DISTANCE_COUNTS, ITEMS, MAIN_COUNTS, MATCH, TOKENS, Tokens } from './tokens';
 

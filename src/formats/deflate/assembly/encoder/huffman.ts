@@ -1,5 +1,5 @@
-import { Cells } from './buffers';
-import { LONGEST_CODE, MAIN_SYMBOLS, reverseBits } from './format';
+import { Cells } from '../cells';
+import { LONGEST_CODE, MAIN_SYMBOLS, reverseBits } from '../format';
 
 const SYMBOL_BITS = 9;
 const DIGIT_BITS = 6;

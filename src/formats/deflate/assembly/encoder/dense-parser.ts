@@ -2,8 +2,9 @@
  * Parses bytes with many short matches: unbinned qualities, and long CIGARs and tags. Every position gets two
  * offers, and the cheapest way through them is worked out from the end. No step of that branches on the data.
  */
-import { Block, Cells, LONGEST_STRETCH } from './buffers';
-import { LONGEST_MATCH, SHORTEST_MATCH } from './format';
+import { Cells } from '../cells';
+import { Block, LONGEST_STRETCH } from './buffers';
+import { LONGEST_MATCH, SHORTEST_MATCH } from '../format';
 import { Matches } from './match-finder';
 import { Positions } from './positions';
 import { BIT, Prices } from './prices';

@@ -1,0 +1,36 @@
+import { readWasm } from '../../base/support/package-files.js';
+
+/** Node's type declarations leave WebAssembly to those of the browser. */
+declare const WebAssembly: {
+  Module: new (bytes: Uint8Array) => object;
+  Instance: new (module: object) => { exports: unknown };
+};
+
+/** What every module exports. */
+export interface WasmExports {
+  readonly memory: { readonly buffer: ArrayBuffer };
+}
+
+/** An exported place in a module's memory. */
+export interface Address {
+  readonly value: number;
+}
+
+/**
+ * Gives a function that starts a module at its first call, with this thread's memory for it. The result is undefined
+ * where WebAssembly cannot run, as under `ulimit -v` or on a processor without SIMD.
+ */
+export function startOnce<Exports extends WasmExports, Wrapper>(
+  name: string,
+  Wrapper: new (exports: Exports) => Wrapper,
+): () => Wrapper | undefined {
+  let started: { wrapper: Wrapper | undefined } | undefined;
+  const start = (): Wrapper | undefined => {
+    try {
+      return new Wrapper(new WebAssembly.Instance(new WebAssembly.Module(readWasm(name))).exports as Exports);
+    } catch {
+      return undefined;
+    }
+  };
+  return () => (started ??= { wrapper: start() }).wrapper;
+}
