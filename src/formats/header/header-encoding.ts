@@ -1,7 +1,8 @@
 import { ByteBuilder, type ByteString, bufferOf, fromByteString } from '../../base/support/bytes.js';
 import { MergeBamError } from '../../base/support/errors.js';
 import { quote } from '../../base/support/wording.js';
-import { type Header, lineType, parseSequenceLine, sequenceLine } from './header-lines.js';
+import { AliasCollector } from './aliases.js';
+import { aliasesOf, fieldOf, type Header, lineType, parseSequenceLine, sequenceLine } from './header-lines.js';
 import type { References } from './references.js';
 
 /*
@@ -31,7 +32,7 @@ export function encodeSamHeader({ lines }: Header, file: string): Uint8Array {
   throw new MergeBamError(
     'INVALID_HEADER',
     `Cannot write ${file}: the header line ${quote(fromByteString(stray))} does not start with @, and in SAM it ` +
-      'would pass for a record. Write BAM, or mend the line with samtools reheader.',
+      'would pass for a record. Write BAM, which can hold it.',
   );
 }
 
@@ -61,24 +62,33 @@ export function splitLines(bytes: Uint8Array): ByteString[] {
 export function decodeBamHeader(text: Uint8Array, references: References, file: string): Header {
   const padding = bufferOf(text).indexOf(0);
   const lines = splitLines(padding < 0 ? text : text.subarray(0, padding));
+  const aliases = new AliasCollector();
   let id = 0;
   lines.forEach((line, index) => {
     if (lineType(line) !== 'SQ') return;
     const place = (): string => `${file}, header line ${index + 1}`;
     const { name, length } = parseSequenceLine(line, place);
     if (id >= references.count || name !== references.nameOf(id) || length !== references.lengths[id]) {
-      throw disagreement(`${place()}: ${quote(fromByteString(line))}`);
+      throw disagreement(`${place()}: ${quote(fromByteString(line))}`, lines);
     }
-    id++;
+    aliases.add(id++, aliasesOf(line));
   });
-  if (id === references.count) return { lines, references };
-  if (id > 0) throw disagreement(`${file}: the header text, which has no @SQ line for ${references.label(id)},`);
+  if (id === references.count) return { lines, references: references.withAliases(aliases.share()) };
+  if (id > 0) throw disagreement(`${file}: the header text, which has no @SQ line for ${references.label(id)},`, lines);
   const implied = Array.from(references.lengths, (length, each) => sequenceLine(references.nameOf(each), length));
   const first = lines.length > 0 && lineType(lines[0]) === 'HD' ? 1 : 0;
   return { lines: lines.slice(0, first).concat(implied, lines.slice(first)), references, impliedSequences: true };
 }
 
-function disagreement(subject: string): MergeBamError {
-  const message = `${subject} does not match the file's own reference list. Mend it with samtools reheader.`;
+/** Records name their contigs by number, which only a way through SAM's names keeps true under another header. */
+function disagreement(subject: string, lines: readonly ByteString[]): MergeBamError {
+  const names = lines.filter((line) => lineType(line) === 'SQ').map((line) => fieldOf(line, 'SN'));
+  // samtools refuses a text that repeats a contig.
+  const view =
+    new Set(names).size < names.length
+      ? `samtools view -h --no-PG IN.bam | awk '!/^@SQ/ || !seen[$2]++'`
+      : 'samtools view -h IN.bam';
+  const remedy = `Mend it with \`${view} | samtools sort -o OUT.bam\`, which keeps each read on its contig`;
+  const message = `${subject} does not match the file's own reference list. ${remedy}. For name order, use sort -n.`;
   return new MergeBamError('INVALID_HEADER', message);
 }

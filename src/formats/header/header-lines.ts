@@ -1,6 +1,7 @@
 import { type ByteString, fromByteString } from '../../base/support/bytes.js';
 import { MergeBamError } from '../../base/support/errors.js';
 import { quote } from '../../base/support/wording.js';
+import { AliasCollector } from './aliases.js';
 import { NameTable } from './name-table.js';
 import { References } from './references.js';
 
@@ -47,6 +48,11 @@ export function parseSequenceLine(line: ByteString, place: () => string): { name
   throw invalidLine(place(), line, name ? `needs an LN field from 0 to ${LONGEST_CONTIG}` : 'needs an SN field');
 }
 
+/** The other names that an @SQ line gives its contig. */
+export function aliasesOf(line: ByteString): ByteString[] {
+  return fieldOf(line, 'AN')?.split(',').filter(Boolean) ?? [];
+}
+
 function invalidLine(place: string, line: ByteString, cause: string): MergeBamError {
   return new MergeBamError('INVALID_HEADER', `${place}: ${quote(fromByteString(line))} ${cause}. Mend the header.`);
 }
@@ -55,6 +61,7 @@ function invalidLine(place: string, line: ByteString, cause: string): MergeBamEr
 export function headerOfLines(lines: readonly ByteString[], source: string): Header {
   const names = new NameTable();
   const lengths: number[] = [];
+  const aliases = new AliasCollector();
   lines.forEach((line, index) => {
     const type = lineType(line);
     const place = (): string => `${source}, header line ${index + 1}`;
@@ -65,9 +72,10 @@ export function headerOfLines(lines: readonly ByteString[], source: string): Hea
       const contig = quote(fromByteString(name));
       throw new MergeBamError('INVALID_HEADER', `${place()}: contig ${contig} is listed twice. Remove one line.`);
     }
+    aliases.add(lengths.length, aliasesOf(line));
     lengths.push(length);
   });
-  return { lines, references: References.of(names, lengths) };
+  return { lines, references: References.of(names, lengths).withAliases(aliases.share()) };
 }
 
 /** The @RG lines by their IDs. */

@@ -1,33 +1,42 @@
-import { bufferOf, type ByteString, fromByteString } from '../../base/support/bytes.js';
-import { NameTable, sharedInts, type SharedNames } from './name-table.js';
+import { bufferOf, type ByteString, fromByteString, viewOf } from '../../base/support/bytes.js';
+import type { SharedAliases } from './aliases.js';
+import { NameTable, NOT_FOUND, sharedInts, type SharedNames } from './name-table.js';
 
 /** References as plain data in shared memory. Sending it to a thread takes time, so only SAM's jobs carry it. */
 export interface SharedReferences {
   readonly names: SharedNames;
   readonly lengths: Int32Array;
+  readonly aliases?: SharedAliases;
 }
 
-/** The contigs that records refer to by number. */
+/**
+ * The contigs that records refer to by number. A contig is found by its SN, or else by an AN name that no other
+ * contig claims. It is always named by its SN.
+ */
 export class References {
+  readonly names: SharedNames;
+  readonly lengths: Int32Array;
   private readonly table: NameTable;
+  private readonly aliases: { readonly table: NameTable; readonly contigs: Int32Array } | undefined;
 
-  constructor(
-    readonly names: SharedNames,
-    readonly lengths: Int32Array,
-  ) {
+  private constructor(readonly shared: SharedReferences) {
+    const { names, lengths, aliases } = shared;
+    this.names = names;
+    this.lengths = lengths;
     this.table = new NameTable(names);
+    this.aliases = aliases && { table: new NameTable(aliases.names), contigs: aliases.contigs };
   }
 
   static of(names: NameTable, lengths: ArrayLike<number>): References {
-    return new References(names.share(), sharedInts(lengths));
+    return new References({ names: names.share(), lengths: sharedInts(lengths) });
   }
 
-  static from({ names, lengths }: SharedReferences): References {
-    return new References(names, lengths);
+  static from(shared: SharedReferences): References {
+    return new References(shared);
   }
 
-  get shared(): SharedReferences {
-    return { names: this.names, lengths: this.lengths };
+  withAliases(aliases: SharedAliases | undefined): References {
+    return new References({ ...this.shared, aliases });
   }
 
   get count(): number {
@@ -36,12 +45,29 @@ export class References {
 
   /** NOT_FOUND where there is no such contig. */
   idOf(name: ByteString): number {
-    return this.table.idOf(name);
+    return this.find(viewOf(Buffer.from(name, 'latin1')), 0, name.length);
   }
 
   /** As `idOf`, for the name that `view` holds from `start` to `end`. */
   find(view: DataView, start: number, end: number): number {
-    return this.table.find(view, start, end);
+    const id = this.table.find(view, start, end);
+    if (id !== NOT_FOUND || !this.aliases) return id;
+    return this.aliases.contigs[this.aliases.table.find(view, start, end)] ?? NOT_FOUND;
+  }
+
+  /** Whether a contig has this as its SN. */
+  hasOwnName(name: ByteString): boolean {
+    return this.table.idOf(name) !== NOT_FOUND;
+  }
+
+  /** Whether a name finds no contig because several have it in their AN fields. */
+  isAmbiguous(name: ByteString): boolean {
+    return this.idOf(name) === NOT_FOUND && (this.aliases?.table.idOf(name) ?? NOT_FOUND) !== NOT_FOUND;
+  }
+
+  /** Goes on from a name that finds no contig, in a sentence about a record. */
+  whyUnknown(name: ByteString): string {
+    return this.isAmbiguous(name) ? 'is in the AN field of several @SQ lines' : 'has no @SQ line in the header';
   }
 
   nameOf(id: number): ByteString {
@@ -53,12 +79,14 @@ export class References {
     return id < 0 ? '*' : fromByteString(this.nameOf(id));
   }
 
+  /** Whether both have the same contigs, and answer to the same names. */
   equals(other: References): boolean {
-    const same = (a: ArrayBufferView, b: ArrayBufferView): boolean => bufferOf(a).equals(bufferOf(b));
-    return (
-      same(this.lengths, other.lengths) &&
-      same(this.names.starts, other.names.starts) &&
-      same(this.names.bytes, other.names.bytes)
-    );
+    const [ours, theirs] = [this.shared, other.shared].map(contentsOf);
+    return ours.length === theirs.length && ours.every((part, at) => part.equals(theirs[at]));
   }
+}
+
+function contentsOf({ names, lengths, aliases }: SharedReferences): Buffer[] {
+  const others = aliases ? [aliases.contigs, aliases.names.starts, aliases.names.bytes] : [];
+  return [lengths, names.starts, names.bytes, ...others].map(bufferOf);
 }

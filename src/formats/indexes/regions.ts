@@ -28,6 +28,9 @@ export function parseRegion(text: string, references: References): Region | stri
   const isContig = (candidate: string): boolean => references.idOf(toByteString(candidate)) !== NOT_FOUND;
   if (colon > 0 && !isContig(text)) return regionOf(text, name, range, references);
   if (colon <= 0 || !isContig(name) || !RANGE.test(range)) return regionOf(text, text, undefined, references);
+  const [isWholeOwn, isPartOwn] = [text, name].map((each) => references.hasOwnName(toByteString(each)));
+  if (isWholeOwn && !isPartOwn) return regionOf(text, text, undefined, references);
+  if (isPartOwn && !isWholeOwn) return regionOf(text, name, range, references);
   return `${quote(text)} is both a contig and a part of ${quote(name)}. Write {${text}} or {${name}}:${range}.`;
 }
 
@@ -45,6 +48,9 @@ function regionOf(text: string, name: string, range: string | undefined, referen
 export function findContig(name: string, references: References): number | string {
   const id = references.idOf(toByteString(name));
   if (id !== NOT_FOUND) return id;
+  if (references.isAmbiguous(toByteString(name))) {
+    return `${quote(name)} is in the AN field of several @SQ lines. Use the SN of the contig that you mean.`;
+  }
   return `the header has no contig ${quote(name)}. ${suggestContig(name, references)}`;
 }
 

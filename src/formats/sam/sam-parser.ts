@@ -140,7 +140,7 @@ class LineParser {
     if (id !== NOT_FOUND) return id;
     if (mayBeForeign && end > start && !line.text.subarray(start, end).includes(0)) return ReferenceId.Foreign;
     const note = label === 'RNEXT' ? ', so only SAM output can hold it' : '';
-    throw line.fault(label, start, `has no @SQ line in the header${note}`);
+    throw line.fault(label, start, this.references.whyUnknown(byteStringAt(line.text, start, end)) + note);
   }
 
   /** Gives the end of the operations in the record. */

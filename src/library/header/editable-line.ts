@@ -35,6 +35,7 @@ export class SamHeaderRecord {
   /** SN for @SQ, ID for @RG and @PG, and undefined for @HD. */
   readonly key: string | undefined;
   #line: ByteString;
+  #onNewAliases: (() => void) | undefined;
 
   /** Not for callers: `SamFileHeader.add` makes one. */
   private constructor(line: ByteString) {
@@ -65,6 +66,11 @@ export class SamHeaderRecord {
   /** @internal */
   get line(): ByteString {
     return this.#line;
+  }
+
+  /** @internal The header looks contigs up by their AN names too, so it must hear when they change. */
+  watchAliases(listener: () => void): void {
+    this.#onNewAliases = listener;
   }
 
   /** Every tag with its value, in the line's order. */
@@ -108,5 +114,6 @@ export class SamHeaderRecord {
       refuseHeader(`${tag} of @${this.type} ${quote(this.key ?? '')} is fixed. Remove the line, and add another.`);
     }
     this.#line = withField(this.#line, tag, value);
+    if (tag === 'AN') this.#onNewAliases?.();
   }
 }

@@ -20,8 +20,9 @@ export class SamFileHeader {
   #entries: Entry[] = [];
   /** By `lookupKey`. Where a file repeats a key, the first line has it. */
   readonly #keyed = new Map<string, SamHeaderRecord>();
-  /** Worked out when needed, and forgotten when an @SQ line comes or goes. */
+  /** Worked out when needed, and forgotten when an @SQ line comes, goes or gets other names. */
   #contigs: Omit<Header, 'lines'> | undefined;
+  readonly #forgetContigs = (): void => (this.#contigs = undefined);
 
   /** `text` is whole header lines. */
   constructor(text = '') {
@@ -57,7 +58,7 @@ export class SamFileHeader {
 
   clear(): void {
     this.#setEntries([]);
-    this.#contigs = undefined;
+    this.#forgetContigs();
   }
 
   /** The SO tag of the @HD line. */
@@ -107,7 +108,7 @@ export class SamFileHeader {
   remove(type: 'HD'): boolean;
   remove(type: 'SQ' | 'RG' | 'PG', key: string): boolean;
   remove(type: HeaderRecordType, key?: string): boolean {
-    if (type === 'SQ') this.#contigs = undefined;
+    if (type === 'SQ') this.#forgetContigs();
     return this.#removeWhere((entry) => typeof entry !== 'string' && entry.type === type && entry.key === key);
   }
 
@@ -131,6 +132,7 @@ export class SamFileHeader {
     return Array.from(table.lengths, (length, id) => ({ name: table.label(id), length }));
   }
 
+  /** `name` is a contig's SN, or a name in its AN field. */
   referenceId(name: string): number | undefined {
     const id = this.contigTable.idOf(toByteString(name));
     return id === NOT_FOUND ? undefined : id;
@@ -166,9 +168,9 @@ export class SamFileHeader {
       }
       keys.add(key);
     }
-    for (const record of records) this.#keyed.set(lookupKey(record), record);
+    for (const record of records) this.#adopt(record);
     for (const entry of entries) this.#entries[lineOf(entry).startsWith('@HD') ? 'unshift' : 'push'](entry);
-    if (records.some(({ type }) => type === 'SQ')) this.#contigs = undefined;
+    if (records.some(({ type }) => type === 'SQ')) this.#forgetContigs();
     return entries;
   }
 
@@ -181,7 +183,12 @@ export class SamFileHeader {
   #setEntries(entries: Entry[]): void {
     this.#entries = entries;
     this.#keyed.clear();
-    for (const record of this.records().reverse()) this.#keyed.set(lookupKey(record), record);
+    for (const record of this.records().reverse()) this.#adopt(record);
+  }
+
+  #adopt(record: SamHeaderRecord): void {
+    this.#keyed.set(lookupKey(record), record);
+    record.watchAliases(this.#forgetContigs);
   }
 }
 

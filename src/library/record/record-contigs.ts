@@ -48,7 +48,6 @@ export function withContigs(
 export function contigId(label: string, name: ByteString | undefined, references: References): number {
   if (name === undefined) return ReferenceId.None;
   const id = references.idOf(name);
-  if (id === NOT_FOUND)
-    throw new RecordFault(`its ${label} ${quote(fromByteString(name))} has no @SQ line in the header`);
-  return id;
+  if (id !== NOT_FOUND) return id;
+  throw new RecordFault(`its ${label} ${quote(fromByteString(name))} ${references.whyUnknown(name)}`);
 }

@@ -1,73 +1,122 @@
-import type { ByteString } from '../../base/support/bytes.js';
+import { type ByteString, fromByteString } from '../../base/support/bytes.js';
 import { MergeBamError } from '../../base/support/errors.js';
-import { fieldOf, type Header, lineType } from '../../formats/header/header-lines.js';
+import {
+  aliasesOf,
+  fieldOf,
+  type Header,
+  headerOfLines,
+  lineType,
+  withField,
+} from '../../formats/header/header-lines.js';
 import { NameTable, NOT_FOUND } from '../../formats/header/name-table.js';
-import { References } from '../../formats/header/references.js';
+import type { References } from '../../formats/header/references.js';
+import { ContigSynonyms } from './contig-synonyms.js';
 import { describeField, quoteBytes, type SourcedLine } from './line-comparison.js';
 
 interface Contig extends SourcedLine {
   readonly length: number;
   /** The first line that gave its M5. */
   checksum?: SourcedLine;
+  /** What any input calls it, but for the SN of its line. */
+  aliases?: ByteString[];
 }
 
 /** Unites the contigs of several headers, in an order that suits them all where there is one. */
 export class ContigUnion {
-  /** Says so where two inputs seem to give one contig two names, as `chr1` and `1`. */
-  namingClash: string | undefined;
-  /** Contigs are numbered here as they are first met. */
+  /** Each SN is numbered here as it is first met. */
   private readonly names = new NameTable();
   private readonly contigs: Contig[] = [];
   /** Each distinct list of contigs, in those numbers. */
   private readonly lists = new Map<References, Int32Array>();
+  private joined: ContigSynonyms | undefined;
 
   add({ lines, references }: Header, source: string): void {
-    const known = this.lists.get(references);
-    const list = known ?? Int32Array.from(references.lengths, (_, id) => this.names.add(references.nameOf(id)));
-    if (!known && this.lists.size > 0) this.namingClash ??= this.findNamingClash(references, source);
+    const list =
+      this.lists.get(references) ??
+      Int32Array.from(references.lengths, (_, id) => this.names.add(references.nameOf(id)));
     this.lists.set(references, list);
     lines
       .filter((line) => lineType(line) === 'SQ')
       .forEach((line, id) => {
-        const contig = (this.contigs[list[id]] ??= { line, source, length: references.lengths[id] });
-        if (contig.length !== references.lengths[id])
-          throw conflict(references.label(id), 'LN', contig, { line, source });
-        const checksum = fieldOf(line, 'M5')?.toLowerCase();
-        if (checksum === undefined) return;
-        contig.checksum ??= { line, source };
-        if (checksum === fieldOf(contig.checksum.line, 'M5')?.toLowerCase()) return;
-        throw conflict(references.label(id), 'M5', contig.checksum, { line, source });
+        const checksum = fieldOf(line, 'M5') === undefined ? undefined : { line, source };
+        const offered = { line, source, length: references.lengths[id], checksum };
+        this.contigs[list[id]] ??= offered;
+        this.absorb(list[id], offered, aliasesOf(line));
       });
   }
 
-  private findNamingClash(references: References, source: string): string | undefined {
-    for (const [id, length] of references.lengths.entries()) {
-      const name = references.nameOf(id);
-      const alias = name.startsWith('chr') ? name.slice(3) : `chr${name}`;
-      const other = this.contigs[this.names.idOf(alias)] as Contig | undefined;
-      if (other?.length !== length || references.idOf(alias) !== NOT_FOUND) continue;
-      const both = `${quoteBytes(alias)} in ${other.source} and ${quoteBytes(name)} in ${source}`;
-      return `${both} seem to be one contig: give them one name with samtools reheader.`;
+  /** Says so where two inputs seem to give one contig two names, as `chr1` and `1`. Ask after the last input. */
+  get namingClash(): string | undefined {
+    const synonyms = this.joinSynonyms();
+    for (let own = 0; own < this.contigs.length && this.lists.size > 1; own++) {
+      const name = this.names.nameOf(own);
+      const other = this.names.idOf(name.startsWith('chr') ? name.slice(3) : `chr${name}`);
+      if (other === NOT_FOUND || other > own || this.contigs[other].length !== this.contigs[own].length) continue;
+      if (synonyms.firstOf(own) === synonyms.firstOf(other) || synonyms.areToldApart([own, other])) continue;
+      const both = [other, own].map((each) => `${quoteBytes(this.names.nameOf(each))} in ${this.contigs[each].source}`);
+      const remedy = 'give them one name with samtools reheader, or add one name to the @SQ line of the other as AN';
+      return `${both.join(' and ')} seem to be one contig: ${remedy}.`;
     }
     return undefined;
   }
 
   /** `maps` has, for each list whose IDs change, the output's ID of each of its contigs. */
   finish(): { lines: ByteString[]; references: References; maps: Map<References, Int32Array> } {
-    const order = commonOrder([...this.lists.values()], this.contigs.length);
-    const names = new NameTable();
-    const outputIds = new Int32Array(order.length);
-    for (const contig of order) outputIds[contig] = names.add(this.names.nameOf(contig));
-    const maps = [...this.lists].map(([own, list]) => [own, list.map((contig) => outputIds[contig])] as const);
+    const synonyms = this.joinSynonyms();
+    const lists = [...this.lists.values()].map((list) => list.map((contig) => synonyms.firstOf(contig)));
+    const order = commonOrder(lists, this.contigs.length).filter((contig) => synonyms.firstOf(contig) === contig);
+    const outputIds = new Int32Array(this.contigs.length);
+    order.forEach((contig, id) => (outputIds[contig] = id));
+    const maps = [...this.lists.keys()].map((own, at) => [own, lists[at].map((contig) => outputIds[contig])] as const);
+    const lines = order.map((contig) => this.lineOf(contig));
     return {
-      lines: order.map((contig) => this.contigs[contig].line),
-      references: References.of(
-        names,
-        order.map((contig) => this.contigs[contig].length),
-      ),
+      lines,
+      references: headerOfLines(lines, 'The united header').references,
       maps: new Map(maps.filter(([, map]) => map.some((id, own) => id !== own))),
     };
   }
+
+  /** Waits for the last input, which may show that two names are two contigs after all. */
+  private joinSynonyms(): ContigSynonyms {
+    if (this.joined) return this.joined;
+    const claims = this.contigs.map(({ aliases }) => aliases);
+    const synonyms = new ContigSynonyms(this.names, claims, [...this.lists.values()]);
+    this.contigs.forEach((contig, own) => {
+      const first = synonyms.firstOf(own);
+      if (first !== own) this.absorb(first, contig, [this.names.nameOf(own), ...(contig.aliases ?? [])]);
+    });
+    return (this.joined = synonyms);
+  }
+
+  /** Takes what `other` says about a contig, which must agree with what is known. */
+  private absorb(number: number, other: Contig, aliases: readonly ByteString[]): void {
+    const contig = this.contigs[number];
+    const label = (): string => fromByteString(this.names.nameOf(number));
+    if (contig.length !== other.length) throw conflict(label(), 'LN', contig, other);
+    contig.checksum ??= other.checksum;
+    if (contig.checksum && other.checksum && digestOf(contig.checksum) !== digestOf(other.checksum)) {
+      throw conflict(label(), 'M5', contig.checksum, other.checksum);
+    }
+    if (aliases.length > 0) contig.aliases = [...new Set([...(contig.aliases ?? []), ...aliases])];
+  }
+
+  /** The first input's line. It gains the names of the others, which tags such as SA and XA still use. */
+  private lineOf(contig: number): ByteString {
+    const { line, aliases } = this.contigs[contig];
+    if (!aliases) return line;
+    const listed = aliasesOf(line);
+    const isNew = (alias: ByteString): boolean => {
+      const named = this.names.idOf(alias);
+      const isTaken = named !== NOT_FOUND && this.joinSynonyms().firstOf(named) === named;
+      return !isTaken && !listed.includes(alias) && !alias.includes(',');
+    };
+    const added = aliases.filter(isNew);
+    return added.length === 0 ? line : withField(line, 'AN', [...listed, ...added].join(','));
+  }
+}
+
+function digestOf({ line }: SourcedLine): string | undefined {
+  return fieldOf(line, 'M5')?.toLowerCase();
 }
 
 function conflict(contig: string, tag: string, a: SourcedLine, b: SourcedLine): MergeBamError {
