@@ -5,7 +5,7 @@ import { dropSpareBuffers } from '../../base/support/buffer-pool.js';
 import { checkRange } from '../../base/support/value-checks.js';
 import { asMergeBamError, type ErrorCode, MergeBamError } from '../../base/support/errors.js';
 
-/** Functions of their argument alone, so that it does not matter which thread runs them. */
+/** Functions of their argument alone, so that it does not matter which thread runs them. They may be async. */
 export type Tasks<Self> = { readonly [Name in keyof Self]: (job: never) => object };
 
 interface Request {
@@ -81,7 +81,7 @@ export class ThreadPool<T extends Tasks<T>> {
     task: Name,
     job: Parameters<T[Name]>[0],
     cost: number,
-  ): Promise<ReturnType<T[Name]>> {
+  ): Promise<Awaited<ReturnType<T[Name]>>> {
     if (++this.jobs > JOBS_BEFORE_THREADS) this.start();
     this.largestCost = Math.max(this.largestCost, cost);
     return new Promise((resolve, reject) => {
@@ -155,14 +155,18 @@ export class ThreadPool<T extends Tasks<T>> {
 /** The body of a worker thread. */
 export function serveTasks<T extends Tasks<T>>(tasks: T): void {
   const reply = (message: Reply, moved?: ArrayBuffer[]): void => parentPort?.postMessage(message, moved);
-  parentPort?.on('message', ({ task, job }: Request) => {
+  const answer = async ({ task, job }: Request): Promise<void> => {
     try {
-      const result = tasks[task as keyof T](job as never);
+      const result = await Promise.resolve(tasks[task as keyof T](job as never));
       reply({ result }, movable(result));
     } catch (error) {
       const { code, message } = asMergeBamError(error);
       reply({ code, message });
     }
+  };
+  let lastAnswer = Promise.resolve();
+  parentPort?.on('message', (request: Request) => {
+    lastAnswer = lastAnswer.then(() => answer(request));
   });
   reply({ ready: true, hasBamEncoder: hasBamEncoder() });
 }
