@@ -5,15 +5,16 @@ import { startOnce } from './wasm-module.js';
 /** Room for a whole block, so that zlib gives its result in one piece. */
 const ZLIB_CHUNK = 66000;
 const WORTH_FOLDING = 16384;
+const LARGEST_FOLDED = 65536;
 
 const wasmInflater = startOnce('inflater', WasmInflater);
 
-/** Of up to 65,536 bytes. */
 export function crc32(bytes: Uint8Array): number {
   if (bytes.length === 0) return 0;
   // Node has zlib.crc32 from 20.15 on. Before that, a gzip trailer gives the same number.
   if (!Object.hasOwn(zlib, 'crc32')) return zlib.gzipSync(bytes, { level: 0 }).subarray(-8).readUInt32LE();
-  const folded = bytes.length >= WORTH_FOLDING ? wasmInflater()?.foldForCrc(bytes) : undefined;
+  const folds = bytes.length >= WORTH_FOLDING && bytes.length <= LARGEST_FOLDED;
+  const folded = folds ? wasmInflater()?.foldForCrc(bytes) : undefined;
   return folded ? zlib.crc32(folded, 0xffffffff) : zlib.crc32(bytes);
 }
 
