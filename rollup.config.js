@@ -1,7 +1,12 @@
 // Node takes about a millisecond to load a module, on every thread. So the command runs from a few joined files.
-export default {
-  input: { main: 'dist/cli/main.js', worker: 'dist/run/worker.js' },
-  external: (name) => /^(node:|pako$|papaparse$)/.test(name),
+const common = {
+  external: (name) => !/^(\.|\/|dist\/)/.test(name),
   // As deep as base/support/package-files.js, so that its relative URL holds.
   output: { dir: 'dist/bundle/command', chunkFileNames: '[name].js' },
 };
+
+export default [
+  { ...common, input: { start: 'dist/cli/start.js', worker: 'dist/run/worker.js' } },
+  // Apart from the others, so that it shares no file with them and loads only what it uses.
+  { ...common, input: { watchdog: 'dist/cli/watchdog.js' }, treeshake: { moduleSideEffects: false } },
+];

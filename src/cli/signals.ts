@@ -1,33 +1,63 @@
-import { removeAllTemporaries } from '../base/io/temporary.js';
-
-const STOP_SIGNALS = ['SIGINT', 'SIGTERM', 'SIGHUP'] as const;
-/** A run that is stuck on a pipe or a dead disk gets this long to clean up by itself. */
-const GRACE_MS = 3000;
+import { isatty } from 'node:tty';
+import { Worker } from 'node:worker_threads';
+import { observeTemporaries, removeAllTemporaries } from '../base/io/temporary.js';
+import { orNothing } from '../base/support/errors.js';
+import { workerScript } from '../base/support/package-files.js';
+import { launcherId } from './relaunch.js';
+import { Patience, STOP_SIGNALS } from './patience.js';
+import type { WatchdogData } from './watchdog.js';
 
 /** Turns the signals that ask us to stop into an AbortSignal, so that the run can clean up first. */
 export class StopSignals {
   private readonly controller = new AbortController();
+  private readonly patience = new Patience(() => this.passOn());
+  private readonly watchdog: Worker | undefined;
   private received: NodeJS.Signals | undefined;
   readonly signal: AbortSignal = this.controller.signal;
 
   constructor() {
-    for (const name of STOP_SIGNALS) process.on(name, () => this.stop(name));
+    const heeded = STOP_SIGNALS.filter((name) => name !== 'SIGHUP' || writesToTerminal());
+    for (const name of STOP_SIGNALS) process.on(name, () => heeded.includes(name) && this.stop(name));
     // With a handler, passing `ulimit -f` is an error from write, and not the end of the process.
     if (process.platform !== 'win32') process.on('SIGXFSZ', () => undefined);
+    this.watchdog = orNothing(() => startWatchdog({ signals: heeded, launcher: launcherId() }));
   }
 
   /** Ends by the signal that was received, if any, as shells and schedulers expect. */
   passOn(): void {
-    if (!this.received) return;
+    const { received } = this;
+    if (!received) return;
     removeAllTemporaries();
-    process.removeAllListeners(this.received);
-    process.kill(process.pid, this.received);
+    // The signal has its default effect only once no thread listens to it.
+    void Promise.resolve(this.watchdog?.terminate()).then(() => {
+      process.removeAllListeners(received);
+      process.kill(process.pid, received);
+    });
   }
 
   private stop(name: NodeJS.Signals): void {
-    if (this.received) return this.passOn();
-    this.received = name;
+    this.received ??= name;
+    this.patience.noteSignal();
     this.controller.abort(name);
-    setTimeout(() => this.passOn(), GRACE_MS).unref();
   }
+}
+
+/**
+ * Node undoes what nohup does to SIGHUP before any of our code runs. But nohup also takes both outputs off the
+ * terminal, and a run that does not write there has no reason to end with it.
+ */
+function writesToTerminal(): boolean {
+  return isatty(1) || isatty(2);
+}
+
+function startWatchdog(workerData: WatchdogData): Worker {
+  const watchdog = new Worker(workerScript('watchdog'), {
+    workerData,
+    execArgv: ['--expose-internals'],
+    resourceLimits: { codeRangeSizeMb: 4, maxYoungGenerationSizeMb: 1, stackSizeMb: 1 },
+  });
+  // Without it, a run still stops at a signal whenever its main thread is free.
+  watchdog.on('error', () => undefined).unref();
+  observeTemporaries((paths) => watchdog.postMessage(paths));
+  return watchdog;
 }

@@ -1,8 +1,9 @@
 import { accessSync, type BigIntStats, constants, fstatSync, readlinkSync, realpathSync, statSync } from 'node:fs';
 import { basename, dirname, join, resolve } from 'node:path';
-import { fileError, MergeBamError } from '../support/errors.js';
+import { fileError, MergeBamError, orNothing, systemCode } from '../support/errors.js';
 
 const MOST_LINKS = 40;
+const ANY_WRITE_BIT = 0o222;
 
 /** `-`, alone or with a format's ending, stands for stdin or stdout. */
 export function isStandardStream(path: string): boolean {
@@ -29,20 +30,44 @@ export function isRegularFile(path: string): boolean {
 export function realTarget(path: string): string {
   let target = path;
   for (let links = 0; links < MOST_LINKS; links++) {
-    const folder = orNothing(() => realpathSync.native(dirname(target))) ?? resolve(dirname(target));
+    const entry = inRealFolder(target);
     const link = orNothing(() => readlinkSync(target));
-    if (link === undefined) return join(folder, basename(target));
-    target = resolve(folder, link);
+    if (link === undefined) return entry;
+    target = resolve(dirname(entry), link);
   }
   return target;
 }
 
-/** Fails now, and not after hours of reading, where the folder of `path` cannot take a new file. */
+/** The full path of the name itself, which may be a link. */
+export function inRealFolder(path: string): string {
+  return join(orNothing(() => realpathSync.native(dirname(path))) ?? resolve(dirname(path)), basename(path));
+}
+
+/** Fails now, and not after hours of reading, where `path` cannot take a new file. */
 export function requireWritable(path: string): void {
+  if (isWrittenThrough(path)) return;
   try {
-    if (!isWrittenThrough(path)) accessSync(dirname(realTarget(path)), constants.W_OK);
+    accessSync(dirname(realTarget(path)), constants.W_OK);
   } catch (error) {
     throw fileError('write', path, error);
+  }
+  refuseProtected(path);
+}
+
+/** A rename would replace a write-protected file without asking. Root may write anything, but is held to the mode. */
+export function refuseProtected(path: string): void {
+  const stats = orNothing(() => statSync(path));
+  if (!stats?.isFile() || ((stats.mode & ANY_WRITE_BIT) !== 0 && !deniesWriting(path))) return;
+  const remedy = 'Choose another name, or have its owner lift the protection with chmod';
+  throw new MergeBamError('WOULD_OVERWRITE', `Cannot replace ${path}: it is write-protected. ${remedy}.`);
+}
+
+function deniesWriting(path: string): boolean {
+  try {
+    accessSync(path, constants.W_OK);
+    return false;
+  } catch (error) {
+    return systemCode(error) === 'EACCES' || systemCode(error) === 'EPERM';
   }
 }
 
@@ -76,12 +101,4 @@ export function findOverwrites(written: readonly FileUse[], read: readonly FileU
 export function refuseOverwrites(written: readonly FileUse[], read: readonly FileUse[]): void {
   const problems = findOverwrites(written, read);
   if (problems.length > 0) throw new MergeBamError('WOULD_OVERWRITE', problems.join('\n'));
-}
-
-function orNothing<T>(attempt: () => T): T | undefined {
-  try {
-    return attempt();
-  } catch {
-    return undefined;
-  }
 }

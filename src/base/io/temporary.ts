@@ -1,28 +1,99 @@
-import { rmSync } from 'node:fs';
+import { readdirSync, readFileSync, readlinkSync, rmSync } from 'node:fs';
+import { hostname } from 'node:os';
 import { basename, dirname, join } from 'node:path';
+import { orNothing, systemCode } from '../support/errors.js';
+import { inRealFolder, realTarget } from './paths.js';
 
+/*
+ * A temporary name tells whose it is:
+ *
+ *     .<start of the file's name>.<digest of that name>-<digest of the machine>-<process ID>-<random>.tmp
+ */
+const OWNER = /\.(?<name>[0-9a-z]+)-(?<machine>[0-9a-z]+)-(?<pid>\d+)-[0-9a-z]*\.tmp$/;
+/** Version 1.0 names only the process. */
+const WITHOUT_MACHINE = /^\.(?<name>.*)\.\d+-[0-9a-z]*\.tmp$/s;
 const LONGEST_STEM = 50;
+
 const inUse = new Set<string>();
+let observer: ((paths: string[]) => void) | undefined;
+let machine: string | undefined;
 
 /** A hidden, unused name beside `path`. What is made there is removed at exit at the latest. */
 export function temporaryPathBeside(path: string): string {
-  const unique = `${process.pid}-${Math.random().toString(36).slice(2, 10)}`;
-  const temporary = join(dirname(path), `.${basename(path).slice(0, LONGEST_STEM)}.${unique}.tmp`);
+  const name = basename(path);
+  const owner = [digestOf(name), thisMachine(), process.pid, Math.random().toString(36).slice(2, 10)].join('-');
+  const temporary = join(dirname(path), `.${name.slice(0, LONGEST_STEM)}.${owner}.tmp`);
   if (inUse.size === 0) process.on('exit', removeAllTemporaries);
   inUse.add(temporary);
+  observer?.([...inUse]);
   return temporary;
 }
 
 export function removeTemporary(path: string): void {
   if (!inUse.delete(path)) return;
   if (inUse.size === 0) process.off('exit', removeAllTemporaries);
-  try {
-    rmSync(path, { recursive: true, force: true });
-  } catch {
-    // This runs while another failure is on its way to the user, and must not hide it.
-  }
+  removeQuietly(path);
 }
 
 export function removeAllTemporaries(): void {
   for (const path of inUse) removeTemporary(path);
+}
+
+/** `listener` gets all the names in use whenever one is added. */
+export function observeTemporaries(listener: (paths: string[]) => void): void {
+  observer = listener;
+}
+
+/** For clearing up after a failure, which a second one must not hide. */
+export function removeQuietly(path: string): void {
+  orNothing(() => rmSync(path, { recursive: true, force: true }));
+}
+
+/**
+ * Removes the temporary files that killed runs left for these paths. Whether a run on another machine is alive
+ * cannot be known from here, so its files stay, and their paths are given back.
+ */
+export function clearAbandonedTemporaries(paths: readonly string[]): string[] {
+  const targets = paths.flatMap((path) => [inRealFolder(path), realTarget(path)]);
+  const undecided: string[] = [];
+  for (const folder of new Set(targets.map((path) => dirname(path)))) {
+    const names = targets.filter((path) => dirname(path) === folder).map((path) => basename(path));
+    const digests = names.map(digestOf);
+    for (const entry of orNothing(() => readdirSync(folder)) ?? []) {
+      if (!entry.startsWith('.')) continue;
+      const owner = OWNER.exec(entry)?.groups;
+      if (!(owner ? digests.includes(owner.name) : names.includes(WITHOUT_MACHINE.exec(entry)?.[1] ?? ''))) continue;
+      if (owner?.machine !== thisMachine()) undecided.push(join(folder, entry));
+      else if (hasEnded(Number(owner.pid))) removeQuietly(join(folder, entry));
+    }
+  }
+  return undecided;
+}
+
+/** The same for all processes that can see each other's IDs. A host name alone is not: containers share theirs. */
+function thisMachine(): string {
+  return (machine ??= digestOf(
+    [
+      hostname(),
+      orNothing(() => readFileSync('/proc/sys/kernel/random/boot_id', 'latin1')),
+      orNothing(() => readlinkSync('/proc/self/ns/pid')),
+    ].join(),
+  ));
+}
+
+function hasEnded(pid: number): boolean {
+  try {
+    process.kill(pid, 0);
+  } catch (error) {
+    return systemCode(error) === 'ESRCH';
+  }
+  // A zombie answers until its parent asks for its status.
+  return /\) Z [^)]*$/.test(orNothing(() => readFileSync(`/proc/${pid}/stat`, 'latin1')) ?? '');
+}
+
+/** 64-bit FNV-1a, which spares every run the loading of node:crypto. */
+function digestOf(text: string): string {
+  let digest = 0xcbf29ce484222325n;
+  for (const byte of Buffer.from(text)) digest = BigInt.asUintN(64, (digest ^ BigInt(byte)) * 0x100000001b3n);
+  return digest.toString(36);
 }

@@ -1,9 +1,10 @@
 import { createReadStream } from 'node:fs';
-import { type FileHandle, mkdir, open, rm } from 'node:fs/promises';
+import { type FileHandle, mkdir, rm } from 'node:fs/promises';
 import { join } from 'node:path';
 import type { ByteSink } from './byte-sink.js';
 import type { ByteSource } from '../sources/byte-source.js';
 import { fileError } from '../../support/errors.js';
+import { openFile } from '../handles.js';
 import { StreamSource } from '../sources/stream-source.js';
 import { removeTemporary, temporaryPathBeside } from '../temporary.js';
 
@@ -56,7 +57,7 @@ export class Spool implements ByteSink {
     const part = join(this.folder, String(this.parts.length));
     this.parts.push(part);
     this.partEnd = this.size + Math.max(SMALLEST_PART, this.size / PARTS_OF_WHOLE);
-    return open(part, 'wx');
+    return openFile(part, 'wx');
   }
 
   private async *drain(): AsyncGenerator<Uint8Array> {

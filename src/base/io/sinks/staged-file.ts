@@ -1,11 +1,14 @@
-import { closeSync, fsyncSync, openSync, renameSync, rmSync, statSync } from 'node:fs';
-import { type FileHandle, open } from 'node:fs/promises';
+import { renameSync, rmSync, statSync } from 'node:fs';
+import type { FileHandle } from 'node:fs/promises';
 import { dirname } from 'node:path';
 import { inBackground } from '../../support/abort.js';
 import { type ByteSink, PipeSink } from './byte-sink.js';
 import { fileError, MergeBamError } from '../../support/errors.js';
-import { isStandardStream, isWrittenThrough, realTarget } from '../paths.js';
+import { openFile } from '../handles.js';
+import { inRealFolder, isStandardStream, isWrittenThrough, realTarget, refuseProtected } from '../paths.js';
 import { removeTemporary, temporaryPathBeside } from '../temporary.js';
+import { inheritAccess, OWNER_ONLY } from './access.js';
+import { flushFolder, ignoreIfCannotFlush } from './flush.js';
 
 /** The disk is set to work after so many bytes, so that little is left to wait for at the end. */
 const FLUSH_INTERVAL = 16 * 2 ** 20;
@@ -23,19 +26,21 @@ export class StagedFile implements ByteSink {
     private readonly handle: FileHandle,
   ) {}
 
-  static async create(path: string): Promise<StagedFile> {
-    const target = realTarget(path);
+  /** `target` is the file that `path` stands for. */
+  static async create(path: string, target: string): Promise<StagedFile> {
     const temporaryPath = temporaryPathBeside(target);
+    let handle: FileHandle | undefined;
     try {
       const older = statSync(target, { throwIfNoEntry: false });
       if (older?.isDirectory() || path.endsWith('/')) {
         throw new MergeBamError('IO_ERROR', `Cannot write ${path}: it is a folder. Name a file.`);
       }
-      const handle = await open(temporaryPath, 'wx');
-      // A replaced file keeps its permissions, where the file system has any.
-      if (older) await handle.chmod(older.mode & 0o777).catch(() => undefined);
+      refuseProtected(path);
+      handle = await openFile(temporaryPath, 'wx', older && OWNER_ONLY);
+      if (older) await inheritAccess(handle, temporaryPath, { path: target, stats: older });
       return new StagedFile(path, target, temporaryPath, handle);
     } catch (error) {
+      await handle?.close().catch(() => undefined);
       removeTemporary(temporaryPath);
       throw fileError('write', path, error);
     }
@@ -49,7 +54,8 @@ export class StagedFile implements ByteSink {
       await this.flush;
       this.unflushed = 0;
       this.flushing = true;
-      this.flush = inBackground(this.handle.datasync().finally(() => (this.flushing = false)));
+      const flush = this.handle.datasync().catch(ignoreIfCannotFlush);
+      this.flush = inBackground(flush.finally(() => (this.flushing = false)));
     } catch (error) {
       throw fileError('write', this.name, error);
     }
@@ -58,7 +64,7 @@ export class StagedFile implements ByteSink {
   async finish(): Promise<void> {
     try {
       await this.flush;
-      await this.handle.sync();
+      await this.handle.sync().catch(ignoreIfCannotFlush);
       await this.handle.close();
     } catch (error) {
       throw fileError('write', this.name, error);
@@ -77,10 +83,11 @@ export class Transaction {
 
   constructor(private readonly signal?: AbortSignal) {}
 
-  /** Stages a file. Pipes and devices are written through. */
-  async open(path: string): Promise<ByteSink> {
+  /** Stages a file. Pipes and devices are written through. A link is followed, or else replaced. */
+  async open(path: string, { followsLink = true } = {}): Promise<ByteSink> {
     if (isStandardStream(path)) return this.adopt(PipeSink.standardOutput(this.signal));
-    return this.adopt(await (isWrittenThrough(path) ? PipeSink.open(path, this.signal) : StagedFile.create(path)));
+    if (isWrittenThrough(path)) return this.adopt(await PipeSink.open(path, this.signal));
+    return this.adopt(await StagedFile.create(path, followsLink ? realTarget(path) : inRealFolder(path)));
   }
 
   adopt<Sink extends ByteSink>(sink: Sink): Sink {
@@ -94,9 +101,15 @@ export class Transaction {
    */
   commit(obsolete: readonly string[] = []): void {
     const files = this.sinks.filter((sink) => sink instanceof StagedFile);
-    for (const path of obsolete) attempt('remove the outdated', path, () => rmSync(path, { force: true }));
+    for (const file of files) refuseProtected(file.name);
+    // A link to one of the new files is as right as before.
+    const staysRight = (path: string): boolean =>
+      realTarget(path) !== inRealFolder(path) && files.some((file) => file.target === realTarget(path));
+    for (const path of obsolete.filter((path) => !staysRight(path)))
+      attempt('remove the outdated', path, () => rmSync(path, { force: true }));
     for (const file of files) attempt('write', file.name, () => renameSync(file.temporaryPath, file.target));
-    for (const folder of new Set(files.map((file) => dirname(file.target)))) flushFolder(folder);
+    for (const folder of new Set(files.map((file) => dirname(file.target))))
+      attempt('flush the folder', folder, () => flushFolder(folder));
   }
 
   /** Removes whatever has not been committed. */
@@ -126,18 +139,5 @@ function attempt(action: string, path: string, step: () => void): void {
     step();
   } catch (error) {
     throw fileError(action, path, error);
-  }
-}
-
-function flushFolder(folder: string): void {
-  try {
-    const fd = openSync(folder, 'r');
-    try {
-      fsyncSync(fd);
-    } finally {
-      closeSync(fd);
-    }
-  } catch {
-    // Some file systems cannot flush a folder. The files' own bytes are on disk.
   }
 }

@@ -1,21 +1,14 @@
 import { type Stats, statSync } from 'node:fs';
-import { type FileHandle, open } from 'node:fs/promises';
+import type { FileHandle } from 'node:fs/promises';
 import type { ByteSource } from './byte-source.js';
 import { fileError, MergeBamError } from '../../support/errors.js';
-
-/** So many files stay open. The rest are opened for each read, a few at a time, to stay under `ulimit -n`. */
-const MOST_KEPT_OPEN = 96;
-const MOST_BRIEFLY_OPEN = 8;
-
-let keptOpen = 0;
-let nextLane = 0;
-const lanes = Array.from({ length: MOST_BRIEFLY_OPEN }, (): Promise<unknown> => Promise.resolve());
+import { InputHandle, openFile } from '../handles.js';
 
 /** A regular file, which can be read at any position. */
 export class FileSource implements ByteSource {
   position = 0;
   readonly size: number;
-  private kept: Promise<FileHandle> | undefined;
+  private readonly handle = new InputHandle(() => this.openSameFile());
   private closed = false;
 
   constructor(
@@ -41,7 +34,7 @@ export class FileSource implements ByteSource {
     const length = Math.max(0, Math.min(target.length, this.size - position));
     if (length === 0) return 0;
     try {
-      await this.withHandle(async (handle) => {
+      await this.handle.use(async (handle) => {
         for (let done = 0; done < length;) {
           const { bytesRead } = await handle.read(target, done, length - done, position + done);
           if (bytesRead === 0) throw this.changed();
@@ -73,33 +66,14 @@ export class FileSource implements ByteSource {
     if (now.size !== this.size || now.mtimeMs !== this.stats.mtimeMs) throw this.changed();
   }
 
-  async close(): Promise<void> {
+  close(): Promise<void> {
     this.closed = true;
-    const kept = this.kept;
-    if (!kept) return;
-    this.kept = undefined;
-    keptOpen--;
-    await kept.then((handle) => handle.close()).catch(() => undefined);
-  }
-
-  private async withHandle(use: (handle: FileHandle) => Promise<void>): Promise<void> {
-    if (!this.kept && !this.closed && keptOpen < MOST_KEPT_OPEN) {
-      keptOpen++;
-      this.kept = this.openSameFile();
-    }
-    if (this.kept) return use(await this.kept);
-    const lane = nextLane++ % lanes.length;
-    const turn = lanes[lane].then(async () => {
-      if (this.closed) throw new MergeBamError('INVALID_STATE', `${this.name} has been closed.`);
-      const handle = await this.openSameFile();
-      await use(handle).finally(() => handle.close());
-    });
-    lanes[lane] = turn.catch(() => undefined);
-    return turn;
+    return this.handle.release();
   }
 
   private async openSameFile(): Promise<FileHandle> {
-    const handle = await open(this.path, 'r');
+    if (this.closed) throw new MergeBamError('INVALID_STATE', `${this.name} has been closed.`);
+    const handle = await openFile(this.path, 'r');
     try {
       await this.checkUnchanged(handle);
     } catch (error) {

@@ -1,0 +1,71 @@
+import { type FileHandle, open } from 'node:fs/promises';
+import { setTimeout as delay } from 'node:timers/promises';
+import { systemCode } from '../support/errors.js';
+import { spareHandles } from './process-limits.js';
+
+/** At most so many inputs stay open. The rest are opened for each read, a few at a time. */
+const MOST_KEPT_OPEN = 96;
+const MOST_BRIEFLY_OPEN = 4;
+/** Threads may start after the inputs are open. */
+const LEFT_FOR_THREADS = 24;
+const MOST_RETRIES = 50;
+const RETRY_MS = 20;
+
+const keepers = new Set<InputHandle>();
+const lanes = Array.from({ length: MOST_BRIEFLY_OPEN }, (): Promise<unknown> => Promise.resolve());
+let nextLane = 0;
+
+/** As Node's `open`. When handles have run out, the inputs give up theirs, and it tries again. */
+export async function openFile(path: string, flags: string, mode?: number): Promise<FileHandle> {
+  for (let retries = 0; ; retries++) {
+    try {
+      return await open(path, flags, mode);
+    } catch (error) {
+      const code = systemCode(error);
+      if ((code !== 'EMFILE' && code !== 'ENFILE') || retries === MOST_RETRIES) throw error;
+      for (const keeper of keepers) void keeper.release();
+      await delay(RETRY_MS);
+    }
+  }
+}
+
+/** The way to one input's file, which stays open while handles are plenty. */
+export class InputHandle {
+  private kept: Promise<FileHandle> | undefined;
+  private mayKeep = true;
+  private readonly uses = new Set<Promise<void>>();
+
+  constructor(private readonly open: () => Promise<FileHandle>) {}
+
+  use(work: (handle: FileHandle) => Promise<void>): Promise<void> {
+    if (this.mayKeep && keepers.size < MOST_KEPT_OPEN && keepers.size + LEFT_FOR_THREADS < spareHandles()) {
+      keepers.add(this);
+      this.kept = this.open();
+    }
+    this.mayKeep = false;
+    if (!this.kept) return this.useBriefly(work);
+    const use = this.kept.then(work).finally(() => this.uses.delete(use));
+    this.uses.add(use);
+    return use;
+  }
+
+  /** Closes the file once the reads under way have ended. Later reads open it anew. */
+  async release(): Promise<void> {
+    const { kept } = this;
+    this.kept = undefined;
+    this.mayKeep = false;
+    keepers.delete(this);
+    await Promise.allSettled(this.uses);
+    await kept?.then((handle) => handle.close()).catch(() => undefined);
+  }
+
+  private useBriefly(work: (handle: FileHandle) => Promise<void>): Promise<void> {
+    const lane = nextLane++ % lanes.length;
+    const turn = lanes[lane].then(async () => {
+      const handle = await this.open();
+      await work(handle).finally(() => handle.close());
+    });
+    lanes[lane] = turn.catch(() => undefined);
+    return turn;
+  }
+}

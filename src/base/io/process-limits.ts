@@ -1,0 +1,27 @@
+import { readdirSync, readFileSync } from 'node:fs';
+import { orNothing } from '../support/errors.js';
+
+/** Handles left for outputs, for samtools, for inputs that are opened for each read, and for Node to load modules. */
+const RESERVED_HANDLES = 24;
+/** A thread's event loop has four, and it reads its scripts. */
+const HANDLES_OF_A_THREAD = 6;
+
+/** A limit that `ulimit` sets. Infinity where there is none, or the system does not tell. */
+export function softLimit(name: 'open files' | 'address space'): number {
+  const limits = orNothing(() => readFileSync('/proc/self/limits', 'latin1')) ?? '';
+  return Number(new RegExp(`^Max ${name} +(\\d+)`, 'm').exec(limits)?.[1] ?? Infinity);
+}
+
+export function openDescriptors(): number[] {
+  return orNothing(() => readdirSync('/proc/self/fd').map(Number)) ?? [];
+}
+
+/** How many more handles may be held for long. */
+export function spareHandles(): number {
+  return softLimit('open files') - openDescriptors().length - RESERVED_HANDLES;
+}
+
+/** How many more threads `ulimit -n` has room for. */
+export function roomForThreads(): number {
+  return Math.floor(spareHandles() / HANDLES_OF_A_THREAD);
+}

@@ -1,0 +1,20 @@
+export const STOP_SIGNALS: readonly NodeJS.Signals[] = ['SIGINT', 'SIGTERM', 'SIGHUP'];
+
+/** A run that is stuck on a pipe or a dead disk gets this long to clean up by itself. */
+const GRACE_MS = 3000;
+/** A signal to a process group comes twice where a parent, such as `timeout`, also passes it on. */
+const ECHO_MS = 250;
+
+/** Says when a run that was asked to stop has had its time: after a while, or at a second signal. */
+export class Patience {
+  private firstSignalAt: number | undefined;
+
+  constructor(private readonly runOut: () => void) {}
+
+  noteSignal(): void {
+    if (this.firstSignalAt === undefined) {
+      this.firstSignalAt = Date.now();
+      setTimeout(this.runOut, GRACE_MS).unref();
+    } else if (Date.now() - this.firstSignalAt > ECHO_MS) this.runOut();
+  }
+}

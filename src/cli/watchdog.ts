@@ -1,0 +1,40 @@
+/*
+ * A thread that ends the process when the main thread cannot. A signal's handler runs on the main thread, so it never
+ * runs while that is busy, or blocked in a write to a pipe that nobody reads.
+ */
+import { createRequire } from 'node:module';
+import { parentPort, workerData } from 'node:worker_threads';
+import { removeQuietly } from '../base/io/temporary.js';
+import { Patience } from './patience.js';
+
+export interface WatchdogData {
+  readonly signals: readonly NodeJS.Signals[];
+  /** The process that relaunched this one. The user takes it for the run, so the run must not outlive it. */
+  readonly launcher: number | undefined;
+}
+
+/** The main thread gets to end the run first, since it can do so by the signal that was sent. */
+const HEAD_START_MS = 500;
+const LAUNCHER_POLL_MS = 100;
+
+const { signals, launcher } = workerData as WatchdogData;
+let temporaries: string[] = [];
+
+function endProcess(): void {
+  for (const path of temporaries) removeQuietly(path);
+  process.kill(process.pid, 'SIGKILL');
+}
+
+/** Node has no public way for a worker to hear signals. This is the call that it makes for the main thread. */
+function listen(name: NodeJS.Signals, listener: () => void): void {
+  const internals = createRequire(process.execPath)('internal/process/signal') as {
+    startListeningIfSignal(name: string): void;
+  };
+  internals.startListeningIfSignal(name);
+  process.on(name, listener);
+}
+
+parentPort?.on('message', (paths: string[]) => (temporaries = paths));
+if (launcher !== undefined) setInterval(() => process.ppid !== launcher && endProcess(), LAUNCHER_POLL_MS);
+const patience = new Patience(() => setTimeout(endProcess, HEAD_START_MS));
+for (const name of signals) listen(name, () => patience.noteSignal());
