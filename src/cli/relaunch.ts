@@ -5,6 +5,7 @@
 import { once } from 'node:events';
 import { readlinkSync } from 'node:fs';
 import { constants } from 'node:os';
+import { LAUNCHER_VARIABLE } from '../base/io/launcher.js';
 import { openDescriptors, softLimit } from '../base/io/process-limits.js';
 import { orNothing } from '../base/support/errors.js';
 import { commandScript } from '../base/support/package-files.js';
@@ -18,11 +19,6 @@ export function needsRelaunch(): boolean {
   return !hasFlag && process.allowedNodeEnvironmentFlags.has(FLAG);
 }
 
-/** The process that relaunched this one, if any did. */
-export function launcherId(): number | undefined {
-  return Number(process.env.MERGEBAM_LAUNCHER) || undefined;
-}
-
 /** Runs the command in a child process, and ends as that does. False if none can be started. */
 export async function relaunch(words: readonly string[]): Promise<boolean> {
   const { spawn } = await import('node:child_process');
@@ -31,7 +27,7 @@ export async function relaunch(words: readonly string[]): Promise<boolean> {
     MALLOC_ARENA_MAX: '2',
     ...process.env,
     NODE_OPTIONS: `${process.env.NODE_OPTIONS ?? ''} ${FLAG}`,
-    MERGEBAM_LAUNCHER: String(process.pid),
+    [LAUNCHER_VARIABLE]: String(process.pid),
   };
   const args = [...process.execArgv, ...commandScript(), ...words];
   const child = orNothing(() => spawn(process.execPath, args, { env, stdio: inheritedDescriptors() }));

@@ -3,9 +3,7 @@ import { Worker } from 'node:worker_threads';
 import { observeTemporaries, removeAllTemporaries } from '../base/io/temporary.js';
 import { orNothing } from '../base/support/errors.js';
 import { workerScript } from '../base/support/package-files.js';
-import { launcherId } from './relaunch.js';
 import { Patience, STOP_SIGNALS } from './patience.js';
-import type { WatchdogData } from './watchdog.js';
 
 /** Turns the signals that ask us to stop into an AbortSignal, so that the run can clean up first. */
 export class StopSignals {
@@ -20,7 +18,7 @@ export class StopSignals {
     for (const name of STOP_SIGNALS) process.on(name, () => heeded.includes(name) && this.stop(name));
     // With a handler, passing `ulimit -f` is an error from write, and not the end of the process.
     if (process.platform !== 'win32') process.on('SIGXFSZ', () => undefined);
-    this.watchdog = orNothing(() => startWatchdog({ signals: heeded, launcher: launcherId() }));
+    this.watchdog = orNothing(() => startWatchdog(heeded));
   }
 
   /** Ends by the signal that was received, if any, as shells and schedulers expect. */
@@ -50,9 +48,9 @@ function writesToTerminal(): boolean {
   return isatty(1) || isatty(2);
 }
 
-function startWatchdog(workerData: WatchdogData): Worker {
+function startWatchdog(signals: readonly NodeJS.Signals[]): Worker {
   const watchdog = new Worker(workerScript('watchdog'), {
-    workerData,
+    workerData: signals,
     execArgv: ['--expose-internals'],
     resourceLimits: { codeRangeSizeMb: 4, maxYoungGenerationSizeMb: 1, stackSizeMb: 1 },
   });

@@ -4,20 +4,15 @@
  */
 import { createRequire } from 'node:module';
 import { parentPort, workerData } from 'node:worker_threads';
+import { isLauncherKilled, LAUNCHER_VARIABLE } from '../base/io/launcher.js';
 import { removeQuietly } from '../base/io/temporary.js';
 import { Patience } from './patience.js';
-
-export interface WatchdogData {
-  readonly signals: readonly NodeJS.Signals[];
-  /** The process that relaunched this one. The user takes it for the run, so the run must not outlive it. */
-  readonly launcher: number | undefined;
-}
 
 /** The main thread gets to end the run first, since it can do so by the signal that was sent. */
 const HEAD_START_MS = 500;
 const LAUNCHER_POLL_MS = 100;
 
-const { signals, launcher } = workerData as WatchdogData;
+const signals = workerData as NodeJS.Signals[];
 let temporaries: string[] = [];
 
 function endProcess(): void {
@@ -35,6 +30,6 @@ function listen(name: NodeJS.Signals, listener: () => void): void {
 }
 
 parentPort?.on('message', (paths: string[]) => (temporaries = paths));
-if (launcher !== undefined) setInterval(() => process.ppid !== launcher && endProcess(), LAUNCHER_POLL_MS);
+if (LAUNCHER_VARIABLE in process.env) setInterval(() => isLauncherKilled() && endProcess(), LAUNCHER_POLL_MS);
 const patience = new Patience(() => setTimeout(endProcess, HEAD_START_MS));
 for (const name of signals) listen(name, () => patience.noteSignal());

@@ -10,6 +10,7 @@ function isInstalled(command) {
 export const hasSamtools = isInstalled('samtools');
 export const hasPicard = isInstalled('PicardCommandLine');
 export const hasScript = process.platform === 'linux' && isInstalled('script');
+export const hasAcl = process.platform === 'linux' && isInstalled('setfacl');
 
 /** Runs samtools and gives its output as bytes. Throws if it fails. */
 export function samtoolsBytes(args, options = {}) {

@@ -5,6 +5,7 @@ import { inBackground } from '../../support/abort.js';
 import { type ByteSink, PipeSink } from './byte-sink.js';
 import { fileError, MergeBamError } from '../../support/errors.js';
 import { openFile } from '../handles.js';
+import { isLauncherKilled } from '../launcher.js';
 import { inRealFolder, isStandardStream, isWrittenThrough, realTarget, refuseProtected } from '../paths.js';
 import { removeTemporary, temporaryPathBeside } from '../temporary.js';
 import { inheritAccess, OWNER_ONLY } from './access.js';
@@ -101,6 +102,7 @@ export class Transaction {
    */
   commit(obsolete: readonly string[] = []): void {
     const files = this.sinks.filter((sink) => sink instanceof StagedFile);
+    if (isLauncherKilled()) throw new MergeBamError('ABORTED', 'Stopped by SIGKILL before the output was complete.');
     for (const file of files) refuseProtected(file.name);
     // A link to one of the new files is as right as before.
     const staysRight = (path: string): boolean =>
