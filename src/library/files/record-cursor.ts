@@ -1,10 +1,11 @@
-import { viewOf } from '../../base/support/bytes.js';
-import type { StoredRecord } from '../record/sam-record.js';
+import { Slab, StoredRecord } from '../record/stored-record.js';
 import type { BatchReader } from '../../pipeline/read/batch-reader.js';
 import { type RecordBatch, releaseBatch, Row } from '../../pipeline/batch/record-batch.js';
 
 /** A kept record holds on to this much of its neighbours, and not to its whole batch. */
 const SLAB_BYTES = 16384;
+/** Not every record grows by the same amount. */
+const SPARE_ROOM = 16;
 
 /** Gives a reader's records one at a time, in memory that is never used again. */
 export class RecordCursor {
@@ -12,9 +13,10 @@ export class RecordCursor {
   private batch: RecordBatch | undefined;
   private next = 0;
   private batchesRead = 0;
-  private slab = viewOf(new Uint8Array());
-  /** Where the slab's bytes stood in the batch. */
-  private slabStart = 0;
+  private slab = new Slab(Buffer.alloc(0));
+  /** Where the next record stands in the slab. */
+  private at = 0;
+  /** The first record of the batch that is not in the slab. */
   private slabEnd = 0;
   private loading: Promise<void> | undefined;
 
@@ -27,10 +29,11 @@ export class RecordCursor {
   take(): StoredRecord | undefined {
     const { batch } = this;
     if (!batch || this.next === batch.count) return undefined;
-    const start = batch.rows[this.next * Row.Width + Row.Start];
-    if (start >= this.slabEnd) this.copySlab(batch, start);
+    if (this.next === this.slabEnd) this.copySlab(batch);
+    const record = new StoredRecord(this.slab, this.at, this.reader.input.references);
+    this.at += startOf(batch, this.next + 1) - startOf(batch, this.next) + this.slab.room;
     this.next++;
-    return { view: this.slab, at: start - this.slabStart, references: this.reader.input.references };
+    return record;
   }
 
   load(): Promise<void> {
@@ -54,13 +57,26 @@ export class RecordCursor {
     this.next = this.slabEnd = 0;
   }
 
-  private copySlab({ bytes, rows, count }: RecordBatch, start: number): void {
-    let last = this.next + 1;
-    while (last < count && rows[last * Row.Width + Row.Start] - start < SLAB_BYTES) last++;
-    this.slabStart = start;
-    this.slabEnd = rows[last * Row.Width + Row.Start];
-    const slab = Buffer.allocUnsafeSlow(this.slabEnd - start);
-    slab.set(bytes.subarray(start, this.slabEnd));
-    this.slab = viewOf(slab);
+  /** Where the caller made the last slab's records grow, these get room to do so in place. */
+  private copySlab(batch: RecordBatch): void {
+    const { growth } = this.slab;
+    const room = growth > 0 ? Math.min(growth + SPARE_ROOM, SLAB_BYTES) : 0;
+    const first = this.next;
+    const start = startOf(batch, first);
+    const placeOf = (record: number): number => startOf(batch, record) - start + (record - first) * room;
+    let end = first + 1;
+    while (end < batch.count && placeOf(end) < SLAB_BYTES) end++;
+    const bytes = Buffer.allocUnsafeSlow(placeOf(end));
+    bytes.set(batch.bytes.subarray(start, startOf(batch, end)));
+    for (let record = end - 1; room > 0 && record > first; record--) {
+      bytes.copyWithin(placeOf(record), startOf(batch, record) - start, startOf(batch, record + 1) - start);
+    }
+    this.slab = new Slab(bytes, room);
+    this.at = 0;
+    this.slabEnd = end;
   }
+}
+
+function startOf({ rows }: RecordBatch, record: number): number {
+  return rows[record * Row.Width + Row.Start];
 }

@@ -1,6 +1,6 @@
 import type { Writable } from 'node:stream';
 import { abortable, onAbort, throwIfAborted } from '../../base/support/abort.js';
-import { ByteBuilder, bufferOf } from '../../base/support/bytes.js';
+import { ByteBuilder } from '../../base/support/bytes.js';
 import { checkChoice, checkRange, refuseOption, requirePathOrStream } from '../../base/support/value-checks.js';
 import { MergeBamError } from '../../base/support/errors.js';
 import { isWrittenThrough } from '../../base/io/paths.js';
@@ -9,10 +9,11 @@ import { printable } from '../../base/support/wording.js';
 import { RecordChecker } from '../../formats/bam/structure-check.js';
 import { contigNamesOf, withContigs } from '../record/record-contigs.js';
 import { RecordFault } from '../../formats/bam/record-fault.js';
-import { Field, recordEnd, ReferenceId } from '../../formats/bam/record-layout.js';
+import { Field, ReferenceId } from '../../formats/bam/record-layout.js';
 import type { References } from '../../formats/header/references.js';
 import type { SamFileHeader } from '../header/sam-file-header.js';
-import type { SamRecord, StoredRecord } from '../record/sam-record.js';
+import type { SamRecord } from '../record/sam-record.js';
+import { StoredRecord } from '../record/stored-record.js';
 import {
   formatOfName,
   isIndexable,
@@ -150,9 +151,8 @@ export class SamFileWriter {
   #stage(record: SamRecord): void {
     const staged = this.#staged;
     try {
-      const { view, at } = this.#withOurIds(record.stored);
       staged.length = 0;
-      staged.append(bufferOf(view).subarray(at, recordEnd(view, at)));
+      staged.append(this.#withOurIds(record.stored).contents());
       this.#checker.check(staged.view, 0, staged.length);
       const disorder = this.#to.validator.accept(staged.view, 0, this.#to.references);
       if (disorder) throw new RecordFault(`the records are ${disorder}`, 'NOT_SORTED');
@@ -169,7 +169,10 @@ export class SamFileWriter {
     if (!this.#hasOurIds.has(own)) this.#hasOurIds.set(own, own.equals(references));
     if (this.#hasOurIds.get(own) && view.getInt32(at + Field.MateReference, true) !== ReferenceId.Foreign)
       return stored;
-    return { view: withContigs(view, at, contigNamesOf(view, at, own), references, foreignMates), at: 0, references };
+    return StoredRecord.alone(
+      withContigs(view, at, contigNamesOf(view, at, own), references, foreignMates),
+      references,
+    );
   }
 
   async #commit(): Promise<void> {

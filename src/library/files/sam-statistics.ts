@@ -1,3 +1,4 @@
+import { INSPECT, inspected, type Inspection } from '../inspection.js';
 import type { SamRecord } from '../record/sam-record.js';
 import { FlagCounts, type Flagstat, kindOf } from '../../pipeline/batch/flag-counts.js';
 import { formatStatistics, statisticsOf, type StatisticsValues } from '../../pipeline/batch/stats-table.js';
@@ -27,5 +28,10 @@ export class SamStatistics {
 
   toJSON(): StatisticsValues {
     return this.values;
+  }
+
+  /** @internal */
+  [INSPECT](...inspection: Inspection): string {
+    return inspected('SamStatistics', this, inspection);
   }
 }

@@ -3,6 +3,7 @@ import { MergeBamError } from '../../base/support/errors.js';
 import { quote } from '../../base/support/wording.js';
 import { TAG_KEY } from '../../formats/header/characters.js';
 import { fieldOf, lineType, parseSequenceLine, withField } from '../../formats/header/header-lines.js';
+import { INSPECT, inspected, type Inspection } from '../inspection.js';
 
 export type HeaderRecordType = 'HD' | 'SQ' | 'RG' | 'PG';
 
@@ -103,6 +104,15 @@ export class SamHeaderRecord {
   /** The line, without a newline. */
   toString(): string {
     return fromByteString(this.#line);
+  }
+
+  toJSON(): Pick<SamHeaderRecord, 'type' | 'key' | 'tags'> {
+    return { type: this.type, key: this.key, tags: this.tags };
+  }
+
+  /** @internal */
+  [INSPECT](...inspection: Inspection): string {
+    return inspected('SamHeaderRecord', this, inspection);
   }
 
   get #fixedTags(): readonly string[] {

@@ -3,11 +3,21 @@ import { quote } from '../../base/support/wording.js';
 import { type Header, headerOfLines } from '../../formats/header/header-lines.js';
 import { NOT_FOUND } from '../../formats/header/name-table.js';
 import type { References } from '../../formats/header/references.js';
+import { INSPECT, inspected, type Inspection } from '../inspection.js';
 import { headerField, type HeaderRecordType, isRecordLine, refuseHeader, SamHeaderRecord } from './editable-line.js';
 
 export interface Contig {
   readonly name: string;
   readonly length: number;
+}
+
+/** A header as plain data: the tags of each line by its type, and the comments. */
+export interface SamFileHeaderJson {
+  readonly HD?: Record<string, string>;
+  readonly SQ: Record<string, string>[];
+  readonly RG: Record<string, string>[];
+  readonly PG: Record<string, string>[];
+  readonly CO: string[];
 }
 
 /** A comment, or a line of an unknown type, is held as its bytes. */
@@ -150,6 +160,16 @@ export class SamFileHeader {
   /** The header as SAM text. */
   toString(): string {
     return this.lines().reduce((text, line) => `${text}${line}\n`, '');
+  }
+
+  toJSON(): SamFileHeaderJson {
+    const [SQ, RG, PG] = (['SQ', 'RG', 'PG'] as const).map((type) => this.records(type).map(({ tags }) => tags));
+    return { HD: this.get('HD')?.tags, SQ, RG, PG, CO: this.comments };
+  }
+
+  /** @internal */
+  [INSPECT](...inspection: Inspection): string {
+    return inspected('SamFileHeader', this, inspection);
   }
 
   #byteLines(): ByteString[] {

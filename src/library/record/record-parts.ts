@@ -1,10 +1,9 @@
 import { ByteBuilder } from '../../base/support/bytes.js';
-import { inMebibytes, LIMITS } from '../../base/support/limits.js';
 import { updateBin } from '../../formats/bam/binning.js';
 import { LONG_CIGAR_GROWTH, moveCigarToTag } from '../../formats/bam/long-cigar.js';
-import { RecordFault } from '../../formats/bam/record-fault.js';
 import { cigarStart, Field, recordEnd, sequenceStart, tagsStart } from '../../formats/bam/record-layout.js';
 import { findLongCigar, MOST_CIGAR_OPERATIONS, TagAt, tagEnd } from '../../formats/bam/tag-layout.js';
+import { checkRecordSize } from './stored-record.js';
 
 /** A BAM record taken apart, so that a part can change its size. A long CIGAR is the `cigar`, and not a tag. */
 export interface RecordParts {
@@ -44,9 +43,7 @@ export function splitRecord(view: DataView, record: number): RecordParts {
 export function joinRecord({ fixedFields, name, cigar, bases, qualities, tags }: RecordParts): DataView {
   const pieces = [fixedFields, name, cigar, bases, qualities, ...tags];
   const size = pieces.reduce((sum, { length }) => sum + length, 0);
-  if (size + LONG_CIGAR_GROWTH > LIMITS.recordBytes) {
-    throw new RecordFault(`it is larger than the limit of ${inMebibytes(LIMITS.recordBytes)}`, 'LIMIT_EXCEEDED');
-  }
+  checkRecordSize(size + LONG_CIGAR_GROWTH);
   const out = new ByteBuilder(Buffer.allocUnsafe(size + LONG_CIGAR_GROWTH));
   for (const piece of pieces) out.append(piece);
   const { view } = out;

@@ -2,36 +2,23 @@ import { ByteBuilder, bufferOf, fromByteString, toByteString, viewOf } from '../
 import { MergeBamError } from '../../base/support/errors.js';
 import { printable } from '../../base/support/wording.js';
 import { updateBin } from '../../formats/bam/binning.js';
-import { Cigar } from './cigar.js';
-import * as values from './field-values.js';
-import { RecordChecker } from '../../formats/bam/structure-check.js';
-import { contigId, type ContigNames, contigNamesOf, withContigs } from './record-contigs.js';
 import { RecordFault } from '../../formats/bam/record-fault.js';
-import { Field, LAST_POSITION, readName, recordEnd, referenceSpan } from '../../formats/bam/record-layout.js';
-import { joinRecord, type RecordParts, splitRecord } from './record-parts.js';
-import { brokenRule } from './specification-rules.js';
+import { Field, LAST_POSITION, readName, referenceSpan } from '../../formats/bam/record-layout.js';
+import { RecordChecker } from '../../formats/bam/structure-check.js';
 import type { References } from '../../formats/header/references.js';
-import type { SamFileHeader } from '../header/sam-file-header.js';
 import { parseSamLines } from '../../formats/sam/sam-parser.js';
 import { printSamLines } from '../../formats/sam/sam-printer.js';
-import type { SamRecordFields } from './sam-record-fields.js';
-import { findLongCigar, findTag, TagAt, tagEnd, TagKey } from '../../formats/bam/tag-layout.js';
-import {
-  decodeTag,
-  encodeTag,
-  type SamTag,
-  type SamTagType,
-  type TagValue,
-  type TagValues,
-  usualType,
-} from './tag-values.js';
-
-/** @internal Where a record's bytes lie, and the contigs that its IDs stand for. */
-export interface StoredRecord {
-  readonly view: DataView;
-  readonly at: number;
-  readonly references: References;
-}
+import type { SamFileHeader } from '../header/sam-file-header.js';
+import { INSPECT, inspected, type Inspection } from '../inspection.js';
+import { Cigar } from './cigar.js';
+import * as values from './field-values.js';
+import { contigId, type ContigNames, contigNamesOf, withContigs } from './record-contigs.js';
+import { joinRecord, type RecordParts, splitRecord } from './record-parts.js';
+import { getTag, listTags, removeTag, setTag } from './record-tags.js';
+import { checkFields, jsonOf, type SamRecordFields, type SamRecordJson } from './sam-record-fields.js';
+import { brokenRule } from './specification-rules.js';
+import { StoredRecord } from './stored-record.js';
+import type { SamTag, SamTagType, TagValue, TagValues } from './tag-values.js';
 
 /** One alignment: BAM bytes, of which a field is decoded when it is asked for. SAM's * and 0 are undefined. */
 export class SamRecord {
@@ -46,6 +33,7 @@ export class SamRecord {
     this.#header = header;
     this.#stored = stored ?? parseLine('*\t4\t*\t0\t0\t*\t*\t0\t0\t*\t*', header.contigTable);
     if (!fields) return;
+    checkFields(fields);
     const { tags = {}, sequence, flag = fields.referenceName === undefined ? 4 : 0, ...others } = fields;
     const given = Object.entries(others).filter(([, value]) => value !== undefined);
     // The qualities depend on the sequence, and a mate on `=` on the contig, so those two come first.
@@ -191,7 +179,7 @@ export class SamRecord {
     }));
   }
 
-  /** A copy of the Phred scores. */
+  /** A copy of the Phred scores. Changing it leaves the record as it is, until it is assigned back. */
   get qualities(): Uint8Array | undefined {
     return values.decodeQualities(this.#parts().qualities);
   }
@@ -210,37 +198,31 @@ export class SamRecord {
 
   /** In the record's order. */
   get tags(): SamTag[] {
-    return this.#parts().tags.flatMap((tag) => (keyOf(tag) === TagKey.ForeignMate ? [] : decodeTag(tag)));
+    return listTags(this.#stored);
   }
 
   /** With a `type`, a tag of another type is an error. */
   getTag(key: string): TagValue | undefined;
   getTag<Type extends SamTagType>(key: string, type: Type): TagValues[Type] | undefined;
   getTag(key: string, type?: SamTagType): TagValue | undefined {
-    const { view, at } = this.#stored;
-    const start = findTag(view, at, keyOf(key));
-    if (start === TagAt.Absent || start === findLongCigar(view, at)) return undefined;
-    const tag = decodeTag(bufferOf(view).subarray(start, tagEnd(view, start)));
-    if (type === undefined || type === tag.type) return tag.value;
+    const tag = getTag(this.#stored, key);
+    if (!tag || type === undefined || type === tag.type) return tag?.value;
     throw recordError(this.name, new RecordFault(`its tag ${key} has type ${tag.type}, not ${type}`));
   }
 
   /** Replaces a tag where it stands, or adds it last. Without a `type`, the older tag tells, or else the value. */
   setTag(key: string, value: TagValue, type?: SamTagType): this {
-    this.#rebuild(({ tags }) => {
-      const place = tags.findIndex((tag) => keyOf(tag) === keyOf(key));
-      const kind = type ?? usualType(value, place < 0 ? undefined : decodeTag(tags[place]));
-      const others = tags.filter((tag) => keyOf(tag) !== keyOf(key));
-      return { tags: others.toSpliced(place < 0 ? others.length : place, 0, encodeTag(key, value, kind)) };
-    });
+    try {
+      setTag(this.#stored, key, value, type);
+    } catch (error) {
+      throw error instanceof RecordFault ? recordError(this.name, error) : error;
+    }
     return this;
   }
 
   /** Tells whether the record had the tag. */
   removeTag(key: string): boolean {
-    if (this.getTag(key) === undefined) return false;
-    this.#rebuild(({ tags }) => ({ tags: tags.filter((tag) => keyOf(tag) !== keyOf(key)) }));
-    return true;
+    return removeTag(this.#stored, key);
   }
 
   /** Throws INVALID_RECORD where fields contradict each other, the header or the specification. */
@@ -255,20 +237,27 @@ export class SamRecord {
   }
 
   clone(): SamRecord {
-    return new SamRecord(this.#header, undefined, { ...this.#stored, view: joinRecord(this.#parts()), at: 0 });
+    return new SamRecord(
+      this.#header,
+      undefined,
+      StoredRecord.alone(joinRecord(this.#parts()), this.#stored.references),
+    );
   }
 
   /** The line of SAM, without a newline. */
   toString(): string {
-    const { view, at, references } = this.#stored;
     const line = new ByteBuilder();
-    this.#explained(() => printSamLines(bufferOf(view).subarray(at, recordEnd(view, at)), references, line));
+    this.#explained(() => printSamLines(this.#stored.contents(), this.#stored.references, line));
     return bufferOf(line.bytes).toString('utf8', 0, line.length - 1);
   }
 
-  /** @internal So that `console.log` shows the fields. */
-  [Symbol.for('nodejs.util.inspect.custom')](): string {
-    return `SamRecord ${this.toString()}`;
+  toJSON(): SamRecordJson {
+    return jsonOf(this);
+  }
+
+  /** @internal */
+  [INSPECT](...inspection: Inspection): string {
+    return inspected('SamRecord', this, inspection);
   }
 
   #int32(field: Field): number {
@@ -300,7 +289,7 @@ export class SamRecord {
     const names = { ...contigNamesOf(view, at, this.#stored.references), [which]: contig };
     this.#explained(() => {
       contigId('contig', contig, references);
-      this.#stored = { view: withContigs(view, at, names, references, true), at: 0, references };
+      this.#stored = StoredRecord.alone(withContigs(view, at, names, references, true), references);
     });
   }
 
@@ -310,7 +299,8 @@ export class SamRecord {
 
   #rebuild(change: (parts: RecordParts) => Partial<RecordParts>): void {
     const parts = this.#parts();
-    this.#stored = { ...this.#stored, view: this.#explained(() => joinRecord({ ...parts, ...change(parts) })), at: 0 };
+    const view = this.#explained(() => joinRecord({ ...parts, ...change(parts) }));
+    this.#stored = StoredRecord.alone(view, this.#stored.references);
   }
 
   #checked(label: string, value: number, lowest: number, highest: number): number {
@@ -322,17 +312,11 @@ export class SamRecord {
   }
 }
 
-/** As TagKey numbers them. No tag has the number of a key that is not two characters. */
-function keyOf(tag: Uint8Array | string): number {
-  if (typeof tag !== 'string') return tag[0] | (tag[1] << 8);
-  return /^[!-~]{2}$/.test(tag) ? tag.charCodeAt(0) | (tag.charCodeAt(1) << 8) : -1;
-}
-
 function parseLine(line: string, references: References): StoredRecord {
   if (line.includes('\n')) throw new RecordFault('the text has more than one line');
   const out = new ByteBuilder();
   parseSamLines(Buffer.from(`${line}\n`), references, out, true);
-  return { view: viewOf(out.contents()), at: 0, references };
+  return StoredRecord.alone(viewOf(out.contents()), references);
 }
 
 function explained<T>(name: () => string, step: () => T): T {

@@ -2,11 +2,11 @@ import { quote } from '../../base/support/wording.js';
 import { TAG_KEY } from '../../formats/header/characters.js';
 import { Flag } from '../../formats/bam/record-layout.js';
 import type { SamFileHeader } from '../header/sam-file-header.js';
-import type { SamRecord } from './sam-record.js';
+import type { RecordValues } from './sam-record-fields.js';
 import type { SamTag } from './tag-values.js';
 
 /** The specification's rules that a readable record can still break. Readers and writers let such records pass. */
-export function brokenRule(record: SamRecord, header: SamFileHeader): string | undefined {
+export function brokenRule(record: RecordValues, header: SamFileHeader): string | undefined {
   if (!/^[!-?A-~]+$/.test(record.name)) return 'its name holds a space, an @ or a character outside ASCII';
   if (!/^H?S?[^SH]*S?H?$/.test(record.cigar.operations.map(({ operator }) => operator).join(''))) {
     return 'its CIGAR has a clip that is not at an end, or a soft clip outside a hard one';
@@ -14,7 +14,7 @@ export function brokenRule(record: SamRecord, header: SamFileHeader): string | u
   return brokenPlace(record, header) ?? brokenTag(record.tags, header);
 }
 
-function brokenPlace(record: SamRecord, header: SamFileHeader): string | undefined {
+function brokenPlace(record: RecordValues, header: SamFileHeader): string | undefined {
   const { flag, position, referenceName, mateReferenceName } = record;
   const unknown = [referenceName, mateReferenceName].find((name) => name && !header.get('SQ', name));
   if (unknown) return `the contig ${quote(unknown)} has no @SQ line`;

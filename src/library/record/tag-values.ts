@@ -1,6 +1,6 @@
-import { bufferOf, viewOf } from '../../base/support/bytes.js';
+import { bufferOf, type ByteBuilder, toByteString, viewOf } from '../../base/support/bytes.js';
 import { quote } from '../../base/support/wording.js';
-import { TAG_KEY } from '../../formats/header/characters.js';
+import { Char, isDigit } from '../../formats/header/characters.js';
 import { checkedInteger } from './field-values.js';
 import { shortestSingle } from '../../formats/sam/number-printer.js';
 import { RecordFault } from '../../formats/bam/record-fault.js';
@@ -32,10 +32,10 @@ const ARRAY_TYPES = new Map<TagType, new (length: number) => TagArray>([
 ]);
 
 const TEXT_RULES = {
-  A: [/^[!-~]$/, 'one printable character'],
-  Z: [/^\P{Cc}*$/u, 'text without tabs, line breaks and other control characters'],
-  H: [/^([\dA-Fa-f]{2})*$/, 'an even number of hexadecimal digits'],
-} as const;
+  A: { pattern: /^[!-~]$/, wording: 'one printable character' },
+  Z: { pattern: /^\P{Cc}*$/u, wording: 'text without tabs, line breaks and other control characters' },
+  H: { pattern: /^([\dA-Fa-f]{2})*$/, wording: 'an even number of hexadecimal digits' },
+};
 
 /** Takes one whole BAM tag. */
 export function decodeTag(bytes: Uint8Array): SamTag {
@@ -65,52 +65,88 @@ export function decodeTag(bytes: Uint8Array): SamTag {
   }
 }
 
-export function encodeTag(key: string, value: TagValue, type: SamTagType): Uint8Array {
-  const unfit = (rule: string): RecordFault => new RecordFault(`its tag ${key} of type ${type} must be ${rule}`);
-  if (!TAG_KEY.test(key)) throw new RecordFault(`${quote(key)} is not a tag's key, such as NM or X1`);
-  if (type === 'i' || type === 'f') {
-    if (typeof value !== 'number') throw unfit('a number');
-    if (type === 'i')
-      return numberTag(key, smallestIntegerType(checkedInteger(key, value, -(2 ** 31), 2 ** 32 - 1)), value);
-    if (Number.isFinite(value) && !Number.isFinite(Math.fround(value))) throw unfit('within single precision');
-    return numberTag(key, TagType.Float, value);
-  }
-  if (type === 'B') {
-    const element = [...ARRAY_TYPES].find(([, array]) => value instanceof array)?.[0];
-    if (element === undefined || typeof value !== 'object') throw unfit('a typed array of 8, 16 or 32 bits');
-    return arrayTag(key, element, value);
-  }
-  if (!(type in TEXT_RULES)) throw unfit('of type A, i, f, Z, H or B instead');
-  const [pattern, rule] = TEXT_RULES[type];
-  if (typeof value !== 'string' || !pattern.test(value)) throw unfit(rule);
-  return Buffer.from(`${key}${type}${value}${type === 'A' ? '' : '\0'}`);
+/** Appends one whole BAM tag. */
+export function encodeTag(key: string, value: TagValue, type: SamTagType, out: ByteBuilder): void {
+  if (!isTagKey(key)) throw new RecordFault(`${quote(String(key))} is not a tag's key, such as NM or X1`);
+  if (type === 'i' || type === 'f') encodeNumber(key, value, type, out);
+  else if (type === 'Z' || type === 'A' || type === 'H') encodeText(key, value, type, out);
+  else if (type === 'B') encodeArray(key, value, out);
+  else throw unfit(key, type, 'of type A, i, f, Z, H or B instead');
 }
 
 /** A value keeps the type of the tag that it replaces, `older`, where it is of that kind. */
-export function usualType(value: TagValue, older?: SamTag): SamTagType {
-  if (older && older.type !== 'i' && typeof older.value === typeof value) return older.type;
-  if (typeof value === 'number') return Number.isInteger(value) ? 'i' : 'f';
-  return typeof value === 'string' ? 'Z' : 'B';
+export function usualType(value: TagValue, older?: TagType): SamTagType {
+  if (typeof value === 'string') return older === TagType.Character ? 'A' : older === TagType.Hex ? 'H' : 'Z';
+  if (typeof value !== 'number') return 'B';
+  return Number.isInteger(value) && older !== TagType.Float && older !== TagType.Double ? 'i' : 'f';
 }
 
-function emptyTag(key: string, type: TagType, size: number): Uint8Array {
-  const bytes = new Uint8Array(3 + size);
-  bytes.set([key.charCodeAt(0), key.charCodeAt(1), type]);
-  return bytes;
+/** TAG_KEY by character codes, since matching a pattern for each tag that is set takes too long. */
+function isTagKey(key: string): boolean {
+  if (typeof key !== 'string' || key.length !== 2) return false;
+  return isLetter(key.charCodeAt(0)) && (isLetter(key.charCodeAt(1)) || isDigit(key.charCodeAt(1)));
 }
 
-function numberTag(key: string, type: TagType, value: number): Uint8Array {
-  const bytes = emptyTag(key, type, VALUE_SIZES[type]);
-  writeNumber(viewOf(bytes), 3, type, value);
-  return bytes;
+function isLetter(code: number): boolean {
+  return (code | 0x20) >= 0x61 && (code | 0x20) <= 0x7a;
 }
 
-function arrayTag(key: string, element: TagType, values: TagArray): Uint8Array {
-  const bytes = emptyTag(key, TagType.Array, 5 + values.byteLength);
-  const view = viewOf(bytes);
-  view.setUint8(3, element);
-  view.setUint32(4, values.length, true);
-  let at = 8;
-  for (const value of values) at = writeNumber(view, at, element, value);
-  return bytes;
+/** Writes the key and type, makes room for `size` more bytes, and gives their place. */
+function startTag(key: string, type: TagType, size: number, out: ByteBuilder): number {
+  out.reserve(3 + size);
+  const { bytes, length } = out;
+  bytes[length] = key.charCodeAt(0);
+  bytes[length + 1] = key.charCodeAt(1);
+  bytes[length + 2] = type;
+  return length + 3;
+}
+
+function encodeNumber(key: string, value: TagValue, type: 'i' | 'f', out: ByteBuilder): void {
+  if (typeof value !== 'number') throw unfit(key, type, 'a number');
+  if (type === 'f' && Number.isFinite(value) && !Number.isFinite(Math.fround(value))) {
+    throw unfit(key, type, 'within single precision');
+  }
+  const stored =
+    type === 'f' ? TagType.Float : smallestIntegerType(checkedInteger(key, value, -(2 ** 31), 2 ** 32 - 1));
+  const at = startTag(key, stored, VALUE_SIZES[stored], out);
+  out.length = writeNumber(out.view, at, stored, value);
+}
+
+function encodeText(key: string, value: TagValue, type: keyof typeof TEXT_RULES, out: ByteBuilder): void {
+  if (typeof value !== 'string') throw unfit(key, type, TEXT_RULES[type].wording);
+  const start = startTag(key, type.charCodeAt(0), value.length + 1, out);
+  const isPlain = copyPlainText(value, out.bytes, start);
+  if (!(isPlain && type === 'Z') && !TEXT_RULES[type].pattern.test(value)) {
+    throw unfit(key, type, TEXT_RULES[type].wording);
+  }
+  out.length = start;
+  if (isPlain) out.length += value.length;
+  else out.appendText(toByteString(value));
+  if (type === 'A') return;
+  out.reserve(1);
+  out.bytes[out.length++] = 0;
+}
+
+/** Stops, and gives false, at a character that is not printable ASCII. */
+function copyPlainText(text: string, bytes: Uint8Array, at: number): boolean {
+  for (let index = 0; index < text.length; index++) {
+    const code = text.charCodeAt(index);
+    if (code < Char.Space || code > Char.Tilde) return false;
+    bytes[at + index] = code;
+  }
+  return true;
+}
+
+function encodeArray(key: string, values: TagValue, out: ByteBuilder): void {
+  const element = [...ARRAY_TYPES].find(([, array]) => values instanceof array)?.[0];
+  if (element === undefined || typeof values !== 'object') throw unfit(key, 'B', 'a typed array of 8, 16 or 32 bits');
+  const at = startTag(key, TagType.Array, 5 + values.byteLength, out);
+  out.view.setUint8(at, element);
+  out.view.setUint32(at + 1, values.length, true);
+  out.length = at + 5;
+  for (const value of values) out.length = writeNumber(out.view, out.length, element, value);
+}
+
+function unfit(key: string, type: string, rule: string): RecordFault {
+  return new RecordFault(`its tag ${key} of type ${type} must be ${rule}`);
 }
