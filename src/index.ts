@@ -15,6 +15,8 @@ export type { Shard } from './formats/indexes/shards.js';
 
 export type { Flagstat, FlagstatCounts } from './pipeline/batch/flag-counts.js';
 export type { OutputFormat } from './pipeline/write/output-format.js';
+export type { ContigCounts, IndexCounts } from './library/files/indexed-file.js';
+export type { SamSource } from './library/files/reader-source.js';
 export { type SamFileOptions, SamFileReader, type SamFileReaderOptions } from './library/files/sam-file-reader.js';
 export { SamFileWriter, type SamFileWriterOptions } from './library/files/sam-file-writer.js';
 export { SamStatistics } from './library/files/sam-statistics.js';

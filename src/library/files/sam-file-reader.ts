@@ -1,20 +1,19 @@
-import type { Readable } from 'node:stream';
-import { findContig, type Region, UNPLACED_READS } from '../../formats/indexes/regions.js';
-import { selectionOf } from '../../formats/indexes/selection.js';
 import { abortable, inBackground, onAbort, throwIfAborted } from '../../base/support/abort.js';
-import { requirePathOrStream } from '../../base/support/value-checks.js';
 import { MergeBamError } from '../../base/support/errors.js';
-import { openSource, sourceOfStream } from '../../base/io/sources/open-source.js';
 import { Flag } from '../../formats/bam/record-layout.js';
+import type { Region } from '../../formats/indexes/regions.js';
+import { selectionOf, uniteRegions } from '../../formats/indexes/selection.js';
+import { createFilePool, type FilePool } from '../../pipeline/file-pool.js';
+import { BatchReader } from '../../pipeline/read/batch-reader.js';
+import { Input } from '../../pipeline/read/input.js';
 import { SamFileHeader } from '../header/sam-file-header.js';
 import { SamRecord } from '../record/sam-record.js';
-import { BatchReader } from '../../pipeline/read/batch-reader.js';
-import { InputIndex } from '../../pipeline/read/input-index.js';
-import { Input } from '../../pipeline/read/input.js';
+import { type IndexCounts, IndexedFile } from './indexed-file.js';
+import { regionOfBounds, regionOfText } from './reader-regions.js';
+import { openReaderSource, type SamSource } from './reader-source.js';
 import { RecordCursor } from './record-cursor.js';
 import { SamStatistics } from './sam-statistics.js';
 import { type SortValidation, SortValidator } from './sort-validator.js';
-import { createFilePool, type FilePool } from '../../pipeline/file-pool.js';
 
 /** What a reader and a writer both take. */
 export interface SamFileOptions {
@@ -36,17 +35,20 @@ export interface SamFileReaderOptions extends SamFileOptions {
 
 /** Reads SAM, BAM or CRAM. `for await` gives the records, and goes on from where the last loop stopped. */
 export class SamFileReader implements AsyncIterable<SamRecord> {
-  /** Of the records given so far. */
+  /** Of the records given so far, apart from those of queries. */
   readonly statistics = new SamStatistics();
   readonly #input: Input;
   readonly #pool: FilePool;
   readonly #options: SamFileReaderOptions;
   readonly #validator: SortValidator;
+  readonly #indexed: IndexedFile;
   #cursor: RecordCursor;
-  #index: InputIndex | undefined;
+  /** The cursors of the queries that are under way. */
+  readonly #queries = new Set<RecordCursor>();
   #section: Region | undefined;
   #recordCount = 0;
   #isMoving = false;
+  #isClosed = false;
   readonly #ignoreSignal: () => void;
   /** Thrown by every later read, so that a caller who catches it cannot pass over a record. */
   #failure: MergeBamError | undefined;
@@ -58,24 +60,21 @@ export class SamFileReader implements AsyncIterable<SamRecord> {
   ) {
     this.#input = input;
     this.#options = options;
-    this.#validator = new SortValidator(options.sortValidation ?? 'none', header);
+    this.#validator = this.#newValidator();
+    this.#indexed = new IndexedFile(input);
     this.#pool = createFilePool(options.threads);
-    this.#cursor = this.#newCursor();
-    this.#ignoreSignal = onAbort(options.signal, () => void inBackground(input.close()));
+    this.#cursor = this.#newCursor(input);
+    this.#ignoreSignal = onAbort(options.signal, () => void inBackground(this.#closeInputs()));
   }
 
   /** Tells the format by content, and reads the header. */
-  static async open(source: string | Readable, options: SamFileReaderOptions = {}): Promise<SamFileReader> {
+  static async open(source: SamSource, options: SamFileReaderOptions = {}): Promise<SamFileReader> {
     const { signal, reference, ignoreEOF, onWarning: warn } = options;
-    requirePathOrStream(source);
-    const raw =
-      typeof source === 'string'
-        ? await openSource(source, { signal })
-        : sourceOfStream('the stream', source, { signal });
+    const raw = await openReaderSource(source, signal);
     const { input, header } = await Input.open(raw, { signal, reference, ignoreEOF, warn });
     try {
       const reader = new SamFileReader(SamFileHeader.of(header), input, options);
-      if (options.index !== undefined) reader.#index = await InputIndex.open(input, options.index);
+      if (options.index !== undefined) await reader.#indexed.useIndex(options.index);
       return reader;
     } catch (error) {
       await input.close();
@@ -109,22 +108,42 @@ export class SamFileReader implements AsyncIterable<SamRecord> {
   }
 
   /**
+   * The records that overlap a region such as `chr1:1,000-2,000`, counted from 1 with both ends included. `*` is the
+   * reads that have no contig. Each query has its own place in the file, so several can run at once.
+   */
+  query(region: string): AsyncIterableIterator<SamRecord>;
+  /** The same for a contig's bases from `start` up to `end`, counted from 0 as in `setSection`. */
+  query(contig: string | number, start: number, end?: number): AsyncIterableIterator<SamRecord>;
+  query(place: string | number, start?: number, end?: number): AsyncIterableIterator<SamRecord> {
+    const isText = typeof place === 'string' && start === undefined && end === undefined;
+    return this.#recordsIn(
+      isText ? regionOfText(place, this.#input) : regionOfBounds(place, start ?? 0, end ?? Infinity, this.#input),
+    );
+  }
+
+  /** The reads of each contig, as the index counts them. */
+  async indexCounts(): Promise<IndexCounts> {
+    this.#requireOpen();
+    return this.#indexed.counts();
+  }
+
+  /**
    * From here on, gives the records that overlap a contig's bases from `start` up to `end`, counted from 0.
    * `*`, the empty string and -1 stand for the reads that have no contig.
    */
   async setSection(reference: string | number, start = 0, end = Infinity): Promise<this> {
     this.#requireUsable(this.#cursor);
-    const section = this.#regionOf(reference, start, end);
+    const section = regionOfBounds(reference, start, end, this.#input);
     this.#isMoving = true;
     try {
-      this.#index ??= await this.#findIndex();
+      const index = await this.#indexed.requireIndex();
       await this.#cursor.stop();
+      index.restrict(this.#input, uniteRegions([section]));
     } finally {
       this.#isMoving = false;
     }
-    this.#index.restrict(this.#input, section.end > section.start ? [section] : []);
     this.#section = section;
-    this.#cursor = this.#newCursor();
+    this.#cursor = this.#newCursor(this.#input, section);
     this.#validator.restart();
     return this;
   }
@@ -139,10 +158,10 @@ export class SamFileReader implements AsyncIterable<SamRecord> {
 
   /** Closes the file or destroys the stream, and stops the threads. Records stay valid. */
   async close(): Promise<void> {
-    this.#failure = new MergeBamError('INVALID_STATE', `${this.#input.name} has been closed. Open it again.`);
+    this.#isClosed = true;
     this.#ignoreSignal();
-    await this.#input.close();
-    await this.#cursor.stop();
+    await this.#closeInputs();
+    await Promise.all([this.#cursor, ...this.#queries].map((cursor) => cursor.stop()));
     await this.#pool.close();
   }
 
@@ -156,7 +175,7 @@ export class SamFileReader implements AsyncIterable<SamRecord> {
       const stored = cursor.take();
       if (stored) {
         const disorder = this.#validator.accept(stored.view, stored.at, stored.references);
-        if (disorder) throw (this.#failure = this.#notSorted(disorder));
+        if (disorder) throw (this.#failure = this.#notSorted(`record ${this.#recordCount + 1}`, disorder));
         const value = new SamRecord(this.header, undefined, stored);
         this.statistics.add(value);
         this.#recordCount++;
@@ -167,48 +186,60 @@ export class SamFileReader implements AsyncIterable<SamRecord> {
     }
   }
 
-  #newCursor(): RecordCursor {
-    const selection = this.#section && selectionOf([this.#section]);
-    const treatment = { order: 'none', foreignMates: this.#input.format === 'sam', selection } as const;
-    return new RecordCursor(new BatchReader(this.#input, treatment, this.#pool), this.#pool.size);
-  }
-
-  /** Checking an index moves the input, so a second one does it: without an index, reading goes on where it was. */
-  async #findIndex(): Promise<InputIndex> {
-    const { file, name, firstRecord, warn } = this.#input;
-    if (file && firstRecord !== undefined) {
-      const { input } = await Input.open(file.twin(), { ignoreEOF: true, warn });
-      const index = await InputIndex.find(input).finally(() => input.close());
-      if (index) return index;
+  async *#recordsIn(region: Region): AsyncGenerator<SamRecord, undefined> {
+    this.#requireOpen();
+    const input = await this.#indexed.borrow(uniteRegions([region]));
+    const cursor = this.#newCursor(input, region);
+    const validator = this.#newValidator();
+    this.#queries.add(cursor);
+    try {
+      for (;;) {
+        this.#requireOpen();
+        const stored = cursor.take();
+        if (stored) {
+          const disorder = validator.accept(stored.view, stored.at, stored.references);
+          if (disorder) throw this.#notSorted('in a query', disorder);
+          yield new SamRecord(this.header, undefined, stored);
+        } else if (cursor.hasEnded) return;
+        else await abortable(cursor.load(), this.#options.signal);
+      }
+    } finally {
+      await cursor.stop();
+      this.#queries.delete(cursor);
+      await this.#indexed.giveBack(input);
     }
-    const message = `A section needs a BAM file with an index, and ${name} has no usable one. Run samtools index on it.`;
-    throw new MergeBamError('INDEX_REQUIRED', message);
   }
 
-  #regionOf(contig: string | number, start: number, end: number): Region {
-    if (contig === '*' || contig === '' || contig === -1) return UNPLACED_READS;
-    const { name, references } = this.#input;
-    const refuse = (cause: string): MergeBamError => new MergeBamError('INVALID_REGION', `${name}: ${cause}`);
-    const reference = typeof contig === 'string' ? findContig(contig, references) : contig;
-    if (typeof reference === 'string') throw refuse(reference);
-    if (!(reference in references.lengths))
-      throw refuse(`no contig has the ID ${reference}. It has ${references.count}.`);
-    if (Number.isInteger(start) && start >= 0 && end >= start && Math.floor(end) === end)
-      return { reference, start, end };
-    throw refuse(`the section from ${start} to ${end} needs whole numbers from 0, the lower one first.`);
+  #newCursor(input: Input, region?: Region): RecordCursor {
+    const selection = region && selectionOf(uniteRegions([region]));
+    const treatment = { order: 'none', foreignMates: input.format === 'sam', selection } as const;
+    return new RecordCursor(new BatchReader(input, treatment, this.#pool), this.#pool.size);
   }
 
-  #notSorted(cause: string): MergeBamError {
-    const message = `${this.#input.name}, record ${this.#recordCount + 1}: ${cause}. Sort it with samtools sort.`;
+  #newValidator(): SortValidator {
+    return new SortValidator(this.#options.sortValidation ?? 'none', this.header);
+  }
+
+  async #closeInputs(): Promise<void> {
+    await Promise.all([this.#input.close(), this.#indexed.close()]);
+  }
+
+  #notSorted(place: string, cause: string): MergeBamError {
+    const message = `${this.#input.name}, ${place}: ${cause}. Sort it with samtools sort.`;
     return new MergeBamError('NOT_SORTED', message);
+  }
+
+  #requireOpen(): void {
+    if (this.#isClosed) throw new MergeBamError('INVALID_STATE', `${this.#input.name} has been closed. Open it again.`);
+    throwIfAborted(this.#options.signal);
   }
 
   /** `cursor` is the one with which the caller began. */
   #requireUsable(cursor: RecordCursor): void {
+    this.#requireOpen();
     if (this.#failure) throw this.#failure;
-    throwIfAborted(this.#options.signal);
     if (!this.#isMoving && cursor === this.#cursor) return;
-    const remedy = 'Await setSection before reading, and open a reader for each section that is read at the same time.';
+    const remedy = 'Await setSection before reading, and use query for regions that are read at the same time.';
     throw new MergeBamError('INVALID_STATE', `The section of ${this.#input.name} changed during a read. ${remedy}`);
   }
 }
