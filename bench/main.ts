@@ -1,12 +1,19 @@
-// npm run bench -- [--runs 3] [--threads 2] [--reads 2000000] [--dir DIR] [--real FILE.bam]... [NAME]...
+// npm run bench -- [OPTION]... [ROW]...   docs/performance.md describes the options.
 import { mkdirSync, rmSync } from 'node:fs';
 import { cpus, tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { parseArgs } from 'node:util';
-import { type Contest, Contests } from './contests.js';
-import { type Cost, inspect, isInstalled, measure, median } from './measure.js';
+import { Commands } from './contests/commands.js';
+import { libraryPrograms } from './contests/library.js';
+import { merges } from './contests/merges.js';
+import { realFigures, realMerge } from './contests/real-reads.js';
+import { repairs } from './contests/repairs.js';
+import { isInstalled, median } from './measure.js';
 import { libraryRate, serialRate } from './rates.js';
-import { samtools, Workloads } from './workloads.js';
+import { type Contest, type Figure, type Outcome, runContest } from './run-contest.js';
+import { samtools } from './samtools.js';
+import { printContest, printContestHeading, printHeading, printRow } from './tables.js';
+import { Workloads } from './workloads.js';
 
 const { values: options, positionals: names } = parseArgs({
   allowPositionals: true,
@@ -16,67 +23,82 @@ const { values: options, positionals: names } = parseArgs({
     reads: { type: 'string', default: '2000000' },
     dir: { type: 'string', default: join(tmpdir(), 'mergebam-bench') },
     real: { type: 'string', multiple: true, default: [] },
+    megabytes: { type: 'string', default: '500' },
+    samtoolsLevel: { type: 'string', multiple: true, default: [] },
+    prepare: { type: 'boolean', default: false },
   },
 });
-const [runs, threads] = [Number(options.runs), Number(options.threads)];
-const workloads = new Workloads(options.dir, Number(options.reads));
-const contests = new Contests(workloads, threads);
-const rates: Record<string, [string, () => Promise<number>]> = {
-  serial: ['The serial part alone, 4 inputs', async () => serialRate(await workloads.lanes('novaseq'))],
-  library: ['SamFileReader, flag and position', async () => libraryRate(await workloads.oneLane(), threads)],
+const [runs, threads, reads, megabytes] = (['runs', 'threads', 'reads', 'megabytes'] as const).map((name) => {
+  if (!/^[1-9]\d*$/.test(options[name])) throw new Error(`--${name} must be a whole number from 1.`);
+  return Number(options[name]);
+});
+const workloads = new Workloads(options.dir, reads);
+const outputs = join(workloads.folder, 'outputs');
+const commands = new Commands(outputs, threads);
+const contests = {
+  ...merges(workloads, commands),
+  ...repairs(workloads, commands),
+  ...libraryPrograms(workloads, commands),
 };
 
-function printRow(...cells: string[]): void {
-  console.log(`| ${cells.join(' | ')} |`);
-}
+/** Figures of single parts, which have no peer. */
+const parts: Record<string, { label: string; measure: () => Promise<number> }> = {
+  serial: {
+    label: 'The serial part alone, 4 inputs: million records a second',
+    measure: async () => (await serialRate(await workloads.lanes('novaseq'))) / 1e6,
+  },
+  library: {
+    label: 'Library: million records a second, reading flag and position',
+    measure: async () => (await libraryRate(await workloads.merged(), threads)) / 1e6,
+  },
+};
 
-function printHeading(...cells: string[]): void {
-  console.log();
-  printRow(...cells);
-  printRow(...cells.map(() => '---'));
-}
-
-/** A first run of each tool, which is not timed, fills the page cache and gives the output that is checked. */
-async function run({ title, reads, commands }: Contest): Promise<void> {
-  const contents = [];
-  for (const command of commands) {
-    measure(command, true);
-    contents.push(await inspect(command.output));
-    if (contents.at(-1)?.reads !== reads) throw new Error(`${title}: ${command.tool} did not write ${reads} records`);
-  }
-  if (contents[0].checksum !== contents[1].checksum) throw new Error(`${title}: our records differ from samtools'`);
-  const rounds = Array.from({ length: runs }, () => commands.map((command) => measure(command, false)));
-  const middle = (tool: number, what: keyof Cost): number => median(rounds.map((round) => round[tool][what]));
-  for (const [tool, command] of commands.entries()) {
-    rmSync(command.output, { force: true });
-    printRow(
-      tool === 0 ? title : '',
-      command.tool,
-      middle(tool, 'wallSeconds').toFixed(2),
-      middle(tool, 'cpuSeconds').toFixed(2),
-      middle(tool, 'peakMegabytes').toFixed(0),
-      (contents[tool].bytes / 1e6).toFixed(1),
-      `${(middle(1, 'wallSeconds') / middle(tool, 'wallSeconds')).toFixed(2)}x`,
-      (contents[tool].bytes / contents[1].bytes).toFixed(3),
-    );
-  }
-}
-
-const known = [...Object.keys(contests.all), ...Object.keys(rates)];
-const chosen = names.length + options.real.length > 0 ? names : known;
-if (!chosen.every((name) => known.includes(name))) throw new Error(`Choose from: ${known.join(' ')}`);
+const known = [...Object.keys(contests), ...Object.keys(parts)];
+const chosen = names.includes('all') || names.length + options.real.length === 0 ? known : names;
+if (!chosen.every((name) => known.includes(name))) throw new Error(`Choose from: all ${known.join(' ')}`);
 if (!['samtools', 'time'].every(isInstalled)) throw new Error('The benchmark needs samtools and GNU time on PATH.');
-mkdirSync(options.dir, { recursive: true });
 
-const versions = `Node ${process.versions.node}, ${samtools('--version').split('\n')[0]}`;
-console.log(`${cpus().length} cores of ${cpus()[0].model}, ${versions}, ${threads} threads, median of ${runs} runs`);
-printHeading('Work', 'Tool', 'Wall s', 'CPU s', 'Peak MB', 'Output MB', 'Speed', 'Size');
-for (const name of chosen) if (name in contests.all) await run(await contests.all[name]());
-for (const file of options.real) await run(await contests.recompressed(file));
+// All workloads are made first, so that nothing else runs beside a timed command.
+const real: Contest[] = [];
+for (const file of options.real) {
+  real.push(realMerge(commands, file, await workloads.tiled(file, megabytes), options.samtoolsLevel));
+}
+const simulated: Contest[] = [];
+for (const name of chosen) if (name in contests) simulated.push(await contests[name]());
+if (!options.prepare) await runAll();
 
-printHeading('Part', 'Million records a second');
-for (const [title, rate] of chosen.filter((name) => name in rates).map((name) => rates[name])) {
+async function runAll(): Promise<void> {
+  const versions = `Node ${process.versions.node}, ${samtools('--version').split('\n')[0]}`;
+  console.log(`${cpus().length} cores of ${cpus()[0].model}, ${versions}, ${threads} threads, median of ${runs} runs`);
+  printContestHeading();
+  const figures = realFigures(await runRows(real));
+  for (const row of await runRows(simulated)) figures.push(...(row.figures?.(row.outcome) ?? []));
+  for (const name of chosen) if (name in parts) figures.push(await measurePart(parts[name]));
+  printHeading('Figure', 'Value');
+  for (const figure of figures) printRow(...figure);
+}
+
+/** A row that fails is reported and sets the status, and the others still run. */
+async function runRows(rows: readonly Contest[]): Promise<(Contest & { outcome: Outcome })[]> {
+  const finished = [];
+  for (const contest of rows) {
+    mkdirSync(outputs, { recursive: true });
+    try {
+      const outcome = await runContest(contest, runs);
+      printContest(contest.runsOnce && runs > 1 ? `${contest.title} (one run)` : contest.title, outcome);
+      finished.push({ ...contest, outcome });
+    } catch (error) {
+      printRow(contest.title, 'FAILED');
+      console.error(error);
+      process.exitCode = 1;
+    }
+    rmSync(outputs, { recursive: true });
+  }
+  return finished;
+}
+
+async function measurePart({ label, measure }: (typeof parts)[string]): Promise<Figure> {
   const results: number[] = [];
-  while (results.length < runs) results.push(await rate());
-  printRow(title, (median(results) / 1e6).toFixed(1));
+  while (results.length < runs) results.push(await measure());
+  return [label, median(results).toFixed(1)];
 }

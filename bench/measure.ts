@@ -1,7 +1,6 @@
-import { spawn, spawnSync } from 'node:child_process';
-import { closeSync, openSync, readFileSync, rmSync, statSync } from 'node:fs';
-import { createInterface } from 'node:readline';
-import { crc32 } from 'node:zlib';
+import { spawnSync } from 'node:child_process';
+import { closeSync, openSync, readFileSync, rmSync } from 'node:fs';
+import { ENVIRONMENT } from './samtools.js';
 
 export interface Command {
   readonly tool: string;
@@ -22,20 +21,18 @@ export function isInstalled(command: string): boolean {
   return spawnSync('sh', ['-c', 'command -v "$0"', command]).status === 0;
 }
 
-/** Runs a command once under GNU time. */
-export function measure({ words, output, stdout: destination }: Command, keepsStdout: boolean): Cost {
+/** Runs a command once under GNU time. `keepsStdout` sends its standard output to its `output` file. */
+export function measure({ words, output, stdout: destination }: Command, keepsStdout = false): Cost {
   rmSync(output, { force: true });
   // Otherwise this run would pay for what the last one left unwritten.
   spawnSync('sync');
   const usage = `${output}.usage`;
   const stdout = openSync(destination && keepsStdout ? output : '/dev/null', 'w');
   const pipe = destination === 'a pipe' ? ['bash', '-o', 'pipefail', '-c', '"$@" | cat', 'bash'] : [];
-  // Node reads this file of certificates at every start, which has nothing to do with the work.
-  const env = { ...process.env, NODE_EXTRA_CA_CERTS: undefined };
   const started = performance.now();
   const run = spawnSync('time', ['-f', '%U %S %M', '-o', usage, ...pipe, ...words], {
     stdio: ['ignore', stdout, 'pipe'],
-    env,
+    env: ENVIRONMENT,
   });
   const wallSeconds = (performance.now() - started) / 1000;
   closeSync(stdout);
@@ -44,24 +41,11 @@ export function measure({ words, output, stdout: destination }: Command, keepsSt
   return { wallSeconds, cpuSeconds: user + system, peakMegabytes: (kilobytes * 1024) / 1e6 };
 }
 
-export interface Contents {
-  readonly bytes: number;
-  readonly reads: number;
-  /** Of the records as samtools prints them. It does not depend on their order, in which ties may differ. */
-  readonly checksum: number;
-}
-
-export async function inspect(path: string): Promise<Contents> {
-  const { stdout } = spawn('samtools', ['view', '-@1', path], { stdio: ['ignore', 'pipe', 'inherit'] });
-  let [reads, checksum] = [0, 0];
-  await new Promise((resolve) => {
-    const lines = createInterface(stdout).on('close', resolve);
-    lines.on('line', (line) => ([reads, checksum] = [reads + 1, (checksum + crc32(line)) % 2 ** 48]));
-  });
-  return { bytes: statSync(path).size, reads, checksum };
-}
-
 export function median(values: readonly number[]): number {
   const sorted = values.toSorted((a, b) => a - b);
   return (sorted[(sorted.length - 1) >> 1] + sorted[sorted.length >> 1]) / 2;
+}
+
+export function geometricMean(values: readonly number[]): number {
+  return Math.exp(values.reduce((sum, value) => sum + Math.log(value), 0) / values.length);
 }

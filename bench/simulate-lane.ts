@@ -19,6 +19,7 @@ interface Alignment {
 }
 
 export const CONTIGS = ['chr1', 'chr2', 'chr3', 'chr4'];
+export const FLOWCELL = 'H5WGHDSX2';
 const DEPTH = 30;
 const CONTIG_MARGIN = 2000;
 
@@ -57,6 +58,13 @@ export class LaneSimulator {
     yield piece;
   }
 
+  /** The genome as FASTA. */
+  genome(): string {
+    const linesOf = (contig: number): string =>
+      contigBases(contig, this.span + CONTIG_MARGIN).replace(/.{1,60}/g, '$&\n');
+    return CONTIGS.map((name, contig) => `>${name}\n${linesOf(contig)}`).join('');
+  }
+
   private *linesOf(contig: number): Generator<string> {
     const { lane, pairs } = this.lane;
     const bases = contigBases(contig, this.span + CONTIG_MARGIN);
@@ -67,7 +75,7 @@ export class LaneSimulator {
       const insert = this.readLength + 100 + this.below(150) + this.below(150);
       const [left, right] = [start, start + insert - this.readLength].map((position) => this.align(bases, position));
       const tile = `${1 + this.below(2)}${1 + this.below(6)}${10 + this.below(68)}`;
-      const name = `A00152:414:H5WGHDSX2:${lane}:${tile}:${1000 + this.below(31000)}:${1000 + this.below(36000)}`;
+      const name = `A00152:414:${FLOWCELL}:${lane}:${tile}:${1000 + this.below(31000)}:${1000 + this.below(36000)}`;
       const [leftFlag, rightFlag] = this.random() < 0.5 ? [99, 147] : [163, 83];
       yield this.line(name, leftFlag, contig, left, right, insert);
       const place = mates.findLastIndex(({ position }) => position <= right.position) + 1;

@@ -1,78 +1,112 @@
-import { execFileSync, spawn } from 'node:child_process';
-import { once } from 'node:events';
-import { existsSync, mkdirSync, renameSync, writeFileSync } from 'node:fs';
-import { join } from 'node:path';
-import { pipeline } from 'node:stream/promises';
+import { createHash } from 'node:crypto';
+import { existsSync, mkdirSync, readFileSync, renameSync, rmSync, writeFileSync } from 'node:fs';
+import { dirname, join, parse, resolve } from 'node:path';
+import { samtools, writeBam } from './samtools.js';
 import { CONTIGS, type Lane, LaneSimulator } from './simulate-lane.js';
+import { TiledReads } from './tile-reads.js';
 
 export interface Workload {
   readonly files: readonly string[];
   /** An RGAList whose IDs are those that `samtools merge -r` takes from the file names. */
   readonly list: string;
   readonly reads: number;
+  /** The FASTA file, where the files are CRAM. */
+  readonly reference?: string;
 }
 
-export function samtools(...args: string[]): string {
-  return execFileSync('samtools', args, { encoding: 'utf8' });
-}
+const USUAL_LANES = 4;
+/** The ID of the one read group of the merged lanes. */
+export const OLD_GROUP = 'old';
 
 /** Makes inputs, all written by samtools, and keeps them for the next run. */
 export class Workloads {
-  constructor(
-    readonly folder: string,
-    /** In the usual workload. */
-    readonly reads: number,
-  ) {}
+  readonly folder: string;
 
-  async lanes(profile: Lane['profile'], lanes = 4, reads = this.reads): Promise<Workload> {
-    const folder = join(this.folder, `${profile}-${lanes}-${reads}`);
+  /** `reads` are those of the usual simulated workload. */
+  constructor(
+    folder: string,
+    readonly reads: number,
+  ) {
+    this.folder = resolve(folder);
+  }
+
+  async lanes(profile: Lane['profile'], lanes = USUAL_LANES, reads = this.reads): Promise<Workload> {
+    const files = this.laneFiles(`${profile}-${lanes}-${reads}`, lanes);
     const pairs = Math.floor(reads / lanes / 2);
-    const files = Array.from({ length: lanes }, (_, index) => join(folder, `lane${index + 1}.bam`));
-    mkdirSync(folder, { recursive: true });
     for (const [index, file] of files.entries()) {
-      if (!existsSync(`${file}.bai`)) await writeLane({ profile, lane: index + 1, lanes, pairs }, file);
+      await made(file, (part) => writeBam(new LaneSimulator({ profile, lane: index + 1, lanes, pairs }).text(), part));
+      await made(`${file}.bai`, (part) => samtools('index', file, part));
     }
-    return listed(files, join(folder, 'rg.tsv'), 2 * pairs * lanes);
+    return listed(files, 'rg.tsv', 2 * pairs * lanes);
+  }
+
+  /** A real file's reads, repeated to at least `megabytes` of SAM. */
+  async tiled(file: string, megabytes: number): Promise<Workload> {
+    const digest = createHash('md5').update(readFileSync(file)).digest('hex').slice(0, 8);
+    const files = this.laneFiles(`real-${parse(file).name}-${digest}-${megabytes}`, USUAL_LANES);
+    const tiles = await TiledReads.of(file, USUAL_LANES, megabytes);
+    for (const [index, lane] of files.entries()) await made(lane, (part) => writeBam(tiles.text(index + 1), part));
+    return listed(files, 'rg.tsv', tiles.reads);
   }
 
   async samLanes(): Promise<Workload> {
-    const { files, list, reads } = await this.lanes('novaseq');
-    const texts = files.map((file) => made(file.replace(/bam$/, 'sam'), ['view', '--no-PG', '-h', file]));
-    return listed(texts, list.replace(/rg\.tsv$/, 'sam.tsv'), reads);
+    const { files, reads } = await this.lanes('novaseq');
+    const asText = (file: string): Promise<string> => viewed(file.replace(/bam$/, 'sam'), '-h', file);
+    return listed(await Promise.all(files.map(asText)), 'sam.tsv', reads);
   }
 
-  /** All novaseq reads in one file, named as if from one lane, so that samtools can give the same read group. */
-  async oneLane(): Promise<Workload> {
-    return this.lanes('novaseq', 1);
+  /** The novaseq lanes in one file, with one read group for all. */
+  async merged(): Promise<Workload> {
+    const { files, list, reads } = await this.lanes('novaseq');
+    const file = await made(join(dirname(list), 'merged.bam'), (part) => {
+      const plain = `${part}.ubam`;
+      samtools('merge', '--no-PG', '-f', '-u', '-Obam', plain, ...files);
+      samtools('addreplacerg', '--no-PG', '-@2', '-r', `ID:${OLD_GROUP}\tSM:before`, '-Obam', '-o', part, plain);
+      rmSync(plain);
+    });
+    await made(`${file}.bai`, (part) => samtools('index', file, part));
+    return listed([file], 'merged.tsv', reads);
   }
 
   async chromosomes(): Promise<Workload> {
-    const { files, list, reads } = await this.oneLane();
-    const shardOf = (contig: string): string =>
-      made(files[0].replace(/lane1\.bam$/, `${contig}.bam`), ['view', '--no-PG', '-b', files[0], contig]);
-    return { files: CONTIGS.map(shardOf), list, reads };
+    const { files, list, reads } = await this.merged();
+    const shardOf = (contig: string): Promise<string> =>
+      viewed(join(dirname(list), `${contig}.bam`), '-b', files[0], contig);
+    return listed(await Promise.all(CONTIGS.map(shardOf)), 'chromosomes.tsv', reads);
+  }
+
+  /** The novaseq lanes, or the file that they were merged to, as CRAM. */
+  async asCram({ files, list, reads }: Workload): Promise<Workload> {
+    const lane = { profile: 'novaseq', lane: 1, lanes: USUAL_LANES, pairs: reads / USUAL_LANES / 2 } as const;
+    const reference = await made(join(dirname(list), 'genome.fa'), (part) =>
+      writeFileSync(part, new LaneSimulator(lane).genome()),
+    );
+    const convert = (file: string): Promise<string> =>
+      viewed(file.replace(/bam$/, 'cram'), '-C', '-T', reference, file);
+    return { ...listed(await Promise.all(files.map(convert)), `cram-${parse(list).base}`, reads), reference };
+  }
+
+  private laneFiles(name: string, lanes: number): string[] {
+    mkdirSync(join(this.folder, name), { recursive: true });
+    return Array.from({ length: lanes }, (_, index) => join(this.folder, name, `lane${index + 1}.bam`));
   }
 }
 
-async function writeLane(lane: Lane, file: string): Promise<void> {
-  const child = spawn('samtools', ['view', '--no-PG', '-b', '-@1', '-o', file, '-'], { stdio: ['pipe', 1, 2] });
-  const [, [status]] = await Promise.all([
-    pipeline(new LaneSimulator(lane).text(), child.stdin!),
-    once(child, 'close'),
-  ]);
-  if (status !== 0) throw new Error(`samtools could not write ${file}`);
-  samtools('index', file);
-}
-
-function made(file: string, [command, ...args]: string[]): string {
+/** Makes a file that is not there yet, under another name until it is whole. */
+async function made(file: string, make: (part: string) => unknown): Promise<string> {
   if (existsSync(file)) return file;
-  samtools(command, '-o', `${file}.part`, ...args);
+  await make(`${file}.part`);
   renameSync(`${file}.part`, file);
   return file;
 }
 
-function listed(files: string[], list: string, reads: number): Workload {
-  const rows = files.map((file, index) => `${file}\tlane${index + 1}\tsample1\tlib1\tILLUMINA\n`);
+function viewed(file: string, ...args: string[]): Promise<string> {
+  return made(file, (part) => samtools('view', '--no-PG', '-@2', '-o', part, ...args));
+}
+
+function listed(files: string[], name: string, reads: number): Workload {
+  const list = join(dirname(files[0]), name);
+  const rows = files.map((file) => `${file}\t${parse(file).name}\tsample1\tlib1\tILLUMINA\n`);
   writeFileSync(list, `BAM\tID\tSM\tLB\tPL\n${rows.join('')}`);
   return { files, list, reads };
 }
