@@ -4,16 +4,10 @@ import { expect, vi } from 'vitest';
 import { SamFileHeader, SamFileReader, SamFileWriter, SamRecord, SamStatistics } from '../../dist/index.js';
 import { buildRecords, HEADER, overlapping, record, samText } from '../support/records';
 import { test } from '../support/workspace';
+import { all, failure } from './reading';
 
 const lines = buildRecords(1, 20_000);
 const header = new SamFileHeader(samText([]));
-const failure = (code) => expect.objectContaining({ name: 'MergeBamError', code });
-
-async function all(reader) {
-  const records = [];
-  for await (const each of reader) records.push(each);
-  return records;
-}
 
 test.for(['bam', 'sam', 'sam.gz'])(
   '%s goes through streams, and kept records outlive the reader',

@@ -1,3 +1,4 @@
+import { inspect } from 'node:util';
 import { expect, test } from 'vitest';
 import { SamFileHeader } from '../../dist/index.js';
 
@@ -57,4 +58,12 @@ test.for(
   const header = new SamFileHeader(TEXT);
   expect(() => change(header)).toThrow(expect.objectContaining({ code: 'INVALID_HEADER' }));
   expect(String(header)).toBe(TEXT);
+});
+
+test('JSON and console.log show the lines', () => {
+  const header = new SamFileHeader('@HD\tVN:1.6\n@SQ\tSN:a\tLN:5\n@RG\tID:g\tSM:s\n@CO\tnote\n');
+  const json = { HD: { VN: '1.6' }, SQ: [{ SN: 'a', LN: '5' }], RG: [{ ID: 'g', SM: 's' }], PG: [], CO: ['note'] };
+  expect(JSON.parse(JSON.stringify(header))).toEqual(json);
+  expect(inspect(header)).toBe(`SamFileHeader ${inspect(json)}`);
+  expect(inspect(header.get('RG', 'g'))).toContain("tags: { ID: 'g', SM: 's' }");
 });

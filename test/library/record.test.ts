@@ -1,3 +1,4 @@
+import { inspect } from 'node:util';
 import { expect, test } from 'vitest';
 import { SamFileHeader, SamFlag, SamRecord } from '../../dist/index.js';
 import { buildRecords, record, samText } from '../support/records';
@@ -47,6 +48,33 @@ test('a record built from the fields of another is the same line', () => {
     for (const { key, value, type } of source.tags) built.setTag(key, value, type);
     expect(String(built)).toBe(line);
   }
+});
+
+test('JSON and console.log show the fields, from which a record can be built again', () => {
+  const json = JSON.parse(JSON.stringify(parsed()));
+  expect(json).toEqual({
+    ...{ name: 'r1', flag: 99, referenceName: 'chr2', position: 100, mappingQuality: 60, cigar: '2M3D3M' },
+    ...{ mateReferenceName: 'chr2', matePosition: 300, templateLength: 205, sequence: 'ACGTN', qualities: '!+5?I' },
+    tags: { NM: 3, RG: 'g', XF: 0.1, XB: [-1, 2] },
+  });
+  expect(String(new SamRecord(header, { ...json, tags: { ...json.tags, XB: Int16Array.of(-1, 2) } }))).toBe(LINE);
+  expect(inspect(parsed())).toBe(`SamRecord ${inspect(json)}`);
+});
+
+test('unknown fields are refused, with the right names', () => {
+  const message = expect.stringContaining('"pos" (use position) or "mapq" (use mappingQuality) or "Cigar" (use cigar)');
+  expect(() => new SamRecord(header, { pos: 5, mapq: 60, Cigar: '4M' })).toThrow(
+    expect.objectContaining({ code: 'INVALID_OPTION', message }),
+  );
+  expect(() => new SamRecord(header, LINE)).toThrow('SamRecord.parse');
+});
+
+test('qualities are a copy, which can be assigned back', () => {
+  const read = parsed();
+  const ones = read.qualities.fill(1);
+  expect(read.qualityText).toBe('!+5?I');
+  read.qualities = ones;
+  expect(read.qualityText).toBe('"'.repeat(5));
 });
 
 test('tags are typed, replaced where they stand, and removed', () => {

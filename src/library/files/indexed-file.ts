@@ -32,6 +32,10 @@ export class IndexedFile {
 
   /** Uses this index, and looks for no other. The main input must be at its first record. */
   async useIndex(path: string): Promise<void> {
+    if (!this.main.file) {
+      const cause = `${path} cannot be the index of ${this.main.name}, which can only be read from start to end`;
+      throw new MergeBamError('INVALID_INDEX', `${cause}. Give the path of a BAM file, or leave out the index.`);
+    }
     await (this.index = InputIndex.open(this.main, path));
   }
 

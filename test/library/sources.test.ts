@@ -1,0 +1,53 @@
+import { openAsBlob } from 'node:fs';
+import { expect } from 'vitest';
+import { SamFileReader } from '../../dist/index.js';
+import { buildRecords } from '../support/records';
+import { test } from '../support/workspace';
+import { failure, linesOf } from './reading';
+
+const lines = buildRecords(2, 1500);
+
+const SOURCES = {
+  'a part of a Uint8Array': (bytes) =>
+    new Uint8Array(Buffer.concat([Buffer.alloc(7), bytes, bytes])).subarray(7, 7 + bytes.length),
+  'a Blob': (bytes) => new Blob([bytes.subarray(0, 9), bytes.subarray(9)]),
+  'a web stream': (bytes) => new Response(bytes).body,
+};
+
+async function readAll(source) {
+  const reader = await SamFileReader.open(source, { threads: 1 });
+  return linesOf(reader).finally(() => reader.close());
+}
+
+test.for(Object.keys(SOURCES))('%s is read as a file is, and is refused when cut short', async (kind, { at }) => {
+  await at.bam('a.bam', lines);
+  at.sam('a.sam', lines);
+  for (const name of ['a.bam', 'a.sam']) expect(await readAll(SOURCES[kind](at.bytes(name)))).toEqual(lines);
+  await expect(readAll(SOURCES[kind](at.bytes('a.bam').subarray(0, -28)))).rejects.toEqual(failure('TRUNCATED'));
+});
+
+test('a blob of a file is read, but only a path can be queried', async ({ at }) => {
+  const reader = await SamFileReader.open(await openAsBlob(await at.bam('a.bam', lines)));
+  await expect(linesOf(reader.query('chr1'))).rejects.toEqual(failure('INDEX_REQUIRED'));
+  expect(await linesOf(reader)).toEqual(lines);
+  await reader.close();
+});
+
+test("a web stream's failure is the reader's, and closing the reader cancels the stream", async ({ at }) => {
+  at.sam('a.sam', lines);
+  let isCancelled = false;
+  const start = (controller) => controller.enqueue(at.bytes('a.sam'));
+  await (await SamFileReader.open(new ReadableStream({ start, cancel: () => (isCancelled = true) }))).close();
+  expect(isCancelled).toBe(true);
+  const cause = new Error('the connection broke');
+  const broken = new ReadableStream({ start, pull: (controller) => controller.error(cause) });
+  await expect(readAll(broken)).rejects.toMatchObject({ code: 'IO_ERROR', cause });
+});
+
+test('what is no source is refused', async () => {
+  const locked = new ReadableStream();
+  locked.getReader();
+  for (const source of [undefined, 5, new URL('file:///a.bam'), new ArrayBuffer(8), locked]) {
+    await expect(SamFileReader.open(source)).rejects.toEqual(failure('INVALID_OPTION'));
+  }
+});
