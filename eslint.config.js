@@ -1,26 +1,56 @@
+import { dirname, join, relative, resolve, sep } from 'node:path';
 import js from '@eslint/js';
 import { defineConfig } from 'eslint/config';
 import typescript from 'typescript-eslint';
 
-/** A folder of src imports only from those before it. */
-const LAYERS = ['io', 'deflate', 'bgzf', 'sam', 'indexing', 'files', 'read-groups', 'merge', 'cli'];
+/** In each of these folders, a subfolder imports only from those before it. Files beside them may import from all. */
+const ORDERS = {
+  src: ['base', 'formats', 'pipeline', ['library', 'run'], 'cohort', 'cli'],
+  'src/base': ['support', 'io'],
+  'src/formats': ['deflate', 'bgzf', 'header', 'bam', 'sam', 'tables', 'indexes', 'cram'],
+  'src/pipeline': ['batch', 'threads', 'regroup', 'read', 'merge', 'write', 'cram'],
+  'src/run': [
+    'options',
+    'headers',
+    'read-groups',
+    'results',
+    'steps',
+    'inputs',
+    'verify',
+    'records',
+    'cram',
+    'inspect',
+  ],
+};
 
-const layerRules = LAYERS.map((layer, depth) => ({
-  files: [`src/${layer}/**`],
-  rules: {
-    'no-restricted-imports': [
-      'error',
-      {
-        patterns: [
-          {
-            regex: `^(\\.\\./)+(${[...LAYERS.slice(depth + 1), 'index\\.js'].join('|')})(/|$)`,
-            message: `src/${layer} imports only from the folders before it: ${LAYERS.join(', ')}.`,
-          },
-        ],
-      },
-    ],
+/** Folders in one array have the same rank, and do not know each other. A file beside the folders ranks last. */
+function breachOfOrder(from, to) {
+  for (const [folder, order] of Object.entries(ORDERS)) {
+    const [own, other] = [from, to].map((path) => relative(join(import.meta.dirname, folder), path).split(sep));
+    if (own[0] === '..' || other[0] === '..' || own[0] === other[0] || own.length === 1) continue;
+    const rankOf = ([name, ...rest]) =>
+      rest.length === 0 ? order.length : order.findIndex((rank) => [rank].flat().includes(name));
+    if (rankOf(other) < 0 || rankOf(other) >= rankOf(own))
+      return `In ${folder}, ${own[0]} may not import from ${other[0]}. The order is: ${order.join(' < ')}.`;
+  }
+  return undefined;
+}
+
+const folderOrder = {
+  create(context) {
+    const check = ({ source }) => {
+      if (!source?.value?.startsWith('.')) return;
+      const message = breachOfOrder(context.filename, resolve(dirname(context.filename), source.value));
+      if (message) context.report({ node: source, message });
+    };
+    return {
+      ImportDeclaration: check,
+      ImportExpression: check,
+      ExportNamedDeclaration: check,
+      ExportAllDeclaration: check,
+    };
   },
-}));
+};
 
 export default defineConfig(
   { ignores: ['dist'] },
@@ -53,5 +83,9 @@ export default defineConfig(
       ],
     },
   },
-  layerRules,
+  {
+    files: ['src/**/*.ts'],
+    plugins: { own: { rules: { 'folder-order': folderOrder } } },
+    rules: { 'own/folder-order': 'error' },
+  },
 );

@@ -3,7 +3,7 @@ import { BatchReader } from '../dist/pipeline/read/batch-reader.js';
 import { BatchWriter } from '../dist/pipeline/write/batch-writer.js';
 import { Input } from '../dist/pipeline/read/input.js';
 import type { RecordBatch } from '../dist/pipeline/batch/record-batch.js';
-import { createFilePool, fileTasks, type FileTasks } from '../dist/pipeline/file-pool.js';
+import { createFilePool, FILE_TASKS } from '../dist/pipeline/file-pool.js';
 import { SamFileReader } from '../dist/index.js';
 import { openSource } from '../dist/base/io/sources/open-source.js';
 import { MergeLoop } from '../dist/pipeline/merge/merge-loop.js';
@@ -15,8 +15,8 @@ import type { Workload } from './workloads.js';
 export async function serialRate({ files, reads }: Workload): Promise<number> {
   const decoded = await Promise.all(files.map(decodeWhole));
   const sources = decoded.map(({ batches }) => ({ next: () => Promise.resolve(batches.shift()) }));
-  const tasks: FileTasks = {
-    ...fileTasks(),
+  const tasks: typeof FILE_TASKS = {
+    ...FILE_TASKS,
     encode: ({ records, spare }) => ({ bytes: spare.subarray(0, 0), records }),
   };
   const done = (): Promise<void> => Promise.resolve();

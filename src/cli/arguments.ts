@@ -1,62 +1,58 @@
+import { isStandardStream } from '../base/io/paths.js';
 import { refuseOption } from '../base/support/value-checks.js';
 import { nearestName, quote } from '../base/support/wording.js';
-import { ALL_OPTIONS, CLASSIC_OPTIONS, type OptionSpec } from '../run/options/option-schema.js';
+import { type Flag, FLAGS } from './flags.js';
 
-/** The values given for each option, in order. A switch has an empty one. */
-export type Arguments = Map<string, string[]>;
+/** One use of a flag, or a bare name, which has none. A switch has an empty value. */
+export interface Argument {
+  readonly flag: Flag | undefined;
+  readonly value: string;
+}
 
 /**
  * Reads a command line as GNU getopt does. yargs cannot: it takes `-ia.bam` for switches, and `--out -.bam`
  * for two options.
  */
-export function parseArguments(words: readonly string[]): Arguments {
-  const parsed: Arguments = new Map();
+export function parseArguments(words: readonly string[]): Argument[] {
+  const parsed: Argument[] = [];
   let next = 0;
-  const take = (option: OptionSpec, attached: string | undefined): void => {
-    if (!option.value && attached !== undefined) refuseOption(`--${option.name} takes no value.`);
-    const value = option.value ? (attached ?? words.at(next++)) : '';
-    if (value === undefined) refuseOption(`--${option.name} needs a value: ${option.value}.`);
-    parsed.set(option.name, parsed.get(option.name) ?? []);
-    parsed.get(option.name)?.push(value);
+  const take = (flag: Flag, attached: string | undefined): void => {
+    if (!flag.value && attached !== undefined) refuseOption(`--${flag.name} takes no value.`);
+    const value = flag.value ? (attached ?? words.at(next++)) : '';
+    if (value === undefined) refuseOption(`--${flag.name} needs a value: ${flag.value}.`);
+    parsed.push({ flag, value });
   };
   while (next < words.length) {
     const word = words[next++];
-    const long = /^--([^=]+)(?:=(.*))?$/s.exec(word);
+    if (word === '--') return [...parsed, ...words.slice(next).map((value) => ({ flag: undefined, value }))];
+    const long = /^--([^=]*)(?:=(.*))?$/s.exec(word);
     if (long) take(findLong(long[1]), long[2]);
-    else if (/^-[^-]/.test(word)) {
+    else if (!word.startsWith('-') || isStandardStream(word)) parsed.push({ flag: undefined, value: word });
+    else {
       for (let at = 1; at < word.length; at++) {
-        const option = findShort(word[at], word);
-        take(option, option.value ? word.slice(at + 1) || undefined : undefined);
-        if (option.value) break;
+        const flag = findShort(word[at], word);
+        take(flag, flag.value ? word.slice(at + 1) || undefined : undefined);
+        if (flag.value) break;
       }
-    } else if (word !== '--' || next < words.length) {
-      refuseOption(`Unexpected argument ${quote(word === '--' ? words[next] : word)}. Put --in before each input.`);
     }
   }
   return parsed;
 }
 
-function namesOf({ name, aliases = [] }: OptionSpec): string[] {
-  return [name, ...aliases];
-}
-
-function findLong(given: string): OptionSpec {
-  const exact = ALL_OPTIONS.find((option) => namesOf(option).includes(given));
-  const matches = exact
-    ? [exact]
-    : CLASSIC_OPTIONS.filter((option) => namesOf(option).some((name) => name.startsWith(given)));
+function findLong(given: string): Flag {
+  const exact = FLAGS.find(({ spellings }) => spellings.includes(given));
+  const isShortFor = ({ name, option }: Flag): boolean =>
+    option.isClassic === true && [name, ...(option.aliases ?? [])].some((each) => each.startsWith(given));
+  const matches = exact ? [exact] : FLAGS.filter(isShortFor);
   if (matches.length === 1) return matches[0];
   if (matches.length > 1)
     refuseOption(`--${given} may be ${matches.map(({ name }) => `--${name}`).join(' or ')}. Write more of it.`);
-  const names = ALL_OPTIONS.flatMap(namesOf);
+  const names = FLAGS.flatMap(({ spellings }) => spellings);
   const near = nearestName(given, names) ?? names.find((name) => name.startsWith(given) || given.startsWith(name));
   return refuseOption(`Unknown option ${quote(`--${given}`)}.${near ? ` Did you mean --${near}?` : ''}`);
 }
 
-function findShort(letter: string, word: string): OptionSpec {
+function findShort(letter: string, word: string): Flag {
   const place = word.length > 2 ? ` in ${quote(word)}` : '';
-  return (
-    ALL_OPTIONS.find((option) => option.letter === letter) ??
-    refuseOption(`Unknown option ${quote(`-${letter}`)}${place}.`)
-  );
+  return FLAGS.find((flag) => flag.letter === letter) ?? refuseOption(`Unknown option ${quote(`-${letter}`)}${place}.`);
 }

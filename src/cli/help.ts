@@ -1,22 +1,18 @@
 import { createRequire } from 'node:module';
 import type Yargs from 'yargs';
-import { OPTION_GROUPS } from '../run/options/option-schema.js';
+import { SECTIONS } from '../run/options/option-schema.js';
+import { FLAGS } from './flags.js';
+import { USAGE } from './usage.js';
 
 // The CommonJS build wraps lines between words, and the ES module within them.
 const yargs = createRequire(import.meta.url)('yargs/yargs') as typeof Yargs;
 
 const WIDEST = 110;
 
-const USAGE = `Merges sorted SAM, BAM and CRAM files, and sets their read groups.
-
-Usage:
-  mergeBam --in FILE --in FILE... --out FILE [options]
-  mergeBam --list FILE --out FILE [options]
-  mergeBam --mode flowcell-lane --in FILE... --sample NAME --out FILE [options]
-  mergeBam --mode flowcell-lane --config FILE --outDir DIR [options]`;
+const NOTES = 'With bare names as inputs, an existing output needs --overwrite. --dryRun may be --dry-run, and so on.';
 
 const EXAMPLES: readonly (readonly [string, string])[] = [
-  ['Merge two files', '--in lane1.sam --in lane2.sam --out merged.bam'],
+  ['Merge two files', '--out both.bam lane1.sam lane2.sam'],
   ['Give each file a read group, then index and verify', '--list lanes.tsv --out merged.bam --index --verify'],
   ['Send one region down a pipe', '--list lanes.tsv --regions chr1:1-5000 --out -.ubam | samtools view -c'],
   ['Rebuild read groups from read names', '--mode flowcell-lane --in lane1.sam --sample S1 --out S1.bam'],
@@ -25,11 +21,14 @@ const EXAMPLES: readonly (readonly [string, string])[] = [
 
 export async function helpText(columns = WIDEST): Promise<string> {
   const layout = yargs([]).locale('en').help(false).version(false).usage('').wrap(Math.min(columns, WIDEST));
-  for (const [title, options] of Object.entries(OPTION_GROUPS)) {
-    for (const { name, letter, value, help } of options) {
-      layout.option(value ? `${name} ${value}` : name, { alias: letter, describe: help, group: `${title}:` });
-    }
+  for (const { name, letter, value, help, option } of FLAGS.toSorted(
+    (a, b) => Number(!a.option.isClassic) - Number(!b.option.isClassic),
+  )) {
+    const title = option.isClassic
+      ? 'Options of bamUtil mergeBam'
+      : Object.keys(SECTIONS).find((each) => option.key in SECTIONS[each]);
+    layout.option(value ? `${name} ${value}` : name, { alias: letter, describe: help, group: `${title}:` });
   }
   const examples = EXAMPLES.map(([purpose, args]) => `  # ${purpose}\n  mergeBam ${args}\n`);
-  return `${USAGE}\n\n${(await layout.getHelp()).trimStart()}\n\nExamples, with the files in fixtures/:\n${examples.join('\n')}`;
+  return `${USAGE}\n\n${NOTES}\n\n${(await layout.getHelp()).trimStart()}\n\nExamples, with the files in fixtures/:\n${examples.join('\n')}`;
 }

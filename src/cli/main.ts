@@ -1,12 +1,13 @@
 import { asMergeBamError } from '../base/support/errors.js';
 import { printable } from '../base/support/wording.js';
-import { mergeBam } from '../run/merge-bam.js';
-import type { CohortOptions, LogLevel, MergeOptions } from '../run/options/option-types.js';
+import { mergeWithWarnings } from '../run/merge-bam.js';
+import type { CohortOptions, LogLevel } from '../run/options/option-types.js';
 import { packageVersion } from '../base/support/package-files.js';
 import { parseArguments } from './arguments.js';
 import { ProgressBar } from './progress-bar.js';
 import { requestOf } from './request.js';
 import { StopSignals } from './signals.js';
+import { USAGE } from './usage.js';
 
 const enum Status {
   Success = 0,
@@ -56,24 +57,27 @@ export async function main(words: readonly string[]): Promise<void> {
 }
 
 async function run(words: readonly string[], messages: Messages, signal: AbortSignal): Promise<Status> {
+  if (words.length === 0) {
+    messages.say(`${USAGE}\n\nRun mergeBam --help for the options.`);
+    return Status.WrongCommandLine;
+  }
   const args = parseArguments(words);
-  if (args.has('version')) return print(`mergeBam ${packageVersion()}\n`);
-  if (args.has('help')) return print(await (await import('./help.js')).helpText(process.stdout.columns));
+  const has = (name: string): boolean => args.some(({ flag }) => flag?.name === name);
+  if (has('version')) return print(`mergeBam ${packageVersion()}\n`);
+  if (has('help')) return print(await (await import('./help.js')).helpText(process.stdout.columns));
   const request = requestOf(args);
-  messages.showsWholeLog = request.verbose === true || request.log?.startsWith('-') === true;
   const { bar } = messages;
-  const options = { ...request, signal, onLog: messages.log, onProgress: bar?.draw.bind(bar) };
-  return 'config' in options ? cohort(options, messages) : merge(options);
-}
-
-async function merge(options: MergeOptions): Promise<Status> {
-  const { header } = await mergeBam(options);
+  const hooks = { signal, onLog: messages.log, onProgress: bar?.draw.bind(bar) };
+  if (request.run === 'inspect') return Status.Failure;
+  messages.showsWholeLog = request.options.verbose === true || request.options.log?.startsWith('-') === true;
+  if (request.run === 'cohort') return cohort({ ...request.options, ...hooks }, request.warnings, messages);
+  const { header } = await mergeWithWarnings({ ...request.options, ...hooks }, request.warnings);
   return header === undefined ? Status.Success : print(header);
 }
 
-async function cohort(options: CohortOptions, messages: Messages): Promise<Status> {
-  const { cohortTable, runCohort } = await import('../cohort/run-cohort.js');
-  const report = await runCohort(options);
+async function cohort(options: CohortOptions, warnings: readonly string[], messages: Messages): Promise<Status> {
+  const { cohortTable, cohortWithWarnings } = await import('../cohort/run-cohort.js');
+  const report = await cohortWithWarnings(options, warnings);
   messages.bar?.erase();
   for (const unit of report.units) {
     if (unit.status === 'failed') messages.error(unit.reason ?? '');

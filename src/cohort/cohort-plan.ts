@@ -4,7 +4,8 @@ import { findOverwrites, isRegularFile } from '../base/io/paths.js';
 import type { Table } from '../formats/tables/table.js';
 import { quote } from '../base/support/wording.js';
 import { ALIGNMENT_FILE, type ConfigRow, readCohortConfig } from './cohort-config.js';
-import { platformWarning } from '../run/read-groups/group-fields.js';
+import { groupChangesOf } from '../run/inputs/request-of-options.js';
+import { checkedOptions } from '../run/options/option-intake.js';
 import { named, outputUses, sideInputUses, sideOutputUses } from '../run/options/file-uses.js';
 import { checkCohortOptions } from '../run/options/option-checks.js';
 import type { CohortOptions } from '../run/options/option-types.js';
@@ -25,8 +26,10 @@ export interface CohortPlan {
 }
 
 /** Checks a cohort's whole config, and divides it into units. Writes nothing. */
-export async function planCohort(options: CohortOptions): Promise<CohortPlan> {
+export async function planCohort(given: CohortOptions): Promise<CohortPlan> {
+  const { options, warnings } = checkedOptions(given, ['cohort']);
   checkCohortOptions(options);
+  groupChangesOf(options, (warning) => warnings.push(warning));
   const { table, rows } = await readCohortConfig(options.config, options.signal);
   const groups = groupByOutput(table, rows, options);
   const written = [...groups.keys()].flatMap((output) => [...outputUses(output), ...named('the log', `${output}.log`)]);
@@ -47,8 +50,7 @@ export async function planCohort(options: CohortOptions): Promise<CohortPlan> {
     }))
     .sort((a, b) => b.inputBytes - a.inputBytes)
     .map((unit, index) => ({ task: index + 1, ...unit }));
-  const warning = options.platform && platformWarning(options.platform);
-  return { units, warnings: [...table.warnings, ...(warning ? [warning] : [])] };
+  return { units, warnings: [...table.warnings, ...warnings] };
 }
 
 function groupByOutput(

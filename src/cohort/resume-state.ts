@@ -2,14 +2,17 @@ import { readFileSync, realpathSync, statSync } from 'node:fs';
 import { basename, dirname, join } from 'node:path';
 import { isDeepStrictEqual } from 'node:util';
 import { replaceFile } from '../base/io/sinks/staged-file.js';
-import type { Source } from '../run/job.js';
+import type { GroupsFromName } from '../pipeline/regroup/groups-from-name.js';
+import { recipeOf } from '../run/options/stated-options.js';
 import type { MergeOptions } from '../run/options/option-types.js';
 import { type MergeReport, reportText } from '../run/results/report.js';
 
 const STATE_VERSION = 1;
 
-/** The options that change an output or its index. */
-const SETTINGS = ['regions', 'order', 'headers', 'keepPG', 'addPG', 'level', 'index', 'csi', 'ignoreEOF'] as const;
+export interface LaneSource {
+  readonly path: string;
+  readonly groups: GroupsFromName;
+}
 
 interface FileMark {
   readonly path: string;
@@ -35,15 +38,25 @@ export class ResumeState {
   private readonly recipe: unknown;
 
   /** Make it before the work, so that an input that changes meanwhile is not taken for done. */
-  constructor(options: MergeOptions, sources: readonly Source[]) {
+  constructor(options: MergeOptions, sources: readonly LaneSource[]) {
     this.folder = dirname(options.output);
     this.path = join(this.folder, `.${basename(options.output)}.resume.json`);
-    const markInput = (path: string | undefined): FileMark | undefined => (path ? markOf(path) : undefined);
-    const recipe = {
-      inputs: sources.map(({ path, naming }) => ({ ...markInput(path), ...naming })),
-      regionFile: markInput(options.regionFile),
-      ...Object.fromEntries(SETTINGS.map((name) => [name, options[name]])),
+    const inputs = sources.map(({ path, groups: { naming } }) => ({
+      ...markOf(path),
+      ...naming,
+      platform: naming.platform ?? 'illumina',
+    }));
+    // The state has the values for lane naming with each input, and none for what does not touch a cohort's output.
+    const unlisted = {
+      mode: undefined,
+      ignorePI: undefined,
+      library: undefined,
+      centre: undefined,
+      platform: undefined,
+      namePattern: undefined,
+      unknownLane: undefined,
     };
+    const recipe = { inputs, ...recipeOf({ ...options, ...unlisted }, markOf) };
     this.recipe = JSON.parse(JSON.stringify(recipe));
   }
 

@@ -1,16 +1,17 @@
 import { mkdir } from 'node:fs/promises';
-import type { FilePool } from '../pipeline/file-pool.js';
+import { type FilePool, withPool } from '../pipeline/file-pool.js';
 import { checkRange } from '../base/support/value-checks.js';
 import { asMergeBamError, type ErrorCode, fileError } from '../base/support/errors.js';
 import { requireWritable } from '../base/io/paths.js';
 import { replaceFile } from '../base/io/sinks/staged-file.js';
 import { tableLines } from '../base/support/wording.js';
-import { libraryOf } from '../pipeline/regroup/from-name.js';
+import { libraryOf } from '../pipeline/regroup/groups-from-name.js';
 import { type CohortUnit, planCohort } from './cohort-plan.js';
-import { namingOf, type Source } from '../run/job.js';
+import { groupChangesOf, namingOf } from '../run/inputs/request-of-options.js';
+import { type Intake, withIntake } from '../run/options/option-intake.js';
+import type { LaneSource } from './resume-state.js';
 import { runLogged } from '../run/merge-bam.js';
 import type { CohortOptions, MergeOptions } from '../run/options/option-types.js';
-import { withPool } from '../run/pool.js';
 import { type MergeReport, REPORT_VERSION, reportText, secondsSince } from '../run/results/report.js';
 import { ResumeState } from './resume-state.js';
 import { RunLog } from '../run/results/run-log.js';
@@ -44,10 +45,21 @@ export interface CohortReport {
  * Rebuilds the read groups of every file in a config. A faulty config is an error before any work.
  * A faulty file is not: it stands in the report as failed, and the others go on.
  */
-export async function runCohort(options: CohortOptions): Promise<CohortReport> {
+export function runCohort(options: CohortOptions): Promise<CohortReport> {
+  return cohortWithWarnings(options, []);
+}
+
+/** `earlier` are warnings about the command line, for the log and the report. */
+export function cohortWithWarnings(given: CohortOptions, earlier: readonly string[]): Promise<CohortReport> {
+  return withIntake(given, ['cohort'], (intake) => runUnits({ ...intake, warnings: [...earlier, ...intake.warnings] }));
+}
+
+async function runUnits(intake: Intake<CohortOptions>): Promise<CohortReport> {
+  const { options } = intake;
   const { config, outDir, task, dryRun } = options;
   const started = new Date();
-  const { units, warnings } = await planCohort(options);
+  const { units, warnings: ofPlan } = await planCohort(options);
+  const warnings = [...intake.warnings, ...ofPlan];
   checkRange('--task', task, 1, units.length);
   if (!dryRun) {
     await mkdir(outDir, { recursive: true }).catch((error: unknown) =>
@@ -61,7 +73,7 @@ export async function runCohort(options: CohortOptions): Promise<CohortReport> {
     for (const warning of warnings) log.warn(warning);
     const done: UnitReport[] = [];
     await withPool(options.threads, async (pool) => {
-      for (const unit of task === undefined ? units : [units[task - 1]]) done.push(await runUnit(unit, options, pool));
+      for (const unit of task === undefined ? units : [units[task - 1]]) done.push(await runUnit(unit, intake, pool));
     });
     const report: CohortReport = {
       reportVersion: REPORT_VERSION,
@@ -92,17 +104,25 @@ export function cohortTable({ units }: CohortReport): string[] {
   return tableLines([['file', 'reads', 'read groups', 'status', 'reason'], ...rows]);
 }
 
-async function runUnit({ task, output, rows }: CohortUnit, cohort: CohortOptions, pool: FilePool): Promise<UnitReport> {
+async function runUnit(
+  { task, output, rows }: CohortUnit,
+  { options: cohort, settle }: Intake<CohortOptions>,
+  pool: FilePool,
+): Promise<UnitReport> {
   const inputs = rows.map(({ path }) => path);
   const unit = { task, output, inputs };
   const ownFiles = { output, log: `${output}.log`, report: undefined };
   const options: MergeOptions = { ...cohort, ...ownFiles, inputs, mode: 'flowcell-lane', md5: true, verify: true };
   const sources = sourcesOf(rows, cohort);
+  // The plan has given the warnings about these.
+  const changes = groupChangesOf(cohort, () => undefined);
   try {
     const state = new ResumeState(options, sources);
     const earlier = cohort.resume ? state.completed() : undefined;
     if (earlier) return { ...unit, status: 'skipped', ...earlier, reason: 'complete already' };
-    const report = await runLogged(options, pool, () => Promise.resolve({ sources, warnings: [] }));
+    const report = await runLogged({ options, warnings: [], settle }, pool, () =>
+      Promise.resolve({ options, sources, changes }),
+    );
     if (cohort.dryRun) return { ...unit, status: 'checked', report };
     await state.save(report);
     return { ...unit, status: 'done', reads: report.reads, readGroups: report.readGroups.length, report };
@@ -113,7 +133,7 @@ async function runUnit({ task, output, rows }: CohortUnit, cohort: CohortOptions
   }
 }
 
-function sourcesOf(rows: CohortUnit['rows'], cohort: CohortOptions): Source[] {
+function sourcesOf(rows: CohortUnit['rows'], cohort: CohortOptions): LaneSource[] {
   const namings = rows.map(({ sample, library = cohort.library, centre = cohort.centre }) =>
     namingOf(sample, { ...cohort, library, centre }),
   );
@@ -121,6 +141,9 @@ function sourcesOf(rows: CohortUnit['rows'], cohort: CohortOptions): Source[] {
   const splitsUnknown = cohort.unknownLane !== undefined && new Set(namings.map(libraryOf)).size > 1;
   return namings.map((naming, index) => ({
     path: rows[index].path,
-    naming: splitsUnknown ? { ...naming, unknownLane: `${cohort.unknownLane}.${libraryOf(naming)}` } : naming,
+    groups: {
+      kind: 'named',
+      naming: splitsUnknown ? { ...naming, unknownLane: `${cohort.unknownLane}.${libraryOf(naming)}` } : naming,
+    },
   }));
 }

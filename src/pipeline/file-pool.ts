@@ -1,22 +1,23 @@
 import { workerScript } from '../base/support/package-files.js';
+import { decodeChunk } from './read/decode-chunk.js';
 import { defaultThreadCount, ThreadPool } from './threads/thread-pool.js';
-import { decodeChunk, type Decoded, type DecodeJob } from './read/decode-chunk.js';
-import type { Editor } from './read/decoding.js';
-import { encodeChunk, type Encoded, type EncodeJob } from './write/encode-chunk.js';
+import { encodeChunk } from './write/encode-chunk.js';
 
 /** The work that readers and writers hand to threads. */
-export interface FileTasks {
-  readonly decode: (job: DecodeJob) => Decoded;
-  readonly encode: (job: EncodeJob) => Encoded;
-}
+export const FILE_TASKS = { decode: decodeChunk, encode: encodeChunk } as const;
 
-export type FilePool = ThreadPool<FileTasks>;
+export type FilePool = ThreadPool<typeof FILE_TASKS>;
 
-export function fileTasks(editor?: Editor): FileTasks {
-  return { decode: (job) => decodeChunk(job, editor), encode: encodeChunk };
-}
-
-/** A pool for records that are not edited. */
 export function createFilePool(threads = defaultThreadCount()): FilePool {
-  return new ThreadPool(fileTasks(), workerScript(), threads);
+  return new ThreadPool(FILE_TASKS, workerScript(), threads);
+}
+
+/** Runs `work` with a pool, and stops its threads afterwards. */
+export async function withPool<T>(threads: number | undefined, work: (pool: FilePool) => Promise<T>): Promise<T> {
+  const pool = createFilePool(threads);
+  try {
+    return await work(pool);
+  } finally {
+    await pool.close();
+  }
 }

@@ -1,4 +1,4 @@
 import { serveTasks } from './threads/thread-pool.js';
-import { fileTasks } from './file-pool.js';
+import { FILE_TASKS } from './file-pool.js';
 
-serveTasks(fileTasks());
+serveTasks(FILE_TASKS);

@@ -1,17 +1,24 @@
 import { statSync } from 'node:fs';
+import {
+  findOverwrites,
+  isRegularFile,
+  isWrittenThrough,
+  refuseOverwrites,
+  requireWritable,
+} from '../base/io/paths.js';
+import { asMergeBamError, MergeBamError } from '../base/support/errors.js';
 import { hasBamEncoder } from '../formats/deflate/codec.js';
-import type { FilePool } from '../pipeline/file-pool.js';
-import { asMergeBamError } from '../base/support/errors.js';
-import { findOverwrites, isRegularFile, refuseOverwrites, requireWritable } from '../base/io/paths.js';
-import { platformWarning } from './read-groups/group-fields.js';
+import { type FilePool, withPool } from '../pipeline/file-pool.js';
+import { requestOf } from './inputs/request-of-options.js';
 import { named, outputUses, sideInputUses, sideOutputUses } from './options/file-uses.js';
-import { Job, namingOf, type Source } from './job.js';
 import { checkMergeOptions } from './options/option-checks.js';
+import { type Intake, withIntake } from './options/option-intake.js';
 import type { MergeOptions } from './options/option-types.js';
-import { withPool } from './pool.js';
 import type { MergeReport } from './results/report.js';
-import { runJob } from './run-steps.js';
 import { RunLog } from './results/run-log.js';
+import { runSteps } from './run-steps.js';
+import type { Request } from './steps/plan.js';
+import type { RunContext } from './steps/run-context.js';
 
 /** Inputs of this size keep threads busy, so they start while the headers are read. */
 const WORTH_THREADS = 2 * 2 ** 20;
@@ -21,40 +28,60 @@ const SLOW_CODEC =
   'NODE_OPTIONS=--disable-wasm-trap-handler to get the fast encoder.';
 
 /** Does what the command does for one output, and gives the report. It never prints or exits. */
-export async function mergeBam(options: MergeOptions): Promise<MergeReport> {
-  checkMergeOptions(options);
-  for (const path of [options.output, options.report]) if (path !== undefined) requireWritable(path);
-  return withPool(options.threads, (pool) => runLogged(options, pool, () => sourcesOf(options)));
+export function mergeBam(options: MergeOptions): Promise<MergeReport> {
+  return mergeWithWarnings(options, []);
 }
 
-export interface Sources {
-  readonly sources: readonly Source[];
-  readonly warnings: readonly string[];
+/** `earlier` are warnings about the command line, for the log and the report. */
+export function mergeWithWarnings(given: MergeOptions, earlier: readonly string[]): Promise<MergeReport> {
+  return withIntake(given, ['merge', 'flowcell-lane'], ({ options, warnings, settle }) => {
+    checkMergeOptions(options);
+    refuseBareOverwrite(options);
+    for (const path of [options.output, options.report]) if (path !== undefined) requireWritable(path);
+    const intake = { options, warnings: [...earlier, ...warnings], settle };
+    return withPool(options.threads, (pool) => runLogged(intake, pool, (warn) => requestOf(options, warn)));
+  });
 }
 
-/** Runs a job with its log, which also gets any error. */
+/** `mergeBam -o *.bam` makes the first file the output. */
+function refuseBareOverwrite({ files = [], output, overwrite }: MergeOptions): void {
+  if (files.length === 0 || overwrite || !isRegularFile(output) || isWrittenThrough(output)) return;
+  const remedy =
+    'Check that it is not meant as an input, as after "-o *.bam". Then add --overwrite, or choose another name.';
+  throw new MergeBamError(
+    'WOULD_OVERWRITE',
+    `The output ${output} exists, and with bare names it is not replaced. ${remedy}`,
+  );
+}
+
+/** Makes one output with its log, which also gets any error. `read` gives the request, and may warn. */
 export async function runLogged(
-  options: MergeOptions,
+  { options, warnings, settle }: Intake<MergeOptions>,
   pool: FilePool,
-  find: () => Promise<Sources>,
+  read: (warn: (message: string) => void) => Promise<Request>,
 ): Promise<MergeReport> {
-  const { list, inputs = [], output } = options;
+  const { list, inputs = [], files = [], inList, output, signal, onProgress } = options;
   const log = new RunLog(options);
-  const startLog = (): void => log.start(list ?? inputs.join(', '), output);
+  const startLog = (): void => log.start(list ?? [...inputs, ...files, ...(inList ? [inList] : [])].join(', '), output);
+  const early = [...warnings];
   try {
-    const { sources, warnings } = await find().catch((error: unknown) => {
-      // An older log must not stay to tell of success. But the files that the list names are unknown.
-      const overwritesList = findOverwrites(sideOutputUses(options), named('the list', list)).length > 0;
-      if (!overwritesList && log.isSafeToReplace()) startLog();
+    const request = await read((warning) => early.push(warning)).catch((error: unknown) => {
+      // An older log must not stay to tell of success. But the files that a table names are unknown.
+      const known = [...named('the input', ...inputs, ...files), ...sideInputUses(options)];
+      if (findOverwrites(sideOutputUses(options), known).length === 0 && log.isSafeToReplace()) startLog();
       throw error;
     });
-    const read = [...sources.flatMap(({ path }) => named('the input', path)), ...named('the list', list)];
-    refuseOverwrites([...outputUses(output), ...sideOutputUses(options)], [...read, ...sideInputUses(options)]);
+    const paths = request.sources.map(({ path }) => path);
+    refuseOverwrites(
+      [...outputUses(output), ...sideOutputUses(options)],
+      [...paths.flatMap((path) => named('the input', path)), ...sideInputUses(options)],
+    );
     startLog();
-    for (const warning of warnings) log.warn(warning);
+    for (const warning of early) log.warn(warning);
     if (!hasBamEncoder()) log.info(SLOW_CODEC);
-    if (!options.dryRun && totalSize(sources) >= WORTH_THREADS) pool.start();
-    return await runJob(new Job(options, sources, log, pool));
+    if (!options.dryRun && totalSize(paths) >= WORTH_THREADS) pool.start();
+    const tellProgress: RunContext['onProgress'] = onProgress && ((progress) => onProgress({ ...progress, output }));
+    return await runSteps(request, { pool, log, signal, onProgress: tellProgress }, settle);
   } catch (error) {
     const failure = asMergeBamError(error);
     log.error(failure.message);
@@ -64,18 +91,6 @@ export async function runLogged(
   }
 }
 
-async function sourcesOf(options: MergeOptions): Promise<Sources> {
-  const { list, inputs = [], sample, platform } = options;
-  if (list === undefined) {
-    const naming = sample === undefined ? undefined : namingOf(sample, options);
-    const warning = platform && platformWarning(platform);
-    return { sources: inputs.map((path) => ({ path, naming })), warnings: warning ? [warning] : [] };
-  }
-  const { readList } = await import('./read-groups/list.js');
-  const { rows, warnings } = await readList(list, options);
-  return { sources: rows.map((row) => ({ path: row.path, row })), warnings };
-}
-
-function totalSize(sources: readonly Source[]): number {
-  return sources.reduce((sum, { path }) => sum + (isRegularFile(path) ? statSync(path).size : 0), 0);
+function totalSize(paths: readonly string[]): number {
+  return paths.reduce((sum, path) => sum + (isRegularFile(path) ? statSync(path).size : 0), 0);
 }

@@ -1,6 +1,7 @@
 import { MergeBamError } from './errors.js';
 
 function abortError(signal: AbortSignal): MergeBamError {
+  if (signal.reason instanceof MergeBamError && signal.reason.code === 'ABORTED') return signal.reason;
   const reason = typeof signal.reason === 'string' ? ` by ${signal.reason}` : '';
   return new MergeBamError('ABORTED', `Stopped${reason} before the output was complete.`, { cause: signal.reason });
 }

@@ -1,5 +1,6 @@
+import { inspect } from 'node:util';
 import { MergeBamError } from './errors.js';
-import { quote } from './wording.js';
+import { nearestName, quote } from './wording.js';
 
 export function refuseOption(message: string): never {
   throw new MergeBamError('INVALID_OPTION', message);
@@ -19,4 +20,23 @@ export function requirePathOrStream(value: unknown): void {
 export function checkRange(option: string, value: number | undefined, lowest: number, highest: number): void {
   if (value === undefined || (Number.isInteger(value) && value >= lowest && value <= highest)) return;
   refuseOption(`${option} is ${value}, and must be a whole number from ${lowest} to ${highest}.`);
+}
+
+/** `shape` ends the sentence "it must be ...". */
+export function refuseShape(option: string, value: unknown, shape: string): never {
+  return refuseOption(
+    `${option} is ${inspect(value, { depth: 1, breakLength: Infinity, maxStringLength: 100 })}, and must be ${shape}.`,
+  );
+}
+
+/** Refuses a key that is a slip away from a `known` one. Gives a warning for each other key that is unknown. */
+export function checkKeys(options: unknown, known: readonly string[]): string[] {
+  if (!(typeof options === 'object' && options !== null) || Array.isArray(options))
+    refuseShape('The options argument', options, 'an object');
+  return Object.entries(options).flatMap(([key, value]) => {
+    if (value === undefined || known.includes(key)) return [];
+    const near = nearestName(key, known, 1);
+    if (near !== undefined) refuseOption(`Unknown option ${quote(key)}. Did you mean ${near}?`);
+    return `The option ${quote(key)} is unknown here, and is ignored.`;
+  });
 }

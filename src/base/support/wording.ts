@@ -15,9 +15,13 @@ export function plural(count: number, noun: string): string {
 }
 
 /** The candidate that `name` most likely stands for: the same but for case or a slip or two of the finger. */
-export function nearestName(name: string, candidates: Iterable<string>): string | undefined {
+export function nearestName(
+  name: string,
+  candidates: Iterable<string>,
+  mostEdits = name.length > 4 ? 2 : 1,
+): string | undefined {
   let nearest: string | undefined;
-  let fewestEdits = name.length > 4 ? 3 : 2;
+  let fewestEdits = mostEdits + 1;
   for (const candidate of candidates) {
     if (Math.abs(candidate.length - name.length) >= fewestEdits) continue;
     const edits = editDistance(name.toLowerCase(), candidate.toLowerCase());
@@ -55,4 +59,9 @@ export function tableLines(rows: readonly (readonly (string | number)[])[]): str
 /** The first few, and how many more there are. */
 export function fewOf(items: readonly string[], most = 5): string {
   return items.slice(0, most).join(', ') + (items.length > most ? ` and ${items.length - most} more` : '');
+}
+
+/** A word of a command, quoted as a shell would need it. */
+export function shellWord(word: string): string {
+  return /^[\w@%+=:,./-]+$/.test(word) ? word : printable(`'${word.replaceAll("'", "'\\''")}'`);
 }

@@ -6,6 +6,7 @@ import { BAI_DEPTH, binOf, WINDOW_SHIFT } from '../bam/binning.js';
 import { Flag } from '../bam/record-layout.js';
 import type { References } from '../header/references.js';
 import { INDEX_MAGIC, type IndexFormat, LONGEST_BAI_CONTIG, summaryBin, windowsOfBin } from './index-format.js';
+import { shiftOffsets } from './shift-offsets.js';
 
 /** Covers 2^32 bases: any position that BAM can hold, with any span. */
 const CSI_DEPTH = 6;
@@ -66,11 +67,12 @@ export class IndexBuilder {
     else this.mapped++;
   }
 
-  /** The index file, given the file offset at which the records end. */
-  finish(recordsEnd: number): Uint8Array {
+  /** The index file, given the file offset at which the records end, and how far they have all moved since. */
+  finish(recordsEnd: number, moved = 0): Uint8Array {
     this.finishContig(virtualOffset(recordsEnd, 0));
     this.writeEmptyContigs(this.references.count);
     this.out.appendUint64(BigInt(this.unplaced));
+    if (moved !== 0) shiftOffsets(this.out.contents(), this.format, this.depth, moved);
     if (this.format === 'bai') return this.out.contents();
     const compressed = compressBlocks(this.out.contents(), undefined);
     compressed.append(END_MARKER);

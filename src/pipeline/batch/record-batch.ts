@@ -33,6 +33,15 @@ export interface RecordBatch extends RecordTable {
   readonly blocks?: Uint8Array;
 }
 
+/** Where a merge puts its records. */
+export interface RecordSink {
+  /** Takes the records `from` up to `to`. The batch may be released afterwards. */
+  append(batch: RecordBatch, from: number, to: number): void;
+  /** While true, wait for `drain` before appending more. */
+  readonly isFull: boolean;
+  drain(): Promise<void>;
+}
+
 const LONGEST_SPAN = 2 ** 31 - 1;
 
 /** Fills the row that starts at `at` in `rows`. */

@@ -2,13 +2,22 @@ import type { ByteString } from '../../base/support/bytes.js';
 import { addChecksums, type Checksum } from '../../formats/bam/content-checksum.js';
 import { FlagCounts } from './flag-counts.js';
 
+/** What became of the read groups of one batch. */
+export interface GroupCounts {
+  /** Reads for each value of the RG tag, after any stamp. */
+  readonly readGroups: ReadonlyMap<ByteString, number>;
+  /** Records whose own RG tag gave way to another. */
+  readonly replaced: number;
+  /** The @RG lines that the reads' names call for. */
+  readonly foundLines: Iterable<ByteString>;
+  /** The IDs that the reads came with, where those were asked for. */
+  readonly oldGroups: Iterable<ByteString>;
+}
+
 /** What a thread counted in one batch. */
-export interface BatchCounts {
+export interface BatchCounts extends GroupCounts {
   /** As `KindCounter.take` gives them. */
   readonly kinds: readonly number[];
-  readonly readGroups: ReadonlyMap<ByteString, number>;
-  /** Records that came with an RG tag. */
-  readonly tagged: number;
   /** Records whose bases were not spelled as BAM spells them. */
   readonly respelled: number;
   readonly checksum: Checksum;
@@ -17,12 +26,13 @@ export interface BatchCounts {
 /** The counts of all the records taken from an input, or from several. */
 export class Tally {
   records = 0;
-  tagged = 0;
+  replaced = 0;
   respelled = 0;
   checksum: Checksum = [0, 0];
   readonly flags = new FlagCounts();
-  /** Reads for each value of the RG tag, after any stamp. */
   readonly readGroups = new Map<ByteString, number>();
+  readonly foundLines = new Set<ByteString>();
+  readonly oldGroups = new Set<ByteString>();
 
   static sum(tallies: readonly Tally[]): Tally {
     const sum = new Tally();
@@ -41,7 +51,9 @@ export class Tally {
 
   private addTotals(records: number, counts: Omit<BatchCounts, 'kinds'>): void {
     this.records += records;
-    this.tagged += counts.tagged;
+    this.replaced += counts.replaced;
+    for (const line of counts.foundLines) this.foundLines.add(line);
+    for (const id of counts.oldGroups) this.oldGroups.add(id);
     this.respelled += counts.respelled;
     this.checksum = addChecksums(this.checksum, counts.checksum);
     for (const [id, reads] of counts.readGroups) this.readGroups.set(id, (this.readGroups.get(id) ?? 0) + reads);

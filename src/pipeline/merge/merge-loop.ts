@@ -1,5 +1,4 @@
-import type { RecordSink } from '../write/batch-writer.js';
-import { type RecordBatch, releaseBatch, Row } from '../batch/record-batch.js';
+import { type RecordBatch, type RecordSink, releaseBatch, Row } from '../batch/record-batch.js';
 import type { Order } from '../../formats/bam/record-order.js';
 import { LoserTree } from './loser-tree.js';
 

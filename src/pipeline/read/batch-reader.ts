@@ -7,14 +7,13 @@ import { recordEnd } from '../../formats/bam/record-layout.js';
 import { mayFollow } from '../../formats/bam/record-order.js';
 import type { References } from '../../formats/header/references.js';
 import { ChunkQueue, type DecodedChunk } from './chunk-queue.js';
-import { contentsOf, type Decoded } from './decode-chunk.js';
-import type { Decoding, Fault, Treatment } from './decoding.js';
+import { contentsOf, decodeChunk, type Decoded, type DecodePool } from './decode-chunk.js';
+import { type Decoding, decodingOf, type Fault, type Treatment } from './decoding.js';
 import type { Input } from './input.js';
 import { recordError } from './read-errors.js';
 import { type RecordBatch, releaseBatch } from '../batch/record-batch.js';
 import { disorderFault } from './record-scan.js';
 import { Tally } from '../batch/record-tally.js';
-import type { FilePool } from '../file-pool.js';
 
 export const LARGEST_CHUNK = 2 ** 20;
 /** A SAM file under this size may have been typed, and editors drop the last newline. */
@@ -44,17 +43,11 @@ export class BatchReader {
   constructor(
     readonly input: Input,
     treatment: Treatment,
-    private readonly pool: FilePool,
+    pool: DecodePool,
     chunkSize = LARGEST_CHUNK,
     private readonly references: References = input.references,
   ) {
-    const { name: file, format, references: own } = input;
-    this.decoding = {
-      ...treatment,
-      file,
-      referenceCount: own.count,
-      samContigs: format === 'sam' ? own.shared : undefined,
-    };
+    this.decoding = decodingOf(input, treatment);
     this.chunks = new ChunkQueue(input, this.decoding, pool, chunkSize);
   }
 
@@ -114,7 +107,7 @@ export class BatchReader {
 
   private decodeUnfinished(): Decoded {
     const chunk = plainChunk(this.unfinished.contents(), this.chunkOffset, true);
-    const decoded = this.pool.tasks.decode({ ...chunk, decoding: this.decoding, spare: takeBuffer(chunk.size + 256) });
+    const decoded = decodeChunk({ ...chunk, decoding: this.decoding, spare: takeBuffer(chunk.size + 256) });
     return { ...decoded, source: new Uint8Array() };
   }
 

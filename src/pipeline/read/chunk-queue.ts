@@ -1,10 +1,9 @@
 import type { Chunk } from '../../formats/bgzf/chunk.js';
 import { inBackground } from '../../base/support/abort.js';
 import { takeBuffer } from '../../base/support/buffer-pool.js';
-import type { Decoded } from './decode-chunk.js';
+import type { Decoded, DecodePool } from './decode-chunk.js';
 import type { Decoding } from './decoding.js';
 import type { Input } from './input.js';
-import type { FilePool } from '../file-pool.js';
 
 export interface DecodedChunk {
   /** Its bytes are in `decoded.source` now. */
@@ -22,7 +21,7 @@ export class ChunkQueue {
   constructor(
     private readonly input: Input,
     private readonly decoding: Decoding,
-    private readonly pool: FilePool,
+    private readonly pool: DecodePool,
     private readonly chunkSize: number,
   ) {}
 

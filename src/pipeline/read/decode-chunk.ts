@@ -1,15 +1,19 @@
 import { inflateBlocks } from '../../formats/bgzf/block.js';
 import type { Chunk } from '../../formats/bgzf/chunk.js';
 import { returnBuffer, takeBuffer } from '../../base/support/buffer-pool.js';
-import { ByteBuilder, bufferOf, type ByteString, viewOf } from '../../base/support/bytes.js';
+import { ByteBuilder, bufferOf, viewOf } from '../../base/support/bytes.js';
 import { RecordFault } from '../../formats/bam/record-fault.js';
 import { recordEnd } from '../../formats/bam/record-layout.js';
 import { References } from '../../formats/header/references.js';
 import { parseSamLines } from '../../formats/sam/sam-parser.js';
-import type { Decoding, Editor, Fault } from './decoding.js';
+import type { Decoding, Fault } from './decoding.js';
 import { type RecordTable, Row } from '../batch/record-batch.js';
-import { countReadGroups, guessRecordStart, type Scan, scanRecords } from './record-scan.js';
-import type { BatchCounts } from '../batch/record-tally.js';
+import { guessRecordStart, type Scan, scanRecords } from './record-scan.js';
+import type { BatchCounts, GroupCounts } from '../batch/record-tally.js';
+import { chooseGroups } from '../regroup/choose-groups.js';
+import { chooserOf } from '../regroup/group-rule.js';
+import { stampBatch } from '../regroup/stamp.js';
+import type { Runner } from '../threads/thread-pool.js';
 
 export interface DecodeJob extends Chunk {
   readonly decoding: Decoding;
@@ -27,19 +31,21 @@ export interface Decoded extends RecordTable, BatchCounts, Pick<Scan, 'scanned' 
   readonly unchanged: boolean;
 }
 
+export type DecodePool = Runner<'decode', DecodeJob, Decoded>;
+
 const NEWLINE = 0x0a;
 
 /** Turns a chunk into a batch: inflates, parses, checks, selects, counts and edits. Runs on any thread. */
-export function decodeChunk(job: DecodeJob, editor?: Editor): Decoded {
+export function decodeChunk(job: DecodeJob): Decoded {
   const { decoding } = job;
   const out = new ByteBuilder(job.spare);
   const scratch: ByteBuilder[] = [];
   /** The last step writes to `out`, and those before it to scratch space. */
   const space = (isLast: boolean, size: number): ByteBuilder =>
     isLast ? out : scratch[scratch.push(new ByteBuilder(takeBuffer(size))) - 1];
-  const { samContigs } = decoding;
+  const { samContigs, stamp } = decoding;
   const isSam = samContigs !== undefined;
-  const edit = decoding.edit && editor?.bind(undefined, decoding.edit);
+  const edit = stamp !== undefined && !decoding.onlyCounts;
 
   const contents = contentsOf(job, decoding.file, space(!isSam && !edit, job.size));
   const start = job.aligned ? job.start : findStart(contents, job.start, decoding);
@@ -54,9 +60,11 @@ export function decodeChunk(job: DecodeJob, editor?: Editor): Decoded {
   const found: RecordTable = { bytes: records, rows: scan.rows, count: scan.count };
   let { count } = scan;
   let fault = scan.fault ?? parsed?.fault;
-  let readGroups = new Map<ByteString, number>();
+  let groups: GroupCounts = { readGroups: new Map(), replaced: 0, foundLines: [], oldGroups: [] };
   try {
-    readGroups = edit?.(found, out) ?? countReadGroups(found);
+    const { choices, counts } = chooseGroups(found, stamp && chooserOf(stamp.groups), stamp?.notesOldGroups);
+    if (edit) stampBatch(found, choices, stamp.programs, out);
+    groups = counts;
   } catch (error) {
     fault = faultOf(error);
     count = 0;
@@ -65,9 +73,9 @@ export function decodeChunk(job: DecodeJob, editor?: Editor): Decoded {
   const rows = appendTable(out, scan.rows, count);
   for (const builder of scratch) returnBuffer(builder.bytes);
 
-  const { scanned, edges, inOrder, kinds, tagged, checksum } = scan;
+  const { scanned, edges, inOrder, kinds, checksum } = scan;
   const unchanged = !isSam && !edit && !decoding.referenceMap && count === scanned;
-  const counts: BatchCounts = { kinds, tagged, checksum, readGroups, respelled: parsed?.respelled ?? 0 };
+  const counts: BatchCounts = { kinds, checksum, ...groups, respelled: parsed?.respelled ?? 0 };
   return {
     bytes: out.bytes,
     rows,

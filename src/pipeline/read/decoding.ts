@@ -1,9 +1,9 @@
 import type { Selection } from '../../formats/indexes/selection.js';
-import type { ByteBuilder, ByteString } from '../../base/support/bytes.js';
 import type { ErrorCode } from '../../base/support/errors.js';
 import type { Order } from '../../formats/bam/record-order.js';
 import type { SharedReferences } from '../../formats/header/references.js';
-import type { RecordTable } from '../batch/record-batch.js';
+import type { Stamp } from '../regroup/stamp.js';
+import type { Input } from './input.js';
 
 /** What to do with an input's records as they are read. Plain data, sent with every chunk. */
 export interface Treatment {
@@ -17,8 +17,10 @@ export interface Treatment {
   readonly selection?: Selection;
   /** Asks for a checksum, without these tags. */
   readonly checksumWithout?: readonly number[];
-  /** For the pool's Editor. */
-  readonly edit?: object;
+  /** Given only where it changes a tag. */
+  readonly stamp?: Stamp;
+  /** For a pass that writes nothing: the stamp's groups are counted, and the records stay as they are. */
+  readonly onlyCounts?: boolean;
   /** Keeps unchanged records' compressed blocks with them. */
   readonly keepsBlocks?: boolean;
 }
@@ -30,11 +32,14 @@ export interface Decoding extends Treatment {
   readonly samContigs: SharedReferences | undefined;
 }
 
-/**
- * Appends changed copies of a batch's records to `out`, and moves each row's Start to the copy.
- * Gives the reads of each read group where it set them. The records need not lie end to end.
- */
-export type Editor = (edit: object, batch: RecordTable, out: ByteBuilder) => Map<ByteString, number> | undefined;
+export function decodingOf({ name: file, format, references }: Input, treatment: Treatment): Decoding {
+  return {
+    ...treatment,
+    file,
+    referenceCount: references.count,
+    samContigs: format === 'sam' ? references.shared : undefined,
+  };
+}
 
 /** A record that cannot be taken. Only the reader knows how many came before its chunk. */
 export interface Fault {

@@ -1,15 +1,13 @@
 import { selects } from '../../formats/indexes/selection.js';
-import { type ByteString, viewOf } from '../../base/support/bytes.js';
-import { NameTable } from '../../formats/header/name-table.js';
+import { viewOf } from '../../base/support/bytes.js';
 import { RecordChecker } from '../../formats/bam/structure-check.js';
 import { type Checksum, RecordHasher } from '../../formats/bam/content-checksum.js';
 import { RecordFault } from '../../formats/bam/record-fault.js';
 import { cigarStart, Field, readName, recordEnd } from '../../formats/bam/record-layout.js';
 import { mayFollow } from '../../formats/bam/record-order.js';
-import { TagAt, tagEnd, TagType } from '../../formats/bam/tag-layout.js';
 import type { Decoding, Fault } from './decoding.js';
 import { KindCounter } from '../batch/flag-counts.js';
-import { describeRecord, type RecordTable, Row, RowFlag } from '../batch/record-batch.js';
+import { describeRecord, Row, RowFlag } from '../batch/record-batch.js';
 
 export interface Scan {
   /** Rows for the selected records, valid until the next scan on this thread. */
@@ -24,7 +22,6 @@ export interface Scan {
   readonly inOrder: boolean;
   readonly fault?: Fault;
   readonly kinds: number[];
-  readonly tagged: number;
   readonly checksum: Checksum;
 }
 
@@ -40,7 +37,6 @@ export function scanRecords(bytes: Uint8Array, start: number, decoding: Decoding
   let rows = table;
   let row = 0;
   let scanned = 0;
-  let tagged = 0;
   let record = start;
   let previous = -1;
   let inOrder = true;
@@ -61,7 +57,6 @@ export function scanRecords(bytes: Uint8Array, start: number, decoding: Decoding
         continue;
       }
       rows[row + Row.ReadGroupTag] = checker.readGroupTag;
-      if (checker.readGroupTag !== TagAt.Absent) tagged++;
       if (checker.repeatsReadGroup) rows[row + Row.Flag] |= RowFlag.RepeatsReadGroup;
       kindCounter.add(view, record);
       hasher?.add(view, record);
@@ -80,28 +75,12 @@ export function scanRecords(bytes: Uint8Array, start: number, decoding: Decoding
     inOrder,
     fault,
     kinds: kindCounter.take(),
-    tagged,
     checksum: hasher?.checksum ?? [0, 0],
   };
 }
 
 export function disorderFault(previous: Uint8Array, record: Uint8Array, index: number): Fault {
   return { code: 'NOT_SORTED', cause: 'it is out of order', index, disorder: [previous, record] };
-}
-
-/** Reads for each value of the RG tag. */
-export function countReadGroups({ bytes, rows, count }: RecordTable): Map<ByteString, number> {
-  const view = viewOf(bytes);
-  const ids = new NameTable();
-  const reads: number[] = [];
-  for (let row = 0; row < count * Row.Width; row += Row.Width) {
-    const tag = rows[row + Row.ReadGroupTag];
-    if (tag === TagAt.Absent || view.getUint8(tag + 2) !== TagType.Text) continue;
-    const id = ids.intern(view, tag + 3, tagEnd(view, tag) - 1);
-    if (id === reads.length) reads.push(1);
-    else reads[id]++;
-  }
-  return new Map(reads.map((total, id) => [ids.nameOf(id), total]));
 }
 
 /**

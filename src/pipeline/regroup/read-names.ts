@@ -1,67 +1,110 @@
-import { type ByteString, byteStringAt, fromByteString, toByteString } from '../../base/support/bytes.js';
-import { MergeBamError, messageOf } from '../../base/support/errors.js';
-import { quote } from '../../base/support/wording.js';
+import { type ByteString, byteStringAt, fromByteString } from '../../base/support/bytes.js';
 import { Char } from '../../formats/header/characters.js';
+import { NameTable } from '../../formats/header/name-table.js';
+import { compileNamePattern, matchName } from './name-pattern.js';
 
 export interface FlowcellLane {
   readonly flowcell: ByteString;
+  /** Empty for a PacBio movie, which has no lanes. */
   readonly lane: string;
+  /** Both, as the PU field has them. */
+  readonly unit: ByteString;
+  /** The PL that the name's form implies, where that is not Illumina. */
+  readonly platform?: string;
 }
 
-/** instrument:run:flowcell:lane:tile:x:y, and perhaps a UMI. */
-const ILLUMINA = /^[^:]*:[^:]*:(?<flowcell>[^:]+):(?<lane>\d+):[^:]*:[^:]*:/;
-/** instrument:lane:tile:x:y, from before CASAVA 1.8. */
-const OLD_ILLUMINA = /^(?<flowcell>[^:]+):(?<lane>\d+):\d+:-?\d+:-?\d+[^:]*$/;
-/** flowcell, then L and the lane, C and the column, R and the row with the read's number. */
-const MGI = /^(?<flowcell>[A-Za-z0-9]+?)L(?<lane>\d+)C\d{3}R\d{3}/;
-
-export function compileNamePattern(source: string): RegExp {
-  const refuse = (cause: string): MergeBamError =>
-    new MergeBamError(
-      'INVALID_OPTION',
-      `--namePattern ${quote(source)} ${cause}. An example: '^(?<flowcell>[^_]+)_(?<lane>\\d+)_'`,
-    );
-  let pattern: RegExp;
-  try {
-    // (?P<name>...) is how Python spells a named group.
-    pattern = new RegExp(toByteString(source).replaceAll('(?P<', '(?<'));
-  } catch (error) {
-    throw refuse(`is not a regular expression (${messageOf(error)})`);
-  }
-  const groups = new RegExp(`${pattern.source}|`).exec('')?.groups ?? {};
-  if ('flowcell' in groups && 'lane' in groups) return pattern;
-  throw refuse('needs two named groups, flowcell and lane');
+interface NameForm {
+  readonly pattern: RegExp;
+  readonly platform?: string;
+  readonly hasNoLanes?: boolean;
 }
+
+export const PACBIO = 'PACBIO';
+
+/** Flowcells have up to eight lanes. Among numbers alone, a higher one is a run or a tile of some other form. */
+const LANE = '(?<lane>0*[0-8])';
+
+const KNOWN_FORMS: readonly NameForm[] = [
+  // instrument:run:flowcell:lane:tile:x:y, and perhaps a UMI.
+  { pattern: /^[^:]*:[^:]*:(?<flowcell>(?!\d+:)[^:]+):(?<lane>\d{1,3}):\d+:-?\d+:/ },
+  // The same with a number as the flowcell, as Element has it.
+  { pattern: new RegExp(String.raw`^[^:]*:[^:]*:(?<flowcell>\d+):${LANE}:\d+:-?\d+:`) },
+  // instrument:lane:tile:x:y, from before CASAVA 1.8, and perhaps a suffix or a sixth field. A sixth number shows
+  // that the second field is a run.
+  {
+    pattern: new RegExp(
+      String.raw`^(?<flowcell>[^:]+):${LANE}:\d+:-?\d+:-?\d+(?!-?\d)[^:]*(?::(?!-?\d+(?![A-Za-z\d]))[^:]*)?$`,
+    ),
+  },
+  // flowcell, then L and the lane, C and the column, R and the row with the read's number.
+  { pattern: new RegExp(String.raw`^(?<flowcell>[A-Za-z0-9]+?)L${LANE}C\d{3}R\d{3}`), platform: 'DNBSEQ' },
+  // movie/ZMW, then a range of bases or ccs.
+  { pattern: /^(?<flowcell>m[A-Za-z0-9]+_\d{6}\w*)\/\d+(?:\/|$)/, platform: PACBIO, hasNoLanes: true },
+];
 
 /** Tries the user's pattern, then the known forms. Undefined where none gives a flowcell and a lane number. */
-export function parseReadName(name: ByteString, pattern?: RegExp): FlowcellLane | undefined {
-  for (const form of [pattern, ILLUMINA, OLD_ILLUMINA, MGI]) {
-    const { flowcell = '', lane = '' } = form?.exec(name)?.groups ?? {};
-    if (!/^\d+$/.test(lane) || flowcell === '' || flowcell === 'NA' || /\p{Cc}/u.test(fromByteString(flowcell)))
-      continue;
-    return { flowcell, lane };
+export function parseReadName(name: ByteString, own?: RegExp): FlowcellLane | undefined {
+  const found = own && laneIn(matchName(own, name), { pattern: own });
+  if (found) return found;
+  for (const form of KNOWN_FORMS) {
+    const known = laneIn(form.pattern.exec(name), form);
+    if (known) return known;
   }
   return undefined;
 }
 
-const ILLUMINA_COLONS = 6;
-const COLONS_TO_LANE_END = 4;
-
-/**
- * Where the start of a name that settles its flowcell and lane ends, so that names with one such start are parsed
- * once. It is `start` where the whole name is needed.
- */
-export function endOfDecisivePrefix(bytes: Uint8Array, start: number, end: number): number {
-  let colons = 0;
-  let prefixEnd = start;
-  for (let at = start; at < end; at++) {
-    if (bytes[at] !== Char.Colon) continue;
-    if (++colons === COLONS_TO_LANE_END) prefixEnd = at;
-    if (colons === ILLUMINA_COLONS) return prefixEnd;
-  }
-  return start;
+function laneIn(match: RegExpExecArray | null, { platform, hasNoLanes }: NameForm): FlowcellLane | undefined {
+  const { flowcell = '', lane = '' } = match?.groups ?? {};
+  if (flowcell === '' || flowcell === 'NA' || /\p{Cc}/u.test(fromByteString(flowcell))) return undefined;
+  if (hasNoLanes) return { flowcell, lane, unit: flowcell, platform };
+  return /^\d+$/.test(lane) ? { flowcell, lane, unit: `${flowcell}.${lane}`, platform } : undefined;
 }
 
-export function nameAt(bytes: Uint8Array, start: number, end: number): ByteString {
-  return byteStringAt(bytes, start, end).replace(/\0+$/, '');
+export function nameAt(view: DataView, start: number, end: number): ByteString {
+  return byteStringAt(view, start, end).replace(/\0+$/, '');
+}
+
+const ILLUMINA_FIELDS_TO_LANE = 4;
+const ILLUMINA_NUMBERS_AFTER_LANE = 2;
+
+/** Reads the names of many records. One lane is always the same object. */
+export class LaneReader {
+  private readonly pattern: RegExp | undefined;
+  private readonly byUnit = new Map<ByteString, FlowcellLane>();
+  private readonly prefixes = new NameTable();
+  private readonly laneOfPrefix: (FlowcellLane | undefined)[] = [];
+
+  constructor(namePattern: string | undefined) {
+    this.pattern = namePattern === undefined ? undefined : compileNamePattern(namePattern);
+  }
+
+  laneOf(view: DataView, start: number, end: number): FlowcellLane | undefined {
+    const prefixEnd = this.pattern ? start : endOfDecisivePrefix(view, start, end);
+    if (prefixEnd === start) return this.parse(view, start, end);
+    return (this.laneOfPrefix[this.prefixes.intern(view, start, prefixEnd)] ??= this.parse(view, start, end));
+  }
+
+  private parse(view: DataView, start: number, end: number): FlowcellLane | undefined {
+    const found = parseReadName(nameAt(view, start, end), this.pattern);
+    if (found && !this.byUnit.has(found.unit)) this.byUnit.set(found.unit, found);
+    return found && this.byUnit.get(found.unit);
+  }
+}
+
+/**
+ * Where the lane ends in a name that goes on as Illumina's do, with :tile:x: and more. Such names are parsed once for each
+ * start. It is `start` where the whole name is needed.
+ */
+function endOfDecisivePrefix(view: DataView, start: number, end: number): number {
+  let at = start;
+  for (let fields = 0; at < end; at++)
+    if (view.getUint8(at) === Char.Colon && ++fields === ILLUMINA_FIELDS_TO_LANE) break;
+  const prefixEnd = at;
+  for (let numbers = 0; numbers < ILLUMINA_NUMBERS_AFTER_LANE; numbers++) {
+    if (at >= end || view.getUint8(at) !== Char.Colon) return start;
+    const first = ++at;
+    while (at < end && (view.getUint8(at) - Char.Zero) >>> 0 < 10) at++;
+    if (at === first) return start;
+  }
+  return at < end && view.getUint8(at) === Char.Colon ? prefixEnd : start;
 }

@@ -1,52 +1,44 @@
-import { type RecordTable, Row, RowFlag } from '../batch/record-batch.js';
 import { type ByteBuilder, type ByteString, byteStringAt, viewOf } from '../../base/support/bytes.js';
-import { RecordFault } from '../../formats/bam/record-fault.js';
 import { Field, recordEnd, tagsStart } from '../../formats/bam/record-layout.js';
 import { TagAt, tagEnd, TagKey, TagType } from '../../formats/bam/tag-layout.js';
-import { LaneFinder, type LaneNaming } from './from-name.js';
+import { type RecordTable, Row, RowFlag } from '../batch/record-batch.js';
+import type { Choices } from './choose-groups.js';
+import { chooserOf, type GroupRule } from './group-rule.js';
+import { SAME_GROUP } from './rule-kind.js';
 
 /** The changes to one input's tags. Plain data. */
 export interface Stamp {
-  /** Every record gets this RG tag, or the one that its name gives. */
-  readonly readGroup?: ByteString | LaneNaming;
+  readonly groups: GroupRule;
   /** New values for PG tags. */
   readonly programs?: ReadonlyMap<ByteString, ByteString>;
+  /** Notes which groups the reads had before. */
+  readonly notesOldGroups?: boolean;
 }
 
-interface Groups {
-  readonly ids: readonly ByteString[];
-  /** For each record, the index of its ID. */
-  readonly ofRecord: Int32Array;
+/** The tags that a stamp may change. With none, records pass byte for byte. */
+export function tagsChangedBy({ groups, programs }: Stamp): TagKey[] {
+  return [...(chooserOf(groups) ? [TagKey.ReadGroup] : []), ...(programs ? [TagKey.Program] : [])];
 }
 
-/** The pipeline's Editor. An RG tag is replaced where it stands, or else added last. */
-export function stampBatch(edit: object, batch: RecordTable, out: ByteBuilder): Map<ByteString, number> | undefined {
-  const { readGroup, programs }: Stamp = edit;
-  const groups = readGroup === undefined ? undefined : groupsOf(batch, readGroup);
-  const tags = Array.from(groups?.ids ?? [], (id) => textTag('RG', id));
-  if (groups && !programs && !repeatsReadGroup(batch)) copyWithTags(batch, groups.ofRecord, tags, out);
-  else
-    for (let index = 0; index < batch.count; index++)
-      copyTagByTag(batch, index, groups && tags[groups.ofRecord[index]], programs, out);
-  if (!groups) return undefined;
-  const reads = new Int32Array(tags.length);
-  for (let index = 0; index < batch.count; index++) reads[groups.ofRecord[index]]++;
-  return new Map(groups.ids.map((id, group) => [id, reads[group]]));
-}
-
-function groupsOf({ bytes, rows, count }: RecordTable, readGroup: ByteString | LaneNaming): Groups {
-  const ofRecord = new Int32Array(count);
-  if (typeof readGroup === 'string') return { ids: count > 0 ? [readGroup] : [], ofRecord };
-  const finder = new LaneFinder(readGroup, bytes);
-  let index = 0;
-  try {
-    for (; index < count; index++) ofRecord[index] = finder.groupOf(rows[index * Row.Width + Row.Start]);
-  } catch (error) {
-    if (error instanceof RecordFault) error.index = index;
-    throw error;
+/**
+ * Appends changed copies of a batch's records to `out`, and moves each row's Start to the copy. The records need
+ * not lie end to end. An RG tag is replaced where it stands, or else added last.
+ */
+export function stampBatch(
+  batch: RecordTable,
+  choices: Choices | undefined,
+  programs: Stamp['programs'],
+  out: ByteBuilder,
+): void {
+  const tags = Array.from(choices?.groups ?? [], ({ id }) => textTag('RG', id));
+  if (choices && !programs && !repeatsReadGroup(batch)) return copyWithTags(batch, choices.ofRecord, tags, out);
+  for (let index = 0; index < batch.count; index++) {
+    const group = choices?.ofRecord[index] ?? SAME_GROUP;
+    copyTagByTag(batch, index, group === SAME_GROUP ? undefined : tags[group], programs, out);
   }
-  return { ids: finder.ids, ofRecord };
 }
+
+const NO_TAG = new Uint8Array();
 
 function textTag(key: string, value: ByteString): Uint8Array {
   return Buffer.from(`${key}Z${value}\0`, 'latin1');
@@ -69,7 +61,7 @@ function copyWithTags(
   out: ByteBuilder,
 ): void {
   let shift = 0;
-  for (let index = 0; index < count; index++) shift += tags[groups[index]].length;
+  for (let index = 0; index < count; index++) if (groups[index] !== SAME_GROUP) shift += tags[groups[index]].length;
   out.reserve(shift + source.length);
   const { bytes, view } = out;
   bytes.set(source, (shift += out.length));
@@ -77,12 +69,13 @@ function copyWithTags(
   for (let index = 0, row = 0; index < count; index++, row += Row.Width) {
     const record = shift + rows[row + Row.Start];
     const end = recordEnd(view, record);
-    const old = rows[row + Row.ReadGroupTag] === TagAt.Absent ? end : shift + rows[row + Row.ReadGroupTag];
+    const tag = groups[index] === SAME_GROUP ? NO_TAG : tags[groups[index]];
+    const old =
+      tag === NO_TAG || rows[row + Row.ReadGroupTag] === TagAt.Absent ? end : shift + rows[row + Row.ReadGroupTag];
     const rest = old === end ? end : tagEnd(view, old);
     const copy = (rows[row + Row.Start] = to);
     bytes.copyWithin(to, record, old);
     to += old - record;
-    const tag = tags[groups[index]];
     for (let at = 0; at < tag.length; at++) bytes[to++] = tag[at];
     if (rest < end) bytes.copyWithin(to, rest, end);
     to += end - rest;

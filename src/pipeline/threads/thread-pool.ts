@@ -8,6 +8,12 @@ import { asMergeBamError, type ErrorCode, MergeBamError } from '../../base/suppo
 /** Functions of their argument alone, so that it does not matter which thread runs them. They may be async. */
 export type Tasks<Self> = { readonly [Name in keyof Self]: (job: never) => object };
 
+/** A pool, as the user of one of its tasks sees it. */
+export interface Runner<Name extends string, Job, Result> {
+  readonly size: number;
+  run(task: Name, job: Job, cost: number): Promise<Result>;
+}
+
 interface Request {
   task: string;
   job: object;
@@ -59,7 +65,7 @@ export class ThreadPool<T extends Tasks<T>> {
 
   /** `entry` is a module that calls `serveTasks` with the same tasks. */
   constructor(
-    readonly tasks: T,
+    private readonly tasks: T,
     private readonly entry: URL,
     readonly size: number,
   ) {

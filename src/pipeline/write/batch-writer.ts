@@ -8,19 +8,9 @@ import { encodeBamHeader, encodeSamHeader } from '../../formats/header/header-en
 import type { Header } from '../../formats/header/header-lines.js';
 import { type BlockRun, copyableRuns, SMALLEST_COPIED_BLOCK } from './block-copy.js';
 import { BlockPacker, type PackedChunk } from './block-packer.js';
-import type { Encoding } from './encode-chunk.js';
+import type { EncodePool, Encoding } from './encode-chunk.js';
 import { IndexEntries } from './index-entries.js';
-import { type RecordBatch, Row } from '../batch/record-batch.js';
-import type { FilePool } from '../file-pool.js';
-
-/** Where a merge puts its records. */
-export interface RecordSink {
-  /** Takes the records `from` up to `to`. The batch may be released afterwards. */
-  append(batch: RecordBatch, from: number, to: number): void;
-  /** While true, wait for `drain` before appending more. */
-  readonly isFull: boolean;
-  drain(): Promise<void>;
-}
+import { type RecordBatch, type RecordSink, Row } from '../batch/record-batch.js';
 
 /** Compressing a byte takes about as long as decoding this many. */
 const COMPRESSION_COST = 3;
@@ -31,6 +21,8 @@ export class BatchWriter implements RecordSink {
   offset = 0;
   copiedBlocks = 0;
   isFull = false;
+  /** The header's size in the sink. The records start a block of their own after it. */
+  readonly headerBytes: number;
   private readonly encoding: Encoding;
   private readonly packer: BlockPacker;
   /** Each settles when one more piece is in the sink. After a failure all are rejected. */
@@ -43,8 +35,9 @@ export class BatchWriter implements RecordSink {
     private readonly sink: ByteSink,
     header: Header,
     { format, level }: { format: Encoding['format']; level: Level },
-    private readonly pool: FilePool,
-    private readonly index?: IndexBuilder,
+    private readonly pool: EncodePool,
+    /** Taking it away stops the indexing. */
+    public index?: IndexBuilder,
   ) {
     this.encoding = {
       file: sink.name,
@@ -52,8 +45,15 @@ export class BatchWriter implements RecordSink {
       ...(format === 'bam' ? { format } : { format, contigs: header.references.shared }),
     };
     this.packer = new BlockPacker(index !== undefined, (chunk) => this.enqueue(this.encode(chunk), chunk.entries));
-    const plain = format === 'bam' ? encodeBamHeader(header) : encodeSamHeader(header, sink.name);
-    this.enqueue(Promise.resolve(format === 'sam' ? plain : compressBlocks(plain, level).contents()));
+    const start = this.encodeHeader(header);
+    this.headerBytes = start.length;
+    this.enqueue(Promise.resolve(start));
+  }
+
+  encodeHeader(header: Header): Uint8Array {
+    const { format, level, file } = this.encoding;
+    const plain = format === 'bam' ? encodeBamHeader(header) : encodeSamHeader(header, file);
+    return format === 'sam' ? plain : compressBlocks(plain, level).contents();
   }
 
   append(batch: RecordBatch, from: number, to: number): void {
@@ -77,9 +77,10 @@ export class BatchWriter implements RecordSink {
   }
 
   /** Only a run that has succeeded calls this, so the next program in a pipe notices one that has not. */
-  async finish(): Promise<void> {
+  async finish(beforeClosing?: () => Promise<void>): Promise<void> {
     await this.flush();
     if (this.encoding.format !== 'sam') await this.sink.write(END_MARKER);
+    await beforeClosing?.();
     await this.sink.finish();
   }
 

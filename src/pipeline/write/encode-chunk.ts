@@ -7,6 +7,7 @@ import { printable } from '../../base/support/wording.js';
 import { RecordFault } from '../../formats/bam/record-fault.js';
 import { References, type SharedReferences } from '../../formats/header/references.js';
 import { printSamLines } from '../../formats/sam/sam-printer.js';
+import type { Runner } from '../threads/thread-pool.js';
 
 /** How an output's records become its bytes. Plain data, sent with every chunk. */
 export type Encoding = { readonly file: string; readonly level: Level } & (
@@ -27,6 +28,8 @@ export interface Encoded {
   /** The job's records, on their way back. */
   readonly records: Uint8Array;
 }
+
+export type EncodePool = Runner<'encode', EncodeJob, Encoded>;
 
 /** Compresses or prints a chunk of records. Runs on any thread. */
 export function encodeChunk({ encoding, records, blocks, spare }: EncodeJob): Encoded {

@@ -1,22 +1,17 @@
 import type { ByteString } from '../../base/support/bytes.js';
 import { MergeBamError } from '../../base/support/errors.js';
 import { fieldOf, type Header, lineType, withField } from '../../formats/header/header-lines.js';
-import type { Order } from '../../formats/bam/record-order.js';
 import type { References } from '../../formats/header/references.js';
 import { ContigUnion } from './contig-union.js';
 import { describeDifference, type SourcedLine } from './line-comparison.js';
 import { ProgramLines } from './program-lines.js';
 import { ReadGroupLines } from './read-group-lines.js';
-import { truthfulSortLine } from './sort-line.js';
+import { type Arrangement, truthfulSortLine } from './sort-line.js';
 
 export interface HeaderRules {
   readonly compatible: boolean;
   readonly ignorePI: boolean;
   readonly keepPG: boolean;
-  /** The inputs' @RG lines give way to new ones. */
-  readonly dropsReadGroups: boolean;
-  /** The order of the output, or undefined where one input's order stays, whatever it is. */
-  readonly order: Order | undefined;
   readonly warn: (message: string) => void;
 }
 
@@ -68,7 +63,7 @@ export class HeaderMerger {
       if (type === 'HD' || type === 'SQ') {
         if (isFirst) this.body.push(line);
       } else if (type === 'RG') {
-        if (!this.rules.dropsReadGroups) this.keepReadGroup({ line, source }, programs.renamed, isFirst);
+        this.keepReadGroup({ line, source }, programs.renamed);
       } else if (type === 'PG') {
         const kept = programs.lines.get(line);
         if (kept !== undefined) this.body.push(kept);
@@ -92,43 +87,56 @@ export class HeaderMerger {
     return united ?? own;
   }
 
-  /** Tells whether the line is new. */
-  addReadGroup(offered: SourcedLine, remedy: string): boolean {
-    const isNew = this.readGroups.add(offered, remedy);
-    if (isNew) this.body.push(offered.line);
-    return isNew;
+  /** Whether an input's @HD line has this SO. */
+  claimsOrder(order: string): boolean {
+    return [...this.sortLines].some((line) => fieldOf(line, 'SO') === order);
   }
 
-  addLine(line: ByteString): void {
-    this.body.push(line);
+  /** Those of the `offered` @RG lines that the header lacks. `remedy` ends the message about a conflict. */
+  newGroups(offered: readonly SourcedLine[], remedy: string): ByteString[] {
+    const known = this.readGroups.copy();
+    return offered.filter((each) => known.add(each, () => remedy)).map(({ line }) => line);
   }
 
-  finish(): Header {
-    const { compatible, order } = this.rules;
-    const { references, impliedSequences } = this.firstHeader;
-    let lines = this.body;
-    if (this.sortLines.size > 0 && (compatible || (order !== undefined && order !== 'coordinate'))) {
-      lines = [truthfulSortLine([...this.sortLines], order), ...lines.filter((line) => lineType(line) !== 'HD')];
+  /** The header with `added` lines and `comments` after the inputs' own. The merger itself does not change. */
+  finish(
+    added: readonly ByteString[],
+    comments: readonly ByteString[],
+    arrangement: Omit<Arrangement, 'hasContigs'>,
+  ): Header {
+    const { references: own, impliedSequences } = this.firstHeader;
+    const references = this.references ?? own;
+    let lines = this.body.concat(added);
+    if (this.sortLines.size > 0) {
+      const sortLine = truthfulSortLine([...this.sortLines], { ...arrangement, hasContigs: references.count > 0 });
+      const staysAsItIs = !arrangement.statesOrder && lines.includes(sortLine);
+      if (!staysAsItIs) lines = [sortLine, ...lines.filter((line) => lineType(line) !== 'HD')];
     }
     if (this.sequenceLines) {
       const rest = lines.filter((line) => lineType(line) !== 'SQ');
       const at = lineType(rest[0] ?? '') === 'HD' ? 1 : 0;
       lines = rest.slice(0, at).concat(this.sequenceLines, rest.slice(at));
     }
+    const ownComments = this.rules.compatible ? [...new Set(this.comments)] : this.comments;
     return {
-      lines: lines.concat(compatible ? [...new Set(this.comments)] : this.comments),
-      references: this.references ?? references,
+      lines: lines.concat(
+        ownComments,
+        comments.filter((line) => !this.otherLines.has(line)),
+      ),
+      references,
       impliedSequences: impliedSequences && !this.sequenceLines,
     };
   }
 
-  private keepReadGroup(offered: SourcedLine, renamed: ReadonlyMap<ByteString, ByteString>, isFirst: boolean): void {
+  private keepReadGroup(offered: SourcedLine, renamed: ReadonlyMap<ByteString, ByteString>): void {
     const program = renamed.get(fieldOf(offered.line, 'PG') ?? '');
     const line = program === undefined ? offered.line : withField(offered.line, 'PG', program);
     if (program !== undefined && this.body.includes(line)) return;
-    const remedy = 'Give one of them another ID, or stamp new read groups with --list and --replaceRG.';
-    // The first input's lines stay as they are, even one that it repeats.
-    if (this.readGroups.add(offered, remedy) || (isFirst && this.body.includes(line))) this.body.push(line);
+    const remedy = ({ source }: SourcedLine): string =>
+      source === offered.source
+        ? 'Groups of one file become one only where all their fields agree. Make them agree, or use --readGroup.'
+        : 'Use --keepRG to keep both, with a suffix for the later ID, or stamp new read groups with --list and --replaceRG.';
+    if (this.readGroups.add(offered, remedy)) this.body.push(line);
   }
 
   private get firstHeader(): Header {

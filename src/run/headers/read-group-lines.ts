@@ -5,16 +5,20 @@ import { describeField, differingTags, quoteBytes, type SourcedLine } from './li
 
 /** Holds each read group once, and refuses two meanings for one ID. */
 export class ReadGroupLines {
-  private readonly byId = new Map<ByteString, SourcedLine>();
-  private readonly warnedOfPI = new Set<ByteString>();
-
   constructor(
     private readonly ignorePI: boolean,
     private readonly warn: (message: string) => void,
+    private readonly byId = new Map<ByteString, SourcedLine>(),
+    private readonly warnedOfPI = new Set<ByteString>(),
   ) {}
 
-  /** Tells whether the line is new. `remedy` ends the message about a conflict. */
-  add(offered: SourcedLine, remedy: string): boolean {
+  /** To try lines on. */
+  copy(): ReadGroupLines {
+    return new ReadGroupLines(this.ignorePI, this.warn, new Map(this.byId), this.warnedOfPI);
+  }
+
+  /** Tells whether the line is new. `remedy` ends the message about a conflict with an earlier line. */
+  add(offered: SourcedLine, remedy: (earlier: SourcedLine) => string): boolean {
     const id = fieldOf(offered.line, 'ID') ?? offered.line;
     const first = this.byId.get(id);
     if (!first) {
@@ -25,7 +29,7 @@ export class ReadGroupLines {
     const tag = tags.find((each) => each !== 'PI') ?? tags.at(0);
     if (tag === undefined) return false;
     const cause = `The read group ${quoteBytes(id)} has two different @RG lines: ${describeField(tag, first, offered)}`;
-    if (tag !== 'PI') throw new MergeBamError('HEADER_CONFLICT', `${cause}. ${remedy}`);
+    if (tag !== 'PI') throw new MergeBamError('HEADER_CONFLICT', `${cause}. ${remedy(first)}`);
     if (!this.ignorePI) throw new MergeBamError('HEADER_CONFLICT', `${cause}. Use --ignorePI to keep the first.`);
     if (!this.warnedOfPI.has(id)) this.warn(`${cause}. The first is kept.`);
     this.warnedOfPI.add(id);

@@ -1,6 +1,17 @@
 import type { ByteString } from '../../base/support/bytes.js';
-import { fieldOf, withField } from '../../formats/header/header-lines.js';
 import type { Order } from '../../formats/bam/record-order.js';
+import { fieldOf, withField } from '../../formats/header/header-lines.js';
+
+/** How the output's records come to stand where they do. */
+export interface Arrangement {
+  /** What the records are checked and merged by. Undefined where one input's order stays, whatever it is. */
+  readonly order: Order | undefined;
+  /** With one input, each record stays where it was, and so all that was true of their order still is. */
+  readonly isOneInput: boolean;
+  /** SO is set to the order. Otherwise it stays as in bamUtil, unless it would be false. */
+  readonly statesOrder: boolean;
+  readonly hasContigs: boolean;
+}
 
 const SORT_ORDERS: Record<Order, string> = {
   coordinate: 'coordinate',
@@ -12,16 +23,47 @@ const SUB_SORTS: Partial<Record<Order, string>> = {
   queryname: 'queryname:natural',
   lexicographic: 'queryname:lexicographical',
 };
+const GROUPINGS: Partial<Record<Order, string>> = {
+  coordinate: 'reference',
+  queryname: 'query',
+  lexicographic: 'query',
+};
 
-/** An @HD line that is true of the inputs' records once they are merged in `order`. Undefined leaves SO alone. */
-export function truthfulSortLine(lines: readonly ByteString[], order: Order | undefined): ByteString {
+/** The first input's @HD line, with the newest version, and with no SO, SS or GO that the output breaks. */
+export function truthfulSortLine(lines: readonly ByteString[], arrangement: Arrangement): ByteString {
   const versions = lines.flatMap((line) => fieldOf(line, 'VN') ?? []);
   const newest = versions.sort((a, b) => a.localeCompare(b, 'en', { numeric: true })).at(-1);
-  const line = withField(lines[0], 'VN', newest);
+  const line = changed(lines[0], 'VN', newest);
+  const { order, isOneInput } = arrangement;
   if (order === undefined) return line;
-  // Merging keeps neither a finer sort nor a grouping, unless the order itself implies it.
-  const keptIf = (text: ByteString, tag: string, implied: string | undefined): ByteString =>
-    fieldOf(text, tag) === implied ? text : withField(text, tag, undefined);
-  const sorted = keptIf(withField(line, 'SO', SORT_ORDERS[order]), 'SS', SUB_SORTS[order]);
-  return keptIf(sorted, 'GO', SUB_SORTS[order] ? 'query' : 'none');
+
+  const [claimed, subSort, grouping] = ['SO', 'SS', 'GO'].map((tag) => fieldOf(line, tag));
+  const sortOrder = sortOrderOf(claimed, order, arrangement);
+  const implied = SUB_SORTS[order];
+  const subSortHolds = isOneInput ? sortOrder === claimed && subSort?.startsWith(implied ?? '') : subSort === implied;
+  const groupingHolds = isOneInput || grouping === 'none' || grouping === GROUPINGS[order];
+  const sorted = changed(changed(line, 'SO', sortOrder), 'SS', subSortHolds ? subSort : undefined);
+  return changed(sorted, 'GO', groupingHolds ? grouping : undefined);
+}
+
+function sortOrderOf(
+  claimed: string | undefined,
+  order: Order,
+  { isOneInput, statesOrder, hasContigs }: Arrangement,
+): string | undefined {
+  // Reads without a contig all tie in coordinate order, so a merge joins them end to end.
+  const onlyJoins = order === 'none' || (order === 'coordinate' && !hasContigs);
+  if (claimed === 'queryname' && isOneInput && (order === 'none' || order === 'coordinate')) return claimed;
+  if (claimed === 'queryname' && onlyJoins) return 'unsorted';
+  return statesOrder || claimed === 'queryname' ? SORT_ORDERS[order] : claimed;
+}
+
+/** For one input that has turned out not to be in the coordinate order that it claims. */
+export function unsortedLine(line: ByteString): ByteString {
+  return fieldOf(line, 'SO') === 'coordinate' ? changed(withField(line, 'SO', 'unsorted'), 'SS', undefined) : line;
+}
+
+/** A line that needs no change keeps every byte. */
+function changed(line: ByteString, tag: string, value: ByteString | undefined): ByteString {
+  return fieldOf(line, tag) === value ? line : withField(line, tag, value);
 }

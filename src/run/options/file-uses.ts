@@ -1,10 +1,14 @@
-import { companionPathsOf } from '../../pipeline/write/output.js';
 import type { FileUse } from '../../base/io/paths.js';
-import type { CommonOptions } from './option-types.js';
-import { logFileOf } from '../results/run-log.js';
+import { companionPathsOf } from '../../pipeline/write/output.js';
+import type { CommonOptions, MergeOptions } from './option-types.js';
 
 export function named(role: string, ...paths: (string | undefined)[]): FileUse[] {
   return paths.flatMap((path) => (path === undefined ? [] : { path, role }));
+}
+
+/** A log whose name starts with `-` is no file: the command sends it to stderr. */
+export function logFileOf({ log, dryRun }: Pick<CommonOptions, 'log' | 'dryRun'>): string | undefined {
+  return dryRun || log?.startsWith('-') ? undefined : log;
 }
 
 /** The output, and the names beside it that a run writes or, being outdated, removes. */
@@ -12,10 +16,15 @@ export function outputUses(output: string): FileUse[] {
   return [...named('the output', output), ...named("the output's index or MD5 file", ...companionPathsOf(output))];
 }
 
-export function sideOutputUses(options: CommonOptions): FileUse[] {
-  return [...named('the log', logFileOf({ log: options.log })), ...named('the report', options.report)];
+export function sideOutputUses({ log, report }: Pick<CommonOptions, 'log' | 'report'>): FileUse[] {
+  return [...named('the log', logFileOf({ log })), ...named('the report', report)];
 }
 
-export function sideInputUses(options: CommonOptions): FileUse[] {
-  return [...named('the region file', options.regionFile), ...named('the reference', options.reference)];
+export function sideInputUses(options: Partial<MergeOptions>): FileUse[] {
+  return [
+    ...named('the list', options.list, options.inList),
+    ...named('the table', options.editRG),
+    ...named('the region file', options.regionFile),
+    ...named('the reference', options.reference),
+  ];
 }

@@ -1,29 +1,71 @@
-import { MOST_THREADS } from '../../pipeline/threads/thread-pool.js';
-import { formatOfName, isIndexable } from '../../pipeline/write/output-format.js';
-import { checkChoice, checkRange, refuseOption } from '../../base/support/value-checks.js';
+// The rules between options. The schema checks each by itself.
 import { isWrittenThrough } from '../../base/io/paths.js';
-import { headerValueProblem } from '../read-groups/group-fields.js';
-import { compileNamePattern } from '../../pipeline/regroup/read-names.js';
-import type { CohortOptions, CommonOptions, MergeOptions } from './option-types.js';
+import { refuseOption } from '../../base/support/value-checks.js';
+import { quote, shellWord } from '../../base/support/wording.js';
+import { compileNamePattern } from '../../pipeline/regroup/name-pattern.js';
+import { formatOfName, isIndexable } from '../../pipeline/write/output-format.js';
+import { type Option, OPTIONS } from './option-schema.js';
+import type { Mode } from './option-spec.js';
+import type { CohortOptions, CommonOptions, InspectOptions, MergeOptions, OptionValues } from './option-types.js';
+import { eachOf } from './value-types.js';
 
-const ORDERS = ['coordinate', 'queryname', 'lexicographic', 'none'];
-const LANE_OPTIONS = ['sample', 'library', 'centre', 'platform', 'namePattern', 'unknownLane'] as const;
+/** Pairs that exclude each other, and what to do about it. */
+const EXCLUSIONS: readonly (readonly [Option['key'], Option['key'], string])[] = [
+  ['regions', 'regionFile', 'Give --regions or --regionFile, not both.'],
+  ['inputs', 'list', 'Give --in or --list, not both.'],
+  ['files', 'list', '--list names the inputs, so give none beside it. Check for a stray word or a missing quote.'],
+  ['inList', 'list', 'Give --inList or --list, not both.'],
+  ['readGroup', 'list', 'Give --readGroup, one group for all reads, or --list, one for each file; not both.'],
+  ['readGroup', 'editRG', '--readGroup drops the groups that --editRG would change. Give one of them.'],
+  ['readGroup', 'keepRG', '--readGroup drops the groups that --keepRG would keep. Give one of them.'],
+  [
+    'list',
+    'editRG',
+    '--list gives every read a new group, so --editRG has none to change. Put the fields in the list.',
+  ],
+];
+
+const HEADER_VALUES = ['sample', 'library', 'centre', 'platform', 'namePattern', 'unknownLane'] as const;
+
+function isGiven(value: unknown): boolean {
+  return value !== undefined && value !== false && !(Array.isArray(value) && value.length === 0);
+}
+
+/** Refuses an option that the mode does not have. */
+export function checkMode(options: OptionValues, mode: Mode): void {
+  const stray = OPTIONS.find(
+    ({ key, modes, isImpliedByCohort }) =>
+      isGiven(options[key]) && !modes.includes(mode) && !(isImpliedByCohort && mode === 'cohort'),
+  );
+  if (stray) refuseOption(`${stray.isBare ? 'A bare file name' : `--${stray.flag}`} ${whyStray(stray, mode)}`);
+}
+
+function whyStray({ key, modes }: Option, mode: Mode): string {
+  if (mode === 'inspect') return 'cannot go with --mode inspect, which only reads.';
+  if (mode === 'cohort') return 'cannot go with --config, whose rows give the inputs, samples and outputs.';
+  if (key === 'config') return 'needs --mode flowcell-lane or --mode inspect. For a plain merge, use --list.';
+  if (!modes.includes('merge') && !modes.includes('flowcell-lane'))
+    return 'is for a cohort, and needs --mode flowcell-lane with --config.';
+  if (mode === 'merge') return 'needs --mode flowcell-lane. In a plain merge, --setRG sets the fields of read groups.';
+  if (key === 'shard')
+    return 'cannot go with --mode flowcell-lane, whose header needs every read. Use --task for a cohort.';
+  return 'cannot go with --mode flowcell-lane, which makes new groups from read names. Use --in, or --config for a cohort.';
+}
+
+/** Whether a plain merge is asked to do something to read groups. */
+export function changesGroups({ readGroup, setRG, sample, editRG }: MergeOptions): boolean {
+  return [readGroup, setRG, sample, editRG].some(isGiven);
+}
 
 export function checkMergeOptions(options: MergeOptions): void {
-  checkChoice('--mode', options.mode, ['merge', 'flowcell-lane']);
+  const { shard, order = 'coordinate', mode = 'merge' } = options;
+  if ((mode as Mode) === 'inspect') refuseOption('--mode inspect writes no output: call inspectFiles, not mergeBam.');
+  checkMode(options, mode);
   checkCommonOptions(options);
   checkInputs(options);
   checkOutput(options);
-  const { shard, order = 'coordinate' } = options;
-  if (!shard) return;
-  checkRange('The N of --shard I/N', shard.count, 1, 1_000_000);
-  checkRange('The I of --shard I/N', shard.index, 1, shard.count);
-  if (order !== 'coordinate') refuseOption(`--shard divides by coordinate, and cannot go with --order ${order}.`);
-  if (options.mode === 'flowcell-lane') {
-    refuseOption(
-      '--shard cannot go with --mode flowcell-lane, whose header needs every read. Use --task for a cohort.',
-    );
-  }
+  if (shard && order !== 'coordinate')
+    refuseOption(`--shard divides by coordinate, and cannot go with --order ${order}.`);
 }
 
 export function checkCohortOptions(options: CohortOptions): void {
@@ -32,45 +74,50 @@ export function checkCohortOptions(options: CohortOptions): void {
   checkCommonOptions(options);
 }
 
+export function checkInspectOptions(options: InspectOptions): void {
+  const hasNames = [options.inputs, options.files, options.inList].some(isGiven);
+  if (hasNames === (options.config !== undefined))
+    refuseOption('--mode inspect needs the names of files, or --config, but not both.');
+  if (options.namePattern !== undefined) compileNamePattern(options.namePattern);
+}
+
 function checkCommonOptions(options: CommonOptions & Pick<MergeOptions, 'sample'>): void {
   const { order, index, csi } = options;
-  checkChoice('--order', order, ORDERS);
-  checkChoice('--headers', options.headers, ['strict', 'compatible']);
-  checkRange('--threads', options.threads, 1, MOST_THREADS);
-  checkRange('--level', options.level, 0, 9);
-  if (options.regions && options.regionFile !== undefined) refuseOption('Give --regions or --regionFile, not both.');
-  if (options.regions?.length === 0) refuseOption('--regions is empty. Give a region, or leave the option out.');
+  const values: OptionValues = options;
+  for (const [first, second, message] of EXCLUSIONS)
+    if (isGiven(values[first]) && isGiven(values[second])) refuseOption(message);
   if (csi && index === false) refuseOption('Give --csi or --no-index, not both.');
   if ((index || csi) && order !== undefined && order !== 'coordinate') {
     refuseOption(`An index needs coordinate order, so --index and --csi cannot go with --order ${order}.`);
   }
-  for (const name of [...LANE_OPTIONS, 'regionFile', 'reference', 'report', 'log'] as const) {
-    if (options[name]?.trim() === '') refuseOption(`--${name} is empty. Give a value, or leave the option out.`);
-  }
-  for (const problem of LANE_OPTIONS.map((name) => headerValueProblem(`--${name}`, options[name] ?? ''))) {
-    if (problem) refuseOption(problem);
-  }
+  for (const name of HEADER_VALUES) refuseControlCharacters(name, options[name] ?? '', /\p{Cc}/u);
+  for (const comment of eachOf(options.comment)) refuseControlCharacters('comment', comment, /[^\P{Cc}\t]/u);
   if (options.namePattern !== undefined) compileNamePattern(options.namePattern);
 }
 
+/** In a header they could pass for another field or line. */
+function refuseControlCharacters(name: string, value: string, forbidden: RegExp): void {
+  if (forbidden.test(value))
+    refuseOption(`--${name} ${quote(value)} holds a line break or another control character. Remove it.`);
+}
+
 function checkInputs(options: MergeOptions): void {
-  const { inputs = [], list } = options;
-  if (list !== undefined && inputs.length > 0) refuseOption('Give --in or --list, not both.');
-  if (list === '' || inputs.includes(''))
-    refuseOption('The name of an input or of the list is empty. Check its variable.');
+  const { inputs = [], files, inList, list, mode, output } = options;
   if (options.replaceRG && list === undefined)
     refuseOption('--replaceRG needs --list, which gives the new read groups.');
-  if (options.mode === 'flowcell-lane') {
-    if (list !== undefined)
-      refuseOption('--list cannot go with --mode flowcell-lane. Use --in, or --config for a cohort.');
-    if (inputs.length === 0) refuseOption('Name an input with --in, or a cohort with --config.');
-    if (options.sample === undefined) refuseOption('--mode flowcell-lane needs --sample, the name for the SM field.');
-    return;
+  const isLanes = mode === 'flowcell-lane';
+  if (![inputs, files, inList, list].some(isGiven)) {
+    refuseOption(`Name the inputs: as bare names, with --in, or in a table with ${isLanes ? '--config' : '--list'}.`);
   }
-  const stray = LANE_OPTIONS.find((name) => options[name] !== undefined);
-  if (stray) refuseOption(`--${stray} needs --mode flowcell-lane. For a plain merge, give read groups with --list.`);
-  if (list === undefined && inputs.length < 2)
-    refuseOption('Give at least two files with --in, or a list with --list.');
+  if (isLanes && options.sample === undefined)
+    refuseOption('--mode flowcell-lane needs --sample, the name for the SM field.');
+  // To bamUtil this is a slip, as when a script has lost a lane.
+  if (inputs.length === 1 && !isLanes && ![files, inList].some(isGiven) && !changesGroups(options)) {
+    const bare = `mergeBam --out ${shellWord(output ?? 'FILE')} ${shellWord(inputs[0])}`;
+    refuseOption(
+      `Give at least two files with --in, or a list with --list. One file is enough as a bare name: ${bare}`,
+    );
+  }
 }
 
 function checkOutput(options: MergeOptions): void {

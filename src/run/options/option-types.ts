@@ -1,10 +1,11 @@
-import type { Shard } from '../../formats/indexes/shards.js';
-import type { Order } from '../../formats/bam/record-order.js';
+import type { SCHEMA } from './option-schema.js';
+import type { Mode } from './option-spec.js';
+import type { ValueType } from './value-types.js';
 
 export type LogLevel = 'info' | 'warning' | 'error';
 
 export interface Progress {
-  /** Flowcell-lane mode first reads everything to find the read groups. */
+  /** `survey` is a reading that writes nothing. */
   readonly stage: 'survey' | 'merge' | 'verify';
   readonly output: string;
   /** So far in this stage. */
@@ -14,37 +15,8 @@ export interface Progress {
   readonly totalBytes: number | undefined;
 }
 
-/** What a single run and a cohort both take. Each does what the flag of that name does. */
-export interface CommonOptions {
-  readonly regions?: readonly string[];
-  readonly regionFile?: string;
-  readonly order?: Order;
-  readonly ignoreEOF?: boolean;
-  readonly reference?: string;
-
-  readonly headers?: 'strict' | 'compatible';
-  readonly ignorePI?: boolean;
-  readonly keepPG?: boolean;
-  readonly addPG?: boolean;
-
-  readonly library?: string;
-  readonly centre?: string;
-  readonly platform?: string;
-  readonly namePattern?: string;
-  readonly unknownLane?: string;
-
-  readonly level?: number;
-  readonly threads?: number;
-  readonly index?: boolean;
-  readonly csi?: boolean;
-  readonly stats?: boolean;
-  readonly report?: string;
-  readonly dryRun?: boolean;
-
-  /** A file for the log. There is none unless it is named. */
-  readonly log?: string;
-  /** Only stated in the log. Use `onLog` to see the lines. */
-  readonly verbose?: boolean;
+/** What a program has in place of a terminal. A callback that throws or rejects stops the run as `signal` does. */
+export interface Hooks {
   /** Gets each line of the log, without its newline. */
   readonly onLog?: (line: string, level: LogLevel) => void;
   /** Called about ten times a second, and at the end of each stage. */
@@ -53,25 +25,37 @@ export interface CommonOptions {
   readonly signal?: AbortSignal;
 }
 
-export interface MergeOptions extends CommonOptions {
-  /** As `--in`. */
-  readonly inputs?: readonly string[];
-  readonly list?: string;
-  /** As `--out`. */
+type Schema = typeof SCHEMA;
+type KeyIn<Key extends keyof Schema, Modes extends Mode> = Schema[Key] extends { isForCommand: true }
+  ? never
+  : Modes extends Schema[Key]['modes'][number]
+    ? Key
+    : never;
+
+/** The options of any of these modes. Each does what the flag of that name does. */
+type OptionsOf<Modes extends Mode> = {
+  readonly [Key in keyof Schema as KeyIn<Key, Modes>]?: Schema[Key]['type'] extends ValueType<infer Value>
+    ? Value
+    : never;
+};
+
+type OneOutput = OptionsOf<'merge' | 'flowcell-lane'>;
+
+/** What a single run and a cohort both take. */
+export type CommonOptions = Hooks & Pick<OneOutput, Exclude<keyof OneOutput & keyof OptionsOf<'cohort'>, 'mode'>>;
+
+/** `inputs` is `--in`, `files` the bare names, and `output` is `--out`. There is no log file unless it is named. */
+export interface MergeOptions extends Hooks, OneOutput {
   readonly output: string;
   readonly mode?: 'merge' | 'flowcell-lane';
-  readonly sample?: string;
-  readonly replaceRG?: boolean;
-  readonly shard?: Shard;
-  readonly md5?: boolean;
-  readonly verify?: boolean;
 }
 
-export interface CohortOptions extends CommonOptions {
+export interface CohortOptions extends Hooks, Omit<OptionsOf<'cohort'>, 'mode'> {
   readonly config: string;
   readonly outDir: string;
-  readonly perSample?: boolean;
-  readonly resume?: boolean;
-  /** Runs only this unit, counted from 1, largest first. */
-  readonly task?: number;
 }
+
+export type InspectOptions = Hooks & Omit<OptionsOf<'inspect'>, 'mode'>;
+
+/** Options by their keys, for code that goes through the schema. */
+export type OptionValues = Readonly<Partial<Record<keyof Schema, unknown>>>;

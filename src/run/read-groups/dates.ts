@@ -13,7 +13,7 @@ type Day = readonly [year: number, month: number, day: number];
 
 /** Reads a date as people and spreadsheets write it. Nothing is guessed. */
 export function readDate(text: string): DateReading {
-  if (ISO.test(text)) return { kind: 'date', iso: text };
+  if (ISO.test(text)) return isPossibleIso(text) ? { kind: 'date', iso: text } : { kind: 'unknown' };
   const time = TIME.exec(text);
   const words = text
     .slice(0, time?.index)
@@ -28,7 +28,19 @@ export function readDate(text: string): DateReading {
   const days = month >= 0 ? withNamedMonth(monthOf(parts[month]), numbers) : allInNumbers(numbers);
   const [first, second] = [...new Set(days.filter(exists).map(isoDay))] as (string | undefined)[];
   if (second) return { kind: 'ambiguous', why: `it may be ${first} or ${second}` };
-  return first ? { kind: 'date', iso: first + (time ? isoTime(time) : '') } : { kind: 'unknown' };
+  const iso = first && first + (time ? isoTime(time) : '');
+  return iso && isPossibleIso(iso) && !(time?.[4] && Number(time[1]) > 12)
+    ? { kind: 'date', iso }
+    : { kind: 'unknown' };
+}
+
+/** Whether the calendar has the day, and the clock the time. */
+function isPossibleIso(iso: string): boolean {
+  const [date, time = ''] = iso.split('T');
+  const [year, month = 1, day = 1] = date.match(/^\d{4}|\d\d/g)?.map(Number) ?? [];
+  const isOnClock =
+    /^(([01]\d|2[0-3])(:?[0-5]\d(:?([0-5]\d|60)([.,]\d+)?)?)?|24(:?00){0,2})(Z|[-+]([01]\d|2[0-3])(:?[0-5]\d)?)?$/;
+  return exists([year, month, day]) && (time === '' || isOnClock.test(time));
 }
 
 /** From 1, or 0 for another word. */

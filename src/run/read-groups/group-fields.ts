@@ -1,8 +1,12 @@
 import { type ByteString, toByteString } from '../../base/support/bytes.js';
 import { quote } from '../../base/support/wording.js';
+import { readDate } from './dates.js';
 
 /** The fields of an @RG line, in the order in which they are written. */
 export type ReadGroupFields = Readonly<Record<string, string | undefined>> & { readonly ID: string };
+
+/** bamUtil's fields in its order, then the specification's others. */
+export const GROUP_FIELDS = ['ID', 'SM', 'LB', 'DS', 'PU', 'PI', 'CN', 'DT', 'PL', 'BC', 'FO', 'KS', 'PG', 'PM'];
 
 const PLATFORMS = 'CAPILLARY DNBSEQ ELEMENT HELICOS ILLUMINA IONTORRENT LS454 ONT PACBIO SINGULAR SOLID ULTIMA'.split(
   ' ',
@@ -23,4 +27,35 @@ export function headerValueProblem(label: string, value: string): string | undef
 export function platformWarning(platform: string): string | undefined {
   if (PLATFORMS.includes(platform.toUpperCase())) return undefined;
   return `the platform (PL) ${quote(platform)} is not one of ${PLATFORMS.join(', ')}. GATK and Picard may refuse it.`;
+}
+
+/** Where remarks on a value go: to a table's row, or to an option. */
+export interface Remarks {
+  refuse(problem: string): void;
+  warn(warning: string): void;
+}
+
+/** Gives a value that a person typed as the header should have it. */
+export function checkedField(tag: string, value: string, remarks: Remarks): string {
+  const problem = headerValueProblem(tag, value);
+  if (problem) remarks.refuse(problem);
+  const warning = tag === 'PL' ? platformWarning(value) : undefined;
+  if (warning) remarks.warn(warning);
+  if (tag === 'PI') return checkedInsertSize(value, remarks);
+  return tag === 'DT' ? checkedDate(value, remarks) : value;
+}
+
+/** A data frame writes 350.0 in a column that has gaps. But 1.000 may be a thousand. */
+function checkedInsertSize(value: string, remarks: Remarks): string {
+  const whole = /^(\d+)(?:[.,](?!000$)0+)?$/.exec(value)?.[1];
+  if (whole === undefined) remarks.warn(`PI ${quote(value)} is not an integer, as SAM requires.`);
+  return whole ?? value;
+}
+
+function checkedDate(value: string, remarks: Remarks): string {
+  const date = readDate(value);
+  if (date.kind === 'date') return date.iso;
+  if (date.kind === 'unknown') remarks.warn(`DT ${quote(value)} is not a date. SAM requires one like 2024-01-31.`);
+  else remarks.refuse(`DT ${quote(value)} is ambiguous: ${date.why}. Write it as YYYY-MM-DD.`);
+  return value;
 }

@@ -7,7 +7,10 @@ import { quote } from '../../base/support/wording.js';
 export class ListedFiles {
   private readonly rowOf = new Map<string | undefined, number>();
 
-  constructor(private readonly table: Table) {}
+  constructor(
+    private readonly table: Table,
+    private readonly warnsOfRepeats = true,
+  ) {}
 
   find(name: string, row: number): string | undefined {
     const { table } = this;
@@ -23,7 +26,8 @@ export class ListedFiles {
     const identity = identityOf(path, 0);
     const earlier = this.rowOf.get(identity);
     if (earlier === undefined) this.rowOf.set(identity, row);
-    else table.warn(row, `${quote(name)} is the same file as in row ${earlier}, so its reads are written twice.`);
+    else if (this.warnsOfRepeats)
+      table.warn(row, `${quote(name)} is the same file as in row ${earlier}, so its reads are written twice.`);
     return path;
   }
 }

@@ -1,11 +1,11 @@
 import type { Flagstat } from '../../pipeline/batch/flag-counts.js';
-import type { OutputFormat } from '../../pipeline/write/output-format.js';
+import { formatOfName, type OutputFormat } from '../../pipeline/write/output-format.js';
 import { statisticsOf, type StatisticsValues } from '../../pipeline/batch/stats-table.js';
 import { Tally } from '../../pipeline/batch/record-tally.js';
 import { type ByteString, fromByteString } from '../../base/support/bytes.js';
 import { fieldOf, type Header, readGroupsOf } from '../../formats/header/header-lines.js';
-import type { Feed } from '../feed.js';
-import type { Job } from '../job.js';
+import type { MergeOptions } from '../options/option-types.js';
+import type { Outcome } from './outcome.js';
 import { packageVersion } from '../../base/support/package-files.js';
 
 /** Fields are added within a version, and never renamed or removed. docs/report.md describes each. */
@@ -58,26 +58,45 @@ export interface MergeReport {
   readonly seconds: number;
 }
 
-export function buildReport(job: Job, feed: Feed, output: OutputReport, started: Date): MergeReport {
-  const total = Tally.sum(feed.tallies);
-  const readGroups = readGroupReports(feed.header, total);
+/** What the report says of a run apart from its reads. */
+export interface RunFacts {
+  readonly options: Pick<MergeOptions, 'output' | 'mode' | 'stats' | 'verify'>;
+  readonly warnings: readonly string[];
+  readonly threads: number;
+  readonly started: Date;
+}
+
+/** Without a `file`, the run was a dry one. */
+export function buildReport(
+  { header, inputs, tallies }: Outcome,
+  file: Pick<OutputReport, 'bytes' | 'copiedBlocks' | 'index' | 'md5'> | undefined,
+  { options, warnings, threads, started }: RunFacts,
+): MergeReport {
+  const total = Tally.sum(tallies);
+  const readGroups = readGroupReports(header, total);
   return {
     reportVersion: REPORT_VERSION,
     programVersion: packageVersion(),
-    mode: job.options.mode ?? 'merge',
-    inputs: job.sources.map(({ path, row, naming }, index) => {
-      const { records, tagged } = feed.tallies[index];
-      return { path, reads: records, replacedReadGroupTags: (row ?? naming) ? tagged : 0 };
-    }),
-    output,
+    mode: options.mode ?? 'merge',
+    inputs: inputs.map(({ path }, index) => ({
+      path,
+      reads: tallies[index].records,
+      replacedReadGroupTags: tallies[index].replaced,
+    })),
+    output: {
+      path: options.output,
+      format: formatOfName(options.output),
+      ...(file ?? { bytes: 0, copiedBlocks: 0 }),
+      verified: file !== undefined && options.verify === true,
+    },
     reads: total.records,
     readGroups,
     readsWithoutReadGroup: readGroups.reduce((rest, { reads }) => rest - reads, total.records),
     flagstat: total.flags.flagstat(),
-    ...(job.options.stats && { statistics: statisticsOf(total.flags) }),
-    ...(job.options.dryRun && { header: fromByteString(feed.header.lines.map((line) => `${line}\n`).join('')) }),
-    warnings: job.log.warnings,
-    threads: job.pool.size,
+    ...(options.stats && { statistics: statisticsOf(total.flags) }),
+    ...(!file && { header: fromByteString(header.lines.map((line) => `${line}\n`).join('')) }),
+    warnings,
+    threads,
     startedAt: started.toISOString(),
     seconds: secondsSince(started),
   };

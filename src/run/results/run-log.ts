@@ -2,14 +2,10 @@ import { closeSync, openSync, readSync, statSync, writeFileSync } from 'node:fs'
 import { fileError } from '../../base/support/errors.js';
 import { isWrittenThrough } from '../../base/io/paths.js';
 import { printable } from '../../base/support/wording.js';
+import { logFileOf } from '../options/file-uses.js';
 import type { CommonOptions, LogLevel } from '../options/option-types.js';
 
 const FIRST_WORDS = 'Input list file';
-
-/** A log whose name starts with `-` is no file: the command sends it to stderr. */
-export function logFileOf({ log, dryRun }: CommonOptions): string | undefined {
-  return dryRun || log?.startsWith('-') ? undefined : log;
-}
 
 /** The lines of one run, for the log file and the caller. */
 export class RunLog {
@@ -17,7 +13,7 @@ export class RunLog {
   private readonly path: string | undefined;
   private fd: number | undefined;
 
-  constructor(private readonly options: CommonOptions) {
+  constructor(private readonly options: Pick<CommonOptions, 'log' | 'dryRun' | 'verbose' | 'onLog'>) {
     this.path = logFileOf(options);
   }
 

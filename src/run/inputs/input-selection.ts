@@ -1,43 +1,51 @@
-import { InputIndex } from '../pipeline/read/input-index.js';
-import type { Input } from '../pipeline/read/input.js';
-import { parseRegions, type Region, UNPLACED_READS } from '../formats/indexes/regions.js';
+import { InputIndex } from '../../pipeline/read/input-index.js';
+import type { Input } from '../../pipeline/read/input.js';
+import { parseRegions, type Region, UNPLACED_READS } from '../../formats/indexes/regions.js';
 import {
   regionsOfStretch,
   type Selection,
   selectionOf,
   type Stretch,
   uniteRegions,
-} from '../formats/indexes/selection.js';
-import { type Shard, ShardPlanner } from '../formats/indexes/shards.js';
-import { throwIfAborted } from '../base/support/abort.js';
-import { MergeBamError } from '../base/support/errors.js';
-import type { References } from '../formats/header/references.js';
-import type { UnitedContigs } from './headers/header-merger.js';
-import type { Job } from './job.js';
-import type { CommonOptions } from './options/option-types.js';
+} from '../../formats/indexes/selection.js';
+import { type Shard, ShardPlanner } from '../../formats/indexes/shards.js';
+import { throwIfAborted } from '../../base/support/abort.js';
+import { MergeBamError } from '../../base/support/errors.js';
+import type { References } from '../../formats/header/references.js';
+import type { UnitedContigs } from '../headers/header-merger.js';
+import type { Order } from '../../formats/bam/record-order.js';
+import type { CommonOptions } from '../options/option-types.js';
+
+export interface Wanted {
+  readonly regions: readonly Region[] | undefined;
+  readonly shard: Shard | undefined;
+  readonly order: Order;
+}
 
 /** The regions that the user asked for, sorted and apart. Undefined for everything. */
-export async function regionsOf(options: CommonOptions, references: References): Promise<Region[] | undefined> {
+export async function regionsOf(
+  options: Pick<CommonOptions, 'regions' | 'regionFile' | 'signal'>,
+  references: References,
+): Promise<Region[] | undefined> {
   const { regions, regionFile, signal } = options;
   if (regionFile === undefined) return regions && uniteRegions(parseRegions(regions, references));
-  const { readRegionFile } = await import('../formats/indexes/region-file.js');
+  const { readRegionFile } = await import('../../formats/indexes/region-file.js');
   return uniteRegions(await readRegionFile(regionFile, references, signal));
 }
 
 /**
- * Makes each input read only what the job needs, in the output's order of contigs, as far as it has an index.
+ * Makes each input read only what is wanted, in the output's order of contigs, as far as it has an index.
  * Gives the test for the records themselves, which an index only narrows down.
  */
 export async function selectRecords(
-  job: Job,
   inputs: readonly Input[],
   contigs: UnitedContigs,
-  regions: readonly Region[] | undefined,
+  { regions, shard, order }: Wanted,
+  signal?: AbortSignal,
 ): Promise<Selection | undefined> {
-  const { shard, signal } = job.options;
   const stretch = shard && (await planShard(shard, inputs, contigs, signal));
   const selection = selectionOf(regions, stretch);
-  if ((job.order ?? 'coordinate') !== 'coordinate') return selection;
+  if (order !== 'coordinate') return selection;
 
   const wanted = regionsToRead(regions, stretch, contigs.references.count);
   for (const input of inputs) {

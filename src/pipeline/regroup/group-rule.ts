@@ -1,0 +1,36 @@
+import type { ByteString } from '../../base/support/bytes.js';
+import { type GroupsFromName, groupsFromName } from './groups-from-name.js';
+import { type KeptGroups, keptGroups } from './kept-groups.js';
+import { type MappedGroups, mappedGroups } from './mapped-groups.js';
+import { type OneGroup, oneGroup } from './one-group.js';
+import type { GroupChooser, RuleKind } from './rule-kind.js';
+
+/** What happens to an input's read groups. Plain data, so that any thread can be sent it. */
+export type GroupRule = KeptGroups | OneGroup | MappedGroups | GroupsFromName;
+
+const KINDS: { [Rule in GroupRule as Rule['kind']]: RuleKind<Rule> } = {
+  kept: keptGroups,
+  one: oneGroup,
+  mapped: mappedGroups,
+  named: groupsFromName,
+};
+
+function kindOf(rule: GroupRule): RuleKind<GroupRule> {
+  return KINDS[rule.kind];
+}
+
+export function replacesGroups(rule: GroupRule): boolean {
+  return kindOf(rule).replacesGroups;
+}
+
+export function ownLineUnder(rule: GroupRule, line: ByteString): ByteString | undefined {
+  return kindOf(rule).ownLine(rule, line);
+}
+
+export function linesAddedBy(rule: GroupRule): readonly ByteString[] | undefined {
+  return kindOf(rule).addedLines(rule);
+}
+
+export function chooserOf(rule: GroupRule): GroupChooser | undefined {
+  return kindOf(rule).chooser(rule);
+}

@@ -1,0 +1,92 @@
+import { type ByteString, fromByteString, toByteString } from '../../base/support/bytes.js';
+import { RecordFault } from '../../formats/bam/record-fault.js';
+import { fieldOf } from '../../formats/header/header-lines.js';
+import { type FieldEdit, withEdits } from './field-edits.js';
+import { type FlowcellLane, LaneReader, nameAt } from './read-names.js';
+import type { GroupChooser, NewGroup, RuleKind } from './rule-kind.js';
+
+/** The values that flowcell-lane mode builds its @RG lines from. */
+export interface LaneNaming {
+  readonly sample: string;
+  readonly library: string;
+  /** Without it, the form of the names tells. */
+  readonly platform?: string;
+  readonly centre?: string;
+  readonly namePattern?: string;
+  /** The ID of the group for names that give no flowcell and lane. */
+  readonly unknownLane?: string;
+}
+
+/** Every read gets the group of the flowcell and lane in its name. */
+export interface GroupsFromName {
+  readonly kind: 'named';
+  readonly naming: LaneNaming;
+  /** The LB that the reads of each old group keep. */
+  readonly libraries?: ReadonlyMap<ByteString, ByteString>;
+  readonly edits?: readonly FieldEdit[];
+}
+
+export const groupsFromName: RuleKind<GroupsFromName> = {
+  replacesGroups: true,
+  ownLine: () => undefined,
+  addedLines: () => undefined,
+  chooser: (rule) => new LaneChooser(rule),
+};
+
+const USUAL_PLATFORM = 'illumina';
+
+/** The sample and library, which end each ID and are the LB field. */
+export function libraryOf({ sample, library }: LaneNaming): string {
+  return `${sample}_${library}`;
+}
+
+class LaneChooser implements GroupChooser {
+  readonly groups: NewGroup[] = [];
+  readonly needsName = true;
+  readonly needsOldId: boolean;
+  readonly namePattern: string | undefined;
+  private readonly lanes: LaneReader;
+  /** For each kept library, or none, the group of each lane that has been met. */
+  private readonly known = new Map<ByteString | undefined, Map<FlowcellLane | undefined, number>>();
+
+  constructor(private readonly rule: GroupsFromName) {
+    this.needsOldId = rule.libraries !== undefined;
+    this.namePattern = rule.naming.namePattern;
+    this.lanes = new LaneReader(this.namePattern);
+  }
+
+  choose(view: DataView, start: number, end: number, oldId: ByteString | undefined): number {
+    const lane = this.lanes.laneOf(view, start, end);
+    const library = oldId === undefined ? undefined : this.rule.libraries?.get(oldId);
+    let groupOfLane = this.known.get(library);
+    if (!groupOfLane) this.known.set(library, (groupOfLane = new Map<FlowcellLane | undefined, number>()));
+    let group = groupOfLane.get(lane);
+    if (group !== undefined) return group;
+    if (!lane && this.rule.naming.unknownLane === undefined) throw this.unknownName(nameAt(view, start, end));
+    const line = withEdits(this.lineOf(lane, library), this.rule.edits ?? [], 'flowcell-lane mode');
+    groupOfLane.set(lane, (group = this.groups.push({ id: fieldOf(line, 'ID') ?? '', line }) - 1));
+    return group;
+  }
+
+  private lineOf(lane: FlowcellLane | undefined, keptLibrary: ByteString | undefined): ByteString {
+    const { naming } = this.rule;
+    const [sample, centre, unknown] = [naming.sample, naming.centre ?? '', naming.unknownLane ?? ''].map(toByteString);
+    const library = keptLibrary ?? toByteString(libraryOf(naming));
+    // With the sample in it, an ID stays unique when samples that shared a lane are merged.
+    const ending = library.startsWith(`${sample}_`) ? library : `${sample}_${library}`;
+    const unit = lane?.unit ?? unknown;
+    const id = lane || keptLibrary ? `${unit}.${ending}` : unit;
+    const platform = toByteString(naming.platform ?? lane?.platform ?? USUAL_PLATFORM);
+    return `@RG\tID:${id}\tPL:${platform}\tPU:${unit}\tSM:${sample}\tLB:${library}${centre && `\tCN:${centre}`}`;
+  }
+
+  private unknownName(name: ByteString): RecordFault {
+    const tried = this.namePattern === undefined ? 'does not fit' : 'fits neither --namePattern nor';
+    const fault = new RecordFault(
+      `its name ${tried} the Illumina, MGI or PacBio forms, so it gives no flowcell and lane number`,
+      'UNKNOWN_READ_NAME',
+    );
+    fault.readName = fromByteString(name);
+    return fault;
+  }
+}

@@ -1,0 +1,62 @@
+import { identityOf, isStandardStream, isWrittenThrough } from '../../base/io/paths.js';
+import type { ByteSource } from '../../base/io/sources/byte-source.js';
+import { openSource } from '../../base/io/sources/open-source.js';
+import { throwIfAborted } from '../../base/support/abort.js';
+import { refuseOption } from '../../base/support/value-checks.js';
+import { LARGEST_BLOCK } from '../../formats/bgzf/block.js';
+import type { Header } from '../../formats/header/header-lines.js';
+import type { References } from '../../formats/header/references.js';
+import { LARGEST_CHUNK } from '../../pipeline/read/batch-reader.js';
+import { Input, type InputOptions } from '../../pipeline/read/input.js';
+
+const MEBIBYTE = 2 ** 20;
+/** One chunk of each input makes about this much, so memory hardly grows with their number. */
+const ALL_CHUNKS = 8 * MEBIBYTE;
+/** Up to here, chunks of two blocks are worth their memory: each job has a cost of its own. */
+const MOST_INPUTS_WITH_TWO_BLOCKS = 500;
+
+/** Inputs that are open together. */
+export class InputSet {
+  readonly inputs: Input[] = [];
+  private readonly sources: ByteSource[] = [];
+
+  /** Leaves each at its first record. The headers are handed over one by one, so that none need be kept. */
+  async open(
+    paths: readonly string[],
+    options: InputOptions,
+    onHeader: (header: Header, name: string) => void,
+  ): Promise<void> {
+    const { signal } = options;
+    const pipes = paths.filter(isWrittenThrough);
+    refuseRepeatedPipes(pipes);
+    // All pipes are open before the first is read, so their writers may come in any order.
+    const readAhead = Math.max(MEBIBYTE / 4, Math.min(8 * MEBIBYTE, (128 * MEBIBYTE) / pipes.length));
+    for (const path of paths) this.sources.push(await openSource(path, { signal, readAhead }));
+    const lists: References[] = [];
+    for (const source of this.sources) {
+      throwIfAborted(signal);
+      const { input, header } = await Input.open(source, options);
+      this.inputs.push(input);
+      const references = lists.findLast((list) => list.equals(header.references)) ?? header.references;
+      if (references === header.references) lists.push(references);
+      input.references = references;
+      onHeader({ ...header, references }, input.name);
+    }
+  }
+
+  get chunkSize(): number {
+    const smallest = (this.inputs.length <= MOST_INPUTS_WITH_TWO_BLOCKS ? 2 : 1) * LARGEST_BLOCK;
+    return Math.max(smallest, Math.min(LARGEST_CHUNK, Math.floor(ALL_CHUNKS / this.inputs.length)));
+  }
+
+  async close(): Promise<void> {
+    await Promise.all([...this.inputs, ...this.sources].map((open) => open.close()));
+  }
+}
+
+/** Two readers of one pipe would each get a part of it. */
+function refuseRepeatedPipes(pipes: readonly string[]): void {
+  const identities = pipes.map((path) => (isStandardStream(path) ? '-' : (identityOf(path, 0) ?? path)));
+  const repeated = pipes.find((_, index) => identities.indexOf(identities[index]) < index);
+  if (repeated) refuseOption(`${repeated} is given twice, but a pipe or standard input can be read only once.`);
+}

@@ -1,0 +1,161 @@
+import { type ByteString, fromByteString, toByteString } from '../../base/support/bytes.js';
+import { MergeBamError } from '../../base/support/errors.js';
+import { LIMITS } from '../../base/support/limits.js';
+import { packageVersion } from '../../base/support/package-files.js';
+import type { Order } from '../../formats/bam/record-order.js';
+import { fieldOf, type Header, lineType } from '../../formats/header/header-lines.js';
+import { linesAddedBy, ownLineUnder, replacesGroups } from '../../pipeline/regroup/group-rule.js';
+import { PACBIO } from '../../pipeline/regroup/read-names.js';
+import type { Stamp } from '../../pipeline/regroup/stamp.js';
+import { HeaderMerger, type UnitedContigs } from '../headers/header-merger.js';
+import { quoteBytes, type SourcedLine } from '../headers/line-comparison.js';
+import { unsortedLine } from '../headers/sort-line.js';
+import { changesGroups } from '../options/option-checks.js';
+import { commandOf } from '../options/stated-options.js';
+import { eachOf } from '../options/value-types.js';
+import { arrangeLaneLines } from '../read-groups/lane-lines.js';
+import { RuleMaker } from '../read-groups/rule-maker.js';
+import type { PlannedInput } from '../results/outcome.js';
+import type { Request } from '../steps/plan.js';
+import type { RunContext } from '../steps/run-context.js';
+
+/** What only the reads can tell. */
+export interface Findings {
+  /** For each input, the @RG lines that its reads' names call for. */
+  readonly foundLines: readonly Iterable<ByteString>[];
+  /** False where an input whose order is not enforced has been seen out of coordinate order. */
+  readonly inOrder: boolean;
+}
+
+export const NO_FINDINGS: Findings = { foundLines: [], inOrder: true };
+
+const REMEDIES = {
+  listed: 'Choose another ID in the list, or use --replaceRG to drop the @RG lines of the inputs.',
+  found: 'Give files of one flowcell, lane and library the same centre, and set no ID that two lanes share.',
+};
+
+/** Works out the output's header, and each input's stamp, from the inputs' headers in their order. */
+export class OutputHeader {
+  readonly inputs: PlannedInput[] = [];
+  readonly stamps: Stamp[] = [];
+  private readonly merger: HeaderMerger;
+  private readonly rules: RuleMaker;
+  /** The header may be made several times, and each remark is made once. */
+  private readonly said = new Set<string>();
+
+  constructor(
+    private readonly request: Request,
+    private readonly log: RunContext['log'],
+  ) {
+    const { headers, ignorePI = false, keepPG = false } = request.options;
+    this.merger = new HeaderMerger({ compatible: headers === 'compatible', ignorePI, keepPG, warn: log.warn });
+    this.rules = new RuleMaker(request.changes);
+  }
+
+  /** Takes the next input's header. `name` is what messages call the input. */
+  addInput(header: Header, name: string): void {
+    const source = this.request.sources[this.inputs.length];
+    const oldLines = header.lines.filter((line) => lineType(line) === 'RG');
+    const groups = this.rules.ruleFor(source, oldLines);
+    const lines = header.lines.flatMap((line) => (lineType(line) === 'RG' ? (ownLineUnder(groups, line) ?? []) : line));
+    const programs = this.merger.addInput({ ...header, lines }, name);
+    this.inputs.push({ path: source.path, groups, oldLines });
+    const notesOldGroups = replacesGroups(groups) && oldLines.length > 1;
+    this.stamps.push({ groups, programs: programs.size > 0 ? programs : undefined, notesOldGroups });
+  }
+
+  /** Call this once, after the last input. */
+  uniteContigs(): UnitedContigs {
+    this.rules.finish(this.log.warn);
+    return this.merger.uniteContigs();
+  }
+
+  /** What the records are checked and merged by. Undefined where one input's order stays, whatever it is. */
+  get order(): Order | undefined {
+    const { options, sources } = this.request;
+    if (options.order || sources.length > 1 || options.list !== undefined) return options.order ?? 'coordinate';
+    if (options.mode === 'flowcell-lane') return undefined;
+    const needsOrder = options.shard ?? this.merger.claimsOrder('coordinate');
+    return needsOrder || !changesGroups(options) ? 'coordinate' : undefined;
+  }
+
+  /** Whether the header has @RG lines that only the reads can tell. */
+  get dependsOnReads(): boolean {
+    return this.inputs.some(({ groups }) => linesAddedBy(groups) === undefined);
+  }
+
+  /** The header, given what is known of the reads so far. */
+  build({ foundLines, inOrder }: Findings): Header {
+    const { options, sources } = this.request;
+    const { order, merger } = this;
+    const listed = this.inputs.flatMap(({ groups, path }, index) =>
+      (linesAddedBy(groups) ?? []).map((line) => ({ line, source: sources[index].origin ?? path })),
+    );
+    const groups = merger.newGroups(
+      [...listed, ...this.laneLines(foundLines)],
+      this.dependsOnReads ? REMEDIES.found : REMEDIES.listed,
+    );
+    for (const line of groups) this.sayOnce('info', `Adding a header line - ${fromByteString(line)}`);
+    const program = options.addPG ? [merger.programs.ownLine(packageVersion(), commandOf(options))] : [];
+    const comments = eachOf(options.comment).map((text) => toByteString(`@CO\t${text}`));
+    const statesOrder = options.headers === 'compatible' || order !== 'coordinate';
+    const header = merger.finish([...groups, ...program], comments, {
+      order,
+      isOneInput: sources.length === 1,
+      statesOrder,
+    });
+    this.warnOfLostOrder(header, inOrder);
+    return inOrder
+      ? header
+      : { ...header, lines: header.lines.map((line) => (lineType(line) === 'HD' ? unsortedLine(line) : line)) };
+  }
+
+  private laneLines(foundLines: Findings['foundLines']): SourcedLine[] {
+    const found = foundLines.flatMap((lines, index) =>
+      Array.from(lines, (line) => ({ line, source: this.inputs[index].path })),
+    );
+    refuseTooManyGroups(new Set(found.map(({ line }) => line)), 'The inputs');
+    if (found.some(({ line }) => fieldOf(line, 'PL') === PACBIO)) {
+      this.sayOnce(
+        'warn',
+        "PacBio's own tools need their own read-group IDs and DS fields, and will refuse this output. For them, keep the groups, and change fields with --setRG.",
+      );
+    }
+    return arrangeLaneLines(
+      found,
+      this.request.changes.edits.some(({ tag }) => tag === 'PU'),
+    );
+  }
+
+  private warnOfLostOrder({ lines }: Header, inOrder: boolean): void {
+    if (!inOrder && this.merger.claimsOrder('coordinate')) {
+      this.sayOnce('warn', 'The input says SO:coordinate, but is not in that order. The output says SO:unsorted.');
+    }
+    const stated = fieldOf(lines.find((line) => lineType(line) === 'HD') ?? '', 'SO');
+    if (!this.merger.claimsOrder('queryname') || stated === 'queryname' || this.request.options.order) return;
+    const remedy = 'To keep them sorted by name, use --order lexicographic (Picard) or --order queryname (samtools).';
+    this.sayOnce(
+      'warn',
+      `Inputs that say SO:queryname are not merged by name, so the output says SO:${stated}. ${remedy}`,
+    );
+  }
+
+  private sayOnce(level: 'info' | 'warn', line: string): void {
+    if (!this.said.has(line)) this.log[level](line);
+    this.said.add(line);
+  }
+}
+
+/** `subject` gave these lines. */
+export function refuseTooManyGroups(lines: ReadonlySet<ByteString>, subject: string): void {
+  if (lines.size <= LIMITS.flowcellLanes) return;
+  const examples = [...lines]
+    .slice(0, 3)
+    .map((line) => quoteBytes(fieldOf(line, 'ID') ?? ''))
+    .join(', ');
+  throw new MergeBamError(
+    'LIMIT_EXCEEDED',
+    `${subject}: the read names give more than ${LIMITS.flowcellLanes.toLocaleString('en')} read groups (${examples}, ...), ` +
+      'so the wrong parts are taken for flowcell and lane. Give a --namePattern that fits these names.',
+  );
+}

@@ -1,0 +1,72 @@
+import type { GroupRule } from '../../pipeline/regroup/group-rule.js';
+import type { LaneNaming } from '../../pipeline/regroup/groups-from-name.js';
+import { KEPT } from '../../pipeline/regroup/kept-groups.js';
+import type { CommonOptions, MergeOptions } from '../options/option-types.js';
+import { eachOf } from '../options/value-types.js';
+import { EditTable } from '../read-groups/edit-table.js';
+import { platformWarning, readGroupLine } from '../read-groups/group-fields.js';
+import { parseFieldEdits, parseReadGroup } from '../read-groups/group-options.js';
+import { readList } from '../read-groups/list.js';
+import type { GroupChanges, Source } from '../read-groups/rule-maker.js';
+import type { Request } from '../steps/plan.js';
+import { inputPaths } from './input-paths.js';
+
+type Warn = (message: string) => void;
+
+/** Reads the tables and texts that the options give. */
+export async function requestOf(options: MergeOptions, warn: Warn): Promise<Request> {
+  const { editRG, signal, mode, sample } = options;
+  const changes = groupChangesOf(options, warn, mode === 'flowcell-lane' ? undefined : sample);
+  const sources = await sourcesOf(options, warn);
+  const table =
+    editRG === undefined
+      ? undefined
+      : await EditTable.read(
+          editRG,
+          sources.map(({ path }) => path),
+          signal,
+        );
+  for (const warning of table?.warnings ?? []) warn(warning);
+  return { options, sources, changes: { ...changes, table } };
+}
+
+/** `sample` is for every @RG line. */
+export function groupChangesOf(
+  options: CommonOptions & Pick<MergeOptions, 'keepRG'>,
+  warn: Warn,
+  sample?: string,
+): GroupChanges {
+  const { setRG, keepRG, ignorePI, keepLibraries, platform } = options;
+  const warning = platform && platformWarning(platform);
+  if (warning) warn(warning);
+  return { edits: parseFieldEdits(eachOf(setRG), sample, warn), keepRG, ignorePI, keepLibraries };
+}
+
+export function namingOf(sample: string, options: CommonOptions): LaneNaming {
+  const { library = '1', platform, centre, namePattern, unknownLane } = options;
+  return { sample, library, platform, centre, namePattern, unknownLane };
+}
+
+async function sourcesOf(options: MergeOptions, warn: Warn): Promise<Source[]> {
+  if (options.list === undefined) {
+    const groups = commonRule(options, warn);
+    return (await inputPaths(options, warn)).map((path) => ({
+      path,
+      groups,
+      origin: groups.kind === 'one' ? '--readGroup' : undefined,
+    }));
+  }
+  const { rows, warnings } = await readList(options.list, options);
+  for (const warning of warnings) warn(warning);
+  return rows.map(({ path, row, fields }) => ({
+    path,
+    groups: { kind: 'one', line: readGroupLine(fields), leftovers: options.replaceRG ? undefined : new Map() },
+    origin: `row ${row} of the list`,
+  }));
+}
+
+function commonRule(options: MergeOptions, warn: Warn): GroupRule {
+  const { mode, sample = '', readGroup } = options;
+  if (mode === 'flowcell-lane') return { kind: 'named', naming: namingOf(sample, options) };
+  return eachOf(readGroup).length > 0 ? { kind: 'one', line: parseReadGroup(eachOf(readGroup), warn) } : KEPT;
+}

@@ -1,0 +1,57 @@
+import { CallbackGuard } from '../../base/support/callbacks.js';
+import { checkKeys, refuseShape } from '../../base/support/value-checks.js';
+import { OPTIONS } from './option-schema.js';
+import type { Mode } from './option-spec.js';
+import type { Hooks, OptionValues } from './option-types.js';
+
+const CALLBACKS = ['onLog', 'onProgress'] as const;
+const HOOKS = [...CALLBACKS, 'signal'];
+
+/** A caller's options once they are known to have the right shapes. */
+export interface Intake<Options> {
+  /** Only those that the modes have. Their callbacks never throw: a failure aborts their signal. */
+  readonly options: Options;
+  readonly warnings: readonly string[];
+  /** Waits for the callbacks, and throws if the run has been stopped. For the moment before a commit. */
+  readonly settle: () => Promise<void>;
+}
+
+/** Checks each option by itself, for callers without types too. Null stands for an option that is not given. */
+export function checkedOptions<Options extends Hooks>(
+  given: Options,
+  modes: readonly Mode[],
+): { options: Options; warnings: string[] } {
+  const known = OPTIONS.filter((option) => !option.isForCommand && modes.some((mode) => option.modes.includes(mode)));
+  const implied = modes.includes('cohort') ? OPTIONS.filter((option) => option.isImpliedByCohort) : [];
+  const warnings = checkKeys(given, [...[...known, ...implied].map(({ key }) => key), ...HOOKS]);
+  const values = given as OptionValues;
+  const present = known.filter(({ key }) => values[key] !== undefined && values[key] !== null);
+  for (const { key, flag, isBare, type } of present)
+    type.check(values[key], isBare ? 'The name of an input' : `--${flag}`);
+  for (const name of CALLBACKS)
+    if (given[name] && typeof given[name] !== 'function') refuseShape(name, given[name], 'a function');
+  const { onLog, onProgress, signal } = given;
+  if (signal && typeof signal.addEventListener !== 'function') refuseShape('signal', signal, 'an AbortSignal');
+  const options = { ...Object.fromEntries(present.map(({ key }) => [key, values[key]])), onLog, onProgress, signal };
+  return { options: options as Options, warnings };
+}
+
+/** How each of the library's runs begins and ends. */
+export async function withIntake<Options extends Hooks, Result>(
+  given: Options,
+  modes: readonly Mode[],
+  run: (intake: Intake<Options>) => Promise<Result>,
+): Promise<Result> {
+  const { options, warnings } = checkedOptions(given, modes);
+  const callbacks = new CallbackGuard(options.signal);
+  const hooks: Hooks = {
+    onLog: callbacks.guard('onLog', options.onLog),
+    onProgress: callbacks.guard('onProgress', options.onProgress),
+    signal: callbacks.signal,
+  };
+  try {
+    return await run({ options: { ...options, ...hooks }, warnings, settle: () => callbacks.settle() });
+  } finally {
+    callbacks.release();
+  }
+}

@@ -1,0 +1,128 @@
+import { checkChoice, checkRange, refuseOption, refuseShape } from '../../base/support/value-checks.js';
+import { quote } from '../../base/support/wording.js';
+import type { Shard } from '../../formats/indexes/shards.js';
+
+/** How an option's value is read from a command line, checked, and written back as words. */
+export interface ValueType<Value> {
+  /** What the help calls the value. A switch has none. */
+  readonly label?: string;
+  readonly choices?: readonly string[];
+  /** It names files. */
+  readonly isPath?: boolean;
+  /** `words` has the value of each time that the option was given. */
+  parse(words: readonly string[], flag: string): Value;
+  /** Refuses a value of another shape, as from a caller without types, or out of range. */
+  check(value: unknown, flag: string): void;
+  /** The value of each time that a command would give the option. */
+  words(value: Value): readonly string[];
+}
+
+/** Of a repeated option the last counts, as in bamUtil. */
+const last = (words: readonly string[]): string => words[words.length - 1];
+
+export const SWITCH: ValueType<boolean> = {
+  parse: () => true,
+  check: (value, flag) => typeof value === 'boolean' || refuseShape(flag, value, 'true or false'),
+  words: (value) => (value ? [''] : []),
+};
+
+function checkText(value: unknown, flag: string): void {
+  if (typeof value !== 'string') refuseShape(flag, value, 'a string');
+  if (value.trim() === '') refuseOption(`${flag} is empty. Give a value, or check the variable that should hold it.`);
+}
+
+function checkTexts(value: unknown, flag: string): asserts value is string[] {
+  if (!Array.isArray(value)) refuseShape(flag, value, 'an array of strings');
+  for (const each of value) checkText(each, flag);
+}
+
+export function text(label: string): ValueType<string> {
+  return { label, parse: last, check: checkText, words: (value) => [value] };
+}
+
+export function path(label = 'FILE'): ValueType<string> {
+  return { ...text(label), isPath: true };
+}
+
+export const PATHS: ValueType<readonly string[]> = {
+  label: 'FILE',
+  isPath: true,
+  parse: (words) => words,
+  check: checkTexts,
+  words: (value) => value,
+};
+
+/** Each time that the option is given counts. A program may give one string in place of an array. */
+export function repeatable(label: string): ValueType<string | readonly string[]> {
+  return {
+    label,
+    parse: (words) => words,
+    check: (value, flag) => checkTexts(typeof value === 'string' ? [value] : value, flag),
+    words: eachOf,
+  };
+}
+
+export function eachOf(value: string | readonly string[] | undefined): readonly string[] {
+  return typeof value === 'string' ? [value] : (value ?? []);
+}
+
+export const COMMA_LIST: ValueType<readonly string[]> = {
+  label: 'LIST',
+  parse: (words) =>
+    last(words)
+      .split(',')
+      .map((item) => item.trim())
+      .filter(Boolean),
+  check(value, flag) {
+    checkTexts(value, flag);
+    checkText(value.join(), flag);
+  },
+  words: (value) => [value.join()],
+};
+
+export function choice<const Choice extends string>(label: string, choices: readonly Choice[]): ValueType<Choice> {
+  return {
+    label,
+    choices,
+    parse: (words) => last(words) as Choice,
+    check: (value, flag) => checkChoice(flag, value as string, choices),
+    words: (value) => [value],
+  };
+}
+
+export function wholeNumber(label: string, lowest: number, highest: number): ValueType<number> {
+  return {
+    label,
+    parse(words, flag) {
+      const word = last(words);
+      return /^\d+$/.test(word) ? Number(word) : refuseOption(`${flag} is ${quote(word)}, and must be a whole number.`);
+    },
+    check: (value, flag) =>
+      checkRange(flag, typeof value === 'number' ? value : refuseShape(flag, value, 'a number'), lowest, highest),
+    words: (value) => [String(value)],
+  };
+}
+
+/** Pipelines give samtools their CPUs less one, which may be none. */
+export function threadCount(highest: number): ValueType<number> {
+  const count = wholeNumber('N', 1, highest);
+  return { ...count, parse: (words, flag) => count.parse(words, flag) || 1 };
+}
+
+const MOST_SHARDS = 1_000_000;
+
+export const SHARD: ValueType<Shard> = {
+  label: 'I/N',
+  parse(words, flag) {
+    const parts = /^(\d+)\/(\d+)$/.exec(last(words));
+    if (!parts) refuseOption(`${flag} is ${quote(last(words))}, and must be I/N, such as 2/7.`);
+    return { index: Number(parts[1]), count: Number(parts[2]) };
+  },
+  check(value, flag) {
+    const { index, count } = value as Partial<Shard>;
+    if (typeof index !== 'number' || typeof count !== 'number') refuseShape(flag, value, 'like { index: 2, count: 7 }');
+    checkRange(`The N of ${flag} I/N`, count, 1, MOST_SHARDS);
+    checkRange(`The I of ${flag} I/N`, index, 1, count);
+  },
+  words: ({ index, count }) => [`${index}/${count}`],
+};

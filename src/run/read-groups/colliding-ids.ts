@@ -1,0 +1,43 @@
+import type { ByteString } from '../../base/support/bytes.js';
+import { fieldOf, withField } from '../../formats/header/header-lines.js';
+import { signatureOf } from '../headers/line-comparison.js';
+
+/** For `--keepRG`: gives a group the suffix .1, .2 and so on where an earlier input has its ID with other fields. */
+export class CollidingIds {
+  private readonly taken = new Set<ByteString>();
+  /** The output's ID for each line met, so that a group which comes again is the same group. */
+  private readonly idOfSignature = new Map<ByteString, ByteString>();
+
+  constructor(private readonly ignorePI: boolean) {}
+
+  /** One input's lines, with the IDs that the output gives them. */
+  settle(lines: readonly ByteString[]): ByteString[] {
+    const ownIds = new Set(lines.map(idOf));
+    // Lines of one input that share an ID go on sharing it: its reads cannot tell them apart.
+    const given = new Map<ByteString, ByteString>();
+    return lines.map((line) => {
+      const id = idOf(line);
+      const outputId = given.get(id) ?? this.idOfSignature.get(this.signatureOf(line)) ?? this.freeId(id, ownIds);
+      const settled = withField(line, 'ID', outputId);
+      given.set(id, outputId);
+      this.taken.add(outputId);
+      for (const each of [line, settled]) this.idOfSignature.set(this.signatureOf(each), outputId);
+      return settled;
+    });
+  }
+
+  private signatureOf(line: ByteString): ByteString {
+    return signatureOf(this.ignorePI ? withField(line, 'PI', undefined) : line);
+  }
+
+  private freeId(id: ByteString, reserved: ReadonlySet<ByteString>): ByteString {
+    if (!this.taken.has(id)) return id;
+    let suffix = 1;
+    while (this.taken.has(`${id}.${suffix}`) || reserved.has(`${id}.${suffix}`)) suffix++;
+    return `${id}.${suffix}`;
+  }
+}
+
+function idOf(line: ByteString): ByteString {
+  return fieldOf(line, 'ID') ?? '';
+}

@@ -1,0 +1,76 @@
+// Reads the values of --readGroup and --setRG.
+import { type ByteString, toByteString } from '../../base/support/bytes.js';
+import { refuseOption } from '../../base/support/value-checks.js';
+import { quote } from '../../base/support/wording.js';
+import { TAG_KEY } from '../../formats/header/characters.js';
+import { type FieldEdit, OWN_FIELD } from '../../pipeline/regroup/field-edits.js';
+import { checkedField, GROUP_FIELDS, readGroupLine, type Remarks } from './group-fields.js';
+
+type Warn = (warning: string) => void;
+
+const EXAMPLE = String.raw`'@RG\tID:x\tSM:y'`;
+/** A tab, or a written one with as many backslashes as a workflow's quoting has left. */
+const TAB = /\t|\\+t/;
+
+function remarksOn(flag: string, warn: Warn): Remarks {
+  return { refuse: (problem) => refuseOption(`${flag}: ${problem}`), warn: (warning) => warn(`${flag}: ${warning}`) };
+}
+
+function splitField(field: string, flag: string, remedy: string): [tag: string, value: string] {
+  const tag = field.slice(0, 2);
+  if (field[2] !== ':' || !TAG_KEY.test(tag)) refuseOption(`${flag}: ${quote(field)} is not TAG:VALUE. ${remedy}`);
+  return [tag, field.slice(3)];
+}
+
+/** SAM leaves tags in lower case to users, but `sm` is more likely a slip. */
+function warnOfUnknownTag(tag: string, remarks: Remarks): void {
+  if (GROUP_FIELDS.includes(tag)) return;
+  if (GROUP_FIELDS.includes(tag.toUpperCase()))
+    remarks.warn(`${tag} is taken for a field of your own. Did you mean ${tag.toUpperCase()}?`);
+  else if (!/[a-z]/.test(tag)) remarks.warn(`SAM has no @RG field ${tag}. It has ${GROUP_FIELDS.join(', ')}.`);
+}
+
+/** The line that `--readGroup` gives, in the forms of bwa's -R and samtools' -r. */
+export function parseReadGroup(texts: readonly string[], warn: Warn): ByteString {
+  const flag = '--readGroup';
+  const remarks = remarksOn(flag, warn);
+  const remedy = `Write it as ${EXAMPLE}, with the quotes.`;
+  const fields = new Map<string, string>();
+  for (const text of texts) {
+    for (const field of text
+      .trim()
+      .split(TAB)
+      .filter((part, index) => part && !(index === 0 && part === '@RG'))) {
+      const [tag, value] = splitField(field, flag, remedy);
+      if (fields.has(tag))
+        remarks.refuse(`${tag} is given twice. It makes one group; for one for each file, use --list.`);
+      if (value.trim() === '')
+        remarks.refuse(`${tag} is empty. Give a value, or check the variable that should hold it.`);
+      warnOfUnknownTag(tag, remarks);
+      fields.set(tag, checkedField(tag, value, remarks));
+    }
+  }
+  const missing = ['ID', 'SM'].find((tag) => !fields.has(tag));
+  if (missing) refuseOption(`${flag} needs ID and SM, and has no ${missing}. ${remedy}`);
+  return readGroupLine({ ID: '', ...Object.fromEntries(fields) });
+}
+
+/** `sample` is the value of `--sample`, where that stands for `--setRG SM:...`. */
+export function parseFieldEdits(texts: readonly string[], sample: string | undefined, warn: Warn): FieldEdit[] {
+  const flag = '--setRG';
+  const remarks = remarksOn(flag, warn);
+  const edits = new Map<string, string>(sample === undefined ? [] : [['SM', sample]]);
+  for (const text of texts) {
+    const [tag, value] = splitField(text, flag, 'Write one field, such as SM:NA12878.');
+    if (TAB.test(value)) remarks.refuse(`${quote(text)} holds a tab. Give ${flag} once for each field.`);
+    if (edits.has(tag))
+      remarks.refuse(`${tag} is set twice${tag === 'SM' && sample ? ', once by --sample' : ''}. Give it once.`);
+    if (tag === 'ID' && value === '') remarks.refuse('a group must have an ID. Give a value.');
+    warnOfUnknownTag(tag, remarks);
+    const isFinal = value !== '' && value.search(OWN_FIELD) < 0;
+    // A value that depends on the line is checked only for what would break the header.
+    const checked = checkedField(tag, value, isFinal ? remarks : { ...remarks, warn: () => undefined });
+    edits.set(tag, checked);
+  }
+  return [...edits].map(([tag, value]) => ({ tag, value: toByteString(value) }));
+}

@@ -1,0 +1,25 @@
+import type { ByteString } from '../../base/support/bytes.js';
+import { fieldOf, withField } from '../../formats/header/header-lines.js';
+import type { SourcedLine } from '../headers/line-comparison.js';
+
+/**
+ * The @RG lines that read names call for, in the order of their IDs. GATK recalibrates by PU, so libraries that
+ * share one get their LB after it, unless the user has set it.
+ */
+export function arrangeLaneLines(found: readonly SourcedLine[], keepsUnits: boolean): SourcedLine[] {
+  const field = ({ line }: SourcedLine, tag: string): ByteString => fieldOf(line, tag) ?? '';
+  const librariesOfUnit = new Map<ByteString, Set<ByteString>>();
+  for (const each of found) {
+    const unit = field(each, 'PU');
+    librariesOfUnit.set(unit, (librariesOfUnit.get(unit) ?? new Set<ByteString>()).add(field(each, 'LB')));
+  }
+  const isShared = (each: SourcedLine): boolean =>
+    !keepsUnits && (librariesOfUnit.get(field(each, 'PU'))?.size ?? 0) > 1;
+  return found
+    .map((each) =>
+      isShared(each)
+        ? { ...each, line: withField(each.line, 'PU', `${field(each, 'PU')}.${field(each, 'LB')}`) }
+        : each,
+    )
+    .sort((a, b) => (field(a, 'ID') < field(b, 'ID') ? -1 : Number(field(a, 'ID') > field(b, 'ID'))));
+}

@@ -1,0 +1,84 @@
+import type { ByteString } from '../../base/support/bytes.js';
+import { MergeBamError } from '../../base/support/errors.js';
+import { fewOf } from '../../base/support/wording.js';
+import { fieldOf } from '../../formats/header/header-lines.js';
+import { type FieldEdit, withEdits } from '../../pipeline/regroup/field-edits.js';
+import type { GroupRule } from '../../pipeline/regroup/group-rule.js';
+import { KEPT } from '../../pipeline/regroup/kept-groups.js';
+import { CollidingIds } from './colliding-ids.js';
+import type { EditTable } from './edit-table.js';
+
+/** An input, and what is to happen to its read groups as far as that is known without its header. */
+export interface Source {
+  readonly path: string;
+  readonly groups: GroupRule;
+  /** What messages call the place where its new group was given, such as a row of the list. */
+  readonly origin?: string;
+}
+
+/** What is asked for the groups of all inputs. */
+export interface GroupChanges {
+  readonly table?: EditTable;
+  readonly edits: readonly FieldEdit[];
+  readonly keepRG?: boolean;
+  readonly ignorePI?: boolean;
+  readonly keepLibraries?: boolean;
+}
+
+/** Completes each input's rule from its @RG lines. The inputs must come in their order. */
+export class RuleMaker {
+  private readonly collisions: CollidingIds | undefined;
+  private readonly withoutLines: string[] = [];
+  private inputs = 0;
+
+  constructor(private readonly changes: GroupChanges) {
+    if (changes.keepRG) this.collisions = new CollidingIds(changes.ignorePI ?? false);
+  }
+
+  ruleFor({ path, groups, origin = path }: Source, lines: readonly ByteString[]): GroupRule {
+    const { edits, keepLibraries } = this.changes;
+    this.inputs++;
+    switch (groups.kind) {
+      case 'named':
+        return { ...groups, edits, libraries: keepLibraries ? librariesOf(lines) : undefined };
+      case 'one':
+        return {
+          ...groups,
+          line: withEdits(groups.line, edits, origin),
+          leftovers: groups.leftovers && this.changedLines(lines, path),
+        };
+      default: {
+        if (lines.length === 0) this.withoutLines.push(path);
+        const changed = this.changedLines(lines, path);
+        return changed.size > 0 ? { kind: 'mapped', lines: changed } : KEPT;
+      }
+    }
+  }
+
+  /** After the last input: what was asked for must have found something to change. */
+  finish(warn: (message: string) => void): void {
+    const { table, edits } = this.changes;
+    table?.refuseUnusedRows();
+    if (edits.length === 0 || this.withoutLines.length === 0) return;
+    const cause = `There is no @RG line in ${fewOf(this.withoutLines)} on which to set ${edits.map(({ tag }) => tag).join(', ')}`;
+    const message = String.raw`${cause}. Give the reads a group with --readGroup '@RG\tID:x\tSM:y', or one for each file with --list.`;
+    if (this.withoutLines.length === this.inputs) throw new MergeBamError('INVALID_HEADER', message);
+    warn(message);
+  }
+
+  private changedLines(lines: readonly ByteString[], path: string): Map<ByteString, ByteString> {
+    const { table, edits } = this.changes;
+    const edited = lines.map((line) => withEdits(table?.apply(line, path) ?? line, edits, path));
+    const settled = this.collisions?.settle(edited) ?? edited;
+    return new Map(lines.flatMap((line, index) => (line === settled[index] ? [] : [[line, settled[index]]])));
+  }
+}
+
+function librariesOf(lines: readonly ByteString[]): Map<ByteString, ByteString> {
+  return new Map(
+    lines.flatMap((line) => {
+      const [id, library] = [fieldOf(line, 'ID'), fieldOf(line, 'LB')];
+      return id && library ? [[id, library]] : [];
+    }),
+  );
+}

@@ -1,0 +1,70 @@
+import type { TagKey } from '../../formats/bam/tag-layout.js';
+import type { Region } from '../../formats/indexes/regions.js';
+import { BatchReader } from '../../pipeline/read/batch-reader.js';
+import type { Treatment } from '../../pipeline/read/decoding.js';
+import type { Input } from '../../pipeline/read/input.js';
+import { tagsChangedBy } from '../../pipeline/regroup/stamp.js';
+import { formatOfName, isText } from '../../pipeline/write/output-format.js';
+import { regionsOf, selectRecords } from '../inputs/input-selection.js';
+import { InputSet } from '../inputs/input-set.js';
+import { OutputHeader } from '../inputs/output-header.js';
+import type { Holdings, Request } from '../steps/plan.js';
+import type { RunContext } from '../steps/run-context.js';
+
+/** A request's inputs at their first wanted records, with their headers merged. */
+export interface OpenInputs {
+  readonly header: OutputHeader;
+  readonly inputs: readonly Input[];
+  /** What must be done to each input's records for the output. */
+  readonly treatments: readonly Treatment[];
+  /** The tags that the run is asked to change. */
+  readonly changedTags: readonly TagKey[];
+  readonly regions: readonly Region[] | undefined;
+  /** A reader for each input. They can be had once. */
+  readers(purpose?: Pick<Treatment, 'onlyCounts'>): BatchReader[];
+  close(): Promise<void>;
+}
+
+/** `knownRegions` are those of an earlier opening: their file may have been a pipe. */
+export async function openInputs(
+  request: Request,
+  { pool, log, signal }: RunContext,
+  holdings: Holdings,
+  knownRegions?: readonly Region[],
+): Promise<OpenInputs> {
+  const { options, sources } = request;
+  const { reference, ignoreEOF, shard } = options;
+  const header = new OutputHeader(request, log);
+  const set = holdings.hold(new InputSet());
+  const { inputs } = set;
+  await set.open(
+    sources.map(({ path }) => path),
+    { signal, reference, ignoreEOF, warn: log.warn },
+    header.addInput.bind(header),
+  );
+  const contigs = header.uniteContigs();
+  const { order } = header;
+  const regions = knownRegions ?? (await regionsOf(options, contigs.references));
+  const selection = await selectRecords(inputs, contigs, { regions, shard, order: order ?? 'coordinate' }, signal);
+
+  const format = formatOfName(options.output);
+  const changedTags = [...new Set(header.stamps.flatMap(tagsChangedBy))];
+  const treatments = inputs.map((input, index): Treatment => ({
+    order: order ?? 'coordinate',
+    toleratesDisorder: order === undefined && !options.index && !options.csi,
+    foreignMates: isText(format) && input.format === 'sam',
+    referenceMap: contigs.maps.get(input.references),
+    selection,
+    checksumWithout: options.verify ? changedTags : undefined,
+    stamp: tagsChangedBy(header.stamps[index]).length > 0 ? header.stamps[index] : undefined,
+    keepsBlocks: format === 'bam' && options.level === undefined,
+  }));
+  const readers: OpenInputs['readers'] = (purpose) =>
+    inputs.map((input, index) => {
+      const treatment = purpose?.onlyCounts
+        ? { ...treatments[index], ...purpose, checksumWithout: undefined }
+        : treatments[index];
+      return new BatchReader(input, treatment, pool, set.chunkSize, contigs.references);
+    });
+  return { header, inputs, treatments, changedTags, regions, readers, close: () => set.close() };
+}

@@ -1,0 +1,99 @@
+import { isDeepStrictEqual } from 'node:util';
+import { isWrittenThrough } from '../../base/io/paths.js';
+import type { Transaction } from '../../base/io/sinks/staged-file.js';
+import { MergeBamError } from '../../base/support/errors.js';
+import type { Header } from '../../formats/header/header-lines.js';
+import { Tally } from '../../pipeline/batch/record-tally.js';
+import { formatOfName, isIndexable } from '../../pipeline/write/output-format.js';
+import { Output, type OutputSettings } from '../../pipeline/write/output.js';
+import type { MergeOptions } from '../options/option-types.js';
+import type { Written } from '../steps/plan.js';
+import { readThrough } from '../steps/read-through.js';
+import { recordCountLogger } from '../steps/record-count-lines.js';
+import type { RunContext } from '../steps/run-context.js';
+import { verifyRecords } from '../verify/verify-records.js';
+import type { OpenInputs } from './open-inputs.js';
+import { findingsOf, limitGroups, type RecordSupply } from './record-supply.js';
+
+type OutputOptions = Pick<MergeOptions, 'output' | 'level' | 'md5' | 'index' | 'csi' | 'reference' | 'mode' | 'order'>;
+
+interface Planned {
+  readonly open: OpenInputs;
+  readonly supply: RecordSupply;
+  readonly header: Header;
+}
+
+/** Merges the supply into the output, and leaves that complete under its temporary name. */
+export async function writeRecords(
+  { open, supply, header: planned }: Planned,
+  options: OutputOptions,
+  context: RunContext,
+  transaction: Transaction,
+): Promise<Written> {
+  const { pool, log, signal } = context;
+  const { output: path, level, md5, reference } = options;
+  const { readers, inputReaders } = supply;
+  const { order } = open.header;
+  const format = formatOfName(path);
+  const settings = { format, level, md5, reference, signal, warn: log.warn, ...indexOf(options) };
+  const output = await Output.open(path, planned, settings, pool, transaction);
+
+  const logCount = recordCountLogger(log);
+  const watch = (records: number): void => {
+    logCount(records);
+    if (supply.isGuess) limitGroups(readers);
+    if (order === undefined && !inputReaders[0].inOrder && output.dropIndex()) {
+      log.warn('The input is not in coordinate order, so the output gets no index.');
+    }
+  };
+  const records = await readThrough({ stage: 'merge', readers, order, sink: output.writer, watch }, context);
+  const tallies = inputReaders.map(({ tally }) => tally);
+  const total = Tally.sum(tallies);
+  checkNothingLost(total, records, supply);
+
+  const findings = findingsOf(inputReaders);
+  const header = supply.isGuess ? open.header.build(findings) : planned;
+  const isMended = !isDeepStrictEqual(header.lines, planned.lines);
+  if (isMended)
+    log.info('The samples had not shown all that the header must say. Writing it again, and moving the blocks');
+  await output.finish(isMended ? header : undefined);
+
+  const expected = {
+    total,
+    order: findings.inOrder ? (order ?? 'coordinate') : 'none',
+    changedTags: open.changedTags,
+  } as const;
+  return {
+    header,
+    inputs: open.header.inputs,
+    tallies,
+    file: { bytes: output.size, copiedBlocks: output.writer.copiedBlocks, index: output.indexPath, md5: output.md5 },
+    obsoletePaths: () => output.obsoletePaths(),
+    verify: () =>
+      verifyRecords({ name: path, stagedPath: output.stagedPath ?? path, format, reference }, expected, context),
+  };
+}
+
+/** Flowcell-lane mode writes an index unasked, where the output can have one. */
+function indexOf({
+  output,
+  index,
+  csi,
+  mode,
+  order = 'coordinate',
+}: OutputOptions): Pick<OutputSettings, 'index' | 'isIndexOptional'> {
+  if (csi) return { index: 'csi' };
+  if (index !== undefined) return index ? { index: 'bai' } : {};
+  const isPossible = isIndexable(formatOfName(output)) && !isWrittenThrough(output) && order === 'coordinate';
+  return mode === 'flowcell-lane' && isPossible ? { index: 'bai', isIndexOptional: true } : {};
+}
+
+/** Every run counts its records in and out, with or without verification. */
+function checkNothingLost(read: Tally, written: number, { readers, surveyed }: RecordSupply): void {
+  if (written !== read.records) {
+    throw new MergeBamError('INTERNAL', `Read ${read.records} records but wrote ${written}. Please report this.`);
+  }
+  if (!surveyed || isDeepStrictEqual(surveyed.readGroups, Tally.sum(readers.map(({ tally }) => tally)).readGroups))
+    return;
+  throw new MergeBamError('IO_ERROR', 'An input changed between its two readings. Run again once it is complete.');
+}

@@ -1,0 +1,14 @@
+import { formatStatistics } from '../../pipeline/batch/stats-table.js';
+import { tableLines } from '../../base/support/wording.js';
+import type { MergeReport } from './report.js';
+
+/** The end of the log. Scripts look for its last line. */
+export function closingLines({ statistics, readGroups, readsWithoutReadGroup, reads }: MergeReport): string[] {
+  const groups = readGroups.map((group) => [group.id, group.sample ?? '-', group.library ?? '-', group.reads]);
+  if (readsWithoutReadGroup > 0) groups.push(['(none)', '-', '-', readsWithoutReadGroup]);
+  return [
+    ...(statistics ? formatStatistics(statistics).split('\n') : []),
+    ...tableLines([['Read group', 'Sample', 'Library', 'Reads'], ...groups]),
+    `Finished writing ${reads} records into the output BAM file`,
+  ];
+}

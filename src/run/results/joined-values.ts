@@ -1,0 +1,56 @@
+import type { ByteString } from '../../base/support/bytes.js';
+import { fewOf } from '../../base/support/wording.js';
+import { fieldOf, readGroupsOf } from '../../formats/header/header-lines.js';
+import { ownLineUnder, replacesGroups } from '../../pipeline/regroup/group-rule.js';
+import { quoteBytes } from '../headers/line-comparison.js';
+import type { Outcome } from './outcome.js';
+
+/** An @RG line of an input, and one that its reads have in the output. */
+type Move = readonly [before: ByteString, after: ByteString];
+
+/** Warnings of libraries, and of samples, that were apart in the inputs and are one in the output. */
+export function joinedValues(outcome: Outcome): string[] {
+  const isLaneMode = outcome.inputs.some(({ groups }) => groups.kind === 'named');
+  const remedy = isLaneMode ? '--keepLibraries keeps them apart.' : 'Check that this is meant.';
+  return [
+    ...joined(outcome, 'LB').map(
+      (what) => `The libraries ${what}, so duplicate marking will compare their reads. ${remedy}`,
+    ),
+    ...joined(outcome, 'SM').map((what) => `The samples ${what}. Check that this is meant.`),
+  ];
+}
+
+function joined(outcome: Outcome, tag: string): string[] {
+  const earlierValues = new Map<ByteString, Set<ByteString>>();
+  for (const move of movesOf(outcome, tag)) {
+    const [before, after = ''] = move.map((line) => fieldOf(line, tag));
+    if (before) earlierValues.set(after, (earlierValues.get(after) ?? new Set<ByteString>()).add(before));
+  }
+  return [...earlierValues]
+    .filter(([, earlier]) => earlier.size > 1)
+    .map(
+      ([value, earlier]) =>
+        `${fewOf([...earlier].map(quoteBytes))} become one, ${value ? quoteBytes(value) : `with no ${tag}`}`,
+    );
+}
+
+/** Only groups that have reads count. */
+function movesOf({ header, inputs, tallies }: Outcome, tag: string): Move[] {
+  const outputLines = readGroupsOf(header);
+  const idOf = (line: ByteString): ByteString => fieldOf(line, 'ID') ?? '';
+  return inputs.flatMap(({ groups, oldLines }, index): Move[] => {
+    const { readGroups, oldGroups } = tallies[index];
+    if (!replacesGroups(groups)) {
+      return oldLines
+        .map((line): Move => [line, ownLineUnder(groups, line) ?? line])
+        .filter(([, after]) => readGroups.has(idOf(after)));
+    }
+    const used = oldLines.length > 1 ? oldLines.filter((line) => oldGroups.has(idOf(line))) : oldLines;
+    const given = new Map(
+      [...readGroups.keys()].map((id) => outputLines.get(id) ?? '').map((line) => [fieldOf(line, tag), line]),
+    );
+    // Reads that end up with several values have been told apart, as by --keepLibraries.
+    const keepsOwn = given.size > 1 && groups.kind === 'named' && groups.libraries !== undefined;
+    return keepsOwn ? [] : used.flatMap((before) => [...given.values()].map((after): Move => [before, after]));
+  });
+}

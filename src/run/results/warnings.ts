@@ -1,0 +1,88 @@
+// What a user should know about a run's reads, each said once.
+import { type ByteString, fromByteString } from '../../base/support/bytes.js';
+import { fewOf, plural, quote } from '../../base/support/wording.js';
+import { fieldOf } from '../../formats/header/header-lines.js';
+import { replacesGroups } from '../../pipeline/regroup/group-rule.js';
+import type { MergeOptions } from '../options/option-types.js';
+import { joinedValues } from './joined-values.js';
+import type { Outcome } from './outcome.js';
+import type { MergeReport } from './report.js';
+
+type Selecting = Pick<MergeOptions, 'regions' | 'regionFile' | 'shard'>;
+
+const GIVES_A_GROUP = 'GATK refuses such reads; --readGroup, --list or --mode flowcell-lane gives them a group.';
+
+export function warningsAbout(
+  report: MergeReport,
+  outcome: Outcome,
+  { regions, regionFile, shard }: Selecting,
+): string[] {
+  const isPart = (regions ?? regionFile ?? shard) !== undefined;
+  return [
+    ...changedRecords(outcome),
+    ...undeclaredGroups(report),
+    ...ungroupedReads(report, outcome),
+    ...unusedLines(report, outcome, isPart),
+    ...joinedValues(outcome),
+    ...severalSamples(report),
+  ];
+}
+
+function changedRecords({ inputs, tallies }: Outcome): string[] {
+  const respelling =
+    'lower-case bases became capitals, and letters that are no IUPAC code became N, as in all BAM files';
+  return inputs.flatMap(({ path, groups }, index) => {
+    const { replaced, respelled } = tallies[index];
+    return [
+      ...(replaced > 0 && replacesGroups(groups)
+        ? [`${path}: replaced the RG tag of ${plural(replaced, 'record')}.`]
+        : []),
+      ...(respelled > 0 ? [`${path}: in ${plural(respelled, 'record')}, ${respelling}.`] : []),
+    ];
+  });
+}
+
+function undeclaredGroups({ readGroups }: MergeReport): string[] {
+  const undeclared = readGroups.filter(({ inHeader }) => !inHeader);
+  if (undeclared.length === 0) return [];
+  const total = undeclared.reduce((sum, { reads }) => sum + reads, 0);
+  const counts = fewOf(undeclared.map(({ id, reads }) => `${quote(id)} (${reads})`));
+  return [`The RG tag of ${plural(total, 'read')} has no @RG line: ${counts}. ${GIVES_A_GROUP}`];
+}
+
+function ungroupedReads({ reads, readsWithoutReadGroup }: MergeReport, { inputs, tallies }: Outcome): string[] {
+  if (readsWithoutReadGroup === 0 || readsWithoutReadGroup === reads) return [];
+  const counts = tallies.flatMap(({ records, readGroups }, index) => {
+    const without = [...readGroups.values()].reduce((rest, grouped) => rest - grouped, records);
+    return without > 0 ? `${inputs[index].path} (${without})` : [];
+  });
+  return [
+    `There is no read group for ${readsWithoutReadGroup} of the ${reads} reads, from ${fewOf(counts)}. ${GIVES_A_GROUP}`,
+  ];
+}
+
+/** In a part of the reads, a group may well have none. But a list leaves its inputs' own lines with none anywhere. */
+function unusedLines({ readGroups }: MergeReport, { inputs }: Outcome, isPart: boolean): string[] {
+  const idOf = (line: ByteString): string => fromByteString(fieldOf(line, 'ID') ?? '');
+  const listed = new Set(inputs.flatMap(({ groups }) => (groups.kind === 'one' ? idOf(groups.line) : [])));
+  const unused = readGroups.filter(({ reads }) => reads === 0).map(({ id }) => id);
+  const leftovers = listed.size > 0 ? unused.filter((id) => !listed.has(id)) : [];
+  const empty = isPart ? [] : unused.filter((id) => listed.size === 0 || listed.has(id));
+  const subject = (ids: string[]): string =>
+    `No read has the @RG ${ids.length > 1 ? 'lines' : 'line'} ${fewOf(ids.map(quote))}`;
+  return [
+    ...(leftovers.length > 0
+      ? [`${subject(leftovers)}, left over from the inputs. --replaceRG drops the old lines.`]
+      : []),
+    ...(empty.length > 0 ? [`${subject(empty)}. Check that no input is missing or empty.`] : []),
+  ];
+}
+
+function severalSamples({ readGroups }: MergeReport): string[] {
+  const samples = new Map<string, number>();
+  for (const { sample, reads } of readGroups) if (sample) samples.set(sample, (samples.get(sample) ?? 0) + reads);
+  if (samples.size < 2) return [];
+  const counts = fewOf([...samples].map(([sample, reads]) => `${quote(sample)} (${plural(reads, 'read')})`));
+  const hint = [...samples.values()].includes(0) ? ' With --list, --replaceRG drops the old @RG lines.' : '';
+  return [`The output has ${samples.size} samples: ${counts}. Check that this is meant.${hint}`];
+}
