@@ -1,5 +1,5 @@
 import { readdirSync, readlinkSync, writeFileSync } from 'node:fs';
-import { expect } from 'vitest';
+import { expect, vi } from 'vitest';
 import { SamFileReader } from '../../dist/index.js';
 import { buildRecords, CONTIGS, fieldsOf, HEADER, overlapping, record } from '../support/records';
 import { test } from '../support/workspace';
@@ -70,13 +70,15 @@ test.for([
   await reader.close();
 });
 
-test.runIf(process.platform === 'linux')('queries leave no file open', async ({ at }) => {
+test.runIf(process.platform === 'linux')('many queries print no warning, and leave no file open', async ({ at }) => {
   const path = await at.bam('a.bam', lines, HEADER, { index: true });
   const openFiles = () => readdirSync('/proc/self/fd').filter((fd) => targetOf(`/proc/self/fd/${fd}`) === path).length;
   const reader = await SamFileReader.open(path, { threads: 1 });
   for (let count = 0; count < 20; count++) await linesOf(reader.query('chr1:1-10'));
   expect(openFiles()).toBe(2);
+  const warn = vi.spyOn(process, 'emitWarning');
   await Promise.all(Array.from({ length: 20 }, () => reader.query('chr1').next()));
+  expect(warn).not.toHaveBeenCalled();
   await reader.close();
   expect(openFiles()).toBe(0);
 });

@@ -1,4 +1,6 @@
+import { setMaxListeners } from 'node:events';
 import { abortable, inBackground, onAbort, throwIfAborted } from '../../base/support/abort.js';
+import type { CallbackGuard } from '../../base/support/callbacks.js';
 import { MergeBamError } from '../../base/support/errors.js';
 import { Flag } from '../../formats/bam/record-layout.js';
 import type { Region } from '../../formats/indexes/regions.js';
@@ -8,30 +10,13 @@ import { BatchReader } from '../../pipeline/read/batch-reader.js';
 import { Input } from '../../pipeline/read/input.js';
 import { SamFileHeader } from '../header/sam-file-header.js';
 import { SamRecord } from '../record/sam-record.js';
+import { READER_CHECKS, type SamFileReaderOptions, takeOptions } from './file-options.js';
 import { type IndexCounts, IndexedFile } from './indexed-file.js';
 import { regionOfBounds, regionOfText } from './reader-regions.js';
 import { openReaderSource, type SamSource } from './reader-source.js';
 import { RecordCursor } from './record-cursor.js';
 import { SamStatistics } from './sam-statistics.js';
-import { type SortValidation, SortValidator } from './sort-validator.js';
-
-/** What a reader and a writer both take. */
-export interface SamFileOptions {
-  /** The default is `none`. */
-  readonly sortValidation?: SortValidation;
-  /** The FASTA file for CRAM. */
-  readonly reference?: string;
-  readonly threads?: number;
-  readonly signal?: AbortSignal;
-  readonly onWarning?: (message: string) => void;
-}
-
-export interface SamFileReaderOptions extends SamFileOptions {
-  /** A BAI or CSI file. Without it, the one beside the BAM file is used. */
-  readonly index?: string;
-  /** Accepts an old BAM file that lacks only its end marker. */
-  readonly ignoreEOF?: boolean;
-}
+import { SortValidator } from './sort-validator.js';
 
 /** Reads SAM, BAM or CRAM. `for await` gives the records, and goes on from where the last loop stopped. */
 export class SamFileReader implements AsyncIterable<SamRecord> {
@@ -40,6 +25,7 @@ export class SamFileReader implements AsyncIterable<SamRecord> {
   readonly #input: Input;
   readonly #pool: FilePool;
   readonly #options: SamFileReaderOptions;
+  readonly #guard: CallbackGuard;
   readonly #validator: SortValidator;
   readonly #indexed: IndexedFile;
   #cursor: RecordCursor;
@@ -49,7 +35,6 @@ export class SamFileReader implements AsyncIterable<SamRecord> {
   #recordCount = 0;
   #isMoving = false;
   #isClosed = false;
-  readonly #ignoreSignal: () => void;
   /** Thrown by every later read, so that a caller who catches it cannot pass over a record. */
   #failure: MergeBamError | undefined;
 
@@ -57,27 +42,35 @@ export class SamFileReader implements AsyncIterable<SamRecord> {
     readonly header: SamFileHeader,
     input: Input,
     options: SamFileReaderOptions,
+    guard: CallbackGuard,
   ) {
     this.#input = input;
     this.#options = options;
+    this.#guard = guard;
     this.#validator = this.#newValidator();
     this.#indexed = new IndexedFile(input);
     this.#pool = createFilePool(options.threads);
     this.#cursor = this.#newCursor(input);
-    this.#ignoreSignal = onAbort(options.signal, () => void inBackground(this.#closeInputs()));
+    // Each query that waits listens too, and Node would print a warning at the eleventh.
+    setMaxListeners(0, guard.signal);
+    onAbort(guard.signal, () => void inBackground(this.#closeInputs()));
   }
 
   /** Tells the format by content, and reads the header. */
-  static async open(source: SamSource, options: SamFileReaderOptions = {}): Promise<SamFileReader> {
+  static async open(source: SamSource, given: SamFileReaderOptions = {}): Promise<SamFileReader> {
+    const { options, guard } = takeOptions(given, READER_CHECKS);
     const { signal, reference, ignoreEOF, onWarning: warn } = options;
-    const raw = await openReaderSource(source, signal);
-    const { input, header } = await Input.open(raw, { signal, reference, ignoreEOF, warn });
+    let reader: SamFileReader | undefined;
     try {
-      const reader = new SamFileReader(SamFileHeader.of(header), input, options);
+      const raw = await openReaderSource(source, signal);
+      const { input, header } = await Input.open(raw, { signal, reference, ignoreEOF, warn });
+      reader = new SamFileReader(SamFileHeader.of(header), input, options, guard);
       if (options.index !== undefined) await reader.#indexed.useIndex(options.index);
+      await guard.settle();
       return reader;
     } catch (error) {
-      await input.close();
+      guard.release();
+      await reader?.close();
       throw error;
     }
   }
@@ -124,7 +117,7 @@ export class SamFileReader implements AsyncIterable<SamRecord> {
   /** The reads of each contig, as the index counts them. */
   async indexCounts(): Promise<IndexCounts> {
     this.#requireOpen();
-    return this.#indexed.counts();
+    return this.#heeded(this.#indexed.counts());
   }
 
   /**
@@ -136,7 +129,7 @@ export class SamFileReader implements AsyncIterable<SamRecord> {
     const section = regionOfBounds(reference, start, end, this.#input);
     this.#isMoving = true;
     try {
-      const index = await this.#indexed.requireIndex();
+      const index = await this.#heeded(this.#indexed.requireIndex());
       await this.#cursor.stop();
       index.restrict(this.#input, uniteRegions([section]));
     } finally {
@@ -159,7 +152,7 @@ export class SamFileReader implements AsyncIterable<SamRecord> {
   /** Closes the file or destroys the stream, and stops the threads. Records stay valid. */
   async close(): Promise<void> {
     this.#isClosed = true;
-    this.#ignoreSignal();
+    this.#guard.release();
     await this.#closeInputs();
     await Promise.all([this.#cursor, ...this.#queries].map((cursor) => cursor.stop()));
     await this.#pool.close();
@@ -182,13 +175,13 @@ export class SamFileReader implements AsyncIterable<SamRecord> {
         return { done: false, value };
       }
       if (cursor.hasEnded) return { done: true, value: undefined };
-      await abortable(cursor.load(), this.#options.signal);
+      await this.#heeded(cursor.load());
     }
   }
 
   async *#recordsIn(region: Region): AsyncGenerator<SamRecord, undefined> {
     this.#requireOpen();
-    const input = await this.#indexed.borrow(uniteRegions([region]));
+    const input = await this.#heeded(this.#indexed.borrow(uniteRegions([region])));
     const cursor = this.#newCursor(input, region);
     const validator = this.#newValidator();
     this.#queries.add(cursor);
@@ -201,13 +194,18 @@ export class SamFileReader implements AsyncIterable<SamRecord> {
           if (disorder) throw this.#notSorted('in a query', disorder);
           yield new SamRecord(this.header, undefined, stored);
         } else if (cursor.hasEnded) return;
-        else await abortable(cursor.load(), this.#options.signal);
+        else await this.#heeded(cursor.load());
       }
     } finally {
       await cursor.stop();
       this.#queries.delete(cursor);
       await this.#indexed.giveBack(input);
     }
+  }
+
+  /** Waits for work that may give a warning, and then for `onWarning`, which may stop the reader. */
+  #heeded<T>(work: Promise<T>): Promise<T> {
+    return abortable(work, this.#guard.signal).finally(() => this.#guard.settle());
   }
 
   #newCursor(input: Input, region?: Region): RecordCursor {
@@ -231,7 +229,7 @@ export class SamFileReader implements AsyncIterable<SamRecord> {
 
   #requireOpen(): void {
     if (this.#isClosed) throw new MergeBamError('INVALID_STATE', `${this.#input.name} has been closed. Open it again.`);
-    throwIfAborted(this.#options.signal);
+    throwIfAborted(this.#guard.signal);
   }
 
   /** `cursor` is the one with which the caller began. */

@@ -1,7 +1,8 @@
 import type { Writable } from 'node:stream';
 import { abortable, onAbort, throwIfAborted } from '../../base/support/abort.js';
 import { ByteBuilder } from '../../base/support/bytes.js';
-import { checkChoice, checkRange, refuseOption, requirePathOrStream } from '../../base/support/value-checks.js';
+import type { CallbackGuard } from '../../base/support/callbacks.js';
+import { refuseOption } from '../../base/support/value-checks.js';
 import { MergeBamError } from '../../base/support/errors.js';
 import { isWrittenThrough } from '../../base/io/paths.js';
 import { Transaction } from '../../base/io/sinks/staged-file.js';
@@ -11,32 +12,16 @@ import { contigNamesOf, withContigs } from '../record/record-contigs.js';
 import { RecordFault } from '../../formats/bam/record-fault.js';
 import { Field, ReferenceId } from '../../formats/bam/record-layout.js';
 import type { References } from '../../formats/header/references.js';
-import type { SamFileHeader } from '../header/sam-file-header.js';
+import { SamFileHeader } from '../header/sam-file-header.js';
 import type { SamRecord } from '../record/sam-record.js';
 import { StoredRecord } from '../record/stored-record.js';
-import {
-  formatOfName,
-  isIndexable,
-  isText,
-  OUTPUT_FORMATS,
-  type OutputFormat,
-} from '../../pipeline/write/output-format.js';
+import { formatOfName, isIndexable, isText, type OutputFormat } from '../../pipeline/write/output-format.js';
 import { Output } from '../../pipeline/write/output.js';
 import { describeRecord, Row } from '../../pipeline/batch/record-batch.js';
-import type { SamFileOptions } from './sam-file-reader.js';
+import { type SamFileWriterOptions, takeOptions, WRITER_CHECKS } from './file-options.js';
+import { isNodeStream } from './reader-source.js';
 import { SortValidator } from './sort-validator.js';
 import { createFilePool, type FilePool } from '../../pipeline/file-pool.js';
-
-export interface SamFileWriterOptions extends SamFileOptions {
-  /** By default the file's name tells, and a stream without one gets SAM. */
-  readonly format?: OutputFormat;
-  /** 0 to 9. */
-  readonly level?: number;
-  /** Writes an index too, and so validates coordinate order. `true` is BAI, or CSI where a contig needs it. */
-  readonly index?: boolean | 'bai' | 'csi';
-  /** Writes a file for `md5sum -c` too. */
-  readonly md5?: boolean;
-}
 
 interface Destination {
   readonly name: string;
@@ -48,6 +33,7 @@ interface Destination {
   readonly validator: SortValidator;
   /** Ends every wait, for `abort` and for the caller's signal. */
   readonly stop: AbortController;
+  readonly guard: CallbackGuard;
 }
 
 /** Writes SAM, BAM or CRAM. A file appears, whole, when `close` succeeds, and otherwise not at all. */
@@ -62,43 +48,42 @@ export class SamFileWriter {
   #recordCount = 0;
   #isCommitted = false;
   #ending: Promise<void> | undefined;
-  readonly #ignoreSignal: () => void;
 
-  private constructor(destination: Destination, signal: AbortSignal | undefined) {
+  private constructor(destination: Destination) {
     this.#to = destination;
     this.#checker = new RecordChecker(destination.references.count, destination.foreignMates);
-    this.#ignoreSignal = onAbort(signal, () => void this.abort());
+    onAbort(destination.guard.signal, () => void this.abort());
   }
 
   /** Writes the header as it is now. */
   static async open(
     target: string | Writable,
     header: SamFileHeader,
-    options: SamFileWriterOptions = {},
+    given: SamFileWriterOptions = {},
   ): Promise<SamFileWriter> {
+    checkArguments(target, header);
+    const { options, guard } = takeOptions(given, WRITER_CHECKS);
     const { level, md5, reference, onWarning: warn } = options;
-    requirePathOrStream(target);
+    const snapshot = header.snapshot();
     const stop = new AbortController();
     const { signal } = stop;
-    const name = typeof target === 'string' ? target : 'path' in target ? String(target.path) : 'the stream';
-    const format = options.format ?? formatOfName(name);
-    const index = options.index === true ? 'bai' : options.index || undefined;
-    checkSettings(target, format, options);
-    const validator = new SortValidator(index ? 'coordinate' : (options.sortValidation ?? 'none'), header);
-    const snapshot = header.snapshot();
-    const pool = createFilePool(options.threads);
+    onAbort(guard.signal, () => stop.abort(guard.signal.reason));
     const transaction = new Transaction(signal);
     try {
+      const name = typeof target === 'string' ? target : 'path' in target ? String(target.path) : 'the stream';
+      const format = options.format ?? formatOfName(name);
+      const index = options.index === true ? 'bai' : options.index || undefined;
+      checkSettings(target, format, options);
+      const validator = new SortValidator(index ? 'coordinate' : (options.sortValidation ?? 'none'), header);
+      await guard.settle();
+      const pool = createFilePool(options.threads);
       const settings = { format, level, index, md5, reference, signal, warn };
-      const ignoreSignal = onAbort(options.signal, () => stop.abort());
-      const output = await Output.open(target, snapshot, settings, pool, transaction).finally(ignoreSignal);
+      const output = await Output.open(target, snapshot, settings, pool, transaction);
       const { references } = snapshot;
       const foreignMates = isText(format);
-      return new SamFileWriter(
-        { name, output, transaction, pool, references, foreignMates, validator, stop },
-        options.signal,
-      );
+      return new SamFileWriter({ name, output, transaction, pool, references, foreignMates, validator, stop, guard });
     } catch (error) {
+      guard.release();
       await transaction.close();
       throw error;
     }
@@ -176,8 +161,9 @@ export class SamFileWriter {
   }
 
   async #commit(): Promise<void> {
-    const { output, transaction, stop } = this.#to;
+    const { output, transaction, stop, guard } = this.#to;
     await output.finish();
+    await guard.settle();
     throwIfAborted(stop.signal);
     transaction.commit(output.obsoletePaths());
     this.#isCommitted = true;
@@ -186,15 +172,20 @@ export class SamFileWriter {
   async #release(): Promise<void> {
     await this.#to.transaction.close();
     await this.#to.pool.close();
-    this.#ignoreSignal();
+    this.#to.guard.release();
   }
+}
+
+/** For callers without types. */
+function checkArguments(target: unknown, header: unknown): void {
+  if (typeof target !== 'string' && !isNodeStream(target)) {
+    refuseOption('A writer takes a path or a Node stream. fileURLToPath takes a URL, and fromWeb a web stream.');
+  }
+  if (!(header instanceof SamFileHeader)) refuseOption("A writer's second argument must be a SamFileHeader.");
 }
 
 function checkSettings(target: string | Writable, format: OutputFormat, options: SamFileWriterOptions): void {
   const { index, md5, sortValidation } = options;
-  checkChoice('format', format, OUTPUT_FORMATS);
-  checkRange('level', options.level, 0, 9);
-  if (typeof index === 'string') checkChoice('index', index, ['bai', 'csi']);
   if ((index || md5) && (typeof target !== 'string' || isWrittenThrough(target))) {
     refuseOption('An index or MD5 file needs the path of a regular file as the output.');
   }

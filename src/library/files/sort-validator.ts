@@ -1,13 +1,14 @@
 import { bufferOf, viewOf } from '../../base/support/bytes.js';
-import { checkChoice } from '../../base/support/value-checks.js';
 import { cigarStart, Field } from '../../formats/bam/record-layout.js';
 import { mayFollow, type Order } from '../../formats/bam/record-order.js';
 import type { References } from '../../formats/header/references.js';
 import type { SamFileHeader } from '../header/sam-file-header.js';
 import { describeDisorder } from '../../pipeline/read/read-errors.js';
 
+export const SORT_VALIDATIONS = ['none', 'header', 'coordinate', 'queryname'] as const;
+
 /** `header` goes by the SO tag. `queryname` takes samtools' order or Picard's, if the whole file keeps to one. */
-export type SortValidation = 'none' | 'header' | 'coordinate' | 'queryname';
+export type SortValidation = (typeof SORT_VALIDATIONS)[number];
 
 const LONGEST_HEAD = Field.Name + 255;
 
@@ -20,7 +21,6 @@ export class SortValidator {
   private isFirst = true;
 
   constructor(validation: SortValidation, header: SamFileHeader) {
-    checkChoice('sortValidation', validation, ['none', 'header', 'coordinate', 'queryname']);
     const order = validation === 'header' ? header.sortOrder : validation;
     const subSort = validation === 'header' ? header.get('HD')?.get('SS') : undefined;
     if (order !== 'queryname') this.orders = order === 'coordinate' ? ['coordinate'] : [];
