@@ -5,22 +5,11 @@ import typescript from 'typescript-eslint';
 
 /** In each of these folders, a subfolder imports only from those before it. Files beside them may import from all. */
 const ORDERS = {
-  src: ['base', 'formats', 'pipeline', ['library', 'run'], 'cohort', 'cli'],
+  src: ['base', 'formats', 'pipeline', ['library', 'run'], 'cohort', 'inspect', 'cli'],
   'src/base': ['support', 'io'],
   'src/formats': ['deflate', 'bgzf', 'header', 'bam', 'sam', 'tables', 'indexes', 'cram'],
   'src/pipeline': ['batch', 'threads', 'regroup', 'read', 'merge', 'write', 'cram'],
-  'src/run': [
-    'options',
-    'headers',
-    'read-groups',
-    'results',
-    'steps',
-    'inputs',
-    'verify',
-    'records',
-    'cram',
-    'inspect',
-  ],
+  'src/run': ['options', 'headers', 'read-groups', 'results', 'steps', 'inputs', 'verify', 'records', 'cram'],
 };
 
 /** Folders in one array have the same rank, and do not know each other. A file beside the folders ranks last. */

@@ -31,5 +31,23 @@ export type { ReadGroupFields } from './run/read-groups/group-fields.js';
 export { type CohortPlan, type CohortUnit, planCohort } from './cohort/cohort-plan.js';
 export { type CohortReport, runCohort, type UnitReport } from './cohort/run-cohort.js';
 export { mergeBam } from './run/merge-bam.js';
-export type { CohortOptions, CommonOptions, LogLevel, MergeOptions, Progress } from './run/options/option-types.js';
+export type {
+  CohortOptions,
+  CommonOptions,
+  InspectOptions,
+  LogLevel,
+  MergeOptions,
+  Progress,
+} from './run/options/option-types.js';
 export type { InputReport, MergeReport, OutputReport, ReadGroupReport } from './run/results/report.js';
+
+export { inspectFiles } from './inspect/inspect-files.js';
+export type {
+  Finding,
+  FindingKind,
+  InspectedFile,
+  InspectedGroup,
+  InspectReport,
+  LaneCount,
+  UnreadableFile,
+} from './inspect/inspect-report.js';

@@ -15,6 +15,7 @@ const EXAMPLES: readonly (readonly [string, string])[] = [
   ['Merge two files', '--out both.bam lane1.sam lane2.sam'],
   ['Give each file a read group, then index and verify', '--list lanes.tsv --out merged.bam --index --verify'],
   ['Send one region down a pipe', '--list lanes.tsv --regions chr1:1-5000 --out -.ubam | samtools view -c'],
+  ['Look at the groups and lanes of a file', '--mode inspect merged.bam'],
   ['Rebuild read groups from read names', '--mode flowcell-lane --in lane1.sam --sample S1 --out S1.bam'],
   ['Do that for a cohort', '--mode flowcell-lane --config cohort.tsv --outDir repaired --resume'],
 ];

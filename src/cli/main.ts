@@ -1,7 +1,7 @@
 import { asMergeBamError } from '../base/support/errors.js';
 import { printable } from '../base/support/wording.js';
 import { mergeWithWarnings } from '../run/merge-bam.js';
-import type { CohortOptions, LogLevel } from '../run/options/option-types.js';
+import type { CohortOptions, InspectOptions, LogLevel } from '../run/options/option-types.js';
 import { packageVersion } from '../base/support/package-files.js';
 import { parseArguments } from './arguments.js';
 import { ProgressBar } from './progress-bar.js';
@@ -13,6 +13,8 @@ const enum Status {
   Success = 0,
   Failure = 1,
   WrongCommandLine = 2,
+  /** From `--mode inspect`. */
+  Findings = 3,
   /** What a shell reports for a program that wrote to a closed pipe. */
   OutputClosed = 141,
 }
@@ -68,7 +70,7 @@ async function run(words: readonly string[], messages: Messages, signal: AbortSi
   const request = requestOf(args);
   const { bar } = messages;
   const hooks = { signal, onLog: messages.log, onProgress: bar?.draw.bind(bar) };
-  if (request.run === 'inspect') return Status.Failure;
+  if (request.run === 'inspect') return inspect({ ...request.options, ...hooks }, request.warnings, messages);
   messages.showsWholeLog = request.options.verbose === true || request.options.log?.startsWith('-') === true;
   if (request.run === 'cohort') return cohort({ ...request.options, ...hooks }, request.warnings, messages);
   const { header } = await mergeWithWarnings({ ...request.options, ...hooks }, request.warnings);
@@ -85,6 +87,20 @@ async function cohort(options: CohortOptions, warnings: readonly string[], messa
   }
   print(`${cohortTable(report).join('\n')}\n`);
   return report.failed > 0 ? Status.Failure : Status.Success;
+}
+
+async function inspect(options: InspectOptions, warnings: readonly string[], messages: Messages): Promise<Status> {
+  const { inspectFiles } = await import('../inspect/inspect-files.js');
+  const { inspectionTable } = await import('../inspect/inspect-report.js');
+  for (const warning of warnings) messages.say(`WARNING: ${warning}`);
+  const report = await inspectFiles(options);
+  messages.bar?.erase();
+  print(`${inspectionTable(report).join('\n')}\n`);
+  for (const { path, message, command } of report.findings)
+    messages.say(`${printable(`${path}: ${message}`)}\n  ${command}`);
+  for (const { reason } of report.unreadable) messages.error(reason);
+  if (report.unreadable.length > 0) return Status.Failure;
+  return report.findings.length > 0 ? Status.Findings : Status.Success;
 }
 
 function print(text: string): Status {

@@ -4,15 +4,17 @@ import { type KeptGroups, keptGroups } from './kept-groups.js';
 import { type MappedGroups, mappedGroups } from './mapped-groups.js';
 import { type OneGroup, oneGroup } from './one-group.js';
 import type { GroupChooser, RuleKind } from './rule-kind.js';
+import { type SurveyedGroups, surveyedGroups } from './surveyed-groups.js';
 
 /** What happens to an input's read groups. Plain data, so that any thread can be sent it. */
-export type GroupRule = KeptGroups | OneGroup | MappedGroups | GroupsFromName;
+export type GroupRule = KeptGroups | OneGroup | MappedGroups | GroupsFromName | SurveyedGroups;
 
 const KINDS: { [Rule in GroupRule as Rule['kind']]: RuleKind<Rule> } = {
   kept: keptGroups,
   one: oneGroup,
   mapped: mappedGroups,
   named: groupsFromName,
+  surveyed: surveyedGroups,
 };
 
 function kindOf(rule: GroupRule): RuleKind<GroupRule> {

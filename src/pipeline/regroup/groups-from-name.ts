@@ -2,7 +2,7 @@ import { type ByteString, fromByteString, toByteString } from '../../base/suppor
 import { RecordFault } from '../../formats/bam/record-fault.js';
 import { fieldOf } from '../../formats/header/header-lines.js';
 import { type FieldEdit, withEdits } from './field-edits.js';
-import { type FlowcellLane, LaneReader, nameAt } from './read-names.js';
+import { type FlowcellLane, LaneReader, nameAt, USUAL_PLATFORM } from './read-names.js';
 import type { GroupChooser, NewGroup, RuleKind } from './rule-kind.js';
 
 /** The values that flowcell-lane mode builds its @RG lines from. */
@@ -32,8 +32,6 @@ export const groupsFromName: RuleKind<GroupsFromName> = {
   addedLines: () => undefined,
   chooser: (rule) => new LaneChooser(rule),
 };
-
-const USUAL_PLATFORM = 'illumina';
 
 /** The sample and library, which end each ID and are the LB field. */
 export function libraryOf({ sample, library }: LaneNaming): string {

@@ -1,4 +1,6 @@
-import type { ByteString } from '../../base/support/bytes.js';
+import { type ByteString, fromByteString } from '../../base/support/bytes.js';
+import { MergeBamError } from '../../base/support/errors.js';
+import { quote } from '../../base/support/wording.js';
 import { fieldOf } from '../../formats/header/header-lines.js';
 import { type RuleKind, SAME_GROUP } from './rule-kind.js';
 
@@ -7,23 +9,33 @@ export interface MappedGroups {
   readonly kind: 'mapped';
   /** The new line for each old one that changes. */
   readonly lines: ReadonlyMap<ByteString, ByteString>;
+  /** The lines of these IDs go, and no read of `file` may have one. */
+  readonly dropped?: { readonly ids: ReadonlySet<ByteString>; readonly file: string };
 }
+
+const idOf = (line: ByteString): ByteString => fieldOf(line, 'ID') ?? '';
 
 export const mappedGroups: RuleKind<MappedGroups> = {
   replacesGroups: false,
-  ownLine: ({ lines }, line) => lines.get(line) ?? line,
+  ownLine: ({ lines, dropped }, line) => (dropped?.ids.has(idOf(line)) ? undefined : (lines.get(line) ?? line)),
   addedLines: () => [],
-  chooser({ lines }) {
-    const renamed = [...lines]
-      .map((pair) => pair.map((line) => fieldOf(line, 'ID') ?? ''))
-      .filter(([before, after]) => before !== after);
-    if (renamed.length === 0) return undefined;
-    const groupOfOldId = new Map<ByteString | undefined, number>(renamed.map(([before], group) => [before, group]));
+  chooser({ lines, dropped }) {
+    const renamed = [...lines].map((pair) => pair.map(idOf)).filter(([before, after]) => before !== after);
+    if (renamed.length === 0 && !dropped) return undefined;
+    const groupOfOldId = new Map(renamed.map(([before], group) => [before, group]));
     return {
       groups: renamed.map(([, id]) => ({ id })),
       needsName: false,
       needsOldId: true,
-      choose: (_view, _start, _end, oldId) => groupOfOldId.get(oldId) ?? SAME_GROUP,
+      choose(_view, _start, _end, oldId) {
+        if (oldId === undefined) return SAME_GROUP;
+        if (!dropped?.ids.has(oldId)) return groupOfOldId.get(oldId) ?? SAME_GROUP;
+        const cause = `${dropped.file} has reads of the group ${quote(fromByteString(oldId))}, so --dropRG cannot remove its line`;
+        throw new MergeBamError(
+          'INVALID_HEADER',
+          `${cause}. Leave the line, or make the group one with another by --editRG.`,
+        );
+      },
     };
   },
 };

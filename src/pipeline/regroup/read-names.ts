@@ -19,6 +19,8 @@ interface NameForm {
   readonly hasNoLanes?: boolean;
 }
 
+/** Spelled as in the workflow that flowcell-lane mode replaces. */
+export const USUAL_PLATFORM = 'illumina';
 export const PACBIO = 'PACBIO';
 
 /** Flowcells have up to eight lanes. Among numbers alone, a higher one is a run or a tile of some other form. */

@@ -1,3 +1,4 @@
+import { toByteString } from '../../base/support/bytes.js';
 import type { GroupRule } from '../../pipeline/regroup/group-rule.js';
 import type { LaneNaming } from '../../pipeline/regroup/groups-from-name.js';
 import { KEPT } from '../../pipeline/regroup/kept-groups.js';
@@ -17,6 +18,7 @@ type Warn = (message: string) => void;
 export async function requestOf(options: MergeOptions, warn: Warn): Promise<Request> {
   const { editRG, signal, mode, sample } = options;
   const changes = groupChangesOf(options, warn, mode === 'flowcell-lane' ? undefined : sample);
+  const droppedIds = new Set(eachOf(options.dropRG).map(toByteString));
   const sources = await sourcesOf(options, warn);
   const table =
     editRG === undefined
@@ -27,7 +29,7 @@ export async function requestOf(options: MergeOptions, warn: Warn): Promise<Requ
           signal,
         );
   for (const warning of table?.warnings ?? []) warn(warning);
-  return { options, sources, changes: { ...changes, table } };
+  return { options, sources, changes: { ...changes, table, droppedIds } };
 }
 
 /** `sample` is for every @RG line. */

@@ -18,6 +18,8 @@ const EXCLUSIONS: readonly (readonly [Option['key'], Option['key'], string])[] =
   ['readGroup', 'list', 'Give --readGroup, one group for all reads, or --list, one for each file; not both.'],
   ['readGroup', 'editRG', '--readGroup drops the groups that --editRG would change. Give one of them.'],
   ['readGroup', 'keepRG', '--readGroup drops the groups that --keepRG would keep. Give one of them.'],
+  ['readGroup', 'dropRG', '--readGroup drops all the old lines. Leave out --dropRG.'],
+  ['list', 'dropRG', 'With --list, give --replaceRG in place of --dropRG: it drops all the old lines.'],
   [
     'list',
     'editRG',
@@ -53,8 +55,8 @@ function whyStray({ key, modes }: Option, mode: Mode): string {
 }
 
 /** Whether a plain merge is asked to do something to read groups. */
-export function changesGroups({ readGroup, setRG, sample, editRG }: MergeOptions): boolean {
-  return [readGroup, setRG, sample, editRG].some(isGiven);
+export function changesGroups({ readGroup, setRG, sample, editRG, dropRG }: MergeOptions): boolean {
+  return [readGroup, setRG, sample, editRG, dropRG].some(isGiven);
 }
 
 export function checkMergeOptions(options: MergeOptions): void {

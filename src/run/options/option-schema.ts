@@ -91,6 +91,7 @@ const READ_GROUPS = {
     warnsOfRepeat: true,
     help: "Change groups by a table: a column OLD with a group's ID, perhaps BAM, and new fields",
   },
+  dropRG: { type: repeatable('ID'), modes: MERGE, changes: 'content', help: 'Remove an @RG line that no read has' },
   keepRG: {
     type: SWITCH,
     modes: MERGE,

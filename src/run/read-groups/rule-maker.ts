@@ -1,6 +1,6 @@
-import type { ByteString } from '../../base/support/bytes.js';
+import { type ByteString, fromByteString } from '../../base/support/bytes.js';
 import { MergeBamError } from '../../base/support/errors.js';
-import { fewOf } from '../../base/support/wording.js';
+import { fewOf, quote } from '../../base/support/wording.js';
 import { fieldOf } from '../../formats/header/header-lines.js';
 import { type FieldEdit, withEdits } from '../../pipeline/regroup/field-edits.js';
 import type { GroupRule } from '../../pipeline/regroup/group-rule.js';
@@ -20,6 +20,7 @@ export interface Source {
 export interface GroupChanges {
   readonly table?: EditTable;
   readonly edits: readonly FieldEdit[];
+  readonly droppedIds?: ReadonlySet<ByteString>;
   readonly keepRG?: boolean;
   readonly ignorePI?: boolean;
   readonly keepLibraries?: boolean;
@@ -29,6 +30,7 @@ export interface GroupChanges {
 export class RuleMaker {
   private readonly collisions: CollidingIds | undefined;
   private readonly withoutLines: string[] = [];
+  private readonly idsDropped = new Set<ByteString>();
   private inputs = 0;
 
   constructor(private readonly changes: GroupChanges) {
@@ -47,23 +49,41 @@ export class RuleMaker {
           line: withEdits(groups.line, edits, origin),
           leftovers: groups.leftovers && this.changedLines(lines, path),
         };
-      default: {
-        if (lines.length === 0) this.withoutLines.push(path);
-        const changed = this.changedLines(lines, path);
-        return changed.size > 0 ? { kind: 'mapped', lines: changed } : KEPT;
-      }
+      default:
+        return this.mapping(lines, path);
     }
   }
 
   /** After the last input: what was asked for must have found something to change. */
   finish(warn: (message: string) => void): void {
-    const { table, edits } = this.changes;
+    const { table, edits, droppedIds = [] } = this.changes;
     table?.refuseUnusedRows();
+    const unknown = [...droppedIds].filter((id) => !this.idsDropped.has(id)).map((id) => quote(fromByteString(id)));
+    if (unknown.length > 0) {
+      throw new MergeBamError(
+        'INVALID_HEADER',
+        `--dropRG: no input has an @RG line with the ID ${fewOf(unknown)}. --mode inspect lists the groups.`,
+      );
+    }
     if (edits.length === 0 || this.withoutLines.length === 0) return;
     const cause = `There is no @RG line in ${fewOf(this.withoutLines)} on which to set ${edits.map(({ tag }) => tag).join(', ')}`;
     const message = String.raw`${cause}. Give the reads a group with --readGroup '@RG\tID:x\tSM:y', or one for each file with --list.`;
     if (this.withoutLines.length === this.inputs) throw new MergeBamError('INVALID_HEADER', message);
     warn(message);
+  }
+
+  private mapping(lines: readonly ByteString[], file: string): GroupRule {
+    if (lines.length === 0) this.withoutLines.push(file);
+    const ids = new Set(
+      lines.map((line) => fieldOf(line, 'ID') ?? '').filter((id) => this.changes.droppedIds?.has(id)),
+    );
+    for (const id of ids) this.idsDropped.add(id);
+    const changed = this.changedLines(
+      lines.filter((line) => !ids.has(fieldOf(line, 'ID') ?? '')),
+      file,
+    );
+    if (ids.size > 0) return { kind: 'mapped', lines: changed, dropped: { ids, file } };
+    return changed.size > 0 ? { kind: 'mapped', lines: changed } : KEPT;
   }
 
   private changedLines(lines: readonly ByteString[], path: string): Map<ByteString, ByteString> {

@@ -74,7 +74,9 @@ function unusedLines({ readGroups }: MergeReport, { inputs }: Outcome, isPart: b
     ...(leftovers.length > 0
       ? [`${subject(leftovers)}, left over from the inputs. --replaceRG drops the old lines.`]
       : []),
-    ...(empty.length > 0 ? [`${subject(empty)}. Check that no input is missing or empty.`] : []),
+    ...(empty.length > 0
+      ? [`${subject(empty)}. Check that no input is missing or empty. --dropRG removes such a line.`]
+      : []),
   ];
 }
 

@@ -1,0 +1,81 @@
+import { refuseOverwrites, requireWritable } from '../base/io/paths.js';
+import { replaceFile } from '../base/io/sinks/staged-file.js';
+import { asMergeBamError } from '../base/support/errors.js';
+import { packageVersion } from '../base/support/package-files.js';
+import { readCohortConfig } from '../cohort/cohort-config.js';
+import { withPool } from '../pipeline/file-pool.js';
+import { inputPaths } from '../run/inputs/input-paths.js';
+import { named, sideInputUses, sideOutputUses } from '../run/options/file-uses.js';
+import { checkInspectOptions } from '../run/options/option-checks.js';
+import { withIntake } from '../run/options/option-intake.js';
+import type { InspectOptions } from '../run/options/option-types.js';
+import { REPORT_VERSION, reportText, secondsSince } from '../run/results/report.js';
+import { RunLog } from '../run/results/run-log.js';
+import type { RunContext } from '../run/steps/run-context.js';
+import { Examiner } from './findings.js';
+import type { Finding, InspectedFile, InspectReport, UnreadableFile } from './inspect-report.js';
+import { Mending } from './mending.js';
+import { surveyFile } from './survey-file.js';
+
+/**
+ * Reads each file once, and says which read groups and lanes it has and what is wrong with them. A file that cannot
+ * be read stands in the report, and the others go on.
+ */
+export function inspectFiles(given: InspectOptions): Promise<InspectReport> {
+  return withIntake(given, ['inspect'], async ({ options, warnings, settle }) => {
+    checkInspectOptions(options);
+    const { report: reportPath, signal, onProgress } = options;
+    const started = new Date();
+    const log = new RunLog({ onLog: options.onLog });
+    for (const warning of warnings) log.warn(warning);
+    const subjects = await subjectsOf(options, log.warn);
+    const read = [...subjects.flatMap(({ path }) => named('the input', path)), ...named('the config', options.config)];
+    refuseOverwrites(sideOutputUses({ report: reportPath }), [...read, ...sideInputUses(options)]);
+    if (reportPath !== undefined) requireWritable(reportPath);
+
+    const [files, unreadable, findings]: [InspectedFile[], UnreadableFile[], Finding[]] = [[], [], []];
+    const examiner = new Examiner();
+    await withPool(options.threads, async (pool) => {
+      for (const { path, sample } of subjects) {
+        const context: RunContext = {
+          pool,
+          log,
+          signal,
+          onProgress: onProgress && ((progress) => onProgress({ ...progress, output: path })),
+        };
+        try {
+          const file = await surveyFile(path, options, context);
+          files.push(file);
+          for (const finding of examiner.examine(file, new Mending(file, options, sample))) findings.push(finding);
+        } catch (error) {
+          const failure = asMergeBamError(error);
+          if (failure.code === 'ABORTED' || failure.code === 'INVALID_OPTION') throw failure;
+          unreadable.push({ path, reason: failure.message, errorCode: failure.code });
+        }
+      }
+    });
+
+    const report: InspectReport = {
+      reportVersion: REPORT_VERSION,
+      programVersion: packageVersion(),
+      mode: 'inspect',
+      ...{ files, unreadable, findings, warnings: log.warnings },
+      startedAt: started.toISOString(),
+      seconds: secondsSince(started),
+    };
+    await settle();
+    if (reportPath !== undefined) await replaceFile(reportPath, reportText(report));
+    return report;
+  });
+}
+
+async function subjectsOf(
+  options: InspectOptions,
+  warn: (message: string) => void,
+): Promise<readonly { path: string; sample?: string }[]> {
+  if (options.config === undefined) return (await inputPaths(options, warn)).map((path) => ({ path }));
+  const { table, rows } = await readCohortConfig(options.config, options.signal);
+  table.throwProblems();
+  for (const warning of table.warnings) warn(warning);
+  return rows;
+}

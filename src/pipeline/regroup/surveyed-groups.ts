@@ -1,0 +1,45 @@
+import type { ByteString } from '../../base/support/bytes.js';
+import { type FlowcellLane, LaneReader } from './read-names.js';
+import type { NewGroup, RuleKind } from './rule-kind.js';
+
+/** For a reading that only counts: tells reads apart by their group and by the lane in their name. */
+export interface SurveyedGroups {
+  readonly kind: 'surveyed';
+  readonly namePattern?: string;
+}
+
+/** What the reads that are counted under one ID have in common. */
+export interface Origin {
+  readonly group?: ByteString;
+  readonly lane?: FlowcellLane;
+}
+
+export function originOf(id: ByteString): Origin {
+  return JSON.parse(id) as Origin;
+}
+
+export const surveyedGroups: RuleKind<SurveyedGroups> = {
+  replacesGroups: true,
+  ownLine: (_, line) => line,
+  addedLines: () => [],
+  chooser({ namePattern }) {
+    const lanes = new LaneReader(namePattern);
+    const groups: NewGroup[] = [];
+    const known = new Map<ByteString | undefined, Map<FlowcellLane | undefined, number>>();
+    return {
+      groups,
+      needsName: true,
+      needsOldId: true,
+      namePattern,
+      choose(view, start, end, group) {
+        const lane = lanes.laneOf(view, start, end);
+        let ofLane = known.get(group);
+        if (!ofLane) known.set(group, (ofLane = new Map<FlowcellLane | undefined, number>()));
+        let index = ofLane.get(lane);
+        if (index === undefined)
+          ofLane.set(lane, (index = groups.push({ id: JSON.stringify({ group, lane } satisfies Origin) }) - 1));
+        return index;
+      },
+    };
+  },
+};
