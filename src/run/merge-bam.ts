@@ -29,17 +29,26 @@ const SLOW_CODEC =
 
 /** Does what the command does for one output, and gives the report. It never prints or exits. */
 export function mergeBam(options: MergeOptions): Promise<MergeReport> {
-  return mergeWithWarnings(options, []);
+  return merge(options, [], false);
 }
 
 /** `earlier` are warnings about the command line, for the log and the report. */
-export function mergeWithWarnings(given: MergeOptions, earlier: readonly string[]): Promise<MergeReport> {
+export function mergeWithWarnings(
+  given: MergeOptions,
+  earlier: readonly string[],
+): Promise<Pick<MergeReport, 'header'>> {
+  return merge(given, earlier, true);
+}
+
+function merge(given: MergeOptions, earlier: readonly string[], dropsReport: boolean): Promise<MergeReport> {
   return withIntake(given, ['merge', 'flowcell-lane'], ({ options, warnings, settle }) => {
     checkMergeOptions(options);
     refuseBareOverwrite(options);
     for (const path of [options.output, options.report]) if (path !== undefined) requireWritable(path);
     const intake = { options, warnings: [...earlier, ...warnings], settle };
-    return withPool(options.threads, (pool) => runLogged(intake, pool, (warn) => requestOf(options, warn)));
+    return withPool(options.threads, (pool) =>
+      runLogged(intake, pool, (warn) => requestOf(options, warn), dropsReport),
+    );
   });
 }
 
@@ -59,6 +68,7 @@ export async function runLogged(
   { options, warnings, settle }: Intake<MergeOptions>,
   pool: FilePool,
   read: (warn: (message: string) => void) => Promise<Request>,
+  dropsReport = false,
 ): Promise<MergeReport> {
   const { list, inputs = [], files = [], inList, output, signal, onProgress } = options;
   const log = new RunLog(options);
@@ -81,7 +91,7 @@ export async function runLogged(
     if (!hasBamEncoder()) log.info(SLOW_CODEC);
     if (!options.dryRun && totalSize(paths) >= WORTH_THREADS) pool.start();
     const tellProgress: RunContext['onProgress'] = onProgress && ((progress) => onProgress({ ...progress, output }));
-    return await runSteps(request, { pool, log, signal, onProgress: tellProgress }, settle);
+    return await runSteps(request, { pool, log, signal, onProgress: tellProgress, dropsReport }, settle);
   } catch (error) {
     const failure = asMergeBamError(error);
     log.error(failure.message);

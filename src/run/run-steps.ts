@@ -1,12 +1,13 @@
 import { Transaction, writeWhole } from '../base/io/sinks/staged-file.js';
 import { Tally } from '../pipeline/batch/record-tally.js';
+import { formatOfName } from '../pipeline/write/output-format.js';
 import { watchInputs } from './inputs/input-watch.js';
 import { planRecords } from './records/record-plan.js';
 import { closingLines } from './results/closing-lines.js';
 import { buildReport, type MergeReport, reportText, type RunFacts } from './results/report.js';
 import type { RunLog } from './results/run-log.js';
 import { warningsAbout } from './results/warnings.js';
-import type { Holdings, Request } from './steps/plan.js';
+import type { Holdings, Plan, Request } from './steps/plan.js';
 import type { RunContext } from './steps/run-context.js';
 
 /**
@@ -24,7 +25,7 @@ export function runSteps(
   const confirmInputs = watchInputs(sources.map(({ path }) => path));
 
   return withHoldings(context.signal, async (holdings) => {
-    const plan = await planRecords(request, context, holdings);
+    const plan = await choosePlan(request, context, holdings);
     log.info(`Total of ${sources.length} BAM files are being merged`);
     if (options.dryRun) {
       await settle();
@@ -48,6 +49,12 @@ export function runSteps(
     for (const line of closingLines(report)) log.info(line);
     return report;
   });
+}
+
+/** The code for CRAM is loaded only by a run that writes one. */
+async function choosePlan(request: Request, context: RunContext, holdings: Holdings): Promise<Plan> {
+  const isCram = formatOfName(request.options.output) === 'cram';
+  return (isCram ? (await import('./cram/cram-plan.js')).planCram : planRecords)(request, context, holdings);
 }
 
 async function withHoldings<T>(signal: AbortSignal | undefined, work: (holdings: Holdings) => Promise<T>): Promise<T> {

@@ -165,7 +165,7 @@ export class SamFileWriter {
     await output.finish();
     await guard.settle();
     throwIfAborted(stop.signal);
-    transaction.commit(output.obsoletePaths());
+    transaction.commit(output.files.obsoletePaths());
     this.#isCommitted = true;
   }
 
@@ -189,8 +189,6 @@ function checkSettings(target: string | Writable, format: OutputFormat, options:
   if ((index || md5) && (typeof target !== 'string' || isWrittenThrough(target))) {
     refuseOption('An index or MD5 file needs the path of a regular file as the output.');
   }
-  if (index && !isIndexable(format)) refuseOption(`An index needs BAM output, and the format is ${format}.`);
+  if (index && !isIndexable(format)) refuseOption(`An index needs BAM or CRAM output, and the format is ${format}.`);
   if (index && sortValidation === 'queryname') refuseOption('An index needs coordinate order, not queryname.');
-  if (format === 'cram' && options.reference === undefined)
-    refuseOption('CRAM output needs a reference, a FASTA file.');
 }

@@ -3,13 +3,14 @@ import { BlockSize, blockSizeAt } from '../../formats/bgzf/block.js';
 import { type ChunkReader, PlainReader } from '../../formats/bgzf/chunk.js';
 import { blockOf, type FileRange, type VirtualOffset } from '../../formats/bgzf/virtual-offset.js';
 import { type ByteSource, peek } from '../../base/io/sources/byte-source.js';
-import { byteStringAt, viewOf } from '../../base/support/bytes.js';
+import { viewOf } from '../../base/support/bytes.js';
 import { MergeBamError } from '../../base/support/errors.js';
 import { FileSource } from '../../base/io/sources/file-source.js';
 import { gunzip } from '../../base/io/sources/gunzip.js';
 import { fieldOf, type Header, lineType } from '../../formats/header/header-lines.js';
 import type { References } from '../../formats/header/references.js';
 import type { CramOptions } from '../../formats/cram/samtools-bridge.js';
+import { cramVersionOf } from '../../formats/cram/signature.js';
 import { readHeader } from './header-reader.js';
 
 export type InputOptions = CramOptions;
@@ -60,7 +61,7 @@ export class Input {
     let source = raw;
     try {
       let start = await peek(source, SNIFFED_BYTES);
-      const isCram = byteStringAt(start, 0, 4) === 'CRAM' && start[4] < 0x09;
+      const isCram = cramVersionOf(start) !== undefined;
       if (isCram) {
         source = await (await import('../../formats/cram/samtools-bridge.js')).decodeCram(source, options);
         start = await peek(source, SNIFFED_BYTES);

@@ -31,7 +31,7 @@ export function describeDisorder(
   return `not in ${ORDER_NAMES[order]}: ${after} comes after ${before}`;
 }
 
-function sortRemedy(order: Order, declared: string | undefined): string {
+export function sortRemedy(order: Order, declared: string | undefined): string {
   if (order === 'queryname') return 'Sort it with samtools sort -n. If Picard sorted it, use --order lexicographic.';
   if (order === 'lexicographic') return 'Sort it with Picard SortSam. If samtools sorted it, use --order queryname.';
   if (declared === 'queryname') {
@@ -40,13 +40,12 @@ function sortRemedy(order: Order, declared: string | undefined): string {
   return 'Sort it with samtools sort. For files sorted by name use --order queryname, and to join unsorted ones --order none.';
 }
 
+export const UNKNOWN_NAME_REMEDY =
+  'Give --namePattern REGEX with the groups (?<flowcell>...) and (?<lane>...), or --unknownLane ID to put ' +
+  'such reads in one group, or stamp the whole file with --list.';
+
 function remedyFor(code: ErrorCode, input: Input): string {
-  if (code === 'UNKNOWN_READ_NAME') {
-    return (
-      'Give --namePattern REGEX with the groups (?<flowcell>...) and (?<lane>...), or --unknownLane ID to put ' +
-      'such reads in one group, or stamp the whole file with --list.'
-    );
-  }
+  if (code === 'UNKNOWN_READ_NAME') return UNKNOWN_NAME_REMEDY;
   if (input.format === 'sam') return 'Mend the line, or check the program that wrote it.';
   return 'The file is damaged: get a new copy of it, or check the program that wrote it.';
 }

@@ -13,5 +13,5 @@ export function isText(format: OutputFormat): boolean {
 }
 
 export function isIndexable(format: OutputFormat): boolean {
-  return format === 'bam' || format === 'ubam';
+  return !isText(format);
 }

@@ -4,6 +4,7 @@ import { openSource } from '../../base/io/sources/open-source.js';
 import { throwIfAborted } from '../../base/support/abort.js';
 import { refuseOption } from '../../base/support/value-checks.js';
 import { LARGEST_BLOCK } from '../../formats/bgzf/block.js';
+import { namePrefixesOf } from '../../formats/cram/name-prefixes.js';
 import type { Header } from '../../formats/header/header-lines.js';
 import type { References } from '../../formats/header/references.js';
 import { LARGEST_CHUNK } from '../../pipeline/read/batch-reader.js';
@@ -33,9 +34,10 @@ export class InputSet {
     const readAhead = Math.max(MEBIBYTE / 4, Math.min(8 * MEBIBYTE, (128 * MEBIBYTE) / pipes.length));
     for (const path of paths) this.sources.push(await openSource(path, { signal, readAhead }));
     const lists: References[] = [];
-    for (const source of this.sources) {
+    const namePrefixes = namePrefixesOf(this.sources.map(({ name }) => name));
+    for (const [index, source] of this.sources.entries()) {
       throwIfAborted(signal);
-      const { input, header } = await Input.open(source, options);
+      const { input, header } = await Input.open(source, { ...options, namePrefix: namePrefixes[index] });
       this.inputs.push(input);
       const references = lists.findLast((list) => list.equals(header.references)) ?? header.references;
       if (references === header.references) lists.push(references);

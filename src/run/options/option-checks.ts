@@ -131,12 +131,13 @@ function checkOutput(options: MergeOptions): void {
     refuseOption(`--${needsFile} needs a regular file as the output, and ${output} is a pipe or a device.`);
   }
   if ((options.index || options.csi) && !isIndexable(format)) {
-    refuseOption(`--index and --csi need BAM output, and ${output} is not. End its name in .bam.`);
+    refuseOption(`--index and --csi need BAM output, or --index CRAM, and ${output} is neither. End its name in .bam.`);
   }
+  if (options.csi && format === 'cram') refuseOption('--csi is for BAM. For CRAM use --index, which writes a .crai.');
   if (level !== undefined && (format === 'sam' || (format === 'ubam' && level > 0))) {
     refuseOption(`--level has no use for ${output}, which is not compressed. End its name in .bam or .sam.gz.`);
   }
-  if (format === 'cram' && options.reference === undefined) {
-    refuseOption('CRAM output needs --reference, the FASTA file that the reads were aligned to.');
+  if (options.cramVersion !== undefined && format !== 'cram') {
+    refuseOption(`--cramVersion has no use for ${output}, which is not CRAM. End its name in .cram.`);
   }
 }

@@ -196,7 +196,7 @@ const OUTPUT = {
     type: SWITCH,
     modes: WRITING,
     changes: 'bytes',
-    help: 'Write an index too: BAI, or CSI for contigs over 2^29 bases. Also --write-index',
+    help: 'Write an index too: BAI, CSI for contigs over 2^29 bases, or CRAI. Also --write-index',
     negation: 'Write no index in flowcell-lane mode, which does by default',
   },
   csi: { type: SWITCH, modes: WRITING, changes: 'bytes', help: 'Write a CSI index too' },
@@ -219,6 +219,12 @@ const OUTPUT = {
     modes: WRITING,
     changes: 'bytes',
     help: 'The compression level. 1 is fastest',
+  },
+  cramVersion: {
+    type: choice('3.0|3.1', ['3.0', '3.1']),
+    modes: WRITING,
+    changes: 'bytes',
+    help: "Of CRAM output. Default: 3.0, but a repaired CRAM keeps its input's",
   },
   threads: {
     letter: '@',

@@ -34,12 +34,13 @@ export async function openInputs(
 ): Promise<OpenInputs> {
   const { options, sources } = request;
   const { reference, ignoreEOF, shard } = options;
+  const format = formatOfName(options.output);
   const header = new OutputHeader(request, log);
   const set = holdings.hold(new InputSet());
   const { inputs } = set;
   await set.open(
     sources.map(({ path }) => path),
-    { signal, reference, ignoreEOF, warn: log.warn },
+    { signal, reference, ignoreEOF, storedTagsOnly: format === 'cram', warn: log.warn },
     header.addInput.bind(header),
   );
   const contigs = header.uniteContigs();
@@ -47,7 +48,6 @@ export async function openInputs(
   const regions = knownRegions ?? (await regionsOf(options, contigs.references));
   const selection = await selectRecords(inputs, contigs, { regions, shard, order: order ?? 'coordinate' }, signal);
 
-  const format = formatOfName(options.output);
   const changedTags = [...new Set(header.stamps.flatMap(tagsChangedBy))];
   const treatments = inputs.map((input, index): Treatment => ({
     order: order ?? 'coordinate',

@@ -15,7 +15,12 @@ import { verifyRecords } from '../verify/verify-records.js';
 import type { OpenInputs } from './open-inputs.js';
 import { findingsOf, limitGroups, type RecordSupply } from './record-supply.js';
 
-type OutputOptions = Pick<MergeOptions, 'output' | 'level' | 'md5' | 'index' | 'csi' | 'reference' | 'mode' | 'order'>;
+type OutputOptions = Pick<
+  MergeOptions,
+  'output' | 'level' | 'md5' | 'index' | 'csi' | 'reference' | 'cramVersion' | 'mode' | 'order'
+>;
+
+export const INDEX_DROPPED = 'The input is not in coordinate order, so the output gets no index.';
 
 interface Planned {
   readonly open: OpenInputs;
@@ -31,11 +36,11 @@ export async function writeRecords(
   transaction: Transaction,
 ): Promise<Written> {
   const { pool, log, signal } = context;
-  const { output: path, level, md5, reference } = options;
+  const { output: path, level, md5, reference, cramVersion } = options;
   const { readers, inputReaders } = supply;
   const { order } = open.header;
   const format = formatOfName(path);
-  const settings = { format, level, md5, reference, signal, warn: log.warn, ...indexOf(options) };
+  const settings = { format, level, md5, reference, cramVersion, signal, warn: log.warn, ...indexOf(options) };
   const output = await Output.open(path, planned, settings, pool, transaction);
 
   const logCount = recordCountLogger(log);
@@ -43,7 +48,7 @@ export async function writeRecords(
     logCount(records);
     if (supply.isGuess) limitGroups(readers);
     if (order === undefined && !inputReaders[0].inOrder && output.dropIndex()) {
-      log.warn('The input is not in coordinate order, so the output gets no index.');
+      log.warn(INDEX_DROPPED);
     }
   };
   const records = await readThrough({ stage: 'merge', readers, order, sink: output.writer, watch }, context);
@@ -58,6 +63,7 @@ export async function writeRecords(
     log.info('The samples had not shown all that the header must say. Writing it again, and moving the blocks');
   await output.finish(isMended ? header : undefined);
 
+  const { files } = output;
   const expected = {
     total,
     order: findings.inOrder ? (order ?? 'coordinate') : 'none',
@@ -67,15 +73,15 @@ export async function writeRecords(
     header,
     inputs: open.header.inputs,
     tallies,
-    file: { bytes: output.size, copiedBlocks: output.writer.copiedBlocks, index: output.indexPath, md5: output.md5 },
-    obsoletePaths: () => output.obsoletePaths(),
+    file: { bytes: files.sink.size, copiedBlocks: output.writer.copiedBlocks, index: files.indexPath, md5: files.md5 },
+    obsoletePaths: () => files.obsoletePaths(),
     verify: () =>
-      verifyRecords({ name: path, stagedPath: output.stagedPath ?? path, format, reference }, expected, context),
+      verifyRecords({ name: path, stagedPath: files.stagedPath ?? path, format, reference }, expected, context),
   };
 }
 
 /** Flowcell-lane mode writes an index unasked, where the output can have one. */
-function indexOf({
+export function indexOf({
   output,
   index,
   csi,

@@ -6,7 +6,7 @@ import type { BatchReader } from '../../pipeline/read/batch-reader.js';
 import type { Progress } from '../options/option-types.js';
 import type { RunContext } from './run-context.js';
 
-const PROGRESS_INTERVAL_MS = 100;
+export const PROGRESS_INTERVAL_MS = 100;
 
 /** For a reading that only counts. */
 const NOWHERE: RecordSink = { append: () => undefined, isFull: false, drain: () => Promise.resolve() };

@@ -6,6 +6,8 @@ import type { RunLog } from '../results/run-log.js';
 export interface RunContext {
   readonly pool: FilePool;
   readonly log: Pick<RunLog, 'info' | 'warn'>;
+  /** Nobody reads the report that the run gives back, so only a report that is written needs costly counts. */
+  readonly dropsReport?: boolean;
   readonly signal?: AbortSignal;
   readonly onProgress?: (progress: Omit<Progress, 'output'>) => void;
 }

@@ -1,17 +1,16 @@
 import { isDeepStrictEqual } from 'node:util';
 import { FileSource } from '../../base/io/sources/file-source.js';
 import { statInput } from '../../base/io/sources/open-source.js';
-import { MergeBamError } from '../../base/support/errors.js';
 import { plural } from '../../base/support/wording.js';
 import type { Order } from '../../formats/bam/record-order.js';
-import { type Header, readGroupsOf } from '../../formats/header/header-lines.js';
+import type { Header } from '../../formats/header/header-lines.js';
 import type { Tally } from '../../pipeline/batch/record-tally.js';
 import { BatchReader } from '../../pipeline/read/batch-reader.js';
 import { Input } from '../../pipeline/read/input.js';
 import { isText, type OutputFormat } from '../../pipeline/write/output-format.js';
-import { quoteBytes } from '../headers/line-comparison.js';
 import { readThrough } from '../steps/read-through.js';
 import type { RunContext } from '../steps/run-context.js';
+import { refuseFindings, undeclaredGroup } from './findings.js';
 
 /** A finished output that does not have its name yet. */
 export interface StagedOutput {
@@ -29,26 +28,12 @@ export interface Expected {
   readonly changedTags: readonly number[];
 }
 
-/** Failures that say nothing about the output's contents. */
-const NOT_FINDINGS = ['ABORTED', 'IO_ERROR', 'SAMTOOLS_MISSING'];
-
 /** Reads the output as any input is read, and compares it with what the inputs gave. */
 export async function verifyRecords(output: StagedOutput, expected: Expected, context: RunContext): Promise<void> {
-  const problem = await readBack(output, expected, context).then(
-    ({ header, tally }) => compare(expected.total, tally, header),
-    (error: unknown) => {
-      if (error instanceof MergeBamError && !NOT_FINDINGS.includes(error.code))
-        return `it cannot be read back (${error.message})`;
-      throw error;
-    },
-  );
-  if (problem === undefined)
-    return context.log.info('Verified the output: its order, counts, checksum and read groups');
+  const check = readBack(output, expected, context).then(({ header, tally }) => compare(expected.total, tally, header));
   const note = output.format === 'cram' ? ' CRAM does not keep every value, such as = and X in a CIGAR; BAM does.' : '';
-  throw new MergeBamError(
-    'VERIFY_FAILED',
-    `Verification of ${output.name} failed: ${problem}. It was not written; keep the inputs.${note}`,
-  );
+  await refuseFindings(output.name, check, note);
+  context.log.info('Verified the output: its order, counts, checksum and read groups');
 }
 
 async function readBack(
@@ -80,8 +65,5 @@ function compare(expected: Tally, found: Tally, header: Header): string | undefi
     return "the checksum of its records differs from the inputs'";
   if (!isDeepStrictEqual(found.readGroups, expected.readGroups))
     return 'its read groups have other numbers of reads than they were given';
-  const declared = readGroupsOf(header);
-  const undeclared = [...found.readGroups.keys()].find((id) => !declared.has(id));
-  if (undeclared === undefined) return undefined;
-  return `reads have the RG tag ${quoteBytes(undeclared)}, which has no @RG line (--readGroup, --list or --mode flowcell-lane gives them one)`;
+  return undeclaredGroup(found, header);
 }

@@ -1,0 +1,46 @@
+import { gzipSync } from 'node:zlib';
+import { ByteBuilder } from '../../base/support/bytes.js';
+import type { ContainerHeader } from './layout/container.js';
+import type { Extent } from './series/places.js';
+
+/*
+ * A .crai is text in gzip, with a line for each contig of each slice:
+ *
+ *     contig | start | span | offset of the container | landmark of the slice | size of the slice
+ */
+export interface IndexEntry extends Extent {
+  readonly offset: number;
+  readonly landmark: number;
+  readonly size: number;
+}
+
+/** For the container at `offset`, whose slices have these extents. */
+export function indexEntriesOf(
+  offset: number,
+  { landmarks, bodySize }: ContainerHeader,
+  extents: readonly (readonly Extent[])[],
+): IndexEntry[] {
+  return landmarks.flatMap((landmark, slice) => {
+    const size = (landmarks[slice + 1] ?? bodySize) - landmark;
+    return extents[slice].map((extent) => ({ ...extent, offset, landmark, size }));
+  });
+}
+
+export class CramIndex {
+  private readonly text = new ByteBuilder();
+
+  /** The entries' offsets count from `base`. */
+  add(entries: readonly IndexEntry[], base = 0): void {
+    for (const { contig, start, span, offset, landmark, size } of entries) {
+      this.text.appendText(`${contig}\t${start}\t${span}\t${base + offset}\t${landmark}\t${size}\n`);
+    }
+  }
+
+  equals(other: CramIndex): boolean {
+    return Buffer.compare(this.text.contents(), other.text.contents()) === 0;
+  }
+
+  finish(): Uint8Array {
+    return gzipSync(this.text.contents());
+  }
+}

@@ -1,0 +1,39 @@
+import { constants, gunzipSync } from 'node:zlib';
+import type { CramFile } from '@gmod/cram';
+import { messageOf } from '../../../base/support/errors.js';
+import { inMebibytes, LIMITS } from '../../../base/support/limits.js';
+import { CramFault, NeedsDecoding, pastLimit } from '../faults.js';
+import { type Block, Method } from './block.js';
+
+/** By their numbers in a block, and as @gmod/cram names them. */
+const METHODS = ['raw', 'gzip', 'bzip2', 'lzma', 'rans', 'rans4x16', 'arith', 'fqzcomp', 'tok3'] as const;
+
+let decoders: Promise<CramFile> | undefined;
+
+export async function contentOf(block: Block): Promise<Uint8Array> {
+  const { method, size, packed } = block;
+  // htsjdk writes empty blocks that their codec would refuse.
+  if (size === 0) return new Uint8Array(0);
+  if (method === Method.Raw) return packed;
+  if (size > LIMITS.cramBlockBytes) throw pastLimit(`a block holds more than ${inMebibytes(LIMITS.cramBlockBytes)}`);
+  if (method === Method.Gzip) return gunzip(block);
+  if (method >= METHODS.length) throw new NeedsDecoding(`a block has the unknown codec ${method}`);
+  try {
+    // The package offers its decoders only as a method of a file. This one is never read.
+    decoders ??= import('@gmod/cram').then(({ CramFile }) => new CramFile({ path: 'unused' }));
+    return await (await decoders)._uncompress(METHODS[method], packed, size);
+  } catch (error) {
+    throw new NeedsDecoding(`a block in ${METHODS[method]} could not be unpacked (${messageOf(error)})`);
+  }
+}
+
+function gunzip({ packed, size }: Block): Uint8Array {
+  let content;
+  try {
+    content = gunzipSync(packed, { maxOutputLength: size, chunkSize: Math.max(size + 1, constants.Z_MIN_CHUNK) });
+  } catch (error) {
+    throw new CramFault(`a block in gzip cannot be unpacked (${messageOf(error)})`);
+  }
+  if (content.length < size) throw new CramFault(`a block holds ${content.length} bytes, and claims ${size}`);
+  return content;
+}

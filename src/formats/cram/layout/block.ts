@@ -1,0 +1,59 @@
+import { CramFault } from '../faults.js';
+import { type Cursor, itf8s, withCrc } from './cursor.js';
+
+/*
+ *     method (1) | type (1) | content ID | packed size | size | packed bytes | CRC of all that (4)
+ */
+export const enum Method {
+  Raw = 0,
+  Gzip = 1,
+}
+
+export const enum BlockType {
+  FileHeader = 0,
+  CompressionHeader = 1,
+  SliceHeader = 2,
+  External = 4,
+  Core = 5,
+}
+
+export interface Block {
+  readonly method: number;
+  readonly type: BlockType;
+  readonly id: number;
+  /** Of its content, once unpacked. */
+  readonly size: number;
+  readonly packed: Uint8Array;
+  /** The whole block as it stands in the file. */
+  readonly bytes: Uint8Array;
+}
+
+/** Reads a block that must be of one of these types, and checks its CRC. */
+export function readBlock(cursor: Cursor, ...types: BlockType[]): Block {
+  const start = cursor.at;
+  const fields = readFields(cursor);
+  cursor.checkCrc(start);
+  const { method, type, size, packed } = fields;
+  if (!types.includes(type)) throw new CramFault(`a block has type ${type}, where ${types.join(' or ')} is due`);
+  if (method === Method.Raw && size !== packed.length) throw new CramFault('an uncompressed block has two sizes');
+  return { ...fields, bytes: cursor.since(start) };
+}
+
+export function skipBlock(cursor: Cursor): void {
+  readFields(cursor);
+  cursor.uint32();
+}
+
+function readFields(cursor: Cursor): Omit<Block, 'bytes'> {
+  const [method, type, id] = [cursor.byte(), cursor.byte(), cursor.itf8()];
+  const [packedSize, size] = [cursor.size(), cursor.size()];
+  return { method, type, id, size, packed: cursor.take(packedSize) };
+}
+
+/** `gzipped` is the same content in gzip, which is stored where it is smaller. */
+export function makeBlock(type: BlockType, id: number, content: Uint8Array, gzipped = content): Block {
+  const [method, packed] = gzipped.length < content.length ? [Method.Gzip, gzipped] : [Method.Raw, content];
+  const size = content.length;
+  const bytes = withCrc([Uint8Array.of(method, type), itf8s([id, packed.length, size]), packed]);
+  return { method, type, id, size, packed, bytes };
+}

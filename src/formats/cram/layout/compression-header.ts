@@ -1,0 +1,143 @@
+import { type ByteString, byteStringAt } from '../../../base/support/bytes.js';
+import { quote } from '../../../base/support/wording.js';
+import { CramFault, NeedsDecoding } from '../faults.js';
+import { Cursor, itf8s, sized } from './cursor.js';
+import { blocksOf, type Encoding, readEncoding } from './encodings.js';
+
+/*
+ *     three maps, each: size | count | a key and a value for each entry
+ *         what is preserved, by two letters | the encodings of data series, by two letters |
+ *         the encodings of tags, by a number made of their two letters and their type
+ */
+
+/** A map's values stay bytes, so that those which we do not change are written as they were read. */
+export type Entries = ReadonlyMap<ByteString, Uint8Array>;
+
+const PRESERVED_SIZES: Partial<Record<string, number>> = { RN: 1, AP: 1, RR: 1, SM: 5 };
+const TAG_KEY_BYTES = 3;
+
+/** Says how a container's records are stored. */
+export class CompressionHeader {
+  private readonly encodings: Map<ByteString, Encoding>;
+
+  constructor(
+    readonly preserved: Entries,
+    /** By names such as `RG`. */
+    readonly series: Entries,
+    /** By names with a type, such as `RGZ`. */
+    readonly tags: Entries,
+  ) {
+    const entries = [...series, ...tags];
+    this.encodings = new Map(entries.map(([key, bytes]) => [key, readEncoding(new Cursor(bytes, 'an encoding'))]));
+  }
+
+  static read(content: Uint8Array): CompressionHeader {
+    const cursor = new Cursor(content, 'the compression header');
+    return new CompressionHeader(
+      readMap(cursor, readLetters, skipPreserved),
+      readMap(cursor, readLetters, skipEncoding),
+      readMap(cursor, readTagKey, skipEncoding),
+    );
+  }
+
+  get storesNames(): boolean {
+    return this.preserved.get('RN')?.[0] !== 0;
+  }
+
+  get needsReference(): boolean {
+    return this.preserved.get('RR')?.[0] !== 0;
+  }
+
+  /** Each position is stored as the distance from the one before. */
+  get storesDistances(): boolean {
+    return this.preserved.get('AP')?.[0] !== 0;
+  }
+
+  /** The lists of tags that records have. A record picks one by the series TL. */
+  get tagLists(): ByteString[][] {
+    const entry = this.preserved.get('TD');
+    if (!entry) return [];
+    const text = textOf(new Cursor(entry, 'the tag dictionary').sized()).replace(/\0$/, '');
+    return text.split('\0').map((list) => list.match(/.{1,3}/gs) ?? []);
+  }
+
+  /** Of a data series or a tag. */
+  encodingOf(key: ByteString): Encoding {
+    return this.encodings.get(key) ?? { kind: 'absent' };
+  }
+
+  /** One content ID for each use that an encoding makes of a block. */
+  blockUses(): number[] {
+    return [...this.encodings.values()].flatMap(blocksOf);
+  }
+
+  withSeries(key: ByteString, encoding: Uint8Array): CompressionHeader {
+    return new CompressionHeader(this.preserved, new Map(this.series).set(key, encoding), this.tags);
+  }
+
+  /** The lists keep their numbers, so TL holds as it is. */
+  withoutTag(key: ByteString): CompressionHeader {
+    const lists = this.tagLists.map((list) => `${list.filter((tag) => tag !== key).join('')}\0`);
+    const preserved = new Map(this.preserved).set('TD', sized(bytesOf(lists.join(''))));
+    return new CompressionHeader(preserved, this.series, new Map([...this.tags].filter(([tag]) => tag !== key)));
+  }
+
+  encode(): Uint8Array {
+    return Buffer.concat([
+      encodeMap(this.preserved, bytesOf),
+      encodeMap(this.series, bytesOf),
+      encodeMap(this.tags, (key) => itf8s([bytesOf(key).readUIntBE(0, TAG_KEY_BYTES)])),
+    ]);
+  }
+}
+
+function readMap(
+  outer: Cursor,
+  readKey: (cursor: Cursor) => ByteString,
+  skipValue: (cursor: Cursor, key: ByteString) => void,
+): Entries {
+  const cursor = new Cursor(outer.sized(), 'a map in the compression header');
+  const entries = new Map<ByteString, Uint8Array>();
+  for (let left = cursor.size(); left > 0; left--) {
+    const key = readKey(cursor);
+    if (entries.has(key)) throw new NeedsDecoding(`a compression header has ${quote(key)} twice`);
+    const start = cursor.at;
+    skipValue(cursor, key);
+    entries.set(key, cursor.since(start));
+  }
+  return entries;
+}
+
+function encodeMap(entries: Entries, encodeKey: (key: ByteString) => Uint8Array): Uint8Array {
+  const parts = [...entries].flatMap(([key, value]) => [encodeKey(key), value]);
+  return sized(Buffer.concat([itf8s([entries.size]), ...parts]));
+}
+
+function readLetters(cursor: Cursor): ByteString {
+  return textOf(cursor.take(2));
+}
+
+function readTagKey(cursor: Cursor): ByteString {
+  const key = cursor.itf8();
+  if (key >>> (8 * TAG_KEY_BYTES) !== 0) throw new CramFault(`the compression header gives ${key} as a tag's key`);
+  return textOf(Uint8Array.of(key >>> 16, key >>> 8, key));
+}
+
+function skipPreserved(cursor: Cursor, key: ByteString): void {
+  const size = key === 'TD' ? cursor.size() : PRESERVED_SIZES[key];
+  if (size === undefined) throw new NeedsDecoding(`a compression header has the unknown setting ${quote(key)}`);
+  cursor.take(size);
+}
+
+function skipEncoding(cursor: Cursor): void {
+  cursor.itf8();
+  cursor.sized();
+}
+
+function textOf(bytes: Uint8Array): ByteString {
+  return byteStringAt(bytes, 0, bytes.length);
+}
+
+function bytesOf(text: ByteString): Buffer {
+  return Buffer.from(text, 'latin1');
+}

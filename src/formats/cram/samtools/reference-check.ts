@@ -1,0 +1,124 @@
+import { resolve } from 'node:path';
+import { buffer } from 'node:stream/consumers';
+import { pipeline } from 'node:stream/promises';
+import { isRegularFile } from '../../../base/io/paths.js';
+import { statInput } from '../../../base/io/sources/open-source.js';
+import { abortable, inBackground } from '../../../base/support/abort.js';
+import { type ByteString, fromByteString } from '../../../base/support/bytes.js';
+import { MergeBamError } from '../../../base/support/errors.js';
+import { quote } from '../../../base/support/wording.js';
+import { splitLines } from '../../header/header-encoding.js';
+import { fieldOf, type Header, lineType } from '../../header/header-lines.js';
+import { Samtools } from './samtools.js';
+
+/** The M5 of each contig that has been summed, or none where the FASTA lacks it. */
+type Sums = Map<ByteString, string | undefined>;
+
+/** All the CRAM files of a run usually have one FASTA, so they take turns and share what is known of it. */
+let known: { version: string; sums: Sums } | undefined;
+let lastTurn: Promise<unknown> = Promise.resolve();
+
+export function sequenceLinesOf({ lines }: Header): ByteString[] {
+  return lines.filter((line) => lineType(line) === 'SQ');
+}
+
+/**
+ * Holds a FASTA against a header's M5 fields, for the contigs that are used and while the work goes on. samtools does
+ * not when it writes (before 1.17), nor when it reads a slice of several contigs, and then bases change unseen.
+ */
+export class ReferenceCheck {
+  private readonly unchecked: Map<number, ByteString>;
+  private readonly fasta: string | undefined;
+  private readonly stopper = new AbortController();
+  private readonly waiting: ByteString[] = [];
+  private work: Promise<void> = Promise.resolve();
+  private failure: Error | undefined;
+
+  /** Without a `reference`, samtools takes the file that the header names. */
+  constructor(
+    private readonly file: string,
+    header: Header,
+    reference: string | undefined,
+  ) {
+    const lines = sequenceLinesOf(header);
+    const named = fromByteString(fieldOf(lines[0] ?? '', 'UR') ?? '').replace(/^file:(\/\/)?/, '');
+    this.fasta = reference ?? (isRegularFile(named) ? named : undefined);
+    this.unchecked = new Map([...lines.entries()].filter(([, line]) => fieldOf(line, 'M5')));
+  }
+
+  get hasWork(): boolean {
+    return this.fasta !== undefined && this.unchecked.size > 0;
+  }
+
+  /** Starts on these contigs, or on all, and throws what has been found so far. */
+  add(contigs: Iterable<number> = this.unchecked.keys()): void {
+    if (this.failure) throw this.failure;
+    const { fasta, unchecked, waiting } = this;
+    if (fasta === undefined) return;
+    const isScheduled = waiting.length > 0;
+    for (const contig of contigs) {
+      const line = unchecked.get(contig);
+      if (line !== undefined) waiting.push(line);
+      unchecked.delete(contig);
+    }
+    if (isScheduled || waiting.length === 0) return;
+    lastTurn = this.work = lastTurn
+      .then(() => this.compare(fasta, waiting.splice(0)))
+      .catch((error: Error) => void (this.failure ??= error));
+  }
+
+  async finish(signal: AbortSignal | undefined): Promise<void> {
+    await abortable(this.work, signal);
+    if (this.failure) throw this.failure;
+  }
+
+  stop(): void {
+    this.stopper.abort();
+  }
+
+  private async compare(fasta: string, lines: readonly ByteString[]): Promise<void> {
+    const { signal } = this.stopper;
+    if (signal.aborted) return;
+    const sums = sumsKnownOf(fasta);
+    const names = lines.map((line) => fieldOf(line, 'SN') ?? '');
+    const unknown = names.filter((name) => !sums.has(name));
+    const found = unknown.length > 0 ? await sumContigs(fasta, unknown, signal) : undefined;
+    for (const name of unknown) sums.set(name, found?.get(name));
+    names.forEach((name, index) => {
+      const [sum, stated = ''] = [sums.get(name), fieldOf(lines[index], 'M5')];
+      if (sum === undefined || sum === stated.toLowerCase()) return;
+      throw new MergeBamError(
+        'HEADER_CONFLICT',
+        `${this.file}: contig ${quote(fromByteString(name))} has M5 ${quote(stated)} in the header, and ${sum} in ` +
+          `${fasta}, so bases would change. Give the FASTA that the reads were aligned to as --reference.`,
+      );
+    });
+  }
+}
+
+function sumsKnownOf(fasta: string): Sums {
+  const { dev, ino, size, mtimeMs } = statInput(fasta);
+  const version = [dev, ino, size, mtimeMs].join();
+  if (known?.version !== version) known = { version, sums: new Map() };
+  return known.sums;
+}
+
+/** `samtools faidx | samtools dict`, which reads these contigs alone, also from a compressed FASTA. */
+async function sumContigs(fasta: string, names: readonly ByteString[], signal: AbortSignal): Promise<Sums> {
+  const started: Samtools[] = [];
+  try {
+    for (const args of [['faidx', '--continue', '--region-file', '-', resolve(fasta)], ['dict']]) {
+      started.push(await Samtools.start(args, `check ${fasta}`, { signal }));
+    }
+    const [faidx, dict] = started.map(({ child }) => child);
+    // Where a pipe breaks, samtools has failed and says why.
+    void inBackground(pipeline([Buffer.from(names.map((name) => `${name}\n`).join(''), 'latin1')], faidx.stdin));
+    void inBackground(pipeline(faidx.stdout, dict.stdin));
+    const lines = splitLines(await abortable(buffer(dict.stdout), signal));
+    for (const samtools of started) await samtools.succeed();
+    const present = lines.filter((line) => lineType(line) === 'SQ' && fieldOf(line, 'LN') !== '0');
+    return new Map(present.map((line) => [fieldOf(line, 'SN') ?? '', fieldOf(line, 'M5')]));
+  } finally {
+    for (const samtools of started) await samtools.stop();
+  }
+}

@@ -1,0 +1,66 @@
+import type { ByteSource } from '../../../base/io/sources/byte-source.js';
+import { MergeBamError } from '../../../base/support/errors.js';
+import type { Header } from '../../header/header-lines.js';
+import { type CramIndex, indexEntriesOf } from '../cram-index.js';
+import { NeedsDecoding, placed } from '../faults.js';
+import { END_MARKER, readContainer } from '../layout/container.js';
+import { ContainerReader, containersOf, type UnreadContainer } from '../layout/container-reader.js';
+import { readFileStart } from '../layout/file-header.js';
+import { SEVERAL_CONTIGS } from '../layout/slice.js';
+import { extentsOf } from '../series/places.js';
+import { seriesOf } from '../series/slice-series.js';
+import { ReferenceCheck } from './reference-check.js';
+
+/** What to look for in a CRAM on its way to samtools, or from it. */
+export interface Watch {
+  readonly reference?: string;
+  readonly signal?: AbortSignal;
+  /** For a file that is being written: the header that samtools was given. */
+  readonly header?: Header;
+  readonly index?: CramIndex;
+  /** It is written with no reference, which only unaligned reads may be. */
+  readonly lacksReference?: boolean;
+}
+
+/** The bytes of a CRAM of version 3. The end marker comes only when the reference has been found right. */
+export async function* watched(source: ByteSource, watch: Watch): AsyncGenerator<Uint8Array> {
+  const { header, bytes } = await readFileStart(source);
+  yield bytes;
+  const check = new ReferenceCheck(source.name, watch.header ?? header, watch.reference);
+  try {
+    const reader = new ContainerReader(source);
+    for (let run; (run = await reader.next());) {
+      for (const each of containersOf(run)) {
+        await inspect(each, watch, check).catch((error: unknown) => {
+          if (!(error instanceof NeedsDecoding)) throw placed(error, source.name, each.offset);
+          if (watch.index) throw cannotIndex(source.name, error);
+          check.add();
+        });
+      }
+      yield run.bytes;
+    }
+    await check.finish(watch.signal);
+    if (reader.isAtMarker) yield END_MARKER;
+  } finally {
+    check.stop();
+  }
+}
+
+async function inspect({ header, bytes, offset }: UnreadContainer, watch: Watch, check: ReferenceCheck): Promise<void> {
+  // samtools itself checks the reference of a slice with one contig that it reads.
+  const mayGoUnchecked = watch.header !== undefined || header.contig === SEVERAL_CONTIGS;
+  if (!watch.index && !watch.lacksReference && !(check.hasWork && mayGoUnchecked)) return check.add([]);
+  const container = await readContainer(bytes);
+  const extents = await Promise.all(seriesOf(container).map(extentsOf));
+  watch.index?.add(indexEntriesOf(offset, header, extents));
+  const contigs = extents.flat().map(({ contig }) => contig);
+  if (watch.lacksReference && contigs.some((contig) => contig >= 0)) {
+    const message = 'CRAM output of aligned reads needs --reference, the FASTA file that they were aligned to.';
+    throw new MergeBamError('INVALID_OPTION', message);
+  }
+  if (container.compression.needsReference) check.add(contigs);
+}
+
+function cannotIndex(file: string, { message }: NeedsDecoding): MergeBamError {
+  return new MergeBamError('IO_ERROR', `Cannot index ${file}: ${message}. Use --no-index, and then samtools index.`);
+}

@@ -1,0 +1,111 @@
+import { type ByteString, viewOf } from '../../base/support/bytes.js';
+import { CramFault, NeedsDecoding } from '../../formats/cram/faults.js';
+import { NO_GROUP, type StoredGroups, storedGroupsOf } from '../../formats/cram/series/read-groups.js';
+import type { ByteArrays, SliceSeries } from '../../formats/cram/series/slice-series.js';
+import type { GroupCounts } from '../batch/record-tally.js';
+import { chooserOf, type GroupRule, replacesGroups } from '../regroup/group-rule.js';
+import { withPatternWatched } from '../regroup/name-pattern.js';
+import { type GroupChooser, SAME_GROUP } from '../regroup/rule-kind.js';
+
+/** The groups of a slice's records, before and after. */
+export interface SliceGroups {
+  readonly stored: StoredGroups;
+  /** For each record, an index into the `ids` of its GroupFinder, or NO_GROUP. */
+  readonly chosen: Int32Array;
+}
+
+const NO_NAMES = new DataView(new ArrayBuffer(0));
+
+/** Applies a rule to the records of slices, and counts the groups that result. */
+export class GroupFinder {
+  /** The header's old IDs, and then any other as it is met. */
+  readonly ids: ByteString[];
+  private readonly indexOfId: Map<ByteString, number>;
+  private readonly indexOfChoice: number[] = [];
+  private readonly reads: number[];
+  private readonly oldGroups = new Set<ByteString>();
+  private readonly chooser: GroupChooser | undefined;
+  private replaced = 0;
+
+  constructor(
+    private readonly rule: GroupRule,
+    private readonly oldIds: readonly ByteString[],
+  ) {
+    this.ids = [...oldIds];
+    this.indexOfId = new Map(oldIds.map((id, index) => [id, index]));
+    this.reads = oldIds.map(() => 0);
+    this.chooser = chooserOf(rule);
+  }
+
+  get counts(): GroupCounts {
+    const counted = this.ids.map((id, index) => [id, this.reads[index]] as const).filter(([, reads]) => reads > 0);
+    const foundLines = this.chooser?.groups.flatMap(({ line }) => line ?? []) ?? [];
+    return { readGroups: new Map(counted), replaced: this.replaced, foundLines, oldGroups: this.oldGroups };
+  }
+
+  async groupsOf(series: SliceSeries): Promise<SliceGroups> {
+    const stored = await storedGroupsOf(series);
+    const chosen = this.oldGroupsOf(stored);
+    const { chooser, reads } = this;
+    if (chooser) {
+      const names = chooser.needsName ? await namesOf(series) : undefined;
+      withPatternWatched(chooser.namePattern, () => this.ask(chooser, chosen, names));
+    }
+    for (let record = 0; record < chosen.length; record++) if (chosen[record] !== NO_GROUP) reads[chosen[record]]++;
+    return { stored, chosen };
+  }
+
+  private oldGroupsOf({ numbers, tags }: StoredGroups): Int32Array {
+    const groups = numbers.slice();
+    const isUsed = new Uint8Array(this.oldIds.length);
+    for (let record = 0; record < groups.length; record++) {
+      const number = groups[record];
+      if (number >= 0 && number < isUsed.length) isUsed[number] = 1;
+      else if (number !== NO_GROUP) groups[record] = this.withoutLine(number);
+    }
+    for (const id of this.oldIds.filter((_, number) => isUsed[number])) this.oldGroups.add(id);
+    for (const [record, id] of tags) {
+      groups[record] = this.indexOf(id);
+      this.oldGroups.add(id);
+    }
+    return groups;
+  }
+
+  /** `samtools reheader` leaves such numbers when it takes @RG lines away. New groups for all reads mend that. */
+  private withoutLine(number: number): number {
+    if (replacesGroups(this.rule)) return NO_GROUP;
+    throw new CramFault(
+      `a read has group number ${number}, and the header has ${this.oldIds.length} @RG lines`,
+      'INVALID_RECORD',
+      'Give all reads new groups, with --readGroup or --mode flowcell-lane.',
+    );
+  }
+
+  /** Turns the old groups into the new. */
+  private ask(chooser: GroupChooser, groups: Int32Array, names: ByteArrays | undefined): void {
+    const view = names ? viewOf(names.bytes) : NO_NAMES;
+    for (let record = 0; record < groups.length; record++) {
+      const oldId = groups[record] === NO_GROUP ? undefined : this.ids[groups[record]];
+      const choice = chooser.choose(view, names ? names.starts[record] : 0, names ? names.ends[record] : 0, oldId);
+      if (choice === SAME_GROUP) continue;
+      if (oldId !== undefined) this.replaced++;
+      groups[record] = this.indexOfChoice[choice] ??= this.indexOf(chooser.groups[choice].id);
+    }
+  }
+
+  private indexOf(id: ByteString): number {
+    let index = this.indexOfId.get(id);
+    if (index === undefined) {
+      this.indexOfId.set(id, (index = this.ids.push(id) - 1));
+      this.reads.push(0);
+    }
+    return index;
+  }
+}
+
+function namesOf(series: SliceSeries): Promise<ByteArrays> {
+  const { compression, slice } = series;
+  if (!compression.storesNames && slice.records > 0)
+    throw new NeedsDecoding('it does not store the name of every read');
+  return series.arrays('RN', slice.records);
+}

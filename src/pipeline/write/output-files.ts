@@ -1,0 +1,123 @@
+import type { Hash } from 'node:crypto';
+import { existsSync } from 'node:fs';
+import { basename } from 'node:path';
+import type { Writable } from 'node:stream';
+import { identityOf, isWrittenThrough, realTarget } from '../../base/io/paths.js';
+import { type ByteSink, StreamSink } from '../../base/io/sinks/byte-sink.js';
+import { MeteredSink } from '../../base/io/sinks/metered-sink.js';
+import { StagedFile, type Transaction, writeWhole } from '../../base/io/sinks/staged-file.js';
+import { fileError } from '../../base/support/errors.js';
+import { indexPathsOf } from '../../formats/indexes/index-format.js';
+import { replaceStart } from './replace-start.js';
+
+export interface FileSettings {
+  /** Such as `bai`. */
+  readonly indexEnding?: string;
+  /** The index may yet be dropped, so its file is opened last. */
+  readonly isIndexOptional?: boolean;
+  readonly md5?: boolean;
+  readonly signal?: AbortSignal;
+}
+
+/** A file beside the output. */
+interface Companion {
+  readonly path: string;
+  open(): Promise<ByteSink>;
+}
+
+/** Opening the file early shows a name that cannot be written before the work, and not after it. */
+async function companion(path: string, transaction: Transaction, opensLast = false): Promise<Companion> {
+  const early = opensLast ? undefined : await transaction.open(path);
+  return { path, open: async () => early ?? transaction.open(path) };
+}
+
+async function newMd5(): Promise<Hash> {
+  return (await import('node:crypto')).createHash('md5');
+}
+
+/** The files that describe the file at `path`, and are wrong once it is replaced. */
+export function companionPathsOf(path: string): string[] {
+  return isWrittenThrough(path) ? [] : [...indexPathsOf(path), `${path}.md5`];
+}
+
+/** The place for an output's bytes, whatever their format, with the files for its index and checksum. */
+export class OutputFiles {
+  md5: string | undefined;
+
+  private constructor(
+    /** Takes the output's bytes. */
+    readonly sink: MeteredSink,
+    private readonly destination: ByteSink,
+    private index: Companion | undefined,
+    private readonly checksum: { readonly file: Companion; hash: Hash } | undefined,
+    private readonly signal: AbortSignal | undefined,
+  ) {}
+
+  static async open(target: string | Writable, settings: FileSettings, transaction: Transaction): Promise<OutputFiles> {
+    const { indexEnding, isIndexOptional, md5, signal } = settings;
+    const destination =
+      typeof target === 'string'
+        ? await transaction.open(target)
+        : transaction.adopt(new StreamSink('the stream', target, signal));
+    const { name } = destination;
+    const index = indexEnding ? await companion(`${name}.${indexEnding}`, transaction, isIndexOptional) : undefined;
+    const checksum = md5 ? { file: await companion(`${name}.md5`, transaction), hash: await newMd5() } : undefined;
+    return new OutputFiles(new MeteredSink(destination, checksum?.hash), destination, index, checksum, signal);
+  }
+
+  get indexPath(): string | undefined {
+    return this.index?.path;
+  }
+
+  /** For an optional index, once records are out of order. Tells whether there still was one. */
+  dropIndex(): boolean {
+    const hadIndex = this.index !== undefined;
+    this.index = undefined;
+    return hadIndex;
+  }
+
+  /** Where the finished output can be read before it is committed. */
+  get stagedPath(): string | undefined {
+    return this.destination instanceof StagedFile ? this.destination.temporaryPath : undefined;
+  }
+
+  /** The indexes and checksum files of the file that this one replaces. */
+  obsoletePaths(): string[] {
+    if (!(this.destination instanceof StagedFile)) return [];
+    const paths = [this.destination.name, this.destination.target].flatMap(companionPathsOf);
+    const own = identityOf(this.destination.target, 1);
+    // x.bai may be the index of x.bam, and not of an output named x.
+    const servesAnother = (path: string): boolean => {
+      const bam = path.replace(/\.(bai|csi)$/, '.bam');
+      return bam !== path && existsSync(bam) && identityOf(bam, 1) !== own;
+    };
+    const obsolete = paths.filter((path) => existsSync(path) && !servesAnother(path));
+    return [...new Map(obsolete.map((path) => [realTarget(path), path])).values()];
+  }
+
+  /** Puts `start` in place of the first `oldSize` bytes of a staged file. */
+  async replaceStart(oldSize: number, start: Uint8Array): Promise<void> {
+    const { checksum, stagedPath = '' } = this;
+    if (checksum) checksum.hash = await newMd5();
+    try {
+      this.sink.size = await replaceStart(stagedPath, oldSize, start, checksum?.hash, this.signal);
+    } catch (error) {
+      throw fileError('write', this.destination.name, error);
+    }
+  }
+
+  /** Once the output is finished. `makeIndex` is called only where an index is still wanted. */
+  async writeCompanions(makeIndex: (() => Uint8Array) | undefined): Promise<void> {
+    const { index, checksum } = this;
+    if (index && makeIndex) await writeWhole(await index.open(), makeIndex());
+    if (!checksum) return;
+    this.md5 = checksum.hash.digest('hex');
+    await writeWhole(await checksum.file.open(), md5sumLine(this.md5, basename(this.destination.name)));
+  }
+}
+
+/** md5sum marks a line whose name has escapes with a backslash before it. */
+function md5sumLine(digest: string, name: string): string {
+  const escaped = name.replaceAll('\\', '\\\\').replaceAll('\n', '\\n');
+  return `${escaped === name ? '' : '\\'}${digest}  ${escaped}\n`;
+}

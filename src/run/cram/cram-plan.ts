@@ -1,0 +1,75 @@
+import { isRegularFile, isWrittenThrough } from '../../base/io/paths.js';
+import { peek } from '../../base/io/sources/byte-source.js';
+import { FileSource } from '../../base/io/sources/file-source.js';
+import { statInput } from '../../base/io/sources/open-source.js';
+import { NeedsDecoding } from '../../formats/cram/faults.js';
+import { cramVersionOf, SIGNATURE_BYTES } from '../../formats/cram/signature.js';
+import { NO_FINDINGS } from '../inputs/output-header.js';
+import type { MergeOptions } from '../options/option-types.js';
+import { planRecords } from '../records/record-plan.js';
+import type { Holdings, Plan, Request } from '../steps/plan.js';
+import type { RunContext } from '../steps/run-context.js';
+import { Repair } from './repair.js';
+import { writeRepair } from './write-repair.js';
+
+/**
+ * The way to a CRAM output. One CRAM whose header and read groups alone change is repaired without decoding it.
+ * Anything else, and a repair that meets an obstacle, takes the usual way, with samtools at both ends.
+ */
+export async function planCram(request: Request, given: RunContext, holdings: Holdings): Promise<Plan> {
+  const { options, sources } = request;
+  if (sources.length > 1) return planRecords(request, given, holdings);
+  const [{ path }] = sources;
+  const context = { ...given, log: withoutRepeats(given.log) };
+  const planDecoding = async (obstacle: unknown): Promise<Plan> => {
+    if (!(obstacle instanceof NeedsDecoding)) throw obstacle;
+    context.log.info(`${path} goes through samtools, and is not repaired as it stands: ${obstacle.message}`);
+    // The files of a repair that was begun.
+    await holdings.transaction.close();
+    return planRecords(request, context, holdings);
+  };
+  if (!isRegularFile(path)) {
+    return isWrittenThrough(path)
+      ? planDecoding(new NeedsDecoding('it is a pipe, and cannot be read twice'))
+      : planRecords(request, given, holdings);
+  }
+
+  const source = holdings.hold(new FileSource(path, statInput(path)));
+  const version = cramVersionOf(await peek(source, SIGNATURE_BYTES));
+  if (version === undefined) return planRecords(request, given, holdings);
+  try {
+    requireRepairable(version, options);
+    const repair = await Repair.open(source, request, context);
+    context.log.info(`Repairing the CRAM ${version} file ${path} without decoding it`);
+    return {
+      header: repair.header.build(NO_FINDINGS),
+      inputs: repair.header.inputs,
+      write: () =>
+        writeRepair(repair, holdings.transaction).catch(async (error: unknown) => (await planDecoding(error)).write()),
+    };
+  } catch (error) {
+    return planDecoding(error);
+  }
+}
+
+function requireRepairable(version: string, options: MergeOptions): void {
+  const { regions, regionFile, shard, level, order, cramVersion = version } = options;
+  const obstacles = [
+    [!['3.0', '3.1'].includes(version), `it is CRAM ${version}`],
+    [cramVersion !== version, `it is CRAM ${version}, and --cramVersion asks for ${cramVersion}`],
+    [(regions ?? regionFile ?? shard) !== undefined, 'regions and shards choose among its records'],
+    [level !== undefined, '--level asks to compress it again'],
+    [order === 'queryname' || order === 'lexicographic', `--order ${order} checks the order of its records`],
+  ] as const;
+  for (const [applies, reason] of obstacles) if (applies) throw new NeedsDecoding(reason);
+}
+
+/** A second attempt says again much of what the first did. */
+function withoutRepeats(log: RunContext['log']): RunContext['log'] {
+  const said = new Set<string>();
+  const once = (level: keyof RunContext['log']) => (line: string) => {
+    if (!said.has(line)) log[level](line);
+    said.add(line);
+  };
+  return { info: once('info'), warn: once('warn') };
+}

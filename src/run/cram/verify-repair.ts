@@ -1,0 +1,96 @@
+import { isDeepStrictEqual } from 'node:util';
+import { FileSource } from '../../base/io/sources/file-source.js';
+import { statInput } from '../../base/io/sources/open-source.js';
+import { bufferOf } from '../../base/support/bytes.js';
+import { plural } from '../../base/support/wording.js';
+import { TagKey } from '../../formats/bam/tag-layout.js';
+import { CramIndex } from '../../formats/cram/cram-index.js';
+import { NeedsDecoding } from '../../formats/cram/faults.js';
+import { ContainerReader } from '../../formats/cram/layout/container-reader.js';
+import { readFileStart } from '../../formats/cram/layout/file-header.js';
+import { namePrefixesOf } from '../../formats/cram/name-prefixes.js';
+import type { Header } from '../../formats/header/header-lines.js';
+import { Tally } from '../../pipeline/batch/record-tally.js';
+import type { CompareJob } from '../../pipeline/cram/container-jobs.js';
+import { BatchReader } from '../../pipeline/read/batch-reader.js';
+import { Input } from '../../pipeline/read/input.js';
+import { readThrough } from '../steps/read-through.js';
+import { refuseFindings, undeclaredGroup } from '../verify/findings.js';
+import { verifyRecords } from '../verify/verify-records.js';
+import { endsInMarker, type Repair } from './repair.js';
+
+/** A repaired CRAM that does not have its name yet, and what went into it. */
+export interface Repaired {
+  readonly stagedPath: string;
+  readonly header: Header;
+  readonly tally: Tally;
+  readonly index: CramIndex;
+}
+
+/** Reads input and output side by side. With a reference, samtools then decodes both. */
+export async function verifyRepair(repair: Repair, repaired: Repaired): Promise<void> {
+  const { output, reference } = repair.options;
+  const { log } = repair.context;
+  const source = new FileSource(repaired.stagedPath, statInput(repaired.stagedPath), output);
+  const finding = compare(repair, repaired, source).catch((error: unknown) => {
+    if (error instanceof NeedsDecoding) return `it cannot be read back (${error.message})`;
+    throw error;
+  });
+  await refuseFindings(
+    output,
+    finding.finally(() => source.close()),
+  );
+  log.info("Verified the output block by block: its counts and read groups, and that all else is the input's own");
+  if (reference === undefined) return log.info('No record was decoded. With --reference, samtools decodes them too');
+  log.info('Decoding the input and the output through samtools');
+  await compareDecoded(repair, repaired, reference);
+}
+
+/** The first difference, as a clause. */
+async function compare(repair: Repair, repaired: Repaired, source: FileSource): Promise<string | undefined> {
+  const { definition, header } = await readFileStart(source);
+  if (!bufferOf(definition).equals(repair.start.definition) || !isDeepStrictEqual(header.lines, repaired.header.lines))
+    return 'its header is not the one that was written';
+  const regrouping = repair.regroupingFor(header);
+  const [inputs, outputs] = [repair.containers(), new ContainerReader(source)];
+  const nextPair = async (): Promise<CompareJob | undefined> => {
+    const run = await inputs.next();
+    const written = run && (await outputs.next(run.count));
+    if (!run || written?.count !== run.count) return undefined;
+    return { ...run, regrouping, written: written.bytes, writtenOffset: written.offset };
+  };
+  const [found, index] = [new Tally(), new CramIndex()];
+  const pass = repair.pass('verify', { next: nextPair }, (job) =>
+    repair.context.pool.run('compareContainers', job, job.bytes.length),
+  );
+  for await (const { result } of pass) {
+    if (result.difference !== undefined) return result.difference;
+    found.addBatch(result.records, { ...result.counts, kinds: [], respelled: 0, checksum: [0, 0] });
+    index.add(result.index);
+  }
+
+  const { records, readGroups } = repaired.tally;
+  if (found.records !== records) return `it holds ${plural(found.records, 'record')}, and the input gave ${records}`;
+  if ((await inputs.next()) ?? (await outputs.next())) return 'it does not end where the input does';
+  if (!(await endsInMarker(source))) return 'it has no end marker';
+  if (!isDeepStrictEqual(found.readGroups, readGroups))
+    return 'its read groups have other numbers of reads than they were given';
+  if (!index.equals(repaired.index)) return 'its slices are not where its index says';
+  return undeclaredGroup(found, header);
+}
+
+async function compareDecoded(repair: Repair, { stagedPath, tally }: Repaired, reference: string): Promise<void> {
+  const { context, options } = repair;
+  const changedTags = [TagKey.ReadGroup];
+  // Reads without stored names must get the same from both files.
+  const [namePrefix] = namePrefixesOf([options.output]);
+  const settings = { reference, namePrefix, storedTagsOnly: true, ignoreEOF: options.ignoreEOF };
+  const { input } = await Input.open(repair.source.twin(), { ...settings, signal: context.signal });
+  const reader = new BatchReader(input, { order: 'none', checksumWithout: changedTags }, context.pool);
+  await readThrough({ stage: 'verify', readers: [reader] }, context).finally(() => input.close());
+  const total = reader.tally;
+  total.readGroups.clear();
+  for (const [id, reads] of tally.readGroups) total.readGroups.set(id, reads);
+  const staged = { name: options.output, stagedPath, format: 'cram', reference } as const;
+  await verifyRecords(staged, { total, order: 'none', changedTags }, context);
+}

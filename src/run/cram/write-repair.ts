@@ -1,0 +1,81 @@
+import { isWrittenThrough } from '../../base/io/paths.js';
+import type { Transaction } from '../../base/io/sinks/staged-file.js';
+import { returnBuffer } from '../../base/support/buffer-pool.js';
+import { MergeBamError } from '../../base/support/errors.js';
+import { CramIndex } from '../../formats/cram/cram-index.js';
+import { END_MARKER } from '../../formats/cram/layout/container.js';
+import { encodeHeaderContainer } from '../../formats/cram/layout/file-header.js';
+import { warningAboutGroups } from '../../formats/cram/series/read-groups.js';
+import { Tally } from '../../pipeline/batch/record-tally.js';
+import { OutputFiles } from '../../pipeline/write/output-files.js';
+import { INDEX_DROPPED, indexOf } from '../records/write-records.js';
+import type { Written } from '../steps/plan.js';
+import { recordCountLogger } from '../steps/record-count-lines.js';
+import type { Repair } from './repair.js';
+import { Survey } from './survey.js';
+import { verifyRepair } from './verify-repair.js';
+
+/** In coordinate order lanes are well mixed, so the first reads usually show them all. */
+const SAMPLED_BYTES = 2 ** 19;
+
+/**
+ * The header comes first, but only the reads can tell its lanes, and whether they are in order. So it is guessed from
+ * a sample, and where the rest proves that wrong the output is begun again. A pipe cannot be, so it waits for all.
+ */
+export async function writeRepair(repair: Repair, transaction: Transaction): Promise<Written> {
+  const survey = new Survey(repair);
+  if (isWrittenThrough(repair.options.output)) await survey.read();
+  else if (repair.header.dependsOnReads) await survey.read(SAMPLED_BYTES);
+  const guessed = await attempt(repair, survey, transaction);
+  if (guessed) return guessed;
+  await transaction.close();
+  repair.context.log.info('The first reads had not shown all that the header must say. Reading on, and writing again');
+  await survey.read();
+  const written = await attempt(repair, survey, transaction);
+  if (written) return written;
+  throw new MergeBamError('IO_ERROR', 'An input changed between its two readings. Run again once it is complete.');
+}
+
+/** Undefined as soon as the reads call for another header than the survey does so far. */
+async function attempt(repair: Repair, survey: Survey, transaction: Transaction): Promise<Written | undefined> {
+  const { options, context } = repair;
+  const { pool, log, signal } = context;
+  const header = survey.header();
+  const regrouping = repair.regroupingFor(header);
+  const { index: wantsIndex, isIndexOptional } = indexOf(options);
+  const settings = { indexEnding: wantsIndex && 'crai', isIndexOptional, md5: options.md5, signal };
+  const files = await OutputFiles.open(options.output, settings, transaction);
+  const { sink } = files;
+  await sink.write(Buffer.concat([repair.start.definition, encodeHeaderContainer(header, options.output)]));
+
+  const [tally, index] = [new Tally(), new CramIndex()];
+  const logCount = recordCountLogger(log);
+  const pass = repair.pass('merge', repair.containers(), (run) =>
+    pool.run('regroupContainers', { ...run, regrouping, writes: true }, run.bytes.length),
+  );
+  for await (const finished of pass) {
+    const { bytes, records, counts } = finished.result;
+    if ((survey.add(finished) && !survey.callsFor(header)) || !bytes) return undefined;
+    tally.addBatch(records, { ...counts, respelled: 0, checksum: [0, 0] });
+    index.add(finished.result.index, sink.size);
+    await sink.write(bytes);
+    returnBuffer(bytes);
+    logCount(tally.records);
+  }
+  await sink.write(END_MARKER);
+  await sink.finish();
+  if (!survey.inOrder && files.dropIndex()) log.warn(INDEX_DROPPED);
+  await files.writeCompanions(() => index.finish());
+  const warning = warningAboutGroups(header, options.output);
+  if (warning) log.warn(warning);
+
+  const stagedPath = files.stagedPath ?? options.output;
+  return {
+    header,
+    inputs: repair.header.inputs,
+    tallies: [tally],
+    file: { bytes: sink.size, copiedBlocks: 0, index: files.indexPath, md5: files.md5 },
+    obsoletePaths: () => files.obsoletePaths(),
+    verify: () => verifyRepair(repair, { stagedPath, header, tally, index }),
+  };
+}
