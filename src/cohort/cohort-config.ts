@@ -1,6 +1,6 @@
 import { type Separator, SEPARATORS, Table, type TableRow } from '../formats/tables/table.js';
 import { quote } from '../base/support/wording.js';
-import { ListedFiles } from '../run/read-groups/listed-files.js';
+import { ListedFiles, type Recall } from '../run/read-groups/listed-files.js';
 import { headerValueProblem } from '../run/read-groups/group-fields.js';
 
 export interface ConfigRow {
@@ -25,16 +25,22 @@ type Split = readonly [text: string, separator: Separator];
 export async function readCohortConfig(
   path: string,
   signal?: AbortSignal,
+  recall?: Recall,
 ): Promise<{ table: Table; rows: ConfigRow[] }> {
   const table = await Table.read(path, 'INVALID_LIST', signal);
   const lines = table.rows.filter(({ isComment }) => !isComment);
   const body = lines.slice(countHeadingRows(table, lines));
   if (body.length === 0) table.problems.push(`${path} lists no files. Add a row for each: ${COLUMNS.join(', ')}.`);
   const files = new ListedFiles(table);
-  return { table, rows: body.flatMap((line) => readRow(table, files, line) ?? []) };
+  return { table, rows: body.flatMap((line) => readRow(table, files, line, recall) ?? []) };
 }
 
-function readRow(table: Table, files: ListedFiles, { number: row, text }: TableRow): ConfigRow | undefined {
+function readRow(
+  table: Table,
+  files: ListedFiles,
+  { number: row, text }: TableRow,
+  recall?: Recall,
+): ConfigRow | undefined {
   const all = table.cells(...(splitWithFile(table, text) ?? [tabbed(text), '\t']));
   const comment = all.findIndex((cell, column) => column >= 2 && cell.startsWith('#'));
   const cells = comment < 0 ? all : all.slice(0, comment);
@@ -50,7 +56,7 @@ function readRow(table: Table, files: ListedFiles, { number: row, text }: TableR
   if (!library && / \S*\d\S*$/.test(centre ?? '')) {
     table.warn(row, `all of ${quote(centre)} is taken for the centre. If it ends in a library, put a tab before that.`);
   }
-  const path = files.find(name, row);
+  const path = files.findOrRecall(name, row, sample, recall);
   return path ? { row, sample, path, centre: centre || undefined, library: library || undefined } : undefined;
 }
 

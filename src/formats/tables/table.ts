@@ -52,10 +52,13 @@ export class Table {
     return cells;
   }
 
-  /** The file that a cell names: from the working directory, or else beside the table. */
+  /** Where the file that a cell names may be: from the working directory, or else beside the table. */
+  placesOf(name: string): string[] {
+    return isAbsolute(name) ? [name] : [name, join(dirname(this.path), name)];
+  }
+
   findFile(name: string): string | undefined {
-    const places = isAbsolute(name) ? [name] : [name, join(dirname(this.path), name)];
-    return name ? places.find((path) => existsSync(path)) : undefined;
+    return name ? this.placesOf(name).find((path) => existsSync(path)) : undefined;
   }
 
   refuse(row: number, problem: string): void {

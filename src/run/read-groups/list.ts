@@ -1,7 +1,7 @@
 import { quote } from '../../base/support/wording.js';
 import { Table } from '../../formats/tables/table.js';
 import { GROUP_FIELDS, type ReadGroupFields } from './group-fields.js';
-import { ListedFiles } from './listed-files.js';
+import { ListedFiles, type Recall } from './listed-files.js';
 import { fieldsOfRow, type Layout, namedRows } from './named-columns.js';
 
 export interface ListRow {
@@ -24,9 +24,14 @@ export interface ListOptions {
 }
 
 /** Reads and checks an RGAList. One error holds all its problems. */
-export async function readList(path: string, options: ListOptions = {}): Promise<ReadGroupList> {
+export function readList(path: string, options: ListOptions = {}): Promise<ReadGroupList> {
+  return readListRecalling(path, options);
+}
+
+/** As `readList`, where rows may name the missing files that `recall` knows. */
+export async function readListRecalling(path: string, options: ListOptions, recall?: Recall): Promise<ReadGroupList> {
   const table = await Table.read(path, 'INVALID_LIST', options.signal);
-  const rows = readRows(table);
+  const rows = readRows(table, recall);
   checkSharedIds(table, rows, options.ignorePI ?? false);
   if (rows.length === 0 && table.problems.length === 0) {
     table.problems.push(`${path} lists no files. Add a row for each, below the column names.`);
@@ -35,7 +40,7 @@ export async function readList(path: string, options: ListOptions = {}): Promise
   return { rows, warnings: table.warnings };
 }
 
-function readRows(table: Table): ListRow[] {
+function readRows(table: Table, recall: Recall | undefined): ListRow[] {
   const files = new ListedFiles(table);
   const layout: Layout = {
     own: ['BAM'],
@@ -44,7 +49,7 @@ function readRows(table: Table): ListRow[] {
   };
   return Array.from(namedRows(table, layout), (named) => {
     const { row, cell } = named;
-    const path = cell('BAM') ? files.find(cell('BAM'), row) : undefined;
+    const path = cell('BAM') ? files.findOrRecall(cell('BAM'), row, cell('SM'), recall) : undefined;
     return { row, path: path ?? '', fields: { ID: '', ...fieldsOfRow(table, named) } };
   });
 }

@@ -3,6 +3,9 @@ import { identityOf, isStandardStream } from '../../base/io/paths.js';
 import type { Table } from '../../formats/tables/table.js';
 import { quote } from '../../base/support/wording.js';
 
+/** Tells at which of `places` a sample's file stood, if it is gone for a good reason. */
+export type Recall = (places: readonly string[], sample: string) => string | undefined;
+
 /** Finds the files that a table's rows name, and notes those that are missing or named twice. */
 export class ListedFiles {
   private readonly rowOf = new Map<string | undefined, number>();
@@ -11,6 +14,12 @@ export class ListedFiles {
     private readonly table: Table,
     private readonly warnsOfRepeats = true,
   ) {}
+
+  /** As `find`, but a row may also name a file that `recall` knows. */
+  findOrRecall(name: string, row: number, sample: string, recall: Recall | undefined): string | undefined {
+    const { table } = this;
+    return (table.findFile(name) ? undefined : recall?.(table.placesOf(name), sample)) ?? this.find(name, row);
+  }
 
   find(name: string, row: number): string | undefined {
     const { table } = this;
