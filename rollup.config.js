@@ -8,5 +8,5 @@ const common = {
 export default [
   { ...common, input: { start: 'dist/cli/start.js', worker: 'dist/pipeline/worker.js' } },
   // Apart from the others, so that it shares no file with them and loads only what it uses.
-  { ...common, input: { watchdog: 'dist/cli/watchdog.js' }, treeshake: { moduleSideEffects: false } },
+  { ...common, input: { watchdog: 'dist/cli/process/watchdog.js' }, treeshake: { moduleSideEffects: false } },
 ];

@@ -1,3 +1,4 @@
+# shellcheck shell=bash
 # Sourced by each check: strict mode, the command, and a scratch folder to work in.
 set -euo pipefail
 root=$(cd "$(dirname "${BASH_SOURCE[0]}")/.." && pwd)

@@ -3,7 +3,7 @@ import { Worker } from 'node:worker_threads';
 import { observeTemporaries, removeAllTemporaries } from '../base/io/temporary.js';
 import { orNothing } from '../base/support/errors.js';
 import { workerScript } from '../base/support/package-files.js';
-import { Patience, STOP_SIGNALS } from './patience.js';
+import { Patience, STOP_SIGNALS } from './process/patience.js';
 
 /** Turns the signals that ask us to stop into an AbortSignal, so that the run can clean up first. */
 export class StopSignals {

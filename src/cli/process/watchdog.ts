@@ -4,8 +4,8 @@
  */
 import { createRequire } from 'node:module';
 import { parentPort, workerData } from 'node:worker_threads';
-import { isLauncherKilled, LAUNCHER_VARIABLE } from '../base/io/launcher.js';
-import { removeQuietly } from '../base/io/temporary.js';
+import { isLauncherKilled, LAUNCHER_VARIABLE } from '../../base/io/launcher.js';
+import { removeQuietly } from '../../base/io/temporary.js';
 import { Patience } from './patience.js';
 
 /** The main thread gets to end the run first, since it can do so by the signal that was sent. */

@@ -5,10 +5,10 @@
 import { once } from 'node:events';
 import { readlinkSync } from 'node:fs';
 import { constants } from 'node:os';
-import { LAUNCHER_VARIABLE } from '../base/io/launcher.js';
-import { openDescriptors, softLimit } from '../base/io/process-limits.js';
-import { orNothing } from '../base/support/errors.js';
-import { commandScript } from '../base/support/package-files.js';
+import { LAUNCHER_VARIABLE } from '../../base/io/launcher.js';
+import { openDescriptors, softLimit } from '../../base/io/process-limits.js';
+import { orNothing } from '../../base/support/errors.js';
+import { commandScript } from '../../base/support/package-files.js';
 import { STOP_SIGNALS } from './patience.js';
 
 const FLAG = '--disable-wasm-trap-handler';

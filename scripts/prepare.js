@@ -1,0 +1,29 @@
+// Builds the package while npm installs it. Some installs leave out the compilers, such as `npm ci --omit=dev`
+// and a global one. Then it builds in a scratch copy that has them.
+import { spawnSync } from 'node:child_process';
+import { cpSync, existsSync, mkdtempSync, rmSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
+
+const SOURCES = ['package.json', 'package-lock.json', 'tsconfig.json', 'rollup.config.js', 'scripts', 'src'];
+
+function npm(args, cwd) {
+  return spawnSync('npm', args, { cwd, stdio: ['ignore', 2, 2], shell: process.platform === 'win32' }).status === 0;
+}
+
+function buildInCopy() {
+  const copy = mkdtempSync(join(tmpdir(), 'mergebam-build-'));
+  // The settings of the outer install reach the inner one through the environment.
+  const here = ['--global=false', '--location=project', `--prefix=${copy}`];
+  try {
+    for (const name of SOURCES) cpSync(name, join(copy, name), { recursive: true });
+    if (!npm(['ci', '--include=dev', '--ignore-scripts', '--no-audit', '--no-fund', ...here], copy)) return false;
+    if (!npm(['run', 'build', ...here], copy)) return false;
+    cpSync(join(copy, 'dist'), 'dist', { recursive: true });
+    return true;
+  } finally {
+    rmSync(copy, { recursive: true, force: true });
+  }
+}
+
+if (!(existsSync('node_modules/assemblyscript') ? npm(['run', 'build']) : buildInCopy())) process.exitCode = 1;
