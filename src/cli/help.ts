@@ -1,11 +1,8 @@
-import { createRequire } from 'node:module';
-import type Yargs from 'yargs';
+// This entry is the CommonJS build, which wraps lines between words. The ES module wraps within them.
+import yargs from 'yargs/yargs';
 import { SECTIONS } from '../run/options/option-schema.js';
 import { FLAGS } from './flags.js';
 import { USAGE } from './usage.js';
-
-// The CommonJS build wraps lines between words, and the ES module within them.
-const yargs = createRequire(import.meta.url)('yargs/yargs') as typeof Yargs;
 
 const WIDEST = 110;
 

@@ -63,10 +63,13 @@ async function run(words: readonly string[], messages: Messages, signal: AbortSi
     messages.say(`${USAGE}\n\nRun mergeBam --help for the options.`);
     return Status.WrongCommandLine;
   }
+  if (words[0] === '--get-yargs-completions')
+    return print(await (await import('./completion.js')).completionsOf(words));
   const args = parseArguments(words);
   const has = (name: string): boolean => args.some(({ flag }) => flag?.name === name);
   if (has('version')) return print(`mergeBam ${packageVersion()}\n`);
   if (has('help')) return print(await (await import('./help.js')).helpText(process.stdout.columns));
+  if (has('completion')) return print(await (await import('./completion.js')).completionScript());
   const request = requestOf(args);
   const { bar } = messages;
   const hooks = { signal, onLog: messages.log, onProgress: bar?.draw.bind(bar) };

@@ -1,6 +1,7 @@
 import { availableParallelism } from 'node:os';
 import { parentPort, Worker } from 'node:worker_threads';
 import { hasBamEncoder } from '../../formats/deflate/codec.js';
+import { roomForThreads } from '../../base/io/process-limits.js';
 import { dropSpareBuffers } from '../../base/support/buffer-pool.js';
 import { checkRange } from '../../base/support/value-checks.js';
 import { asMergeBamError, type ErrorCode, MergeBamError } from '../../base/support/errors.js';
@@ -76,7 +77,7 @@ export class ThreadPool<T extends Tasks<T>> {
     if (this.started) return;
     this.started = true;
     try {
-      for (let count = 1; count < this.size; count++) this.addThread();
+      for (let count = Math.min(this.size - 1, roomForThreads()); count > 0; count--) this.addThread();
     } catch {
       // The system allows no more threads. Those that there are, or this one, do the work.
     }

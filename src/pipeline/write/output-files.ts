@@ -1,14 +1,12 @@
 import type { Hash } from 'node:crypto';
-import { existsSync } from 'node:fs';
 import { basename } from 'node:path';
 import type { Writable } from 'node:stream';
-import { identityOf, isWrittenThrough, realTarget } from '../../base/io/paths.js';
 import { type ByteSink, StreamSink } from '../../base/io/sinks/byte-sink.js';
 import { MeteredSink } from '../../base/io/sinks/metered-sink.js';
 import { StagedFile, type Transaction, writeWhole } from '../../base/io/sinks/staged-file.js';
 import { fileError } from '../../base/support/errors.js';
-import { indexPathsOf } from '../../formats/indexes/index-format.js';
 import { replaceStart } from './replace-start.js';
+import { openSideFile, outdatedBy } from './side-files.js';
 
 export interface FileSettings {
   /** Such as `bai`. */
@@ -26,18 +24,19 @@ interface Companion {
 }
 
 /** Opening the file early shows a name that cannot be written before the work, and not after it. */
-async function companion(path: string, transaction: Transaction, opensLast = false): Promise<Companion> {
-  const early = opensLast ? undefined : await transaction.open(path);
-  return { path, open: async () => early ?? transaction.open(path) };
+async function companion(
+  output: string,
+  ending: string,
+  transaction: Transaction,
+  opensLast = false,
+): Promise<Companion> {
+  const open = (): Promise<ByteSink> => openSideFile(transaction, output, ending);
+  const early = opensLast ? undefined : await open();
+  return { path: output + ending, open: async () => early ?? open() };
 }
 
 async function newMd5(): Promise<Hash> {
   return (await import('node:crypto')).createHash('md5');
-}
-
-/** The files that describe the file at `path`, and are wrong once it is replaced. */
-export function companionPathsOf(path: string): string[] {
-  return isWrittenThrough(path) ? [] : [...indexPathsOf(path), `${path}.md5`];
 }
 
 /** The place for an output's bytes, whatever their format, with the files for its index and checksum. */
@@ -60,8 +59,8 @@ export class OutputFiles {
         ? await transaction.open(target)
         : transaction.adopt(new StreamSink('the stream', target, signal));
     const { name } = destination;
-    const index = indexEnding ? await companion(`${name}.${indexEnding}`, transaction, isIndexOptional) : undefined;
-    const checksum = md5 ? { file: await companion(`${name}.md5`, transaction), hash: await newMd5() } : undefined;
+    const index = indexEnding ? await companion(name, `.${indexEnding}`, transaction, isIndexOptional) : undefined;
+    const checksum = md5 ? { file: await companion(name, '.md5', transaction), hash: await newMd5() } : undefined;
     return new OutputFiles(new MeteredSink(destination, checksum?.hash), destination, index, checksum, signal);
   }
 
@@ -81,18 +80,9 @@ export class OutputFiles {
     return this.destination instanceof StagedFile ? this.destination.temporaryPath : undefined;
   }
 
-  /** The indexes and checksum files of the file that this one replaces. */
+  /** The side files of the file that this one replaces. */
   obsoletePaths(): string[] {
-    if (!(this.destination instanceof StagedFile)) return [];
-    const paths = [this.destination.name, this.destination.target].flatMap(companionPathsOf);
-    const own = identityOf(this.destination.target, 1);
-    // x.bai may be the index of x.bam, and not of an output named x.
-    const servesAnother = (path: string): boolean => {
-      const bam = path.replace(/\.(bai|csi)$/, '.bam');
-      return bam !== path && existsSync(bam) && identityOf(bam, 1) !== own;
-    };
-    const obsolete = paths.filter((path) => existsSync(path) && !servesAnother(path));
-    return [...new Map(obsolete.map((path) => [realTarget(path), path])).values()];
+    return this.destination instanceof StagedFile ? outdatedBy(this.destination.name) : [];
   }
 
   /** Puts `start` in place of the first `oldSize` bytes of a staged file. */

@@ -1,5 +1,5 @@
 import type { FileUse } from '../../base/io/paths.js';
-import { companionPathsOf } from '../../pipeline/write/output-files.js';
+import { companionPathsOf } from '../../pipeline/write/side-files.js';
 import type { CommonOptions, MergeOptions } from './option-types.js';
 
 export function named(role: string, ...paths: (string | undefined)[]): FileUse[] {

@@ -311,6 +311,7 @@ const HELP = {
   },
   help: { ...COMMAND, letter: 'h', type: SWITCH, help: 'Show this help' },
   version: { ...COMMAND, type: SWITCH, help: 'Show the version' },
+  completion: { ...COMMAND, type: SWITCH, help: 'Print the script with which bash or zsh completes these options' },
 } as const satisfies Section;
 
 /** By their titles in the help, which puts bamUtil's options before them. */

@@ -1,0 +1,48 @@
+import { existsSync, lstatSync } from 'node:fs';
+import { identityOf, isWrittenThrough, realTarget } from '../../base/io/paths.js';
+import type { ByteSink } from '../../base/io/sinks/byte-sink.js';
+import type { Transaction } from '../../base/io/sinks/staged-file.js';
+import { orNothing } from '../../base/support/errors.js';
+import { indexPathsOf } from '../../formats/indexes/index-format.js';
+
+/** What we and other tools add to a file's whole name. */
+const INDEX_ENDINGS = ['.bai', '.csi', '.crai', '.tbi', '.gzi', '.pbi', '.sbi'];
+const SUMMARY_ENDINGS = ['.md5', '.flagstat', '.idxstats', '_mqc.json'];
+const ENDINGS = [...INDEX_ENDINGS, ...SUMMARY_ENDINGS];
+/** Files whose side files may be named after their stem. */
+const NEIGHBOURS = ['.bam', '.cram', '.sam', '.sam.gz', '.ubam', '.BAM', '.CRAM'];
+
+/** The files that describe the file at `path`, and are wrong once it is replaced. One name for each. */
+export function companionPathsOf(path: string): string[] {
+  if (isWrittenThrough(path)) return [];
+  const names = sideNamesOf(path);
+  const identities = names.map((name) => identityOf(name, 1));
+  return names.filter((_, index) => identities.indexOf(identities[index]) === index);
+}
+
+/** The side files and links that a new file at `path` makes wrong. */
+export function outdatedBy(path: string): string[] {
+  const files = [path, realTarget(path)];
+  const names = files.flatMap((file) => sideNamesOf(file).filter((name) => !servesAnother(name, file)));
+  return names.filter((name) => orNothing(() => lstatSync(name).isFile() || lstatSync(name).isSymbolicLink()));
+}
+
+/** Opens a side file of `output`. A link of that name is followed only to another side file of the same output. */
+export function openSideFile(transaction: Transaction, output: string, ending: string): Promise<ByteSink> {
+  const path = output + ending;
+  const followsLink = sideNamesOf(realTarget(output)).includes(realTarget(path));
+  return transaction.open(path, { followsLink });
+}
+
+function sideNamesOf(path: string): string[] {
+  return [...new Set([...ENDINGS.map((ending) => path + ending), ...indexPathsOf(path)])];
+}
+
+/** x.bai is the index of x.bam, where there is one, and not of an output named x. */
+function servesAnother(sideName: string, output: string): boolean {
+  const stem = sideName.slice(0, -(ENDINGS.find((ending) => sideName.endsWith(ending)) ?? '').length);
+  const isOther = (path: string): boolean => existsSync(path) && realTarget(path) !== realTarget(output);
+  if (stem === output) return NEIGHBOURS.some((ending) => isOther(stem + ending));
+  // Beside an output x.bam, it may be the index of a file named just x.
+  return isOther(stem) && !lstatSync(stem).isDirectory() && !existsSync(output);
+}
