@@ -3,7 +3,7 @@ import type { IndexEntry } from '../../formats/cram/cram-index.js';
 import type { ContainerRun } from '../../formats/cram/layout/container-reader.js';
 import type { BatchCounts, GroupCounts } from '../batch/record-tally.js';
 import type { GroupRule } from '../regroup/group-rule.js';
-import type { OrderSeen } from './slice-order.js';
+import type { OrderCheck, OrderSeen } from './slice-order.js';
 
 /** What is to become of a CRAM's containers. Plain data. */
 export interface Regrouping {
@@ -12,8 +12,7 @@ export interface Regrouping {
   /** The IDs of the @RG lines, in their order, before and after. */
   readonly oldIds: readonly ByteString[];
   readonly newIds: readonly ByteString[];
-  readonly contigCount: number;
-  readonly checksOrder: boolean;
+  readonly orderCheck: OrderCheck | undefined;
   readonly countsFlags: boolean;
   readonly indexes: boolean;
 }

@@ -4,7 +4,7 @@ import { type IndexEntry, indexEntriesOf } from '../../formats/cram/cram-index.j
 import { NeedsDecoding } from '../../formats/cram/faults.js';
 import type { Container, EncodedContainer } from '../../formats/cram/layout/container.js';
 import { extentsOf } from '../../formats/cram/series/places.js';
-import { NO_GROUP, withGroups } from '../../formats/cram/series/read-groups.js';
+import { isUniform, NO_GROUP, withGroups } from '../../formats/cram/series/read-groups.js';
 import { seriesOf } from '../../formats/cram/series/slice-series.js';
 import { KindCounter } from '../batch/flag-counts.js';
 import type { Obstacle, Regrouped, Regrouping, RegroupJob } from './container-jobs.js';
@@ -42,12 +42,12 @@ class RegroupedRun {
   }
 
   async add(container: Container): Promise<void> {
-    const { checksOrder, contigCount, indexes } = this.regrouping;
+    const { orderCheck, indexes } = this.regrouping;
     const groups: SliceGroups[] = [];
     const extents = [];
     for (const series of seriesOf(container)) {
       groups.push(await this.finder.groupsOf(series));
-      if (checksOrder) this.order = joinOrders(this.order, await orderOf(series, contigCount));
+      if (orderCheck) this.order = joinOrders(this.order, await orderOf(series, orderCheck));
       if (this.kinds) await countFlags(series, this.kinds);
       extents.push(indexes ? await extentsOf(series) : []);
     }
@@ -71,8 +71,7 @@ class RegroupedRun {
     const dropsTag = slices.some(({ stored, chosen }) => [...stored.tags].some(([at, id]) => ids[chosen[at]] !== id));
     const numberOf = Int32Array.from(ids, (id) => this.numberOfId.get(id) ?? NO_LINE);
     const numbers = slices.map(({ stored, chosen }) => {
-      const values = new Int32Array(chosen.length);
-      for (let at = 0; at < values.length; at++) values[at] = chosen[at] === NO_GROUP ? NO_GROUP : numberOf[chosen[at]];
+      const values = translate(chosen, numberOf);
       for (const [record, id] of stored.tags) {
         if (!dropsTag) values[record] = NO_GROUP;
         else if (values[record] === NO_LINE && ids[chosen[record]] === id) throw mixedTags();
@@ -94,6 +93,13 @@ class RegroupedRun {
     }
     return bytes.subarray(0, at);
   }
+}
+
+function translate(groups: Int32Array, numberOf: Int32Array): Int32Array {
+  const values = new Int32Array(groups.length);
+  if (isUniform(groups)) return values.fill(groups[0] === NO_GROUP ? NO_GROUP : numberOf[groups[0]]);
+  for (let at = 0; at < values.length; at++) values[at] = groups[at] === NO_GROUP ? NO_GROUP : numberOf[groups[at]];
+  return values;
 }
 
 function mixedTags(): NeedsDecoding {

@@ -1,6 +1,6 @@
 import { type ByteString, viewOf } from '../../base/support/bytes.js';
 import { CramFault, NeedsDecoding } from '../../formats/cram/faults.js';
-import { NO_GROUP, type StoredGroups, storedGroupsOf } from '../../formats/cram/series/read-groups.js';
+import { isUniform, NO_GROUP, type StoredGroups, storedGroupsOf } from '../../formats/cram/series/read-groups.js';
 import type { ByteArrays, SliceSeries } from '../../formats/cram/series/slice-series.js';
 import type { GroupCounts } from '../batch/record-tally.js';
 import { chooserOf, type GroupRule, replacesGroups } from '../regroup/group-rule.js';
@@ -45,14 +45,17 @@ export class GroupFinder {
 
   async groupsOf(series: SliceSeries): Promise<SliceGroups> {
     const stored = await storedGroupsOf(series);
-    const chosen = this.oldGroupsOf(stored);
     const { chooser, reads } = this;
+    const { numbers, tags } = stored;
+    // Often one record can stand for all.
+    const weight = !chooser?.needsName && tags.size === 0 && isUniform(numbers) ? numbers.length : 1;
+    const chosen = this.oldGroupsOf({ numbers: weight > 1 ? numbers.subarray(0, 1) : numbers, tags });
     if (chooser) {
       const names = chooser.needsName ? await namesOf(series) : undefined;
-      withPatternWatched(chooser.namePattern, () => this.ask(chooser, chosen, names));
+      this.replaced += weight * withPatternWatched(chooser.namePattern, () => this.ask(chooser, chosen, names));
     }
-    for (let record = 0; record < chosen.length; record++) if (chosen[record] !== NO_GROUP) reads[chosen[record]]++;
-    return { stored, chosen };
+    addReads(reads, chosen, weight);
+    return { stored, chosen: weight > 1 ? new Int32Array(weight).fill(chosen[0]) : chosen };
   }
 
   private oldGroupsOf({ numbers, tags }: StoredGroups): Int32Array {
@@ -81,16 +84,18 @@ export class GroupFinder {
     );
   }
 
-  /** Turns the old groups into the new. */
-  private ask(chooser: GroupChooser, groups: Int32Array, names: ByteArrays | undefined): void {
+  /** Turns the old groups into the new, and tells how many gave way. */
+  private ask(chooser: GroupChooser, groups: Int32Array, names: ByteArrays | undefined): number {
+    let replaced = 0;
     const view = names ? viewOf(names.bytes) : NO_NAMES;
     for (let record = 0; record < groups.length; record++) {
       const oldId = groups[record] === NO_GROUP ? undefined : this.ids[groups[record]];
       const choice = chooser.choose(view, names ? names.starts[record] : 0, names ? names.ends[record] : 0, oldId);
       if (choice === SAME_GROUP) continue;
-      if (oldId !== undefined) this.replaced++;
+      if (oldId !== undefined) replaced++;
       groups[record] = this.indexOfChoice[choice] ??= this.indexOf(chooser.groups[choice].id);
     }
+    return replaced;
   }
 
   private indexOf(id: ByteString): number {
@@ -101,6 +106,11 @@ export class GroupFinder {
     }
     return index;
   }
+}
+
+function addReads(reads: number[], groups: Int32Array, weight: number): void {
+  for (let record = 0; record < groups.length; record++)
+    if (groups[record] !== NO_GROUP) reads[groups[record]] += weight;
 }
 
 function namesOf(series: SliceSeries): Promise<ByteArrays> {

@@ -1,6 +1,6 @@
 import { type ByteString, byteStringAt, fromByteString } from '../../base/support/bytes.js';
 import { Char } from '../../formats/header/characters.js';
-import { NameTable } from '../../formats/header/name-table.js';
+import { NameTable, NOT_FOUND } from '../../formats/header/name-table.js';
 import { compileNamePattern, matchName } from './name-pattern.js';
 
 export interface FlowcellLane {
@@ -75,14 +75,22 @@ export class LaneReader {
   private readonly byUnit = new Map<ByteString, FlowcellLane>();
   private readonly prefixes = new NameTable();
   private readonly laneOfPrefix: (FlowcellLane | undefined)[] = [];
+  private prefixLength = 0;
 
   constructor(namePattern: string | undefined) {
     this.pattern = namePattern === undefined ? undefined : compileNamePattern(namePattern);
   }
 
   laneOf(view: DataView, start: number, end: number): FlowcellLane | undefined {
-    const prefixEnd = this.pattern ? start : endOfDecisivePrefix(view, start, end);
-    if (prefixEnd === start) return this.parse(view, start, end);
+    if (this.pattern) return this.parse(view, start, end);
+    // Names mostly start with as many characters as the one before, which saves counting their fields.
+    const likelyEnd = start + this.prefixLength;
+    const known = hasTileAt(view, likelyEnd, end) ? this.prefixes.find(view, start, likelyEnd) : NOT_FOUND;
+    const lane = known === NOT_FOUND ? undefined : this.laneOfPrefix[known];
+    if (lane) return lane;
+    const prefixEnd = endOfLane(view, start, end);
+    if (!hasTileAt(view, prefixEnd, end)) return this.parse(view, start, end);
+    this.prefixLength = prefixEnd - start;
     return (this.laneOfPrefix[this.prefixes.intern(view, start, prefixEnd)] ??= this.parse(view, start, end));
   }
 
@@ -93,20 +101,21 @@ export class LaneReader {
   }
 }
 
-/**
- * Where the lane ends in a name that goes on as Illumina's do, with :tile:x: and more. Such names are parsed once for each
- * start. It is `start` where the whole name is needed.
- */
-function endOfDecisivePrefix(view: DataView, start: number, end: number): number {
+/** Where the fourth field of a name ends, which in Illumina's is the lane. */
+function endOfLane(view: DataView, start: number, end: number): number {
   let at = start;
   for (let fields = 0; at < end; at++)
     if (view.getUint8(at) === Char.Colon && ++fields === ILLUMINA_FIELDS_TO_LANE) break;
-  const prefixEnd = at;
+  return at;
+}
+
+/** Whether a name goes on from `at` as Illumina's do, with :tile:x: and more. Then its start decides its lane. */
+function hasTileAt(view: DataView, at: number, end: number): boolean {
   for (let numbers = 0; numbers < ILLUMINA_NUMBERS_AFTER_LANE; numbers++) {
-    if (at >= end || view.getUint8(at) !== Char.Colon) return start;
+    if (at >= end || view.getUint8(at) !== Char.Colon) return false;
     const first = ++at;
     while (at < end && (view.getUint8(at) - Char.Zero) >>> 0 < 10) at++;
-    if (at === first) return start;
+    if (at === first) return false;
   }
-  return at < end && view.getUint8(at) === Char.Colon ? prefixEnd : start;
+  return at < end && view.getUint8(at) === Char.Colon;
 }

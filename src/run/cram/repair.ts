@@ -45,13 +45,13 @@ export class Repair {
   /** What the threads must know to make the output that has this header. */
   regroupingFor(header: Header): Regrouping {
     const { options, start } = this;
+    const orderCheck = { contigCount: start.header.references.count, trustsWriter: !options.verify };
     return {
       file: this.source.name,
       rule: this.header.stamps[0].groups,
       oldIds: groupIdsOf(start.header),
       newIds: groupIdsOf(header),
-      contigCount: start.header.references.count,
-      checksOrder: this.header.order !== 'none',
+      orderCheck: this.header.order === 'none' ? undefined : orderCheck,
       countsFlags: !this.context.dropsReport || options.report !== undefined || options.stats === true,
       indexes: indexOf(options).index !== undefined,
     };

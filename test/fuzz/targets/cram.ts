@@ -26,8 +26,8 @@ async function repair(bytes, rule) {
   const source = new StreamSource('fuzzed.cram', [bytes]);
   const oldIds = groupIdsOf((await readFileStart(source)).header);
   const newIds = [...oldIds, 'FC.1.s_1', 'FC.2.s_1'];
-  const checks = { checksOrder: true, countsFlags: true, indexes: true };
-  const regrouping = { file: source.name, rule, oldIds, newIds, contigCount: 0, ...checks };
+  const checks = { orderCheck: { contigCount: 0, trustsWriter: false }, countsFlags: true, indexes: true };
+  const regrouping = { file: source.name, rule, oldIds, newIds, ...checks };
   const reader = new ContainerReader(source);
   const pieces = [];
   for (let run; (run = await reader.next());) {

@@ -1,5 +1,5 @@
 import { constants, gzipSync } from 'node:zlib';
-import { type ByteString, byteStringAt } from '../../../base/support/bytes.js';
+import { type ByteString, bufferOf, byteStringAt } from '../../../base/support/bytes.js';
 import { fieldOf, type Header, lineType } from '../../header/header-lines.js';
 import { CramFault, NeedsDecoding } from '../faults.js';
 import { type Block, BlockType, makeBlock } from '../layout/block.js';
@@ -75,7 +75,7 @@ export function withGroups(container: Container, numbers: readonly Int32Array[],
   const dropped = groupBlocksOf(compression, dropsTag);
   const rest = dropsTag ? compression.withoutTag(GROUP_TAG) : compression;
   const first = numbers.find(({ length }) => length > 0)?.[0] ?? NO_GROUP;
-  const isConstant = numbers.every((values) => isAll(values, first));
+  const isConstant = numbers.every((values) => values.length === 0 || (values[0] === first && isUniform(values)));
   const id = unusedId(container);
   const blockOf = (values: Int32Array): Block => {
     const content = itf8s(values);
@@ -90,9 +90,9 @@ export function withGroups(container: Container, numbers: readonly Int32Array[],
   );
 }
 
-function isAll(values: Int32Array, value: number): boolean {
-  for (let index = 0; index < values.length; index++) if (values[index] !== value) return false;
-  return true;
+/** Whether each value equals the next. */
+export function isUniform(values: Int32Array): boolean {
+  return bufferOf(values.subarray(1)).equals(bufferOf(values.subarray(0, -1)));
 }
 
 function unusedId({ compression, slices }: Container): number {
