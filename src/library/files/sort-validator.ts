@@ -1,4 +1,5 @@
 import { bufferOf, viewOf } from '../../base/support/bytes.js';
+import { brokenTraits, Trait } from '../../formats/bam/natural-order.js';
 import { cigarStart, Field } from '../../formats/bam/record-layout.js';
 import { mayFollow, type Order } from '../../formats/bam/record-order.js';
 import type { References } from '../../formats/header/references.js';
@@ -19,6 +20,8 @@ export class SortValidator {
   private readonly previous = new Uint8Array(LONGEST_HEAD);
   private readonly previousView = viewOf(this.previous);
   private isFirst = true;
+  /** Of the natural order. A file keeps to one version of samtools throughout. */
+  private brokenTraits = 0;
 
   constructor(validation: SortValidation, header: SamFileHeader) {
     const order = validation === 'header' ? header.sortOrder : validation;
@@ -37,9 +40,16 @@ export class SortValidator {
   accept(view: DataView, record: number, references: References): string | undefined {
     if (this.orders.length === 0) return undefined;
     const head = bufferOf(view).subarray(record, cigarStart(view, record));
-    const kept = this.orders.filter((order) => this.isFirst || mayFollow(order, this.previousView, 0, view, record));
+    const isNatural = !this.isFirst && this.orders.includes('queryname');
+    const broken = this.brokenTraits | (isNatural ? brokenTraits(this.previousView, 0, view, record) : 0);
+    const holds = (order: Order): boolean =>
+      order === 'queryname'
+        ? (broken & Trait.EitherZeros) !== Trait.EitherZeros
+        : mayFollow(order, this.previousView, 0, view, record);
+    const kept = this.orders.filter((order) => this.isFirst || holds(order));
     if (kept.length === 0) return describeDisorder(this.orders[0], [this.previous, head], references);
     this.orders = kept;
+    this.brokenTraits = broken;
     this.previous.set(head);
     this.isFirst = false;
     return undefined;

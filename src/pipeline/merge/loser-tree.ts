@@ -1,13 +1,18 @@
 import { type RecordBatch, Row } from '../batch/record-batch.js';
 import { viewOf } from '../../base/support/bytes.js';
 import { Flag } from '../../formats/bam/record-layout.js';
-import { compareNames, type NameOrder, type Order, rankWithinName } from '../../formats/bam/record-order.js';
+import { segmentOf } from '../../formats/bam/natural-order.js';
+import { compareAsText, type Order, picardRank } from '../../formats/bam/record-order.js';
+import type { NaturalRule } from './natural-rule.js';
 
 /** Major keys above those of all contigs. */
 const enum Major {
   Unplaced = 2 ** 31 - 2,
   Ended = 2 ** 31 - 1,
 }
+
+/** In place of a winner, while the natural rule is in doubt. */
+export const UNDECIDED = -1;
 
 /**
  * Finds the input whose current record comes next. It is a tournament in which each match keeps its loser, so a
@@ -18,29 +23,33 @@ export class LoserTree {
   /** Match `n` is between the winners of `2n` and `2n + 1`. Input `i` enters as `count + i`. */
   private readonly losers: Int32Array;
   private readonly majors: Int32Array;
+  /** The position and strand, or for orders by name the flag. */
   private readonly minors: Float64Array;
   /** Where each input's current record stands, for orders by name. */
   private readonly views: DataView[] = [];
   private readonly records: Int32Array;
-  private readonly nameOrder: NameOrder | undefined;
+  private readonly byName: boolean;
+  private readonly naturalRule: NaturalRule | undefined;
   private readonly byCoordinate: boolean;
 
   constructor(
     private readonly count: number,
     order: Order,
+    naturalRule: NaturalRule,
   ) {
     this.losers = new Int32Array(count);
     this.majors = new Int32Array(count);
     this.minors = new Float64Array(count);
     this.records = new Int32Array(count);
     this.byCoordinate = order === 'coordinate';
-    this.nameOrder = order === 'queryname' || order === 'lexicographic' ? order : undefined;
+    this.byName = order === 'queryname' || order === 'lexicographic';
+    this.naturalRule = order === 'queryname' ? naturalRule : undefined;
   }
 
   /** Makes the first record of `batch` the input's current one. Undefined ends the input. */
   setBatch(input: number, batch: RecordBatch | undefined): void {
     if (!batch) return void (this.majors[input] = Major.Ended);
-    if (this.nameOrder) this.views[input] = viewOf(batch.bytes);
+    if (this.byName) this.views[input] = viewOf(batch.bytes);
     this.setRecord(input, batch.rows, 0);
   }
 
@@ -51,9 +60,9 @@ export class LoserTree {
       const strand = rows[at + Row.Flag] & Flag.Reverse ? 1 : 0;
       this.majors[input] = reference < 0 ? Major.Unplaced : reference;
       this.minors[input] = reference < 0 ? 0 : 2 * rows[at + Row.Position] + strand;
-    } else if (this.nameOrder) {
+    } else if (this.byName) {
       this.records[input] = rows[at + Row.Start];
-      this.minors[input] = rankWithinName(this.nameOrder, rows[at + Row.Flag]);
+      this.minors[input] = rows[at + Row.Flag];
     }
   }
 
@@ -66,7 +75,7 @@ export class LoserTree {
       this.losers[match] = leftWins ? right : left;
       return leftWins ? left : right;
     };
-    this.winner = play(1);
+    this.declare(play(1));
   }
 
   /** Gives the new winner, once the last one's record has been set. */
@@ -79,16 +88,29 @@ export class LoserTree {
       losers[match] = winner;
       winner = rival;
     }
-    return (this.winner = winner);
+    return this.declare(winner);
+  }
+
+  private declare(winner: number): number {
+    return (this.winner = this.naturalRule?.isInDoubt ? UNDECIDED : winner);
   }
 
   private precedes(a: number, b: number): boolean {
-    const { majors, minors, nameOrder } = this;
+    const { majors, minors } = this;
     if (majors[a] !== majors[b]) return majors[a] < majors[b];
-    if (nameOrder && majors[a] !== Major.Ended) {
-      const difference = compareNames(nameOrder, this.views[a], this.records[a], this.views[b], this.records[b]);
-      if (difference !== 0) return difference < 0;
+    const difference = this.byName && majors[a] !== Major.Ended ? this.compareByName(a, b) : minors[a] - minors[b];
+    return difference !== 0 ? difference < 0 : a < b;
+  }
+
+  private compareByName(a: number, b: number): number {
+    const { views, records, minors: flags, naturalRule } = this;
+    if (!naturalRule) {
+      return compareAsText(views[a], records[a], views[b], records[b]) || picardRank(flags[a]) - picardRank(flags[b]);
     }
-    return minors[a] !== minors[b] ? minors[a] < minors[b] : a < b;
+    return (
+      naturalRule.compareNames(views[a], records[a], views[b], records[b]) ||
+      segmentOf(flags[a]) - segmentOf(flags[b]) ||
+      naturalRule.compareFlags(flags[a], flags[b])
+    );
   }
 }

@@ -1,10 +1,14 @@
 import { type RecordBatch, type RecordSink, releaseBatch, Row } from '../batch/record-batch.js';
 import type { Order } from '../../formats/bam/record-order.js';
-import { LoserTree } from './loser-tree.js';
+import type { Breach } from '../read/order-check.js';
+import { LoserTree, UNDECIDED } from './loser-tree.js';
+import { NaturalRule } from './natural-rule.js';
 
 export interface BatchSource {
   /** The next batch, with `ahead` more being prepared. Undefined at the end. */
   next(ahead: number): Promise<RecordBatch | undefined>;
+  /** What its batches so far have broken of the natural order's variants. */
+  readonly breaches?: readonly Breach[];
 }
 
 /** Past this many inputs, a spare chunk for each costs more memory than it saves time. */
@@ -29,8 +33,9 @@ export class MergeLoop {
     private readonly sink: RecordSink,
     order: Order,
     private readonly threads: number,
+    private readonly naturalRule = new NaturalRule(),
   ) {
-    this.tree = new LoserTree(sources.length, order);
+    this.tree = new LoserTree(sources.length, order, naturalRule);
     this.cursors = new Int32Array(sources.length);
     this.usualAhead = sources.length > MOST_INPUTS_READ_AHEAD ? 0 : Math.ceil((2 * threads) / sources.length);
   }
@@ -41,11 +46,16 @@ export class MergeLoop {
     for (let first = 0; first < sources.length; first += STARTED_TOGETHER) {
       const group = sources.slice(first, first + STARTED_TOGETHER);
       const firstBatches = await Promise.all(group.map((source) => source.next(this.usualAhead)));
+      for (const { breaches = [] } of group) this.naturalRule.learn(breaches);
       for (const batch of firstBatches) tree.setBatch(batches.push(batch) - 1, batch);
       onPause();
     }
     tree.start();
-    while (batches[tree.winner]) {
+    while (tree.winner === UNDECIDED || batches[tree.winner]) {
+      if (tree.winner === UNDECIDED) {
+        await this.naturalRule.settle();
+        tree.start();
+      }
       const needsBatch = this.mergeAvailable();
       if (needsBatch) await this.refill(tree.winner);
       if (this.sink.isFull) await this.sink.drain();
@@ -79,6 +89,7 @@ export class MergeLoop {
     this.lastRefilled = input;
     const ahead = Math.min(this.usualAhead + this.streak, 2 * this.threads + 1);
     const batch = await this.sources[input].next(ahead);
+    this.naturalRule.learn(this.sources[input].breaches ?? []);
     this.batches[input] = batch;
     this.cursors[input] = 0;
     this.tree.setBatch(input, batch);

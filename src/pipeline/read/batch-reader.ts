@@ -4,13 +4,13 @@ import { ByteBuilder, viewOf } from '../../base/support/bytes.js';
 import { type ErrorCode, MergeBamError } from '../../base/support/errors.js';
 import { inMebibytes, LIMITS } from '../../base/support/limits.js';
 import { recordEnd } from '../../formats/bam/record-layout.js';
-import { mayFollow } from '../../formats/bam/record-order.js';
 import type { References } from '../../formats/header/references.js';
 import { ChunkQueue, type DecodedChunk } from './chunk-queue.js';
 import { contentsOf, decodeChunk, type Decoded, type DecodePool } from './decode-chunk.js';
 import { type Decoding, decodingOf, type Fault, type Treatment } from './decoding.js';
 import type { Input } from './input.js';
-import { recordError } from './read-errors.js';
+import { type Breach, OrderCheck, type TellingPair } from './order-check.js';
+import { describeNeighbours, recordError } from './read-errors.js';
 import { type RecordBatch, releaseBatch } from '../batch/record-batch.js';
 import { disorderFault } from './record-scan.js';
 import { Tally } from '../batch/record-tally.js';
@@ -26,6 +26,8 @@ export class BatchReader {
   bytesRead = 0;
   /** False once a treatment that tolerates disorder has met some. */
   inOrder = true;
+  /** The first breach of each trait of the natural order. */
+  readonly breaches: Breach[] = [];
   private readonly decoding: Decoding;
   private readonly chunks: ChunkQueue;
   private readonly ready: RecordBatch[] = [];
@@ -120,10 +122,12 @@ export class BatchReader {
     if (this.failure) return;
     const { order, toleratesDisorder, keepsBlocks } = this.decoding;
     const { bytes, rows, count, edges, source, tail, fault } = decoded;
-    if (edges && this.lastRecord && !mayFollow(order, viewOf(this.lastRecord), 0, viewOf(edges[0]), 0)) {
+    const seam = new OrderCheck(order);
+    if (edges && this.lastRecord && !seam.accepts(viewOf(this.lastRecord), 0, viewOf(edges[0]), 0, 0)) {
       this.inOrder = false;
       if (!toleratesDisorder) return this.fail(disorderFault(this.lastRecord, edges[0], 0));
     }
+    for (const telling of [...seam.tellingPairs, ...decoded.tellingPairs]) this.noteBreach(telling);
     this.inOrder &&= decoded.inOrder;
     this.lastRecord = edges?.[1] ?? this.lastRecord;
     if (fault) this.fail(fault);
@@ -140,6 +144,12 @@ export class BatchReader {
     const batch = { bytes, buffer: bytes.buffer, rows, count, blocks };
     if (count > 0) this.ready.push(batch);
     else releaseBatch(batch);
+  }
+
+  private noteBreach({ trait, index, pair }: TellingPair): void {
+    if (this.breaches.some((breach) => breach.trait === trait)) return;
+    const names = describeNeighbours('queryname', pair, this.references);
+    this.breaches.push({ trait, where: `${this.input.name}, ${this.placeOf(index)}: ${names}` });
   }
 
   private finish(): void {
@@ -168,10 +178,14 @@ export class BatchReader {
   }
 
   private fail(fault: Fault): void {
+    this.failure ??= recordError(fault, this.placeOf(fault.index), this.input, this.decoding.order, this.references);
+  }
+
+  /** Where the record stands that has this `index` in the chunk being accepted. */
+  private placeOf(index: number): string {
     const { input } = this;
-    const number = this.scanned + fault.index + 1;
-    const counted = input.format === 'sam' ? `line ${input.headerLines + number}` : `record ${number}`;
-    const place = input.isRestricted ? `in the blocks from byte ${this.chunkOffset}` : counted;
-    this.failure ??= recordError(fault, place, input, this.decoding.order, this.references);
+    if (input.isRestricted) return `in the blocks from byte ${this.chunkOffset}`;
+    const number = this.scanned + index + 1;
+    return input.format === 'sam' ? `line ${input.headerLines + number}` : `record ${number}`;
   }
 }

@@ -21,7 +21,8 @@ export interface DecodeJob extends Chunk {
   readonly spare: Uint8Array;
 }
 
-export interface Decoded extends RecordTable, BatchCounts, Pick<Scan, 'scanned' | 'edges' | 'inOrder' | 'fault'> {
+export interface Decoded
+  extends RecordTable, BatchCounts, Pick<Scan, 'scanned' | 'edges' | 'tellingPairs' | 'inOrder' | 'fault'> {
   /** The chunk's bytes, on their way back. */
   readonly source: Uint8Array;
   /** The contents before the first record that starts in the chunk, and after the last one that ends in it. */
@@ -73,7 +74,7 @@ export function decodeChunk(job: DecodeJob): Decoded {
   const rows = appendTable(out, scan.rows, count);
   for (const builder of scratch) returnBuffer(builder.bytes);
 
-  const { scanned, edges, inOrder, kinds, checksum } = scan;
+  const { scanned, edges, tellingPairs, inOrder, kinds, checksum } = scan;
   const unchanged = !isSam && !edit && !decoding.referenceMap && count === scanned;
   const counts: BatchCounts = { kinds, checksum, ...groups, respelled: parsed?.respelled ?? 0 };
   return {
@@ -86,6 +87,7 @@ export function decodeChunk(job: DecodeJob): Decoded {
     unchanged,
     scanned,
     edges,
+    tellingPairs,
     inOrder,
     fault,
     ...counts,

@@ -4,6 +4,7 @@ import type { Order } from '../../formats/bam/record-order.js';
 import type { SharedReferences } from '../../formats/header/references.js';
 import type { Stamp } from '../regroup/stamp.js';
 import type { Input } from './input.js';
+import type { Neighbours } from './order-check.js';
 
 /** What to do with an input's records as they are read. Plain data, sent with every chunk. */
 export interface Treatment {
@@ -49,5 +50,5 @@ export interface Fault {
   readonly index: number;
   readonly readName?: string;
   /** For a record out of order: the fixed fields and names of the one before it, and of itself. */
-  readonly disorder?: readonly [Uint8Array, Uint8Array];
+  readonly disorder?: Neighbours;
 }

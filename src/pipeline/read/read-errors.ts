@@ -6,6 +6,7 @@ import type { Order } from '../../formats/bam/record-order.js';
 import type { References } from '../../formats/header/references.js';
 import type { Fault } from './decoding.js';
 import type { Input } from './input.js';
+import type { Neighbours } from './order-check.js';
 
 const ORDER_NAMES: Record<Order, string> = {
   coordinate: 'coordinate order',
@@ -15,11 +16,11 @@ const ORDER_NAMES: Record<Order, string> = {
 };
 
 /** Says which of two records, given by their fixed fields and names, is out of order and why. */
-export function describeDisorder(
-  order: Order,
-  pair: readonly [Uint8Array, Uint8Array],
-  references: References,
-): string {
+export function describeDisorder(order: Order, pair: Neighbours, references: References): string {
+  return `not in ${ORDER_NAMES[order]}: ${describeNeighbours(order, pair, references)}`;
+}
+
+export function describeNeighbours(order: Order, pair: Neighbours, references: References): string {
   const [before, after] = pair.map((head) => {
     const view = viewOf(head);
     const name = printable(readName(view, 0));
@@ -28,7 +29,7 @@ export function describeDisorder(
     if (reference < 0) return `${name}, which has no reference`;
     return `${name} at ${references.label(reference)}:${view.getInt32(Field.Position, true) + 1}`;
   });
-  return `not in ${ORDER_NAMES[order]}: ${after} comes after ${before}`;
+  return `${after} comes after ${before}`;
 }
 
 export function sortRemedy(order: Order, declared: string | undefined): string {

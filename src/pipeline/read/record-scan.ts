@@ -4,8 +4,8 @@ import { RecordChecker } from '../../formats/bam/structure-check.js';
 import { type Checksum, RecordHasher } from '../../formats/bam/content-checksum.js';
 import { RecordFault } from '../../formats/bam/record-fault.js';
 import { cigarStart, Field, readName, recordEnd } from '../../formats/bam/record-layout.js';
-import { mayFollow } from '../../formats/bam/record-order.js';
 import type { Decoding, Fault } from './decoding.js';
+import { headOf, type Neighbours, OrderCheck, type TellingPair } from './order-check.js';
 import { KindCounter } from '../batch/flag-counts.js';
 import { describeRecord, Row, RowFlag } from '../batch/record-batch.js';
 
@@ -18,7 +18,8 @@ export interface Scan {
   /** Where the last of them ends. */
   readonly end: number;
   /** The fixed fields and names of the first and last of them, to check the order between chunks. */
-  readonly edges?: readonly [Uint8Array, Uint8Array];
+  readonly edges?: Neighbours;
+  readonly tellingPairs: readonly TellingPair[];
   readonly inOrder: boolean;
   readonly fault?: Fault;
   readonly kinds: number[];
@@ -34,6 +35,7 @@ export function scanRecords(bytes: Uint8Array, start: number, decoding: Decoding
   const view = viewOf(bytes);
   const checker = new RecordChecker(decoding.referenceCount, decoding.foreignMates);
   const hasher = checksumWithout && new RecordHasher(checksumWithout);
+  const orderCheck = new OrderCheck(order);
   let rows = table;
   let row = 0;
   let scanned = 0;
@@ -44,10 +46,10 @@ export function scanRecords(bytes: Uint8Array, start: number, decoding: Decoding
   try {
     for (; checker.check(view, record, bytes.length); previous = record, record = recordEnd(view, record), scanned++) {
       if (referenceMap) renumberContigs(view, record, referenceMap);
-      if (previous >= 0 && !mayFollow(order, view, previous, view, record)) {
+      if (previous >= 0 && !orderCheck.accepts(view, previous, view, record, scanned)) {
         inOrder = false;
         if (!toleratesDisorder) {
-          fault = disorderFault(headOf(bytes, previous), headOf(bytes, record), scanned);
+          fault = disorderFault(headOf(view, previous), headOf(view, record), scanned);
           break;
         }
       }
@@ -71,7 +73,8 @@ export function scanRecords(bytes: Uint8Array, start: number, decoding: Decoding
     count: row / Row.Width,
     scanned,
     end: record,
-    edges: previous < 0 ? undefined : [headOf(bytes, start), headOf(bytes, previous)],
+    edges: previous < 0 ? undefined : [headOf(view, start), headOf(view, previous)],
+    tellingPairs: orderCheck.tellingPairs,
     inOrder,
     fault,
     kinds: kindCounter.take(),
@@ -105,10 +108,6 @@ export function guessRecordStart(bytes: Uint8Array, start: number, decoding: Dec
 function legibleName(view: DataView, record: number): string | undefined {
   const name = cigarStart(view, record) <= view.byteLength ? readName(view, record) : '';
   return /^[ -~]+$/.test(name) ? name : undefined;
-}
-
-function headOf(bytes: Uint8Array, record: number): Uint8Array {
-  return new Uint8Array(bytes.subarray(record, record + Field.Name + bytes[record + Field.NameLength]));
 }
 
 function renumberContigs(view: DataView, record: number, referenceMap: Int32Array): void {

@@ -1,0 +1,72 @@
+/*
+ * `samtools sort -n` compares runs of digits as numbers. Its versions differ in two ways:
+ *
+ *     up to 1.16   Of two equal numbers, the one with more leading zeros comes first: x07b, x7a.
+ *     from 1.17    Leading zeros mean nothing: x7a, x07b.
+ *     from 1.20    Also, a read's primary record comes first, then its supplementary and its secondary ones.
+ */
+import { Char, isDigit } from '../header/characters.js';
+import { Field, Flag } from './record-layout.js';
+
+export const NATURAL_ORDERS = ['samtools-1.16', 'samtools-1.17', 'samtools-1.20'] as const;
+export type NaturalOrder = (typeof NATURAL_ORDERS)[number];
+
+/** What some versions keep to, and others do not. One bit each. */
+export const enum Trait {
+  ZerosCount = 1,
+  ZerosIgnored = 2,
+  PrimaryFirst = 4,
+  /** Every version has one of the two. */
+  EitherZeros = ZerosCount | ZerosIgnored,
+}
+
+/** The size of a difference between names that leading zeros have decided. Any other is 1. */
+export const BY_ZEROS = 2;
+
+/** The traits that are broken where record `b` follows record `a`. */
+export function brokenTraits(viewA: DataView, a: number, viewB: DataView, b: number): number {
+  const difference = compareNaturally(viewA, a, viewB, b, true);
+  if (Math.abs(difference) === BY_ZEROS) {
+    const ignored = compareNaturally(viewA, a, viewB, b, false);
+    return (difference > 0 ? Trait.ZerosCount : 0) | (ignored > 0 ? Trait.ZerosIgnored : 0);
+  }
+  if (difference !== 0) return difference > 0 ? Trait.EitherZeros : 0;
+  const flagA = viewA.getUint16(a + Field.Flag, true);
+  const flagB = viewB.getUint16(b + Field.Flag, true);
+  return segmentOf(flagA) === segmentOf(flagB) && remoteness(flagA) > remoteness(flagB) ? Trait.PrimaryFirst : 0;
+}
+
+/** Every version puts a name's first reads before its second ones. */
+export function segmentOf(flag: number): number {
+  return flag & (Flag.First | Flag.Last);
+}
+
+/** 0 for a primary record, then supplementary, secondary, and both. */
+export function remoteness(flag: number): number {
+  return (flag & Flag.Secondary ? 2 : 0) + (flag & Flag.Supplementary ? 1 : 0);
+}
+
+/** Compares the names of two records, with numbers of any length. */
+export function compareNaturally(viewA: DataView, a: number, viewB: DataView, b: number, zerosCount: boolean): number {
+  for (a += Field.Name, b += Field.Name; ;) {
+    const byteA = viewA.getUint8(a);
+    const byteB = viewB.getUint8(b);
+    if (!isDigit(byteA) || !isDigit(byteB)) {
+      if (byteA !== byteB || byteA === 0) return Math.sign(byteA - byteB);
+      a++;
+      b++;
+      continue;
+    }
+    let moreZerosInB = 0;
+    for (; viewA.getUint8(a) === Char.Zero; a++) moreZerosInB--;
+    for (; viewB.getUint8(b) === Char.Zero; b++) moreZerosInB++;
+    let firstDifference = 0;
+    for (; isDigit(viewA.getUint8(a)) && isDigit(viewB.getUint8(b)); a++, b++) {
+      firstDifference ||= viewA.getUint8(a) - viewB.getUint8(b);
+    }
+    if (isDigit(viewA.getUint8(a))) return 1;
+    if (isDigit(viewB.getUint8(b))) return -1;
+    if (firstDifference !== 0) return Math.sign(firstDifference);
+    if (zerosCount && moreZerosInB !== 0) return Math.sign(moreZerosInB) * BY_ZEROS;
+  }
+}

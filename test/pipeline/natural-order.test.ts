@@ -1,0 +1,58 @@
+import { expect } from 'vitest';
+import { seededRandom } from '../support/random';
+import { record } from '../support/records';
+import { test } from '../support/workspace';
+
+const BY_NAME = ['@HD\tVN:1.6\tSO:queryname'];
+const ORDER = { order: 'queryname', verify: true };
+const read = (name, flag = 4) => record({ name, flag, contig: '*' });
+const named = (...names) => names.map((name) => read(name));
+
+/** The order of an older or newer samtools, by keys that sort as text. */
+function sortedBy(zerosCount, names) {
+  const keyOf = (name) =>
+    name.replace(/\d+/g, (digits) => digits.padStart(40, '0') + (zerosCount ? 99 - digits.length : ''));
+  return names
+    .map((name) => [keyOf(name), name])
+    .sort(([a], [b]) => (a < b ? -1 : Number(a > b)))
+    .map(([, name]) => name);
+}
+
+async function merged(at, inputs, options = {}, header = BY_NAME) {
+  const files = inputs.map((records, index) => (at.sam(`${index}.sam`, records, header), `${index}.sam`));
+  const failure = await at.failureOf(files, 'out.bam', { ...ORDER, ...options });
+  if (failure) throw failure;
+  return (await at.read('out.bam')).records;
+}
+
+for (const zerosCount of [true, false]) {
+  test(`names stay together where leading zeros ${zerosCount ? 'count' : 'mean nothing'}`, async ({ at }) => {
+    const random = seededRandom(3);
+    const names = Array.from({ length: 2000 }, (_, index) => `${random.text('0001239abc', 6)}-${index}`);
+    const sorted = sortedBy(zerosCount, names);
+    const inputs = [sorted, sorted.filter(() => random.chance(0.5))];
+    const expected = sortedBy(zerosCount, inputs.flat());
+    const files = inputs.map((input) => named(...input));
+    expect(await merged(at, files)).toEqual(named(...expected));
+  });
+}
+
+test('inputs of opposite versions are refused, and so is one that mixes them', async ({ at }) => {
+  await expect(merged(at, [named('x07b', 'x7a'), named('y7a', 'y07b')])).rejects.toThrow(
+    /1\.sam, line 3: y07b comes after y7a, as samtools 1\.17 or later .* but in .*0\.sam, line 3: x7a comes after x07b.*one version/,
+  );
+  const mixed = named('x07b', 'x7a', 'y7a', 'y07b');
+  await expect(merged(at, [mixed, named('z')])).rejects.toMatchObject({ code: 'NOT_SORTED' });
+  await expect(at.read('0.sam', { sortValidation: 'queryname' })).rejects.toThrow('y07b comes after y7a');
+});
+
+test('a primary record comes first, unless an input shows a samtools that does not do that', async ({ at }) => {
+  const [primary, supplementary, secondary, mate] = [0x45, 0x845, 0x145, 0x85].map((flag) => read('r', flag));
+  expect(await merged(at, [[secondary, mate], [supplementary], [primary]])).toEqual([
+    primary,
+    supplementary,
+    secondary,
+    mate,
+  ]);
+  expect(await merged(at, [[secondary, supplementary], [primary]])).toEqual([secondary, supplementary, primary]);
+});
