@@ -2,7 +2,8 @@ import { getEventListeners } from 'node:events';
 import { setTimeout as delay } from 'node:timers/promises';
 import { expect } from 'vitest';
 import { SamFileHeader, SamFileReader, SamFileWriter } from '../../dist/index.js';
-import { HEADER, record, samText } from '../support/records';
+import { HEADER, record, samText, SORTED } from '../support/records';
+import { hasSamtools } from '../support/tools';
 import { test } from '../support/workspace';
 import { all, failure, linesOf } from './reading';
 
@@ -24,6 +25,8 @@ test.for([
   ['writer', { onWarning: 'log' }, 'a function'],
   ['writer', { index: 'tbi' }, "'bai' or 'csi'"],
   ['writer', { format: 'BAM' }, 'one of'],
+  ['writer', { cramVersion: '3.1' }, 'for CRAM output'],
+  ['writer', { format: 'cram', index: 'csi' }, '.crai'],
   ['writer', { md5: 'false' }, 'true or false'],
   ['writer', { MD5: true }, 'Did you mean md5?'],
   ['writer', { levl: 1 }, 'Did you mean level?'],
@@ -46,6 +49,16 @@ test.for(['reader', 'writer'])(
     expect([warnings, getEventListeners(signal, 'abort')]).toEqual([[expect.stringContaining('"colour"')], []]);
   },
 );
+
+test.skipIf(!hasSamtools).for([
+  [undefined, 0],
+  ['3.1', 1],
+])('with cramVersion %s a writer makes CRAM 3.%i, and its index', async ([cramVersion, minor], { at }) => {
+  const reads = [record({ contig: '*' })];
+  await at.bam('x.cram', reads, [SORTED], { cramVersion, index: true });
+  expect([...at.bytes('x.cram').subarray(4, 6), at.has('x.cram.crai')]).toEqual([3, minor, true]);
+  expect((await at.read('x.cram')).records).toEqual(reads);
+});
 
 const cause = new Error('no warnings, please');
 const FAILING = {

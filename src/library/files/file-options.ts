@@ -28,10 +28,12 @@ export interface SamFileWriterOptions extends SamFileOptions {
   readonly format?: OutputFormat;
   /** 0 to 9. */
   readonly level?: number;
-  /** Writes an index too, and so validates coordinate order. `true` is BAI, or CSI where a contig needs it. */
+  /** Writes an index too, and so validates coordinate order. `true` is BAI, CSI where a contig needs it, or CRAI. */
   readonly index?: boolean | 'bai' | 'csi';
   /** Writes a file for `md5sum -c` too. */
   readonly md5?: boolean;
+  /** The default is 3.0. */
+  readonly cramVersion?: '3.0' | '3.1';
 }
 
 type Check = (key: string, value: unknown) => void;
@@ -75,6 +77,7 @@ export const WRITER_CHECKS: Checks<SamFileWriterOptions> = {
     (value) => typeof value === 'boolean' || value === 'bai' || value === 'csi',
   ),
   md5: SWITCH,
+  cramVersion: choice(['3.0', '3.1']),
 };
 
 /**

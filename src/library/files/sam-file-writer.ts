@@ -63,7 +63,7 @@ export class SamFileWriter {
   ): Promise<SamFileWriter> {
     checkArguments(target, header);
     const { options, guard } = takeOptions(given, WRITER_CHECKS);
-    const { level, md5, reference, onWarning: warn } = options;
+    const { level, md5, reference, cramVersion, onWarning: warn } = options;
     const snapshot = header.snapshot();
     const stop = new AbortController();
     const { signal } = stop;
@@ -77,7 +77,7 @@ export class SamFileWriter {
       const validator = new SortValidator(index ? 'coordinate' : (options.sortValidation ?? 'none'), header);
       await guard.settle();
       const pool = createFilePool(options.threads);
-      const settings = { format, level, index, md5, reference, signal, warn };
+      const settings = { format, level, index, md5, reference, cramVersion, signal, warn };
       const output = await Output.open(target, snapshot, settings, pool, transaction);
       const { references } = snapshot;
       const foreignMates = isText(format);
@@ -185,10 +185,12 @@ function checkArguments(target: unknown, header: unknown): void {
 }
 
 function checkSettings(target: string | Writable, format: OutputFormat, options: SamFileWriterOptions): void {
-  const { index, md5, sortValidation } = options;
+  const { index, md5, sortValidation, cramVersion } = options;
   if ((index || md5) && (typeof target !== 'string' || isWrittenThrough(target))) {
     refuseOption('An index or MD5 file needs the path of a regular file as the output.');
   }
   if (index && !isIndexable(format)) refuseOption(`An index needs BAM or CRAM output, and the format is ${format}.`);
+  if (typeof index === 'string' && format === 'cram') refuseOption('For CRAM give index: true, which writes a .crai.');
+  if (cramVersion && format !== 'cram') refuseOption(`cramVersion is for CRAM output, and the format is ${format}.`);
   if (index && sortValidation === 'queryname') refuseOption('An index needs coordinate order, not queryname.');
 }
