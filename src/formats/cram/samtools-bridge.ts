@@ -1,11 +1,11 @@
 import { resolve } from 'node:path';
 import { pipeline } from 'node:stream/promises';
-import { type ByteSink, StreamSink } from '../../base/io/sinks/byte-sink.js';
+import type { ByteSink } from '../../base/io/sinks/byte-sink.js';
 import { type ByteSource, peek, piecesOf } from '../../base/io/sources/byte-source.js';
 import { statInput } from '../../base/io/sources/open-source.js';
 import { StreamSource } from '../../base/io/sources/stream-source.js';
 import { abortable, inBackground } from '../../base/support/abort.js';
-import { MergeBamError } from '../../base/support/errors.js';
+import { fileError, MergeBamError } from '../../base/support/errors.js';
 import { fieldOf, type Header } from '../header/header-lines.js';
 import type { CramIndex } from './cram-index.js';
 import { namePrefixesOf } from './name-prefixes.js';
@@ -72,7 +72,7 @@ export async function decodeCram(source: ByteSource, options: CramOptions): Prom
   return new StreamSource(source.name, bam(), { signal, readAhead: READ_AHEAD, release });
 }
 
-/** A sink for BAM that writes CRAM to `destination`. */
+/** A sink for BAM, with or without its blocks, that writes CRAM to `destination`. */
 export async function encodeCram(destination: ByteSink, options: CramWriting): Promise<ByteSink> {
   const { header, reference, index, level, signal, cramVersion = USUAL_VERSION } = options;
   // With an M5 for every contig, samtools can find the reference in a local cache, or by the header's UR.
@@ -84,7 +84,11 @@ export async function encodeCram(destination: ByteSink, options: CramWriting): P
     ...(level === undefined ? [] : [`level=${level}`]),
     ...(lacksReference ? ['no_ref=1'] : []),
   ];
-  const args = ['-C', `-@${options.threads - 1}`, ...settings.flatMap((setting) => ['--output-fmt-option', setting])];
+  const args = [
+    '-C',
+    `-@${options.threads > 1 ? options.threads : 0}`,
+    ...settings.flatMap((setting) => ['--output-fmt-option', setting]),
+  ];
   const samtools = await startView(args, `write ${destination.name}`, options);
   const warning = warningAboutGroups(header, destination.name);
   if (warning) options.warn?.(warning);
@@ -105,16 +109,17 @@ export async function encodeCram(destination: ByteSink, options: CramWriting): P
     }
   }
   const copied = inBackground(copy());
-  const input = new StreamSink(destination.name, samtools.child.stdin);
   const complete = (): Promise<void> => abortable(copied, signal);
   /** A failure further on is the cause of one in feeding samtools. */
   const feed = (step: Promise<void>): Promise<void> =>
-    abortable(step, signal).catch((error: Error) => complete().then(() => Promise.reject(error)));
+    abortable(step, signal).catch((error: Error) =>
+      complete().then(() => Promise.reject(fileError('write', destination.name, error))),
+    );
   return {
     name: destination.name,
-    write: (bytes) => feed(input.write(bytes)),
+    write: (bytes) => feed(samtools.write(bytes)),
     finish: () =>
-      feed(input.finish())
+      feed(samtools.endInput())
         .then(complete)
         .then(() => destination.finish()),
     abandon: stop,

@@ -24,6 +24,8 @@ export class BatchWriter implements RecordSink {
   /** The header's size in the sink. The records start a block of their own after it. */
   readonly headerBytes: number;
   private readonly encoding: Encoding;
+  /** BAM with no blocks around it, which htslib reads. It spares both ends of a pipe a copy and a CRC. */
+  private readonly isBare: boolean;
   private readonly packer: BlockPacker;
   /** Each settles when one more piece is in the sink. After a failure all are rejected. */
   private readonly writes: Promise<void>[] = [];
@@ -34,11 +36,12 @@ export class BatchWriter implements RecordSink {
   constructor(
     private readonly sink: ByteSink,
     header: Header,
-    { format, level }: { format: Encoding['format']; level: Level },
+    { format, level, isBare = false }: { format: Encoding['format']; level: Level; isBare?: boolean },
     private readonly pool: EncodePool,
     /** Taking it away stops the indexing. */
     public index?: IndexBuilder,
   ) {
+    this.isBare = isBare;
     this.encoding = {
       file: sink.name,
       level,
@@ -53,7 +56,7 @@ export class BatchWriter implements RecordSink {
   encodeHeader(header: Header): Uint8Array {
     const { format, level, file } = this.encoding;
     const plain = format === 'bam' ? encodeBamHeader(header) : encodeSamHeader(header, file);
-    return format === 'sam' ? plain : compressBlocks(plain, level).contents();
+    return format === 'sam' || this.isBare ? plain : compressBlocks(plain, level).contents();
   }
 
   append(batch: RecordBatch, from: number, to: number): void {
@@ -79,7 +82,7 @@ export class BatchWriter implements RecordSink {
   /** Only a run that has succeeded calls this, so the next program in a pipe notices one that has not. */
   async finish(beforeClosing?: () => Promise<void>): Promise<void> {
     await this.flush();
-    if (this.encoding.format !== 'sam') await this.sink.write(END_MARKER);
+    if (this.encoding.format !== 'sam' && !this.isBare) await this.sink.write(END_MARKER);
     await beforeClosing?.();
     await this.sink.finish();
   }
@@ -117,6 +120,7 @@ export class BatchWriter implements RecordSink {
   }
 
   private async encode({ records, blocks }: PackedChunk): Promise<Uint8Array> {
+    if (this.isBare) return records;
     const size = records.length;
     const spare = takeBuffer(Math.ceil(size * this.growth));
     const cost = this.encoding.level === 0 ? size / 2 : this.encoding.format === 'sam' ? size : COMPRESSION_COST * size;

@@ -1,5 +1,6 @@
 import { type ChildProcessWithoutNullStreams, spawn } from 'node:child_process';
 import { once } from 'node:events';
+import { finished } from 'node:stream/promises';
 import { abortable, inBackground } from '../../../base/support/abort.js';
 import { MergeBamError, messageOf, systemCode } from '../../../base/support/errors.js';
 import { offlineEnvironment } from './environment.js';
@@ -33,6 +34,8 @@ export class Samtools {
     child.stderr.setEncoding('utf8').on('data', (text: string) => {
       this.messages = (this.messages + text).slice(-MESSAGES_KEPT);
     });
+    // Whoever writes learns of a broken pipe from that write.
+    child.stdin.on('error', () => undefined);
     this.exit = inBackground(once(child, 'close'));
   }
 
@@ -46,6 +49,17 @@ export class Samtools {
     } catch (cause) {
       throw startFailure(purpose, cause);
     }
+  }
+
+  /** The caller may reuse `bytes` once this resolves. */
+  write(bytes: Uint8Array): Promise<void> {
+    return new Promise((resolve, reject) =>
+      this.child.stdin.write(bytes, (error) => (error ? reject(error) : resolve())),
+    );
+  }
+
+  endInput(): Promise<void> {
+    return finished(this.child.stdin.end(), { readable: false });
   }
 
   /** Waits for its end, and makes its failure ours. */
