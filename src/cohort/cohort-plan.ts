@@ -1,6 +1,6 @@
 import { statSync } from 'node:fs';
 import { basename, join } from 'node:path';
-import { findOverwrites, isRegularFile } from '../base/io/paths.js';
+import { type FileUse, findOverwrites, isRegularFile } from '../base/io/paths.js';
 import type { Table } from '../formats/tables/table.js';
 import { quote } from '../base/support/wording.js';
 import { ALIGNMENT_FILE, type ConfigRow, readCohortConfig } from './cohort-config.js';
@@ -9,10 +9,12 @@ import { checkedOptions } from '../run/options/option-intake.js';
 import { named, outputUses, sideInputUses, sideOutputUses } from '../run/options/file-uses.js';
 import { checkCohortOptions } from '../run/options/option-checks.js';
 import type { CohortOptions } from '../run/options/option-types.js';
+import { logOf } from './state/old-log.js';
+import { formerOriginal, statePathOf } from './state/state-file.js';
 
 /** The rows that make one output. */
 export interface CohortUnit {
-  /** What `--task` takes to run this unit alone. */
+  /** What `--task` takes to run this unit alone. It stays the same when finished originals are deleted. */
   readonly task: number;
   readonly output: string;
   readonly rows: readonly ConfigRow[];
@@ -30,9 +32,11 @@ export async function planCohort(given: CohortOptions): Promise<CohortPlan> {
   const { options, warnings } = checkedOptions(given, ['cohort']);
   checkCohortOptions(options);
   groupChangesOf(options, (warning) => warnings.push(warning));
-  const { table, rows } = await readCohortConfig(options.config, options.signal);
+  const { table, rows } = await readCohortConfig(options.config, options.signal, (places, sample) =>
+    places.find((path) => formerOriginal(outputOf({ sample, path }, options), path)),
+  );
   const groups = groupByOutput(table, rows, options);
-  const written = [...groups.keys()].flatMap((output) => [...outputUses(output), ...named('the log', `${output}.log`)]);
+  const written = [...groups.keys()].flatMap(unitUses);
   const read = [...rows.flatMap(({ path }) => named('the input', path)), ...named('the config', options.config)];
   for (const problem of findOverwrites(
     [...written, ...sideOutputUses(options)],
@@ -46,27 +50,40 @@ export async function planCohort(given: CohortOptions): Promise<CohortPlan> {
     .map(([output, own]) => ({
       output,
       rows: own,
-      inputBytes: own.reduce((sum, { path }) => sum + statSync(path).size, 0),
+      inputBytes: own.reduce((sum, { path }) => sum + originalSize(path, output), 0),
     }))
     .sort((a, b) => b.inputBytes - a.inputBytes)
     .map((unit, index) => ({ task: index + 1, ...unit }));
   return { units, warnings: [...table.warnings, ...warnings] };
 }
 
-function groupByOutput(
-  table: Table,
-  rows: readonly ConfigRow[],
-  { outDir, perSample }: CohortOptions,
-): Map<string, ConfigRow[]> {
+/** All that is written for one output. */
+export function unitUses(output: string): FileUse[] {
+  return [...outputUses(output), ...named('the log', logOf(output)), ...named('the state', statePathOf(output))];
+}
+
+function originalSize(path: string, output: string): number {
+  return (statSync(path, { throwIfNoEntry: false }) ?? formerOriginal(output, path))?.size ?? 0;
+}
+
+function outputOf({ sample, path }: Pick<ConfigRow, 'sample' | 'path'>, options: CohortOptions): string {
+  const { outDir, perSample, outFormat = 'bam' } = options;
+  const name = perSample ? sample : basename(path).replace(ALIGNMENT_FILE, '');
+  // With a folder before it, no name can pass for standard output or for an option.
+  return join(outDir, `${name}.rh.${outFormat}`).replace(/^-/, './-');
+}
+
+function groupByOutput(table: Table, rows: readonly ConfigRow[], options: CohortOptions): Map<string, ConfigRow[]> {
+  const { perSample } = options;
   const groups = new Map<string, ConfigRow[]>();
   for (const current of rows) {
     const { row, sample, path } = current;
-    const name = perSample ? sample : basename(path).replace(ALIGNMENT_FILE, '');
-    // With a folder before it, no name can pass for standard output or for an option.
-    const output = join(outDir, `${name}.rh.bam`).replace(/^-/, './-');
+    const output = outputOf(current, options);
     const group = groups.get(output) ?? [];
-    if (!isRegularFile(path)) table.refuse(row, `${quote(path)} is not a regular file. Give a pipe with --in.`);
-    else if (name.includes('/')) table.refuse(row, `the sample ${quote(sample)} holds a /, so it cannot name a file.`);
+    if (!isRegularFile(path) && !formerOriginal(output, path))
+      table.refuse(row, `${quote(path)} is not a regular file. Give a pipe with --in.`);
+    else if (perSample && sample.includes('/'))
+      table.refuse(row, `the sample ${quote(sample)} holds a /, so it cannot name a file.`);
     else if (perSample || group.length === 0) groups.set(output, [...group, current]);
     else
       table.refuse(row, `it would write ${output}, as row ${group[0].row} does. Rename one file, or use --perSample.`);

@@ -1,33 +1,24 @@
 import { mkdir } from 'node:fs/promises';
-import { type FilePool, withPool } from '../pipeline/file-pool.js';
-import { checkRange } from '../base/support/value-checks.js';
-import { asMergeBamError, type ErrorCode, fileError } from '../base/support/errors.js';
 import { requireWritable } from '../base/io/paths.js';
 import { replaceFile } from '../base/io/sinks/staged-file.js';
-import { tableLines } from '../base/support/wording.js';
-import { libraryOf } from '../pipeline/regroup/groups-from-name.js';
-import { type CohortUnit, planCohort } from './cohort-plan.js';
-import { groupChangesOf, namingOf } from '../run/inputs/request-of-options.js';
-import { type Intake, withIntake } from '../run/options/option-intake.js';
-import type { LaneSource } from './resume-state.js';
-import { runLogged } from '../run/merge-bam.js';
-import type { CohortOptions, MergeOptions } from '../run/options/option-types.js';
-import { type MergeReport, REPORT_VERSION, reportText, secondsSince } from '../run/results/report.js';
-import { ResumeState } from './resume-state.js';
-import { RunLog } from '../run/results/run-log.js';
+import { fileError } from '../base/support/errors.js';
 import { packageVersion } from '../base/support/package-files.js';
+import { checkRange } from '../base/support/value-checks.js';
+import { tableLines } from '../base/support/wording.js';
+import { withPool } from '../pipeline/file-pool.js';
+import { type Intake, withIntake } from '../run/options/option-intake.js';
+import type { CohortOptions } from '../run/options/option-types.js';
+import { REPORT_VERSION, reportText, secondsSince } from '../run/results/report.js';
+import { RunLog } from '../run/results/run-log.js';
+import { type CohortUnit, planCohort } from './cohort-plan.js';
+import { makeOutput, type WorkReport } from './make-output.js';
+import { clearLeftovers } from './state/leftovers.js';
+import { workOfUnit } from './unit-work.js';
 
-export interface UnitReport {
+export interface UnitReport extends WorkReport {
   readonly task: number;
   readonly output: string;
   readonly inputs: readonly string[];
-  /** `skipped` was complete already, and `checked` has passed a dry run. */
-  readonly status: 'done' | 'skipped' | 'checked' | 'failed';
-  readonly reads?: number;
-  readonly readGroups?: number;
-  readonly reason?: string;
-  readonly errorCode?: ErrorCode;
-  readonly report?: MergeReport;
 }
 
 export interface CohortReport {
@@ -51,21 +42,31 @@ export function runCohort(options: CohortOptions): Promise<CohortReport> {
 
 /** `earlier` are warnings about the command line, for the log and the report. */
 export function cohortWithWarnings(given: CohortOptions, earlier: readonly string[]): Promise<CohortReport> {
-  return withIntake(given, ['cohort'], (intake) => runUnits({ ...intake, warnings: [...earlier, ...intake.warnings] }));
+  return withIntake(given, ['cohort'], async (intake) => {
+    const { task } = intake.options;
+    const { units, warnings } = await planCohort(intake.options);
+    checkRange('--task', task, 1, units.length);
+    const chosen = task === undefined ? units : [units[task - 1]];
+    return runUnits(chosen, { ...intake, warnings: [...earlier, ...intake.warnings, ...warnings] });
+  });
 }
 
-async function runUnits(intake: Intake<CohortOptions>): Promise<CohortReport> {
+export async function makeFolder(path: string): Promise<void> {
+  await mkdir(path, { recursive: true }).catch((error: unknown) => {
+    throw fileError('make the folder', path, error);
+  });
+}
+
+/** Runs units that have been planned, one after another. */
+export async function runUnits(units: readonly CohortUnit[], intake: Intake<CohortOptions>): Promise<CohortReport> {
   const { options } = intake;
-  const { config, outDir, task, dryRun } = options;
+  const { config, outDir, dryRun } = options;
   const started = new Date();
-  const { units, warnings: ofPlan } = await planCohort(options);
-  const warnings = [...intake.warnings, ...ofPlan];
-  checkRange('--task', task, 1, units.length);
+  const warnings = [...intake.warnings];
   if (!dryRun) {
-    await mkdir(outDir, { recursive: true }).catch((error: unknown) =>
-      Promise.reject(fileError('make the folder', outDir, error)),
-    );
+    await makeFolder(outDir);
     if (options.report !== undefined) requireWritable(options.report);
+    if (options.resume) warnings.push(...clearLeftovers(units.map(({ output }) => output)));
   }
   const log = new RunLog(options);
   try {
@@ -73,7 +74,10 @@ async function runUnits(intake: Intake<CohortOptions>): Promise<CohortReport> {
     for (const warning of warnings) log.warn(warning);
     const done: UnitReport[] = [];
     await withPool(options.threads, async (pool) => {
-      for (const unit of task === undefined ? units : [units[task - 1]]) done.push(await runUnit(unit, intake, pool));
+      for (const unit of units) {
+        const made = await makeOutput(workOfUnit(unit, options), intake, pool);
+        done.push({ task: unit.task, output: unit.output, inputs: unit.rows.map(({ path }) => path), ...made });
+      }
     });
     const report: CohortReport = {
       reportVersion: REPORT_VERSION,
@@ -102,48 +106,4 @@ export function cohortTable({ units }: CohortReport): string[] {
     unit.reason ?? '',
   ]);
   return tableLines([['file', 'reads', 'read groups', 'status', 'reason'], ...rows]);
-}
-
-async function runUnit(
-  { task, output, rows }: CohortUnit,
-  { options: cohort, settle }: Intake<CohortOptions>,
-  pool: FilePool,
-): Promise<UnitReport> {
-  const inputs = rows.map(({ path }) => path);
-  const unit = { task, output, inputs };
-  const ownFiles = { output, log: `${output}.log`, report: undefined };
-  const options: MergeOptions = { ...cohort, ...ownFiles, inputs, mode: 'flowcell-lane', md5: true, verify: true };
-  const sources = sourcesOf(rows, cohort);
-  // The plan has given the warnings about these.
-  const changes = groupChangesOf(cohort, () => undefined);
-  try {
-    const state = new ResumeState(options, sources);
-    const earlier = cohort.resume ? state.completed() : undefined;
-    if (earlier) return { ...unit, status: 'skipped', ...earlier, reason: 'complete already' };
-    const report = await runLogged({ options, warnings: [], settle }, pool, () =>
-      Promise.resolve({ options, sources, changes }),
-    );
-    if (cohort.dryRun) return { ...unit, status: 'checked', report };
-    await state.save(report);
-    return { ...unit, status: 'done', reads: report.reads, readGroups: report.readGroups.length, report };
-  } catch (error) {
-    const failure = asMergeBamError(error);
-    if (failure.code === 'ABORTED') throw failure;
-    return { ...unit, status: 'failed', reason: failure.message, errorCode: failure.code };
-  }
-}
-
-function sourcesOf(rows: CohortUnit['rows'], cohort: CohortOptions): LaneSource[] {
-  const namings = rows.map(({ sample, library = cohort.library, centre = cohort.centre }) =>
-    namingOf(sample, { ...cohort, library, centre }),
-  );
-  // One group cannot hold the unknown lanes of two libraries.
-  const splitsUnknown = cohort.unknownLane !== undefined && new Set(namings.map(libraryOf)).size > 1;
-  return namings.map((naming, index) => ({
-    path: rows[index].path,
-    groups: {
-      kind: 'named',
-      naming: splitsUnknown ? { ...naming, unknownLane: `${cohort.unknownLane}.${libraryOf(naming)}` } : naming,
-    },
-  }));
 }

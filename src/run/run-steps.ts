@@ -2,6 +2,7 @@ import { Transaction, writeWhole } from '../base/io/sinks/staged-file.js';
 import { Tally } from '../pipeline/batch/record-tally.js';
 import { formatOfName } from '../pipeline/write/output-format.js';
 import { watchInputs } from './inputs/input-watch.js';
+import { writeQcFiles } from './qc/qc-files.js';
 import { planRecords } from './records/record-plan.js';
 import { closingLines } from './results/closing-lines.js';
 import { buildReport, type MergeReport, reportText, type RunFacts } from './results/report.js';
@@ -42,6 +43,7 @@ export function runSteps(
     const report = buildReport(written, written.file, facts);
     for (const warning of warningsAbout(report, written, options)) log.warn(warning);
     const { transaction } = holdings;
+    if (options.qc) await writeQcFiles(report, written.header.references, written.contigs, transaction);
     if (options.report !== undefined) await writeWhole(await transaction.open(options.report), reportText(report));
     await settle();
     confirmInputs();

@@ -1,6 +1,7 @@
 import type { ByteString } from '../../base/support/bytes.js';
 import type { IndexEntry } from '../../formats/cram/cram-index.js';
 import type { ContainerRun } from '../../formats/cram/layout/container-reader.js';
+import type { ContigReads } from '../batch/contig-counts.js';
 import type { BatchCounts, GroupCounts } from '../batch/record-tally.js';
 import type { GroupRule } from '../regroup/group-rule.js';
 import type { OrderCheck, OrderSeen } from './slice-order.js';
@@ -28,6 +29,8 @@ export interface Regrouped {
   readonly bytes: Uint8Array | undefined;
   readonly records: number;
   readonly counts: GroupCounts & Pick<BatchCounts, 'kinds'>;
+  /** Counted with the flags. */
+  readonly contigs: ReadonlyMap<number, ContigReads>;
   readonly order: OrderSeen;
   /** Their offsets count from the start of `bytes`. */
   readonly index: readonly IndexEntry[];

@@ -6,6 +6,7 @@ import type { Container, EncodedContainer } from '../../formats/cram/layout/cont
 import { extentsOf } from '../../formats/cram/series/places.js';
 import { isUniform, NO_GROUP, withGroups } from '../../formats/cram/series/read-groups.js';
 import { seriesOf } from '../../formats/cram/series/slice-series.js';
+import { ContigCounts } from '../batch/contig-counts.js';
 import { KindCounter } from '../batch/flag-counts.js';
 import type { Obstacle, Regrouped, Regrouping, RegroupJob } from './container-jobs.js';
 import { eachContainer } from './each-container.js';
@@ -28,6 +29,7 @@ class RegroupedRun {
   private readonly finder: GroupFinder;
   private readonly numberOfId: ReadonlyMap<ByteString, number>;
   private readonly kinds: KindCounter | undefined;
+  private readonly contigs = new ContigCounts();
   private readonly pieces: Uint8Array[] = [];
   private readonly index: IndexEntry[] = [];
   private order: OrderSeen = {};
@@ -48,7 +50,7 @@ class RegroupedRun {
     for (const series of seriesOf(container)) {
       groups.push(await this.finder.groupsOf(series));
       if (orderCheck) this.order = joinOrders(this.order, await orderOf(series, orderCheck));
-      if (this.kinds) await countFlags(series, this.kinds);
+      if (this.kinds) await countFlags(series, this.kinds, this.contigs);
       extents.push(indexes ? await extentsOf(series) : []);
     }
     const { header, pieces } = this.encode(container, groups);
@@ -63,7 +65,14 @@ class RegroupedRun {
   finish(writes: boolean): Regrouped {
     const { records, order, index } = this;
     const counts = { ...this.finder.counts, kinds: this.kinds?.take() ?? [] };
-    return { bytes: writes && !this.lacksLine ? this.joinPieces() : undefined, records, counts, order, index };
+    return {
+      bytes: writes && !this.lacksLine ? this.joinPieces() : undefined,
+      records,
+      counts,
+      contigs: this.contigs.reads,
+      order,
+      index,
+    };
   }
 
   private encode(container: Container, slices: readonly SliceGroups[]): EncodedContainer {

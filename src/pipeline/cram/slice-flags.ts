@@ -1,10 +1,11 @@
 import { Field } from '../../formats/bam/record-layout.js';
 import { flagFieldsOf } from '../../formats/cram/series/flags.js';
 import type { SliceSeries } from '../../formats/cram/series/slice-series.js';
+import type { ContigCounts } from '../batch/contig-counts.js';
 import type { KindCounter } from '../batch/flag-counts.js';
 
-/** Counts a slice's records by their flags, each as the fixed fields of a BAM record. */
-export async function countFlags(series: SliceSeries, counter: KindCounter): Promise<void> {
+/** Counts a slice's records by their contigs and flags, each as the fixed fields of a BAM record. */
+export async function countFlags(series: SliceSeries, counter: KindCounter, byContig: ContigCounts): Promise<void> {
   const { flags, contigs, mateContigs, mappingQualities, lengths } = await flagFieldsOf(series);
   const fields = new DataView(new ArrayBuffer(Field.Name));
   for (let record = 0; record < flags.length; record++) {
@@ -14,5 +15,6 @@ export async function countFlags(series: SliceSeries, counter: KindCounter): Pro
     fields.setInt32(Field.SequenceLength, lengths[record], true);
     fields.setInt32(Field.MateReference, mateContigs[record], true);
     counter.add(fields, 0);
+    byContig.add(contigs[record], flags[record]);
   }
 }

@@ -52,7 +52,8 @@ export class Repair {
       oldIds: groupIdsOf(start.header),
       newIds: groupIdsOf(header),
       orderCheck: this.header.order === 'none' ? undefined : orderCheck,
-      countsFlags: !this.context.dropsReport || options.report !== undefined || options.stats === true,
+      countsFlags:
+        !this.context.dropsReport || options.report !== undefined || options.stats === true || options.qc === true,
       indexes: indexOf(options).index !== undefined,
     };
   }

@@ -6,6 +6,7 @@ import { CramIndex } from '../../formats/cram/cram-index.js';
 import { END_MARKER } from '../../formats/cram/layout/container.js';
 import { encodeHeaderContainer } from '../../formats/cram/layout/file-header.js';
 import { warningAboutGroups } from '../../formats/cram/series/read-groups.js';
+import { ContigCounts } from '../../pipeline/batch/contig-counts.js';
 import { Tally } from '../../pipeline/batch/record-tally.js';
 import { OutputFiles } from '../../pipeline/write/output-files.js';
 import { INDEX_DROPPED, indexOf } from '../records/write-records.js';
@@ -48,7 +49,7 @@ async function attempt(repair: Repair, survey: Survey, transaction: Transaction)
   const { sink } = files;
   await sink.write(Buffer.concat([repair.start.definition, encodeHeaderContainer(header, options.output)]));
 
-  const [tally, index] = [new Tally(), new CramIndex()];
+  const [tally, contigs, index] = [new Tally(), new ContigCounts(), new CramIndex()];
   const logCount = recordCountLogger(log);
   const pass = repair.pass('merge', repair.containers(), (run) =>
     pool.run('regroupContainers', { ...run, regrouping, writes: true }, run.bytes.length),
@@ -57,6 +58,7 @@ async function attempt(repair: Repair, survey: Survey, transaction: Transaction)
     const { bytes, records, counts } = finished.result;
     if ((survey.add(finished) && !survey.callsFor(header)) || !bytes) return undefined;
     tally.addBatch(records, { ...counts, respelled: 0, checksum: [0, 0] });
+    contigs.addAll(finished.result.contigs);
     index.add(finished.result.index, sink.size);
     await sink.write(bytes);
     returnBuffer(bytes);
@@ -74,6 +76,7 @@ async function attempt(repair: Repair, survey: Survey, transaction: Transaction)
     header,
     inputs: repair.header.inputs,
     tallies: [tally],
+    contigs,
     file: { bytes: sink.size, copiedBlocks: 0, index: files.indexPath, md5: files.md5 },
     obsoletePaths: () => files.obsoletePaths(),
     verify: () => verifyRepair(repair, { stagedPath, header, tally, index }),

@@ -7,19 +7,19 @@ import { eachOf } from '../options/value-types.js';
 import { EditTable } from '../read-groups/edit-table.js';
 import { platformWarning, readGroupLine } from '../read-groups/group-fields.js';
 import { parseFieldEdits, parseReadGroup } from '../read-groups/group-options.js';
-import { readList } from '../read-groups/list.js';
+import { type ListRow, readList } from '../read-groups/list.js';
 import type { GroupChanges, Source } from '../read-groups/rule-maker.js';
 import type { Request } from '../steps/plan.js';
 import { inputPaths } from './input-paths.js';
 
 type Warn = (message: string) => void;
 
-/** Reads the tables and texts that the options give. */
-export async function requestOf(options: MergeOptions, warn: Warn): Promise<Request> {
+/** Reads the tables and texts that the options give. `listed` stands for the list, where that has been read already. */
+export async function requestOf(options: MergeOptions, warn: Warn, listed?: readonly ListRow[]): Promise<Request> {
   const { editRG, signal, mode, sample } = options;
   const changes = groupChangesOf(options, warn, mode === 'flowcell-lane' ? undefined : sample);
   const droppedIds = new Set(eachOf(options.dropRG).map(toByteString));
-  const sources = await sourcesOf(options, warn);
+  const sources = listed ? sourcesOfList(listed, options) : await sourcesOf(options, warn);
   const table =
     editRG === undefined
       ? undefined
@@ -60,6 +60,10 @@ async function sourcesOf(options: MergeOptions, warn: Warn): Promise<Source[]> {
   }
   const { rows, warnings } = await readList(options.list, options);
   for (const warning of warnings) warn(warning);
+  return sourcesOfList(rows, options);
+}
+
+function sourcesOfList(rows: readonly ListRow[], options: MergeOptions): Source[] {
   return rows.map(({ path, row, fields }) => ({
     path,
     groups: { kind: 'one', line: readGroupLine(fields), leftovers: options.replaceRG ? undefined : new Map() },

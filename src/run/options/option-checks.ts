@@ -73,6 +73,10 @@ export function checkMergeOptions(options: MergeOptions): void {
 export function checkCohortOptions(options: CohortOptions): void {
   if (!options.config) refuseOption('Name the cohort config with --config.');
   if (!options.outDir) refuseOption('--config needs --outDir, the folder for the new files.');
+  const isCram = options.outFormat === 'cram';
+  if (isCram && options.csi) refuseOption('--csi is for BAM. With --outFormat cram each file gets a .crai.');
+  if (!isCram && options.cramVersion !== undefined)
+    refuseOption('With --config, --cramVersion needs --outFormat cram.');
   checkCommonOptions(options);
 }
 
@@ -126,7 +130,7 @@ function checkOutput(options: MergeOptions): void {
   const { output, level } = options;
   if (!output) refuseOption('Name the output with --out. Use - for standard output.');
   const format = formatOfName(output);
-  const needsFile = (['index', 'csi', 'md5', 'verify'] as const).find((name) => options[name]);
+  const needsFile = (['index', 'csi', 'md5', 'verify', 'qc'] as const).find((name) => options[name]);
   if (needsFile && isWrittenThrough(output)) {
     refuseOption(`--${needsFile} needs a regular file as the output, and ${output} is a pipe or a device.`);
   }

@@ -259,6 +259,12 @@ const RESULTS = {
     changes: 'nothing',
     help: 'Put counts and rates of reads and bases in the log and the report',
   },
+  qc: {
+    type: SWITCH,
+    modes: WRITING,
+    changes: 'bytes',
+    help: "Write samtools' flagstat and idxstats, and the reads of each group for MultiQC, beside the output",
+  },
   dryRun: {
     type: SWITCH,
     modes: WRITING,
@@ -276,6 +282,12 @@ const CLUSTERS = {
     help: 'A cohort: a row for each file, with sample, BAM, centre and library',
   },
   outDir: { type: path('DIR'), modes: COHORT, changes: 'nothing', help: 'With --config: the folder for the new files' },
+  outFormat: {
+    type: choice('bam|cram', ['bam', 'cram']),
+    modes: COHORT,
+    changes: 'nothing',
+    help: 'With --config: the format of the new files. Default: bam',
+  },
   perSample: { type: SWITCH, modes: COHORT, changes: 'nothing', help: 'With --config: merge the files of each sample' },
   resume: { type: SWITCH, modes: COHORT, changes: 'nothing', help: 'With --config: skip what is complete' },
   task: {

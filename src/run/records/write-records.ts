@@ -3,6 +3,7 @@ import { isWrittenThrough } from '../../base/io/paths.js';
 import type { Transaction } from '../../base/io/sinks/staged-file.js';
 import { MergeBamError } from '../../base/support/errors.js';
 import type { Header } from '../../formats/header/header-lines.js';
+import { ContigCounts } from '../../pipeline/batch/contig-counts.js';
 import { Tally } from '../../pipeline/batch/record-tally.js';
 import { formatOfName, isIndexable } from '../../pipeline/write/output-format.js';
 import { Output, type OutputSettings } from '../../pipeline/write/output.js';
@@ -17,7 +18,7 @@ import { findingsOf, limitGroups, type RecordSupply } from './record-supply.js';
 
 type OutputOptions = Pick<
   MergeOptions,
-  'output' | 'level' | 'md5' | 'index' | 'csi' | 'reference' | 'cramVersion' | 'mode' | 'order'
+  'output' | 'level' | 'md5' | 'index' | 'csi' | 'reference' | 'cramVersion' | 'mode' | 'order' | 'qc'
 >;
 
 export const INDEX_DROPPED = 'The input is not in coordinate order, so the output gets no index.';
@@ -51,7 +52,9 @@ export async function writeRecords(
       log.warn(INDEX_DROPPED);
     }
   };
-  const records = await readThrough({ stage: 'merge', readers, order, sink: output.writer, watch }, context);
+  const contigs = new ContigCounts();
+  const sink = options.qc ? contigs.before(output.writer) : output.writer;
+  const records = await readThrough({ stage: 'merge', readers, order, sink, watch }, context);
   const tallies = inputReaders.map(({ tally }) => tally);
   const total = Tally.sum(tallies);
   checkNothingLost(total, records, supply);
@@ -73,6 +76,7 @@ export async function writeRecords(
     header,
     inputs: open.header.inputs,
     tallies,
+    contigs,
     file: { bytes: files.sink.size, copiedBlocks: output.writer.copiedBlocks, index: files.indexPath, md5: files.md5 },
     obsoletePaths: () => files.obsoletePaths(),
     verify: () =>

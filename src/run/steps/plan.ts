@@ -1,5 +1,6 @@
 import type { Transaction } from '../../base/io/sinks/staged-file.js';
 import type { Header } from '../../formats/header/header-lines.js';
+import type { ContigCounts } from '../../pipeline/batch/contig-counts.js';
 import type { MergeOptions } from '../options/option-types.js';
 import type { GroupChanges, Source } from '../read-groups/rule-maker.js';
 import type { Outcome, PlannedInput } from '../results/outcome.js';
@@ -23,6 +24,8 @@ export interface Plan {
 /** An output that is complete under its temporary name. */
 export interface Written extends Outcome {
   readonly file: Pick<OutputReport, 'bytes' | 'copiedBlocks' | 'index' | 'md5'>;
+  /** Counted for `--qc` only. */
+  readonly contigs: ContigCounts;
   /** Side files of the file that it replaces. */
   obsoletePaths(): string[];
   /** Reads it again, and logs what that has proved. Throws VERIFY_FAILED. */

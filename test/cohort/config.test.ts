@@ -1,4 +1,4 @@
-import { rmSync } from 'node:fs';
+import { rmSync, utimesSync } from 'node:fs';
 import { expect } from 'vitest';
 import { buildRecords, tagOf } from '../support/records';
 import { test } from '../support/workspace';
@@ -97,7 +97,7 @@ test('one bad file does not stop the others, and --resume does only what is miss
   at.write('large.bam', whole);
   expect(statusesOf(at.succeed(`${COHORT} --resume`))).toEqual(['done', 'skipped', 'skipped']);
   rmSync(at.path('out/middle.rh.bam.bai'));
-  await at.bam('small.bam', buildRecords(4, 100));
+  utimesSync(at.path('small.bam'), 1, 1);
   expect(statusesOf(at.succeed(`${COHORT} --resume`))).toEqual(['skipped', 'done', 'done']);
   expect(statusesOf(at.succeed(`${COHORT} --resume --platform ELEMENT`))).toEqual(['done', 'done', 'done']);
 });

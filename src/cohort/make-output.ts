@@ -1,0 +1,53 @@
+import { asMergeBamError, type ErrorCode } from '../base/support/errors.js';
+import type { FilePool } from '../pipeline/file-pool.js';
+import { runLogged } from '../run/merge-bam.js';
+import type { Intake } from '../run/options/option-intake.js';
+import type { MergeOptions } from '../run/options/option-types.js';
+import type { MergeReport } from '../run/results/report.js';
+import type { Request } from '../run/steps/plan.js';
+import { ResumeState, type Wanted } from './state/resume-state.js';
+
+/** An output that has a state, and how to make it. */
+export interface Work {
+  readonly options: MergeOptions;
+  readonly wanted: Wanted;
+  readonly resumes: boolean;
+  readonly request: (warn: (message: string) => void) => Promise<Request>;
+}
+
+export interface WorkReport {
+  /** `skipped` was complete already, and `checked` has passed a dry run. */
+  readonly status: 'done' | 'skipped' | 'checked' | 'failed';
+  readonly reads?: number;
+  readonly readGroups?: number;
+  readonly reason?: string;
+  readonly errorCode?: ErrorCode;
+  readonly report?: MergeReport;
+}
+
+/** Makes an output, unless it is complete or must be kept. Then its log too stays as it is. Only a stop throws. */
+export async function makeOutput(
+  { options, wanted, resumes, request }: Work,
+  { settle }: Pick<Intake<unknown>, 'settle'>,
+  pool: FilePool,
+): Promise<WorkReport> {
+  try {
+    const state = new ResumeState(wanted);
+    const isGone = state.gone.length > 0;
+    const earlier = resumes || isGone ? state.completed() : undefined;
+    if (earlier) return { status: 'skipped', ...earlier, reason: `complete already${isGone ? ', original gone' : ''}` };
+    state.checkMayMake();
+    const beforeCommit = async (): Promise<void> => {
+      await settle();
+      if (!options.dryRun) await state.announce();
+    };
+    const report = await runLogged({ options, warnings: [], settle: beforeCommit }, pool, request);
+    if (options.dryRun) return { status: 'checked', report };
+    await state.save(report);
+    return { status: 'done', reads: report.reads, readGroups: report.readGroups.length, report };
+  } catch (error) {
+    const failure = asMergeBamError(error);
+    if (failure.code === 'ABORTED') throw failure;
+    return { status: 'failed', reason: failure.message, errorCode: failure.code };
+  }
+}

@@ -1,0 +1,75 @@
+import { createHash } from 'node:crypto';
+import { closeSync, existsSync, openSync, readSync, realpathSync, statSync } from 'node:fs';
+import { basename, dirname, join, relative, resolve } from 'node:path';
+import { identityOf, realTarget } from '../../base/io/paths.js';
+import { fileError, orNothing } from '../../base/support/errors.js';
+
+const PIECES = 16;
+const PIECE_BYTES = 2 ** 16;
+
+/** A file as it was at one time. One that was absent has -1 for both numbers. */
+export interface FileMark {
+  readonly path: string;
+  readonly size: number;
+  readonly modified: number;
+}
+
+/** An original, by its real path. Marks that come from version 1 have no more than that. */
+export interface InputMark extends FileMark {
+  /** The name that the table gave it, from the output's folder. That may be a link, and both may be moved together. */
+  readonly listedAs?: string;
+  /** Tells it under another name, and from another file under its own. */
+  readonly fingerprint?: string;
+}
+
+export function markOf(path: string): FileMark {
+  const stats = orNothing(() => statSync(path));
+  return { path: realPathOf(path), size: stats?.size ?? -1, modified: stats?.mtimeMs ?? -1 };
+}
+
+export function markInput(path: string, folder: string): InputMark {
+  const mark = markOf(path);
+  const fingerprint = mark.size < 0 ? undefined : fingerprintOf(path, mark.size);
+  return { ...mark, listedAs: nameFrom(folder, path), fingerprint };
+}
+
+/** Whether the file that is there now can stand in for the marked one. */
+export function hasContentsOf(marked: InputMark, now: InputMark): boolean {
+  if (now.size < 0 || now.size !== marked.size) return false;
+  if (marked.fingerprint !== undefined) return now.fingerprint === marked.fingerprint;
+  return now.modified === marked.modified && identityOf(now.path, 0) === identityOf(marked.path, 0);
+}
+
+/** Whether `path`, where there is no file, is where the marked one stood. */
+export function stoodAt(marked: InputMark, path: string, folder: string): boolean {
+  return realPathOf(path) === marked.path || nameFrom(folder, path) === marked.listedAs;
+}
+
+/** Follows links as far as they still exist. */
+export function realPathOf(path: string): string {
+  if (existsSync(path)) return realpathSync.native(path);
+  const target = resolve(realTarget(path));
+  const folder = dirname(target);
+  return folder === target ? target : join(realPathOf(folder), basename(target));
+}
+
+function nameFrom(folder: string, path: string): string {
+  return relative(resolve(folder), resolve(path));
+}
+
+/** A digest of pieces spread evenly from the start to the end, which cover all of a small file. */
+function fingerprintOf(path: string, size: number): string {
+  const [hash, piece] = [createHash('sha256'), Buffer.alloc(PIECE_BYTES)];
+  const step = Math.max(0, size - PIECE_BYTES) / (PIECES - 1);
+  let descriptor: number | undefined;
+  try {
+    descriptor = openSync(path, 'r');
+    for (let number = 0; number < PIECES; number++)
+      hash.update(piece.subarray(0, readSync(descriptor, piece, { position: Math.round(number * step) })));
+    return hash.digest('hex');
+  } catch (error) {
+    throw fileError('read', path, error);
+  } finally {
+    if (descriptor !== undefined) closeSync(descriptor);
+  }
+}

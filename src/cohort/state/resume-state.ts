@@ -1,0 +1,126 @@
+import { existsSync } from 'node:fs';
+import { dirname } from 'node:path';
+import { isDeepStrictEqual } from 'node:util';
+import { realTarget, refuseProtected } from '../../base/io/paths.js';
+import { MergeBamError } from '../../base/support/errors.js';
+import { fewOf } from '../../base/support/wording.js';
+import { companionPathsOf } from '../../pipeline/write/side-files.js';
+import type { MergeReport } from '../../run/results/report.js';
+import { hasContentsOf, type InputMark, markInput, stoodAt } from './file-marks.js';
+import { readOldLog } from './old-log.js';
+import {
+  asInVersion1,
+  type Counts,
+  markBeside,
+  readState,
+  type Recipe,
+  type SavedState,
+  type Values,
+  writeState,
+} from './state-file.js';
+
+/** An output that a run is asked for. */
+export interface Wanted {
+  readonly output: string;
+  readonly inputs: readonly { readonly path: string; readonly values: object }[];
+  readonly settings: Values;
+  /** What the log of a run that makes it gives as the inputs. */
+  readonly loggedInputs: readonly string[];
+  readonly overwrite?: boolean;
+}
+
+const OVERWRITE = 'or add --overwrite if you can do without those reads';
+
+/** Knows whether an output is complete, and whether it may be replaced: its originals may have been deleted. */
+export class ResumeState {
+  readonly recipe: Recipe;
+  /** The inputs that are named, and are not there. */
+  readonly gone: readonly string[];
+
+  /** Make it before the work, so that an input that changes meanwhile is not taken for done. */
+  constructor(private readonly wanted: Wanted) {
+    const { output, settings } = wanted;
+    const inputs = wanted.inputs.map(({ path, values }) => ({ file: markInput(path, dirname(output)), values }));
+    this.recipe = JSON.parse(JSON.stringify({ inputs, settings })) as Recipe;
+    this.gone = wanted.inputs.filter((_, index) => inputs[index].file.size < 0).map(({ path }) => path);
+  }
+
+  /** The counts of an earlier run, if its work still stands, and is what this one would make. */
+  completed(): Counts | undefined {
+    const saved = readState(this.wanted.output);
+    if (!saved?.result || this.differenceFrom(saved)) return undefined;
+    return { reads: saved.result.reads, readGroups: saved.result.readGroups };
+  }
+
+  /** Throws where the output cannot be made, or could be only at the cost of reads that this run does not have. */
+  checkMayMake(): void {
+    const { output, overwrite } = this.wanted;
+    if (this.gone.length > 0) throw this.cannotMakeAgain();
+    refuseProtected(output);
+    if (overwrite || !existsSync(output)) return;
+    const states = [output, realTarget(output)].flatMap((path) => readState(path) ?? []);
+    const originals = states.flatMap(({ recipe }) => recipe.inputs.map(({ file }) => file));
+    const lacking = originals.filter((marked) => !this.recipe.inputs.some(({ file }) => hasContentsOf(marked, file)));
+    const names = states.length > 0 ? lacking.map((marked) => this.describe(marked)) : this.lackingByLog();
+    if (names.length === 0) return;
+    const cause = `it was made from ${fewOf([...new Set(names)])}, which this run does not have`;
+    const message = `${output} is kept, since it may be the only copy: ${cause}. Use another --outDir, ${OVERWRITE}.`;
+    throw new MergeBamError('WOULD_OVERWRITE', message);
+  }
+
+  /** For the moment before the commit. Wherever a crash comes after it, the output has a state that names its inputs. */
+  announce(): Promise<void> {
+    const { output } = this.wanted;
+    // Another run may have finished since this one began.
+    this.checkMayMake();
+    const replaces = { output: markBeside(output), state: readState(output) };
+    return writeState(output, { recipe: this.recipe, replaces });
+  }
+
+  save({ output: { path }, reads, readGroups }: MergeReport): Promise<void> {
+    const own = companionPathsOf(path).filter((each) => each.startsWith(path) && existsSync(each));
+    const outputs = [path, ...own].map((each) => markBeside(path, each));
+    return writeState(path, { recipe: this.recipe, result: { outputs, reads, readGroups: readGroups.length } });
+  }
+
+  /** Why the saved work is not the wanted work, as a clause. */
+  private differenceFrom({ recipe, result }: SavedState): string | undefined {
+    const { output } = this.wanted;
+    if (!result) return 'the run that made it was stopped at its very end';
+    const changed = result.outputs.find((mark) => !isDeepStrictEqual(mark, markBeside(output, mark.path)));
+    if (changed) return `${changed.path} has been changed or removed since it was made`;
+    const { inputs, settings } = recipe.isFromVersion1 ? asInVersion1(this.recipe) : this.recipe;
+    if (inputs.length !== recipe.inputs.length || !recipe.inputs.every(({ file }, at) => this.isInput(file, at)))
+      return 'it was made from other files';
+    const hasSameValues = inputs.every(({ values }, at) => isDeepStrictEqual(values, recipe.inputs[at].values));
+    return hasSameValues && isDeepStrictEqual(settings, recipe.settings) ? undefined : 'it has other settings';
+  }
+
+  private isInput(marked: InputMark, index: number): boolean {
+    const { output, inputs } = this.wanted;
+    const { file } = this.recipe.inputs[index];
+    if (file.size < 0) return stoodAt(marked, inputs[index].path, dirname(output));
+    return file.modified === marked.modified && hasContentsOf(marked, file);
+  }
+
+  private cannotMakeAgain(): MergeBamError {
+    const { output } = this.wanted;
+    const saved = readState(output);
+    const difference = saved && this.differenceFrom(saved);
+    const cause = `${output} cannot be made without ${fewOf(this.gone)}, which is gone`;
+    const remedy = 'Restore that, or take the rows of this output out of the table. Give new files another --outDir.';
+    const kept = difference && existsSync(output) ? ` The one that is there is kept, though ${difference}.` : '';
+    return new MergeBamError('FILE_NOT_FOUND', `${cause}.${kept} ${remedy}`);
+  }
+
+  private describe({ path }: InputMark): string {
+    return this.recipe.inputs.some(({ file }) => file.path === path) ? `an earlier file at ${path}` : path;
+  }
+
+  /** States are hidden files, which `mv out/*` leaves behind. */
+  private lackingByLog(): string[] {
+    const { output, loggedInputs } = this.wanted;
+    const known = new Set(loggedInputs.flatMap((name) => name.split(', ')));
+    return readOldLog(output).inputs.filter((name) => !known.has(name));
+  }
+}

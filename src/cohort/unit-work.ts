@@ -1,0 +1,41 @@
+import { type LaneNaming, libraryOf } from '../pipeline/regroup/groups-from-name.js';
+import { groupChangesOf, namingOf } from '../run/inputs/request-of-options.js';
+import type { CohortOptions, MergeOptions } from '../run/options/option-types.js';
+import { recipeOf } from '../run/options/stated-options.js';
+import type { CohortUnit } from './cohort-plan.js';
+import type { Work } from './make-output.js';
+import { markOf } from './state/file-marks.js';
+import { logOf } from './state/old-log.js';
+
+/** One unit of a cohort as a run in flowcell-lane mode. */
+export function workOfUnit({ output, rows }: Pick<CohortUnit, 'output' | 'rows'>, cohort: CohortOptions): Work {
+  const inputs = rows.map(({ path }) => path);
+  const ownFiles = { output, log: logOf(output), report: undefined };
+  const options: MergeOptions = { ...cohort, ...ownFiles, inputs, mode: 'flowcell-lane', md5: true, verify: true };
+  const namings = namingsOf(rows, cohort);
+  const sources = namings.map((naming, index) => ({ path: inputs[index], groups: { kind: 'named', naming } as const }));
+  // A row may overrule an option, so those that name groups are kept with each input, as they came out.
+  const settings = recipeOf(cohort, 'cohort', markOf, ['mode', ...Object.keys(namings[0])]);
+  return {
+    options,
+    wanted: {
+      output,
+      inputs: namings.map((values, index) => ({ path: inputs[index], values })),
+      settings,
+      loggedInputs: inputs,
+      overwrite: cohort.overwrite,
+    },
+    resumes: cohort.resume === true,
+    // The plan has given the warnings about the changes.
+    request: () => Promise.resolve({ options, sources, changes: groupChangesOf(cohort, () => undefined) }),
+  };
+}
+
+function namingsOf(rows: CohortUnit['rows'], cohort: CohortOptions): LaneNaming[] {
+  const namings = rows.map(({ sample, library = cohort.library, centre = cohort.centre }) =>
+    namingOf(sample, { ...cohort, library, centre }),
+  );
+  // One group cannot hold the unknown lanes of two libraries.
+  if (cohort.unknownLane === undefined || new Set(namings.map(libraryOf)).size === 1) return namings;
+  return namings.map((naming) => ({ ...naming, unknownLane: `${cohort.unknownLane}.${libraryOf(naming)}` }));
+}
