@@ -26,4 +26,16 @@ function buildInCopy() {
   }
 }
 
-if (!(existsSync('node_modules/assemblyscript') ? npm(['run', 'build']) : buildInCopy())) process.exitCode = 1;
+/** npm would link the global package to its own temporary clone, delete that, and report success. */
+function isDoomedGitInstall() {
+  const { npm_config_global, npm_config_location, npm_config_install_links, _PACOTE_NO_PREPARE_ } = process.env;
+  const isGlobal = npm_config_global === 'true' || npm_config_location === 'global';
+  return isGlobal && _PACOTE_NO_PREPARE_ !== undefined && npm_config_install_links !== 'true';
+}
+
+if (isDoomedGitInstall()) {
+  console.error('ERROR: To install mergeBam globally from git, run the same command with --install-links.');
+  process.exitCode = 1;
+} else if (!(existsSync('node_modules/assemblyscript') ? npm(['run', 'build']) : buildInCopy())) {
+  process.exitCode = 1;
+}

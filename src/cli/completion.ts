@@ -3,11 +3,14 @@ import { FLAGS } from './flags.js';
 
 /** The script that makes a shell ask `completionsOf`. yargs writes it for zsh where SHELL says so, or else for bash. */
 export async function completionScript(): Promise<string> {
-  const parser = yargs([]).scriptName('mergeBam').completion('--completion');
+  const parser = yargs([]).scriptName('mergeBam');
   parser.command('$0', '', {}, () => void parser.showCompletionScript());
   const script = await new Promise<string>((resolve) => void parser.parse([], {}, (_, __, text) => resolve(text)));
-  // Where we offer nothing, bash goes on to file names by itself, and zsh must be told to.
-  return `${script.trimEnd().replace("_describe 'values' reply", '$& || _files')}\n`;
+  const fitted = script
+    .replaceAll('mergeBam completion', 'mergeBam --completion')
+    // Where we offer nothing, bash goes on to file names by itself, and zsh must be told to.
+    .replace("_describe 'values' reply", '$& || _files');
+  return `${fitted.trimEnd()}\n`;
 }
 
 /** What the last of the typed words may become, one a line. Nothing where a file name or free text belongs. */
