@@ -3,12 +3,26 @@ import { gunzipSync } from 'node:zlib';
 import type { FileRange, VirtualOffset } from '../bgzf/virtual-offset.js';
 import { byteStringAt, viewOf } from '../../base/support/bytes.js';
 import { fileError, MergeBamError } from '../../base/support/errors.js';
-import { BAI_DEPTH, firstBinOfLevel, WINDOW_SHIFT } from '../bam/binning.js';
+import { BAI_DEPTH, WINDOW_SHIFT } from '../bam/binning.js';
 import { INDEX_MAGIC, summaryBin, windowsOfBin } from './index-format.js';
 
 export type ClosedRange = Required<FileRange>;
 
-interface Bin {
+/** The stretch of the file that holds a contig's records. */
+export interface Extent extends ClosedRange {
+  /** The last place in it where the index knows a record to start. */
+  readonly lastStart: VirtualOffset;
+}
+
+export interface Landmark {
+  readonly position: number;
+  readonly offset: VirtualOffset;
+}
+
+/** The records of a bin lie within the bases from `start` up to `end`, and in `ranges` of the file. */
+export interface Bin {
+  readonly start: number;
+  readonly end: number;
   /** CSI's bound: no record that overlaps the bin starts before this. */
   readonly firstOffset: VirtualOffset;
   readonly ranges: ClosedRange[];
@@ -20,7 +34,7 @@ export interface ReadCounts {
 }
 
 interface Contig {
-  readonly bins: Map<number, Bin>;
+  readonly bins: Bin[];
   readonly counts: ReadCounts | undefined;
   /** Where BAI's offsets of windows stand in the index, and how many there are. */
   readonly windowsAt: number;
@@ -32,8 +46,8 @@ const LARGEST_INDEX = 2 ** 31 - 1;
 
 /** A BAI or CSI index. A contig's entry is decoded when it is asked for. */
 export class BamIndex {
-  /** For each contig, the stretch of the file that holds its records, if it has any. */
-  readonly extents: (ClosedRange | undefined)[] = [];
+  /** For each contig that has records. */
+  readonly extents: (Extent | undefined)[] = [];
   /** The reads that have no contig. An index may leave this out. */
   readonly unplacedCount: number | undefined;
   private readonly isCsi: boolean;
@@ -87,50 +101,30 @@ export class BamIndex {
     return this.extents[reference] ? this.contig(reference).counts : { mapped: 0, unmapped: 0 };
   }
 
-  /** Ranges, in no order, that hold every record that overlaps the bases from `start` up to `end`. */
-  query(reference: number, start: number, end: number): ClosedRange[] {
-    const extent = this.extents[reference];
-    if (!extent) return [];
-    if (start <= 0 && end === Infinity) return [extent];
-    const contig = this.contig(reference);
-    const firstWindow = Math.floor(start / this.windowBases);
-    const lastWindow = Math.min(Math.floor((end - 1) / this.windowBases), 8 ** this.depth - 1);
-    const earliest = this.earliestOffset(contig, firstWindow);
-    const ranges: ClosedRange[] = [];
-    for (let level = 0; level <= this.depth; level++) {
-      const windowsInBin = 8 ** (this.depth - level);
-      const lastBin = firstBinOfLevel(level) + Math.floor(lastWindow / windowsInBin);
-      for (let bin = firstBinOfLevel(level) + Math.floor(firstWindow / windowsInBin); bin <= lastBin; bin++) {
-        for (const range of contig.bins.get(bin)?.ranges ?? []) if (range.end > earliest) ranges.push(range);
-      }
-    }
-    return ranges;
+  /** In no order. */
+  binsOf(reference: number): readonly Bin[] {
+    return this.extents[reference] ? this.contig(reference).bins : [];
+  }
+
+  /** In no order: no record that reaches a position, or starts after it, lies before its offset. */
+  windowsOf(reference: number): Landmark[] {
+    if (!this.extents[reference]) return [];
+    const { bins, windowsAt, windowCount } = this.contig(reference);
+    if (this.isCsi) return bins.map(({ start, firstOffset }) => ({ position: start, offset: firstOffset }));
+    return Array.from({ length: windowCount }, (_, window) => ({
+      position: window * this.windowBases,
+      offset: this.view.getBigUint64(windowsAt + 8 * window, true),
+    }));
   }
 
   /** A rough map of a contig's bytes, in no order: the records that start at a position lie at its offset or later. */
-  landmarks(reference: number): { position: number; offset: VirtualOffset }[] {
-    if (!this.extents[reference]) return [];
-    const contig = this.contig(reference);
-    const windows = Array.from({ length: contig.windowCount }, (_, window) => ({
-      position: window * this.windowBases,
-      offset: this.earliestOffset(contig, window),
-    }));
+  landmarks(reference: number): Landmark[] {
     // A spliced read pulls back the offsets of all windows that it spans. The smallest bins hold no such reads.
-    const bins = [...contig.bins].map(([bin, { firstOffset, ranges }]) => {
-      const { first, count } = windowsOfBin(bin, this.depth);
-      return { position: first * this.windowBases, offset: count === 1 ? (ranges.at(0)?.start ?? 0n) : firstOffset };
-    });
-    return [...windows, ...bins];
-  }
-
-  /** No record that reaches `window` or a later one starts before this. */
-  private earliestOffset({ bins, windowsAt, windowCount }: Contig, window: number): VirtualOffset {
-    if (windowCount > 0) return this.view.getBigUint64(windowsAt + 8 * Math.min(window, windowCount - 1), true);
-    for (let level = this.depth; level >= 0 && window < 8 ** this.depth; level--) {
-      const bin = bins.get(firstBinOfLevel(level) + Math.floor(window / 8 ** (this.depth - level)));
-      if (bin) return bin.firstOffset;
-    }
-    return 0n;
+    const bins = this.binsOf(reference).map(({ start, end, firstOffset, ranges }) => ({
+      position: start,
+      offset: end - start === this.windowBases ? (ranges.at(0)?.start ?? 0n) : firstOffset,
+    }));
+    return this.isCsi ? bins : [...this.windowsOf(reference), ...bins];
   }
 
   private contig(reference: number): Contig {
@@ -145,7 +139,7 @@ export class BamIndex {
     let at = start;
     const next32 = (): number => view.getUint32((at += 4) - 4, true);
     const next64 = (): bigint => view.getBigUint64((at += 8) - 8, true);
-    const bins = new Map<number, Bin>();
+    const bins: Bin[] = [];
     let counts: ReadCounts | undefined;
     for (let binsLeft = next32(); binsLeft > 0; binsLeft--) {
       const bin = next32();
@@ -153,22 +147,26 @@ export class BamIndex {
       const ranges: ClosedRange[] = [];
       for (let rangesLeft = next32(); rangesLeft > 0; rangesLeft--) ranges.push({ start: next64(), end: next64() });
       if (bin > summaryBin(this.depth)) throw new RangeError('impossible bin');
-      if (bin !== summaryBin(this.depth)) bins.set(bin, { firstOffset, ranges });
-      else if (ranges.length === 2) counts = { mapped: Number(ranges[1].start), unmapped: Number(ranges[1].end) };
+      if (bin !== summaryBin(this.depth)) {
+        const { first, count } = windowsOfBin(bin, this.depth);
+        bins.push({ start: first * this.windowBases, end: (first + count) * this.windowBases, firstOffset, ranges });
+      } else if (ranges.length === 2) counts = { mapped: Number(ranges[1].start), unmapped: Number(ranges[1].end) };
     }
     const windowCount = this.isCsi ? 0 : next32();
     return { bins, counts, windowsAt: at, windowCount };
   }
 }
 
-function extentOf({ bins }: Contig): ClosedRange | undefined {
+function extentOf({ bins }: Contig): Extent | undefined {
   let start: VirtualOffset | undefined;
+  let lastStart = 0n;
   let end = 0n;
-  for (const { ranges } of bins.values()) {
+  for (const { ranges } of bins) {
     for (const range of ranges) {
       if (start === undefined || range.start < start) start = range.start;
+      if (range.start > lastStart) lastStart = range.start;
       if (range.end > end) end = range.end;
     }
   }
-  return start === undefined ? undefined : { start, end };
+  return start === undefined ? undefined : { start, lastStart, end };
 }

@@ -1,39 +1,127 @@
+/*
+ * An index is only a hint. In a sorted file, a range that starts at a record before a region and stops at one after it
+ * holds every record that starts in the region, so both ends of each range are looked at before it is read.
+ */
 import { blockOf, type FileRange, type VirtualOffset } from '../bgzf/virtual-offset.js';
-import type { BamIndex, ClosedRange } from './bam-index.js';
+import type { IndexHints } from './index-hints.js';
+import type { RecordProbe } from './record-probe.js';
 import type { Region } from './regions.js';
+import { isBefore, type Locus, type Stretch } from './selection.js';
 
-/** Reading through a gap of this size costs less than a seek and a short chunk. */
+/** Reading through a gap of this size costs less than two probes, a seek and a short chunk. */
 const SMALL_GAP = 65536;
 
-/** Where the records with no reference start: after the last contig's, or at the `firstRecord`. */
-export function unplacedStart(index: BamIndex, firstRecord: VirtualOffset): VirtualOffset {
-  return index.extents.reduce((last, extent) => (extent && extent.end > last ? extent.end : last), firstRecord);
-}
+/** Plans one reading of a BAM file. */
+export class ReadPlanner {
+  /** Some hint has proved wrong, and a safer one has taken its place. */
+  wasMisled = false;
 
-/**
- * The ranges of a file that hold the records of `regions`, contig by contig in the order given.
- * They never overlap, so no record is read twice.
- */
-export function planReading(index: BamIndex, regions: readonly Region[], firstRecord: VirtualOffset): FileRange[] {
-  const byContig = new Map<number, ClosedRange[][]>();
-  for (const { reference, start, end } of regions) {
-    if (reference < 0) continue;
-    const found = byContig.get(reference) ?? [];
-    found.push(index.query(reference, start, end));
-    byContig.set(reference, found);
+  constructor(
+    private readonly hints: IndexHints,
+    private readonly probe: RecordProbe,
+    private readonly firstRecord: VirtualOffset,
+  ) {}
+
+  /** Ranges that hold the records of `regions`, and others too. Both are in the file's order, and never overlap. */
+  async rangesFor(regions: readonly Region[]): Promise<FileRange[]> {
+    const ranges: FileRange[] = [];
+    for (const { from, to } of this.joinNeighbours(regions)) {
+      let start = await this.startBefore(from);
+      let end = to && (await this.endAfter(to));
+      // Only a file that is not sorted has the later record first. Reading all of it shows where.
+      if (end !== undefined && end < start) [start, end] = [this.firstRecord, undefined];
+      for (let last; (last = ranges.at(-1)) && (last.end === undefined || last.end >= start); ranges.pop()) {
+        if (last.start < start) start = last.start;
+        if (last.end === undefined || (end !== undefined && last.end > end)) end = last.end;
+      }
+      ranges.push({ start, end });
+    }
+    return ranges;
   }
-  const plan: ClosedRange[] = [];
-  for (const found of byContig.values()) {
-    const ranges = found.flat().sort((a, b) => Number(a.start - b.start));
-    ranges.forEach((range, count) => {
-      const last = plan.at(-1);
-      // Between contigs a gap holds other contigs, which the plan may want at another time.
-      const joins =
-        last && (count > 0 ? blockOf(range.start) - blockOf(last.end) < SMALL_GAP : range.start === last.end);
-      if (!joins) plan.push(range);
-      else if (range.end > last.end) plan[plan.length - 1] = { start: last.start, end: range.end };
-    });
+
+  /**
+   * The same with the contigs in the order of `regions`, which is not the file's. No range holds a record of another
+   * contig. Undefined where the file is damaged or not sorted.
+   */
+  async rangesByContig(regions: readonly Region[]): Promise<FileRange[] | undefined> {
+    const extents = await this.findContigs();
+    if (!extents) return undefined;
+    const byContig = new Map<number, Region[]>();
+    for (const region of regions.filter(({ reference }) => extents.has(reference))) {
+      if (byContig.get(region.reference)?.push(region) === undefined) byContig.set(region.reference, [region]);
+    }
+    const ranges: FileRange[] = [];
+    for (const [reference, own] of byContig) {
+      const extent = extents.get(reference) as FileRange;
+      const isWhole = own[0].start === 0 && own[0].end === Infinity;
+      for (const range of isWhole ? [extent] : await this.rangesFor(own)) {
+        const start = range.start > extent.start ? range.start : extent.start;
+        const end = extent.end === undefined || (range.end ?? extent.end) < extent.end ? range.end : extent.end;
+        if (end !== undefined && end <= start) continue;
+        const joined = ranges.at(-1)?.end === start ? ranges.pop() : undefined;
+        ranges.push({ start: joined?.start ?? start, end });
+      }
+    }
+    return ranges;
   }
-  const wantsUnplaced = regions.some(({ reference }) => reference < 0);
-  return wantsUnplaced ? [...plan, { start: unplacedStart(index, firstRecord) }] : plan;
+
+  private joinNeighbours(regions: readonly Region[]): Stretch[] {
+    const stretches: Stretch[] = [];
+    for (const { reference, start, end } of regions) {
+      const from = { reference, position: start };
+      const bound = end === Infinity ? { reference: reference + 1, position: 0 } : { reference, position: end };
+      const lastEnd = stretches.at(-1)?.to;
+      const joined = lastEnd && this.gapBetween(lastEnd, from) < SMALL_GAP ? stretches.pop() : undefined;
+      stretches.push({ from: joined?.from ?? from, to: reference < 0 ? undefined : bound });
+    }
+    return stretches;
+  }
+
+  private gapBetween(end: Locus, start: Locus): number {
+    const [last, next] = [this.hints.after(end).at(0), this.hints.before(start).at(0)];
+    return last === undefined || next === undefined ? 0 : blockOf(next) - blockOf(last);
+  }
+
+  /** A record that ends before `locus`, or else the first. */
+  private async startBefore(locus: Locus): Promise<VirtualOffset> {
+    for (const hint of this.hints.before(locus)) {
+      const seen = hint < this.firstRecord ? undefined : await this.probe.look(hint);
+      if (seen && seen !== 'end' && isBefore(seen.reference, seen.end - 1, locus)) return hint;
+      this.wasMisled = true;
+    }
+    return this.firstRecord;
+  }
+
+  /** A record that starts at `locus` or later. Undefined for the end of the file. */
+  private async endAfter(locus: Locus): Promise<VirtualOffset | undefined> {
+    for (const hint of this.hints.after(locus)) {
+      const seen = hint < this.firstRecord ? undefined : await this.probe.look(hint);
+      if (seen === 'end') break;
+      if (seen && !isBefore(seen.reference, seen.position, locus)) return hint;
+      this.wasMisled = true;
+    }
+    return undefined;
+  }
+
+  /** Cuts the whole file into its contigs, by walking from a record near the end of each to the first of the next. */
+  private async findContigs(): Promise<Map<number, FileRange> | undefined> {
+    const extents = new Map<number, FileRange>();
+    let start = this.firstRecord;
+    let seen = await this.probe.look(start);
+    while (seen && seen !== 'end') {
+      const { reference } = seen;
+      if (reference < 0) return extents.set(reference, { start });
+      const near = await this.startBefore({ reference: reference + 1, position: 0 });
+      let end: VirtualOffset | undefined = near > start ? near : start;
+      for (seen = await this.probe.look(end); seen && seen !== 'end' && seen.reference === reference;) {
+        end = await this.probe.skip(end, seen.size);
+        if (end === undefined) return undefined;
+        seen = await this.probe.look(end);
+      }
+      if (seen !== 'end' && seen && seen.reference >>> 0 < reference) return undefined;
+      extents.set(reference, { start, end });
+      start = end;
+    }
+    return seen && extents;
+  }
 }

@@ -20,6 +20,9 @@ export interface Selection {
   readonly stretch?: Stretch;
 }
 
+export const FIRST_LOCUS: Locus = { reference: 0, position: 0 };
+export const UNPLACED: Locus = { reference: -1, position: 0 };
+
 const OPEN_END = 2 ** 31 - 1;
 
 /** Sorted, with those that touch or overlap joined. */
@@ -65,7 +68,7 @@ export function selects({ regions, stretch }: Selection, reference: number, posi
   return 3 * low < regions.length && regions[3 * low] === reference && regions[3 * low + 1] < start + span;
 }
 
-function isBefore(reference: number, position: number, locus: Locus): boolean {
+export function isBefore(reference: number, position: number, locus: Locus): boolean {
   return reference === locus.reference ? position < locus.position : reference >>> 0 < locus.reference >>> 0;
 }
 
@@ -79,4 +82,16 @@ export function regionsOfStretch({ from, to }: Stretch, referenceCount: number):
     if (end > start) regions.push({ reference, start, end });
   }
   return to ? regions : [...regions, { reference: -1, start: 0, end: Infinity }];
+}
+
+/** Regions that every record overlaps that overlaps one of `regions` and starts in `stretch`. Both are united. */
+export function regionsWithin(regions: readonly Region[], stretch: Stretch, referenceCount: number): Region[] {
+  const covered = new Map(regionsOfStretch(stretch, referenceCount).map((piece) => [piece.reference, piece]));
+  const clipped = regions.flatMap(({ reference, start, end }) => {
+    const piece = covered.get(reference);
+    if (!piece) return [];
+    // A record that reaches a region behind the stretch passes the stretch's last base.
+    return { reference, start: Math.min(Math.max(start, piece.start), piece.end - 1), end: Math.min(end, piece.end) };
+  });
+  return uniteRegions(clipped);
 }

@@ -1,15 +1,13 @@
 import { blockOf, type VirtualOffset } from '../bgzf/virtual-offset.js';
 import { WINDOW_SHIFT } from '../bam/binning.js';
 import type { BamIndex } from './bam-index.js';
-import type { Locus, Stretch } from './selection.js';
+import { FIRST_LOCUS, type Locus, UNPLACED } from './selection.js';
 
 /** The `index`-th of `count` parts, from 1. */
 export interface Shard {
   readonly index: number;
   readonly count: number;
 }
-
-const UNPLACED: Locus = { reference: -1, position: 0 };
 
 /** Divides coordinates into shards of equal compressed size. It reads only indexes, so every job agrees. */
 export class ShardPlanner {
@@ -37,25 +35,24 @@ export class ShardPlanner {
     });
   }
 
-  stretchOf({ index, count }: Shard): Stretch {
-    const from = index === 1 ? { reference: 0, position: 0 } : this.locusAt((index - 1) / count);
-    return index === count ? { from } : { from, to: this.locusAt(index / count) };
-  }
-
-  /** The place that has this fraction of all bytes before it, taking bytes as even between landmarks. */
-  private locusAt(fraction: number): Locus {
-    let left = this.totalBytes * fraction;
+  /** Where each of `count` shards starts, taking bytes as even between landmarks. */
+  cuts(count: number): Locus[] {
+    const cuts = [FIRST_LOCUS];
+    let passed = 0;
     for (const [reference, contig] of sortedByKey(this.bytesAt)) {
       const pieces = sortedByKey(contig);
-      for (const [count, [position, bytes]] of pieces.entries()) {
-        if (left < bytes) {
-          const width = (pieces[count + 1]?.[0] ?? position + 2 ** WINDOW_SHIFT) - position;
-          return { reference, position: position + Math.floor((width * left) / bytes) };
+      for (const [at, [position, bytes]] of pieces.entries()) {
+        const width = (pieces[at + 1]?.[0] ?? position + 2 ** WINDOW_SHIFT) - position;
+        while (cuts.length < count) {
+          const left = this.totalBytes * (cuts.length / count) - passed;
+          if (left >= bytes) break;
+          cuts.push({ reference, position: position + Math.floor((width * left) / bytes) });
         }
-        left -= bytes;
+        passed += bytes;
       }
     }
-    return UNPLACED;
+    while (cuts.length < count) cuts.push(UNPLACED);
+    return cuts;
   }
 }
 

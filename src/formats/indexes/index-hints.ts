@@ -1,0 +1,88 @@
+import type { VirtualOffset } from '../bgzf/virtual-offset.js';
+import type { BamIndex, Extent, Landmark } from './bam-index.js';
+import type { Locus } from './selection.js';
+
+/** Landmarks by position, held compactly. */
+interface Trail {
+  readonly positions: Float64Array;
+  readonly offsets: BigUint64Array;
+}
+
+/** After so many contigs whose hints are wrong, the file's own start or end serves. */
+const NEIGHBOURS = 2;
+
+/** Where an index suggests that reading should start and stop. The nearest hint comes first, and none is checked. */
+export class IndexHints {
+  /** The contigs that have records, in order. */
+  readonly contigs: readonly (Extent & { readonly reference: number })[];
+  private readonly trails = new Map<number, { windows: Trail; laterBins: Trail }>();
+
+  constructor(private readonly index: BamIndex) {
+    this.contigs = index.extents.flatMap((extent, reference) => (extent ? { ...extent, reference } : []));
+  }
+
+  /** Records that should end before `locus`, as all before them do. */
+  before({ reference, position }: Locus): VirtualOffset[] {
+    const own = this.rankOf(reference);
+    const earlier = this.contigs.slice(Math.max(own - NEIGHBOURS, 0), own).map(({ lastStart }) => lastStart);
+    if (position > 0 && this.index.extents[reference]) {
+      const { positions, offsets } = this.trailsOf(reference).windows;
+      const window = countWhile(positions.length, (at) => positions[at] <= position) - 1;
+      // It takes two windows to agree, so that one wrong offset cannot hide a read that reaches in from the left.
+      let previous = window - 1;
+      while (previous >= 0 && offsets[previous] >= offsets[window]) previous--;
+      if (previous >= 0) earlier.push(offsets[previous]);
+    }
+    return earlier.reverse();
+  }
+
+  /** Records that should start at `locus` or later, or the end of the records. */
+  after({ reference, position }: Locus): VirtualOffset[] {
+    const own = this.rankOf(reference);
+    const later = this.contigs.slice(own, own + NEIGHBOURS).map(({ end }) => end);
+    if (position === 0 || !this.index.extents[reference]) {
+      const start = own > 0 ? this.contigs[own - 1].end : this.contigs.at(0)?.start;
+      return start === undefined ? later : [start, ...later];
+    }
+    const { positions, offsets } = this.trailsOf(reference).laterBins;
+    const bin = countWhile(positions.length, (at) => positions[at] < position);
+    return bin < offsets.length ? [offsets[bin], ...later] : later;
+  }
+
+  /** How many contigs with records come before this one. */
+  private rankOf(reference: number): number {
+    return countWhile(this.contigs.length, (at) => this.contigs[at].reference < reference >>> 0);
+  }
+
+  private trailsOf(reference: number): { windows: Trail; laterBins: Trail } {
+    let trails = this.trails.get(reference);
+    if (trails) return trails;
+    // Some programs leave 0 for a window without reads.
+    const windows = trailOf(this.index.windowsOf(reference).filter(({ offset }) => offset > 0n));
+    const bins = this.index.binsOf(reference).filter(({ ranges }) => ranges.length > 0);
+    const laterBins = trailOf(bins.map(({ start, ranges }) => ({ position: start, offset: ranges[0].start })));
+    const { offsets } = laterBins;
+    for (let at = offsets.length - 2; at >= 0; at--) if (offsets[at + 1] < offsets[at]) offsets[at] = offsets[at + 1];
+    this.trails.set(reference, (trails = { windows, laterBins }));
+    return trails;
+  }
+}
+
+function trailOf(landmarks: Landmark[]): Trail {
+  landmarks.sort((a, b) => a.position - b.position);
+  return {
+    positions: new Float64Array(landmarks.map(({ position }) => position)),
+    offsets: new BigUint64Array(landmarks.map(({ offset }) => offset)),
+  };
+}
+
+/** How many of `count` items pass a test that only the first ones pass. */
+function countWhile(count: number, passes: (at: number) => boolean): number {
+  let [low, high] = [0, count];
+  while (low < high) {
+    const middle = (low + high) >> 1;
+    if (passes(middle)) low = middle + 1;
+    else high = middle;
+  }
+  return low;
+}
