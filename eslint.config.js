@@ -9,7 +9,19 @@ const ORDERS = {
   'src/base': ['support', 'io'],
   'src/formats': ['deflate', 'bgzf', 'header', 'bam', 'sam', 'tables', 'indexes', 'cram'],
   'src/pipeline': ['batch', 'threads', 'regroup', 'read', 'merge', 'write', 'cram'],
-  'src/run': ['options', 'headers', 'read-groups', 'results', 'qc', 'steps', 'inputs', 'verify', 'records', 'cram'],
+  'src/run': [
+    'options',
+    'headers',
+    'read-groups',
+    'results',
+    'qc',
+    'steps',
+    'shards',
+    'inputs',
+    'verify',
+    'records',
+    'cram',
+  ],
 };
 
 /** Folders in one array have the same rank, and do not know each other. A file beside the folders ranks last. */

@@ -19,8 +19,8 @@ test.for(['bai', 'csi'])('a %s index holds offsets past 2^32 and 2^37', async (f
   builder.add(1, 400_000, 50, 0, 2 ** 40 + 1, 9);
   const index = await BamIndex.read(at.write('index', builder.finish(2 ** 40 + 999)));
   const [first, second, end] = [0x1_0000_0005_0007n, 0x100_0000_0001_0009n, 0x100_0000_03e7_0000n];
-  expect(index.query(0, 0, 1000)).toEqual([{ start: first, end: second }]);
-  expect(index.query(1, 400_010, 400_011)).toEqual([{ start: second, end }]);
+  expect(index.binsOf(0)[0].ranges).toEqual([{ start: first, end: second }]);
+  expect(index.binsOf(1)[0].ranges).toEqual([{ start: second, end }]);
 });
 
 test('counts pass 2^31 and 2^32', () => {

@@ -8,7 +8,7 @@ interface Trail {
   readonly offsets: BigUint64Array;
 }
 
-/** After so many contigs whose hints are wrong, the file's own start or end serves. */
+/** How many windows, and how many contigs, give hints. */
 const NEIGHBOURS = 2;
 
 /** Where an index suggests that reading should start and stop. The nearest hint comes first, and none is checked. */
@@ -17,7 +17,10 @@ export class IndexHints {
   readonly contigs: readonly (Extent & { readonly reference: number })[];
   private readonly trails = new Map<number, { windows: Trail; laterBins: Trail }>();
 
-  constructor(private readonly index: BamIndex) {
+  constructor(
+    private readonly index: BamIndex,
+    readonly firstRecord: VirtualOffset,
+  ) {
     this.contigs = index.extents.flatMap((extent, reference) => (extent ? { ...extent, reference } : []));
   }
 
@@ -25,15 +28,16 @@ export class IndexHints {
   before({ reference, position }: Locus): VirtualOffset[] {
     const own = this.rankOf(reference);
     const earlier = this.contigs.slice(Math.max(own - NEIGHBOURS, 0), own).map(({ lastStart }) => lastStart);
+    const near: VirtualOffset[] = [];
     if (position > 0 && this.index.extents[reference]) {
       const { positions, offsets } = this.trailsOf(reference).windows;
       const window = countWhile(positions.length, (at) => positions[at] <= position) - 1;
-      // It takes two windows to agree, so that one wrong offset cannot hide a read that reaches in from the left.
-      let previous = window - 1;
-      while (previous >= 0 && offsets[previous] >= offsets[window]) previous--;
-      if (previous >= 0) earlier.push(offsets[previous]);
+      // The window's own offset is passed over. If it were wrong, it could hide a read that reaches in from the left.
+      for (let at = window - 1; at >= 0 && near.length < NEIGHBOURS; at--) {
+        if (offsets[at] < (near.at(-1) ?? offsets[window])) near.push(offsets[at]);
+      }
     }
-    return earlier.reverse();
+    return [...near, ...earlier.reverse()];
   }
 
   /** Records that should start at `locus` or later, or the end of the records. */
@@ -41,8 +45,7 @@ export class IndexHints {
     const own = this.rankOf(reference);
     const later = this.contigs.slice(own, own + NEIGHBOURS).map(({ end }) => end);
     if (position === 0 || !this.index.extents[reference]) {
-      const start = own > 0 ? this.contigs[own - 1].end : this.contigs.at(0)?.start;
-      return start === undefined ? later : [start, ...later];
+      return [own > 0 ? this.contigs[own - 1].end : this.firstRecord, ...later];
     }
     const { positions, offsets } = this.trailsOf(reference).laterBins;
     const bin = countWhile(positions.length, (at) => positions[at] < position);

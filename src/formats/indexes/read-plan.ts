@@ -19,7 +19,6 @@ export class ReadPlanner {
   constructor(
     private readonly hints: IndexHints,
     private readonly probe: RecordProbe,
-    private readonly firstRecord: VirtualOffset,
   ) {}
 
   /** Ranges that hold the records of `regions`, and others too. Both are in the file's order, and never overlap. */
@@ -29,7 +28,7 @@ export class ReadPlanner {
       let start = await this.startBefore(from);
       let end = to && (await this.endAfter(to));
       // Only a file that is not sorted has the later record first. Reading all of it shows where.
-      if (end !== undefined && end < start) [start, end] = [this.firstRecord, undefined];
+      if (end !== undefined && end < start) [start, end] = [this.hints.firstRecord, undefined];
       for (let last; (last = ranges.at(-1)) && (last.end === undefined || last.end >= start); ranges.pop()) {
         if (last.start < start) start = last.start;
         if (last.end === undefined || (end !== undefined && last.end > end)) end = last.end;
@@ -78,24 +77,24 @@ export class ReadPlanner {
   }
 
   private gapBetween(end: Locus, start: Locus): number {
-    const [last, next] = [this.hints.after(end).at(0), this.hints.before(start).at(0)];
-    return last === undefined || next === undefined ? 0 : blockOf(next) - blockOf(last);
+    return blockOf(this.hints.before(start).at(0) ?? this.hints.firstRecord) - blockOf(this.hints.after(end)[0]);
   }
 
   /** A record that ends before `locus`, or else the first. */
   private async startBefore(locus: Locus): Promise<VirtualOffset> {
-    for (const hint of this.hints.before(locus)) {
-      const seen = hint < this.firstRecord ? undefined : await this.probe.look(hint);
+    for (const [rank, hint] of this.hints.before(locus).entries()) {
+      const seen = hint < this.hints.firstRecord ? undefined : await this.probe.look(hint);
       if (seen && seen !== 'end' && isBefore(seen.reference, seen.end - 1, locus)) return hint;
-      this.wasMisled = true;
+      // Programs disagree on the window of a placed read that is unmapped, so the first hint may be a little late.
+      this.wasMisled ||= !seen || rank > 0;
     }
-    return this.firstRecord;
+    return this.hints.firstRecord;
   }
 
   /** A record that starts at `locus` or later. Undefined for the end of the file. */
   private async endAfter(locus: Locus): Promise<VirtualOffset | undefined> {
     for (const hint of this.hints.after(locus)) {
-      const seen = hint < this.firstRecord ? undefined : await this.probe.look(hint);
+      const seen = hint < this.hints.firstRecord ? undefined : await this.probe.look(hint);
       if (seen === 'end') break;
       if (seen && !isBefore(seen.reference, seen.position, locus)) return hint;
       this.wasMisled = true;
@@ -106,7 +105,7 @@ export class ReadPlanner {
   /** Cuts the whole file into its contigs, by walking from a record near the end of each to the first of the next. */
   private async findContigs(): Promise<Map<number, FileRange> | undefined> {
     const extents = new Map<number, FileRange>();
-    let start = this.firstRecord;
+    let start = this.hints.firstRecord;
     let seen = await this.probe.look(start);
     while (seen && seen !== 'end') {
       const { reference } = seen;

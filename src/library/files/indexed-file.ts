@@ -48,11 +48,13 @@ export class IndexedFile {
   }
 
   async counts(): Promise<IndexCounts> {
-    const { index } = await this.requireIndex();
+    const { index, hasFailed } = await this.requireIndex();
     const { references } = this.main;
     const refuse = (): never => {
-      throw new MergeBamError('INVALID_INDEX', `${index.path} holds no counts. Make it again with samtools index.`);
+      const cause = hasFailed ? `does not match ${this.main.name}` : 'holds no counts';
+      throw new MergeBamError('INVALID_INDEX', `${index.path} ${cause}. Make it again with samtools index.`);
     };
+    if (hasFailed) refuse();
     const contigs = Array.from(references.lengths, (length, id) => ({
       name: references.label(id),
       length,
@@ -65,7 +67,7 @@ export class IndexedFile {
   async borrow(regions: readonly Region[]): Promise<Input> {
     const index = await this.requireIndex();
     const input = await this.takeInput();
-    index.restrict(input, regions);
+    await index.restrict(input, regions);
     return input;
   }
 

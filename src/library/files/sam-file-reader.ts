@@ -131,7 +131,7 @@ export class SamFileReader implements AsyncIterable<SamRecord> {
     try {
       const index = await this.#heeded(this.#indexed.requireIndex());
       await this.#cursor.stop();
-      index.restrict(this.#input, uniteRegions([section]));
+      await index.restrict(this.#input, uniteRegions([section]));
     } finally {
       this.#isMoving = false;
     }

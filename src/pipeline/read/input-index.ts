@@ -31,7 +31,7 @@ export class InputIndex {
     private readonly firstRecord: VirtualOffset,
     file: FileSource,
   ) {
-    this.hints = new IndexHints(index);
+    this.hints = new IndexHints(index, firstRecord);
     this.fileSize = file.size;
     const [fileTime, indexTime] = [file.path, index.path].map((path) => orNothing(() => statSync(path).mtimeMs) ?? NaN);
     this.isOlder = fileTime - indexTime > Math.min(CLOSING_MS.most, file.size * CLOSING_MS.forEachByte);
@@ -80,7 +80,7 @@ export class InputIndex {
   async restrict(input: Input, regions: readonly Region[], reorders = false): Promise<void> {
     const { file, references } = input;
     if (!file) throw new MergeBamError('INTERNAL', `${input.name} cannot seek.`);
-    const planner = new ReadPlanner(this.hints, new RecordProbe(file, references.count), this.firstRecord);
+    const planner = new ReadPlanner(this.hints, new RecordProbe(file, references.count));
     const plan = async (wanted: readonly Region[]): Promise<FileRange[]> =>
       (await (reorders ? planner.rangesByContig(wanted) : planner.rangesFor(wanted))) ?? refuseUnsorted(input);
     const ranges = this.hasFailed ? undefined : await plan(regions);

@@ -1,24 +1,27 @@
-import { InputIndex } from '../../pipeline/read/input-index.js';
-import type { Input } from '../../pipeline/read/input.js';
+import { throwIfAborted } from '../../base/support/abort.js';
+import type { Order } from '../../formats/bam/record-order.js';
+import type { References } from '../../formats/header/references.js';
 import { parseRegions, type Region, UNPLACED_READS } from '../../formats/indexes/regions.js';
 import {
+  FIRST_LOCUS,
   regionsOfStretch,
+  regionsWithin,
   type Selection,
   selectionOf,
   type Stretch,
   uniteRegions,
 } from '../../formats/indexes/selection.js';
-import { type Shard, ShardPlanner } from '../../formats/indexes/shards.js';
-import { throwIfAborted } from '../../base/support/abort.js';
-import { MergeBamError } from '../../base/support/errors.js';
-import type { References } from '../../formats/header/references.js';
+import { InputIndex } from '../../pipeline/read/input-index.js';
+import type { Input } from '../../pipeline/read/input.js';
 import type { UnitedContigs } from '../headers/header-merger.js';
-import type { Order } from '../../formats/bam/record-order.js';
 import type { CommonOptions } from '../options/option-types.js';
+import type { RunContext } from '../steps/run-context.js';
+import { conflictingOrder } from './contig-order.js';
 
 export interface Wanted {
   readonly regions: readonly Region[] | undefined;
-  readonly shard: Shard | undefined;
+  /** A shard's. */
+  readonly stretch: Stretch | undefined;
   readonly order: Order;
 }
 
@@ -40,58 +43,35 @@ export async function regionsOf(
 export async function selectRecords(
   inputs: readonly Input[],
   contigs: UnitedContigs,
-  { regions, shard, order }: Wanted,
-  signal?: AbortSignal,
+  { regions, stretch, order }: Wanted,
+  { log, signal }: Pick<RunContext, 'log' | 'signal'>,
 ): Promise<Selection | undefined> {
-  const stretch = shard && (await planShard(shard, inputs, contigs, signal));
   const selection = selectionOf(regions, stretch);
   if (order !== 'coordinate') return selection;
 
-  const wanted = regionsToRead(regions, stretch, contigs.references.count);
+  const { count } = contigs.references;
+  // Worked out when first needed: most runs read whole files, and a header can list millions of contigs.
+  let everything: readonly Region[] | undefined;
+  const narrowed = regions && stretch ? regionsWithin(regions, stretch, count) : regions;
   for (const input of inputs) {
     throwIfAborted(signal);
     const map = contigs.maps.get(input.references);
-    const swapped = map?.findIndex((id, own) => own > 0 && id < map[own - 1]) ?? -1;
-    if (!selection && swapped < 0) continue;
-    const index = await InputIndex.find(input);
-    if (index) index.restrict(input, inOwnIds(wanted(), input.references.count, map));
-    else if (swapped >= 0) throw conflictingOrder(input, swapped);
+    const reorders = map?.some((id, own) => own > 0 && id < map[own - 1]) ?? false;
+    if (!selection && !reorders) continue;
+    const found = await InputIndex.find(input);
+    if (!found && reorders) throw conflictingOrder(input, inputs, contigs);
+    if (!found) continue;
+    if (regions && found.isOlder && !found.hasFailed) {
+      const remedy = 'To read only the regions, make the index again, or touch it if it was only copied';
+      log.info(`${found.index.path} is older than ${input.name}, so the file is scanned. ${remedy}`);
+    }
+    // A shard's reads start in its stretch, which the file proves. Reads that reach into a region rest on the index.
+    const wanted =
+      (found.isOlder || found.hasFailed ? undefined : narrowed) ??
+      (everything ??= regionsOfStretch(stretch ?? { from: FIRST_LOCUS }, count));
+    await found.restrict(input, inOwnIds(wanted, input.references.count, map), reorders);
   }
   return selection;
-}
-
-async function planShard(
-  shard: Shard,
-  inputs: readonly Input[],
-  { maps }: UnitedContigs,
-  signal?: AbortSignal,
-): Promise<Stretch> {
-  const planner = new ShardPlanner();
-  for (const input of inputs) {
-    throwIfAborted(signal);
-    const found = await InputIndex.find(input);
-    if (!found) {
-      const message = `--shard needs indexed BAM files, and ${input.name} has no usable index. Run samtools index on it.`;
-      throw new MergeBamError('INDEX_REQUIRED', message);
-    }
-    planner.add(found.index, found.unplacedBytes, maps.get(input.references));
-  }
-  return planner.stretchOf(shard);
-}
-
-/** Worked out when first needed: most runs read whole files, and a header can list millions of contigs. */
-function regionsToRead(
-  regions: readonly Region[] | undefined,
-  stretch: Stretch | undefined,
-  count: number,
-): () => readonly Region[] {
-  let wanted: readonly Region[] | undefined;
-  const workOut = (): readonly Region[] => {
-    const covered = regionsOfStretch(stretch ?? { from: { reference: 0, position: 0 } }, count);
-    const contigs = new Set(covered.map(({ reference }) => reference));
-    return regions?.filter(({ reference }) => contigs.has(reference)) ?? covered;
-  };
-  return () => (wanted ??= workOut());
 }
 
 function inOwnIds(regions: readonly Region[], count: number, map: Int32Array | undefined): Region[] {
@@ -101,10 +81,4 @@ function inOwnIds(regions: readonly Region[], count: number, map: Int32Array | u
     const reference = ownIds ? ownIds.get(region.reference) : region.reference;
     return reference === undefined || reference >= count ? [] : { ...region, reference };
   });
-}
-
-function conflictingOrder({ name, references }: Input, later: number): MergeBamError {
-  const cause = `${name} has contig ${references.label(later - 1)} before ${references.label(later)}`;
-  const remedy = 'Give it as a BAM file with an index (samtools index), and it is read in the order of the output.';
-  return new MergeBamError('INDEX_REQUIRED', `${cause}, and the other inputs have them the other way round. ${remedy}`);
 }

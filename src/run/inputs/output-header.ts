@@ -4,6 +4,7 @@ import { LIMITS } from '../../base/support/limits.js';
 import { packageVersion } from '../../base/support/package-files.js';
 import type { Order } from '../../formats/bam/record-order.js';
 import { fieldOf, type Header, lineType } from '../../formats/header/header-lines.js';
+import type { Region } from '../../formats/indexes/regions.js';
 import { linesAddedBy, ownLineUnder, replacesGroups } from '../../pipeline/regroup/group-rule.js';
 import { PACBIO } from '../../pipeline/regroup/read-names.js';
 import type { Stamp } from '../../pipeline/regroup/stamp.js';
@@ -16,6 +17,9 @@ import { eachOf } from '../options/value-types.js';
 import { arrangeLaneLines } from '../read-groups/lane-lines.js';
 import { RuleMaker } from '../read-groups/rule-maker.js';
 import type { PlannedInput } from '../results/outcome.js';
+import { runNameOf } from '../shards/run-identity.js';
+import { lineOfMark, type ShardMark } from '../shards/shard-mark.js';
+import { ShardSet } from '../shards/shard-set.js';
 import type { Request } from '../steps/plan.js';
 import type { RunContext } from '../steps/run-context.js';
 
@@ -40,6 +44,9 @@ export class OutputHeader {
   readonly stamps: Stamp[] = [];
   private readonly merger: HeaderMerger;
   private readonly rules: RuleMaker;
+  private readonly shards = new ShardSet();
+  /** The shards that the output is made of, unless they are all. */
+  private marks: readonly ShardMark[] = [];
   /** The header may be made several times, and each remark is made once. */
   private readonly said = new Set<string>();
 
@@ -57,7 +64,9 @@ export class OutputHeader {
     const source = this.request.sources[this.inputs.length];
     const oldLines = header.lines.filter((line) => lineType(line) === 'RG');
     const groups = this.rules.ruleFor(source, oldLines);
-    const lines = header.lines.flatMap((line) => (lineType(line) === 'RG' ? (ownLineUnder(groups, line) ?? []) : line));
+    const lines = this.shards
+      .take(header.lines, name)
+      .flatMap((line) => (lineType(line) === 'RG' ? (ownLineUnder(groups, line) ?? []) : line));
     const programs = this.merger.addInput({ ...header, lines }, name);
     this.inputs.push({ path: source.path, groups, oldLines });
     const notesOldGroups = replacesGroups(groups) && oldLines.length > 1;
@@ -67,7 +76,19 @@ export class OutputHeader {
   /** Call this once, after the last input. */
   uniteContigs(): UnitedContigs {
     this.rules.finish(this.log.warn);
+    this.marks = this.shards.gather(this.request.options, this.log);
     return this.merger.uniteContigs();
+  }
+
+  /** For an output that takes only a part of the reads: those of a shard, of some regions, or both. */
+  async markPart(shard: ShardMark | undefined, regions: readonly Region[] | undefined): Promise<void> {
+    if (shard && shard.count > 1) {
+      this.marks = [{ ...shard, run: await runNameOf(shard.run, regions, this.settings()) }];
+    } else if (regions && this.marks.length > 0) {
+      // What is left of these shards no longer fits the others, unless they lose the same reads.
+      const run = await runNameOf(this.marks[0].run, regions);
+      this.marks = this.marks.map((mark) => ({ ...mark, run }));
+    }
   }
 
   /** What the records are checked and merged by. Undefined where one input's order stays, whatever it is. */
@@ -96,10 +117,9 @@ export class OutputHeader {
       this.dependsOnReads ? REMEDIES.found : REMEDIES.listed,
     );
     for (const line of groups) this.sayOnce('info', `Adding a header line - ${fromByteString(line)}`);
-    const program = options.addPG ? [merger.programs.ownLine(packageVersion(), commandOf(options))] : [];
     const comments = eachOf(options.comment).map((text) => toByteString(`@CO\t${text}`));
     const statesOrder = options.headers === 'compatible' || order !== 'coordinate';
-    const header = merger.finish([...groups, ...program], comments, {
+    const header = merger.finish([...groups, ...this.ownProgram()], [...comments, ...this.marks.map(lineOfMark)], {
       order,
       isOneInput: sources.length === 1,
       statesOrder,
@@ -108,6 +128,22 @@ export class OutputHeader {
     return inOrder
       ? header
       : { ...header, lines: header.lines.map((line) => (lineType(line) === 'HD' ? unsortedLine(line) : line)) };
+  }
+
+  private ownProgram(): ByteString[] {
+    const { options } = this.request;
+    return options.addPG ? [this.merger.programs.ownLine(packageVersion(), commandOf(options))] : [];
+  }
+
+  /** All that the options do to the header and to each input's reads. Our own @PG line holds paths, which may vary. */
+  private settings(): unknown {
+    const program = this.ownProgram();
+    const lines = this.build(NO_FINDINGS).lines.map((line) => (program.includes(line) ? '@PG' : line));
+    const groups = this.inputs.map(({ groups, oldLines }) => [
+      linesAddedBy(groups),
+      oldLines.map((line) => ownLineUnder(groups, line)),
+    ]);
+    return [lines, groups];
   }
 
   private laneLines(foundLines: Findings['foundLines']): SourcedLine[] {

@@ -8,6 +8,7 @@ import { formatOfName, isText } from '../../pipeline/write/output-format.js';
 import { regionsOf, selectRecords } from '../inputs/input-selection.js';
 import { InputSet } from '../inputs/input-set.js';
 import { OutputHeader } from '../inputs/output-header.js';
+import { cutShard } from '../shards/shard-cut.js';
 import type { Holdings, Request } from '../steps/plan.js';
 import type { RunContext } from '../steps/run-context.js';
 
@@ -40,13 +41,16 @@ export async function openInputs(
   const { inputs } = set;
   await set.open(
     sources.map(({ path }) => path),
-    { signal, reference, ignoreEOF, storedTagsOnly: format === 'cram', warn: log.warn },
+    { signal, reference, ignoreEOF, storedTagsOnly: format === 'cram', warn: onceEach(log.warn) },
     header.addInput.bind(header),
   );
   const contigs = header.uniteContigs();
   const { order } = header;
   const regions = knownRegions ?? (await regionsOf(options, contigs.references));
-  const selection = await selectRecords(inputs, contigs, { regions, shard, order: order ?? 'coordinate' }, signal);
+  const cut = shard && (await cutShard(shard, inputs, contigs, signal));
+  await header.markPart(cut?.mark, regions);
+  const wanted = { regions, stretch: cut?.stretch, order: order ?? 'coordinate' };
+  const selection = await selectRecords(inputs, contigs, wanted, { log, signal });
 
   const changedTags = [...new Set(header.stamps.flatMap(tagsChangedBy))];
   const treatments = inputs.map((input, index): Treatment => ({
@@ -67,4 +71,13 @@ export async function openInputs(
       return new BatchReader(input, treatment, pool, set.chunkSize, contigs.references);
     });
   return { header, inputs, treatments, changedTags, regions, readers, close: () => set.close() };
+}
+
+/** A shard opens each index twice, to cut and to read, so that it never holds them all. */
+function onceEach(warn: (message: string) => void): (message: string) => void {
+  const said = new Set<string>();
+  return (message) => {
+    if (!said.has(message)) warn(message);
+    said.add(message);
+  };
 }

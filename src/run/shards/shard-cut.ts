@@ -1,0 +1,73 @@
+import { openSource } from '../../base/io/sources/open-source.js';
+import { throwIfAborted } from '../../base/support/abort.js';
+import { isRegularFile } from '../../base/io/paths.js';
+import type { ByteString } from '../../base/support/bytes.js';
+import { MergeBamError } from '../../base/support/errors.js';
+import type { References } from '../../formats/header/references.js';
+import type { Locus, Stretch } from '../../formats/indexes/selection.js';
+import { type Shard, ShardPlanner } from '../../formats/indexes/shards.js';
+import { InputIndex } from '../../pipeline/read/input-index.js';
+import { Input, type InputOptions } from '../../pipeline/read/input.js';
+import type { UnitedContigs } from '../headers/header-merger.js';
+import { fingerprintOf, runNameOf } from './run-identity.js';
+import type { ShardMark } from './shard-mark.js';
+
+/** One shard's part of the coordinates. */
+export interface ShardCut {
+  readonly stretch: Stretch;
+  /** Its `run` stands for the inputs and the cuts of all shards, and not yet for the settings. */
+  readonly mark: ShardMark;
+}
+
+export async function cutShard(
+  { index, count }: Shard,
+  inputs: readonly Input[],
+  { references, maps }: UnitedContigs,
+  signal?: AbortSignal,
+): Promise<ShardCut> {
+  const planner = new ShardPlanner();
+  const fingerprints: string[] = [];
+  for (const input of inputs) {
+    throwIfAborted(signal);
+    const found = await InputIndex.find(input);
+    if (!found || !input.file) throw new MergeBamError('INDEX_REQUIRED', lackOfIndex(input));
+    planner.add(found.index, found.unplacedBytes, maps.get(input.references));
+    fingerprints.push(await fingerprintOf(input.file));
+  }
+  const cuts = planner.cuts(count);
+  const stretch = { from: cuts[index - 1], to: cuts.at(index) };
+  const from = index === 1 ? 'start' : nameOfPlace(stretch.from, references);
+  const to = stretch.to ? nameOfPlace(stretch.to, references) : 'end';
+  return { stretch, mark: { index, count, from, to, run: await runNameOf(fingerprints, cuts) } };
+}
+
+/** Why `--shard` would refuse these inputs, or would have to scan them. Undefined where their indexes serve. */
+export async function whyNotShardable(
+  paths: readonly string[],
+  options: InputOptions = {},
+): Promise<string | undefined> {
+  for (const path of paths) {
+    throwIfAborted(options.signal);
+    if (!isRegularFile(path)) return `--shard needs indexed BAM files, and ${path} is not a file on disk.`;
+    const { input } = await Input.open(await openSource(path, options), options);
+    const found = await InputIndex.find(input).finally(() => input.close());
+    if (!found || found.hasFailed) return lackOfIndex(input);
+  }
+  return undefined;
+}
+
+function lackOfIndex(input: Input): string {
+  return `--shard needs indexed BAM files, and ${input.name} has no usable index. ${howToIndex(input)}`;
+}
+
+/** What makes this input one that an index can serve. */
+export function howToIndex({ firstRecord, declaredOrder }: Input): string {
+  const isUnsorted = declaredOrder === 'queryname' || declaredOrder === 'unsorted';
+  if (isUnsorted) return 'Sort it into a BAM file with samtools sort, and run samtools index on that.';
+  if (firstRecord !== undefined) return 'Run samtools index on it.';
+  return 'Write it to a BAM file with samtools view -b, and run samtools index on that.';
+}
+
+function nameOfPlace({ reference, position }: Locus, references: References): ByteString {
+  return reference < 0 ? '*' : `${references.nameOf(reference)}:${position + 1}`;
+}
