@@ -50,7 +50,7 @@ export class BamIndex {
   readonly extents: (Extent | undefined)[] = [];
   /** The reads that have no contig. An index may leave this out. */
   readonly unplacedCount: number | undefined;
-  private readonly isCsi: boolean;
+  readonly isCsi: boolean;
   private readonly windowBases: number = 2 ** WINDOW_SHIFT;
   private readonly depth: number = BAI_DEPTH;
   private readonly contigStarts: number[] = [];

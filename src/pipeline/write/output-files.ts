@@ -17,6 +17,13 @@ export interface FileSettings {
   readonly signal?: AbortSignal;
 }
 
+/** Where the finished files can be read before they are committed. */
+export interface StagedPaths {
+  readonly output: string;
+  readonly index?: string;
+  readonly md5?: string;
+}
+
 /** A file beside the output. */
 interface Companion {
   readonly path: string;
@@ -35,6 +42,17 @@ async function companion(
   return { path: output + ending, open: async () => early ?? open() };
 }
 
+/** Gives the path under which it is staged. */
+async function writeCompanion(file: Companion, contents: Uint8Array | string): Promise<string | undefined> {
+  const sink = await file.open();
+  await writeWhole(sink, contents);
+  return stagedPathOf(sink);
+}
+
+function stagedPathOf(sink: ByteSink): string | undefined {
+  return sink instanceof StagedFile ? sink.temporaryPath : undefined;
+}
+
 async function newMd5(): Promise<Hash> {
   return (await import('node:crypto')).createHash('md5');
 }
@@ -42,6 +60,7 @@ async function newMd5(): Promise<Hash> {
 /** The place for an output's bytes, whatever their format, with the files for its index and checksum. */
 export class OutputFiles {
   md5: string | undefined;
+  private readonly stagedCompanions: { index?: string; md5?: string } = {};
 
   private constructor(
     /** Takes the output's bytes. */
@@ -75,9 +94,9 @@ export class OutputFiles {
     return hadIndex;
   }
 
-  /** Where the finished output can be read before it is committed. */
-  get stagedPath(): string | undefined {
-    return this.destination instanceof StagedFile ? this.destination.temporaryPath : undefined;
+  /** For an output that is a regular file. */
+  get staged(): StagedPaths {
+    return { output: stagedPathOf(this.destination) ?? this.destination.name, ...this.stagedCompanions };
   }
 
   /** The side files of the file that this one replaces. */
@@ -87,10 +106,10 @@ export class OutputFiles {
 
   /** Puts `start` in place of the first `oldSize` bytes of a staged file. */
   async replaceStart(oldSize: number, start: Uint8Array): Promise<void> {
-    const { checksum, stagedPath = '' } = this;
+    const { checksum, staged } = this;
     if (checksum) checksum.hash = await newMd5();
     try {
-      this.sink.size = await replaceStart(stagedPath, oldSize, start, checksum?.hash, this.signal);
+      this.sink.size = await replaceStart(staged.output, oldSize, start, checksum?.hash, this.signal);
     } catch (error) {
       throw fileError('write', this.destination.name, error);
     }
@@ -99,10 +118,11 @@ export class OutputFiles {
   /** Once the output is finished. `makeIndex` is called only where an index is still wanted. */
   async writeCompanions(makeIndex: (() => Uint8Array) | undefined): Promise<void> {
     const { index, checksum } = this;
-    if (index && makeIndex) await writeWhole(await index.open(), makeIndex());
+    if (index && makeIndex) this.stagedCompanions.index = await writeCompanion(index, makeIndex());
     if (!checksum) return;
     this.md5 = checksum.hash.digest('hex');
-    await writeWhole(await checksum.file.open(), md5sumLine(this.md5, basename(this.destination.name)));
+    const line = md5sumLine(this.md5, basename(this.destination.name));
+    this.stagedCompanions.md5 = await writeCompanion(checksum.file, line);
   }
 }
 

@@ -1,6 +1,4 @@
 import { isDeepStrictEqual } from 'node:util';
-import { FileSource } from '../../base/io/sources/file-source.js';
-import { statInput } from '../../base/io/sources/open-source.js';
 import { bufferOf } from '../../base/support/bytes.js';
 import { plural } from '../../base/support/wording.js';
 import { TagKey } from '../../formats/bam/tag-layout.js';
@@ -14,14 +12,16 @@ import { Tally } from '../../pipeline/batch/record-tally.js';
 import type { CompareJob } from '../../pipeline/cram/container-jobs.js';
 import { BatchReader } from '../../pipeline/read/batch-reader.js';
 import { Input } from '../../pipeline/read/input.js';
+import type { StagedPaths } from '../../pipeline/write/output-files.js';
 import { readThrough } from '../steps/read-through.js';
 import { refuseFindings, undeclaredGroup } from '../verify/findings.js';
+import { MD5_VERIFIED, ReadBackFile } from '../verify/read-back-file.js';
 import { verifyRecords } from '../verify/verify-records.js';
 import { endsInMarker, type Repair } from './repair.js';
 
 /** A repaired CRAM that does not have its name yet, and what went into it. */
 export interface Repaired {
-  readonly stagedPath: string;
+  readonly staged: StagedPaths;
   readonly header: Header;
   readonly tally: Tally;
   readonly index: CramIndex;
@@ -31,7 +31,7 @@ export interface Repaired {
 export async function verifyRepair(repair: Repair, repaired: Repaired): Promise<void> {
   const { output, reference } = repair.options;
   const { log } = repair.context;
-  const source = new FileSource(repaired.stagedPath, statInput(repaired.stagedPath), output);
+  const source = await ReadBackFile.open(output, repaired.staged);
   const finding = compare(repair, repaired, source).catch((error: unknown) => {
     if (error instanceof NeedsDecoding) return `it cannot be read back (${error.message})`;
     throw error;
@@ -41,13 +41,14 @@ export async function verifyRepair(repair: Repair, repaired: Repaired): Promise<
     finding.finally(() => source.close()),
   );
   log.info("Verified the output block by block: its counts and read groups, and that all else is the input's own");
+  if (repaired.staged.md5) log.info(MD5_VERIFIED);
   if (reference === undefined) return log.info('No record was decoded. With --reference, samtools decodes them too');
   log.info('Decoding the input and the output through samtools');
   await compareDecoded(repair, repaired, reference);
 }
 
 /** The first difference, as a clause. */
-async function compare(repair: Repair, repaired: Repaired, source: FileSource): Promise<string | undefined> {
+async function compare(repair: Repair, repaired: Repaired, source: ReadBackFile): Promise<string | undefined> {
   const { definition, header } = await readFileStart(source);
   if (!bufferOf(definition).equals(repair.start.definition) || !isDeepStrictEqual(header.lines, repaired.header.lines))
     return 'its header is not the one that was written';
@@ -76,10 +77,10 @@ async function compare(repair: Repair, repaired: Repaired, source: FileSource): 
   if (!isDeepStrictEqual(found.readGroups, readGroups))
     return 'its read groups have other numbers of reads than they were given';
   if (!index.equals(repaired.index)) return 'its slices are not where its index says';
-  return undeclaredGroup(found, header);
+  return undeclaredGroup(found, header) ?? source.checkMd5(repair.context.signal);
 }
 
-async function compareDecoded(repair: Repair, { stagedPath, tally }: Repaired, reference: string): Promise<void> {
+async function compareDecoded(repair: Repair, { staged, header, tally }: Repaired, reference: string): Promise<void> {
   const { context, options } = repair;
   const changedTags = [TagKey.ReadGroup];
   // Reads without stored names must get the same from both files.
@@ -91,6 +92,6 @@ async function compareDecoded(repair: Repair, { stagedPath, tally }: Repaired, r
   const total = reader.tally;
   total.readGroups.clear();
   for (const [id, reads] of tally.readGroups) total.readGroups.set(id, reads);
-  const staged = { name: options.output, stagedPath, format: 'cram', reference } as const;
-  await verifyRecords(staged, { total, order: 'none', changedTags }, context);
+  const output = { name: options.output, staged: { output: staged.output }, format: 'cram', reference } as const;
+  await verifyRecords(output, { header, total, order: 'none', changedTags }, context);
 }

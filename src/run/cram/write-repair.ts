@@ -71,7 +71,6 @@ async function attempt(repair: Repair, survey: Survey, transaction: Transaction)
   const warning = warningAboutGroups(header, options.output);
   if (warning) log.warn(warning);
 
-  const stagedPath = files.stagedPath ?? options.output;
   return {
     header,
     inputs: repair.header.inputs,
@@ -79,6 +78,6 @@ async function attempt(repair: Repair, survey: Survey, transaction: Transaction)
     contigs,
     file: { bytes: sink.size, copiedBlocks: 0, index: files.indexPath, md5: files.md5 },
     obsoletePaths: () => files.obsoletePaths(),
-    verify: () => verifyRepair(repair, { stagedPath, header, tally, index }),
+    verify: () => verifyRepair(repair, { staged: files.staged, header, tally, index }),
   };
 }

@@ -68,6 +68,7 @@ export async function writeRecords(
 
   const { files } = output;
   const expected = {
+    header,
     total,
     order: findings.inOrder ? (order ?? 'coordinate') : 'none',
     changedTags: open.changedTags,
@@ -79,8 +80,7 @@ export async function writeRecords(
     contigs,
     file: { bytes: files.sink.size, copiedBlocks: output.writer.copiedBlocks, index: files.indexPath, md5: files.md5 },
     obsoletePaths: () => files.obsoletePaths(),
-    verify: () =>
-      verifyRecords({ name: path, stagedPath: files.stagedPath ?? path, format, reference }, expected, context),
+    verify: () => verifyRecords({ name: path, staged: files.staged, format, reference }, expected, context),
   };
 }
 

@@ -1,59 +1,81 @@
 import { isDeepStrictEqual } from 'node:util';
-import { FileSource } from '../../base/io/sources/file-source.js';
-import { statInput } from '../../base/io/sources/open-source.js';
 import { plural } from '../../base/support/wording.js';
 import type { Order } from '../../formats/bam/record-order.js';
 import type { Header } from '../../formats/header/header-lines.js';
 import type { Tally } from '../../pipeline/batch/record-tally.js';
 import { BatchReader } from '../../pipeline/read/batch-reader.js';
 import { Input } from '../../pipeline/read/input.js';
+import type { StagedPaths } from '../../pipeline/write/output-files.js';
 import { isText, type OutputFormat } from '../../pipeline/write/output-format.js';
 import { readThrough } from '../steps/read-through.js';
 import type { RunContext } from '../steps/run-context.js';
 import { refuseFindings, undeclaredGroup } from './findings.js';
+import { MD5_VERIFIED, ReadBackFile } from './read-back-file.js';
+import { RecordCensus } from './record-census.js';
+import { checkHeader } from './verify-header.js';
+import { checkIndex } from './verify-index.js';
 
 /** A finished output that does not have its name yet. */
 export interface StagedOutput {
   readonly name: string;
-  readonly stagedPath: string;
+  readonly staged: StagedPaths;
   readonly format: OutputFormat;
   readonly reference?: string;
 }
 
 /** What the inputs gave. */
 export interface Expected {
+  readonly header: Header;
   readonly total: Tally;
   readonly order: Order;
   /** The tags that the checksum leaves out. */
   readonly changedTags: readonly number[];
 }
 
-/** Reads the output as any input is read, and compares it with what the inputs gave. */
+/** Reads the output as any input is read, and compares it with what the inputs gave and with its side files. */
 export async function verifyRecords(output: StagedOutput, expected: Expected, context: RunContext): Promise<void> {
-  const check = readBack(output, expected, context).then(({ header, tally }) => compare(expected.total, tally, header));
-  const note = output.format === 'cram' ? ' CRAM does not keep every value, such as = and X in a CIGAR; BAM does.' : '';
-  await refuseFindings(output.name, check, note);
-  context.log.info('Verified the output: its order, counts, checksum and read groups');
-}
+  const { name, staged, format, reference } = output;
+  const { log, pool, signal } = context;
+  const { order, changedTags, total } = expected;
+  const file = await ReadBackFile.open(name, staged);
+  let census: RecordCensus | undefined;
 
-async function readBack(
-  { name, stagedPath, format, reference }: StagedOutput,
-  { order, changedTags }: Expected,
-  context: RunContext,
-): Promise<{ header: Header; tally: Tally }> {
-  const source = new FileSource(stagedPath, statInput(stagedPath), name);
-  const { input, header } = await Input.open(source, { reference, signal: context.signal, storedTagsOnly: true });
-  try {
-    const reader = new BatchReader(
-      input,
-      { order, checksumWithout: changedTags, foreignMates: isText(format) },
-      context.pool,
+  const readBack = async (): Promise<string | undefined> => {
+    const { input, header } = await Input.open(file, { reference, signal, storedTagsOnly: true });
+    try {
+      if (staged.index !== undefined && input.firstRecord !== undefined) {
+        census = new RecordCensus(input.firstRecord, header.references.count, total.records);
+        file.onRead = census.noteBlocks.bind(census);
+      }
+      const reader = new BatchReader(
+        input,
+        { order, checksumWithout: changedTags, foreignMates: isText(format) },
+        pool,
+      );
+      await readThrough({ stage: 'verify', readers: [reader], sink: census }, context);
+      return (
+        compare(total, reader.tally, header) ??
+        checkHeader(expected.header, header, format) ??
+        (await file.checkMd5(signal))
+      );
+    } finally {
+      await input.close();
+    }
+  };
+  const note = format === 'cram' ? ' CRAM does not keep every value, such as = and X in a CIGAR; BAM does.' : '';
+  await refuseFindings(name, readBack(), note);
+  const proved = [
+    'Verified the output: its order, counts, checksum and read groups',
+    'Verified the header, line by line',
+  ];
+  if (staged.md5 !== undefined) proved.push(MD5_VERIFIED);
+  if (staged.index !== undefined && census) {
+    await refuseFindings(name, checkIndex(staged.index, census, expected.header.references));
+    proved.push(
+      `Verified the index with @gmod/bam: its counts, and the way to ${plural(census.samples.length, 'read')}`,
     );
-    await readThrough({ stage: 'verify', readers: [reader] }, context);
-    return { header, tally: reader.tally };
-  } finally {
-    await input.close();
   }
+  for (const line of proved) log.info(line);
 }
 
 function compare(expected: Tally, found: Tally, header: Header): string | undefined {

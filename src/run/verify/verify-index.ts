@@ -1,0 +1,60 @@
+import type { BamFile } from '@gmod/bam';
+import { messageOf, systemCode, fileError } from '../../base/support/errors.js';
+import { plural } from '../../base/support/wording.js';
+import { virtualOffset } from '../../formats/bgzf/virtual-offset.js';
+import type { References } from '../../formats/header/references.js';
+import { BamIndex } from '../../formats/indexes/bam-index.js';
+import type { RecordCensus, Sample } from './record-census.js';
+
+type SecondReader = NonNullable<BamFile['index']>;
+
+/** Asks @gmod/bam, which shares no code with our index builder. Gives a problem as a clause. */
+export async function checkIndex(
+  path: string,
+  census: RecordCensus,
+  references: References,
+): Promise<string | undefined> {
+  const { BamFile } = await import('@gmod/bam');
+  // @gmod/bam gives no counts of unmapped reads, so our own reader does.
+  const own = await BamIndex.read(path);
+  // It wants the name of a BAM file too, which it does not open.
+  const reader = new BamFile({ bamPath: path, [own.isCsi ? 'csiPath' : 'baiPath']: path }).index as SecondReader;
+  try {
+    const { refCount } = await reader.parse();
+    if (refCount !== references.count) return `its index has ${refCount} contigs, and its header ${references.count}`;
+  } catch (error) {
+    if (systemCode(error)) throw fileError('read', path, error);
+    return `@gmod/bam cannot read its index (${messageOf(error)})`;
+  }
+  let next = 0;
+  for (let reference = 0; reference < references.count; reference++) {
+    const [mapped, unmapped] = census.counts.subarray(2 * reference, 2 * reference + 2);
+    const place = (): string => `on ${references.label(reference)}`;
+    if ((await reader.lineCount(reference)) !== mapped) return miscount(mapped, 'mapped read', place());
+    if (own.countsOf(reference)?.unmapped !== unmapped) return miscount(unmapped, 'unmapped read', place());
+    for (; census.samples.at(next)?.reference === reference; next++) {
+      const sample = census.samples[next];
+      if (await leadsTo(reader, sample)) continue;
+      return `its index does not lead to the read ${place()} from ${sample.start + 1} to ${sample.end}`;
+    }
+  }
+  return own.unplacedCount === census.unplaced ? undefined : miscount(census.unplaced, 'read', 'without a contig');
+}
+
+function miscount(reads: number, noun: string, place: string): string {
+  return `it holds ${plural(reads, noun)} ${place}, and its index counts another number`;
+}
+
+/** A query for the record's first base must find it, and so must one for its last. */
+async function leadsTo(reader: SecondReader, { reference, start, end, offset }: Sample): Promise<boolean> {
+  for (const base of [start, end - 1]) {
+    const chunks = await reader.blocksForRange(reference, base, base + 1);
+    const isFound = chunks.some(
+      ({ minv, maxv }) =>
+        virtualOffset(minv.blockPosition, minv.dataPosition) <= offset &&
+        offset < virtualOffset(maxv.blockPosition, maxv.dataPosition),
+    );
+    if (!isFound) return false;
+  }
+  return true;
+}
