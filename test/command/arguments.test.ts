@@ -1,6 +1,6 @@
 import { expect } from 'vitest';
 import { defaultThreadCount } from '../../dist/pipeline/threads/thread-pool.js';
-import { ALL_OPTIONS } from '../../dist/run/options/option-schema.js';
+import { FLAGS } from '../../dist/cli/flags.js';
 import { progressLine } from '../../dist/cli/progress-bar.js';
 import { buildRecords, record } from '../support/records';
 import { hasScript } from '../support/tools';
@@ -27,12 +27,12 @@ test.for([
   ['-i a.sam -o x.bam', 'at least two'],
   [TWO, '--out'],
   [`${TWO} -l rg.tsv -o x.bam`, '--in or --list'],
-  [`${TWO} -o x.bam stray`, '"stray"'],
+  ['-l rg.tsv -o x.bam stray', 'stray word'],
   [`${TWO} -o x.bam --thread 2`, 'Did you mean --threads?'],
   [`${TWO} -o x.bam --reg chr1`, '--regions or --regionFile'],
   [`${TWO} -o x.bam -r chr1 -R r.txt`, 'not both'],
   [`${TWO} -o`, 'needs a value'],
-  [`${TWO} -o x.bam --threads 0`, '--threads'],
+  [`${TWO} -o x.bam --threads 999`, '--threads'],
   [`${TWO} -o x.bam --level 10`, '--level'],
   [`${TWO} -o x.sam --level 5`, 'not compressed'],
   [`${TWO} -o x.sam --index`, 'need BAM output'],
@@ -41,7 +41,7 @@ test.for([
   [`${TWO} -o x.bam --order queryname --csi`, 'coordinate order'],
   [`${TWO} -o x.bam --order random`, 'one of: coordinate'],
   [`${TWO} -o x.bam --replaceRG`, 'needs --list'],
-  [`${TWO} -o x.bam --sample S`, 'needs --mode flowcell-lane'],
+  [`${TWO} -o x.bam --centre C`, 'needs --mode flowcell-lane'],
   [`${TWO} -o x.bam --resume`, 'for a cohort'],
   [`${TWO} -o x.bam --shard 8/7`, 'from 1 to 7'],
   [`${TWO} -o x.bam --shard 1/2 --order none`, 'by coordinate'],
@@ -61,10 +61,12 @@ test.for([
 
 test('the help has every option, the classic ones first', ({ at }) => {
   const { stdout } = at.succeed('--help');
-  const places = ALL_OPTIONS.map(({ name }) => stdout.search(new RegExp(`^ +(-\\w, )?--${name}\\b`, 'm')));
-  expect(Math.min(...places)).toBeGreaterThan(0);
-  expect(places).toEqual(places.toSorted((a, b) => a - b));
-  expect(ALL_OPTIONS[0].name).toBe('in');
+  const placeOf = ({ name }) => stdout.search(new RegExp(`^ +(-., )?--${name}\\b`, 'm'));
+  const [classic, others] = [true, undefined].map((isClassic) =>
+    FLAGS.filter(({ option }) => option.isClassic === isClassic).map(placeOf),
+  );
+  expect(Math.min(...classic)).toBeGreaterThan(0);
+  expect(Math.max(...classic)).toBeLessThan(Math.min(...others));
 });
 
 test('--version names the package version', ({ at }) => {

@@ -20,12 +20,12 @@ test.for([
   ['HWI-ST999_0042:3:1101:1234:5678#ACGT/1', 'HWI-ST999_0042', '3'],
   ['V350099999L2C003R01200012345', 'V350099999', '2'],
 ])('%s is from flowcell %s, lane %s', ([name, flowcell, lane]) => {
-  expect(parseReadName(name)).toEqual({ flowcell, lane });
+  expect(parseReadName(name)).toMatchObject({ flowcell, lane });
 });
 
 test.for([
   'SRR062634.1',
-  'm64011_190830_220126/1/ccs',
+  'HWI-ST9:138:4:17:7389-21153#0',
   '0a1b2c3d-1111-2222-3333-444455556666',
   'A00152:414:NA:NA:1101:1234:5678',
   'A00152:414:NA:1:1101:1234:5678',

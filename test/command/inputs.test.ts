@@ -1,0 +1,69 @@
+import { symlinkSync } from 'node:fs';
+import { expect } from 'vitest';
+import { mergeBam } from '../../dist/index.js';
+import { record } from '../support/records';
+import { test } from '../support/workspace';
+
+const namesOf = ({ records }) => records.map((line) => line.split('\t')[0]).join(' ');
+const write = (at, ...names) =>
+  names.forEach((name) => at.sam(`${name}.sam`, [record({ name: name.replaceAll(' ', '_') })]));
+
+test.for([
+  ['a.sam', 'a'],
+  ['b.sam -i a.sam c.sam', 'b a c'],
+  ['--in a.sam b.sam -@0 --no-phone-home --ignore-pi', 'a b'],
+])('bare names are inputs, in their order: %s', ([words, expected], { at }) => {
+  write(at, 'a', 'b', 'c');
+  expect(namesOf(at.merged(words))).toBe(expected);
+});
+
+test('with bare names, an existing output stays without --overwrite', ({ at }) => {
+  write(at, 'a', 'b', 'c');
+  const before = at.text('a.sam');
+  expect(at.shell('mergeBam -o *.sam')).toMatchObject({ status: 1, stderr: expect.stringContaining('--overwrite') });
+  expect([at.text('a.sam'), at.names()]).toEqual([before, ['a.sam', 'b.sam', 'c.sam']]);
+  at.succeed('-o a.sam --overwrite -- b.sam c.sam');
+  expect(at.text('a.sam')).not.toBe(before);
+  expect(at.refuse('-o a.sam --overwrite a.sam b.sam')).toContain('would overwrite the input');
+});
+
+test('a lone --in is refused with a bare form that works, unless groups are to change', ({ at }) => {
+  write(at, 'a');
+  const advice = /mergeBam --out.*/.exec(at.refuse('-i a.sam -o x.bam --write-index', 2))[0];
+  expect(at.shell(advice).status).toBe(0);
+  at.succeed(['-i', 'a.sam', '-o', 'x.bam', '--readGroup', 'ID:x', '--readGroup', 'SM:y', '--write-index']);
+  expect(at.has('x.bam.bai')).toBe(true);
+});
+
+test('--inList takes one path a line, as people save it, from a file or stdin', async ({ at }) => {
+  write(at, 'a', 'b, c', 'd');
+  const text = '\ufeffPath\r\na.sam,\r\n\r\n"b, c.sam"\r\n# d.sam\r\n';
+  const output = at.path('x.sam');
+  const { warnings } = await mergeBam({ inList: at.write('l.csv', text), output });
+  expect([namesOf(await at.read('x.sam')), warnings]).toEqual([
+    'a b,_c',
+    [expect.stringContaining('"d.sam" is left out')],
+  ]);
+  expect(namesOf(at.merged('--inList -', { input: 'b, c.sam\nd.sam' }))).toBe('b,_c d');
+  await expect(mergeBam({ inList: at.write('l.csv', 'a.sam\ngone.sam\n'), output })).rejects.toThrow(
+    'row 2: "gone.sam" is neither',
+  );
+});
+
+test('slips that cost or double reads are warned of', ({ at }) => {
+  write(at, 'a');
+  symlinkSync('a.sam', at.path('link.sam'));
+  expect(at.merged('a.sam link.sam -r chr2 -r chr1').warnings).toEqual([
+    expect.stringMatching(/--regions is given 2 times.*"chr2" is ignored/),
+    expect.stringContaining('link.sam is the same file as a.sam'),
+  ]);
+});
+
+test('no arguments give a short usage', ({ at }) => {
+  const { status, stderr } = at.run([]);
+  expect([status, stderr.split('\n').length < 20, stderr]).toEqual([
+    2,
+    true,
+    expect.stringContaining('mergeBam -o OUT FILE...'),
+  ]);
+});
