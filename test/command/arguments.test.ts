@@ -19,7 +19,7 @@ test.for([
   expect(at.text('out.sam')).toContain(`${record({ name: 'a' })}\n${record({ name: 'b' })}\n`);
 });
 
-const TWO = '-i a.sam -i a.sam';
+const TWO = '-i a.sam -i b.sam';
 const LANES = '--mode flowcell-lane --sample S -i a.sam';
 const COHORT = '--mode flowcell-lane --config c.tsv --outDir out';
 
@@ -45,7 +45,7 @@ test.for([
   [`${TWO} -o x.bam --resume`, 'for a cohort'],
   [`${TWO} -o x.bam --shard 8/7`, 'from 1 to 7'],
   [`${TWO} -o x.bam --shard 1/2 --order none`, 'by coordinate'],
-  [`${TWO} -o x.cram`, '--reference'],
+  [`${TWO} -o x.cram --csi`, '.crai'],
   ['-i - -i -.bam -o x.bam', 'only once'],
   ['--mode flowcell-lane -i a.sam -o x.bam', '--sample'],
   [`${LANES} -o x.bam --shard 1/2`, '--task'],
@@ -55,7 +55,7 @@ test.for([
   [`${COHORT} -o x.bam`, 'cannot go with --config'],
   ['--mode flowcell-lane --config c.tsv', '--outDir'],
 ])('%j is a wrong command line', ([args, words], { at }) => {
-  at.sam('a.sam', []);
+  for (const name of ['a.sam', 'b.sam']) at.sam(name, []);
   expect(at.refuse(args, 2)).toContain(words);
 });
 
@@ -74,7 +74,7 @@ test('--version names the package version', ({ at }) => {
 });
 
 test('the log goes to its file, and to stderr with --verbose or a name that starts with -', ({ at }) => {
-  at.sam('a.sam', []);
+  for (const name of ['a.sam', 'b.sam']) at.sam(name, []);
   expect(at.succeed(`${TWO} -o x.bam -L my.log`).stderr).toBe('');
   expect(at.succeed(`${TWO} -o x.bam -L my.log -v`).stderr).toBe(at.text('my.log'));
   expect(at.succeed(`${TWO} -o x.bam -L -`).stderr).toMatch(/^Input list file : a.sam, a.sam\n[^]*Finished writing 0 /);
@@ -95,7 +95,7 @@ test('the progress line has the rate and the time left', () => {
 });
 
 test.skipIf(!hasScript)('a terminal gets the progress bar', ({ at }) => {
-  at.sam('a.sam', buildRecords(1, 100));
+  for (const name of ['a.sam', 'b.sam']) at.sam(name, buildRecords(1, 100));
   const run = at.shell(`export NODE COMMAND; script -qec '"$NODE" "$COMMAND" ${TWO} -o x.bam' /dev/null`);
   expect(run.stdout).toContain('Merging [####################] 100% 200 reads');
 });

@@ -28,7 +28,7 @@ const LANE = '(?<lane>0*[0-8])';
 
 const KNOWN_FORMS: readonly NameForm[] = [
   // instrument:run:flowcell:lane:tile:x:y, and perhaps a UMI.
-  { pattern: /^[^:]*:[^:]*:(?<flowcell>(?!\d+:)[^:]+):(?<lane>\d{1,3}):\d+:-?\d+:/ },
+  { pattern: /^[^:]*:[^:]*:(?<flowcell>(?!\d+:)[^:]+):(?<lane>\d{1,5}):\d+:-?\d+:/ },
   // The same with a number as the flowcell, as Element has it.
   { pattern: new RegExp(String.raw`^[^:]*:[^:]*:(?<flowcell>\d+):${LANE}:\d+:-?\d+:`) },
   // instrument:lane:tile:x:y, from before CASAVA 1.8, and perhaps a suffix or a sixth field. A sixth number shows

@@ -62,12 +62,12 @@ function ungroupedReads({ reads, readsWithoutReadGroup }: MergeReport, { inputs,
 }
 
 /** In a part of the reads, a group may well have none. But a list leaves its inputs' own lines with none anywhere. */
-function unusedLines({ readGroups }: MergeReport, { inputs }: Outcome, isPart: boolean): string[] {
+function unusedLines({ readGroups, reads: total }: MergeReport, { inputs }: Outcome, isPart: boolean): string[] {
   const idOf = (line: ByteString): string => fromByteString(fieldOf(line, 'ID') ?? '');
   const listed = new Set(inputs.flatMap(({ groups }) => (groups.kind === 'one' ? idOf(groups.line) : [])));
   const unused = readGroups.filter(({ reads }) => reads === 0).map(({ id }) => id);
   const leftovers = listed.size > 0 ? unused.filter((id) => !listed.has(id)) : [];
-  const empty = isPart ? [] : unused.filter((id) => listed.size === 0 || listed.has(id));
+  const empty = isPart || total === 0 ? [] : unused.filter((id) => listed.size === 0 || listed.has(id));
   const subject = (ids: string[]): string =>
     `No read has the @RG ${ids.length > 1 ? 'lines' : 'line'} ${fewOf(ids.map(quote))}`;
   return [
