@@ -47,3 +47,19 @@ test('name-sorted unaligned files that are joined end to end say so, and the adv
   expect([sorted.header, sorted.warnings]).toEqual([['@HD\tVN:1.6\tSO:queryname'], '']);
   expect(sorted.records.map((line) => line.slice(0, 2))).toEqual(['a1', 'a2', 'b1', 'b2']);
 });
+
+test.for(['unsorted:template-coordinate', 'template-coordinate'])(
+  'SS:%s is recognised where it stops a merge',
+  async (subSort, { at }) => {
+    const header = [`@HD\tVN:1.6\tSO:unsorted\tGO:query\tSS:${subSort}`, ...sequenceLines()];
+    at.sam(
+      'a.sam',
+      [9, 3].map((position) => record({ position })),
+      header,
+    );
+    await expect(regrouped(at, ['a.sam', 'a.sam'])).rejects.toThrow(
+      /says template-coordinate order.*samtools sort --template-coordinate/,
+    );
+    expect((await regrouped(at, ['a.sam'], { readGroup: 'ID:x\tSM:y' })).header[0]).toBe(header[0]);
+  },
+);

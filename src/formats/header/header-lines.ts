@@ -82,3 +82,11 @@ export function headerOfLines(lines: readonly ByteString[], source: string): Hea
 export function readGroupsOf({ lines }: Header): Map<ByteString, ByteString> {
   return new Map(lines.filter((line) => lineType(line) === 'RG').map((line) => [fieldOf(line, 'ID') ?? '', line]));
 }
+
+export const TEMPLATE_COORDINATE = 'template-coordinate';
+
+/** The SO field of the @HD line, or TEMPLATE_COORDINATE, which samtools and fgbio state in SS. */
+export function declaredOrderOf({ lines }: Header): string | undefined {
+  const line = lines.find((each) => lineType(each) === 'HD') ?? '';
+  return fieldOf(line, 'SS')?.split(':').includes(TEMPLATE_COORDINATE) ? TEMPLATE_COORDINATE : fieldOf(line, 'SO');
+}

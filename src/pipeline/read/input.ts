@@ -7,7 +7,7 @@ import { viewOf } from '../../base/support/bytes.js';
 import { MergeBamError } from '../../base/support/errors.js';
 import { FileSource } from '../../base/io/sources/file-source.js';
 import { gunzip } from '../../base/io/sources/gunzip.js';
-import { fieldOf, type Header, lineType } from '../../formats/header/header-lines.js';
+import { declaredOrderOf, type Header } from '../../formats/header/header-lines.js';
 import type { References } from '../../formats/header/references.js';
 import type { CramOptions } from '../../formats/cram/samtools-bridge.js';
 import { cramVersionOf } from '../../formats/cram/signature.js';
@@ -24,7 +24,7 @@ export class Input {
   /** May be swapped for an equal list, so that many inputs share one. */
   references: References;
   readonly headerLines: number;
-  /** The SO field of its @HD line. */
+  /** As its @HD line has it. */
   readonly declaredOrder: string | undefined;
   /** Its container proves that nothing is missing at its end, or the user vouches for that. */
   readonly isKnownWhole: boolean;
@@ -48,7 +48,7 @@ export class Input {
     this.name = source.name;
     this.references = header.references;
     this.headerLines = header.lines.length;
-    this.declaredOrder = fieldOf(header.lines.find((line) => lineType(line) === 'HD') ?? '', 'SO');
+    this.declaredOrder = declaredOrderOf(header);
     this.isKnownWhole = isCompressed || options.ignoreEOF === true;
     this.warn = options.warn ?? ((): void => undefined);
     if (!(source instanceof FileSource)) return;

@@ -3,6 +3,7 @@ import { type ErrorCode, MergeBamError } from '../../base/support/errors.js';
 import { printable } from '../../base/support/wording.js';
 import { Field, readName } from '../../formats/bam/record-layout.js';
 import type { Order } from '../../formats/bam/record-order.js';
+import { TEMPLATE_COORDINATE } from '../../formats/header/header-lines.js';
 import type { References } from '../../formats/header/references.js';
 import type { Fault } from './decoding.js';
 import type { Input } from './input.js';
@@ -33,6 +34,10 @@ export function describeNeighbours(order: Order, pair: Neighbours, references: R
 }
 
 export function sortRemedy(order: Order, declared: string | undefined): string {
+  if (declared === TEMPLATE_COORDINATE) {
+    const pipe = 'mergeBam --order none -o -.ubam FILE... | samtools sort --template-coordinate -o OUT';
+    return `Its header says template-coordinate order, which mergeBam cannot merge by. Join the files and sort again: ${pipe}`;
+  }
   if (order === 'queryname') return 'Sort it with samtools sort -n. If Picard sorted it, use --order lexicographic.';
   if (order === 'lexicographic') return 'Sort it with Picard SortSam. If samtools sorted it, use --order queryname.';
   if (declared === 'queryname') {
