@@ -8,7 +8,7 @@ cd "$scratch"
 
 mergeBam() { node "$root/bin/mergeBam.js" "$@"; }
 
-make_lanes() { (cd "$root" && npx tsx .ci/make-lanes.ts "$scratch" "$1"); }
+make_lanes() { (cd "$root" && npx tsx .ci/make-lanes.ts "$scratch" "$@"); }
 
 # usage: expect WHAT FOUND EXPECTED
 expect() {

@@ -5,7 +5,7 @@ import { type ByteSource, peek, piecesOf } from '../../base/io/sources/byte-sour
 import { statInput } from '../../base/io/sources/open-source.js';
 import { StreamSource } from '../../base/io/sources/stream-source.js';
 import { abortable, inBackground } from '../../base/support/abort.js';
-import { fileError, MergeBamError } from '../../base/support/errors.js';
+import { asMergeBamError, fileError, type MergeBamError } from '../../base/support/errors.js';
 import { fieldOf, type Header } from '../header/header-lines.js';
 import type { CramIndex } from './cram-index.js';
 import { namePrefixesOf } from './name-prefixes.js';
@@ -57,8 +57,7 @@ export async function decodeCram(source: ByteSource, options: CramOptions): Prom
     try {
       yield* isVersion3 ? watched(source, { reference, signal }) : piecesOf(source);
     } catch (error) {
-      if (error instanceof MergeBamError) readFailure = error;
-      throw error;
+      throw (readFailure = asMergeBamError(error));
     }
   }
   // A broken pipe means that samtools has failed, and it says why.

@@ -4,7 +4,7 @@ import { type ByteString, bufferOf } from '../../../base/support/bytes.js';
 import { inMebibytes, LIMITS } from '../../../base/support/limits.js';
 import { encodeSamHeader, splitLines } from '../../header/header-encoding.js';
 import { type Header, headerOfLines } from '../../header/header-lines.js';
-import { pastLimit, placed, truncated } from '../faults.js';
+import { CramFault, NeedsDecoding, pastLimit, placed, truncated } from '../faults.js';
 import { type Block, BlockType, makeBlock, readBlock, skipBlock } from './block.js';
 import { contentOf } from './block-codecs.js';
 import { encodeContainerHeader, readContainerHeader } from './container.js';
@@ -42,7 +42,8 @@ export async function readFileStart(source: ByteSource): Promise<FileStart> {
     }
     throw pastLimit(`the header is larger than ${inMebibytes(LIMITS.headerBytes)}`);
   } catch (error) {
-    throw placed(error, source.name, DEFINITION_BYTES);
+    // No other way could read a header that cannot be unpacked.
+    throw placed(error instanceof NeedsDecoding ? new CramFault(error.message) : error, source.name, DEFINITION_BYTES);
   }
 }
 

@@ -1,0 +1,141 @@
+import { createHash } from 'node:crypto';
+import { rmSync } from 'node:fs';
+import { gunzipSync } from 'node:zlib';
+import { describe, expect } from 'vitest';
+import { offlineEnvironment } from '../../dist/formats/cram/samtools/environment.js';
+import { buildCram } from '../support/cram';
+import { seededRandom } from '../support/random';
+import { record, sequenceLines, SORTED } from '../support/records';
+import { hasSamtools, samtools } from '../support/tools';
+import { test } from '../support/workspace';
+
+const genome = { chr1: seededRandom(1).text('ACGT', 900), chr2: seededRandom(2).text('ACGT', 900) };
+const HEADER = [SORTED, ...sequenceLines({ chr1: 900, chr2: 900 })];
+const fastaOf = (contigs) =>
+  Object.entries(contigs)
+    .map(([name, bases]) => `>${name}\n${bases}\n`)
+    .join('');
+const masked = (contig) => fastaOf({ ...genome, [contig]: genome[contig].replaceAll('A', 'N') });
+
+function pairsOn(...contigs) {
+  const end = (contig, flag, position, matePosition, length) => {
+    const fields = { cigar: '20M', sequence: genome[contig].slice(position - 1, position + 19), mate: '=' };
+    return record({
+      name: `${contig}.${Math.min(position, matePosition)}`,
+      contig,
+      flag,
+      position,
+      matePosition,
+      length,
+      ...fields,
+    });
+  };
+  return contigs.flatMap((contig) =>
+    [10, 400].flatMap((at) => [end(contig, 99, at, at + 5, 25), end(contig, 147, at + 5, at, -25)]),
+  );
+}
+
+const run = (at, args) =>
+  samtools(args.split(' '), { cwd: at.folder, env: { ...process.env, REF_PATH: '/nonexistent' } });
+
+function cram(at, name, records, format = 'cram') {
+  at.write('ref.fa', fastaOf(genome));
+  at.write(name, '');
+  at.sam('source.sam', records, HEADER);
+  run(at, `view --no-PG -T ref.fa -O ${format} -o ${name} source.sam`);
+}
+
+describe.skipIf(!hasSamtools)('through samtools', () => {
+  test('files without stored names get distinct ones, even where the files have one name', async ({ at }) => {
+    const inputs = ['a/x.cram', 'b/x.cram', 'c d.cram'];
+    cram(at, 'x.cram', pairsOn('chr1'), 'cram,lossy_names=1');
+    for (const name of inputs) at.write(name, at.bytes('x.cram'));
+    expect(await at.failureOf(inputs, 'out.bam', { verify: true })).toBeUndefined();
+    const names = (await at.read('out.bam')).records.map((line) => line.split('\t')[0]);
+    expect([...new Set(names)].sort()).toEqual(
+      ['c_d.cram', 'x.cram+2', 'x.cram'].flatMap((name) => [`${name}:1`, `${name}:3`]),
+    );
+  });
+
+  test('a merge stores the tags that its inputs stored, as version 3.0, with the index that samtools makes', async ({
+    at,
+  }) => {
+    cram(at, 'a.cram', pairsOn('chr1', 'chr2'));
+    cram(
+      at,
+      'b.cram',
+      pairsOn('chr2').map((line) => `${line}\tMD:Z:20`),
+      'cram,store_md=1',
+    );
+    expect(await at.failureOf(['a.cram', 'b.cram'], 'out.cram', { index: true, verify: true })).toBeUndefined();
+    const stored = run(at, 'view --input-fmt-option decode_md=0 out.cram');
+    expect([stored.match(/\n/g).length, stored.match(/MD:Z/g).length, stored.includes('NM:i')]).toEqual([12, 4, false]);
+    expect([...at.bytes('out.cram').subarray(4, 6)]).toEqual([3, 0]);
+    const ours = gunzipSync(at.bytes('out.cram.crai'));
+    run(at, 'index out.cram');
+    expect(String(ours)).toBe(String(gunzipSync(at.bytes('out.cram.crai'))));
+
+    expect(await at.failureOf(['a.cram', 'b.cram'], 'out.cram', { cramVersion: '3.1' })).toBeUndefined();
+    expect([...at.bytes('out.cram').subarray(4, 6)]).toEqual([3, 1]);
+    expect(at.has('out.cram.crai')).toBe(false);
+  });
+
+  test('a FASTA that contradicts M5 is refused for writing, on the contigs that have reads', async ({ at }) => {
+    cram(at, 'a.cram', pairsOn('chr1'));
+    run(at, 'view --no-PG -b -o a.bam a.cram');
+    const write = (contig) =>
+      at.failureOf(['a.bam', 'a.bam'], 'out.cram', { reference: at.write(`${contig}.fa`, masked(contig)) });
+    expect((await write('chr1')).message).toMatch(/"chr1".*--reference|M5|MD5/);
+    expect(at.has('out.cram')).toBe(false);
+    expect(await write('chr2')).toBeUndefined();
+  });
+
+  test('and for reading a slice of several contigs, which has no checksum of its own', async ({ at }) => {
+    cram(at, 'a.cram', pairsOn('chr1', 'chr2'), 'cram,multi_seq_per_slice=1');
+    const error = await at.failureOf(['a.cram', 'a.cram'], 'out.bam', {
+      reference: at.write('other.fa', masked('chr2')),
+    });
+    expect(error.message).toMatch(/a\.cram: contig "chr2" has M5 .*other\.fa/);
+    expect(at.has('out.bam')).toBe(false);
+  });
+
+  test('a reference is found in the local folders of REF_PATH and REF_CACHE', ({ at }) => {
+    cram(at, 'a.cram', pairsOn('chr1'));
+    at.write(`cache/${createHash('md5').update(genome.chr1).digest('hex')}`, genome.chr1);
+    rmSync(at.path('ref.fa'));
+    for (const variables of [
+      { REF_PATH: '/nonexistent:cache/%s' },
+      { REF_PATH: '/nonexistent', REF_CACHE: 'cache/%s' },
+    ]) {
+      at.succeed('a.cram a.cram -o out.cram --overwrite --verify', { env: { ...process.env, ...variables } });
+    }
+  });
+
+  test('only aligned reads need --reference', async ({ at }) => {
+    at.sam('unaligned.sam', [record({ contig: '*' })], HEADER);
+    expect(await at.failureOf(['unaligned.sam', 'unaligned.sam'], 'out.cram', { verify: true })).toBeUndefined();
+    at.sam('aligned.sam', pairsOn('chr1'), HEADER);
+    const error = await at.failureOf(['aligned.sam', 'unaligned.sam'], 'other.cram');
+    expect(error).toMatchObject({ code: 'INVALID_OPTION', message: expect.stringContaining('needs --reference') });
+    expect(at.has('other.cram')).toBe(false);
+  });
+
+  test('running out of handles is named as the cause', ({ at }) => {
+    // With more to give than is read ahead, each samtools stays.
+    at.write('a.cram', buildCram([], [[Array(8000).fill({ name: 'r'.repeat(250) })]]));
+    const { status, stderr } = at.shell(`ulimit -n 48; mergeBam ${'a.cram '.repeat(20)} -o out.bam -@1`);
+    expect([status, stderr]).toEqual([1, expect.stringContaining('ulimit -n')]);
+    expect(stderr).not.toContain('Install samtools');
+  });
+});
+
+test.for([
+  ['/refs/%s:http://host.invalid/md5/%s:/more', '/refs/%s:/more'],
+  ['https://host.invalid:8080/%s:/refs', '/refs'],
+  ['URL=ftp:://host.invalid::21/%s:|http://host.invalid/%s:/a::b', '/a::b'],
+  ['s3://bucket/%s', '/dev/null/none'],
+  ['', '/dev/null/none'],
+])('of the search path %j, samtools gets %s', ([given, kept]) => {
+  expect(offlineEnvironment({ REF_PATH: given }).REF_PATH).toBe(kept);
+  expect(offlineEnvironment({ REF_PATH: given, REF_CACHE: 'http://host.invalid/%s' }).REF_CACHE).not.toContain('://');
+});
