@@ -27,6 +27,7 @@ function alignedReads(random, length, count, alphabet, stickiness) {
     const cigar = length > 1000 ? '9M1I'.repeat(length / 10) : `${length}M`;
     const name = `A1:2:FLOWCELL:1:${random.between(1101, 1120)}:${random.below(30000)}:${random.below(30000)}`;
     const tags = [`MD:Z:${random.text('0123ACGT', random.below(length / 3))}`];
+    if (length === 3000) tags.push(`mv:B:c,${[...random.text('001', length)]}`, `ML:B:C,${[...random.bytes(900)]}`);
     return record({
       name,
       position,
@@ -71,16 +72,27 @@ export const DEGENERATE = {
     Buffer.alloc(size).map((_, at) => (at % 2 ? random.below(256) & 0x3f : 64 + Math.clz32(random.below(2 ** 32)))),
   'Fibonacci counts': (random, size) =>
     Buffer.alloc(size).map(() => Math.floor(-Math.log(1 - random.fraction()) / Math.log(1.618))),
+  'two symbols, as in a move table': (random, size) => Buffer.alloc(size).map(() => random.below(5) >> 2),
+  'pieces of what came before': (random, size) => {
+    const bytes = Buffer.alloc(size, random.bytes(300));
+    for (let at = 1; at < size; at += random.below(random.pick([4, 20, 400]))) {
+      bytes[at++] = random.below(256);
+      const from = Math.max(at - random.pick([random.below(at), 32767, 32768, 32769]), 0);
+      if (at < size) bytes.copyWithin(at, from, from + 400);
+    }
+    return bytes;
+  },
   'the longest matches and distances': (random, size) =>
     Buffer.alloc(size, random.bytes(random.pick([1, 2, 3, 15, 16, 257, 258, 259, 32767, 32768, 32769]))),
 };
 
-/** The bytes alone, or as the bases, qualities or tags of one record, so that each parser gets them. */
+/** The bytes as text, as records, or as the bases, qualities or tags of one record, so that each parser gets them. */
 export function disguised(random, bytes) {
   const head = Buffer.alloc(38);
   head.writeInt32LE(34 + 3 * bytes.length, 0);
   head[12] = 2;
-  const role = random.pick(['alone', 'bases', 'qualities', 'tags']);
+  const role = random.pick(['text', 'alone', 'bases', 'qualities', 'tags']);
+  if (role === 'text') return [bytes, 0, bytes.length];
   if (role === 'alone') return [bytes, 0, bytes.length, 0];
   head.writeInt32LE({ bases: 2 * bytes.length, qualities: bytes.length, tags: 0 }[role], 20);
   const before = Buffer.concat([head, Buffer.alloc(role === 'qualities' ? (bytes.length + 1) >> 1 : 0)]);

@@ -1,13 +1,20 @@
 import assert from 'node:assert';
 import { inflateRawSync } from 'node:zlib';
 import { inflateRaw } from 'pako';
-import { deflateRecords } from '../../dist/formats/deflate/codec.js';
+import { deflateBlock, deflateRecords } from '../../dist/formats/deflate/codec.js';
 import { inflateBlock } from '../../dist/formats/deflate/inflate.js';
 
+/** A sample with no `record` is bytes that are no records. */
+export function compress([records, start, end, record], level) {
+  if (record === undefined) return Buffer.concat(deflateBlock(records.subarray(start, end), level));
+  return Buffer.concat(deflateRecords(records, start, end, record, level));
+}
+
 /** Compresses a sample, and has three inflaters give it back. Gives the stream. */
-export function checkRoundTrip([records, start, end, record], level) {
+export function checkRoundTrip(sample, level) {
+  const [records, start, end] = sample;
   const source = records.subarray(start, end);
-  const stream = Buffer.concat(deflateRecords(records, start, end, record, level));
+  const stream = compress(sample, level);
   const ours = Buffer.alloc(source.length);
   const { buffer, engine } = inflateRawSync(stream, { info: true });
   assert(stream.length <= source.length + 5, 'the stream is larger than a stored block');

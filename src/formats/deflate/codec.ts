@@ -1,4 +1,5 @@
 import { deflateRawSync } from 'node:zlib';
+import { type Section, sectionsOfRecords, sectionsOfText } from './sections.js';
 import { type Deflated, storedIfSmaller, storedStream } from './stored.js';
 import { WasmEncoder } from './wasm-encoder.js';
 import { startOnce } from './wasm-module.js';
@@ -6,7 +7,7 @@ import { startOnce } from './wasm-module.js';
 /** 0 to 9, or undefined for the default. */
 export type Level = number | undefined;
 
-const DEFAULT_ZLIB_LEVEL = 6;
+const DEFAULT_LEVEL = 6;
 
 const wasmEncoder = startOnce('encoder', WasmEncoder);
 
@@ -15,16 +16,12 @@ export function hasBamEncoder(): boolean {
   return wasmEncoder() !== undefined;
 }
 
-/** Compresses up to 65,535 bytes of any kind, to at most five bytes more. */
+/** Compresses a BGZF block's bytes of any kind, to at most five bytes more. The result is valid until the next call. */
 export function deflateBlock(source: Uint8Array, level: Level): Deflated {
-  if (level === 0) return storedStream(source);
-  return storedIfSmaller(deflateRawSync(source, { level: level ?? DEFAULT_ZLIB_LEVEL }), source);
+  return deflate(source, () => sectionsOfText(source), level);
 }
 
-/**
- * As `deflateBlock`, for BAM `records` from `start` to `end`. `record` is where the first or second of them starts.
- * The result is valid until the next call.
- */
+/** As `deflateBlock`, for BAM `records` from `start` to `end`. `record` is where the first or second of them starts. */
 export function deflateRecords(
   records: Uint8Array,
   start: number,
@@ -32,8 +29,13 @@ export function deflateRecords(
   record: number,
   level: Level,
 ): Deflated {
-  const source = records.subarray(start, end);
-  const codec = (level ?? 1) === 1 && end > start ? wasmEncoder() : undefined;
-  if (!codec) return deflateBlock(source, level);
-  return storedIfSmaller(codec.deflate(records, start, end, record, level === 1), source);
+  return deflate(records.subarray(start, end), () => sectionsOfRecords(records, start, end, record), level);
+}
+
+function deflate(source: Uint8Array, sectionsOf: () => Section[], level = DEFAULT_LEVEL): Deflated {
+  if (level === 0 || source.length === 0) return storedStream(source);
+  return storedIfSmaller(
+    wasmEncoder()?.deflate(source, sectionsOf(), level) ?? deflateRawSync(source, { level }),
+    source,
+  );
 }

@@ -1,14 +1,13 @@
+import type { Section } from './sections.js';
 import type { Address, WasmExports } from './wasm-module.js';
 
 /** What assembly/encoder/index.ts exports. */
 interface Exports extends WasmExports {
   readonly PLAIN: Address;
   readonly PACKED: Address;
-  readonly FIRST_RECORD: Address;
-  deflate(size: number, record: number, isQuick: number): number;
+  startStream(size: number, level: number): void;
+  addSection(end: number, isMeasured: number): number;
 }
-
-const FIXED_FIELD_BYTES = 36;
 
 /** The code in assembly/encoder. */
 export class WasmEncoder {
@@ -22,12 +21,12 @@ export class WasmEncoder {
     this.packed = exports.PACKED.value;
   }
 
-  deflate(records: Uint8Array, start: number, end: number, record: number, isQuick: boolean): Uint8Array {
-    const { memory, exports } = this;
-    const fixedFields = exports.FIRST_RECORD.value;
-    memory.set(records.subarray(start, end), this.plain);
-    memory.fill(0, fixedFields, fixedFields + FIXED_FIELD_BYTES);
-    memory.set(records.subarray(record, record + FIXED_FIELD_BYTES), fixedFields);
-    return memory.subarray(this.packed, this.packed + exports.deflate(end - start, record - start, Number(isQuick)));
+  /** The result is valid until the next call. */
+  deflate(source: Uint8Array, sections: readonly Section[], level: number): Uint8Array {
+    this.memory.set(source, this.plain);
+    this.exports.startStream(source.length, level);
+    let size = 0;
+    for (const { end, isMeasured } of sections) size = this.exports.addSection(end, Number(isMeasured));
+    return this.memory.subarray(this.packed, this.packed + size);
   }
 }

@@ -23,6 +23,17 @@ export class Bits {
     Bits.pendingCount = total & 7;
   }
 
+  static position(): i32 {
+    return 8 * Bits.size + Bits.pendingCount;
+  }
+
+  /** Takes back all that was written after `position`. */
+  static rewind(position: i32): void {
+    Bits.size = position >> 3;
+    Bits.pendingCount = position & 7;
+    Bits.pending = load<u8>(PACKED + Bits.size) & ((1 << Bits.pendingCount) - 1);
+  }
+
   /** The size of the stream with its last byte padded. */
   static finish(): i32 {
     return Bits.size + i32(Bits.pendingCount > 0);

@@ -1,144 +1,110 @@
-import { Bits } from './bit-writer';
 import { Cells } from '../cells';
-import { PACKED } from './buffers';
 import {
   DISTANCE_SYMBOLS,
   DYNAMIC_BLOCK,
   END_OF_BLOCK,
-  FEW_ZEROS,
   FIRST_LENGTH_SYMBOL,
-  HEADER_ORDER,
-  HEADER_SYMBOLS,
-  LONGEST_CODE,
-  LONGEST_HEADER_CODE,
+  FIXED_BLOCK,
   LONGEST_MATCH,
   MAIN_SYMBOLS,
-  MANY_ZEROS,
   Ranges,
-  REPEAT_LAST,
-  SHORTEST_MATCH,
 } from '../format';
-import { buildCode } from './huffman';
-import { DISTANCE_COUNTS, ITEMS, MAIN_COUNTS, MATCH, TOKENS, Tokens } from './tokens';
+import { Bits } from './bit-writer';
+import { PACKED, PLAIN } from './buffers';
+import { writeCodeHeader } from './code-header';
+import { DISTANCE_CODES, fixedBitsSaved, MAIN_CODES, useFixedCodes, useOwnCodes } from './codes';
+import { MATCH_BYTES, Matches } from './matches';
 
-// Each code is `bits << 8 | length`.
-const MAIN_CODES = memory.data(4 * MAIN_SYMBOLS, 4);
-const DISTANCE_CODES = memory.data(4 * DISTANCE_SYMBOLS, 4);
-const HEADER_CODES = memory.data(4 * HEADER_SYMBOLS, 4);
-/** With a length's extra bits. */
-const ITEM_CODES = memory.data(4 * ITEMS, 4);
-/** For each distance slot, `bits (16) | length (8) | length with extra bits (8)`, and then a mask for the extra bits. */
-const SLOT_CODES = memory.data(8 * (DISTANCE_SYMBOLS + 1), 8);
+/** For each length, its code with the extra bits, as `bits << 8 | length`. */
+const LENGTH_CODES = memory.data(4 * (LONGEST_MATCH + 1), 4);
+/**
+ * For each distance symbol: what to add to a distance that is shifted past the code, to get the code and the extra
+ * bits (32) | the length of the code (8) | that of both (8).
+ */
+const RANGE_CODES = memory.data(8 * DISTANCE_SYMBOLS, 8);
+/** Beyond this size, codes of its own nearly always pay for a section. */
+const MAYBE_FIXED_BYTES = 512;
 
-const HEADER_COUNTS = memory.data(4 * HEADER_SYMBOLS, 4);
-const LENGTHS = memory.data(MAIN_SYMBOLS + DISTANCE_SYMBOLS);
-/** The code lengths with their runs shortened, each as `extra bits << 8 | symbol`. */
-const HEADER_TOKENS = memory.data(4 * (MAIN_SYMBOLS + DISTANCE_SYMBOLS), 4);
-
-/** Writes the tokens as a block with Huffman codes of its own, and empties the list. */
-export function writeBlock(isLast: bool): void {
-  Tokens.tally();
-  Cells.setWord(MAIN_COUNTS, END_OF_BLOCK, 1);
-  buildCode(MAIN_COUNTS, MAIN_SYMBOLS, LONGEST_CODE, MAIN_CODES);
-  buildCode(DISTANCE_COUNTS, DISTANCE_SYMBOLS, LONGEST_CODE, DISTANCE_CODES);
-  put(i32(isLast) | (DYNAMIC_BLOCK << 1), 3);
-  writeCodes();
-  prepareTokenCodes();
-  writeTokens();
-  putCode(Cells.word(MAIN_CODES, END_OF_BLOCK));
-  Tokens.reset();
-}
-
-function put(value: i32, count: i32): void {
-  Bits.put(value, count);
-}
-
-function putCode(code: i32): void {
-  put(code >> 8, code & 0xff);
-}
-
-function writeCodes(): void {
-  const mainSymbols = copyLengths(MAIN_CODES, MAIN_SYMBOLS, 0);
-  const distanceSymbols = copyLengths(DISTANCE_CODES, DISTANCE_SYMBOLS, mainSymbols);
-  const tokens = shortenRuns(mainSymbols + distanceSymbols);
-  buildCode(HEADER_COUNTS, HEADER_SYMBOLS, LONGEST_HEADER_CODE, HEADER_CODES);
-  let headerSymbols = HEADER_SYMBOLS;
-  while (headerSymbols > 4 && Cells.word(HEADER_CODES, Cells.byte(HEADER_ORDER, headerSymbols - 1)) == 0)
-    headerSymbols--;
-
-  put(mainSymbols - FIRST_LENGTH_SYMBOL, 5);
-  put(distanceSymbols - 1, 5);
-  put(headerSymbols - 4, 4);
-  for (let index = 0; index < headerSymbols; index++)
-    put(Cells.word(HEADER_CODES, Cells.byte(HEADER_ORDER, index)) & 0xff, 3);
-  for (let index = 0; index < tokens; index++) {
-    const token = Cells.word(HEADER_TOKENS, index);
-    const symbol = token & 0xff;
-    putCode(Cells.word(HEADER_CODES, symbol));
-    if (symbol >= REPEAT_LAST) put(token >> 8, symbol == REPEAT_LAST ? 2 : symbol == FEW_ZEROS ? 3 : 7);
+/** Writes the parse of a section as one DEFLATE block. */
+export function writeBlock(start: i32, end: i32, isLast: bool): void {
+  Matches.tally(end);
+  const before = Bits.position();
+  useOwnCodes();
+  Bits.put(i32(isLast) | (DYNAMIC_BLOCK << 1), 3);
+  writeCodeHeader();
+  if (end - start <= MAYBE_FIXED_BYTES && fixedBitsSaved() + Bits.position() - before > 3) {
+    Bits.rewind(before);
+    useFixedCodes();
+    Bits.put(i32(isLast) | (FIXED_BLOCK << 1), 3);
   }
+  prepareMatchCodes();
+  writeSymbols(start, end);
+  const code = Cells.word(MAIN_CODES, END_OF_BLOCK);
+  Bits.put(code >> 8, code & 0xff);
 }
 
-/** Up to the last symbol that has a code. Gives how many that is. */
-function copyLengths(codes: usize, symbols: i32, to: i32): i32 {
-  while (Cells.word(codes, symbols - 1) == 0) symbols--;
-  for (let symbol = 0; symbol < symbols; symbol++) Cells.setByte(LENGTHS, to + symbol, Cells.word(codes, symbol));
-  return symbols;
-}
-
-function shortenRuns(total: i32): i32 {
-  memory.fill(HEADER_COUNTS, 0, 4 * HEADER_SYMBOLS);
-  let tokens = 0;
-  for (let at = 0; at < total;) {
-    const length = Cells.byte(LENGTHS, at);
-    const longest = length == 0 ? 138 : at > 0 && Cells.byte(LENGTHS, at - 1) == length ? 6 : 1;
-    let run = 1;
-    while (run < longest && at + run < total && Cells.byte(LENGTHS, at + run) == length) run++;
-    let token = length;
-    if (run < 3) run = 1;
-    else if (run >= 11) token = ((run - 11) << 8) | MANY_ZEROS;
-    else token = ((run - 3) << 8) | (length == 0 ? FEW_ZEROS : REPEAT_LAST);
-    Cells.setWord(HEADER_TOKENS, tokens++, token);
-    Cells.count(HEADER_COUNTS, token & 0xff);
-    at += run;
-  }
-  return tokens;
-}
-
-function prepareTokenCodes(): void {
-  memory.copy(ITEM_CODES, MAIN_CODES, 4 * MATCH);
-  for (let length = SHORTEST_MATCH; length <= LONGEST_MATCH; length++) {
-    const symbol = Ranges.lengthSymbol(length);
+function prepareMatchCodes(): void {
+  for (let symbol = 0; symbol < MAIN_SYMBOLS - FIRST_LENGTH_SYMBOL; symbol++) {
     const code = Cells.word(MAIN_CODES, FIRST_LENGTH_SYMBOL + symbol);
-    const extra = (length - Ranges.firstLength(symbol)) << (8 + (code & 0xff));
-    Cells.setWord(ITEM_CODES, MATCH + length, (code | extra) + Ranges.lengthExtraBits(symbol));
+    if (code == 0) continue;
+    const extraBits = Ranges.lengthExtraBits(symbol);
+    const first = Ranges.firstLength(symbol);
+    for (let extra = 0; extra < 1 << extraBits; extra++)
+      Cells.setWord(LENGTH_CODES, first + extra, (code | (extra << (8 + (code & 0xff)))) + extraBits);
   }
   for (let symbol = 0; symbol < DISTANCE_SYMBOLS; symbol++) {
     const code = Cells.word(DISTANCE_CODES, symbol);
-    const extraBits = Ranges.distanceExtraBits(symbol);
-    Cells.setWord(SLOT_CODES, 2 * symbol + 2, (code << 8) | ((code & 0xff) + extraBits));
-    Cells.setWord(SLOT_CODES, 2 * symbol + 3, (1 << extraBits) - 1);
+    const range = RANGE_CODES + 8 * symbol;
+    store<i32>(range, (code >> 8) - (Ranges.firstDistance(symbol) << (code & 0xff)));
+    store<u8>(range, code, 4);
+    store<u8>(range, code + Ranges.distanceExtraBits(symbol), 5);
   }
 }
 
-/** `Bits.put` for each token, with its state in registers. */
-function writeTokens(): void {
-  let to = PACKED + Bits.size;
+/**
+ * `Bits.put` for each symbol, with its state in registers. A shift takes its count from a code's low bits. Most gaps
+ * between matches have two literals at most, and take no branch.
+ */
+function writeSymbols(at: i32, end: i32): void {
+  let to = Bits.size;
   let bits = Bits.pending;
   let count = Bits.pendingCount;
-  for (let index = 0, tokens = Tokens.count; index < tokens; index++) {
-    const token = Cells.word(TOKENS, index);
-    const item = Cells.word(ITEM_CODES, Tokens.itemOf(token));
-    const slot = SLOT_CODES + (Tokens.slotOf(token) << 3);
-    const distance = load<u16>(slot, 2) | (((token >>> 17) & load<i32>(slot, 4)) << load<u8>(slot, 1));
-    bits |= ((<u64>(<u32>(item >>> 8))) | ((<u64>(<u32>distance)) << (item & 0xff))) << count;
-    count += (item & 0xff) + load<u8>(slot);
-    store<u64>(to, bits);
+  const top = Matches.top;
+  Matches.set(top, end, end, 0);
+  for (let match = 0; ; match += MATCH_BYTES) {
+    const start = Matches.start(match);
+    for (; at + 3 <= start; at += 3) {
+      const first = load<u32>(i32(load<u8>(at, PLAIN)) << 2, MAIN_CODES);
+      const second = load<u32>(i32(load<u8>(at, PLAIN + 1)) << 2, MAIN_CODES);
+      const third = load<u32>(i32(load<u8>(at, PLAIN + 2)) << 2, MAIN_CODES);
+      bits |= ((u64(((third >> 8) << second) | (second >> 8)) << first) | (first >> 8)) << count;
+      count += (first + second + third) & 0xff;
+      store<u64>(to, bits, PACKED);
+      to += count >> 3;
+      bits >>= count & ~7;
+      count &= 7;
+    }
+    const first = load<u32>(i32(load<u8>(at, PLAIN)) << 2, MAIN_CODES) & ((at - start) >> 31);
+    const second = load<u32>(i32(load<u8>(at, PLAIN + 1)) << 2, MAIN_CODES) & ((at + 1 - start) >> 31);
+    bits |= u64(((second >> 8) << first) | (first >> 8)) << count;
+    count += (first + second) & 0xff;
+    store<u64>(to, bits, PACKED);
+    to += count >> 3;
+    bits >>= count & ~7;
+    count &= 7;
+    if (match == top) break;
+    at = Matches.end(match);
+    const length = load<u32>((at - start) << 2, LENGTH_CODES);
+    const range = Matches.distanceSymbol(match) << 3;
+    const distance = load<u32>(range, RANGE_CODES) + (u32(Matches.distance(match)) << load<u8>(range, RANGE_CODES + 4));
+    bits |= ((u64(distance) << length) | (length >> 8)) << count;
+    count += (length & 0xff) + load<u8>(range, RANGE_CODES + 5);
+    store<u64>(to, bits, PACKED);
     to += count >> 3;
     bits >>= count & ~7;
     count &= 7;
   }
-  Bits.size = <i32>(to - PACKED);
+  Bits.size = to;
   Bits.pending = bits;
   Bits.pendingCount = count;
 }

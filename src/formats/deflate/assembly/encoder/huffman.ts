@@ -2,11 +2,16 @@ import { Cells } from '../cells';
 import { LONGEST_CODE, MAIN_SYMBOLS, reverseBits } from '../format';
 
 const SYMBOL_BITS = 9;
+const SYMBOL_MASK = (1 << SYMBOL_BITS) - 1;
 const DIGIT_BITS = 6;
+/** Up to this many leaves, sorting by counting is faster than by digits. */
+const FEW_LEAVES = 48;
 
 /** The symbols that occur, each as `count << SYMBOL_BITS | symbol`, rarest first. */
 const LEAVES = memory.data(4 * MAIN_SYMBOLS, 4);
+/** The same in the order of their symbols, and room for sorting. */
 const UNSORTED = memory.data(4 * MAIN_SYMBOLS, 4);
+const HALF_SORTED = memory.data(4 * MAIN_SYMBOLS, 4);
 const DIGIT_STARTS = memory.data(4 << DIGIT_BITS, 4);
 /** For each inner node of the tree in turn: its weight, then its parent, then its depth. */
 const NODES = memory.data(4 * MAIN_SYMBOLS, 4);
@@ -17,32 +22,61 @@ const CODES_OF_LENGTH = memory.data(4 * (LONGEST_CODE + 2), 4);
  * Each word of `codes` becomes `bits << 8 | length`, or 0 for a symbol that does not occur.
  */
 export function buildCode(counts: usize, symbols: i32, longest: i32, codes: usize): void {
-  const leaves = sortLeaves(counts, symbols);
+  const leaves = gatherLeaves(counts, symbols);
+  if (leaves <= FEW_LEAVES) sortByCounting(leaves);
+  else sortByDigits(leaves);
   joinLightest(leaves);
   countLengths(leaves, longest);
   memory.fill(codes, 0, 4 * symbols);
   for (let length = longest, leaf = 0; length > 0; length--) {
     for (let left = Cells.word(CODES_OF_LENGTH, length); left > 0; left--) {
-      Cells.setWord(codes, Cells.word(LEAVES, leaf++) & ((1 << SYMBOL_BITS) - 1), length);
+      Cells.setWord(codes, Cells.word(LEAVES, leaf++) & SYMBOL_MASK, length);
     }
   }
-  assignBits(codes, symbols, longest);
+  assignBits(codes, leaves, longest);
 }
 
-/** A radix sort. Gives the number of leaves. */
-function sortLeaves(counts: usize, symbols: i32): i32 {
+/** Fills UNSORTED, and gives the number of leaves. */
+function gatherLeaves(counts: usize, symbols: i32): i32 {
   let leaves = 0;
   for (let symbol = 0; symbol < symbols; symbol++) {
     Cells.setWord(UNSORTED, leaves, (Cells.word(counts, symbol) << SYMBOL_BITS) | symbol);
     leaves += i32(Cells.word(counts, symbol) > 0);
   }
   // Some readers refuse a code of fewer than two symbols.
-  for (let symbol = 0; leaves < 2; symbol++)
-    if (Cells.word(counts, symbol) == 0) Cells.setWord(UNSORTED, leaves++, symbol);
-  sortByDigit(UNSORTED, LEAVES, leaves, SYMBOL_BITS);
-  sortByDigit(LEAVES, UNSORTED, leaves, SYMBOL_BITS + DIGIT_BITS);
-  sortByDigit(UNSORTED, LEAVES, leaves, SYMBOL_BITS + 2 * DIGIT_BITS);
-  return leaves;
+  if (leaves >= 2) return leaves;
+  const only = leaves == 1 ? Cells.word(UNSORTED, 0) & SYMBOL_MASK : 0;
+  Cells.setWord(UNSORTED, 0, 0);
+  Cells.setWord(UNSORTED, 1, max(only, 1));
+  return 2;
+}
+
+/** A leaf's place is the number of lighter ones. Counting them needs no branch, and is the fastest way for a few. */
+function sortByCounting(leaves: i32): void {
+  v128.store(UNSORTED + 4 * leaves, i32x4.splat(i32.MAX_VALUE));
+  for (let leaf = 0; leaf < leaves; leaf += 4) {
+    const four = v128.load(UNSORTED + 4 * leaf);
+    let places = i32x4.splat(0);
+    for (let other = 0; other < 4 * leaves; other += 4)
+      places = i32x4.sub(places, i32x4.gt_s(four, v128.load32_splat(other, UNSORTED)));
+    v128.store32_lane(LEAVES + 4 * i32x4.extract_lane(places, 0), four, 0);
+    v128.store32_lane(LEAVES + 4 * i32x4.extract_lane(places, 1), four, 1);
+    v128.store32_lane(LEAVES + 4 * i32x4.extract_lane(places, 2), four, 2);
+    v128.store32_lane(LEAVES + 4 * i32x4.extract_lane(places, 3), four, 3);
+  }
+}
+
+function sortByDigits(leaves: i32): void {
+  let all = 0;
+  for (let leaf = 0; leaf < leaves; leaf++) all |= Cells.word(UNSORTED, leaf);
+  if (all >> (SYMBOL_BITS + 2 * DIGIT_BITS) == 0) {
+    sortByDigit(UNSORTED, HALF_SORTED, leaves, SYMBOL_BITS);
+    sortByDigit(HALF_SORTED, LEAVES, leaves, SYMBOL_BITS + DIGIT_BITS);
+  } else {
+    sortByDigit(UNSORTED, LEAVES, leaves, SYMBOL_BITS);
+    sortByDigit(LEAVES, HALF_SORTED, leaves, SYMBOL_BITS + DIGIT_BITS);
+    sortByDigit(HALF_SORTED, LEAVES, leaves, SYMBOL_BITS + 2 * DIGIT_BITS);
+  }
 }
 
 function sortByDigit(from: usize, to: usize, leaves: i32, shift: i32): void {
@@ -95,15 +129,16 @@ function countLengths(leaves: i32, longest: i32): void {
 }
 
 /** The canonical code: shorter codes first, and by symbol within a length. */
-function assignBits(codes: usize, symbols: i32, longest: i32): void {
+function assignBits(codes: usize, leaves: i32, longest: i32): void {
   const nextCode = CODES_OF_LENGTH;
   for (let length = 1, code = 0; length <= longest; length++) {
     const count = Cells.word(CODES_OF_LENGTH, length);
     Cells.setWord(nextCode, length, code);
     code = (code + count) << 1;
   }
-  for (let symbol = 0; symbol < symbols; symbol++) {
+  for (let leaf = 0; leaf < leaves; leaf++) {
+    const symbol = Cells.word(UNSORTED, leaf) & SYMBOL_MASK;
     const length = Cells.word(codes, symbol);
-    if (length > 0) Cells.setWord(codes, symbol, (reverseBits(Cells.count(nextCode, length), length) << 8) | length);
+    Cells.setWord(codes, symbol, (reverseBits(Cells.count(nextCode, length), length) << 8) | length);
   }
 }

@@ -1,3 +1,2 @@
 export { PACKED, PLAIN } from './buffers';
-export { deflate } from './encoder';
-export { FIRST_RECORD } from './layout';
+export { addSection, startStream } from './encoder';

@@ -1,80 +1,76 @@
 import { Cells } from '../cells';
+import { DISTANCE_SYMBOLS, END_OF_BLOCK, FIRST_LENGTH_SYMBOL, MAIN_SYMBOLS, Ranges } from '../format';
 import { PLAIN } from './buffers';
-import { DISTANCE_SYMBOLS, FIRST_LENGTH_SYMBOL, LONGEST_MATCH, Ranges, SHORTEST_MATCH } from '../format';
-import { DISTANCE_COUNTS, MAIN_COUNTS, MATCH, Tokens } from './tokens';
+import { DISTANCE_COUNTS, LENGTH_SYMBOLS, MAIN_COUNTS } from './matches';
+import { Sample, SAMPLE_COUNTS } from './sample';
 
 /** Prices are in eighths of a bit. */
 export const BIT = 8;
-const NEVER = 1 << 24;
-/** The distances from one power of two up to the next. */
-const OCTAVES = 16;
-/** From here on, distances cannot have occurred early in a block, and must not seem dear for that. */
-const FIRST_FAR_OCTAVE = 11;
+/** Literals cost this much more than a sample of the bytes says, as matches share their code. */
+const SURCHARGE = 3 * (BIT / 2);
+const LENGTH_SYMBOL_COUNT = MAIN_SYMBOLS - FIRST_LENGTH_SYMBOL;
 
-const LITERAL_PRICES = memory.data(MATCH);
-const LENGTH_PRICES = memory.data(4 * (LONGEST_MATCH + 1), 4);
-/** By the leading zeros of a distance. */
+const LITERAL_PRICES = memory.data(256);
+/** By symbol, with the extra bits. */
+const LENGTH_PRICES = memory.data(32);
 const DISTANCE_PRICES = memory.data(32);
 
-/** What each token will cost once the Huffman codes are made, as far as the tokens so far can tell. */
+/** What each literal and match will cost once the Huffman codes are made, as far as can be told before. */
 export class Prices {
   @inline static ofLiteral(at: i32): i32 {
-    return Cells.byte(LITERAL_PRICES, Cells.byte(PLAIN, at));
+    return load<u8>(load<u8>(at, PLAIN), LITERAL_PRICES);
   }
 
-  /** One that is too short costs more than any literals. */
-  @inline static ofMatch(length: i32, distance: i32): i32 {
-    return Cells.word(LENGTH_PRICES, length) + Cells.byte(DISTANCE_PRICES, clz(distance));
+  @inline static ofLength(length: i32): i32 {
+    return load<u8>(load<u8>(length, LENGTH_SYMBOLS), LENGTH_PRICES);
   }
 
-  /** What a match saves over literals, judging by its first three bytes and its last. */
-  @inline static savingOf(at: i32, length: i32, distance: i32): i32 {
-    const three = Prices.ofLiteral(at) + Prices.ofLiteral(at + 1) + Prices.ofLiteral(at + 2);
-    const rest = ((three + Prices.ofLiteral(at + length - 1)) * (length - 3)) >> 2;
-    return three + rest - Prices.ofMatch(length, distance);
+  @inline static ofDistance(distance: i32): i32 {
+    return load<u8>(Ranges.distanceSymbol(distance), DISTANCE_PRICES);
   }
 
-  /** A first guess, from the `counts` of `total` typical bytes. They cost more as other tokens share their code. */
-  static guess(counts: usize, total: i32, surcharge: i32): void {
-    for (let byte = 0; byte < MATCH; byte++) {
-      const count = Cells.word(counts, byte);
-      Cells.setByte(LITERAL_PRICES, byte, count > 0 ? min(priceOf(count, total) + surcharge, 8 * BIT) : 8 * BIT);
+  /** A first guess, from the sample. */
+  static guess(): void {
+    for (let byte = 0; byte < END_OF_BLOCK; byte++) {
+      Cells.setByte(
+        LITERAL_PRICES,
+        byte,
+        min(priceOf(Cells.word(SAMPLE_COUNTS, byte), Sample.size) + SURCHARGE, 8 * BIT),
+      );
     }
-    for (let length = 0; length < SHORTEST_MATCH; length++) Cells.setWord(LENGTH_PRICES, length, NEVER);
-    for (let length = SHORTEST_MATCH; length <= LONGEST_MATCH; length++) setLengthPrice(length, 11 * (BIT / 2));
-    for (let octave = 0; octave < OCTAVES; octave++) setDistancePrice(octave, 4 * BIT);
+    for (let symbol = 0; symbol < LENGTH_SYMBOL_COUNT; symbol++) setLengthPrice(symbol, 5 * BIT);
+    for (let symbol = 0; symbol < DISTANCE_SYMBOLS; symbol++) setDistancePrice(symbol, 4 * BIT);
   }
 
-  static learn(): void {
-    Tokens.tally();
+  /** From the counts of the parse so far, which ends at `at`. */
+  static learn(at: i32): void {
+    let symbols = 0;
     let matches = 0;
+    for (let symbol = 0; symbol < MAIN_SYMBOLS; symbol++) symbols += Cells.word(MAIN_COUNTS, symbol);
     for (let symbol = 0; symbol < DISTANCE_SYMBOLS; symbol++) matches += Cells.word(DISTANCE_COUNTS, symbol);
-    for (let byte = 0; byte < MATCH; byte++) {
-      Cells.setByte(LITERAL_PRICES, byte, priceOf(Cells.word(MAIN_COUNTS, byte), Tokens.count) - BIT / 4);
+    for (let byte = 0; byte < END_OF_BLOCK; byte++)
+      Cells.setByte(LITERAL_PRICES, byte, priceOf(Cells.word(MAIN_COUNTS, byte), symbols));
+    for (let symbol = 0; symbol < LENGTH_SYMBOL_COUNT; symbol++) {
+      setLengthPrice(symbol, min(priceOf(Cells.word(MAIN_COUNTS, FIRST_LENGTH_SYMBOL + symbol), symbols), 10 * BIT));
     }
-    for (let length = SHORTEST_MATCH; length <= LONGEST_MATCH; length++) {
-      const count = Cells.word(MAIN_COUNTS, FIRST_LENGTH_SYMBOL + Ranges.lengthSymbol(length));
-      setLengthPrice(length, min(priceOf(count, Tokens.count), 9 * BIT));
-    }
-    for (let octave = 0; octave < OCTAVES; octave++) {
-      // An octave has two symbols, but for the first.
-      const symbol = min(2 * octave, DISTANCE_SYMBOLS - 2);
-      const count = (Cells.word(DISTANCE_COUNTS, symbol) + Cells.word(DISTANCE_COUNTS, symbol + i32(octave > 0))) >> 1;
-      setDistancePrice(octave, min(priceOf(count, matches), octave >= FIRST_FAR_OCTAVE ? 4 * BIT : 7 * BIT));
+    for (let symbol = 0; symbol < DISTANCE_SYMBOLS; symbol++) {
+      // Distances that have had little chance to occur must not seem dear for that.
+      const dearest = 3 * Ranges.firstDistance(symbol) > at ? 4 * BIT : 8 * BIT;
+      setDistancePrice(symbol, min(priceOf(Cells.word(DISTANCE_COUNTS, symbol), matches), dearest));
     }
   }
 }
 
-function setLengthPrice(length: i32, symbolPrice: i32): void {
-  Cells.setWord(LENGTH_PRICES, length, symbolPrice + BIT * Ranges.lengthExtraBits(Ranges.lengthSymbol(length)));
+function setLengthPrice(symbol: i32, price: i32): void {
+  Cells.setByte(LENGTH_PRICES, symbol, price + BIT * Ranges.lengthExtraBits(symbol));
 }
 
-function setDistancePrice(octave: i32, symbolPrice: i32): void {
-  Cells.setByte(DISTANCE_PRICES, 31 - octave, symbolPrice + BIT * max(octave - 1, 0));
+function setDistancePrice(symbol: i32, price: i32): void {
+  Cells.setByte(DISTANCE_PRICES, symbol, price + BIT * Ranges.distanceExtraBits(symbol));
 }
 
 /** log2(total / count). A float's bits, read as an integer, are its logarithm to within a tenth. */
 function priceOf(count: i32, total: i32): i32 {
   const logarithm = reinterpret<i32>(f32(total) + 1) - reinterpret<i32>(f32(count) + 0.5);
-  return min(max(logarithm >> 20, BIT), 13 * BIT);
+  return min(max((logarithm + (1 << 19)) >> 20, BIT), 13 * BIT);
 }

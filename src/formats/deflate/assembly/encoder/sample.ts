@@ -1,33 +1,36 @@
 import { Cells } from '../cells';
 import { PLAIN } from './buffers';
-import { Matches } from './match-finder';
+import { Compare } from './compare';
 
-const ENOUGH_BYTES = 2048;
+const COUNTED_BYTES = 512;
+const PATTERN_BYTES = 256;
 
-export const SAMPLE_COUNTS = memory.data(4 * 256, 4);
+export const SAMPLE_COUNTS = memory.data(4 * 256, 16);
 
-/** A look at some of a block's bytes, for the first prices and the choice of a parser. */
+/** A look at some of a section's bytes, for its first prices and the choice of a parser. */
 export class Sample {
   static size: i32 = 0;
-  /** Bytes that differ from the next one. */
-  static changes: i32 = 0;
 
-  static reset(): void {
-    Sample.size = Sample.changes = 0;
+  /** Fills SAMPLE_COUNTS from bytes all over the section. An odd step meets each byte of a number in turn. */
+  static count(start: i32, end: i32): void {
     memory.fill(SAMPLE_COUNTS, 0, 4 * 256);
-  }
-
-  /** Takes 16 bytes in every `stride`. Tells whether more are wanted. */
-  static add(start: i32, end: i32, stride: i32): bool {
-    for (let at = start; at + 16 <= end && Sample.size < ENOUGH_BYTES; at += stride) {
-      for (let offset = 0; offset < 16; offset++) Cells.count(SAMPLE_COUNTS, Cells.byte(PLAIN, at + offset));
-      Sample.changes += 16 - popcnt(Matches.equalBits(Matches.bytesAt(at), at + 1));
-      Sample.size += 16;
+    let size = 0;
+    for (let at = start, step = ((end - start) / COUNTED_BYTES) | 1; at < end; at += step, size++) {
+      Cells.count(SAMPLE_COUNTS, Cells.byte(PLAIN, at));
     }
-    return Sample.size < ENOUGH_BYTES;
+    Sample.size = size;
   }
 
-  static changesPercent(): i32 {
-    return Sample.size > 0 ? (100 * Sample.changes) / Sample.size : 100;
+  /**
+   * Tells whether the middle of the section has two or three values that change often, as a move table does. A literal takes
+   * a whole bit at least, so such bytes need matches although they are noise.
+   */
+  static isPatterned(start: i32, end: i32): bool {
+    const from = max((start + end - PATTERN_BYTES) >> 1, start);
+    let values: u64 = 0;
+    let changes = 0;
+    for (let at = from; at < from + PATTERN_BYTES; at++) values |= u64(1) << Cells.byte(PLAIN, at);
+    for (let at = from; at < from + PATTERN_BYTES; at += 16) changes += 16 - popcnt(Compare.sixteen(at, at + 1));
+    return popcnt(values) <= 3 && 5 * changes > PATTERN_BYTES;
   }
 }

@@ -1,0 +1,137 @@
+/*
+ * Links each position to the last one before it whose next few bytes, its key, have the same hash. Following a chain
+ * of links gives ever older places with those bytes. Linking a stretch before parsing it needs no branch, and lets a
+ * parser start a search anywhere, behind itself too. A position with no forerunner links to 0.
+ */
+import { Cells } from '../cells';
+import { LARGEST_BLOCK, PLAIN } from './buffers';
+
+export const SHORT_KEY = 3;
+export const MEDIUM_KEY = 8;
+export const LONG_KEY = 16;
+
+/** The odd end keeps the chains out of each other's sets in the processor's cache. */
+export const CHAIN_BYTES = 2 * LARGEST_BLOCK + 1344;
+/** A chain is known by where it lies in LINKS. */
+export const SHORT = 0;
+export const MEDIUM = CHAIN_BYTES;
+export const LONG = 2 * CHAIN_BYTES;
+const LINKS = memory.data(3 * CHAIN_BYTES, 16);
+
+const SHORT_HASH_BITS = 13;
+const HASH_BITS = 15;
+/** For each chain and hash, the last position. */
+const NEWEST = memory.data(3 * (2 << HASH_BITS), 16);
+/** For each chain, the positions before this have been linked or passed over. */
+const LINKED = memory.data(4 * 3, 4);
+
+const GROUP = 16;
+const BATCH = 1024;
+/** The places in NEWEST for a batch of positions. */
+const SLOTS = memory.data(4 * BATCH, 16);
+/** One that drops a word's last byte, then one for each word of a key. */
+const FACTORS = memory.data<u32>([0x1e35a700, 0x9e3779b1, 0x85ebca6b, 0xc2b2ae35, 0x27d4eb2f]);
+
+export class Links {
+  static forget(): void {
+    memory.fill(LINKED, 0, 4 * 3);
+  }
+
+  @inline static follow(chain: i32, at: i32): i32 {
+    return load<u16>(chain + (at << 1), LINKS);
+  }
+
+  @inline static short(at: i32): i32 {
+    return load<u16>(at << 1, LINKS + SHORT);
+  }
+
+  @inline static medium(at: i32): i32 {
+    return load<u16>(at << 1, LINKS + MEDIUM);
+  }
+
+  /** Links the positions from `start` to `end`, as far as they are new. No link leads to one that was passed over. */
+  static add(chain: i32, keyBytes: i32, start: i32, end: i32): void {
+    const index = chain / CHAIN_BYTES;
+    const table = index * (2 << HASH_BITS);
+    let at = Cells.word(LINKED, index);
+    if (at == 0) {
+      memory.fill(NEWEST + table, 0, 2 << (chain == SHORT ? SHORT_HASH_BITS : HASH_BITS));
+      store<u16>(chain, 0, LINKS);
+    }
+    for (at = max(at, start & -GROUP); at < end;) {
+      const count = min(BATCH, (end - at + GROUP - 1) & -GROUP);
+      if (keyBytes == SHORT_KEY) Slots.fill(table, SHORT_KEY, at, count);
+      else if (keyBytes == MEDIUM_KEY) Slots.fill(table, MEDIUM_KEY, at, count);
+      else Slots.fill(table, LONG_KEY, at, count);
+      linkBatch(SLOTS, LINKS + chain, at, count);
+      at += count;
+    }
+    Cells.setWord(LINKED, index, at);
+  }
+}
+
+function linkBatch(slots: usize, links: usize, start: i32, count: i32): void {
+  for (let at = start, end = start + count; at < end; at += GROUP, slots += 4 * GROUP) {
+    v128.store(links + (at << 1), Slots.swapEight(slots, at));
+    v128.store(links + (at << 1), Slots.swapEight(slots + 8, at + 8), 16);
+  }
+}
+
+class Slots {
+  /** A vector holds every fourth position, so the slots of a group are stored as a transposed square. */
+  @inline static fill(table: i32, keyBytes: i32, start: i32, count: i32): void {
+    // Loaded, since V8 would build a constant vector anew at each use.
+    const first = v128.load32_splat(FACTORS + (keyBytes == SHORT_KEY ? 0 : 4));
+    const second = v128.load32_splat(FACTORS, 8);
+    const base = i32x4.splat(table);
+    for (let at = start, to = 0; at < start + count; at += GROUP, to += 4 * GROUP) {
+      v128.store(to, Slots.ofFour(at, keyBytes, first, second, base), SLOTS);
+      v128.store(to, Slots.ofFour(at + 1, keyBytes, first, second, base), SLOTS + 16);
+      v128.store(to, Slots.ofFour(at + 2, keyBytes, first, second, base), SLOTS + 32);
+      v128.store(to, Slots.ofFour(at + 3, keyBytes, first, second, base), SLOTS + 48);
+    }
+  }
+
+  @inline static ofFour(at: i32, keyBytes: i32, first: v128, second: v128, base: v128): v128 {
+    let hashes = i32x4.mul(v128.load(at, PLAIN), first);
+    if (keyBytes >= MEDIUM_KEY) hashes = i32x4.add(hashes, i32x4.mul(v128.load(at, PLAIN + 4), second));
+    if (keyBytes == LONG_KEY) {
+      hashes = i32x4.add(hashes, i32x4.mul(v128.load(at, PLAIN + 8), v128.load32_splat(FACTORS, 12)));
+      hashes = i32x4.add(hashes, i32x4.mul(v128.load(at, PLAIN + 12), v128.load32_splat(FACTORS, 16)));
+    }
+    return i32x4.add(
+      i32x4.shl(i32x4.shr_u(hashes, 32 - (keyBytes == SHORT_KEY ? SHORT_HASH_BITS : HASH_BITS)), 1),
+      base,
+    );
+  }
+
+  /** Enters eight positions in NEWEST, and gives those that they replace. One store for all halves the time. */
+  @inline static swapEight(slots: usize, at: i32): v128 {
+    let older = i16x8.splat(0);
+    let slot = load<u32>(slots);
+    older = v128.load16_lane(slot, older, 0, NEWEST);
+    store<u16>(slot, at, NEWEST);
+    slot = load<u32>(slots, 16);
+    older = v128.load16_lane(slot, older, 1, NEWEST);
+    store<u16>(slot, at + 1, NEWEST);
+    slot = load<u32>(slots, 32);
+    older = v128.load16_lane(slot, older, 2, NEWEST);
+    store<u16>(slot, at + 2, NEWEST);
+    slot = load<u32>(slots, 48);
+    older = v128.load16_lane(slot, older, 3, NEWEST);
+    store<u16>(slot, at + 3, NEWEST);
+    slot = load<u32>(slots, 4);
+    older = v128.load16_lane(slot, older, 4, NEWEST);
+    store<u16>(slot, at + 4, NEWEST);
+    slot = load<u32>(slots, 20);
+    older = v128.load16_lane(slot, older, 5, NEWEST);
+    store<u16>(slot, at + 5, NEWEST);
+    slot = load<u32>(slots, 36);
+    older = v128.load16_lane(slot, older, 6, NEWEST);
+    store<u16>(slot, at + 6, NEWEST);
+    slot = load<u32>(slots, 52);
+    older = v128.load16_lane(slot, older, 7, NEWEST);
+    store<u16>(slot, at + 7, NEWEST);
+    return older;
+  }
+}

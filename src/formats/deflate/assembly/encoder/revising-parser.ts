@@ -1,0 +1,174 @@
+/*
+ * The default parser. It takes the best of a few matches at once, and revises that choice when the match has ended:
+ * the key that ends on the first byte that differed leads to places that have it too, and a match found there grows
+ * backwards over the last one. So it searches once for each match, where a lazy parser searches at each byte.
+ *
+ *     bytes      . . . a b c d e f g h i j k l m . . .
+ *     taken            |-----------|
+ *     looked up            |---------|
+ *     revised          |---------------------|
+ */
+import { Cells } from '../cells';
+import { LONGEST_MATCH, SHORTEST_MATCH, WINDOW } from '../format';
+import { PLAIN, SLACK } from './buffers';
+import { Compare } from './compare';
+import { Level } from './levels';
+import { Links, MEDIUM, MEDIUM_KEY, SHORT, SHORT_KEY } from './links';
+import { MATCH_BYTES, Matches } from './matches';
+import { BIT, Prices } from './prices';
+
+export const LONGEST_STRETCH = 2048;
+/** The price of the parse up to each place in the stretch, in 16 bits that wrap around. It starts at SLACK. */
+const COSTS = memory.data(2 * (LONGEST_STRETCH + 2 * SLACK), 16);
+
+/** What a byte costs on average when it is left to the next match. */
+const BYTE_WORTH = 5 * (BIT / 2);
+/** From this length on, a match pays for a search of its own for a longer one. */
+const LONG_MATCH = 32;
+/** By the leading zeros of a distance less one: what it saves over the furthest, as a rank. */
+const NEARNESS = memory.data(4 * 33, 4);
+for (let zeros = 0, fewest = clz(WINDOW - 1); zeros <= 32; zeros++) {
+  Cells.setWord(NEARNESS, zeros, (zeros < fewest ? -1000 * BIT : BIT * (zeros - fewest)) << 16);
+}
+
+/** A rank is `worth << 16 | source`, so that the greatest is the best. Only the best is then measured exactly. */
+class Search {
+  @inline static rank(at: i32, source: i32, ahead: i32): i32 {
+    return ahead * (BYTE_WORTH << 16) + load<i32>(clz(at - 1 - source) << 2, NEARNESS) + source;
+  }
+
+  /** The best source that goes on where the `last` bytes, a match, have ended. */
+  @inline static across(at: i32, last: i32, place: i32, cost: i32): i32 {
+    const isMedium = (MEDIUM_KEY - 2 - last) >> 31;
+    const chain = isMedium & MEDIUM;
+    const offset = SHORT_KEY - 1 + (isMedium & (MEDIUM_KEY - SHORT_KEY));
+    const next = v128.load(at, PLAIN);
+    const far = v128.load(at, PLAIN - 32);
+    const near = v128.load(at, PLAIN - 16);
+    let best = 0;
+    let key = at - offset;
+    let left = Level.backDepth;
+    do {
+      key = Links.follow(chain, key);
+      const source = key + offset;
+      const ahead = ctz(~i8x16.bitmask(i8x16.eq(next, v128.load(source, PLAIN))));
+      let behind = Compare.behind(far, near, source);
+      if (behind == 32) behind = Compare.lengthBefore(at, source, 32);
+      const freed = (cost - load<u16>((place - behind) << 1, COSTS)) << 16;
+      best = max(best, select(Search.rank(at, source, ahead) + freed, 0, ahead));
+    } while (--left > 0);
+    return best;
+  }
+
+  /** The best source among the nearest for each key, and older ones for the longest key that has occurred. */
+  @inline static ahead(at: i32, short: i32, shortLength: i32, medium: i32, hasMedium: i32): i32 {
+    const first = v128.load(at, PLAIN);
+    const second = v128.load(at, PLAIN + 16);
+    const chain = hasMedium * MEDIUM;
+    let source = select(medium, short, hasMedium);
+    let best = max(Search.rank(at, short, shortLength), Search.rank(at, medium, Compare.ahead(first, second, medium)));
+    let left = Level.depth;
+    do {
+      source = Links.follow(chain, source);
+      best = max(best, Search.rank(at, source, Compare.ahead(first, second, source)));
+    } while (--left > 0);
+    return best;
+  }
+
+  /** `length << 16 | source` for a long match, or for a longer one that has the byte where it ends. */
+  @inline static beyond(at: i32, source: i32, length: i32, end: i32): i32 {
+    let offset = length + 1 - MEDIUM_KEY;
+    let key = at + offset;
+    for (let left = 2 * Level.depth; left > 0 && length < min(LONGEST_MATCH, end - at); left--) {
+      key = Links.medium(key);
+      const other = key - offset;
+      if (other < max(at - WINDOW, 0)) break;
+      const otherLength = Compare.lengthFrom(at, other, 0);
+      if (otherLength <= length + 2) continue;
+      source = other;
+      length = otherLength;
+      offset = length + 1 - MEDIUM_KEY;
+      key = at + offset;
+    }
+    return (length << 16) | source;
+  }
+}
+
+class Costs {
+  /** The first two bytes of a match would be literals if a later one cut it short there. */
+  @inline static setMatch(place: i32, start: i32, length: i32, cost: i32): void {
+    let to = place << 1;
+    const afterOne = load<u16>(to, COSTS) + Prices.ofLiteral(start);
+    store<u16>(to, afterOne, COSTS + 2);
+    store<u16>(to, afterOne + Prices.ofLiteral(start + 1), COSTS + 4);
+    const costs = i16x8.splat(i16(cost));
+    const last = to + 2 * (length - SHORTEST_MATCH);
+    do {
+      v128.store(to, costs, COSTS + 6);
+      v128.store(to, costs, COSTS + 22);
+      v128.store(to, costs, COSTS + 38);
+      v128.store(to, costs, COSTS + 54);
+    } while ((to += 64) <= last);
+  }
+}
+
+/** Parses from `start` to `stop`. Gives the next position, which a last match may have taken as far as `end`. */
+export function parseRevising(start: i32, stop: i32, end: i32, keyBytes: i32): i32 {
+  const linkedEnd = min(stop + LONGEST_MATCH, end);
+  Links.add(SHORT, SHORT_KEY, start, linkedEnd);
+  Links.add(MEDIUM, keyBytes, start, linkedEnd);
+  memory.fill(COSTS, 0, 2 * (SLACK + 2));
+  const origin = SLACK - start;
+  const leastWorth = BIT * (Level.leastBits + 22);
+  const bottom = Matches.top;
+  let top = bottom;
+  let at = max(start, 1);
+  let cost = 0;
+  let last = 0;
+  while (at < stop) {
+    const short = Links.short(at);
+    const medium = Links.medium(at);
+    const shortLength = Compare.fewAhead(at, short);
+    const hasMedium = Compare.fewAhead(at, medium) >> 3;
+    const literal = Prices.ofLiteral(at);
+    const isPromising =
+      (i32(shortLength >= SHORTEST_MATCH) & i32(shortLength * literal + BIT * clz(at - short) >= leastWorth)) |
+      hasMedium;
+    let best = 0;
+    if (last > 0) best = Search.across(at, last, at + origin, cost);
+    if (isPromising) best = max(best, Search.ahead(at, short, shortLength, medium, hasMedium));
+
+    let source = best & 0xffff;
+    if (best > 0 && u32(at - 1 - source) < u32(WINDOW)) {
+      let ahead = Compare.lengthFrom(at, source, 0);
+      if (ahead >= LONG_MATCH) {
+        const longest = Search.beyond(at, source, ahead, end);
+        source = longest & 0xffff;
+        ahead = min(longest >> 16, LONGEST_MATCH);
+      }
+      const to = min(at + ahead, end);
+      let from = max(max(at - Compare.lengthBefore(at, source, 0), to - LONGEST_MATCH), max(start, at - source));
+      const total =
+        load<u16>((from + origin) << 1, COSTS) + Prices.ofLength(to - from) + Prices.ofDistance(at - source);
+      const asLiterals = ((literal + Prices.ofLiteral(to - 1)) * (to - at)) >> 1;
+      if (i32(to - from >= SHORTEST_MATCH) & i32(ahead > 0) & i32(i32(i16(total - cost)) < asLiterals)) {
+        while (top > bottom && Matches.startBefore(top) + SHORTEST_MATCH > from) top -= MATCH_BYTES;
+        // Where two matches overlap, the first keeps its bytes: unequal lengths are cheaper than equal ones.
+        from = max(from, min(Matches.endBefore(top), to - SHORTEST_MATCH));
+        Matches.cutBefore(top, from);
+        Matches.set(top, from, to, at - source);
+        top += MATCH_BYTES;
+        cost = total;
+        last = to - from;
+        Costs.setMatch(from + origin, from, last, cost);
+        at = to;
+        continue;
+      }
+    }
+    cost += literal;
+    store<u16>((++at + origin) << 1, cost, COSTS);
+    last = 0;
+  }
+  Matches.top = top;
+  return at;
+}
