@@ -17,7 +17,7 @@ export async function serialRate({ files, reads }: Workload): Promise<number> {
   const sources = decoded.map(({ batches }) => ({ next: () => Promise.resolve(batches.shift()) }));
   const tasks: typeof FILE_TASKS = {
     ...FILE_TASKS,
-    encode: ({ records, spare }) => ({ bytes: spare.subarray(0, 0), records }),
+    encode: ({ pieces, spare }) => ({ bytes: spare.subarray(0, 0), pieces }),
   };
   const done = (): Promise<void> => Promise.resolve();
   const nowhere = { name: 'nowhere', write: done, finish: done, abandon: done };

@@ -11,6 +11,7 @@ export function addChecksums(a: Checksum, b: Checksum): Checksum {
 /**
  * Sums the values of records, not their spelling, so that a record has the same hash in SAM, BAM and CRAM.
  * It ignores the bin, the width of integers, the order of tags, and where a long CIGAR is kept.
+ * Users keep the reports that hold it, so its value must never change.
  */
 export class RecordHasher {
   /** The running hash, the sum over one record's parts, and the sum over records: two lanes each. */

@@ -1,59 +1,7 @@
 import { byteStringAt, fromByteString } from '../../base/support/bytes.js';
+import { Consumes, Field, Flag } from './layout-constants.js';
 
-/**
- * Offsets of a BAM record's fields from its first byte. All numbers are little-endian.
- *
- *     fixed fields (36) | name, NUL | CIGAR (4 each) | bases (2 a byte) | qualities (1 each) | tags
- */
-export const enum Field {
-  /** The size of the record without these four bytes. */
-  Size = 0,
-  Reference = 4,
-  Position = 8,
-  NameLength = 12,
-  MappingQuality = 13,
-  Bin = 14,
-  CigarCount = 16,
-  Flag = 18,
-  SequenceLength = 20,
-  MateReference = 24,
-  MatePosition = 28,
-  TemplateLength = 32,
-  Name = 36,
-}
-
-export const enum Flag {
-  Paired = 0x1,
-  ProperPair = 0x2,
-  Unmapped = 0x4,
-  MateUnmapped = 0x8,
-  Reverse = 0x10,
-  MateReverse = 0x20,
-  First = 0x40,
-  Last = 0x80,
-  Secondary = 0x100,
-  QcFail = 0x200,
-  Duplicate = 0x400,
-  Supplementary = 0x800,
-}
-
-export const enum ReferenceId {
-  None = -1,
-  /**
-   * A mate's contig that the header lacks. SAM can hold one and BAM cannot, so it exists only in
-   * memory: the record's first tag is then TagKey.ForeignMate, of type Z, with the contig's name.
-   */
-  Foreign = -2,
-}
-
-export const LAST_POSITION = 2 ** 31 - 2;
-export const LONGEST_NAME = 254;
-
-/** Sets of CIGAR operations, one bit for each of `MIDNSHP=X`. */
-export const enum Consumes {
-  Query = 0b110010011,
-  Reference = 0b110001101,
-}
+export { Consumes, Field, Flag, LAST_POSITION, LONGEST_NAME, ReferenceId } from './layout-constants.js';
 
 export function recordEnd(view: DataView, record: number): number {
   return record + 4 + view.getInt32(record + Field.Size, true);

@@ -1,6 +1,7 @@
 import { byteStringAt } from '../../base/support/bytes.js';
 import { inMebibytes, LIMITS } from '../../base/support/limits.js';
 import { quote } from '../../base/support/wording.js';
+import { LAST_OPERATION } from './layout-constants.js';
 import { RecordFault } from './record-fault.js';
 import {
   cigarStart,
@@ -15,15 +16,13 @@ import {
 } from './record-layout.js';
 import { findLongCigar, TagAt, tagEnd, TagKey, TagType, VALUE_SIZES } from './tag-layout.js';
 
-const LAST_OPERATION = 8;
-
 /** Checks the structure of BAM records. Each fault is a RecordFault. */
 export class RecordChecker {
   /** Where the RG tag of the record just checked starts, or TagAt.Absent. Finding it here saves a second walk. */
   readGroupTag: number = TagAt.Absent;
   /** Whether that record has more than one RG tag. */
   repeatsReadGroup = false;
-  private readonly lowestMate: number;
+  readonly lowestMate: number;
 
   constructor(
     private readonly referenceCount: number,

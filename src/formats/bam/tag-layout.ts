@@ -1,32 +1,7 @@
+import { TagAt, TagKey, TagType } from './layout-constants.js';
 import { Field, cigarStart, recordEnd, tagsStart } from './record-layout.js';
 
-/** A tag is `key (2) | type (1) | value`. These are keys as little-endian 16-bit numbers. */
-export const enum TagKey {
-  ForeignMate = 0,
-  ReadGroup = 0x4752, // RG
-  Program = 0x4750, // PG
-  LongCigar = 0x4743, // CG
-}
-
-/** Type letters. The value of an array is `element type (1) | count (4) | elements`. */
-export const enum TagType {
-  Character = 0x41, // A
-  Array = 0x42, // B
-  Int8 = 0x63, // c
-  Uint8 = 0x43, // C
-  Int16 = 0x73, // s
-  Uint16 = 0x53, // S
-  Int32 = 0x69, // i
-  Uint32 = 0x49, // I
-  Float = 0x66, // f
-  Double = 0x64, // d: not in the specification, but htslib reads and writes it
-  Text = 0x5a, // Z
-  Hex = 0x48, // H
-}
-
-export const enum TagAt {
-  Absent = -1,
-}
+export { TagAt, TagKey, TagType };
 
 /** Bytes in a value of each fixed-size type, by type letter; 0 for any other letter. */
 export const VALUE_SIZES = new Uint8Array(256);

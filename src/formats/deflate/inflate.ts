@@ -1,26 +1,23 @@
 import zlib, { inflateRawSync } from 'node:zlib';
-import { WasmInflater } from './wasm-inflater.js';
-import { startOnce } from './wasm-module.js';
+import { decoderModule } from './wasm-decoder.js';
 
 /** Room for a whole block, so that zlib gives its result in one piece. */
 const ZLIB_CHUNK = 66000;
 const WORTH_FOLDING = 16384;
 const LARGEST_FOLDED = 65536;
 
-const wasmInflater = startOnce('inflater', WasmInflater);
-
 export function crc32(bytes: Uint8Array): number {
   if (bytes.length === 0) return 0;
   // Node has zlib.crc32 from 20.15 on. Before that, a gzip trailer gives the same number.
   if (!Object.hasOwn(zlib, 'crc32')) return zlib.gzipSync(bytes, { level: 0 }).subarray(-8).readUInt32LE();
   const folds = bytes.length >= WORTH_FOLDING && bytes.length <= LARGEST_FOLDED;
-  const folded = folds ? wasmInflater()?.foldForCrc(bytes) : undefined;
+  const folded = folds ? decoderModule()?.foldForCrc(bytes) : undefined;
   return folded ? zlib.crc32(folded, 0xffffffff) : zlib.crc32(bytes);
 }
 
 /** Fills `target` exactly from one whole DEFLATE stream, and tells whether the stream was that. */
 export function inflateBlock(source: Uint8Array, target: Uint8Array): boolean {
-  return wasmInflater()?.inflate(source, target) ?? inflateWithZlib(source, target);
+  return decoderModule()?.inflate(source, target) ?? inflateWithZlib(source, target);
 }
 
 function inflateWithZlib(source: Uint8Array, target: Uint8Array): boolean {

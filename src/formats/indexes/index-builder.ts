@@ -67,6 +67,15 @@ export class IndexBuilder {
     else this.mapped++;
   }
 
+  /** Counts records that follow the last one, and start and end in the same windows as it does. */
+  addAlike(records: number, unmapped: number): void {
+    if (this.reference < 0) this.unplaced += records;
+    else {
+      this.mapped += records - unmapped;
+      this.unmapped += unmapped;
+    }
+  }
+
   /** The index file, given the file offset at which the records end, and how far they have all moved since. */
   finish(recordsEnd: number, moved = 0): Uint8Array {
     this.finishContig(virtualOffset(recordsEnd, 0));

@@ -106,7 +106,7 @@ export class SamFileWriter {
     const { bytes, length, view } = this.#staged;
     describeRecord(view, 0, this.#rows, 0);
     this.#rows[Row.Width + Row.Start] = length;
-    writer.append({ bytes, buffer: bytes.buffer, rows: this.#rows, count: 1 }, 0, 1);
+    writer.append({ bytes, rows: this.#rows, count: 1 }, 0, 1);
     this.#recordCount++;
     try {
       if (writer.isFull) await abortable(writer.drain(), this.#to.stop.signal);

@@ -30,11 +30,11 @@ export class ContigCounts {
   /** A sink that counts the records on their way to `sink`. */
   before(sink: RecordSink): RecordSink {
     return {
-      append: (batch, from, to) => {
+      append: (batch, from, to, source) => {
         const { rows } = batch;
         for (let at = from * Row.Width; at < to * Row.Width; at += Row.Width)
           this.add(rows[at + Row.Reference], rows[at + Row.Flag]);
-        sink.append(batch, from, to);
+        sink.append(batch, from, to, source);
       },
       get isFull() {
         return sink.isFull;

@@ -1,22 +1,8 @@
 import { returnBuffer } from '../../base/support/buffer-pool.js';
 import { Field, referenceSpan } from '../../formats/bam/record-layout.js';
+import { LONGEST_SPAN, Row, RowFlag } from './row-layout.js';
 
-/** The columns of a batch's table, which has one row for each record. */
-export const enum Row {
-  Start,
-  Reference,
-  Position,
-  Span,
-  Flag,
-  /** Where the record's RG tag stood when it was read, for the stamp. */
-  ReadGroupTag,
-  Width,
-}
-
-/** In the Flag column, above the record's own 16 bits. */
-export const enum RowFlag {
-  RepeatsReadGroup = 1 << 16,
-}
+export { Row, RowFlag };
 
 /** Checked records, and a table of them. */
 export interface RecordTable {
@@ -27,22 +13,21 @@ export interface RecordTable {
 
 /** Records that lie end to end. One row past the last holds their end. */
 export interface RecordBatch extends RecordTable {
-  /** The buffer that `bytes` starts. Asking a typed array for it is too slow to do for each record. */
-  readonly buffer: ArrayBufferLike;
   /** The BGZF blocks that inflate to `bytes`, where the records are unchanged and the blocks may be copied. */
   readonly blocks?: Uint8Array;
 }
 
 /** Where a merge puts its records. */
 export interface RecordSink {
-  /** Takes the records `from` up to `to`. The batch may be released afterwards. */
-  append(batch: RecordBatch, from: number, to: number): void;
+  /**
+   * Takes the records `from` up to `to` of the current batch of the input with the number `source`. The batch may be
+   * released once its last record has been taken.
+   */
+  append(batch: RecordBatch, from: number, to: number, source: number): void;
   /** While true, wait for `drain` before appending more. */
   readonly isFull: boolean;
   drain(): Promise<void>;
 }
-
-const LONGEST_SPAN = 2 ** 31 - 1;
 
 /** Fills the row that starts at `at` in `rows`. */
 export function describeRecord(view: DataView, record: number, rows: Int32Array, at: number): void {

@@ -14,13 +14,21 @@ export interface GroupCounts {
   readonly oldGroups: Iterable<ByteString>;
 }
 
+/** Each is there only where it was asked for. */
+export interface Sums {
+  readonly checksum?: Checksum;
+  /** Of the records without the tags that the run changes. */
+  readonly fingerprint?: Checksum;
+  /** Of the same records, each tied to the values that those tags are to have. */
+  readonly stampedFingerprint?: Checksum;
+}
+
 /** What a thread counted in one batch. */
-export interface BatchCounts extends GroupCounts {
+export interface BatchCounts extends GroupCounts, Sums {
   /** As `KindCounter.take` gives them. */
   readonly kinds: readonly number[];
   /** Records whose bases were not spelled as BAM spells them. */
   readonly respelled: number;
-  readonly checksum: Checksum;
 }
 
 /** The counts of all the records taken from an input, or from several. */
@@ -29,6 +37,8 @@ export class Tally {
   replaced = 0;
   respelled = 0;
   checksum: Checksum = [0, 0];
+  fingerprint: Checksum = [0, 0];
+  stampedFingerprint: Checksum = [0, 0];
   readonly flags = new FlagCounts();
   readonly readGroups = new Map<ByteString, number>();
   readonly foundLines = new Set<ByteString>();
@@ -55,7 +65,9 @@ export class Tally {
     for (const line of counts.foundLines) this.foundLines.add(line);
     for (const id of counts.oldGroups) this.oldGroups.add(id);
     this.respelled += counts.respelled;
-    this.checksum = addChecksums(this.checksum, counts.checksum);
+    for (const sum of ['checksum', 'fingerprint', 'stampedFingerprint'] as const) {
+      if (counts[sum]) this[sum] = addChecksums(this[sum], counts[sum]);
+    }
     for (const [id, reads] of counts.readGroups) this.readGroups.set(id, (this.readGroups.get(id) ?? 0) + reads);
   }
 }

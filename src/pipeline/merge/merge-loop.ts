@@ -23,6 +23,7 @@ export class MergeLoop {
   private readonly batches: (RecordBatch | undefined)[] = [];
   /** The number of each input's current record in its batch. */
   private readonly cursors: Int32Array;
+  private readonly joinsEndToEnd: boolean;
   private readonly usualAhead: number;
   private lastRefilled = -1;
   /** How many batches in a row came from one input, which then deserves all the threads. */
@@ -36,6 +37,7 @@ export class MergeLoop {
     private readonly naturalRule = new NaturalRule(),
   ) {
     this.tree = new LoserTree(sources.length, order, naturalRule);
+    this.joinsEndToEnd = order === 'none' || sources.length === 1;
     this.cursors = new Int32Array(sources.length);
     this.usualAhead = sources.length > MOST_INPUTS_READ_AHEAD ? 0 : Math.ceil((2 * threads) / sources.length);
   }
@@ -69,12 +71,12 @@ export class MergeLoop {
     for (let batch; !sink.isFull && (batch = batches[tree.winner]);) {
       const input = tree.winner;
       const from = cursors[input];
-      let to = from + 1;
+      let to = this.joinsEndToEnd ? batch.count : from + 1;
       for (; to < batch.count; to++) {
         tree.setRecord(input, batch.rows, to * Row.Width);
         if (tree.replay() !== input) break;
       }
-      sink.append(batch, from, to);
+      sink.append(batch, from, to, input);
       this.records += to - from;
       cursors[input] = to;
       if (to === batch.count) return true;

@@ -141,7 +141,7 @@ export class BatchReader {
 
     const blocks = keepsBlocks && chunk?.compressed && decoded.unchanged ? source : undefined;
     if (!blocks) returnBuffer(source);
-    const batch = { bytes, buffer: bytes.buffer, rows, count, blocks };
+    const batch = { bytes, rows, count, blocks };
     if (count > 0) this.ready.push(batch);
     else releaseBatch(batch);
   }

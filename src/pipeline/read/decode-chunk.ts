@@ -9,7 +9,9 @@ import { parseSamLines } from '../../formats/sam/sam-parser.js';
 import type { Decoding, Fault } from './decoding.js';
 import { type RecordTable, Row } from '../batch/record-batch.js';
 import { guessRecordStart, type Scan, scanRecords } from './record-scan.js';
-import type { BatchCounts, GroupCounts } from '../batch/record-tally.js';
+import type { BatchCounts, GroupCounts, Sums } from '../batch/record-tally.js';
+import { Workspace } from '../batch/workspace.js';
+import { sumsOf } from './batch-sums.js';
 import { chooseGroups } from '../regroup/choose-groups.js';
 import { chooserOf } from '../regroup/group-rule.js';
 import { stampBatch } from '../regroup/stamp.js';
@@ -35,24 +37,22 @@ export interface Decoded
 export type DecodePool = Runner<'decode', DecodeJob, Decoded>;
 
 const NEWLINE = 0x0a;
+const NO_COUNTS = { readGroups: new Map(), replaced: 0, foundLines: [], oldGroups: [] } as const;
 
 /** Turns a chunk into a batch: inflates, parses, checks, selects, counts and edits. Runs on any thread. */
 export function decodeChunk(job: DecodeJob): Decoded {
   const { decoding } = job;
-  const out = new ByteBuilder(job.spare);
-  const scratch: ByteBuilder[] = [];
-  /** The last step writes to `out`, and those before it to scratch space. */
-  const space = (isLast: boolean, size: number): ByteBuilder =>
-    isLast ? out : scratch[scratch.push(new ByteBuilder(takeBuffer(size))) - 1];
   const { samContigs, stamp } = decoding;
   const isSam = samContigs !== undefined;
   const edit = stamp !== undefined && !decoding.onlyCounts;
+  const out = new ByteBuilder(job.spare);
+  const borrowed: Uint8Array[] = [];
+  const scratch = (): ByteBuilder => new ByteBuilder(borrowed[borrowed.push(takeBuffer(job.size)) - 1]);
+  const space = Workspace.get()?.emptied() ?? scratch();
 
-  const contents = contentsOf(job, decoding.file, space(!isSam && !edit, job.size));
+  const contents = contentsOf(job, decoding.file, isSam ? scratch() : space);
   const start = job.aligned ? job.start : findStart(contents, job.start, decoding);
-  const parsed = isSam
-    ? parseLines(contents, start, References.from(samContigs), decoding, space(!edit, job.size))
-    : undefined;
+  const parsed = isSam ? parseLines(contents, start, References.from(samContigs), decoding, space) : undefined;
   const records = parsed?.records ?? contents;
   const scan = scanRecords(records, parsed ? 0 : start, decoding);
   const head = contents.slice(job.start, start);
@@ -61,22 +61,21 @@ export function decodeChunk(job: DecodeJob): Decoded {
   const found: RecordTable = { bytes: records, rows: scan.rows, count: scan.count };
   let { count } = scan;
   let fault = scan.fault ?? parsed?.fault;
-  let groups: GroupCounts = { readGroups: new Map(), replaced: 0, foundLines: [], oldGroups: [] };
+  let counts: GroupCounts & Sums = NO_COUNTS;
   try {
-    const { choices, counts } = chooseGroups(found, stamp && chooserOf(stamp.groups), stamp?.notesOldGroups);
-    if (edit) stampBatch(found, choices, stamp.programs, out);
-    groups = counts;
+    const groups = chooseGroups(found, stamp && chooserOf(stamp.groups), stamp?.notesOldGroups);
+    counts = { ...groups.counts, ...sumsOf(found, groups.outcome, decoding) };
+    if (edit) stampBatch(found, groups.choices, stamp.programs, out);
+    else out.append(records.subarray(0, count < scan.scanned ? closeGaps(found) : scan.end));
   } catch (error) {
     fault = faultOf(error);
     count = 0;
   }
-  if (!edit) out.length = count < scan.scanned ? closeGaps(found) : scan.end;
   const rows = appendTable(out, scan.rows, count);
-  for (const builder of scratch) returnBuffer(builder.bytes);
+  for (const bytes of borrowed) returnBuffer(bytes);
 
-  const { scanned, edges, tellingPairs, inOrder, kinds, checksum } = scan;
+  const { scanned, edges, tellingPairs, inOrder, kinds } = scan;
   const unchanged = !isSam && !edit && !decoding.referenceMap && count === scanned;
-  const counts: BatchCounts = { kinds, checksum, ...groups, respelled: parsed?.respelled ?? 0 };
   return {
     bytes: out.bytes,
     rows,
@@ -90,6 +89,8 @@ export function decodeChunk(job: DecodeJob): Decoded {
     tellingPairs,
     inOrder,
     fault,
+    kinds,
+    respelled: parsed?.respelled ?? 0,
     ...counts,
   };
 }

@@ -16,8 +16,10 @@ export interface Treatment {
   /** The output's ID for each of the input's contigs. Order and selection go by the output's. */
   readonly referenceMap?: Int32Array;
   readonly selection?: Selection;
-  /** Asks for a checksum, without these tags. */
+  /** Asks for the content checksum, without these tags. */
   readonly checksumWithout?: readonly number[];
+  /** Asks for the fingerprints that verification compares. These are the tags that the run changes. */
+  readonly fingerprintWithout?: readonly number[];
   /** Given only where it changes a tag. */
   readonly stamp?: Stamp;
   /** For a pass that writes nothing: the stamp's groups are counted, and the records stay as they are. */

@@ -1,13 +1,14 @@
 import { selects } from '../../formats/indexes/selection.js';
 import { viewOf } from '../../base/support/bytes.js';
 import { RecordChecker } from '../../formats/bam/structure-check.js';
-import { type Checksum, RecordHasher } from '../../formats/bam/content-checksum.js';
+import { TagAt, tagEnd } from '../../formats/bam/tag-layout.js';
 import { RecordFault } from '../../formats/bam/record-fault.js';
 import { cigarStart, Field, readName, recordEnd } from '../../formats/bam/record-layout.js';
 import type { Decoding, Fault } from './decoding.js';
 import { headOf, type Neighbours, OrderCheck, type TellingPair } from './order-check.js';
 import { KindCounter } from '../batch/flag-counts.js';
 import { describeRecord, Row, RowFlag } from '../batch/record-batch.js';
+import { Workspace } from '../batch/workspace.js';
 
 export interface Scan {
   /** Rows for the selected records, valid until the next scan on this thread. */
@@ -23,7 +24,6 @@ export interface Scan {
   readonly inOrder: boolean;
   readonly fault?: Fault;
   readonly kinds: number[];
-  readonly checksum: Checksum;
 }
 
 let table: Int32Array = new Int32Array(4096 * Row.Width);
@@ -31,55 +31,74 @@ const kindCounter = new KindCounter();
 
 /** Checks, selects and counts the records from `start` on, up to a fault or a record that is not all there. */
 export function scanRecords(bytes: Uint8Array, start: number, decoding: Decoding): Scan {
-  const { order, toleratesDisorder, referenceMap, selection, checksumWithout } = decoding;
+  const { order, toleratesDisorder, referenceMap, selection } = decoding;
   const view = viewOf(bytes);
-  const checker = new RecordChecker(decoding.referenceCount, decoding.foreignMates);
-  const hasher = checksumWithout && new RecordHasher(checksumWithout);
+  const checked = checkRecords(bytes, start, decoding);
+  const { rows } = checked;
   const orderCheck = new OrderCheck(order);
-  let rows = table;
-  let row = 0;
+  let { fault } = checked;
+  let count = 0;
   let scanned = 0;
-  let record = start;
   let previous = -1;
   let inOrder = true;
-  let fault: Fault | undefined;
-  try {
-    for (; checker.check(view, record, bytes.length); previous = record, record = recordEnd(view, record), scanned++) {
-      if (referenceMap) renumberContigs(view, record, referenceMap);
-      if (previous >= 0 && !orderCheck.accepts(view, previous, view, record, scanned)) {
-        inOrder = false;
-        if (!toleratesDisorder) {
-          fault = disorderFault(headOf(view, previous), headOf(view, record), scanned);
-          break;
-        }
+  for (let row = 0; scanned < checked.count; scanned++, row += Row.Width) {
+    const record = rows[row + Row.Start];
+    if (referenceMap) rows[row + Row.Reference] = renumberContigs(view, record, referenceMap);
+    if (previous >= 0 && !orderCheck.accepts(view, previous, view, record, scanned)) {
+      inOrder = false;
+      if (!toleratesDisorder) {
+        fault = disorderFault(headOf(view, previous), headOf(view, record), scanned);
+        break;
       }
-      if (row + 2 * Row.Width > rows.length) rows = growTable();
-      describeRecord(view, record, rows, row);
-      if (selection && !selects(selection, rows[row + Row.Reference], rows[row + Row.Position], rows[row + Row.Span])) {
-        continue;
-      }
-      rows[row + Row.ReadGroupTag] = checker.readGroupTag;
-      if (checker.repeatsReadGroup) rows[row + Row.Flag] |= RowFlag.RepeatsReadGroup;
-      kindCounter.add(view, record);
-      hasher?.add(view, record);
-      row += Row.Width;
     }
-  } catch (error) {
-    if (!(error instanceof RecordFault)) throw error;
-    fault = { code: error.code, cause: error.message, index: scanned, readName: legibleName(view, record) };
+    previous = record;
+    if (selection && !selects(selection, rows[row + Row.Reference], rows[row + Row.Position], rows[row + Row.Span])) {
+      continue;
+    }
+    if (count < scanned) for (let cell = 0; cell < Row.Width; cell++) rows[count * Row.Width + cell] = rows[row + cell];
+    kindCounter.add(view, record);
+    count++;
   }
   return {
     rows,
-    count: row / Row.Width,
+    count,
     scanned,
-    end: record,
+    end: rows[scanned * Row.Width + Row.Start],
     edges: previous < 0 ? undefined : [headOf(view, start), headOf(view, previous)],
     tellingPairs: orderCheck.tellingPairs,
     inOrder,
     fault,
     kinds: kindCounter.take(),
-    checksum: hasher?.checksum ?? [0, 0],
   };
+}
+
+/**
+ * Fills a row for each sound record, and the Start of one more. WebAssembly goes as far as it can. The checker takes
+ * over from there, and says what is wrong with the record that stopped it.
+ */
+function checkRecords(bytes: Uint8Array, start: number, decoding: Decoding): Pick<Scan, 'rows' | 'count' | 'fault'> {
+  const view = viewOf(bytes);
+  const checker = new RecordChecker(decoding.referenceCount, decoding.foreignMates);
+  const workspace = Workspace.holding(bytes);
+  let rows = workspace?.rows ?? table;
+  let count = workspace?.check(start, bytes.length, decoding.referenceCount, checker.lowestMate) ?? 0;
+  let record = workspace ? rows[count * Row.Width + Row.Start] : start;
+  let fault: Fault | undefined;
+  try {
+    for (; checker.check(view, record, bytes.length); record = recordEnd(view, record), count++) {
+      const row = count * Row.Width;
+      if (row + 2 * Row.Width > rows.length) rows = growTable();
+      describeRecord(view, record, rows, row);
+      const tag = (rows[row + Row.ReadGroupTag] = checker.readGroupTag);
+      if (tag !== TagAt.Absent) rows[row + Row.ReadGroupEnd] = tagEnd(view, tag);
+      if (checker.repeatsReadGroup) rows[row + Row.Flag] |= RowFlag.RepeatsReadGroup;
+    }
+  } catch (error) {
+    if (!(error instanceof RecordFault)) throw error;
+    fault = { code: error.code, cause: error.message, index: count, readName: legibleName(view, record) };
+  }
+  rows[count * Row.Width + Row.Start] = record;
+  return { rows, count, fault };
 }
 
 export function disorderFault(previous: Uint8Array, record: Uint8Array, index: number): Fault {
@@ -110,11 +129,13 @@ function legibleName(view: DataView, record: number): string | undefined {
   return /^[ -~]+$/.test(name) ? name : undefined;
 }
 
-function renumberContigs(view: DataView, record: number, referenceMap: Int32Array): void {
+/** Gives the record's new contig. */
+function renumberContigs(view: DataView, record: number, referenceMap: Int32Array): number {
   const reference = view.getInt32(record + Field.Reference, true);
   const mate = view.getInt32(record + Field.MateReference, true);
   if (reference >= 0) view.setInt32(record + Field.Reference, referenceMap[reference], true);
   if (mate >= 0) view.setInt32(record + Field.MateReference, referenceMap[mate], true);
+  return view.getInt32(record + Field.Reference, true);
 }
 
 function growTable(): Int32Array {

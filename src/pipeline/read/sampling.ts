@@ -22,7 +22,7 @@ export async function sampleLines(input: Input, treatment: Treatment, signal?: A
   const lines = new Set<ByteString>();
   const { file } = input;
   if (!file) return lines;
-  const decoding = decodingOf(input, { ...treatment, order: 'none', onlyCounts: true, checksumWithout: undefined });
+  const decoding = decodingOf(input, { ...treatment, order: 'none', onlyCounts: true, fingerprintWithout: undefined });
   const first = file.position;
   const span = Math.max(0, file.size - first - LARGEST_BLOCK);
   const wanted = Math.max(FEWEST_SAMPLES, Math.min(MOST_SAMPLES, span / BYTES_FOR_EACH_SAMPLE));

@@ -1,7 +1,7 @@
 import { type ByteString, viewOf } from '../../base/support/bytes.js';
 import { RecordFault } from '../../formats/bam/record-fault.js';
 import { cigarStart, Field } from '../../formats/bam/record-layout.js';
-import { TagAt, tagEnd, TagType } from '../../formats/bam/tag-layout.js';
+import { TagAt, TagType } from '../../formats/bam/tag-layout.js';
 import { NameTable } from '../../formats/header/name-table.js';
 import { type RecordTable, Row } from '../batch/record-batch.js';
 import type { GroupCounts } from '../batch/record-tally.js';
@@ -15,17 +15,24 @@ export interface Choices {
   readonly ofRecord: Int32Array;
 }
 
-const NO_GROUP = -1;
+/** The group of each of a batch's records. */
+export interface GroupIds {
+  readonly ids: readonly ByteString[];
+  /** For each record, an index into `ids`, or NO_GROUP. */
+  readonly ofRecord: Int32Array;
+}
 
-/** The values of a batch's RG tags, and for each record an index into them, or NO_GROUP. */
-function oldGroupsOf({ bytes, rows, count }: RecordTable): { ids: ByteString[]; ofRecord: Int32Array } {
+export const NO_GROUP = -1;
+
+/** The values of a batch's RG tags. */
+function oldGroupsOf({ bytes, rows, count }: RecordTable): GroupIds {
   const view = viewOf(bytes);
   const names = new NameTable();
   const ofRecord = new Int32Array(count);
-  for (let index = 0; index < count; index++) {
-    const tag = rows[index * Row.Width + Row.ReadGroupTag];
-    const hasGroup = tag !== TagAt.Absent && view.getUint8(tag + 2) === TagType.Text;
-    ofRecord[index] = hasGroup ? names.intern(view, tag + 3, tagEnd(view, tag) - 1) : NO_GROUP;
+  for (let index = 0, row = 0; index < count; index++, row += Row.Width) {
+    const tag = rows[row + Row.ReadGroupTag];
+    const hasGroup = tag !== TagAt.Absent && bytes[tag + 2] === TagType.Text;
+    ofRecord[index] = hasGroup ? names.intern(view, tag + 3, rows[row + Row.ReadGroupEnd] - 1) : NO_GROUP;
   }
   return { ids: Array.from({ length: names.size }, (_, id) => names.nameOf(id)), ofRecord };
 }
@@ -35,41 +42,52 @@ export function chooseGroups(
   batch: RecordTable,
   chooser: GroupChooser | undefined,
   notesOldGroups = false,
-): { choices: Choices | undefined; counts: GroupCounts } {
-  const { rows, count } = batch;
+): { choices: Choices | undefined; outcome: GroupIds; counts: GroupCounts } {
   const old = !chooser || chooser.needsOldId || notesOldGroups ? oldGroupsOf(batch) : undefined;
   const choices = chooser && withPatternWatched(chooser.namePattern, () => ask(chooser, batch, old));
   const groups = choices?.groups ?? [];
-  const given = new Int32Array(groups.length);
-  const kept = new Int32Array(old?.ids.length ?? 0);
+  const ids = [...groups.map(({ id }) => id), ...(old?.ids ?? [])];
+  const outcome = { ids, ofRecord: new Int32Array(batch.count) };
+  const replaced = applyChoices(batch, choices, old, outcome.ofRecord);
+  const foundLines = groups.flatMap(({ line }) => line ?? []);
+  const oldGroups = notesOldGroups && old ? old.ids : [];
+  return { choices, outcome, counts: { readGroups: countReads(outcome), replaced, foundLines, oldGroups } };
+}
+
+/** Numbers the new groups first and the old ones after them. Gives how many records lose an RG tag of their own. */
+function applyChoices(
+  { rows, count }: RecordTable,
+  choices: Choices | undefined,
+  old: GroupIds | undefined,
+  outcome: Int32Array,
+): number {
+  const firstOld = choices?.groups.length ?? 0;
   let replaced = 0;
   for (let index = 0; index < count; index++) {
     const group = choices ? choices.ofRecord[index] : SAME_GROUP;
     if (group !== SAME_GROUP) {
-      given[group]++;
+      outcome[index] = group;
       if (rows[index * Row.Width + Row.ReadGroupTag] !== TagAt.Absent) replaced++;
-    } else if (old && old.ofRecord[index] !== NO_GROUP) kept[old.ofRecord[index]]++;
+    } else outcome[index] = old && old.ofRecord[index] !== NO_GROUP ? firstOld + old.ofRecord[index] : NO_GROUP;
   }
-
-  const readGroups = new Map<ByteString, number>();
-  const add = (id: ByteString, reads: number): unknown =>
-    reads && readGroups.set(id, (readGroups.get(id) ?? 0) + reads);
-  groups.forEach(({ id }, group) => add(id, given[group]));
-  old?.ids.forEach((id, group) => add(id, kept[group]));
-  const foundLines = groups.flatMap(({ line }) => line ?? []);
-  return { choices, counts: { readGroups, replaced, foundLines, oldGroups: notesOldGroups && old ? old.ids : [] } };
+  return replaced;
 }
 
-function ask(
-  chooser: GroupChooser,
-  { bytes, rows, count }: RecordTable,
-  old?: ReturnType<typeof oldGroupsOf>,
-): Choices {
+function countReads({ ids, ofRecord }: GroupIds): Map<ByteString, number> {
+  const reads = new Int32Array(ids.length);
+  for (let index = 0; index < ofRecord.length; index++) if (ofRecord[index] !== NO_GROUP) reads[ofRecord[index]]++;
+  const byId = new Map<ByteString, number>();
+  ids.forEach((id, group) => reads[group] && byId.set(id, (byId.get(id) ?? 0) + reads[group]));
+  return byId;
+}
+
+function ask(chooser: GroupChooser, { bytes, rows, count }: RecordTable, old?: GroupIds): Choices {
   const view = viewOf(bytes);
   const ofRecord = new Int32Array(count);
+  const isSameForAll = !chooser.needsName && !chooser.needsOldId;
   let index = 0;
   try {
-    for (; index < count; index++) {
+    for (; index < (isSameForAll ? Math.min(count, 1) : count); index++) {
       const record = rows[index * Row.Width + Row.Start];
       const oldId = old && old.ofRecord[index] !== NO_GROUP ? old.ids[old.ofRecord[index]] : undefined;
       ofRecord[index] = chooser.choose(view, record + Field.Name, cigarStart(view, record) - 1, oldId);
@@ -78,5 +96,5 @@ function ask(
     if (error instanceof RecordFault) error.index = index;
     throw error;
   }
-  return { groups: chooser.groups, ofRecord };
+  return { groups: chooser.groups, ofRecord: isSameForAll ? ofRecord.fill(ofRecord[0]) : ofRecord };
 }

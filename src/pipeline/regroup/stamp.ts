@@ -1,7 +1,8 @@
 import { type ByteBuilder, type ByteString, byteStringAt, viewOf } from '../../base/support/bytes.js';
 import { Field, recordEnd, tagsStart } from '../../formats/bam/record-layout.js';
-import { TagAt, tagEnd, TagKey, TagType } from '../../formats/bam/tag-layout.js';
+import { tagEnd, TagKey, TagType } from '../../formats/bam/tag-layout.js';
 import { type RecordTable, Row, RowFlag } from '../batch/record-batch.js';
+import { Workspace } from '../batch/workspace.js';
 import type { Choices } from './choose-groups.js';
 import { chooserOf, type GroupRule } from './group-rule.js';
 import { SAME_GROUP } from './rule-kind.js';
@@ -31,14 +32,14 @@ export function stampBatch(
   out: ByteBuilder,
 ): void {
   const tags = Array.from(choices?.groups ?? [], ({ id }) => textTag('RG', id));
-  if (choices && !programs && !repeatsReadGroup(batch)) return copyWithTags(batch, choices.ofRecord, tags, out);
+  const isUsual = choices && !programs && !repeatsReadGroup(batch);
+  if (isUsual && Workspace.holding(batch.bytes)?.stamp(batch, choices.ofRecord, tags, out)) return;
+  const view = viewOf(batch.bytes);
   for (let index = 0; index < batch.count; index++) {
     const group = choices?.ofRecord[index] ?? SAME_GROUP;
-    copyTagByTag(batch, index, group === SAME_GROUP ? undefined : tags[group], programs, out);
+    copyTagByTag(batch, view, index, group === SAME_GROUP ? undefined : tags[group], programs, out);
   }
 }
-
-const NO_TAG = new Uint8Array();
 
 function textTag(key: string, value: ByteString): Uint8Array {
   return Buffer.from(`${key}Z${value}\0`, 'latin1');
@@ -50,49 +51,15 @@ function repeatsReadGroup({ rows, count }: RecordTable): boolean {
   return false;
 }
 
-/**
- * The usual case. Copying within one array is twice as fast as between two, so all records first go to the far
- * end of `out`, as far as they can grow, and each then moves down to its place.
- */
-function copyWithTags(
-  { bytes: source, rows, count }: RecordTable,
-  groups: Int32Array,
-  tags: Uint8Array[],
-  out: ByteBuilder,
-): void {
-  let shift = 0;
-  for (let index = 0; index < count; index++) if (groups[index] !== SAME_GROUP) shift += tags[groups[index]].length;
-  out.reserve(shift + source.length);
-  const { bytes, view } = out;
-  bytes.set(source, (shift += out.length));
-  let to = out.length;
-  for (let index = 0, row = 0; index < count; index++, row += Row.Width) {
-    const record = shift + rows[row + Row.Start];
-    const end = recordEnd(view, record);
-    const tag = groups[index] === SAME_GROUP ? NO_TAG : tags[groups[index]];
-    const old =
-      tag === NO_TAG || rows[row + Row.ReadGroupTag] === TagAt.Absent ? end : shift + rows[row + Row.ReadGroupTag];
-    const rest = old === end ? end : tagEnd(view, old);
-    const copy = (rows[row + Row.Start] = to);
-    bytes.copyWithin(to, record, old);
-    to += old - record;
-    for (let at = 0; at < tag.length; at++) bytes[to++] = tag[at];
-    if (rest < end) bytes.copyWithin(to, rest, end);
-    to += end - rest;
-    view.setInt32(copy + Field.Size, to - copy - 4, true);
-  }
-  out.length = to;
-}
-
-/** Renames programs, and leaves one RG tag where a record has several. */
+/** Does all that the workspace does, and more: renames programs, and leaves one RG tag where a record has several. */
 function copyTagByTag(
   { bytes, rows }: RecordTable,
+  view: DataView,
   index: number,
   readGroup: Uint8Array | undefined,
   programs: Stamp['programs'],
   out: ByteBuilder,
 ): void {
-  const view = viewOf(bytes);
   const record = rows[index * Row.Width + Row.Start];
   const end = recordEnd(view, record);
   const copy = (rows[index * Row.Width + Row.Start] = out.length);

@@ -24,8 +24,6 @@ export class BatchWriter implements RecordSink {
   /** The header's size in the sink. The records start a block of their own after it. */
   readonly headerBytes: number;
   private readonly encoding: Encoding;
-  /** BAM with no blocks around it, which htslib reads. It spares both ends of a pipe a copy and a CRC. */
-  private readonly isBare: boolean;
   private readonly packer: BlockPacker;
   /** Each settles when one more piece is in the sink. After a failure all are rejected. */
   private readonly writes: Promise<void>[] = [];
@@ -36,16 +34,15 @@ export class BatchWriter implements RecordSink {
   constructor(
     private readonly sink: ByteSink,
     header: Header,
-    { format, level, isBare = false }: { format: Encoding['format']; level: Level; isBare?: boolean },
+    { format, level }: Pick<Encoding, 'format' | 'level'>,
     private readonly pool: EncodePool,
     /** Taking it away stops the indexing. */
     public index?: IndexBuilder,
   ) {
-    this.isBare = isBare;
     this.encoding = {
       file: sink.name,
       level,
-      ...(format === 'bam' ? { format } : { format, contigs: header.references.shared }),
+      ...(format === 'bam' || format === 'bare' ? { format } : { format, contigs: header.references.shared }),
     };
     this.packer = new BlockPacker(index !== undefined, (chunk) => this.enqueue(this.encode(chunk), chunk.entries));
     const start = this.encodeHeader(header);
@@ -54,16 +51,16 @@ export class BatchWriter implements RecordSink {
   }
 
   encodeHeader(header: Header): Uint8Array {
-    const { format, level, file } = this.encoding;
-    const plain = format === 'bam' ? encodeBamHeader(header) : encodeSamHeader(header, file);
-    return format === 'sam' || this.isBare ? plain : compressBlocks(plain, level).contents();
+    const { level, file } = this.encoding;
+    const plain = 'contigs' in this.encoding ? encodeSamHeader(header, file) : encodeBamHeader(header);
+    return this.hasBlocks ? compressBlocks(plain, level).contents() : plain;
   }
 
-  append(batch: RecordBatch, from: number, to: number): void {
+  append(batch: RecordBatch, from: number, to: number, source = 0): void {
     const low = batch.rows[from * Row.Width + Row.Start];
     const high = batch.rows[to * Row.Width + Row.Start];
-    if (!batch.blocks || high - low < SMALLEST_COPIED_BLOCK) this.packer.pack(batch, from, to, low, high);
-    else this.appendAround(copyableRuns(batch.blocks, low, high), batch, from, to);
+    if (!batch.blocks || high - low < SMALLEST_COPIED_BLOCK) this.packer.pack(batch, source, from, to, low, high);
+    else this.appendAround(copyableRuns(batch.blocks, low, high), batch, source, from, to);
   }
 
   async drain(): Promise<void> {
@@ -82,9 +79,13 @@ export class BatchWriter implements RecordSink {
   /** Only a run that has succeeded calls this, so the next program in a pipe notices one that has not. */
   async finish(beforeClosing?: () => Promise<void>): Promise<void> {
     await this.flush();
-    if (this.encoding.format !== 'sam' && !this.isBare) await this.sink.write(END_MARKER);
+    if (this.hasBlocks) await this.sink.write(END_MARKER);
     await beforeClosing?.();
     await this.sink.finish();
+  }
+
+  private get hasBlocks(): boolean {
+    return this.encoding.format === 'bam' || this.encoding.format === 'sam.gz';
   }
 
   private get mostWrites(): number {
@@ -92,7 +93,7 @@ export class BatchWriter implements RecordSink {
   }
 
   /** Copies the runs of blocks, and packs what lies before, between and after them. */
-  private appendAround(runs: BlockRun[], batch: RecordBatch, from: number, to: number): void {
+  private appendAround(runs: BlockRun[], batch: RecordBatch, source: number, from: number, to: number): void {
     const startOf = (record: number): number => batch.rows[record * Row.Width + Row.Start];
     let done = startOf(from);
     // The first record that starts at or after `done`.
@@ -100,7 +101,7 @@ export class BatchWriter implements RecordSink {
     const packUpTo = (end: number): void => {
       const first = startOf(next) > done ? next - 1 : next;
       while (startOf(next) < end) next++;
-      if (end > done) this.packer.pack(batch, first, next, done, end);
+      if (end > done) this.packer.pack(batch, source, first, next, done, end);
     };
     for (const { blocks, bounds } of runs) {
       packUpTo(bounds[0]);
@@ -119,14 +120,14 @@ export class BatchWriter implements RecordSink {
     packUpTo(startOf(to));
   }
 
-  private async encode({ records, blocks }: PackedChunk): Promise<Uint8Array> {
-    if (this.isBare) return records;
-    const size = records.length;
+  private async encode({ pieces, runs, blocks }: PackedChunk): Promise<Uint8Array> {
+    if (this.encoding.format === 'bare' && !runs) return pieces;
+    const size = pieces.length;
     const spare = takeBuffer(Math.ceil(size * this.growth));
     const cost = this.encoding.level === 0 ? size / 2 : this.encoding.format === 'sam' ? size : COMPRESSION_COST * size;
-    const encoded = await this.pool.run('encode', { encoding: this.encoding, records, blocks, spare }, cost);
+    const encoded = await this.pool.run('encode', { encoding: this.encoding, pieces, runs, blocks, spare }, cost);
     this.growth = encoded.bytes.length / size + 0.05;
-    returnBuffer(encoded.records);
+    returnBuffer(encoded.pieces);
     return encoded.bytes;
   }
 

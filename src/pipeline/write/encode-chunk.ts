@@ -8,16 +8,21 @@ import { RecordFault } from '../../formats/bam/record-fault.js';
 import { References, type SharedReferences } from '../../formats/header/references.js';
 import { printSamLines } from '../../formats/sam/sam-printer.js';
 import type { Runner } from '../threads/thread-pool.js';
+import { joinPieces, type Pieces } from './chunk-pieces.js';
 
-/** How an output's records become its bytes. Plain data, sent with every chunk. */
+/**
+ * How an output's records become its bytes. Plain data, sent with every chunk. `bare` is BAM with no
+ * blocks around it, which htslib reads. It spares both ends of a pipe a copy and a CRC.
+ */
 export type Encoding = { readonly file: string; readonly level: Level } & (
-  { readonly format: 'bam' } | { readonly format: 'sam' | 'sam.gz'; readonly contigs: SharedReferences }
+  | { readonly format: 'bam' }
+  | { readonly format: 'bare' }
+  | { readonly format: 'sam' | 'sam.gz'; readonly contigs: SharedReferences }
 );
 
-export interface EncodeJob {
+export interface EncodeJob extends Pieces {
   readonly encoding: Encoding;
-  readonly records: Uint8Array;
-  /** For each block: where it starts in `records`, then the start of a record, as `deflateRecords` takes it. */
+  /** For each block: where it starts in the joined pieces, then the start of a record, as `deflateRecords` takes it. */
   readonly blocks: readonly number[];
   /** Room for the result. */
   readonly spare: Uint8Array;
@@ -25,20 +30,24 @@ export interface EncodeJob {
 
 export interface Encoded {
   readonly bytes: Uint8Array;
-  /** The job's records, on their way back. */
-  readonly records: Uint8Array;
+  /** The job's pieces, on their way back. */
+  readonly pieces: Uint8Array;
 }
 
 export type EncodePool = Runner<'encode', EncodeJob, Encoded>;
 
 /** Compresses or prints a chunk of records. Runs on any thread. */
-export function encodeChunk({ encoding, records, blocks, spare }: EncodeJob): Encoded {
+export function encodeChunk(job: EncodeJob): Encoded {
+  const { encoding, pieces, blocks, spare } = job;
+  const records = joinPieces(job);
   const out = new ByteBuilder(spare);
   if (encoding.format === 'bam') {
     for (let at = 0; at < blocks.length; at += 2) {
       const [start, record, end = records.length] = blocks.slice(at, at + 3);
       appendBlock(out, records.subarray(start, end), deflateRecords(records, start, end, record, encoding.level));
     }
+  } else if (encoding.format === 'bare') {
+    out.append(records);
   } else if (encoding.format === 'sam') {
     print(records, encoding, out);
   } else {
@@ -47,7 +56,7 @@ export function encodeChunk({ encoding, records, blocks, spare }: EncodeJob): En
     compressBlocks(text.contents(), encoding.level, out);
     returnBuffer(text.bytes);
   }
-  return { bytes: out.contents(), records };
+  return { bytes: out.contents(), pieces };
 }
 
 function print(

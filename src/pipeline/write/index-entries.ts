@@ -1,54 +1,67 @@
+import { viewOf } from '../../base/support/bytes.js';
+import { WINDOW_SHIFT } from '../../formats/bam/binning.js';
+import { Flag } from '../../formats/bam/record-layout.js';
 import { blockSizeAt } from '../../formats/bgzf/block.js';
 import type { IndexBuilder } from '../../formats/indexes/index-builder.js';
-import { returnBuffer, takeBuffer } from '../../base/support/buffer-pool.js';
-import { ByteBuilder, viewOf } from '../../base/support/bytes.js';
 import { Row } from '../batch/record-batch.js';
 
-/** Byte offsets within an entry. */
-const enum Entry {
-  Reference = 0,
-  Position = 4,
-  Span = 8,
-  Block = 12,
-  Within = 16,
-  Flag = 18,
-  Size = 20,
+/** A record, and the number of those after it that reach the same windows. Of them, the index needs no more. */
+interface Entry {
+  readonly reference: number;
+  readonly position: number;
+  readonly span: number;
+  readonly flag: number;
+  readonly block: number;
+  readonly within: number;
+  readonly firstWindow: number;
+  readonly lastWindow: number;
+  followers: number;
+  unmappedFollowers: number;
 }
-
-const USUAL_ENTRIES = 6000;
 
 /** What the index needs of a run of records, kept until compression has fixed where their blocks lie. */
 export class IndexEntries {
-  private readonly entries = new ByteBuilder(takeBuffer(USUAL_ENTRIES * Entry.Size));
+  private readonly entries: Entry[] = [];
+  private last: Entry | undefined;
 
   /** The record of the row at `at` starts `within` the run's block number `block`. */
   add(rows: Int32Array, at: number, block: number, within: number): void {
-    this.entries.reserve(Entry.Size);
-    const { view, length } = this.entries;
-    view.setInt32(length + Entry.Reference, rows[at + Row.Reference], true);
-    view.setInt32(length + Entry.Position, rows[at + Row.Position], true);
-    view.setInt32(length + Entry.Span, rows[at + Row.Span], true);
-    view.setInt32(length + Entry.Block, block, true);
-    view.setUint16(length + Entry.Within, within, true);
-    view.setUint16(length + Entry.Flag, rows[at + Row.Flag], true);
-    this.entries.length += Entry.Size;
+    const reference = rows[at + Row.Reference];
+    const position = rows[at + Row.Position];
+    const span = rows[at + Row.Span];
+    const flag = rows[at + Row.Flag];
+    const firstWindow = Math.max(position, 0) >>> WINDOW_SHIFT;
+    const lastWindow = Math.max(position + span - 1, 0) >>> WINDOW_SHIFT;
+    const { last } = this;
+    if (last?.reference === reference && last.firstWindow === firstWindow && last.lastWindow === lastWindow) {
+      last.followers++;
+      if (flag & Flag.Unmapped) last.unmappedFollowers++;
+      return;
+    }
+    this.last = {
+      reference,
+      position,
+      span,
+      flag,
+      block,
+      within,
+      firstWindow,
+      lastWindow,
+      followers: 0,
+      unmappedFollowers: 0,
+    };
+    this.entries.push(this.last);
   }
 
   /** Hands the entries over, given the run's compressed `blocks` and their offset in the file. */
   moveTo(index: IndexBuilder, blocks: Uint8Array, fileOffset: number): void {
-    const { view, length, bytes } = this.entries;
-    const blocksView = viewOf(blocks);
-    for (let at = 0, block = 0, blockStart = 0; at < length; at += Entry.Size) {
-      for (; block < view.getInt32(at + Entry.Block, true); block++) blockStart += blockSizeAt(blocksView, blockStart);
-      index.add(
-        view.getInt32(at + Entry.Reference, true),
-        view.getInt32(at + Entry.Position, true),
-        view.getInt32(at + Entry.Span, true),
-        view.getUint16(at + Entry.Flag, true),
-        fileOffset + blockStart,
-        view.getUint16(at + Entry.Within, true),
-      );
+    const view = viewOf(blocks);
+    let block = 0;
+    let blockStart = 0;
+    for (const entry of this.entries) {
+      for (; block < entry.block; block++) blockStart += blockSizeAt(view, blockStart);
+      index.add(entry.reference, entry.position, entry.span, entry.flag, fileOffset + blockStart, entry.within);
+      index.addAlike(entry.followers, entry.unmappedFollowers);
     }
-    returnBuffer(bytes);
   }
 }

@@ -40,7 +40,7 @@ export class Output {
       const files = await OutputFiles.open(target, { ...settings, indexEnding: index && 'crai' }, transaction);
       const { encodeCram } = await import('../../formats/cram/samtools-bridge.js');
       const sink = transaction.adopt(await encodeCram(files.sink, { ...settings, header, index, threads: pool.size }));
-      return new Output(new BatchWriter(sink, header, { format: 'bam', level: 0, isBare: true }, pool), files, index);
+      return new Output(new BatchWriter(sink, header, { format: 'bare', level: 0 }, pool), files, index);
     }
     const needsCsi = header.references.lengths.some((length) => length > LONGEST_BAI_CONTIG);
     const indexEnding = settings.index && (needsCsi ? 'csi' : settings.index);

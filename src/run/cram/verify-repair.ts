@@ -66,7 +66,7 @@ async function compare(repair: Repair, repaired: Repaired, source: ReadBackFile)
   );
   for await (const { result } of pass) {
     if (result.difference !== undefined) return result.difference;
-    found.addBatch(result.records, { ...result.counts, kinds: [], respelled: 0, checksum: [0, 0] });
+    found.addBatch(result.records, { ...result.counts, kinds: [], respelled: 0 });
     index.add(result.index);
   }
 
@@ -87,11 +87,11 @@ async function compareDecoded(repair: Repair, { staged, header, tally }: Repaire
   const [namePrefix] = namePrefixesOf([options.output]);
   const settings = { reference, namePrefix, storedTagsOnly: true, ignoreEOF: options.ignoreEOF };
   const { input } = await Input.open(repair.source.twin(), { ...settings, signal: context.signal });
-  const reader = new BatchReader(input, { order: 'none', checksumWithout: changedTags }, context.pool);
+  const reader = new BatchReader(input, { order: 'none', fingerprintWithout: changedTags }, context.pool);
   await readThrough({ stage: 'verify', readers: [reader] }, context).finally(() => input.close());
   const total = reader.tally;
   total.readGroups.clear();
   for (const [id, reads] of tally.readGroups) total.readGroups.set(id, reads);
   const output = { name: options.output, staged: { output: staged.output }, format: 'cram', reference } as const;
-  await verifyRecords(output, { header, total, order: 'none', changedTags }, context);
+  await verifyRecords(output, { header, total, order: 'none', changedTags, areGroupsProved: true }, context);
 }

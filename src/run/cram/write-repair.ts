@@ -57,7 +57,7 @@ async function attempt(repair: Repair, survey: Survey, transaction: Transaction)
   for await (const finished of pass) {
     const { bytes, records, counts } = finished.result;
     if ((survey.add(finished) && !survey.callsFor(header)) || !bytes) return undefined;
-    tally.addBatch(records, { ...counts, respelled: 0, checksum: [0, 0] });
+    tally.addBatch(records, { ...counts, respelled: 0 });
     contigs.addAll(finished.result.contigs);
     index.add(finished.result.index, sink.size);
     await sink.write(bytes);

@@ -59,14 +59,14 @@ export async function openInputs(
     foreignMates: isText(format) && input.format === 'sam',
     referenceMap: contigs.maps.get(input.references),
     selection,
-    checksumWithout: options.verify ? changedTags : undefined,
+    fingerprintWithout: options.verify ? changedTags : undefined,
     stamp: tagsChangedBy(header.stamps[index]).length > 0 ? header.stamps[index] : undefined,
     keepsBlocks: format === 'bam' && options.level === undefined,
   }));
   const readers: OpenInputs['readers'] = (purpose) =>
     inputs.map((input, index) => {
       const treatment = purpose?.onlyCounts
-        ? { ...treatments[index], ...purpose, checksumWithout: undefined }
+        ? { ...treatments[index], ...purpose, fingerprintWithout: undefined }
         : treatments[index];
       return new BatchReader(input, treatment, pool, set.chunkSize, contigs.references);
     });

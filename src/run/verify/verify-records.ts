@@ -28,8 +28,10 @@ export interface Expected {
   readonly header: Header;
   readonly total: Tally;
   readonly order: Order;
-  /** The tags that the checksum leaves out. */
+  /** The tags that the run changes. */
   readonly changedTags: readonly number[];
+  /** Each record's group has been proved in another way, and `total` is of the records with their old ones. */
+  readonly areGroupsProved?: boolean;
 }
 
 /** Reads the output as any input is read, and compares it with what the inputs gave and with its side files. */
@@ -49,12 +51,12 @@ export async function verifyRecords(output: StagedOutput, expected: Expected, co
       }
       const reader = new BatchReader(
         input,
-        { order, checksumWithout: changedTags, foreignMates: isText(format) },
+        { order, fingerprintWithout: changedTags, foreignMates: isText(format) },
         pool,
       );
       await readThrough({ stage: 'verify', readers: [reader], sink: census }, context);
       return (
-        compare(total, reader.tally, header) ??
+        compare(expected, reader.tally, header) ??
         checkHeader(expected.header, header, format) ??
         (await file.checkMd5(signal))
       );
@@ -78,14 +80,16 @@ export async function verifyRecords(output: StagedOutput, expected: Expected, co
   for (const line of proved) log.info(line);
 }
 
-function compare(expected: Tally, found: Tally, header: Header): string | undefined {
+function compare({ total: expected, areGroupsProved }: Expected, found: Tally, header: Header): string | undefined {
   if (found.records !== expected.records)
     return `it holds ${plural(found.records, 'record')}, and the inputs gave ${expected.records}`;
   if (!isDeepStrictEqual(found.flags.flagstat(), expected.flags.flagstat()))
     return "its flagstat counts differ from the inputs'";
-  if (!isDeepStrictEqual(found.checksum, expected.checksum))
+  if (!isDeepStrictEqual(found.fingerprint, expected.fingerprint))
     return "the checksum of its records differs from the inputs'";
   if (!isDeepStrictEqual(found.readGroups, expected.readGroups))
     return 'its read groups have other numbers of reads than they were given';
+  if (!areGroupsProved && !isDeepStrictEqual(found.stampedFingerprint, expected.stampedFingerprint))
+    return 'some of its reads have another RG or PG tag than they were given';
   return undeclaredGroup(found, header);
 }

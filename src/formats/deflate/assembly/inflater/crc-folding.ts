@@ -13,21 +13,26 @@ const LAG_3 = 211 * WORD;
 const LAG_4 = 300 * WORD;
 
 /** Zeros lie before it. */
-export const MESSAGE = memory.data(LAG_4 + LARGEST_BLOCK, WORD) + LAG_4;
+export const FOLDED = memory.data(LAG_4 + LARGEST_BLOCK, WORD) + LAG_4;
 
-/** Folds the first `size` bytes of MESSAGE into their last few thousand, and gives where those start. */
-export function foldMessage(size: i32): i32 {
-  const rest = MESSAGE + max((size & -WORD) - LAG_4, 0);
-  for (let at = MESSAGE - LAG_4; at < rest - LAG_4; at += WORD) {
+/**
+ * Folds a message of more than 300 words into the last few thousand of the first `size` bytes of FOLDED, and gives
+ * where those start. Its first four bytes count as inverted, which stands for a register that starts as all ones.
+ */
+export function foldMessage(message: usize, size: i32): i32 {
+  const rest = FOLDED + (size & -WORD) - LAG_4;
+  v128.store(FOLDED, v128.xor(v128.load(message), i32x4(-1, 0, 0, 0)));
+  for (let at = FOLDED - LAG_4 + WORD, from = message + WORD; at < rest - LAG_4; at += WORD, from += WORD) {
     const near = v128.xor(v128.load(at, LAG_4 - LAG_1), v128.load(at, LAG_4 - LAG_2));
     const far = v128.xor(v128.load(at, LAG_4 - LAG_3), v128.load(at));
-    v128.store(at, v128.xor(v128.load(at, LAG_4), v128.xor(near, far)), LAG_4);
+    v128.store(at, v128.xor(v128.load(from), v128.xor(near, far)), LAG_4);
   }
+  memory.copy(rest, message + rest - FOLDED, FOLDED + size - rest);
   addDropped(rest, LAG_1);
   addDropped(rest, LAG_2);
   addDropped(rest, LAG_3);
   addDropped(rest, LAG_4);
-  return i32(rest - MESSAGE);
+  return i32(rest - FOLDED);
 }
 
 function addDropped(rest: usize, lag: i32): void {

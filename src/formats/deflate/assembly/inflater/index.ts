@@ -1,3 +1,3 @@
 export { PACKED, PLAIN } from './buffers';
-export { foldMessage, MESSAGE } from './crc-folding';
+export { FOLDED, foldMessage } from './crc-folding';
 export { inflate } from './inflater';

@@ -1,5 +1,5 @@
 import { Cells } from '../cells';
-import { PACKED, PLAIN } from './buffers';
+import { PACKED } from './buffers';
 import { Alphabet, buildTable, END, LITERAL, RANGE, Table, TABLE_EXTRA_BYTES } from './decoding-table';
 import {
   DISTANCE_SYMBOLS,
@@ -24,24 +24,29 @@ const DISTANCE_TABLE = memory.data((4 << DISTANCE_BITS) + TABLE_EXTRA_BYTES, 16)
 const HEADER_TABLE = memory.data((4 << LONGEST_HEADER_CODE) + TABLE_EXTRA_BYTES, 16);
 const LENGTHS = memory.data(320, 16);
 
-/** The place in the stream, in bits, and in the output. */
+/** The place in the stream, in bits. */
 let position = 0;
-let written = 0;
+/** Where the output starts, has got to, and must end. */
+let first: usize = 0;
+let written: usize = 0;
+let last: usize = 0;
 
-/** Tells whether the first `packedSize` bytes of PACKED are a whole stream for exactly `size` bytes, now in PLAIN. */
-export function inflate(packedSize: i32, size: i32): bool {
-  position = written = 0;
+/** Tells whether the first `packedSize` bytes of PACKED are a whole stream for exactly `size` bytes, now at `target`. */
+export function inflate(packedSize: i32, target: usize, size: i32): bool {
+  position = 0;
+  first = written = target;
+  last = target + size;
   let isLast = false;
   while (!isLast) {
     isLast = take(1) == 1;
     const type = take(2);
     const isGood =
       type == STORED_BLOCK
-        ? copyStored(packedSize, size)
-        : (type == FIXED_BLOCK ? useFixedCodes() : type == DYNAMIC_BLOCK && readCodes()) && decodeSymbols(size);
+        ? copyStored(packedSize)
+        : (type == FIXED_BLOCK ? useFixedCodes() : type == DYNAMIC_BLOCK && readCodes()) && decodeSymbols(first, last);
     if (!isGood || position > 8 * packedSize) return false;
   }
-  return written == size;
+  return written == last;
 }
 
 function peek(): u64 {
@@ -54,11 +59,11 @@ function take(bits: i32): i32 {
   return value;
 }
 
-function copyStored(packedSize: i32, size: i32): bool {
+function copyStored(packedSize: i32): bool {
   position = (position + 7) & ~7;
   const length = take(16);
-  if (take(16) != (length ^ 0xffff) || (position >> 3) + length > packedSize || written + length > size) return false;
-  memory.copy(PLAIN + written, PACKED + (position >> 3), length);
+  if (take(16) != (length ^ 0xffff) || (position >> 3) + length > packedSize || written + length > last) return false;
+  memory.copy(written, PACKED + (position >> 3), length);
   position += 8 * length;
   written += length;
   return true;
@@ -109,20 +114,20 @@ function buildTables(mainSymbols: i32, distanceSymbols: i32): bool {
  * Each turn writes at least one byte for at most 16 bits each, so the check on the output also keeps a stream
  * that runs past its end within PACKED.
  */
-function decodeSymbols(size: i32): bool {
+function decodeSymbols(start: usize, end: usize): bool {
   let next = (position >> 3) + 7;
   let stream = (load<u64>(PACKED + (position >> 3)) & (u64.MAX_VALUE >> 8)) >> (position & 7);
   let available = 56 - (position & 7);
   let to = written;
   let entry = Cells.word(MAIN_TABLE, i32(stream) & MAIN_MASK);
-  while (to <= size) {
+  while (to <= end) {
     // Tops up to at least 56 bits: enough for a length and a distance, and then for the next look-up.
     stream |= load<u64>(next, PACKED) << available;
     next += (63 - available) >> 3;
     available |= 56;
     if (entry & LITERAL) {
       do {
-        store<u8>(to++, entry >>> 16, PLAIN);
+        store<u8>(to++, entry >>> 16);
         stream >>= entry;
         available -= entry & 0xff;
         entry = Cells.word(MAIN_TABLE, i32(stream) & MAIN_MASK);
@@ -142,15 +147,15 @@ function decodeSymbols(size: i32): bool {
     const distance = Table.valueOf(entry, stream);
     stream >>= entry;
     available -= entry & 0xff;
-    if (u32(distance - 1) >= u32(to)) return false;
+    if (u32(distance - 1) >= u32(to - start)) return false;
     // A load fills all 64 bits, so 16 are left even after the longest match. This look-up overlaps the copy.
     entry = Cells.word(MAIN_TABLE, i32(stream) & MAIN_MASK);
-    Match.copy(PLAIN + to, distance, length);
+    Match.copy(to, distance, length);
     to += length;
   }
   position = 8 * next - available + (entry & 0xff);
   written = to;
-  return to <= size && (entry & END) != 0;
+  return to <= end && (entry & END) != 0;
 }
 
 class Match {

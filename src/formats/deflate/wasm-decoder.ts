@@ -1,0 +1,53 @@
+import { LARGEST_SOURCE } from './stored.js';
+import { type Address, startOnce, type WasmExports } from './wasm-module.js';
+
+/** What assembly/inflater/index.ts exports. */
+interface Exports extends WasmExports {
+  readonly PLAIN: Address;
+  readonly PACKED: Address;
+  readonly FOLDED: Address;
+  foldMessage(message: number, size: number): number;
+  inflate(packedSize: number, target: number, size: number): number;
+}
+
+/**
+ * The code in assembly/inflater. The pipeline builds its own into the same module, and bytes that it keeps in the
+ * module's memory are worked on where they are.
+ */
+export class WasmDecoder {
+  readonly memory: Uint8Array;
+  private readonly plain: number;
+  private readonly packed: number;
+  private readonly folded: number;
+
+  constructor(readonly exports: Exports) {
+    this.memory = new Uint8Array(exports.memory.buffer);
+    this.plain = exports.PLAIN.value;
+    this.packed = exports.PACKED.value;
+    this.folded = exports.FOLDED.value;
+  }
+
+  /** Fewer bytes that leave a CRC32 register of zero as `bytes` leave the usual one of all ones. */
+  foldForCrc(bytes: Uint8Array): Uint8Array {
+    const { memory, folded } = this;
+    const message = this.addressFor(bytes);
+    if (message === this.plain) memory.set(bytes, message);
+    return memory.subarray(folded + this.exports.foldMessage(message, bytes.length), folded + bytes.length);
+  }
+
+  /** A target in the module's memory must have a few hundred unused bytes behind it. */
+  inflate(source: Uint8Array, target: Uint8Array): boolean {
+    if (source.length > LARGEST_SOURCE + 1 || target.length > LARGEST_SOURCE + 1) return false;
+    const address = this.addressFor(target);
+    this.memory.set(source, this.packed);
+    if (!this.exports.inflate(source.length, address, target.length)) return false;
+    if (address === this.plain) target.set(this.memory.subarray(address, address + target.length));
+    return true;
+  }
+
+  private addressFor(bytes: Uint8Array): number {
+    return bytes.buffer === this.memory.buffer ? bytes.byteOffset : this.plain;
+  }
+}
+
+export const decoderModule = startOnce('decoder', WasmDecoder);

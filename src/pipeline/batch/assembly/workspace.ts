@@ -1,0 +1,22 @@
+import { Field } from '../../../formats/bam/layout-constants';
+import { Row } from '../row-layout';
+
+/** Loops read and write whole vectors, and the inflater whole matches, past the end of their data. */
+const SLACK = 512;
+
+export const CONTENTS_BYTES = 2 << 20;
+export const MOST_RECORDS = CONTENTS_BYTES / (Field.Name + 1);
+export const TAGS_BYTES = 1 << 16;
+export const ROW_BYTES = 4 * Row.Width;
+
+/** The records. Their rows count from here. */
+export const CONTENTS = memory.data(CONTENTS_BYTES + SLACK, 64);
+export const ROWS = memory.data((MOST_RECORDS + 1) * ROW_BYTES, 64);
+/** Four sums for each record. */
+export const LANES = memory.data(16 * MOST_RECORDS, 64);
+/** For each record, the number of its new RG tag, or -1. */
+export const CHOICES = memory.data(4 * MOST_RECORDS, 64);
+/** Where each new tag starts and the last one ends, counted from here, and then the tags. */
+export const TAGS = memory.data(TAGS_BYTES + SLACK, 64);
+/** Copied records. */
+export const RESULT = memory.data(CONTENTS_BYTES + 2 * TAGS_BYTES + SLACK, 64);

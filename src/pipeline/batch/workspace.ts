@@ -1,0 +1,100 @@
+import { ByteBuilder } from '../../base/support/bytes.js';
+import { decoderModule, type WasmDecoder } from '../../formats/deflate/wasm-decoder.js';
+import type { Address } from '../../formats/deflate/wasm-module.js';
+import { type RecordTable, Row } from './record-batch.js';
+
+type Areas = 'CONTENTS' | 'ROWS' | 'LANES' | 'CHOICES' | 'TAGS' | 'RESULT';
+type Numbers = 'CONTENTS_BYTES' | 'MOST_RECORDS' | 'TAGS_BYTES' | 'written';
+
+/** What assembly/index.ts exports, beside the inflater. */
+interface Exports extends Readonly<Record<Areas | Numbers, Address>> {
+  checkRecords(start: number, length: number, referenceCount: number, lowestMate: number): number;
+  sumRecords(count: number, leftOut: number, alsoLeftOut: number): void;
+  stampRecords(index: number, count: number, offset: number): number;
+  gatherRuns(count: number): void;
+}
+
+const NO_KEY = -1;
+
+/**
+ * A thread's WebAssembly memory, where a chunk is inflated, checked, summed and stamped without being moved.
+ * What it holds is valid until the thread's next job. Each step has a twin in JavaScript with the same results, for
+ * chunks that do not fit and for machines without WebAssembly.
+ */
+export class Workspace {
+  private static own: Workspace | undefined;
+  readonly rows: Int32Array;
+  private readonly exports: Exports;
+  private readonly contents: Uint8Array;
+  private readonly lanes: Int32Array;
+  private readonly choices: Int32Array;
+  private readonly tags: Uint8Array;
+  private readonly result: Uint8Array;
+
+  private constructor(decoder: WasmDecoder) {
+    const exports = (this.exports = decoder.exports as unknown as Exports);
+    const { buffer } = decoder.memory;
+    const records = exports.MOST_RECORDS.value;
+    this.contents = new Uint8Array(buffer, exports.CONTENTS.value, exports.CONTENTS_BYTES.value);
+    this.rows = new Int32Array(buffer, exports.ROWS.value, (records + 1) * Row.Width);
+    this.lanes = new Int32Array(buffer, exports.LANES.value, 4 * records);
+    this.choices = new Int32Array(buffer, exports.CHOICES.value, records);
+    this.tags = new Uint8Array(buffer, exports.TAGS.value, exports.TAGS_BYTES.value);
+    this.result = new Uint8Array(buffer, exports.RESULT.value);
+  }
+
+  /** This thread's, where WebAssembly runs. */
+  static get(): Workspace | undefined {
+    const decoder = decoderModule();
+    return decoder && (Workspace.own ??= new Workspace(decoder));
+  }
+
+  /** This thread's, if `bytes` are its contents. */
+  static holding(bytes: Uint8Array): Workspace | undefined {
+    const { own } = Workspace;
+    return own?.contents.buffer === bytes.buffer ? own : undefined;
+  }
+
+  /** Room for records. If they outgrow it, they move out by themselves. */
+  emptied(): ByteBuilder {
+    return new ByteBuilder(this.contents);
+  }
+
+  /** Fills `rows` for the sound and whole records from `start` on, and the Start of one more. Gives their number. */
+  check(start: number, length: number, referenceCount: number, lowestMate: number): number {
+    return this.exports.checkRecords(start, length, referenceCount, lowestMate);
+  }
+
+  /** Four sums for each of the first rows. Undefined where more than two tags are to be left out. */
+  laneSums(count: number, leftOut: readonly number[]): Int32Array | undefined {
+    if (leftOut.length > 2) return undefined;
+    this.exports.sumRecords(count, leftOut[0] ?? NO_KEY, leftOut[1] ?? NO_KEY);
+    return this.lanes;
+  }
+
+  /** Appends the records to `out`, each with the RG tag that it has chosen. False where the tags do not fit. */
+  stamp({ count }: RecordTable, choices: Int32Array, tags: readonly Uint8Array[], out: ByteBuilder): boolean {
+    const { exports } = this;
+    const table = new ByteBuilder(this.tags);
+    let end = 4 * (tags.length + 1);
+    table.appendUint32(end);
+    for (const tag of tags) table.appendUint32((end += tag.length));
+    if (end > this.tags.length) return false;
+    for (const tag of tags) table.append(tag);
+    this.choices.set(choices);
+    for (let index = 0; index < count;) {
+      index = exports.stampRecords(index, count, out.length);
+      out.append(this.result.subarray(0, exports.written.value));
+    }
+    return true;
+  }
+
+  /** Joins the `runs` of `pieces`, each a start and a length. Undefined where they do not fit. */
+  gather(pieces: Uint8Array, runs: Int32Array): Uint8Array | undefined {
+    if (pieces.length > this.contents.length || runs.length > this.rows.length) return undefined;
+    this.contents.set(pieces);
+    this.rows.set(runs);
+    this.exports.gatherRuns(runs.length / 2);
+    return this.result.subarray(0, pieces.length);
+  }
+}
