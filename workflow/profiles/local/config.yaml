@@ -2,5 +2,5 @@ cores: all
 retries: 2
 keep-going: true
 rerun-incomplete: true
-# A job's name changes with its inputs and settings, so nothing else needs to start it again.
+# The plan decides what is to be done, so nothing else needs to start a job again.
 rerun-triggers: mtime

@@ -1,3 +1,4 @@
+# For Snakemake 7. Later versions read config.v8+.yaml.
 # Add your project, queue and storage to this command. Some sites want -l ncpus=,mem= in place of select.
 cluster: >-
   qsub -N mergebam -V -j oe -o mergebam-work/cluster-logs/
@@ -10,5 +11,5 @@ max-status-checks-per-second: 1
 retries: 2
 keep-going: true
 rerun-incomplete: true
-# A job's name changes with its inputs and settings, so nothing else needs to start it again.
+# The plan decides what is to be done, so nothing else needs to start a job again.
 rerun-triggers: mtime

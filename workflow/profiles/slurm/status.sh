@@ -1,17 +1,28 @@
 #!/usr/bin/env bash
-# Tells Snakemake whether a Slurm job is running, has succeeded or has failed.
-job=${1%%;*}
+# Tells Snakemake whether a Slurm job is running, has succeeded or has failed. A Slurm that does not answer says
+# nothing about the job, so that is "running", and Snakemake asks again.
+IFS=';' read -r job cluster <<<"$1"
+about=(--noheader --jobs="$job" ${cluster:+"--clusters=$cluster"})
 
-if ! state=$(squeue --noheader --states=all --jobs="$job" --format=%T 2>&1); then
-  # A controller that does not answer says nothing about the job.
-  [[ $state == *"Invalid job id"* ]] || exec echo running
-  state=
+# Among warnings and the name of the cluster, a state is the line that starts with a word of capitals alone.
+state_in() { sed -nE 's/^([A-Z_]+)( by [0-9]+)?$/\1/p' <<<"$1" | tail -n 1; }
+no_answer() {
+  echo "Job $job: $said" >&2
+  exec echo running
+}
+
+if ! said=$(squeue "${about[@]}" --states=all --format=%T 2>&1) && [[ $said != *"Invalid job id"* ]]; then
+  no_answer
 fi
 # The controller forgets a job some minutes after its end.
-[[ -n $state ]] || state=$(sacct --noheader --allocations --parsable2 --jobs="$job" --format=State 2>/dev/null)
+if [[ -z $(state_in "$said") ]] && ! said=$(sacct "${about[@]}" --allocations --parsable2 --format=State 2>&1); then
+  # Without accounting, the job is over and no one knows how. Snakemake then looks for the job's own mark of success.
+  if [[ $said == *"accounting storage is disabled"* ]] || ! command -v sacct >/dev/null; then exec echo success; fi
+  no_answer
+fi
 
-case $state in
+case $(state_in "$said") in
   COMPLETED) echo success ;;
-  '' | BOOT_FAIL | CANCELLED* | DEADLINE | FAILED | NODE_FAIL | OUT_OF_MEMORY | PREEMPTED | TIMEOUT) echo failed ;;
+  '' | BOOT_FAIL | CANCELLED | DEADLINE | FAILED | NODE_FAIL | OUT_OF_MEMORY | PREEMPTED | TIMEOUT) echo failed ;;
   *) echo running ;;
 esac
