@@ -70,9 +70,11 @@ async function run(words: readonly string[], messages: Messages, signal: AbortSi
   if (has('version')) return print(`mergeBam ${packageVersion()}\n`);
   if (has('help')) return print(await (await import('./help.js')).helpText(process.stdout.columns));
   if (has('completion')) return print(await (await import('./completion.js')).completionScript());
-  const request = requestOf(args);
   const { bar } = messages;
   const hooks = { signal, onLog: messages.log, onProgress: bar?.draw.bind(bar) };
+  if (has('plan')) return print(await (await import('./jobs/plan-and-job.js')).plan(args, hooks));
+  if (has('job')) return (await import('./jobs/plan-and-job.js')).job(args, hooks).then(() => Status.Success);
+  const request = requestOf(args);
   if (request.run === 'inspect') return inspect({ ...request.options, ...hooks }, request.warnings, messages);
   messages.showsWholeLog = request.options.verbose === true || request.options.log?.startsWith('-') === true;
   if (request.run === 'cohort') return cohort({ ...request.options, ...hooks }, request.warnings, messages);

@@ -28,7 +28,7 @@ export interface WorkReport {
 /** Makes an output, unless it is complete or must be kept. Then its log too stays as it is. Only a stop throws. */
 export async function makeOutput(
   { options, wanted, resumes, request }: Work,
-  { settle }: Pick<Intake<unknown>, 'settle'>,
+  { warnings, settle }: Omit<Intake<unknown>, 'options'>,
   pool: FilePool,
 ): Promise<WorkReport> {
   try {
@@ -41,7 +41,7 @@ export async function makeOutput(
       await settle();
       if (!options.dryRun) await state.announce();
     };
-    const report = await runLogged({ options, warnings: [], settle: beforeCommit }, pool, request);
+    const report = await runLogged({ options, warnings, settle: beforeCommit }, pool, request);
     if (options.dryRun) return { status: 'checked', report };
     await state.save(report);
     return { status: 'done', reads: report.reads, readGroups: report.readGroups.length, report };

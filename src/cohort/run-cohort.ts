@@ -75,7 +75,7 @@ export async function runUnits(units: readonly CohortUnit[], intake: Intake<Coho
     const done: UnitReport[] = [];
     await withPool(options.threads, async (pool) => {
       for (const unit of units) {
-        const made = await makeOutput(workOfUnit(unit, options), intake, pool);
+        const made = await makeOutput(workOfUnit(unit, options), { ...intake, warnings: [] }, pool);
         done.push({ task: unit.task, output: unit.output, inputs: unit.rows.map(({ path }) => path), ...made });
       }
     });

@@ -22,7 +22,6 @@ export function workOfUnit({ output, rows }: Pick<CohortUnit, 'output' | 'rows'>
       output,
       inputs: namings.map((values, index) => ({ path: inputs[index], values })),
       settings,
-      loggedInputs: inputs,
       overwrite: cohort.overwrite,
     },
     resumes: cohort.resume === true,

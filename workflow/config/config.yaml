@@ -4,13 +4,18 @@
 cohort: samples.tsv
 # Merges the files of each sample, as --perSample does.
 per_sample: false
-# More options for mergeBam, such as [--unknownLane, unknown].
+# More options for mergeBam, such as [--qc, --outFormat, cram].
 repair_options: []
 
 # For the target `merge`: an RGAList of all lanes. Each SM gives one file.
 list: lanes.tsv
-# A sample with more input than this is merged in shards, if all its files are indexed.
+# A sample with more input than this is merged in shards, if all its files have sound indexes.
 shard_gigabytes: 20
+# Such as [--qc, --headers, compatible].
 merge_options: []
 
 out_dir: results
+
+# The path of mergeBam, as the jobs reach it. By default it is the package that holds this workflow where there is
+# Node, and otherwise mergeBam on PATH.
+# command: /opt/bin/mergeBam

@@ -1,14 +1,18 @@
-# Snakemake puts file names and wildcards into shell commands. So it sees only digests, and never a user's text.
+# Snakemake puts file names and wildcards into shell commands. So it sees only digests, and never a table's text.
 
 
 rule run_mergebam:
     input:
-        lambda wildcards: [str(shard.marker) for shard in plan.jobs[wildcards.job].shards],
+        lambda wildcards: Job.load(wildcards.job).markers_before,
     output:
         str(WORK_DIR / "{job}.done"),
-    threads: lambda wildcards: plan.jobs[wildcards.job].threads
+    params:
+        command=lambda _: command_of(config),
+        files=lambda wildcards: Job.load(wildcards.job).arguments,
+    threads: lambda wildcards: Job.load(wildcards.job).threads
     resources:
-        mem_mb=lambda wildcards, attempt: attempt * plan.jobs[wildcards.job].memory_mb,
-        runtime=lambda wildcards, attempt: attempt * plan.jobs[wildcards.job].minutes,
-    run:
-        plan.jobs[wildcards.job].run(threads)
+        mem_mb=lambda wildcards, attempt: attempt * Job.load(wildcards.job).memory_mb,
+        runtime=lambda wildcards, attempt: attempt * Job.load(wildcards.job).minutes,
+    shell:
+        # The job itself makes the marker. With touch(), Snakemake might do so on a scheduler's word alone.
+        "{params.command:q} {params.files:q} --threads {threads} && touch {output:q}"

@@ -24,8 +24,6 @@ export interface Wanted {
   readonly output: string;
   readonly inputs: readonly { readonly path: string; readonly values: object }[];
   readonly settings: Values;
-  /** What the log of a run that makes it gives as the inputs. */
-  readonly loggedInputs: readonly string[];
   readonly overwrite?: boolean;
 }
 
@@ -63,7 +61,8 @@ export class ResumeState {
     const lacking = originals.filter((marked) => !this.recipe.inputs.some(({ file }) => hasContentsOf(marked, file)));
     const names = states.length > 0 ? lacking.map((marked) => this.describe(marked)) : this.lackingByLog();
     if (names.length === 0) return;
-    const cause = `it was made from ${fewOf([...new Set(names)])}, which this run does not have`;
+    const made = `it was made from ${fewOf([...new Set(names)])}`;
+    const cause = states.length > 0 ? `${made}, which this run does not have` : `its state is lost, and ${made}`;
     const message = `${output} is kept, since it may be the only copy: ${cause}. Use another --outDir, ${OVERWRITE}.`;
     throw new MergeBamError('WOULD_OVERWRITE', message);
   }
@@ -117,10 +116,10 @@ export class ResumeState {
     return this.recipe.inputs.some(({ file }) => file.path === path) ? `an earlier file at ${path}` : path;
   }
 
-  /** States are hidden files, which `mv out/*` leaves behind. */
+  /** States are hidden files, which `mv out/*` leaves behind. A merge's log names only its list, which may change. */
   private lackingByLog(): string[] {
-    const { output, loggedInputs } = this.wanted;
-    const known = new Set(loggedInputs.flatMap((name) => name.split(', ')));
+    const { output, inputs } = this.wanted;
+    const known = new Set(inputs.flatMap(({ path }) => path.split(', ')));
     return readOldLog(output).inputs.filter((name) => !known.has(name));
   }
 }

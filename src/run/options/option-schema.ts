@@ -273,6 +273,8 @@ const RESULTS = {
   },
 } as const satisfies Section;
 
+const COMMAND = { modes: ALL, changes: 'nothing', isForCommand: true } as const;
+
 const CLUSTERS = {
   config: {
     type: path(),
@@ -302,9 +304,9 @@ const CLUSTERS = {
     changes: 'bytes',
     help: 'Merge only the I-th of N coordinate ranges of indexed inputs, from 1',
   },
+  plan: { ...COMMAND, type: path(), help: "Print the jobs for a workflow's settings. Both are JSON" },
+  job: { ...COMMAND, type: path(), help: 'Run one job of such a plan' },
 } as const satisfies Section;
-
-const COMMAND = { modes: ALL, changes: 'nothing', isForCommand: true } as const;
 
 const HELP = {
   noPhoneHome: {

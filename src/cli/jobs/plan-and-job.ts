@@ -1,0 +1,53 @@
+// `--plan` and `--job`, by which a workflow divides the work and has it done.
+import { MergeBamError, orNothing } from '../../base/support/errors.js';
+import { refuseOption } from '../../base/support/value-checks.js';
+import { checkedJob } from '../../cohort/jobs/job.js';
+import { type JobPlan, planJobs, updatePlan } from '../../cohort/jobs/plan-jobs.js';
+import { runJob } from '../../cohort/jobs/run-job.js';
+import { readLines } from '../../formats/tables/text-file.js';
+import type { Hooks } from '../../run/options/option-types.js';
+import { reportText } from '../../run/results/report.js';
+import type { Argument } from '../arguments.js';
+import { requestOf } from '../request.js';
+import { planRequestOf } from './settings.js';
+
+/** Gives the plan for some settings as JSON, or brings a plan up to date. */
+export async function plan(args: readonly Argument[], { signal }: Hooks): Promise<string> {
+  const path = onlyWith('plan', [], args);
+  const given = await readObject(path, signal);
+  if ('planVersion' in given) return reportText(updatePlan(checkedPlan(given as Partial<JobPlan>, path)));
+  return reportText(await planJobs(planRequestOf(given), signal));
+}
+
+/** Throws if the job fails. */
+export async function job(args: readonly Argument[], hooks: Hooks): Promise<void> {
+  const path = onlyWith('job', ['threads', 'report'], args);
+  const { threads, report } = requestOf(args).options;
+  const added = { ...hooks, ...(threads && { threads }), report };
+  const { errorCode, reason = '' } = await runJob(checkedJob(await readObject(path, hooks.signal), path), added);
+  if (errorCode) throw new MergeBamError(errorCode, reason);
+}
+
+function checkedPlan(given: Partial<JobPlan>, path: string): JobPlan {
+  const isList = (list: unknown): boolean => Array.isArray(list) && list.every((each) => each instanceof Object);
+  if (!isList(given.outputs) || !isList(given.jobs)) refuseOption(`${path} holds neither settings nor a whole plan.`);
+  for (const each of given.jobs ?? []) checkedJob(each, path);
+  return given as JobPlan;
+}
+
+/** The value of the flag `name`, beside which only `others` may stand. */
+function onlyWith(name: string, others: readonly string[], args: readonly Argument[]): string {
+  const stray = args.find(({ flag }) => ![name, ...others].includes(flag?.name ?? ''));
+  if (stray) {
+    const what = stray.flag ? `--${stray.flag.name}` : 'A bare file name';
+    refuseOption(`${what} cannot go with --${name}. Give options in the plan's repair_options or merge_options.`);
+  }
+  return args.findLast(({ flag }) => flag?.name === name)?.value ?? '';
+}
+
+async function readObject(path: string, signal: AbortSignal | undefined): Promise<object> {
+  const text = (await readLines(path, 'INVALID_OPTION', signal)).join('\n');
+  const value = orNothing((): unknown => JSON.parse(text));
+  if (value instanceof Object && !Array.isArray(value)) return value;
+  return refuseOption(`${path} does not hold a JSON object. For --plan, write one such as {"list": "lanes.tsv"}.`);
+}

@@ -1,0 +1,61 @@
+import { createHash } from 'node:crypto';
+import { MergeBamError } from '../../base/support/errors.js';
+import type { CohortOptions, MergeOptions } from '../../run/options/option-types.js';
+import type { ListRow } from '../../run/read-groups/list.js';
+import type { CohortUnit } from '../cohort-plan.js';
+
+/** Fields are added within a version, and never renamed or removed. docs/cluster.md describes each. */
+export const PLAN_VERSION = 1;
+
+/** The lanes of one sample, and the options that merge them in one piece. */
+export interface Sample {
+  readonly options: MergeOptions;
+  readonly rows: readonly ListRow[];
+}
+
+/** All that a job needs to know, so that it reads no table. */
+export type Order =
+  | { readonly kind: 'repair'; readonly options: CohortOptions; readonly unit: Pick<CohortUnit, 'output' | 'rows'> }
+  | { readonly kind: 'merge'; readonly sample: Sample }
+  | { readonly kind: 'shard'; readonly sample: Sample; readonly index: number; readonly count: number }
+  | { readonly kind: 'gather'; readonly sample: Sample; readonly count: number };
+
+/** One run of the command, for a scheduler. */
+export interface Job {
+  readonly planVersion: typeof PLAN_VERSION;
+  /** A digest of the order, and so safe in any shell or template. */
+  readonly name: string;
+  readonly kind: Order['kind'];
+  /** The names of the jobs that must succeed first. */
+  readonly after: readonly string[];
+  readonly inputCount: number;
+  readonly inputBytes: number;
+  /** A repair's number in its cohort. That changes when other rows do, so it is no part of the order. */
+  readonly task?: number;
+  readonly order: Order;
+}
+
+export function jobOf(
+  order: Order,
+  facts: Pick<Job, 'inputCount' | 'inputBytes' | 'task'>,
+  after: readonly Job[] = [],
+): Job {
+  const names = after.map(({ name }) => name);
+  return { planVersion: PLAN_VERSION, name: nameOf(order), kind: order.kind, after: names, ...facts, order };
+}
+
+/** The job in a file's JSON, if that is as a plan had it. */
+export function checkedJob(value: Partial<Job>, path: string): Job {
+  if (value.planVersion === PLAN_VERSION && value.order && value.name === nameOf(value.order)) return value as Job;
+  const remedy = 'Save one of the jobs that this mergeBam prints for --plan, unchanged.';
+  throw new MergeBamError('INVALID_STATE', `${path} is not a job of plan version ${PLAN_VERSION}. ${remedy}`);
+}
+
+/** The same however a program that saves the job orders its keys. */
+function nameOf(order: Order): string {
+  const sorted = (_: string, value: unknown): unknown =>
+    value instanceof Object && !Array.isArray(value)
+      ? Object.fromEntries(Object.entries(value).sort(([a], [b]) => (a < b ? -1 : 1)))
+      : value;
+  return createHash('sha256').update(JSON.stringify(order, sorted)).digest('hex').slice(0, 16);
+}

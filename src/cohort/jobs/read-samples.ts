@@ -1,0 +1,41 @@
+import { join } from 'node:path';
+import { isRegularFile } from '../../base/io/paths.js';
+import { MergeBamError } from '../../base/support/errors.js';
+import { quote } from '../../base/support/wording.js';
+import type { MergeOptions } from '../../run/options/option-types.js';
+import { type ListRow, readListRecalling } from '../../run/read-groups/list.js';
+import { logOf } from '../state/old-log.js';
+import { formerOriginal } from '../state/state-file.js';
+import type { FirstWorkFolder } from './first-work-folder.js';
+import type { Sample } from './job.js';
+
+/** Divides a list by its SM column. A finished sample's lanes may be gone. */
+export async function readSamples(
+  options: MergeOptions,
+  outDir: string,
+  older: FirstWorkFolder,
+  signal: AbortSignal | undefined,
+): Promise<{ samples: Sample[]; warnings: readonly string[] }> {
+  const { list = '', ignorePI } = options;
+  const outputOf = (sample: string): string => join(outDir, `${sample}.bam`);
+  const wasLane = (path: string, sample: string): boolean =>
+    formerOriginal(outputOf(sample), path) !== undefined || older.hadLane(outputOf(sample), path);
+  const { rows, warnings } = await readListRecalling(list, { ignorePI, signal }, (places, sample) =>
+    places.find((path) => wasLane(path, sample)),
+  );
+  const rowsOf = new Map<string, ListRow[]>();
+  for (const current of rows) {
+    const { row, path, fields } = current;
+    const { SM: sample = '' } = fields;
+    const refusal = (problem: string): Error => new MergeBamError('INVALID_LIST', `${list}, row ${row}: ${problem}`);
+    if (sample.includes('/')) throw refusal(`the sample ${quote(sample)} holds a /, so it cannot name a file.`);
+    if (!isRegularFile(path) && !wasLane(path, sample))
+      throw refusal(`${quote(path)} is not a regular file. Save it as one.`);
+    rowsOf.set(outputOf(sample), [...(rowsOf.get(outputOf(sample)) ?? []), current]);
+  }
+  const samples = [...rowsOf].map(([output, own]) => ({
+    options: { ...options, output, log: logOf(output) },
+    rows: own,
+  }));
+  return { samples, warnings };
+}

@@ -1,0 +1,45 @@
+import { dirname } from 'node:path';
+import { removeQuietly } from '../../base/io/temporary.js';
+import type { ErrorCode } from '../../base/support/errors.js';
+import { withPool } from '../../pipeline/file-pool.js';
+import { withIntake } from '../../run/options/option-intake.js';
+import type { CommonOptions } from '../../run/options/option-types.js';
+import { makeOutput, type Work, type WorkReport } from '../make-output.js';
+import { makeFolder, runUnits } from '../run-cohort.js';
+import { clearLeftovers } from '../state/leftovers.js';
+import type { Job, Order, Sample } from './job.js';
+import { gatherWork, mergeWork, shardFolderOf, shardWorks } from './sample-work.js';
+
+/** Each such shard counts as done, so that its gather would fail for ever if it stayed. */
+const UNFIT_SHARDS: readonly ErrorCode[] = ['HEADER_CONFLICT', 'CORRUPT_BLOCK', 'TRUNCATED'];
+
+type SampleOrder = Exclude<Order, { kind: 'repair' }>;
+
+/** Runs one job of a plan, unless its work is done. `added` are options that change no output, such as threads. */
+export function runJob({ order, task = 1, inputBytes }: Job, added: CommonOptions): Promise<WorkReport> {
+  if (order.kind !== 'repair') return runSampleJob(order, added);
+  return withIntake({ ...order.options, ...added }, ['cohort'], async (intake) => {
+    const { units } = await runUnits([{ ...order.unit, task, inputBytes }], intake);
+    return units[0];
+  });
+}
+
+function runSampleJob(order: SampleOrder, added: CommonOptions): Promise<WorkReport> {
+  return withIntake({ ...order.sample.options, ...added }, ['merge'], async (intake) => {
+    const { options } = intake;
+    const work = workOf(order, { options, rows: order.sample.rows });
+    const { output } = work.wanted;
+    await makeFolder(dirname(output));
+    const warnings = clearLeftovers([output]);
+    const made = await withPool(options.threads, (pool) => makeOutput(work, { ...intake, warnings }, pool));
+    const { errorCode } = made;
+    if (order.kind !== 'shard' && (!errorCode || UNFIT_SHARDS.includes(errorCode)))
+      removeQuietly(shardFolderOf(output));
+    return made;
+  });
+}
+
+function workOf(order: SampleOrder, sample: Sample): Work {
+  if (order.kind === 'merge') return mergeWork(sample);
+  return order.kind === 'shard' ? shardWorks(sample, order.count)[order.index - 1] : gatherWork(sample, order.count);
+}

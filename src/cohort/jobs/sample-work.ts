@@ -1,0 +1,72 @@
+// The ways to merge a sample's lanes: in one piece, or as shards and a gather.
+import { dirname, join } from 'node:path';
+import { MergeBamError } from '../../base/support/errors.js';
+import { requestOf } from '../../run/inputs/request-of-options.js';
+import type { MergeOptions } from '../../run/options/option-types.js';
+import { recipeOf } from '../../run/options/stated-options.js';
+import { GROUP_FIELDS } from '../../run/read-groups/group-fields.js';
+import type { ListRow } from '../../run/read-groups/list.js';
+import type { Work } from '../make-output.js';
+import { markOf } from '../state/file-marks.js';
+import { logOf } from '../state/old-log.js';
+import { ResumeState } from '../state/resume-state.js';
+import type { Sample } from './job.js';
+import { digestOf, PythonPath } from './python-digest.js';
+
+export function mergeWork({ options, rows }: Sample): Work {
+  const { output, overwrite } = options;
+  return {
+    options,
+    wanted: {
+      output,
+      inputs: rows.map(({ path, fields }) => ({ path, values: fields })),
+      settings: recipeOf(options, 'merge', markOf, ['list']),
+      overwrite,
+    },
+    resumes: true,
+    request: (warn) => requestOf(options, warn, rows.map(withFieldsInOrder)),
+  };
+}
+
+/** JSON gives no order to keys, and a line has one. */
+function withFieldsInOrder(row: ListRow): ListRow {
+  const { fields } = row;
+  return { ...row, fields: { ID: fields.ID, ...Object.fromEntries(GROUP_FIELDS.map((tag) => [tag, fields[tag]])) } };
+}
+
+/** Named as version 1 of the work folder named it, so that a gather clears away the shards of that time too. */
+export function shardFolderOf(output: string): string {
+  return join(dirname(output), `.shards-${digestOf(new PythonPath(output))}`);
+}
+
+export function shardWorks({ options, rows }: Sample, count: number): Work[] {
+  const withoutSideFiles = { index: undefined, csi: undefined, md5: undefined, qc: undefined };
+  return Array.from({ length: count }, (_, before) => {
+    const shard = { index: before + 1, count };
+    const output = join(shardFolderOf(options.output), `${shard.index}-of-${count}.bam`);
+    // No shard is anyone's only copy.
+    const own = { ...options, ...withoutSideFiles, shard, output, log: logOf(output), overwrite: true };
+    return mergeWork({ options: own, rows });
+  });
+}
+
+/** Its state names the lanes, as that of the merge in one piece does. */
+export function gatherWork(sample: Sample, count: number): Work {
+  const { output, log, report, index, csi, md5, verify, qc, stats, verbose, threads, signal, onLog, onProgress } =
+    sample.options;
+  const shards = shardWorks(sample, count).map(({ wanted }) => wanted);
+  const options: MergeOptions = {
+    ...{ output, log, report, index, csi, md5, verify, qc, stats, verbose, threads, signal, onLog, onProgress },
+    inputs: shards.map((shard) => shard.output),
+  };
+  return {
+    ...mergeWork(sample),
+    options,
+    request: (warn) => {
+      const outdated = shards.find((shard) => !new ResumeState(shard).completed());
+      if (!outdated) return requestOf(options, warn);
+      const cause = `The shard ${outdated.output} is missing, or its lanes have changed since it was made.`;
+      return Promise.reject(new MergeBamError('INVALID_STATE', `${cause} Start the workflow again.`));
+    },
+  };
+}
