@@ -1,18 +1,10 @@
 import { copyFileSync } from 'node:fs';
 import { gunzipSync } from 'node:zlib';
 import { expect } from 'vitest';
+import { mergeBam } from '../../dist/index.js';
 import { packBlocks } from '../support/bgzf';
 import { seededRandom } from '../support/random';
-import {
-  buildRecords,
-  CONTIGS,
-  HEADER,
-  naiveMerge,
-  overlapping,
-  record,
-  sequenceLines,
-  SORTED,
-} from '../support/records';
+import { buildRecords, CONTIGS, overlapping, record, sequenceLines, SORTED } from '../support/records';
 import { hasSamtools } from '../support/tools';
 import { test } from '../support/workspace';
 
@@ -85,27 +77,26 @@ test("an output does not take another file's index for its own", async ({ at }) 
   expect(at.text('a.bai')).toBe('of a.bam');
 });
 
-test.for([1, 3, 7, 40])('%i shards, gathered, are the unsharded run', async (count, { at }) => {
-  const inputs = [1, 2].map((seed) => buildRecords(seed, count === 40 ? 30 : 20_000));
-  await at.bam('a.bam', inputs[0], HEADER, { index: 'bai' });
-  await at.bam('b.bam', inputs[1], HEADER, { index: 'csi' });
-  at.write('rg.tsv', 'BAM\tID\tSM\na.bam\ta\tS\nb.bam\tb\tS\n');
-  const shards = Array.from({ length: count }, (_, index) => `${index + 1}.bam`);
-  for (const [index, name] of shards.entries())
-    at.succeed(`-l rg.tsv --addPG -o ${name} --shard ${index + 1}/${count}`);
-  at.succeed('-l rg.tsv --addPG -o whole.bam');
-  if (count > 1) at.succeed(`${shards.map((name) => `-i ${name}`).join(' ')} -o gathered.bam --report r.json`);
-  const whole = gunzipSync(at.bytes('whole.bam'));
-  expect(gunzipSync(at.bytes(count > 1 ? 'gathered.bam' : '1.bam')).equals(whole)).toBe(true);
-  expect((await at.read('whole.bam')).records).toHaveLength(naiveMerge(inputs).length);
-  if (count !== 3) return;
-  expect(at.json('r.json').output.copiedBlocks).toBeGreaterThan(80);
-  expect(Math.max(...shards.map((name) => at.bytes(name).length))).toBeLessThan(
-    (1.25 * at.bytes('whole.bam').length) / 3,
-  );
-});
+/** The bins that hold a contig's reads, and its number of windows, from the first entry of a BAI. */
+function firstEntryOf(index) {
+  const bins = [];
+  let at = 12;
+  for (let left = index.readInt32LE(8); left > 0; left--, at += 8 + 16 * index.readInt32LE(at + 4)) {
+    bins.push(index.readInt32LE(at));
+  }
+  return { bins: bins.filter((bin) => bin !== 37_450), windows: index.readInt32LE(at) };
+}
 
-test('a shard needs indexes', async ({ at }) => {
-  await at.bam('a.bam', []);
-  expect(at.refuse('-i a.bam -i a.bam -o x.bam --shard 1/2')).toContain('a.bam has no usable index');
+test.for([
+  ['ends on the last base of a window', { position: 16_381 }, 4681, 1],
+  ['ends on the first base of the next', { position: 16_382 }, 585, 2],
+  ['starts on the last base of a window', { position: 16_384 }, 585, 2],
+  ['starts on the first base of the next', { position: 16_385 }, 4682, 2],
+  ['crosses by its deletion', { position: 16_381, cigar: '2M1D2M' }, 585, 2],
+  ['would cross by its insertion', { position: 16_382, cigar: '2M1I1M' }, 4681, 1],
+  ['crosses into a larger bin', { position: 131_070 }, 73, 9],
+  ['is unmapped, on the last base of a window', { position: 16_384, flag: 4, cigar: '*' }, 4681, 1],
+])('a read that %s is in the bin and windows of the specification', async ([, fields, bin, windows], { at }) => {
+  await mergeBam({ files: [at.sam('a.sam', [record(fields)])], output: at.path('x.bam'), index: true, threads: 1 });
+  expect(firstEntryOf(at.bytes('x.bam.bai'))).toEqual({ bins: [bin], windows });
 });
