@@ -10,7 +10,7 @@ export function multiqcText({ output, readGroups, readsWithoutReadGroup }: Merge
   return reportText({
     id: SECTION,
     section_name: 'Read groups',
-    description: 'shows the reads of each group in the files that mergeBam wrote.',
+    description: 'The reads of each group in the files that mergeBam wrote.',
     plot_type: 'bargraph',
     // A cohort has too many groups for a legend.
     pconfig: { id: `${SECTION}_plot`, title: 'mergeBam: Reads by read group', ylab: 'Reads', use_legend: false },
