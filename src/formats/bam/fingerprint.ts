@@ -65,18 +65,24 @@ function addPart(lanes: Int32Array, label: number, view: DataView, start: number
   }
 }
 
-/** Steps 3 and 4, for records with four `lanes` and a salt each. The salt ties the record to that number. */
-export function hashLanes(lanes: Int32Array, salts: Int32Array): Checksum {
-  let lows = 0;
-  let highs = 0;
+/** Steps 3 and 4, for records with four `lanes` and a salt each. In `salted`, each record is tied to its salt. */
+export function hashLanes(lanes: Int32Array, salts: Int32Array): { plain: Checksum; salted: Checksum } {
+  const sums = new Int32Array(4);
+  addHashes(sums, lanes, salts);
+  return { plain: [sums[0], sums[1]], salted: [sums[2], sums[3]] };
+}
+
+function addHashes(sums: Int32Array, lanes: Int32Array, salts: Int32Array): void {
   for (let index = 0, at = 0; index < salts.length; index++, at += 4) {
-    const left = mix((mix(lanes[at] ^ salts[index]) + lanes[at + 1]) | 0);
-    const right = mix((mix(lanes[at + 2]) + lanes[at + 3]) | 0);
+    const left = lanes[at] ^ Math.imul(lanes[at + 1], Hashing.LabelStep);
+    const right = lanes[at + 2] ^ Math.imul(lanes[at + 3], Hashing.LengthStep);
     const low = mix((left + right) | 0);
-    lows = (lows + low) | 0;
-    highs = (highs + mix(right ^ low)) | 0;
+    const high = mix(right ^ low);
+    sums[0] += low;
+    sums[1] += high;
+    sums[2] += mix(low ^ salts[index]);
+    sums[3] += mix(high ^ salts[index]);
   }
-  return [lows, highs];
 }
 
 /** A salt for the value of the tag with this key. */

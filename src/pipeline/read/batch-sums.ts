@@ -20,10 +20,10 @@ export function sumsOf(batch: RecordTable, groups: GroupIds, treatment: Treatmen
   const { bytes, count } = batch;
   const lanes = Workspace.holding(bytes)?.laneSums(count, leftOut) ?? laneSumsOf(batch, leftOut);
   const salts = new Int32Array(count);
-  const fingerprint = hashLanes(lanes, salts);
   if (leftOut.includes(TagKey.ReadGroup)) addGroupSalts(salts, groups);
   if (leftOut.includes(TagKey.Program)) addProgramSalts(salts, batch, stamp?.programs);
-  return { checksum, fingerprint, stampedFingerprint: hashLanes(lanes, salts) };
+  const { plain, salted } = hashLanes(lanes, salts);
+  return { checksum, fingerprint: plain, stampedFingerprint: salted };
 }
 
 function checksumOf({ bytes, rows, count }: RecordTable, leftOut: readonly number[]): Checksum {

@@ -65,8 +65,10 @@ export function decodeChunk(job: DecodeJob): Decoded {
   try {
     const groups = chooseGroups(found, stamp && chooserOf(stamp.groups), stamp?.notesOldGroups);
     counts = { ...groups.counts, ...sumsOf(found, groups.outcome, decoding) };
+    const end = !edit && count < scan.scanned ? closeGaps(found) : scan.end;
     if (edit) stampBatch(found, groups.choices, stamp.programs, out);
-    else out.append(records.subarray(0, count < scan.scanned ? closeGaps(found) : scan.end));
+    else if (!decoding.onlyCounts) out.append(records.subarray(0, end));
+    scan.rows[count * Row.Width + Row.Start] = edit ? out.length : end;
   } catch (error) {
     fault = faultOf(error);
     count = 0;
@@ -157,6 +159,5 @@ function appendTable(out: ByteBuilder, rows: Int32Array, count: number): Int32Ar
   out.reserve(padding + 4 * cells);
   const table = new Int32Array(out.bytes.buffer, out.length + padding, cells);
   table.set(rows.subarray(0, cells));
-  table[count * Row.Width + Row.Start] = out.length;
   return table;
 }

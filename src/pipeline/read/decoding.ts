@@ -22,7 +22,7 @@ export interface Treatment {
   readonly fingerprintWithout?: readonly number[];
   /** Given only where it changes a tag. */
   readonly stamp?: Stamp;
-  /** For a pass that writes nothing: the stamp's groups are counted, and the records stay as they are. */
+  /** For a pass that writes nothing: the stamp's groups are counted, and a batch has its rows but no records. */
   readonly onlyCounts?: boolean;
   /** Keeps unchanged records' compressed blocks with them. */
   readonly keepsBlocks?: boolean;

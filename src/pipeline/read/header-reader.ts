@@ -92,10 +92,7 @@ async function readBamHeader(prefix: Prefix): Promise<Header> {
     if (size < 2 || size > LONGEST_CONTIG_NAME) throw broken(`claims a name of ${size} bytes`);
     const nameEnd = at + 4 + size;
     if (prefix.length < nameEnd + 4) await prefix.require(nameEnd + 4);
-    for (let byte = at + 4; byte < nameEnd; byte++) {
-      if (byte === nameEnd - 1 ? prefix.bytes[byte] !== 0 : prefix.bytes[byte] < 0x20)
-        throw broken('has a damaged name');
-    }
+    if (!isWholeName(prefix.bytes, at + 4, nameEnd - 1)) throw broken('has a damaged name');
     const id = names.intern(prefix.view, at + 4, nameEnd - 1);
     if (id < lengths.length) throw broken(`repeats the name ${quote(fromByteString(names.nameOf(id)))}`);
     if (prefix.view.getInt32(nameEnd, true) < 0) throw broken('has a negative length');
@@ -104,6 +101,11 @@ async function readBamHeader(prefix: Prefix): Promise<Header> {
   }
   prefix.endHeaderAt(at);
   return decodeBamHeader(prefix.bytes.subarray(8, textEnd), References.of(names, lengths), prefix.file);
+}
+
+function isWholeName(bytes: Uint8Array, start: number, end: number): boolean {
+  for (let at = start; at < end; at++) if (bytes[at] < 0x20) return false;
+  return bytes[end] === 0;
 }
 
 /** Only padding may follow a NUL in the text. This also finds a text length that lies, as soon as it does. */

@@ -1,6 +1,7 @@
 import { brokenTraits, Trait } from '../../formats/bam/natural-order.js';
 import { mayFollow, type Order } from '../../formats/bam/record-order.js';
 import { Field } from '../../formats/bam/record-layout.js';
+import { Row } from '../batch/record-batch.js';
 
 /** The fixed fields and names of two records that follow each other. */
 export type Neighbours = readonly [Uint8Array, Uint8Array];
@@ -27,6 +28,18 @@ export class OrderCheck {
   private broken = 0;
 
   constructor(private readonly order: Order) {}
+
+  /** How many of a table's records come before the first that is out of order. It stops there unless it `goesOn`. */
+  countInOrder(view: DataView, rows: Int32Array, count: number, goesOn = false): number {
+    let inOrder = count;
+    for (let index = this.order === 'none' ? count : 1; index < count; index++) {
+      const row = index * Row.Width;
+      if (this.accepts(view, rows[row - Row.Width + Row.Start], view, rows[row + Row.Start], index)) continue;
+      inOrder = Math.min(inOrder, index);
+      if (!goesOn) break;
+    }
+    return inOrder;
+  }
 
   /** Whether record `b`, which has this `index`, may follow record `a`. */
   accepts(viewA: DataView, a: number, viewB: DataView, b: number, index: number): boolean {

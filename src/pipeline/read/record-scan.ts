@@ -1,4 +1,4 @@
-import { selects } from '../../formats/indexes/selection.js';
+import { type Selection, selects } from '../../formats/indexes/selection.js';
 import { viewOf } from '../../base/support/bytes.js';
 import { RecordChecker } from '../../formats/bam/structure-check.js';
 import { TagAt, tagEnd } from '../../formats/bam/tag-layout.js';
@@ -29,47 +29,46 @@ export interface Scan {
 let table: Int32Array = new Int32Array(4096 * Row.Width);
 const kindCounter = new KindCounter();
 
-/** Checks, selects and counts the records from `start` on, up to a fault or a record that is not all there. */
+/**
+ * Checks, selects and counts the records from `start` on, up to a fault or a record that is not all there.
+ * Each step is a small loop of its own, which V8 compiles sooner, and in a fraction of the time, than one large loop.
+ */
 export function scanRecords(bytes: Uint8Array, start: number, decoding: Decoding): Scan {
   const { order, toleratesDisorder, referenceMap, selection } = decoding;
   const view = viewOf(bytes);
   const checked = checkRecords(bytes, start, decoding);
   const { rows } = checked;
+  const headAt = (index: number): Uint8Array => headOf(view, rows[index * Row.Width + Row.Start]);
+  if (referenceMap) renumberContigs(view, rows, checked.count, referenceMap);
+
   const orderCheck = new OrderCheck(order);
-  let { fault } = checked;
-  let count = 0;
-  let scanned = 0;
-  let previous = -1;
-  let inOrder = true;
-  for (let row = 0; scanned < checked.count; scanned++, row += Row.Width) {
-    const record = rows[row + Row.Start];
-    if (referenceMap) rows[row + Row.Reference] = renumberContigs(view, record, referenceMap);
-    if (previous >= 0 && !orderCheck.accepts(view, previous, view, record, scanned)) {
-      inOrder = false;
-      if (!toleratesDisorder) {
-        fault = disorderFault(headOf(view, previous), headOf(view, record), scanned);
-        break;
-      }
-    }
-    previous = record;
-    if (selection && !selects(selection, rows[row + Row.Reference], rows[row + Row.Position], rows[row + Row.Span])) {
-      continue;
-    }
-    if (count < scanned) for (let cell = 0; cell < Row.Width; cell++) rows[count * Row.Width + cell] = rows[row + cell];
-    kindCounter.add(view, record);
-    count++;
+  const ordered = orderCheck.countInOrder(view, rows, checked.count, toleratesDisorder);
+  const inOrder = ordered === checked.count;
+  const isRefused = !inOrder && !toleratesDisorder;
+  const scanned = isRefused ? ordered : checked.count;
+  const fault = isRefused ? disorderFault(headAt(ordered - 1), headAt(ordered), ordered) : checked.fault;
+  const edges: Neighbours | undefined = scanned > 0 ? [headAt(0), headAt(scanned - 1)] : undefined;
+  const end = rows[scanned * Row.Width + Row.Start];
+
+  const count = selection ? keepSelected(rows, scanned, selection) : scanned;
+  countKinds(view, rows, count);
+  const { tellingPairs } = orderCheck;
+  return { rows, count, scanned, end, edges, tellingPairs, inOrder, fault, kinds: kindCounter.take() };
+}
+
+/** Moves the rows of the selected records to the front, and gives their number. */
+function keepSelected(rows: Int32Array, count: number, selection: Selection): number {
+  let kept = 0;
+  for (let row = 0; row < count * Row.Width; row += Row.Width) {
+    if (!selects(selection, rows[row + Row.Reference], rows[row + Row.Position], rows[row + Row.Span])) continue;
+    for (let cell = 0; cell < Row.Width; cell++) rows[kept * Row.Width + cell] = rows[row + cell];
+    kept++;
   }
-  return {
-    rows,
-    count,
-    scanned,
-    end: rows[scanned * Row.Width + Row.Start],
-    edges: previous < 0 ? undefined : [headOf(view, start), headOf(view, previous)],
-    tellingPairs: orderCheck.tellingPairs,
-    inOrder,
-    fault,
-    kinds: kindCounter.take(),
-  };
+  return kept;
+}
+
+function countKinds(view: DataView, rows: Int32Array, count: number): void {
+  for (let row = 0; row < count * Row.Width; row += Row.Width) kindCounter.add(view, rows[row + Row.Start]);
 }
 
 /**
@@ -87,7 +86,7 @@ function checkRecords(bytes: Uint8Array, start: number, decoding: Decoding): Pic
   try {
     for (; checker.check(view, record, bytes.length); record = recordEnd(view, record), count++) {
       const row = count * Row.Width;
-      if (row + 2 * Row.Width > rows.length) rows = growTable();
+      if (row + 2 * Row.Width > rows.length) rows = table = doubled(rows);
       describeRecord(view, record, rows, row);
       const tag = (rows[row + Row.ReadGroupTag] = checker.readGroupTag);
       if (tag !== TagAt.Absent) rows[row + Row.ReadGroupEnd] = tagEnd(view, tag);
@@ -129,17 +128,19 @@ function legibleName(view: DataView, record: number): string | undefined {
   return /^[ -~]+$/.test(name) ? name : undefined;
 }
 
-/** Gives the record's new contig. */
-function renumberContigs(view: DataView, record: number, referenceMap: Int32Array): number {
-  const reference = view.getInt32(record + Field.Reference, true);
-  const mate = view.getInt32(record + Field.MateReference, true);
-  if (reference >= 0) view.setInt32(record + Field.Reference, referenceMap[reference], true);
-  if (mate >= 0) view.setInt32(record + Field.MateReference, referenceMap[mate], true);
-  return view.getInt32(record + Field.Reference, true);
+function renumberContigs(view: DataView, rows: Int32Array, count: number, referenceMap: Int32Array): void {
+  for (let row = 0; row < count * Row.Width; row += Row.Width) {
+    const record = rows[row + Row.Start];
+    const reference = rows[row + Row.Reference];
+    const mate = view.getInt32(record + Field.MateReference, true);
+    if (reference >= 0)
+      view.setInt32(record + Field.Reference, (rows[row + Row.Reference] = referenceMap[reference]), true);
+    if (mate >= 0) view.setInt32(record + Field.MateReference, referenceMap[mate], true);
+  }
 }
 
-function growTable(): Int32Array {
-  const larger = new Int32Array(table.length * 2);
-  larger.set(table);
-  return (table = larger);
+function doubled(rows: Int32Array): Int32Array {
+  const larger = new Int32Array(rows.length * 2);
+  larger.set(rows);
+  return larger;
 }

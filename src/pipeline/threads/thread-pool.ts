@@ -15,6 +15,12 @@ export interface Runner<Name extends string, Job, Result> {
   run(task: Name, job: Job, cost: number): Promise<Result>;
 }
 
+/** A pool, as the user of a task sees it that keeps something from one job to the next. */
+export interface SeriesRunner<Name extends string, Job, Result> {
+  readonly size: number;
+  oneThread(): Promise<Runner<Name, Job, Result>>;
+}
+
 interface Request {
   task: string;
   job: object;
@@ -29,6 +35,8 @@ interface Ticket extends Request {
 
 interface Thread {
   readonly worker: Worker;
+  /** Resolves when it is ready, or is known never to be. */
+  readonly started: Promise<unknown>;
   ready: boolean;
   /** A thread answers in the order of asking. */
   readonly waiting: Ticket[];
@@ -42,6 +50,7 @@ const MOST_DEFAULT_THREADS = 8;
 const JOBS_BEFORE_THREADS = 8;
 /** In jobs of the largest kind. It keeps a worker busy while the calling thread does one of its own. */
 const WORKER_BACKLOG = 2;
+const STOPPED = 'a worker thread stopped';
 const THREAD_LIMITS = {
   // V8's default reserves half a gigabyte of addresses for each thread, which breaks `ulimit -v`.
   codeRangeSizeMb: 16,
@@ -97,6 +106,22 @@ export class ThreadPool<T extends Tasks<T>> {
     });
   }
 
+  /** Runs jobs in their order on a single thread: a worker, if one can be had. */
+  async oneThread(): Promise<Pick<ThreadPool<T>, 'size' | 'run'>> {
+    this.start();
+    const thread = this.threads.at(0);
+    await thread?.started;
+    const worker = thread?.ready ? thread : undefined;
+    const run: ThreadPool<T>['run'] = (task, job, cost) =>
+      new Promise((resolve, reject) => {
+        const ticket: Ticket = { task, job, cost, resolve, reject };
+        if (!worker) this.runHere(ticket);
+        else if (worker.ready) send(ticket, worker);
+        else reject(asMergeBamError(new Error(STOPPED)));
+      });
+    return { size: 1, run };
+  }
+
   async close(): Promise<void> {
     this.started = true;
     for (const ticket of this.queue.splice(0)) ticket.reject(new MergeBamError('INVALID_STATE', 'The run has ended.'));
@@ -108,10 +133,7 @@ export class ThreadPool<T extends Tasks<T>> {
 
   private dispatch(): void {
     for (let thread; this.queue.length > 0 && (thread = this.leastBusy());) {
-      const [ticket] = this.queue.splice(0, 1);
-      thread.worker.postMessage({ task: ticket.task, job: ticket.job } satisfies Request, movable(ticket.job));
-      thread.backlog += ticket.cost;
-      if (thread.waiting.push(ticket) === 1) thread.worker.ref();
+      send(this.queue.splice(0, 1)[0], thread);
     }
     // Between its own jobs, this thread sees to finished reads and to the workers.
     if (this.queue.length > 0) this.ownTurn ??= setImmediate(() => this.runOwnJob());
@@ -120,12 +142,16 @@ export class ThreadPool<T extends Tasks<T>> {
   private runOwnJob(): void {
     this.ownTurn = undefined;
     const ticket = this.queue.shift();
-    try {
-      ticket?.resolve(this.tasks[ticket.task as keyof T](ticket.job as never));
-    } catch (error) {
-      ticket?.reject(error);
-    }
+    if (ticket) this.runHere(ticket);
     this.dispatch();
+  }
+
+  private runHere(ticket: Ticket): void {
+    try {
+      ticket.resolve(this.tasks[ticket.task as keyof T](ticket.job as never));
+    } catch (error) {
+      ticket.reject(error);
+    }
   }
 
   private leastBusy(): Thread | undefined {
@@ -138,12 +164,13 @@ export class ThreadPool<T extends Tasks<T>> {
 
   private addThread(): void {
     const worker = new Worker(this.entry, { resourceLimits: THREAD_LIMITS, execArgv: [] });
-    const thread: Thread = { worker, ready: false, waiting: [], backlog: 0 };
+    const started = new Promise((resolve) => worker.once('message', resolve).once('exit', resolve));
+    const thread: Thread = { worker, started, ready: false, waiting: [], backlog: 0 };
     const retire = (error: unknown): void => {
       thread.ready = false;
       for (const job of thread.waiting.splice(0)) job.reject(asMergeBamError(error));
     };
-    worker.on('error', retire).on('exit', () => retire(new Error('a worker thread stopped')));
+    worker.on('error', retire).on('exit', () => retire(new Error(STOPPED)));
     worker.on('message', (reply: Reply) => {
       const ticket = thread.waiting.shift();
       thread.backlog -= ticket?.cost ?? 0;
@@ -157,6 +184,12 @@ export class ThreadPool<T extends Tasks<T>> {
     });
     this.threads.push(thread);
   }
+}
+
+function send(ticket: Ticket, thread: Thread): void {
+  thread.worker.postMessage({ task: ticket.task, job: ticket.job } satisfies Request, movable(ticket.job));
+  thread.backlog += ticket.cost;
+  if (thread.waiting.push(ticket) === 1) thread.worker.ref();
 }
 
 /** The body of a worker thread. */

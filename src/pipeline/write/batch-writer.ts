@@ -1,5 +1,4 @@
 import { compressBlocks, END_MARKER } from '../../formats/bgzf/block.js';
-import type { Level } from '../../formats/deflate/codec.js';
 import type { IndexBuilder } from '../../formats/indexes/index-builder.js';
 import { inBackground } from '../../base/support/abort.js';
 import { returnBuffer, takeBuffer } from '../../base/support/buffer-pool.js';

@@ -1,4 +1,3 @@
-import type { Hash } from 'node:crypto';
 import { basename } from 'node:path';
 import type { Writable } from 'node:stream';
 import { type ByteSink, StreamSink } from '../../base/io/sinks/byte-sink.js';
@@ -7,6 +6,7 @@ import { StagedFile, type Transaction, writeWhole } from '../../base/io/sinks/st
 import { fileError } from '../../base/support/errors.js';
 import { replaceStart } from './replace-start.js';
 import { openSideFile, outdatedBy } from './side-files.js';
+import { type HashPool, ThreadedMd5 } from './threaded-md5.js';
 
 export interface FileSettings {
   /** Such as `bai`. */
@@ -53,10 +53,6 @@ function stagedPathOf(sink: ByteSink): string | undefined {
   return sink instanceof StagedFile ? sink.temporaryPath : undefined;
 }
 
-async function newMd5(): Promise<Hash> {
-  return (await import('node:crypto')).createHash('md5');
-}
-
 /** The place for an output's bytes, whatever their format, with the files for its index and checksum. */
 export class OutputFiles {
   md5: string | undefined;
@@ -67,11 +63,17 @@ export class OutputFiles {
     readonly sink: MeteredSink,
     private readonly destination: ByteSink,
     private index: Companion | undefined,
-    private readonly checksum: { readonly file: Companion; hash: Hash } | undefined,
+    private readonly checksum: { readonly file: Companion; hash: ThreadedMd5 } | undefined,
+    private readonly pool: HashPool,
     private readonly signal: AbortSignal | undefined,
   ) {}
 
-  static async open(target: string | Writable, settings: FileSettings, transaction: Transaction): Promise<OutputFiles> {
+  static async open(
+    target: string | Writable,
+    settings: FileSettings,
+    pool: HashPool,
+    transaction: Transaction,
+  ): Promise<OutputFiles> {
     const { indexEnding, isIndexOptional, md5, signal } = settings;
     const destination =
       typeof target === 'string'
@@ -79,8 +81,10 @@ export class OutputFiles {
         : transaction.adopt(new StreamSink('the stream', target, signal));
     const { name } = destination;
     const index = indexEnding ? await companion(name, `.${indexEnding}`, transaction, isIndexOptional) : undefined;
-    const checksum = md5 ? { file: await companion(name, '.md5', transaction), hash: await newMd5() } : undefined;
-    return new OutputFiles(new MeteredSink(destination, checksum?.hash), destination, index, checksum, signal);
+    const checksum = md5
+      ? { file: await companion(name, '.md5', transaction), hash: new ThreadedMd5(pool) }
+      : undefined;
+    return new OutputFiles(new MeteredSink(destination, checksum?.hash), destination, index, checksum, pool, signal);
   }
 
   get indexPath(): string | undefined {
@@ -107,7 +111,7 @@ export class OutputFiles {
   /** Puts `start` in place of the first `oldSize` bytes of a staged file. */
   async replaceStart(oldSize: number, start: Uint8Array): Promise<void> {
     const { checksum, staged } = this;
-    if (checksum) checksum.hash = await newMd5();
+    if (checksum) checksum.hash = new ThreadedMd5(this.pool);
     try {
       this.sink.size = await replaceStart(staged.output, oldSize, start, checksum?.hash, this.signal);
     } catch (error) {
@@ -120,7 +124,7 @@ export class OutputFiles {
     const { index, checksum } = this;
     if (index && makeIndex) this.stagedCompanions.index = await writeCompanion(index, makeIndex());
     if (!checksum) return;
-    this.md5 = checksum.hash.digest('hex');
+    this.md5 = await checksum.hash.digest();
     const line = md5sumLine(this.md5, basename(this.destination.name));
     this.stagedCompanions.md5 = await writeCompanion(checksum.file, line);
   }

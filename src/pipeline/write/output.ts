@@ -10,6 +10,7 @@ import { BatchWriter } from './batch-writer.js';
 import type { EncodePool } from './encode-chunk.js';
 import { type FileSettings, OutputFiles } from './output-files.js';
 import type { OutputFormat } from './output-format.js';
+import type { HashPool } from './threaded-md5.js';
 
 export interface OutputSettings
   extends Omit<FileSettings, 'indexEnding'>, Pick<CramWriting, 'reference' | 'cramVersion' | 'warn'> {
@@ -31,13 +32,13 @@ export class Output {
     target: string | Writable,
     header: Header,
     settings: OutputSettings,
-    pool: EncodePool,
+    pool: EncodePool & HashPool,
     transaction: Transaction,
   ): Promise<Output> {
     const { format, level } = settings;
     if (format === 'cram') {
       const index = settings.index && new CramIndex();
-      const files = await OutputFiles.open(target, { ...settings, indexEnding: index && 'crai' }, transaction);
+      const files = await OutputFiles.open(target, { ...settings, indexEnding: index && 'crai' }, pool, transaction);
       const { encodeCram } = await import('../../formats/cram/samtools-bridge.js');
       const sink = transaction.adopt(await encodeCram(files.sink, { ...settings, header, index, threads: pool.size }));
       return new Output(new BatchWriter(sink, header, { format: 'bare', level: 0 }, pool), files, index);
@@ -45,7 +46,7 @@ export class Output {
     const needsCsi = header.references.lengths.some((length) => length > LONGEST_BAI_CONTIG);
     const indexEnding = settings.index && (needsCsi ? 'csi' : settings.index);
     const index = indexEnding && new IndexBuilder(indexEnding, header.references);
-    const files = await OutputFiles.open(target, { ...settings, indexEnding }, transaction);
+    const files = await OutputFiles.open(target, { ...settings, indexEnding }, pool, transaction);
     const encoding = format === 'ubam' ? ({ format: 'bam', level: 0 } as const) : { format, level };
     return new Output(new BatchWriter(files.sink, header, encoding, pool, index), files, index);
   }

@@ -1,5 +1,5 @@
-import type { Hash } from 'node:crypto';
 import { open } from 'node:fs/promises';
+import type { Digest } from '../../base/io/sinks/metered-sink.js';
 import { throwIfAborted } from '../../base/support/abort.js';
 
 const PIECE_BYTES = 4 * 2 ** 20;
@@ -12,7 +12,7 @@ export async function replaceStart(
   path: string,
   oldSize: number,
   start: Uint8Array,
-  hash: Hash | undefined,
+  hash: Digest | undefined,
   signal: AbortSignal | undefined,
 ): Promise<number> {
   const file = await open(path, 'r+');
@@ -36,7 +36,7 @@ export async function replaceStart(
         hasEnded ? waiting : Math.min(waiting, read - written),
         written,
       );
-      hash?.update(buffer.subarray(0, bytesWritten));
+      await hash?.update(buffer.subarray(0, bytesWritten));
       buffer.copyWithin(0, bytesWritten, waiting);
       written += bytesWritten;
       waiting -= bytesWritten;

@@ -45,7 +45,7 @@ async function attempt(repair: Repair, survey: Survey, transaction: Transaction)
   const regrouping = repair.regroupingFor(header);
   const { index: wantsIndex, isIndexOptional } = indexOf(options);
   const settings = { indexEnding: wantsIndex && 'crai', isIndexOptional, md5: options.md5, signal };
-  const files = await OutputFiles.open(options.output, settings, transaction);
+  const files = await OutputFiles.open(options.output, settings, pool, transaction);
   const { sink } = files;
   await sink.write(Buffer.concat([repair.start.definition, encodeHeaderContainer(header, options.output)]));
 

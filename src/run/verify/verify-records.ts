@@ -51,7 +51,7 @@ export async function verifyRecords(output: StagedOutput, expected: Expected, co
       }
       const reader = new BatchReader(
         input,
-        { order, fingerprintWithout: changedTags, foreignMates: isText(format) },
+        { order, onlyCounts: true, fingerprintWithout: changedTags, foreignMates: isText(format) },
         pool,
       );
       await readThrough({ stage: 'verify', readers: [reader], sink: census }, context);

@@ -1,5 +1,9 @@
-import type { Hash } from 'node:crypto';
 import type { ByteSink } from './byte-sink.js';
+
+export interface Digest {
+  /** The caller may reuse `bytes` once this resolves. */
+  update(bytes: Uint8Array): Promise<void>;
+}
 
 /** Counts, and may hash, the bytes on their way to another sink. */
 export class MeteredSink implements ByteSink {
@@ -8,15 +12,15 @@ export class MeteredSink implements ByteSink {
 
   constructor(
     private readonly sink: ByteSink,
-    private readonly hash?: Hash,
+    private readonly hash?: Digest,
   ) {
     this.name = sink.name;
   }
 
-  write(bytes: Uint8Array): Promise<void> {
+  async write(bytes: Uint8Array): Promise<void> {
     this.size += bytes.length;
-    this.hash?.update(bytes);
-    return this.sink.write(bytes);
+    await this.hash?.update(bytes);
+    await this.sink.write(bytes);
   }
 
   finish(): Promise<void> {

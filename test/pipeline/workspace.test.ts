@@ -1,0 +1,55 @@
+// Each step that WebAssembly takes has a twin in JavaScript. These tests hold the two to the same results.
+import { expect, test } from 'vitest';
+import { viewOf } from '../../dist/base/support/bytes.js';
+import { RecordChecker } from '../../dist/formats/bam/structure-check.js';
+import { TagKey } from '../../dist/formats/bam/tag-layout.js';
+import { Row } from '../../dist/pipeline/batch/record-batch.js';
+import { Workspace } from '../../dist/pipeline/batch/workspace.js';
+import { buildRecords, record } from '../support/records';
+import { decoded, encoded, REFERENCE_COUNT, SAMPLES, withEachBitFlipped } from './sample-records';
+
+function isSound(bytes) {
+  try {
+    return new RecordChecker(REFERENCE_COUNT).check(viewOf(bytes), 0, bytes.length);
+  } catch {
+    return false;
+  }
+}
+
+test('the same damaged records are refused', () => {
+  const workspace = Workspace.get();
+  const verdicts = [0, 0];
+  for (const bytes of SAMPLES.map((line) => encoded(line))) {
+    const cut = Array.from(bytes, (_, at) => ({ at, changed: Buffer.from(bytes.subarray(0, at)) }));
+    for (const { at, changed } of cut) if (at >= 4) changed.writeInt32LE(at - 4);
+    for (const { at, bit, changed } of [...withEachBitFlipped(bytes), ...cut]) {
+      workspace.emptied().append(changed);
+      const passed = workspace.check(0, changed.length, REFERENCE_COUNT, -1);
+      expect(passed, `bit ${bit} of byte ${at}`).toBe(Number(isSound(changed)));
+      verdicts[passed]++;
+    }
+  }
+  expect(Math.min(...verdicts)).toBeGreaterThan(1000);
+});
+
+const mapped = { kind: 'mapped', lines: new Map([['@RG\tID:old', '@RG\tID:a-longer-name']]) };
+
+test.each([
+  ['no stamp', undefined],
+  ['one group', { groups: { kind: 'one', line: '@RG\tID:new' } }],
+  ['a new ID for some', { groups: mapped }],
+])('a chunk gives the same batch outside the workspace, with %s', (_, stamp) => {
+  const long = record({ cigar: '5001M', sequence: 'ACG'.repeat(1667), tags: ['RG:Z:other', 'NM:i:0'] });
+  const records = encoded(...SAMPLES.toSpliced(2, 1), long, ...buildRecords(1, 1500));
+  const treatment = { stamp, fingerprintWithout: stamp ? [TagKey.ReadGroup] : [] };
+  // A record that is not whole makes the chunk too large for the workspace, and adds nothing to the batch.
+  const giant = encoded(record({ contig: '*', sequence: 'A'.repeat(2 ** 21) })).subarray(0, -1);
+  const [inside, outside] = [records, Buffer.concat([records, giant])].map((bytes) => {
+    const { bytes: batch, rows, count, fingerprint, stampedFingerprint, readGroups } = decoded(bytes, treatment);
+    const table = rows.filter((_, cell) => cell % Row.Width <= Row.Flag && cell <= count * Row.Width);
+    const contents = Buffer.from(batch.subarray(0, table.at(-1))).toString('latin1');
+    return { contents, table: table.join(), count, fingerprint, stampedFingerprint, readGroups };
+  });
+  expect(inside.count).toBe(1504);
+  expect(inside).toEqual(outside);
+});
