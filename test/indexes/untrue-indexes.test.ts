@@ -85,3 +85,17 @@ test('an index without the placed unmapped reads in its windows, as from samtool
   const { records } = await take(at, { regions: [`chr1:${starts[7]}-${starts[8]}`] });
   expect(records).toEqual(overlapping(placed(0), 'chr1', starts[7], starts[8]));
 });
+
+test('an index whose windows all start too late loses no read', async ({ at }) => {
+  const reads = evenReads(1);
+  await at.bam('a.bam', reads, [HEADER[0], HEADER[1]], { index: true });
+  // The offsets of the one contig's windows stand last, before the count of unplaced reads.
+  const index = at.bytes('a.bam.bai');
+  const windows = index.subarray(-8 - 8 * Math.ceil(300_000 / 16_384), -8);
+  windows.copyWithin(0, 8 * 4);
+  at.write('a.bam.bai', index);
+  expect(await takeShards(at, 4)).toEqual(reads);
+  expect((await take(at, { regions: ['chr1:100000-150000'] })).records).toEqual(
+    overlapping(reads, 'chr1', 100_000, 150_000),
+  );
+});

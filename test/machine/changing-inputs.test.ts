@@ -28,7 +28,7 @@ test.for(Object.keys(CHANGES))('an input that %s after its last read stops the r
   at.sam('a.sam', [record()]);
   utimesSync(at.sam('b.sam', [record(), record()]), TIME, TIME);
   at.write('x.bam', 'older');
-  const onLog = (line) => line.startsWith('Verified') && CHANGES[change](at.path('b.sam'));
+  const onLog = (line) => line.startsWith('Verified the output') && CHANGES[change](at.path('b.sam'));
   const failure = await at.failureOf(['a.sam', 'b.sam'], 'x.bam', { verify: true, onLog });
   expect(failure).toMatchObject({
     code: 'IO_ERROR',
