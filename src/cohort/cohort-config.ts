@@ -16,6 +16,8 @@ const COLUMNS = ['sample', 'BAM', 'centre', 'library'];
 export const ALIGNMENT_FILE = /\.(u?bam|cram|sam(\.b?gz)?)$/i;
 /** Words alone, one of which, not the first, speaks of a file. */
 const COLUMN_NAMES = /^[^\d./]*\w[^\w./][^\d./]*(bam|cram|path|file|input)[^\d./]*$/i;
+/** Such as #N/A and #DIV/0!. */
+const FORMULA_ERROR = /^#(N\/A|[A-Z/0]+[!?])$/;
 const LIBRARY_THIRD = /(bam|cram|path|file|input)s?\W+lib|lib.*cent/i;
 
 /** The arguments of `Table.cells`. */
@@ -51,6 +53,12 @@ function readRow(
   }
   for (const problem of cells.map((cell, column) => headerValueProblem(`the ${COLUMNS[column]}`, cell))) {
     if (problem) table.refuse(row, problem);
+  }
+  if (comment < COLUMNS.length && FORMULA_ERROR.test(all[comment] ?? '')) {
+    table.warn(
+      row,
+      `${quote(all[comment])} is a spreadsheet's error, so the row has no ${COLUMNS[comment]}. Fill it in.`,
+    );
   }
   if (library && !centre) table.warn(row, `the centre is empty, and ${quote(library)} is taken for the library.`);
   if (!library && / \S*\d\S*$/.test(centre ?? '')) {

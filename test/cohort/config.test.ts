@@ -1,5 +1,6 @@
 import { rmSync, utimesSync } from 'node:fs';
 import { expect } from 'vitest';
+import { planCohort } from '../../dist/index.js';
 import { buildRecords, tagOf } from '../support/records';
 import { test } from '../support/workspace';
 
@@ -109,4 +110,13 @@ test('--task runs one unit, and --dryRun none', async ({ at }) => {
   expect(at.refuse(`${COHORT} --task 4`, 2)).toContain('from 1 to 3');
   expect(tableOf(at.succeed(`${COHORT} --task 2`))).toEqual([['out/middle.rh.bam', '400', '1', 'done']]);
   expect(at.names('out').filter((name) => name.endsWith('.bam'))).toEqual(['middle.rh.bam']);
+});
+
+test("a spreadsheet's error does not pass for a note", async ({ at }) => {
+  await setUp(at, 'S1\tsmall.bam\t#N/A\t2\nS1\tlarge.bam\tKCG\t#DIV/0!\nS2\tmiddle.bam\tKCG\t# again!\n');
+  const { warnings } = await planCohort({ config: at.path('samples.tsv'), outDir: at.path('out') });
+  expect(warnings).toEqual([
+    expect.stringMatching(/row 1: "#N\/A" .* no centre/),
+    expect.stringMatching(/row 2: "#DIV\/0!" .* no library/),
+  ]);
 });

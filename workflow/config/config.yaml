@@ -4,7 +4,7 @@
 cohort: samples.tsv
 # Merges the files of each sample, as --perSample does.
 per_sample: false
-# More options for mergeBam, such as [--qc, --outFormat, cram].
+# More options for mergeBam, such as [--qc, --outFormat, cram]. Quote a word that YAML would change, such as '007'.
 repair_options: []
 
 # For the target `merge`: an RGAList of all lanes. Each SM gives one file.
