@@ -1,4 +1,5 @@
 # Snakemake puts file names and wildcards into shell commands. So it sees only digests, and never a table's text.
+# The job itself makes the marker. With touch(), Snakemake might do so on a scheduler's word alone.
 
 
 rule run_mergebam:
@@ -14,5 +15,4 @@ rule run_mergebam:
         mem_mb=lambda wildcards, attempt: attempt * Job.load(wildcards.job).memory_mb,
         runtime=lambda wildcards, attempt: attempt * Job.load(wildcards.job).minutes,
     shell:
-        # The job itself makes the marker. With touch(), Snakemake might do so on a scheduler's word alone.
         "{params.command:q} {params.files:q} --threads {threads} && touch {output:q}"
