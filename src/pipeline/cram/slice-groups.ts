@@ -14,14 +14,11 @@ export interface SliceGroups {
   readonly chosen: Int32Array;
 }
 
-const NO_NAMES = new DataView(new ArrayBuffer(0));
-
 /** Applies a rule to the records of slices, and counts the groups that result. */
 export class GroupFinder {
   /** The header's old IDs, and then any other as it is met. */
   readonly ids: ByteString[];
   private readonly indexOfId: Map<ByteString, number>;
-  private readonly indexOfChoice: number[] = [];
   private readonly reads: number[];
   private readonly oldGroups = new Set<ByteString>();
   private readonly chooser: GroupChooser | undefined;
@@ -86,16 +83,9 @@ export class GroupFinder {
 
   /** Turns the old groups into the new, and tells how many gave way. */
   private ask(chooser: GroupChooser, groups: Int32Array, names: ByteArrays | undefined): number {
-    let replaced = 0;
-    const view = names ? viewOf(names.bytes) : NO_NAMES;
-    for (let record = 0; record < groups.length; record++) {
-      const oldId = groups[record] === NO_GROUP ? undefined : this.ids[groups[record]];
-      const choice = chooser.choose(view, names ? names.starts[record] : 0, names ? names.ends[record] : 0, oldId);
-      if (choice === SAME_GROUP) continue;
-      if (oldId !== undefined) replaced++;
-      groups[record] = this.indexOfChoice[choice] ??= this.indexOf(chooser.groups[choice].id);
-    }
-    return replaced;
+    const choices = choicesOf(chooser, groups, this.ids, names);
+    const indexOfChoice = Int32Array.from(chooser.groups, ({ id }) => this.indexOf(id));
+    return applyChoices(groups, choices, indexOfChoice);
   }
 
   private indexOf(id: ByteString): number {
@@ -106,6 +96,33 @@ export class GroupFinder {
     }
     return index;
   }
+}
+
+/** This loop does nothing else, since the engine compiles it anew whenever anything in it meets a new case. */
+function choicesOf(
+  chooser: GroupChooser,
+  groups: Int32Array,
+  ids: readonly ByteString[],
+  names: ByteArrays | undefined,
+): Int32Array {
+  const choices = new Int32Array(groups.length);
+  const { bytes, starts, ends } = names ?? { bytes: new Uint8Array(0), starts: choices.slice(), ends: choices.slice() };
+  const view = viewOf(bytes);
+  for (let record = 0; record < groups.length; record++) {
+    const oldId = groups[record] === NO_GROUP ? undefined : ids[groups[record]];
+    choices[record] = chooser.choose(view, starts[record], ends[record], oldId);
+  }
+  return choices;
+}
+
+function applyChoices(groups: Int32Array, choices: Int32Array, indexOfChoice: Int32Array): number {
+  let replaced = 0;
+  for (let record = 0; record < groups.length; record++) {
+    if (choices[record] === SAME_GROUP) continue;
+    if (groups[record] !== NO_GROUP) replaced++;
+    groups[record] = indexOfChoice[choices[record]];
+  }
+  return replaced;
 }
 
 function addReads(reads: number[], groups: Int32Array, weight: number): void {

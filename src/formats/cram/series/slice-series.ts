@@ -1,4 +1,4 @@
-import { type ByteString, bufferOf } from '../../../base/support/bytes.js';
+import { type ByteString, viewOf } from '../../../base/support/bytes.js';
 import { LIMITS } from '../../../base/support/limits.js';
 import { CramFault, NeedsDecoding, pastLimit } from '../faults.js';
 import { BlockType } from '../layout/block.js';
@@ -114,15 +114,29 @@ function readFixedBits(bits: Uint8Array, code: { offset: number; width: number }
 function split(key: ByteString, bytes: Uint8Array, stop: number, count: number): ByteArrays {
   if (bytes.length < count) throw tooFew(key, count);
   const [starts, ends] = [new Int32Array(count), new Int32Array(count)];
-  const buffer = bufferOf(bytes);
+  const view = viewOf(bytes);
   let at = 0;
   for (let index = 0; index < count; index++) {
     starts[index] = at;
-    at = (ends[index] = buffer.indexOf(stop, at)) + 1;
-    if (at === 0) throw tooFew(key, count);
+    at = (ends[index] = nextStop(view, at, stop)) + 1;
   }
+  if (at > bytes.length) throw tooFew(key, count);
   if (at < bytes.length) throw tooMany(key);
   return { bytes, starts, ends };
+}
+
+/** At least the view's length where there is none. It looks at four bytes at a time: for a name, indexOf costs more. */
+function nextStop(view: DataView, from: number, stop: number): number {
+  const length = view.byteLength;
+  const stops = Math.imul(stop, 0x01010101);
+  let at = from;
+  for (; at + 4 <= length; at += 4) {
+    const differences = view.getInt32(at, true) ^ stops;
+    const zeroBytes = (differences - 0x01010101) & ~differences & 0x80808080;
+    if (zeroBytes !== 0) return at + ((31 - Math.clz32(zeroBytes & -zeroBytes)) >>> 3);
+  }
+  while (at < length && view.getUint8(at) !== stop) at++;
+  return at;
 }
 
 function checkCount(key: ByteString, count: number): void {
