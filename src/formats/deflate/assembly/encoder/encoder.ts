@@ -13,6 +13,9 @@ import { LONGEST_STRETCH, parseRevising } from './revising-parser';
 import { Sample } from './sample';
 import { forgetSparse, parseSparse } from './sparse-parser';
 
+/** A part of a shorter section is too small to learn prices from. */
+const REHEARSED_BYTES = 16384;
+
 let blockSize = 0;
 /** Where the next section starts. */
 let done = 0;
@@ -34,12 +37,13 @@ export function addSection(end: i32, isMeasured: bool): i32 {
   const start = done;
   Matches.reset(start);
   const isPatterned = isMeasured && Sample.isPatterned(start, end);
-  const isNoise = isMeasured && !isPatterned;
-  if (isNoise) parseSparse(start, end);
+  if (isMeasured && !isPatterned) parseSparse(start, end);
   else if (Level.parser == Parser.OneKey) parseGreedy(start, end);
   else if (Level.parser == Parser.TwoKeys) parseGreedyWithTwoKeys(start, end);
-  else parseAndLearn(start, end, isPatterned ? LONG_KEY : MEDIUM_KEY);
-  if (Level.tries > 0) parseAgain(start, end, isNoise ? 1 : Level.tries);
+  else {
+    parseAndLearn(start, end, isPatterned ? LONG_KEY : MEDIUM_KEY);
+    if (Level.parser == Parser.Optimal) parseAgain(start, end);
+  }
   writeBlock(start, end, end == blockSize);
   done = end;
   return Bits.finish();
@@ -59,9 +63,18 @@ function parseAndLearn(start: i32, end: i32, keyBytes: i32): void {
   }
 }
 
-function parseAgain(start: i32, end: i32, tries: i32): void {
+/** The optimal parser favours other symbols than the first parse did, so it learns their prices on a part first. */
+function parseAgain(start: i32, end: i32): void {
+  const offers = gatherOffers(start, end);
+  if (end - start >= REHEARSED_BYTES) {
+    parseAtLearntPrices(end - (end - start) / 8, end, offers);
+    parseAtLearntPrices(end - (end - start) / 4, end, offers);
+  }
+  parseAtLearntPrices(start, end, offers);
+}
+
+function parseAtLearntPrices(start: i32, end: i32, offers: i32): void {
   Matches.tally(end);
   Prices.learn(end);
-  Matches.reset(start);
-  parseOptimal(start, end, gatherOffers(start, end, tries));
+  parseOptimal(start, end, offers);
 }

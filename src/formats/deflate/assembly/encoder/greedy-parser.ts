@@ -1,6 +1,6 @@
 /*
  * The parser of levels 1 and 2. It takes the first match that a hash table offers, without a look at prices, and
- * enters only the positions that it visits and two at each end of a match.
+ * enters only the positions that it visits and a few at each end of a match.
  */
 import { LONGEST_MATCH, SHORTEST_MATCH, WINDOW } from '../format';
 import { PLAIN } from './buffers';
@@ -42,9 +42,9 @@ class Greedy {
         continue;
       }
       if (hasTwoKeys) {
-        // A much longer match that starts at the next byte is worth a literal.
+        // A longer match that starts at the next byte is worth a literal.
         const later = Newest.swap(LONG_KEYS, HASH_BITS, LONG_KEY_BYTES, at + 1);
-        const isLonger = ctz(~Compare.sixteen(at + 1, later)) > ctz(~Compare.sixteen(at, source)) + 3;
+        const isLonger = ctz(~Compare.sixteen(at + 1, later)) > ctz(~Compare.sixteen(at, source)) + 2;
         if (isLonger && u32(at - later) < u32(WINDOW)) {
           at++;
           source = later;
@@ -63,6 +63,7 @@ class Greedy {
       top += MATCH_BYTES;
       Greedy.enter(at + 1, hasTwoKeys);
       Greedy.enter(at + 2, hasTwoKeys);
+      Greedy.enter(to - 3, hasTwoKeys);
       Greedy.enter(to - 2, hasTwoKeys);
       Greedy.enter(to - 1, hasTwoKeys);
       at = to;

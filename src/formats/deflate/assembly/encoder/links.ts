@@ -6,7 +6,8 @@
 import { Cells } from '../cells';
 import { LARGEST_BLOCK, PLAIN } from './buffers';
 
-export const SHORT_KEY = 3;
+export const TINY_KEY = 3;
+export const SHORT_KEY = 4;
 export const MEDIUM_KEY = 8;
 export const LONG_KEY = 16;
 
@@ -16,14 +17,15 @@ export const CHAIN_BYTES = 2 * LARGEST_BLOCK + 1344;
 export const SHORT = 0;
 export const MEDIUM = CHAIN_BYTES;
 export const LONG = 2 * CHAIN_BYTES;
-const LINKS = memory.data(3 * CHAIN_BYTES, 16);
+export const TINY = 3 * CHAIN_BYTES;
+const CHAINS = 4;
+const LINKS = memory.data(CHAINS * CHAIN_BYTES, 16);
 
-const SHORT_HASH_BITS = 13;
 const HASH_BITS = 15;
 /** For each chain and hash, the last position. */
-const NEWEST = memory.data(3 * (2 << HASH_BITS), 16);
+const NEWEST = memory.data(CHAINS * (2 << HASH_BITS), 16);
 /** For each chain, the positions before this have been linked or passed over. */
-const LINKED = memory.data(4 * 3, 4);
+const LINKED = memory.data(4 * CHAINS, 4);
 
 const GROUP = 16;
 const BATCH = 1024;
@@ -34,7 +36,7 @@ const FACTORS = memory.data<u32>([0x1e35a700, 0x9e3779b1, 0x85ebca6b, 0xc2b2ae35
 
 export class Links {
   static forget(): void {
-    memory.fill(LINKED, 0, 4 * 3);
+    memory.fill(LINKED, 0, 4 * CHAINS);
   }
 
   @inline static follow(chain: i32, at: i32): i32 {
@@ -55,14 +57,16 @@ export class Links {
     const table = index * (2 << HASH_BITS);
     let at = Cells.word(LINKED, index);
     if (at == 0) {
-      memory.fill(NEWEST + table, 0, 2 << (chain == SHORT ? SHORT_HASH_BITS : HASH_BITS));
+      memory.fill(NEWEST + table, 0, 2 << HASH_BITS);
       store<u16>(chain, 0, LINKS);
     }
     for (at = max(at, start & -GROUP); at < end;) {
       const count = min(BATCH, (end - at + GROUP - 1) & -GROUP);
+      // With `else`, the compiler would fold these into one loop that tests the key at each step.
+      if (keyBytes == TINY_KEY) Slots.fill(table, TINY_KEY, at, count);
       if (keyBytes == SHORT_KEY) Slots.fill(table, SHORT_KEY, at, count);
-      else if (keyBytes == MEDIUM_KEY) Slots.fill(table, MEDIUM_KEY, at, count);
-      else Slots.fill(table, LONG_KEY, at, count);
+      if (keyBytes == MEDIUM_KEY) Slots.fill(table, MEDIUM_KEY, at, count);
+      if (keyBytes == LONG_KEY) Slots.fill(table, LONG_KEY, at, count);
       linkBatch(SLOTS, LINKS + chain, at, count);
       at += count;
     }
@@ -81,7 +85,7 @@ class Slots {
   /** A vector holds every fourth position, so the slots of a group are stored as a transposed square. */
   @inline static fill(table: i32, keyBytes: i32, start: i32, count: i32): void {
     // Loaded, since V8 would build a constant vector anew at each use.
-    const first = v128.load32_splat(FACTORS + (keyBytes == SHORT_KEY ? 0 : 4));
+    const first = v128.load32_splat(FACTORS + (keyBytes == TINY_KEY ? 0 : 4));
     const second = v128.load32_splat(FACTORS, 8);
     const base = i32x4.splat(table);
     for (let at = start, to = 0; at < start + count; at += GROUP, to += 4 * GROUP) {
@@ -99,10 +103,7 @@ class Slots {
       hashes = i32x4.add(hashes, i32x4.mul(v128.load(at, PLAIN + 8), v128.load32_splat(FACTORS, 12)));
       hashes = i32x4.add(hashes, i32x4.mul(v128.load(at, PLAIN + 12), v128.load32_splat(FACTORS, 16)));
     }
-    return i32x4.add(
-      i32x4.shl(i32x4.shr_u(hashes, 32 - (keyBytes == SHORT_KEY ? SHORT_HASH_BITS : HASH_BITS)), 1),
-      base,
-    );
+    return i32x4.add(i32x4.shl(i32x4.shr_u(hashes, 32 - HASH_BITS), 1), base);
   }
 
   /** Enters eight positions in NEWEST, and gives those that they replace. One store for all halves the time. */

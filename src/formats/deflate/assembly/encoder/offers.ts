@@ -1,37 +1,48 @@
-// Gathers, for each position, the nearest match of each length. It moves on to a longer key once that is sure to serve.
+/*
+ * Gathers, for each position, the nearest match of each length. It moves on to a longer key once that is sure to serve.
+ * Within a long match it looks only now and then, since the optimal parser extends what it finds backwards.
+ */
 import { Cells } from '../cells';
 import { LONGEST_MATCH, SHORTEST_MATCH, WINDOW } from '../format';
 import { LARGEST_BLOCK, PLAIN } from './buffers';
 import { Compare } from './compare';
-import { Links, LONG, LONG_KEY, MEDIUM, MEDIUM_KEY, SHORT, SHORT_KEY } from './links';
+import { Level } from './levels';
+import { Links, LONG, LONG_KEY, MEDIUM, MEDIUM_KEY, SHORT, SHORT_KEY, TINY, TINY_KEY } from './links';
 
-const MOST_OFFERS = 8;
+const MOST_OFFERS = 4;
 /** For each position in turn, ever longer matches, as `length << 16 | distance`. */
 export const OFFERS = memory.data(4 * MOST_OFFERS * LARGEST_BLOCK, 4);
 export const OFFER_COUNTS = memory.data(LARGEST_BLOCK);
-/** With this much left of the last position's match, little else is worth finding. */
-const AMPLE_LENGTH = 48;
+/** Within a long match, the positions that are searched lie this far apart. */
+const STRIDE = 8;
 const NO_OFFER = (SHORTEST_MATCH - 1) << 16;
 
 /** Where the next offer goes, and the last place for one at this position. */
 let next = 0;
 let lastPlace = 0;
 
-/** `tries` is how many sources of the medium key are compared; the others get more. Gives the number of offers. */
-export function gatherOffers(start: i32, end: i32, tries: i32): i32 {
+/** Gives the number of offers. */
+export function gatherOffers(start: i32, end: i32): i32 {
+  Links.add(TINY, TINY_KEY, start, end);
   Links.add(SHORT, SHORT_KEY, start, end);
   Links.add(MEDIUM, MEDIUM_KEY, start, end);
   Links.add(LONG, LONG_KEY, start, end);
+  const tries = Level.tries;
   next = 0;
   for (let at = start, longest = NO_OFFER; at < end; at++) {
     const first = next;
     lastPlace = first + MOST_OFFERS - 1;
     const most = min(end - at, LONGEST_MATCH);
     const inherited = longest - (1 << 16);
-    const few = inherited >> 16 > AMPLE_LENGTH ? 1 : tries;
-    longest = Offers.search(SHORT, at, NO_OFFER, most, MEDIUM_KEY - 1, 2 * few);
-    if (longest >> 16 >= SHORTEST_MATCH) longest = Offers.search(MEDIUM, at, longest, most, LONG_KEY - 1, few);
-    if (longest >> 16 >= MEDIUM_KEY) longest = Offers.search(LONG, at, longest, most, LONGEST_MATCH, 4 * few);
+    longest = NO_OFFER;
+    if (inherited >> 16 <= LONG_KEY) {
+      longest = Offers.search(TINY, at, longest, most, TINY_KEY, 1);
+      longest = Offers.search(SHORT, at, longest, most, MEDIUM_KEY - 1, tries);
+      if (longest >> 16 >= SHORT_KEY) longest = Offers.search(MEDIUM, at, longest, most, LONG_KEY - 1, tries);
+      if (longest >> 16 >= MEDIUM_KEY) longest = Offers.search(LONG, at, longest, most, LONGEST_MATCH, 2 * tries);
+    } else if (at % STRIDE == 0) {
+      longest = Offers.search(LONG, at, longest, most, LONGEST_MATCH, 2 * tries);
+    }
     if (inherited >> 16 > longest >> 16) Offers.add((longest = inherited));
     Cells.setByte(OFFER_COUNTS, at, next - first);
   }

@@ -1,10 +1,10 @@
 /*
  * The parser of levels 8 and 9. It works out the cheapest way through all offers, from the end, and tries each at
- * every length. Its prices come from a first parse of the same bytes.
+ * its eight greatest lengths. Its prices come from earlier parses of the same bytes.
  */
 import { Cells } from '../cells';
 import { LONGEST_MATCH, SHORTEST_MATCH } from '../format';
-import { LARGEST_BLOCK, SLACK } from './buffers';
+import { LARGEST_BLOCK, PLAIN, SLACK } from './buffers';
 import { Matches } from './matches';
 import { OFFER_COUNTS, OFFERS } from './offers';
 import { Prices } from './prices';
@@ -12,54 +12,77 @@ import { Prices } from './prices';
 /** Prices lie above these bits, so that the least of several sums also tells its length. */
 const LENGTH_BITS = 9;
 const LENGTH_MASK = (1 << LENGTH_BITS) - 1;
+/** Each of the next three arrays has this much before it, for the vectors that end at its first words. */
+const LEAD = 32;
 /** The price of all from each position to the end. */
-const COSTS = memory.data(4 * (LARGEST_BLOCK + SLACK), 16);
-const LENGTH_COSTS = memory.data(4 * (LONGEST_MATCH + 5), 16);
-/** From the lane at each offset on, a vector is all ones. */
-const BEYOND = memory.data<i32>([0, 0, 0, 0, -1, -1, -1, -1]);
+const COSTS = memory.data(LEAD + 4 * (LARGEST_BLOCK + SLACK), 16) + LEAD;
+const LENGTH_COSTS = memory.data(LEAD + 4 * (LONGEST_MATCH + 2), 16) + LEAD;
+/** All ones for each length that no match can have. */
+const TOO_SHORT = memory.data(LEAD + 4 * (LONGEST_MATCH + 1), 16) + LEAD;
+memory.fill(TOO_SHORT - LEAD, 0xff, LEAD + 4 * SHORTEST_MATCH);
 /** The first step of the cheapest way from each position, as an offer. */
 const CHOICES = memory.data(4 * LARGEST_BLOCK, 4);
 
+/** `offers` is their number up to `end`. */
 export function parseOptimal(start: i32, end: i32, offers: i32): void {
   for (let length = SHORTEST_MATCH; length <= LONGEST_MATCH; length++) {
     Cells.setWord(LENGTH_COSTS, length, (Prices.ofLength(length) << LENGTH_BITS) | length);
   }
   let cost: u32 = 0;
+  let choice = 0;
   Cells.setWord(COSTS, end, 0);
   for (let at = end - 1, next = offers; at >= start; at--) {
     let best = cost + (Prices.ofLiteral(at) << LENGTH_BITS) + 1;
     let distance = 0;
-    let cheapest = i32x4.splat(-1);
-    let length = SHORTEST_MATCH;
-    const last = next;
-    next -= Cells.byte(OFFER_COUNTS, at);
-    for (let index = next; index < last; index++) {
-      const offer = Cells.word(OFFERS, index);
-      for (; length + 3 < offer >> 16; length += 4) cheapest = i32x4.min_u(cheapest, Ways.ofFour(at, length));
-      const rest = v128.or(Ways.ofFour(at, length), v128.load(BEYOND + 4 * (length + 3 - (offer >> 16))));
-      const way = Ways.least(i32x4.min_u(cheapest, rest)) + (Prices.ofDistance(offer & 0xffff) << LENGTH_BITS);
+    for (let left = Cells.byte(OFFER_COUNTS, at); left > 0; left--) {
+      const offer = Cells.word(OFFERS, --next);
+      const way = Ways.cheapest(at, offer >> 16) + (Prices.ofDistance(offer & 0xffff) << LENGTH_BITS);
       distance = select(offer & 0xffff, distance, way < best);
       best = min(way, best);
     }
+    if (Ways.reachesBack(choice, at)) {
+      const length = (choice >> 16) + 1;
+      const price = Cells.word(LENGTH_COSTS, length) + (Prices.ofDistance(choice & 0xffff) << LENGTH_BITS);
+      const way = u32(Cells.word(COSTS, at + length) + price);
+      distance = select(choice & 0xffff, distance, way < best);
+      best = min(way, best);
+    }
     cost = best & ~LENGTH_MASK;
+    choice = ((best & LENGTH_MASK) << 16) | distance;
     Cells.setWord(COSTS, at, cost);
-    Cells.setWord(CHOICES, at, ((best & LENGTH_MASK) << 16) | distance);
+    Cells.setWord(CHOICES, at, choice);
   }
-  for (let at = start; at < end;) {
-    const choice = Cells.word(CHOICES, at);
+  Matches.reset(start);
+  for (let at = start; at < end; at += choice >> 16) {
+    choice = Cells.word(CHOICES, at);
     if (choice & 0xffff) Matches.append(at, at + (choice >> 16), choice & 0xffff);
-    at += choice >> 16;
   }
 }
 
 class Ways {
-  /** The costs of going on with matches of four lengths in a row. */
-  @inline static ofFour(at: i32, length: i32): v128 {
-    return i32x4.add(v128.load((at + length) << 2, COSTS), v128.load(length << 2, LENGTH_COSTS));
+  /** Whether the next position's `choice` is a match that can start at `at` too. The offers may have missed that. */
+  @inline static reachesBack(choice: i32, at: i32): bool {
+    const distance = choice & 0xffff;
+    return (
+      u32(distance - 1) < u32(at) &&
+      choice >> 16 < LONGEST_MATCH &&
+      Cells.byte(PLAIN, at) == Cells.byte(PLAIN, at - distance)
+    );
   }
 
-  @inline static least(four: v128): u32 {
+  /** The least cost of going on with a match of `length` bytes or up to seven fewer, without its distance. */
+  @inline static cheapest(at: i32, length: i32): u32 {
+    const four = i32x4.min_u(Ways.ofFour(at, length, 28), Ways.ofFour(at, length, 12));
     const two = i32x4.min_u(four, i32x4.shuffle(four, four, 2, 3, 0, 1));
     return i32x4.extract_lane(i32x4.min_u(two, i32x4.shuffle(two, two, 1, 0, 3, 2)), 0);
+  }
+
+  /** For four lengths in a row, whose words start `back` bytes before that of `length`. */
+  @inline static ofFour(at: i32, length: i32, back: usize): v128 {
+    const costs = i32x4.add(
+      v128.load(COSTS - back + ((at + length) << 2)),
+      v128.load(LENGTH_COSTS - back + (length << 2)),
+    );
+    return v128.or(costs, v128.load(TOO_SHORT - back + (length << 2)));
   }
 }

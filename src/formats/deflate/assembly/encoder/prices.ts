@@ -1,7 +1,7 @@
 import { Cells } from '../cells';
-import { DISTANCE_SYMBOLS, END_OF_BLOCK, FIRST_LENGTH_SYMBOL, MAIN_SYMBOLS, Ranges } from '../format';
+import { DISTANCE_SYMBOLS, END_OF_BLOCK, FIRST_LENGTH_SYMBOL, LONGEST_MATCH, MAIN_SYMBOLS, Ranges } from '../format';
 import { PLAIN } from './buffers';
-import { DISTANCE_COUNTS, LENGTH_SYMBOLS, MAIN_COUNTS } from './matches';
+import { DISTANCE_COUNTS, MAIN_COUNTS } from './matches';
 import { Sample, SAMPLE_COUNTS } from './sample';
 
 /** Prices are in eighths of a bit. */
@@ -11,8 +11,8 @@ const SURCHARGE = 3 * (BIT / 2);
 const LENGTH_SYMBOL_COUNT = MAIN_SYMBOLS - FIRST_LENGTH_SYMBOL;
 
 const LITERAL_PRICES = memory.data(256);
-/** By symbol, with the extra bits. */
-const LENGTH_PRICES = memory.data(32);
+/** By length and by distance symbol, with the extra bits. */
+const LENGTH_PRICES = memory.data(LONGEST_MATCH + 32);
 const DISTANCE_PRICES = memory.data(32);
 
 /** What each literal and match will cost once the Huffman codes are made, as far as can be told before. */
@@ -22,7 +22,7 @@ export class Prices {
   }
 
   @inline static ofLength(length: i32): i32 {
-    return load<u8>(load<u8>(length, LENGTH_SYMBOLS), LENGTH_PRICES);
+    return load<u8>(length, LENGTH_PRICES);
   }
 
   @inline static ofDistance(distance: i32): i32 {
@@ -61,8 +61,11 @@ export class Prices {
   }
 }
 
+/** For the symbol's lengths and some beyond, so symbols must come in order. */
 function setLengthPrice(symbol: i32, price: i32): void {
-  Cells.setByte(LENGTH_PRICES, symbol, price + BIT * Ranges.lengthExtraBits(symbol));
+  const prices = i8x16.splat(i8(price + BIT * Ranges.lengthExtraBits(symbol)));
+  v128.store(Ranges.firstLength(symbol), prices, LENGTH_PRICES);
+  v128.store(Ranges.firstLength(symbol), prices, LENGTH_PRICES + 16);
 }
 
 function setDistancePrice(symbol: i32, price: i32): void {

@@ -37,6 +37,11 @@ class Search {
     return ahead * (BYTE_WORTH << 16) + load<i32>(clz(at - 1 - source) << 2, NEARNESS) + source;
   }
 
+  /** As `rank`, but 0 for too few bytes. */
+  @inline static rankAlone(at: i32, source: i32, ahead: i32): i32 {
+    return Search.rank(at, source, ahead) & ((SHORTEST_MATCH - 1 - ahead) >> 31);
+  }
+
   /** The best source that goes on where the `last` bytes, a match, have ended. */
   @inline static across(at: i32, last: i32, place: i32, cost: i32): i32 {
     const isMedium = (MEDIUM_KEY - 2 - last) >> 31;
@@ -53,24 +58,26 @@ class Search {
       const source = key + offset;
       const ahead = ctz(~i8x16.bitmask(i8x16.eq(next, v128.load(source, PLAIN))));
       let behind = Compare.behind(far, near, source);
-      if (behind == 32) behind = Compare.lengthBefore(at, source, 32);
+      if (last >= LONG_MATCH) {
+        if (behind == 32) behind = Compare.lengthBefore(at, source, 32);
+      }
       const freed = (cost - load<u16>((place - behind) << 1, COSTS)) << 16;
       best = max(best, select(Search.rank(at, source, ahead) + freed, 0, ahead));
     } while (--left > 0);
     return best;
   }
 
-  /** The best source among the nearest for each key, and older ones for the longest key that has occurred. */
-  @inline static ahead(at: i32, short: i32, shortLength: i32, medium: i32, hasMedium: i32): i32 {
+  /** The best source among the nearest for each key, and older ones for the medium key. */
+  @inline static ahead(at: i32): i32 {
     const first = v128.load(at, PLAIN);
     const second = v128.load(at, PLAIN + 16);
-    const chain = hasMedium * MEDIUM;
-    let source = select(medium, short, hasMedium);
-    let best = max(Search.rank(at, short, shortLength), Search.rank(at, medium, Compare.ahead(first, second, medium)));
+    const short = Links.short(at);
+    let best = Search.rankAlone(at, short, Compare.fewAhead(at, short));
+    let source = at;
     let left = Level.depth;
     do {
-      source = Links.follow(chain, source);
-      best = max(best, Search.rank(at, source, Compare.ahead(first, second, source)));
+      source = Links.medium(source);
+      best = max(best, Search.rankAlone(at, source, Compare.ahead(first, second, source)));
     } while (--left > 0);
     return best;
   }
@@ -79,7 +86,7 @@ class Search {
   @inline static beyond(at: i32, source: i32, length: i32, end: i32): i32 {
     let offset = length + 1 - MEDIUM_KEY;
     let key = at + offset;
-    for (let left = 2 * Level.depth; left > 0 && length < min(LONGEST_MATCH, end - at); left--) {
+    for (let left = Level.backDepth; left > 0 && length < min(LONGEST_MATCH, end - at); left--) {
       key = Links.medium(key);
       const other = key - offset;
       if (other < max(at - WINDOW, 0)) break;
@@ -112,6 +119,11 @@ class Costs {
   }
 }
 
+/** Negative if a match that starts at `from` leaves too little of the one before `top`, and that may still change. */
+function swallows(from: i32, top: i32, bottom: i32): i32 {
+  return (bottom - top) & (from - SHORTEST_MATCH - Matches.startBefore(top));
+}
+
 /** Parses from `start` to `stop`. Gives the next position, which a last match may have taken as far as `end`. */
 export function parseRevising(start: i32, stop: i32, end: i32, keyBytes: i32): i32 {
   const linkedEnd = min(stop + LONGEST_MATCH, end);
@@ -119,27 +131,30 @@ export function parseRevising(start: i32, stop: i32, end: i32, keyBytes: i32): i
   Links.add(MEDIUM, keyBytes, start, linkedEnd);
   memory.fill(COSTS, 0, 2 * (SLACK + 2));
   const origin = SLACK - start;
-  const leastWorth = BIT * (Level.leastBits + 22);
+  const revises = Level.backDepth > 0 ? -1 : 0;
   const bottom = Matches.top;
   let top = bottom;
   let at = max(start, 1);
   let cost = 0;
   let last = 0;
   while (at < stop) {
-    const short = Links.short(at);
-    const medium = Links.medium(at);
-    const shortLength = Compare.fewAhead(at, short);
-    const hasMedium = Compare.fewAhead(at, medium) >> 3;
-    const literal = Prices.ofLiteral(at);
-    const isPromising =
-      (i32(shortLength >= SHORTEST_MATCH) & i32(shortLength * literal + BIT * clz(at - short) >= leastWorth)) |
-      hasMedium;
     let best = 0;
-    if (last > 0) best = Search.across(at, last, at + origin, cost);
-    if (isPromising) best = max(best, Search.ahead(at, short, shortLength, medium, hasMedium));
+    if (last > 0) {
+      best = Search.across(at, last, at + origin, cost);
+    } else {
+      while (load<u32>(at, PLAIN) != load<u32>(Links.short(at), PLAIN)) {
+        cost += Prices.ofLiteral(at);
+        store<u16>((++at + origin) << 1, cost, COSTS);
+        if (at == stop) break;
+      }
+      if (at == stop) break;
+    }
+    best = max(best, Search.ahead(at));
+    const literal = Prices.ofLiteral(at);
 
     let source = best & 0xffff;
-    if (best > 0 && u32(at - 1 - source) < u32(WINDOW)) {
+    // Below, `(a & b) < 0` stands for `a < 0 && b < 0`. It takes one branch, and no processor can foresee these.
+    if ((-best & (at - 1 - source - WINDOW) & (source - at)) < 0) {
       let ahead = Compare.lengthFrom(at, source, 0);
       if (ahead >= LONG_MATCH) {
         const longest = Search.beyond(at, source, ahead, end);
@@ -151,16 +166,17 @@ export function parseRevising(start: i32, stop: i32, end: i32, keyBytes: i32): i
       const total =
         load<u16>((from + origin) << 1, COSTS) + Prices.ofLength(to - from) + Prices.ofDistance(at - source);
       const asLiterals = ((literal + Prices.ofLiteral(to - 1)) * (to - at)) >> 1;
-      if (i32(to - from >= SHORTEST_MATCH) & i32(ahead > 0) & i32(i32(i16(total - cost)) < asLiterals)) {
-        while (top > bottom && Matches.startBefore(top) + SHORTEST_MATCH > from) top -= MATCH_BYTES;
+      if (((SHORTEST_MATCH - 1 - (to - from)) & -ahead & (i32(i16(total - cost)) - asLiterals)) < 0) {
+        top -= MATCH_BYTES & (swallows(from, top, bottom) >> 31);
+        while (swallows(from, top, bottom) < 0) top -= MATCH_BYTES;
         // Where two matches overlap, the first keeps its bytes: unequal lengths are cheaper than equal ones.
         from = max(from, min(Matches.endBefore(top), to - SHORTEST_MATCH));
         Matches.cutBefore(top, from);
         Matches.set(top, from, to, at - source);
         top += MATCH_BYTES;
         cost = total;
-        last = to - from;
-        Costs.setMatch(from + origin, from, last, cost);
+        last = revises & (to - from);
+        Costs.setMatch(from + origin, from, to - from, cost);
         at = to;
         continue;
       }
