@@ -9,11 +9,11 @@ import { merges } from './contests/merges.js';
 import { realFigures, realMerge } from './contests/real-reads.js';
 import { repairs } from './contests/repairs.js';
 import { isInstalled, median } from './measure.js';
-import { libraryRate, serialRate } from './rates.js';
+import { libraryRate, mainThreadShare, serialRate } from './rates.js';
 import { type Contest, type Figure, type Outcome, runContest } from './run-contest.js';
 import { samtools } from './samtools.js';
 import { printContest, printContestHeading, printHeading, printRow } from './tables.js';
-import { Workloads } from './workloads.js';
+import { type Workload, Workloads } from './workloads.js';
 
 const { values: options, positionals: names } = parseArgs({
   allowPositionals: true,
@@ -41,12 +41,18 @@ const contests = {
   ...libraryPrograms(workloads, commands),
 };
 
-/** Figures of single parts, which have no peer. */
-const parts: Record<string, { label: string; measure: () => Promise<number> }> = {
+/** The figure of a single part, which has no peer. */
+interface Part {
+  readonly label: string;
+  measure(): Promise<number>;
+}
+
+const parts: Record<string, Part> = {
   serial: {
     label: 'The serial part alone, 4 inputs: million records a second',
     measure: async () => (await serialRate(await workloads.lanes('novaseq'))) / 1e6,
   },
+  mainThread: mainThreadPart('simulated novaseq', () => workloads.lanes('novaseq')),
   library: {
     label: 'Library: million records a second, reading flag and position',
     measure: async () => (await libraryRate(await workloads.merged(), threads)) / 1e6,
@@ -73,6 +79,8 @@ async function runAll(): Promise<void> {
   printContestHeading();
   const figures = realFigures(await runRows(real));
   for (const row of await runRows(simulated)) figures.push(...(row.figures?.(row.outcome) ?? []));
+  for (const { title, work } of real)
+    figures.push(await measurePart(mainThreadPart(title, () => Promise.resolve(work))));
   for (const name of chosen) if (name in parts) figures.push(await measurePart(parts[name]));
   printHeading('Figure', 'Value');
   for (const figure of figures) printRow(...figure);
@@ -97,7 +105,14 @@ async function runRows(rows: readonly Contest[]): Promise<(Contest & { outcome: 
   return finished;
 }
 
-async function measurePart({ label, measure }: (typeof parts)[string]): Promise<Figure> {
+function mainThreadPart(title: string, workload: () => Promise<Workload>): Part {
+  return {
+    label: `Main thread with \`--index --md5\`, ${title}: percent of all CPU time`,
+    measure: async () => mainThreadShare(await workload(), join(workloads.folder, 'main-thread.bam')),
+  };
+}
+
+async function measurePart({ label, measure }: Part): Promise<Figure> {
   const results: number[] = [];
   while (results.length < runs) results.push(await measure());
   return [label, median(results).toFixed(1)];

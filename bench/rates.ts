@@ -1,15 +1,18 @@
+import { readFileSync } from 'node:fs';
+import { Transaction } from '../dist/base/io/sinks/staged-file.js';
+import { Output } from '../dist/pipeline/write/output.js';
 import { ThreadPool } from '../dist/pipeline/threads/thread-pool.js';
 import { BatchReader } from '../dist/pipeline/read/batch-reader.js';
 import { BatchWriter } from '../dist/pipeline/write/batch-writer.js';
 import { Input } from '../dist/pipeline/read/input.js';
 import type { RecordBatch } from '../dist/pipeline/batch/record-batch.js';
-import { createFilePool, FILE_TASKS } from '../dist/pipeline/file-pool.js';
+import { createFilePool, FILE_TASKS, withPool } from '../dist/pipeline/file-pool.js';
 import { SamFileReader } from '../dist/index.js';
 import { openSource } from '../dist/base/io/sources/open-source.js';
 import { MergeLoop } from '../dist/pipeline/merge/merge-loop.js';
 import type { Workload } from './workloads.js';
 
-/* Records a second of single parts. */
+/* Figures of single parts. */
 
 /** What only one thread can do: the merge, and packing its records into blocks. Decoding and encoding are left out. */
 export async function serialRate({ files, reads }: Workload): Promise<number> {
@@ -28,6 +31,39 @@ export async function serialRate({ files, reads }: Workload): Promise<number> {
     await loop.run(() => undefined);
     await writer.finish();
     return loop.records;
+  });
+}
+
+/**
+ * The main thread's percentage of all CPU time, in a merge that stamps and makes an index and an MD5. A worker takes
+ * every job, as on a machine with cores to spare, so what is left is the work that no other thread can do.
+ */
+export function mainThreadShare({ files, reads }: Workload, path: string): Promise<number> {
+  const ownMicroseconds = (): number => parseInt(readFileSync('/proc/thread-self/schedstat', 'latin1')) / 1000;
+  return withPool(2, async (threads) => {
+    const worker = await threads.oneThread();
+    const pool = { size: threads.size, run: worker.run, oneThread: () => Promise.resolve(worker) };
+    const opened = await Promise.all(files.map(async (file) => Input.open(await openSource(file), {})));
+    const readers = opened.map(({ input }, lane) => {
+      const stamp = { groups: { kind: 'one', line: `@RG\tID:lane${lane}` } } as const;
+      return new BatchReader(input, { order: 'coordinate', stamp }, pool);
+    });
+    const transaction = new Transaction();
+    const output = await Output.open(
+      path,
+      opened[0].header,
+      { format: 'bam', index: 'bai', md5: true },
+      pool,
+      transaction,
+    );
+    const loop = new MergeLoop(readers, output.writer, 'coordinate', pool.size);
+    const [ownBefore, allBefore] = [ownMicroseconds(), process.cpuUsage()];
+    await loop.run(() => undefined);
+    await output.finish();
+    const [own, { user, system }] = [ownMicroseconds() - ownBefore, process.cpuUsage(allBefore)];
+    await Promise.all([transaction, ...opened.map(({ input }) => input)].map((each) => each.close()));
+    if (loop.records !== reads) throw new Error(`Expected ${reads} records, and got ${loop.records}`);
+    return (100 * own) / (user + system);
   });
 }
 

@@ -3,16 +3,17 @@ import { decoderModule } from './wasm-decoder.js';
 
 /** Room for a whole block, so that zlib gives its result in one piece. */
 const ZLIB_CHUNK = 66000;
-const WORTH_FOLDING = 16384;
-const LARGEST_FOLDED = 65536;
 
 export function crc32(bytes: Uint8Array): number {
   if (bytes.length === 0) return 0;
-  // Node has zlib.crc32 from 20.15 on. Before that, a gzip trailer gives the same number.
-  if (!Object.hasOwn(zlib, 'crc32')) return zlib.gzipSync(bytes, { level: 0 }).subarray(-8).readUInt32LE();
-  const folds = bytes.length >= WORTH_FOLDING && bytes.length <= LARGEST_FOLDED;
-  const folded = folds ? decoderModule()?.foldForCrc(bytes) : undefined;
-  return folded ? zlib.crc32(folded, 0xffffffff) : zlib.crc32(bytes);
+  return decoderModule()?.crc32(bytes) ?? crc32WithZlib(bytes);
+}
+
+/** Node has zlib.crc32 from 20.15 on. Before that, a gzip trailer gives the same number. */
+function crc32WithZlib(bytes: Uint8Array): number {
+  return Object.hasOwn(zlib, 'crc32')
+    ? zlib.crc32(bytes)
+    : zlib.gzipSync(bytes, { level: 0 }).subarray(-8).readUInt32LE();
 }
 
 /** Fills `target` exactly from one whole DEFLATE stream, and tells whether the stream was that. */

@@ -5,8 +5,7 @@ import { type Address, startOnce, type WasmExports } from './wasm-module.js';
 interface Exports extends WasmExports {
   readonly PLAIN: Address;
   readonly PACKED: Address;
-  readonly FOLDED: Address;
-  foldMessage(message: number, size: number): number;
+  crc32(message: number, size: number): number;
   inflate(packedSize: number, target: number, size: number): number;
 }
 
@@ -18,21 +17,19 @@ export class WasmDecoder {
   readonly memory: Uint8Array;
   private readonly plain: number;
   private readonly packed: number;
-  private readonly folded: number;
 
   constructor(readonly exports: Exports) {
     this.memory = new Uint8Array(exports.memory.buffer);
     this.plain = exports.PLAIN.value;
     this.packed = exports.PACKED.value;
-    this.folded = exports.FOLDED.value;
   }
 
-  /** Fewer bytes that leave a CRC32 register of zero as `bytes` leave the usual one of all ones. */
-  foldForCrc(bytes: Uint8Array): Uint8Array {
-    const { memory, folded } = this;
+  /** Undefined for more bytes than a block holds. */
+  crc32(bytes: Uint8Array): number | undefined {
+    if (bytes.length > LARGEST_SOURCE + 1) return undefined;
     const message = this.addressFor(bytes);
-    if (message === this.plain) memory.set(bytes, message);
-    return memory.subarray(folded + this.exports.foldMessage(message, bytes.length), folded + bytes.length);
+    if (message === this.plain) this.memory.set(bytes, message);
+    return this.exports.crc32(message, bytes.length) >>> 0;
   }
 
   /** A target in the module's memory must have a few hundred unused bytes behind it. */

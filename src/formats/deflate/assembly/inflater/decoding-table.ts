@@ -14,8 +14,9 @@ import {
  *
  *     value (16) | kind (4) | code length (4) | code length plus extra bits (8)
  *
- * with the value a literal, or the first length or distance of a range. Behind the entries lie the count of codes
- * of each length, and the entries of all symbols in the order of their codes, for those too long for the table.
+ * with the value the first length or distance of a range. Or it is a literal, and a second one where the bits hold two
+ * codes; their number then stands in place of the code length. Behind the entries lie the count of codes of each
+ * length, and the entries of all symbols in the order of their codes, for those too long for the table.
  */
 export const LITERAL = 0x8000;
 export const RANGE = 0x4000;
@@ -30,41 +31,104 @@ export const enum Alphabet {
 }
 
 const COUNTS_BYTES = 4 * (LONGEST_CODE + 1);
-export const TABLE_EXTRA_BYTES = COUNTS_BYTES + 4 * 288;
+/** One more would make the table slower to build than it makes the codes of a long read to find. */
+export const MOST_BITS = 11;
+const MOST_SYMBOLS = 288;
+export const TABLE_EXTRA_BYTES = COUNTS_BYTES + 4 * MOST_SYMBOLS;
+const USED = memory.data(4 * MOST_SYMBOLS, 4);
 const NEXT_PLACE = memory.data(COUNTS_BYTES, 4);
+/** For each literal in the table, in the order of their codes: its code's bits, and its entry. */
+const LITERAL_CODES = memory.data(4 * MOST_SYMBOLS, 4);
+const LITERAL_ENTRIES = memory.data(4 * MOST_SYMBOLS, 4);
+/** Where those of each length end. */
+const LITERALS_UP_TO = memory.data(COUNTS_BYTES, 4);
 
-/** Tells whether `lengths` are those of a proper code. */
+/** The entry of each symbol of each alphabet, but for its code's length. */
+const MEANINGS = memory.data(4 * 3 * MOST_SYMBOLS, 4);
+for (let at = 0; at < 3 * MOST_SYMBOLS; at++)
+  Cells.setWord(MEANINGS, at, meaningOf(at / MOST_SYMBOLS, at % MOST_SYMBOLS));
+const REVERSED = memory.data(2 << MOST_BITS, 2);
+for (let code = 0; code < 1 << MOST_BITS; code++) store<u16>(REVERSED + 2 * code, reverseBits(code, MOST_BITS));
+
+/** Tells whether `lengths` are those of a proper code. Long reads have a new code every few thousand bytes. */
 export function buildTable(table: usize, bits: i32, alphabet: Alphabet, lengths: usize, symbols: i32): bool {
   const counts = table + (4 << bits);
   const sorted = counts + COUNTS_BYTES;
-  memory.fill(counts, 0, COUNTS_BYTES);
-  for (let symbol = 0; symbol < symbols; symbol++) Cells.count(counts, Cells.byte(lengths, symbol));
+  const codes = listUsed(lengths, symbols);
+  for (let at = 0; at < COUNTS_BYTES; at += 16) v128.store(counts + at, i32x4.splat(0));
+  for (let index = 0; index < codes; index++) Cells.count(counts, Cells.byte(lengths, Cells.word(USED, index)));
 
   let unused = 1;
-  let codes = 0;
-  for (let length = 1; length <= LONGEST_CODE; length++) {
-    Cells.setWord(NEXT_PLACE, length, codes);
-    codes += Cells.word(counts, length);
+  for (let length = 1, shorter = 0; length <= LONGEST_CODE; length++) {
+    Cells.setWord(NEXT_PLACE, length, shorter);
+    shorter += Cells.word(counts, length);
     unused = 2 * unused - Cells.word(counts, length);
     if (unused < 0) return false;
   }
   // Only a code with one symbol, or none, may leave bit patterns unused.
   if (unused > 0 && (alphabet == Alphabet.Header || codes != Cells.word(counts, 1))) return false;
 
-  for (let symbol = 0; symbol < symbols; symbol++) {
+  for (let index = 0; index < codes; index++) {
+    const symbol = Cells.word(USED, index);
     const length = Cells.byte(lengths, symbol);
-    if (length > 0)
-      Cells.setWord(sorted, Cells.count(NEXT_PLACE, length), meaningOf(alphabet, symbol) + length * 0x101);
+    const meaning = Cells.word(MEANINGS, alphabet * MOST_SYMBOLS + symbol);
+    Cells.setWord(
+      sorted,
+      Cells.count(NEXT_PLACE, length),
+      meaning + length + (select(1, length, meaning & LITERAL) << 8),
+    );
   }
-  // The table for one more bit is two copies of the last, with the codes of that length filled in.
+  fillTable(table, bits, alphabet == Alphabet.Main);
+  return true;
+}
+
+/** Puts the symbols that have a code in USED, and gives their number. */
+function listUsed(lengths: usize, symbols: i32): i32 {
+  let used = 0;
+  for (let symbol = 0; symbol < symbols; symbol++) {
+    Cells.setWord(USED, used, symbol);
+    used += i32(Cells.byte(lengths, symbol) != 0);
+  }
+  return used;
+}
+
+/** The table for one more bit is two copies of the last, with the codes of that length filled in. */
+function fillTable(table: usize, bits: i32, hasPairs: bool): void {
+  const counts = table + (4 << bits);
   Cells.setWord(table, 0, 0);
-  for (let length = 1, code = 0, next = 0; length <= bits; length++, code <<= 1) {
-    memory.copy(table + (2 << length), table, 2 << length);
+  for (let length = 1, code = 0, next = 0, literals = 0; length <= bits; length++, code <<= 1) {
+    const half: usize = 2 << length;
+    if (half > 1024) memory.copy(table + half, table, half);
+    else for (let at = table; at < table + half; at += 16) v128.store(at + half, v128.load(at));
     for (let left = Cells.word(counts, length); left > 0; left--) {
-      Cells.setWord(table, reverseBits(code++, length), Cells.word(sorted, next++));
+      const place: i32 = load<u16>(REVERSED + (code++ << (MOST_BITS + 1 - length)));
+      const entry = Cells.word(counts + COUNTS_BYTES, next++);
+      Cells.setWord(table, place, entry);
+      Cells.setWord(LITERAL_CODES, literals, place);
+      Cells.setWord(LITERAL_ENTRIES, literals, entry);
+      literals += i32((entry & LITERAL) != 0);
+    }
+    Cells.setWord(LITERALS_UP_TO, length, literals);
+    if (hasPairs) addPairs(table, length);
+  }
+}
+
+/** Fills in the pairs of literals whose codes have this `length` together. */
+function addPairs(table: usize, length: i32): void {
+  for (let firstLength = 1; firstLength < length; firstLength++) {
+    const firstsStart = Cells.word(LITERALS_UP_TO, firstLength - 1);
+    const firstsEnd = Cells.word(LITERALS_UP_TO, firstLength);
+    if (firstsStart == firstsEnd) continue;
+    const secondsEnd = Cells.word(LITERALS_UP_TO, length - firstLength);
+    for (let second = Cells.word(LITERALS_UP_TO, length - firstLength - 1); second < secondsEnd; second++) {
+      const row = table + (Cells.word(LITERAL_CODES, second) << (firstLength + 2));
+      const entry = Cells.word(LITERAL_ENTRIES, second);
+      const added = ((entry >>> 16) << 24) + (entry & (LITERAL - 1));
+      for (let first = firstsStart; first < firstsEnd; first++) {
+        Cells.setWord(row, Cells.word(LITERAL_CODES, first), Cells.word(LITERAL_ENTRIES, first) + added);
+      }
     }
   }
-  return true;
 }
 
 function meaningOf(alphabet: Alphabet, symbol: i32): i32 {

@@ -1,3 +1,3 @@
 export { PACKED, PLAIN } from './buffers';
-export { FOLDED, foldMessage } from './crc-folding';
+export { crc32 } from './crc';
 export { inflate } from './inflater';

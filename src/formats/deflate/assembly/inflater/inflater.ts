@@ -1,6 +1,6 @@
 import { Cells } from '../cells';
 import { PACKED } from './buffers';
-import { Alphabet, buildTable, END, LITERAL, RANGE, Table, TABLE_EXTRA_BYTES } from './decoding-table';
+import { Alphabet, buildTable, END, LITERAL, MOST_BITS, RANGE, Table, TABLE_EXTRA_BYTES } from './decoding-table';
 import {
   DISTANCE_SYMBOLS,
   DYNAMIC_BLOCK,
@@ -16,7 +16,7 @@ import {
   STORED_BLOCK,
 } from '../format';
 
-const MAIN_BITS = 12;
+const MAIN_BITS = MOST_BITS;
 const MAIN_MASK = (1 << MAIN_BITS) - 1;
 const DISTANCE_BITS = 9;
 const MAIN_TABLE = memory.data((4 << MAIN_BITS) + TABLE_EXTRA_BYTES, 16);
@@ -126,12 +126,15 @@ function decodeSymbols(start: usize, end: usize): bool {
     next += (63 - available) >> 3;
     available |= 56;
     if (entry & LITERAL) {
+      // Four entries always fit in the bits at hand. A test of what is left would be mispredicted.
+      let left = 4;
       do {
-        store<u8>(to++, entry >>> 16);
+        store<u16>(to, entry >>> 16);
+        to += (entry >> 8) & 3;
         stream >>= entry;
         available -= entry & 0xff;
         entry = Cells.word(MAIN_TABLE, i32(stream) & MAIN_MASK);
-      } while (entry & LITERAL && available >= 2 * MAIN_BITS);
+      } while (entry & LITERAL && --left);
       continue;
     }
     if (!(entry & RANGE)) {
@@ -158,29 +161,32 @@ function decodeSymbols(start: usize, end: usize): bool {
   return to <= end && (entry & END) != 0;
 }
 
+/** For each distance under 16: the lanes that repeat so many bytes, and how many bytes of whole repeats a vector holds. */
+const REPEATS = memory.data(16 * 16, 16);
+const WHOLE_REPEATS = memory.data(16);
+for (let distance = 1; distance < 16; distance++) {
+  for (let lane = 0; lane < 16; lane++) Cells.setByte(REPEATS, 16 * distance + lane, lane % distance);
+  Cells.setByte(WHOLE_REPEATS, distance, 16 - (16 % distance));
+}
+
 class Match {
-  /** Writes whole vectors, so up to 79 bytes too many. What comes next overwrites them. */
+  /** Writes whole vectors, so up to 63 bytes too many. What comes next overwrites them. */
   @inline static copy(to: usize, distance: i32, length: i32): void {
     const end = to + length;
     if (distance >= 16) {
       do {
         v128.store(to, v128.load(to - distance));
         v128.store(to, v128.load(to - distance, 16), 16);
-        v128.store(to, v128.load(to - distance, 32), 32);
-        v128.store(to, v128.load(to - distance, 48), 48);
-        v128.store(to, v128.load(to - distance, 64), 64);
-      } while ((to += 80) < end);
-    } else if (distance == 1) {
-      const run = v128.load8_splat(to - 1);
-      do {
-        v128.store(to, run);
-        v128.store(to, run, 16);
-        v128.store(to, run, 32);
-        v128.store(to, run, 48);
-      } while ((to += 64) < end);
+      } while ((to += 32) < end);
     } else {
-      do store<u8>(to, load<u8>(to - distance));
-      while (++to < end);
+      const pattern = v128.swizzle(v128.load(to - distance), v128.load(REPEATS + 16 * distance));
+      const step: usize = load<u8>(WHOLE_REPEATS + distance);
+      do {
+        v128.store(to, pattern);
+        v128.store((to += step), pattern);
+        v128.store((to += step), pattern);
+        v128.store((to += step), pattern);
+      } while ((to += step) < end);
     }
   }
 }
