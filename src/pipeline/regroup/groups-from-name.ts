@@ -38,14 +38,18 @@ export function libraryOf({ sample, library }: LaneNaming): string {
   return `${sample}_${library}`;
 }
 
+/** The group of each lane that has been met. */
+type GroupOfLane = Map<FlowcellLane | undefined, number>;
+
 class LaneChooser implements GroupChooser {
   readonly groups: NewGroup[] = [];
   readonly needsName = true;
   readonly needsOldId: boolean;
   readonly namePattern: string | undefined;
   private readonly lanes: LaneReader;
-  /** For each kept library, or none, the group of each lane that has been met. */
-  private readonly known = new Map<ByteString | undefined, Map<FlowcellLane | undefined, number>>();
+  /** For reads that keep no library, and for those of each that is kept. */
+  private readonly usual: GroupOfLane = new Map();
+  private readonly ofLibrary = new Map<ByteString, GroupOfLane>();
 
   constructor(private readonly rule: GroupsFromName) {
     this.needsOldId = rule.libraries !== undefined;
@@ -56,13 +60,16 @@ class LaneChooser implements GroupChooser {
   choose(view: DataView, start: number, end: number, oldId: ByteString | undefined): number {
     const lane = this.lanes.laneOf(view, start, end);
     const library = oldId === undefined ? undefined : this.rule.libraries?.get(oldId);
-    let groupOfLane = this.known.get(library);
-    if (!groupOfLane) this.known.set(library, (groupOfLane = new Map<FlowcellLane | undefined, number>()));
-    let group = groupOfLane.get(lane);
-    if (group !== undefined) return group;
-    if (!lane && this.rule.naming.unknownLane === undefined) throw this.unknownName(nameAt(view, start, end));
+    const groupOfLane = library === undefined ? this.usual : this.ofLibrary.get(library);
+    return groupOfLane?.get(lane) ?? this.addGroup(lane, library, nameAt(view, start, end));
+  }
+
+  private addGroup(lane: FlowcellLane | undefined, library: ByteString | undefined, name: ByteString): number {
+    if (!lane && this.rule.naming.unknownLane === undefined) throw this.unknownName(name);
     const line = withEdits(this.lineOf(lane, library), this.rule.edits ?? [], 'flowcell-lane mode');
-    groupOfLane.set(lane, (group = this.groups.push({ id: fieldOf(line, 'ID') ?? '', line }) - 1));
+    const group = this.groups.push({ id: fieldOf(line, 'ID') ?? '', line }) - 1;
+    if (library === undefined) this.usual.set(lane, group);
+    else this.ofLibrary.set(library, (this.ofLibrary.get(library) ?? (new Map() as GroupOfLane)).set(lane, group));
     return group;
   }
 

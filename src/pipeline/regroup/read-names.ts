@@ -87,7 +87,10 @@ export class LaneReader {
     const likelyEnd = start + this.prefixLength;
     const known = hasTileAt(view, likelyEnd, end) ? this.prefixes.find(view, start, likelyEnd) : NOT_FOUND;
     const lane = known === NOT_FOUND ? undefined : this.laneOfPrefix[known];
-    if (lane) return lane;
+    return lane ?? this.laneOfOtherStart(view, start, end);
+  }
+
+  private laneOfOtherStart(view: DataView, start: number, end: number): FlowcellLane | undefined {
     const prefixEnd = endOfLane(view, start, end);
     if (!hasTileAt(view, prefixEnd, end)) return this.parse(view, start, end);
     this.prefixLength = prefixEnd - start;

@@ -4,13 +4,12 @@ import { FileSource } from '../../base/io/sources/file-source.js';
 import { statInput } from '../../base/io/sources/open-source.js';
 import { NeedsDecoding } from '../../formats/cram/faults.js';
 import { cramVersionOf, SIGNATURE_BYTES } from '../../formats/cram/signature.js';
-import { NO_FINDINGS } from '../inputs/output-header.js';
 import type { MergeOptions } from '../options/option-types.js';
 import { planRecords } from '../records/record-plan.js';
 import type { Holdings, Plan, Request } from '../steps/plan.js';
 import type { RunContext } from '../steps/run-context.js';
 import { Repair } from './repair.js';
-import { writeRepair } from './write-repair.js';
+import { firstSurvey, writeRepair } from './write-repair.js';
 
 /**
  * The way to a CRAM output. One CRAM whose header and read groups alone change is repaired without decoding it.
@@ -40,12 +39,15 @@ export async function planCram(request: Request, given: RunContext, holdings: Ho
   try {
     requireRepairable(version, options);
     const repair = await Repair.open(source, request, context);
+    const survey = await firstSurvey(repair);
     context.log.info(`Repairing the CRAM ${version} file ${path} without decoding it`);
     return {
-      header: repair.header.build(NO_FINDINGS),
+      header: survey.header(),
       inputs: repair.header.inputs,
       write: () =>
-        writeRepair(repair, holdings.transaction).catch(async (error: unknown) => (await planDecoding(error)).write()),
+        writeRepair(repair, survey, holdings.transaction).catch(async (error: unknown) =>
+          (await planDecoding(error)).write(),
+        ),
     };
   } catch (error) {
     return planDecoding(error);

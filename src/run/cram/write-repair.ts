@@ -23,10 +23,15 @@ const SAMPLED_BYTES = 2 ** 19;
  * The header comes first, but only the reads can tell its lanes, and whether they are in order. So it is guessed from
  * a sample, and where the rest proves that wrong the output is begun again. A pipe cannot be, so it waits for all.
  */
-export async function writeRepair(repair: Repair, transaction: Transaction): Promise<Written> {
+export async function firstSurvey(repair: Repair): Promise<Survey> {
   const survey = new Survey(repair);
+  if (repair.options.dryRun) return survey;
   if (isWrittenThrough(repair.options.output)) await survey.read();
   else if (repair.header.dependsOnReads) await survey.read(SAMPLED_BYTES);
+  return survey;
+}
+
+export async function writeRepair(repair: Repair, survey: Survey, transaction: Transaction): Promise<Written> {
   const guessed = await attempt(repair, survey, transaction);
   if (guessed) return guessed;
   await transaction.close();

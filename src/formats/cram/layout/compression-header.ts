@@ -13,12 +13,17 @@ import { blocksOf, type Encoding, readEncoding } from './encodings.js';
 /** A map's values stay bytes, so that those which we do not change are written as they were read. */
 export type Entries = ReadonlyMap<ByteString, Uint8Array>;
 
+interface Parsed {
+  readonly encodings: ReadonlyMap<ByteString, Encoding>;
+  readonly blockUses: readonly number[];
+}
+
 const PRESERVED_SIZES: Partial<Record<string, number>> = { RN: 1, AP: 1, RR: 1, SM: 5 };
 const TAG_KEY_BYTES = 3;
 
 /** Says how a container's records are stored. */
 export class CompressionHeader {
-  private readonly encodings: Map<ByteString, Encoding>;
+  private parsed: Parsed | undefined;
 
   constructor(
     readonly preserved: Entries,
@@ -26,10 +31,7 @@ export class CompressionHeader {
     readonly series: Entries,
     /** By names with a type, such as `RGZ`. */
     readonly tags: Entries,
-  ) {
-    const entries = [...series, ...tags];
-    this.encodings = new Map(entries.map(([key, bytes]) => [key, readEncoding(new Cursor(bytes, 'an encoding'))]));
-  }
+  ) {}
 
   static read(content: Uint8Array): CompressionHeader {
     const cursor = new Cursor(content, 'the compression header');
@@ -63,12 +65,12 @@ export class CompressionHeader {
 
   /** Of a data series or a tag. */
   encodingOf(key: ByteString): Encoding {
-    return this.encodings.get(key) ?? { kind: 'absent' };
+    return this.parse().encodings.get(key) ?? { kind: 'absent' };
   }
 
   /** One content ID for each use that an encoding makes of a block. */
-  blockUses(): number[] {
-    return [...this.encodings.values()].flatMap(blocksOf);
+  blockUses(): readonly number[] {
+    return this.parse().blockUses;
   }
 
   withSeries(key: ByteString, encoding: Uint8Array): CompressionHeader {
@@ -88,6 +90,16 @@ export class CompressionHeader {
       encodeMap(this.series, bytesOf),
       encodeMap(this.tags, (key) => itf8s([bytesOf(key).readUIntBE(0, TAG_KEY_BYTES)])),
     ]);
+  }
+
+  /** A header that is only to be written needs none of this. */
+  private parse(): Parsed {
+    if (this.parsed) return this.parsed;
+    const encodings = new Map<ByteString, Encoding>();
+    for (const entries of [this.series, this.tags]) {
+      entries.forEach((bytes, key) => encodings.set(key, readEncoding(new Cursor(bytes, 'an encoding'))));
+    }
+    return (this.parsed = { encodings, blockUses: [...encodings.values()].flatMap(blocksOf) });
   }
 }
 
