@@ -1,6 +1,6 @@
 import { expect } from 'vitest';
 import { seededRandom } from '../support/random';
-import { record } from '../support/records';
+import { record, splitSam } from '../support/records';
 import { test } from '../support/workspace';
 
 const BY_NAME = ['@HD\tVN:1.6\tSO:queryname'];
@@ -55,4 +55,39 @@ test('a primary record comes first, unless an input shows a samtools that does n
     mate,
   ]);
   expect(await merged(at, [[secondary, supplementary], [primary]])).toEqual([secondary, supplementary, primary]);
+});
+
+/** Names that every version sorts alike, enough to fill several chunks. */
+const FILLER = Array.from({ length: 3000 }, (_, index) =>
+  record({ name: `y${index}`, contig: '*', sequence: 'ACGT'.repeat(150) }),
+);
+
+test('the rule is learnt in time, though the names that show it come late in their file', async ({ at }) => {
+  const inputs = [[read('x7a'), ...FILLER, ...named('z7a', 'z07b')], named('x07b')];
+  expect((await merged(at, inputs)).slice(0, 2)).toEqual(named('x7a', 'x07b'));
+});
+
+test('in a pipe they come too late, and the message names the option that works', ({ at }) => {
+  at.sam('a.sam', [read('x7a'), ...FILLER, ...named('z7a', 'z07b')], BY_NAME);
+  at.sam('b.sam', named('x07b'), BY_NAME);
+  const command = '--order queryname -o out.sam --threads 1 - b.sam';
+  const pipe = { input: at.bytes('a.sam') };
+  const [option] = /--naturalOrder \S+\d/.exec(at.refuse(command, 1, pipe));
+  at.succeed(`${command} ${option}`, pipe);
+  expect(splitSam(at.text('out.sam')).records.slice(0, 2)).toEqual(named('x7a', 'x07b'));
+});
+
+test.for([
+  ['1.16.1', ['x07b', 'x7a']],
+  ['1.21', ['x7a', 'x07b']],
+])('where the names prove nothing, a header that says samtools %s decides', async ([version, order], { at }) => {
+  const header = [...BY_NAME, `@PG\tID:samtools\tPN:samtools\tVN:${version}\tCL:samtools sort -n in.bam`];
+  expect(await merged(at, [named('x7a'), named('x07b')], {}, header)).toEqual(named(...order));
+});
+
+test('a stated order is kept to, and an input against it is refused', async ({ at }) => {
+  const stated = { naturalOrder: 'samtools-1.17' };
+  expect(await merged(at, [named('x07b'), named('x7a')], stated)).toEqual(named('x7a', 'x07b'));
+  await expect(merged(at, [named('x07b', 'x7a'), named('z')], stated)).rejects.toThrow('--naturalOrder samtools-1.16');
+  await expect(merged(at, [[], []], { ...stated, order: 'none' })).rejects.toThrow('needs --order queryname');
 });

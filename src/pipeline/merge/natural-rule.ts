@@ -32,12 +32,6 @@ export class NaturalRule {
     this.primaryFirst = clues.stated === 'samtools-1.20';
   }
 
-  /** An order that the merged records are in. Undefined where their names have kept to all. */
-  get order(): NaturalOrder | undefined {
-    if (this.zerosCount === undefined) return undefined;
-    return this.zerosCount ? 'samtools-1.16' : 'samtools-1.17';
-  }
-
   /** Takes what an input has shown so far, and refuses it if that is against the rule. */
   learn(breaches: Iterable<Breach>): void {
     for (const breach of breaches) {

@@ -96,6 +96,8 @@ function checkCommonOptions(options: CommonOptions & Pick<MergeOptions, 'sample'
   if ((index || csi) && order !== undefined && order !== 'coordinate') {
     refuseOption(`An index needs coordinate order, so --index and --csi cannot go with --order ${order}.`);
   }
+  if (options.naturalOrder !== undefined && order !== 'queryname')
+    refuseOption('--naturalOrder needs --order queryname, whose variant it names.');
   for (const name of HEADER_VALUES) refuseControlCharacters(name, options[name] ?? '', /\p{Cc}/u);
   for (const comment of eachOf(options.comment)) refuseControlCharacters('comment', comment, /[^\P{Cc}\t]/u);
   if (options.namePattern !== undefined) compileNamePattern(options.namePattern);

@@ -2,6 +2,7 @@
  * Every option is declared here, and nowhere else. The command's parser and help, the library's types and checks,
  * the @PG command and the resume recipe all follow from this.
  */
+import { NATURAL_ORDERS } from '../../formats/bam/natural-order.js';
 import { MOST_THREADS } from '../../pipeline/threads/thread-pool.js';
 import type { OptionSpec } from './option-spec.js';
 import {
@@ -149,6 +150,12 @@ const RECORDS_AND_HEADERS = {
     modes: WRITING,
     changes: 'content',
     help: 'coordinate (default), queryname (samtools), lexicographic (Picard), or none to concatenate',
+  },
+  naturalOrder: {
+    type: choice('RULE', NATURAL_ORDERS),
+    modes: WRITING,
+    changes: 'content',
+    help: 'With --order queryname: samtools-1.16, samtools-1.17 or samtools-1.20. Default: as the inputs show',
   },
   headers: {
     type: choice('RULE', ['strict', 'compatible']),

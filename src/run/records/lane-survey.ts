@@ -63,7 +63,11 @@ export async function surveyIntoSpool(
     context.pool,
   );
   const watch = (): void => limitGroups(inputReaders);
-  await readThrough({ stage: 'survey', readers: inputReaders, order: open.header.order, sink, watch }, context);
+  const {
+    header: { order },
+    naturalClues,
+  } = open;
+  await readThrough({ stage: 'survey', readers: inputReaders, order, naturalClues, sink, watch }, context);
   await sink.finish();
   const { input } = await Input.open(spool.readBack(), {});
   input.expectedBytes = sink.offset;

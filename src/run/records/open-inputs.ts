@@ -1,5 +1,7 @@
+import type { NaturalOrder } from '../../formats/bam/natural-order.js';
 import type { TagKey } from '../../formats/bam/tag-layout.js';
 import type { Region } from '../../formats/indexes/regions.js';
+import type { NaturalClues } from '../../pipeline/merge/natural-rule.js';
 import { BatchReader } from '../../pipeline/read/batch-reader.js';
 import type { Treatment } from '../../pipeline/read/decoding.js';
 import type { Input } from '../../pipeline/read/input.js';
@@ -11,6 +13,7 @@ import { OutputHeader } from '../inputs/output-header.js';
 import { cutShard } from '../shards/shard-cut.js';
 import type { Holdings, Request } from '../steps/plan.js';
 import type { RunContext } from '../steps/run-context.js';
+import { naturalCluesOf, naturalOrderSuggestedBy } from './natural-clues.js';
 
 /** A request's inputs at their first wanted records, with their headers merged. */
 export interface OpenInputs {
@@ -21,6 +24,7 @@ export interface OpenInputs {
   /** The tags that the run is asked to change. */
   readonly changedTags: readonly TagKey[];
   readonly regions: readonly Region[] | undefined;
+  readonly naturalClues: NaturalClues;
   /** A reader for each input. They can be had once. */
   readers(purpose?: Pick<Treatment, 'onlyCounts'>): BatchReader[];
   close(): Promise<void>;
@@ -29,20 +33,25 @@ export interface OpenInputs {
 /** `knownRegions` are those of an earlier opening: their file may have been a pipe. */
 export async function openInputs(
   request: Request,
-  { pool, log, signal }: RunContext,
+  context: RunContext,
   holdings: Holdings,
   knownRegions?: readonly Region[],
 ): Promise<OpenInputs> {
+  const { pool, log, signal } = context;
   const { options, sources } = request;
   const { reference, ignoreEOF, shard } = options;
   const format = formatOfName(options.output);
   const header = new OutputHeader(request, log);
   const set = holdings.hold(new InputSet());
   const { inputs } = set;
+  const suggestions = new Set<NaturalOrder | undefined>();
   await set.open(
     sources.map(({ path }) => path),
     { signal, reference, ignoreEOF, storedTagsOnly: format === 'cram', warn: onceEach(log.warn) },
-    header.addInput.bind(header),
+    (own, name) => {
+      header.addInput(own, name);
+      suggestions.add(naturalOrderSuggestedBy(own));
+    },
   );
   const contigs = header.uniteContigs();
   const { order } = header;
@@ -70,7 +79,8 @@ export async function openInputs(
         : treatments[index];
       return new BatchReader(input, treatment, pool, set.chunkSize, contigs.references);
     });
-  return { header, inputs, treatments, changedTags, regions, readers, close: () => set.close() };
+  const naturalClues = naturalCluesOf(request, suggestions, context);
+  return { header, inputs, treatments, changedTags, regions, naturalClues, readers, close: () => set.close() };
 }
 
 /** A shard opens each index twice, to cut and to read, so that it never holds them all. */

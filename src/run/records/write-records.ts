@@ -40,6 +40,7 @@ export async function writeRecords(
   const { output: path, level, md5, reference, cramVersion } = options;
   const { readers, inputReaders } = supply;
   const { order } = open.header;
+  const { naturalClues } = open;
   const format = formatOfName(path);
   const settings = { format, level, md5, reference, cramVersion, signal, warn: log.warn, ...indexOf(options) };
   const output = await Output.open(path, planned, settings, pool, transaction);
@@ -54,7 +55,7 @@ export async function writeRecords(
   };
   const contigs = new ContigCounts();
   const sink = options.qc ? contigs.before(output.writer) : output.writer;
-  const records = await readThrough({ stage: 'merge', readers, order, sink, watch }, context);
+  const records = await readThrough({ stage: 'merge', readers, order, naturalClues, sink, watch }, context);
   const tallies = inputReaders.map(({ tally }) => tally);
   const total = Tally.sum(tallies);
   checkNothingLost(total, records, supply);
