@@ -77,8 +77,8 @@ test('the log goes to its file, and to stderr with --verbose or a name that star
   for (const name of ['a.sam', 'b.sam']) at.sam(name, []);
   expect(at.succeed(`${TWO} -o x.bam -L my.log`).stderr).toBe('');
   expect(at.succeed(`${TWO} -o x.bam -L my.log -v`).stderr).toBe(at.text('my.log'));
-  expect(at.succeed(`${TWO} -o x.bam -L -`).stderr).toMatch(/^Input list file : a.sam, a.sam\n[^]*Finished writing 0 /);
-  expect(at.names()).toEqual(['a.sam', 'my.log', 'x.bam']);
+  expect(at.succeed(`${TWO} -o x.bam -L -`).stderr).toMatch(/^Input list file : a.sam, b.sam\n[^]*Finished writing 0 /);
+  expect(at.names()).toEqual(['a.sam', 'b.sam', 'my.log', 'x.bam']);
 });
 
 test("the default number of threads keeps to a scheduler's allocation", () => {

@@ -79,7 +79,7 @@ test('many pipes feed one merge, whatever the order in which they are opened', a
 
 test('a closed stdout ends the run quietly', ({ at }) => {
   at.sam('a.sam', large);
-  const run = at.shell('mergeBam -i a.sam -i a.sam -o - -L x.log | head -n 1');
+  const run = at.shell('mergeBam a.sam -o - -L x.log | head -n 1');
   expect(run).toMatchObject({ status: 141, stdout: '@HD\tVN:1.6\tSO:coordinate\n', stderr: '' });
 });
 

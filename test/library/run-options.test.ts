@@ -75,10 +75,9 @@ test('the @PG command and the resume recipe have each option that changes the ou
   expect(commandOf({ ...given, output: 'x.bam' })).toBe(
     "mergeBam --in 'a b.bam' --in c.bam --setRG SM:x --setRG LB:y --regionFile r --keepPG",
   );
-  expect(recipeOf(given, (path) => ({ path }))).toEqual({
+  expect(recipeOf(given, 'merge', (path) => ({ path }), ['inputs'])).toEqual({
     setRG: given.setRG,
     keepPG: true,
-    addPG: false,
     level: 3,
     regionFile: { path: 'r' },
   });

@@ -1,11 +1,8 @@
-import { createHash } from 'node:crypto';
-import { closeSync, existsSync, openSync, readSync, realpathSync, statSync } from 'node:fs';
+import { existsSync, realpathSync, statSync } from 'node:fs';
 import { basename, dirname, join, relative, resolve } from 'node:path';
+import { fingerprintOf } from '../../base/io/fingerprint.js';
 import { identityOf, realTarget } from '../../base/io/paths.js';
-import { fileError, orNothing } from '../../base/support/errors.js';
-
-const PIECES = 16;
-const PIECE_BYTES = 2 ** 16;
+import { orNothing } from '../../base/support/errors.js';
 
 /** A file as it was at one time. One that was absent has -1 for both numbers. */
 export interface FileMark {
@@ -55,21 +52,4 @@ export function realPathOf(path: string): string {
 
 function nameFrom(folder: string, path: string): string {
   return relative(resolve(folder), resolve(path));
-}
-
-/** A digest of pieces spread evenly from the start to the end, which cover all of a small file. */
-function fingerprintOf(path: string, size: number): string {
-  const [hash, piece] = [createHash('sha256'), Buffer.alloc(PIECE_BYTES)];
-  const step = Math.max(0, size - PIECE_BYTES) / (PIECES - 1);
-  let descriptor: number | undefined;
-  try {
-    descriptor = openSync(path, 'r');
-    for (let number = 0; number < PIECES; number++)
-      hash.update(piece.subarray(0, readSync(descriptor, piece, { position: Math.round(number * step) })));
-    return hash.digest('hex');
-  } catch (error) {
-    throw fileError('read', path, error);
-  } finally {
-    if (descriptor !== undefined) closeSync(descriptor);
-  }
 }

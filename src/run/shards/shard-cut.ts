@@ -9,7 +9,7 @@ import { type Shard, ShardPlanner } from '../../formats/indexes/shards.js';
 import { InputIndex } from '../../pipeline/read/input-index.js';
 import { Input, type InputOptions } from '../../pipeline/read/input.js';
 import type { UnitedContigs } from '../headers/header-merger.js';
-import { fingerprintOf, runNameOf } from './run-identity.js';
+import { runNameOf } from './run-identity.js';
 import type { ShardMark } from './shard-mark.js';
 
 /** One shard's part of the coordinates. */
@@ -26,13 +26,15 @@ export async function cutShard(
   signal?: AbortSignal,
 ): Promise<ShardCut> {
   const planner = new ShardPlanner();
-  const fingerprints: string[] = [];
+  const { fingerprintOf } = await import('../../base/io/fingerprint.js');
+  // Jobs on several machines may see one input under other paths and dates, so only contents count.
+  const fingerprints: [size: number, digest: string][] = [];
   for (const input of inputs) {
     throwIfAborted(signal);
     const found = await InputIndex.find(input);
     if (!found || !input.file) throw new MergeBamError('INDEX_REQUIRED', lackOfIndex(input));
     planner.add(found.index, found.unplacedBytes, maps.get(input.references));
-    fingerprints.push(await fingerprintOf(input.file));
+    fingerprints.push([input.file.size, fingerprintOf(input.file.path, input.file.size)]);
   }
   const cuts = planner.cuts(count);
   const stretch = { from: cuts[index - 1], to: cuts.at(index) };

@@ -29,13 +29,15 @@ test('counts pass 2^31 and 2^32', () => {
   const batch = {
     kinds: [99, reads, 150 * reads],
     readGroups: new Map([['g', reads]]),
-    tagged: reads,
+    replaced: reads,
+    foundLines: [],
+    oldGroups: [],
     respelled: 0,
     checksum: [0, 0],
   };
   for (let times = 0; times < 3; times++) tally.addBatch(reads, batch);
   const sum = Tally.sum([tally, tally]);
-  const counts = [sum.records, sum.tagged, sum.readGroups.get('g'), sum.flags.flagstat().passed.properlyPaired];
+  const counts = [sum.records, sum.replaced, sum.readGroups.get('g'), sum.flags.flagstat().passed.properlyPaired];
   expect(counts).toEqual(Array(4).fill(12_884_901_882));
   expect(formatStatistics(statisticsOf(sum.flags))).toMatch(
     /^TotalReads\(e6\)\t12884.90\n[^]*TotalBases\(e6\)\t1932735.28\n/,
