@@ -46,3 +46,22 @@ test("docs/report.md names each of a report's fields", ({ at }) => {
   const fields = new Set([...at.text('r.json').matchAll(/"(\w+)":/g)].map(([, field]) => field));
   expect([...fields].filter((field) => !new RegExp(`\`${field}(\\[\\])?\``).test(pageText('report.md')))).toEqual([]);
 });
+
+test("every link in the manual leads to a page and a heading, and the README's to every page", () => {
+  const pages = readdirSync(join(ROOT, 'docs'));
+  const anchorsOf = (page) =>
+    [...pageText(page).matchAll(/^#+ (.*)/gm)].map(([, title]) =>
+      title
+        .toLowerCase()
+        .replace(/[^\w -]/g, '')
+        .replaceAll(' ', '-'),
+    );
+  const linksOf = (page) => [...pageText(page).matchAll(/\]\((?:docs\/)?([\w-]+\.md)?(?:#([^)]*))?\)/g)];
+  for (const page of [...pages, '../README.md']) {
+    for (const [link, target = page, anchor] of linksOf(page)) {
+      expect(pages, `${page} ${link}`).toContain(target);
+      if (anchor) expect(anchorsOf(target), `${page} ${link}`).toContain(anchor);
+    }
+  }
+  expect([...new Set(linksOf('../README.md').map(([, target]) => target))].sort()).toEqual(pages.sort());
+});
