@@ -1,7 +1,8 @@
 import { createHash } from 'node:crypto';
 import { rmSync } from 'node:fs';
-import { gunzipSync } from 'node:zlib';
-import { describe, expect } from 'vitest';
+import { gunzipSync, gzipSync } from 'node:zlib';
+import { describe, expect, vi } from 'vitest';
+import { CramIndex } from '../../dist/formats/cram/cram-index.js';
 import { offlineEnvironment } from '../../dist/formats/cram/samtools/environment.js';
 import { buildCram } from '../support/cram';
 import { seededRandom } from '../support/random';
@@ -78,6 +79,15 @@ describe.skipIf(!hasSamtools)('through samtools', () => {
     expect(await at.failureOf(['a.cram', 'b.cram'], 'out.cram', { cramVersion: '3.1' })).toBeUndefined();
     expect([...at.bytes('out.cram').subarray(4, 6)]).toEqual([3, 1]);
     expect(at.has('out.cram.crai')).toBe(false);
+  });
+
+  test('--verify finds an index that misplaces a slice', async ({ at, onTestFinished }) => {
+    cram(at, 'a.cram', pairsOn('chr1'));
+    const spy = vi.spyOn(CramIndex.prototype, 'finish').mockReturnValue(gzipSync('0\t10\t415\t26\t1\t1\n'));
+    onTestFinished(() => spy.mockRestore());
+    const error = await at.failureOf(['a.cram', 'a.cram'], 'out.cram', { index: true, verify: true });
+    expect(error).toMatchObject({ code: 'VERIFY_FAILED', message: expect.stringContaining('where its index says') });
+    expect(at.has('out.cram')).toBe(false);
   });
 
   test('a FASTA that contradicts M5 is refused for writing, on the contigs that have reads', async ({ at }) => {

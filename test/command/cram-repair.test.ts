@@ -1,6 +1,7 @@
 import { createHash } from 'node:crypto';
 import { gunzipSync } from 'node:zlib';
 import { describe, expect, vi } from 'vitest';
+import { contentOf } from '../../dist/formats/cram/layout/block-codecs.js';
 import { mergeBam } from '../../dist/index.js';
 import { FILE_TASKS } from '../../dist/pipeline/file-pool.js';
 import { buildCram } from '../support/cram';
@@ -90,6 +91,15 @@ describe('with no samtools and no reference', () => {
     expect(at.names()).toEqual(['in.cram', 'out.log']);
   });
 
+  test.for([
+    ['rANS', 4, [0, 1, 0, 0, 0, 0, 0, 0, 0x7f]],
+    ['rANS 4x16', 5, [0, 0x87, 0xff, 0xff, 0xff, 0x7f]],
+    ['tok3', 8, [0, 0, 0, 0x7f]],
+  ])('a size that %s claims within a block is held to the limit', async ([, method, start]) => {
+    const block = { method, size: 100, packed: Uint8Array.from(start) };
+    await expect(contentOf(block)).rejects.toMatchObject({ code: 'LIMIT_EXCEEDED' });
+  });
+
   test('the remedies work: --ignoreEOF, new groups for all, and --unknownLane', async ({ at }) => {
     at.write('in.cram', buildCram([], [...MIXED, [[{ name: 'odd' }]]]).subarray(0, -38));
     await expect(repair(at, { ...LANES, ignoreEOF: true })).rejects.toThrow(/read odd: .*--unknownLane/);
@@ -103,10 +113,19 @@ describe('with no samtools and no reference', () => {
     return regroup({ ...job, bytes });
   };
   const otherBases = (part, bytes) => Buffer.from(bytes.toString('latin1').replace('ACGT', 'ACGA'), 'latin1');
+  const otherLength = (part, bytes) =>
+    part === 'compression header' ? bytes.fill(3, bytes.indexOf('RL') + 5, bytes.indexOf('RL') + 6) : bytes;
+  const otherStart = (part, bytes) => (part === 'container header' ? bytes.fill(1, 9, 10) : bytes);
+  const miscounted = (result) => ({ ...result, counts: { ...result.counts, readGroups: new Map([['FC.1.S_1', 4]]) } });
+  const doubling = writing([...MIXED, MIXED[0]]);
   const reversed = (regrouping) => ({ ...regrouping, newIds: regrouping.newIds.toReversed() });
   test.for([
     ['a changed base', writing(MIXED, { tamper: otherBases }), 'a block that was to be copied'],
     ['swapped groups', (job) => regroup({ ...job, regrouping: reversed(job.regrouping) }), 'the group that is due'],
+    ['a changed setting', writing(MIXED, { tamper: otherLength }), 'the compression header'],
+    ['a changed position', writing(MIXED, { tamper: otherStart }), "the header is not the input's"],
+    ['a container too many', async (job) => ({ ...(await doubling(job)), records: 4 }), 'does not end where'],
+    ['a wrong count', async (job) => miscounted(await regroup(job)), 'other numbers of reads'],
     ['a lost container', writing(MIXED.slice(0, 1)), 'it holds'],
     ['a wrong index', async (job) => ({ ...(await regroup(job)), index: [] }), 'where its index says'],
   ])('--verify finds %s', async ([, faulty, words], { at, onTestFinished }) => {

@@ -1,4 +1,4 @@
-import { gzipSync } from 'node:zlib';
+import { gunzipSync, gzipSync } from 'node:zlib';
 import { ByteBuilder } from '../../base/support/bytes.js';
 import type { ContainerHeader } from './layout/container.js';
 import type { Extent } from './series/places.js';
@@ -36,8 +36,13 @@ export class CramIndex {
     }
   }
 
-  equals(other: CramIndex): boolean {
-    return Buffer.compare(this.text.contents(), other.text.contents()) === 0;
+  /** Whether `file` is a .crai with these very entries. */
+  isHeldBy(file: Uint8Array): boolean {
+    try {
+      return gunzipSync(file).equals(this.text.contents());
+    } catch {
+      return false;
+    }
   }
 
   finish(): Uint8Array {

@@ -22,6 +22,8 @@ export interface CramOptions extends SamtoolsOptions {
   readonly storedTagsOnly?: boolean;
   /** Starts the names of reads that have none stored. */
   readonly namePrefix?: string;
+  /** Gets the slices as they pass. */
+  readonly cramIndex?: CramIndex;
 }
 
 export interface CramWriting extends CramOptions {
@@ -29,8 +31,6 @@ export interface CramWriting extends CramOptions {
   readonly threads: number;
   readonly level?: number;
   readonly cramVersion?: string;
-  /** Gets the slices as they are written. */
-  readonly index?: CramIndex;
 }
 
 const READ_AHEAD = 2 ** 20;
@@ -47,7 +47,13 @@ function startView(args: string[], purpose: string, options: CramOptions): Promi
 
 /** The uncompressed BAM that a CRAM source stands for. */
 export async function decodeCram(source: ByteSource, options: CramOptions): Promise<ByteSource> {
-  const { reference, signal, storedTagsOnly, namePrefix = namePrefixesOf([source.name])[0] } = options;
+  const {
+    reference,
+    signal,
+    cramIndex: index,
+    storedTagsOnly,
+    namePrefix = namePrefixesOf([source.name])[0],
+  } = options;
   const isVersion3 = cramVersionOf(await peek(source, SIGNATURE_BYTES))?.startsWith('3.');
   const settings = [`name_prefix=${namePrefix}`, ...(storedTagsOnly ? ['decode_md=0'] : [])];
   const args = ['-u', ...settings.flatMap((setting) => ['--input-fmt-option', setting])];
@@ -55,7 +61,7 @@ export async function decodeCram(source: ByteSource, options: CramOptions): Prom
   let readFailure: MergeBamError | undefined;
   async function* cram(): AsyncGenerator<Uint8Array> {
     try {
-      yield* isVersion3 ? watched(source, { reference, signal }) : piecesOf(source);
+      yield* isVersion3 ? watched(source, { reference, index, signal }) : piecesOf(source);
     } catch (error) {
       throw (readFailure = asMergeBamError(error));
     }
@@ -73,7 +79,7 @@ export async function decodeCram(source: ByteSource, options: CramOptions): Prom
 
 /** A sink for BAM, with or without its blocks, that writes CRAM to `destination`. */
 export async function encodeCram(destination: ByteSink, options: CramWriting): Promise<ByteSink> {
-  const { header, reference, index, level, signal, cramVersion = USUAL_VERSION } = options;
+  const { header, reference, cramIndex: index, level, signal, cramVersion = USUAL_VERSION } = options;
   // With an M5 for every contig, samtools can find the reference in a local cache, or by the header's UR.
   const lacksReference = reference === undefined && sequenceLinesOf(header).some((line) => !fieldOf(line, 'M5'));
   const settings = [

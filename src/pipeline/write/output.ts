@@ -40,7 +40,9 @@ export class Output {
       const index = settings.index && new CramIndex();
       const files = await OutputFiles.open(target, { ...settings, indexEnding: index && 'crai' }, pool, transaction);
       const { encodeCram } = await import('../../formats/cram/samtools-bridge.js');
-      const sink = transaction.adopt(await encodeCram(files.sink, { ...settings, header, index, threads: pool.size }));
+      const sink = transaction.adopt(
+        await encodeCram(files.sink, { ...settings, header, cramIndex: index, threads: pool.size }),
+      );
       return new Output(new BatchWriter(sink, header, { format: 'bare', level: 0 }, pool), files, index);
     }
     const needsCsi = header.references.lengths.some((length) => length > LONGEST_BAI_CONTIG);

@@ -16,6 +16,7 @@ import type { StagedPaths } from '../../pipeline/write/output-files.js';
 import { readThrough } from '../steps/read-through.js';
 import { refuseFindings, undeclaredGroup } from '../verify/findings.js';
 import { MD5_VERIFIED, ReadBackFile } from '../verify/read-back-file.js';
+import { checkCramIndex, CRAM_INDEX_VERIFIED } from '../verify/verify-cram-index.js';
 import { verifyRecords } from '../verify/verify-records.js';
 import { endsInMarker, type Repair } from './repair.js';
 
@@ -24,7 +25,6 @@ export interface Repaired {
   readonly staged: StagedPaths;
   readonly header: Header;
   readonly tally: Tally;
-  readonly index: CramIndex;
 }
 
 /** Reads input and output side by side. With a reference, samtools then decodes both. */
@@ -42,6 +42,7 @@ export async function verifyRepair(repair: Repair, repaired: Repaired): Promise<
   );
   log.info("Verified the output block by block: its counts and read groups, and that all else is the input's own");
   if (repaired.staged.md5) log.info(MD5_VERIFIED);
+  if (repaired.staged.index) log.info(CRAM_INDEX_VERIFIED);
   if (reference === undefined) return log.info('No record was decoded. With --reference, samtools decodes them too');
   log.info('Decoding the input and the output through samtools');
   await compareDecoded(repair, repaired, reference);
@@ -76,8 +77,12 @@ async function compare(repair: Repair, repaired: Repaired, source: ReadBackFile)
   if (!(await endsInMarker(source))) return 'it has no end marker';
   if (!isDeepStrictEqual(found.readGroups, readGroups))
     return 'its read groups have other numbers of reads than they were given';
-  if (!index.equals(repaired.index)) return 'its slices are not where its index says';
-  return undeclaredGroup(found, header) ?? source.checkMd5(repair.context.signal);
+  const { index: indexPath } = repaired.staged;
+  return (
+    undeclaredGroup(found, header) ??
+    (indexPath === undefined ? undefined : await checkCramIndex(source.name, indexPath, index)) ??
+    source.checkMd5(repair.context.signal)
+  );
 }
 
 async function compareDecoded(repair: Repair, { staged, header, tally }: Repaired, reference: string): Promise<void> {

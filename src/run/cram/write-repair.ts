@@ -83,6 +83,6 @@ async function attempt(repair: Repair, survey: Survey, transaction: Transaction)
     contigs,
     file: { bytes: sink.size, copiedBlocks: 0, index: files.indexPath, md5: files.md5 },
     obsoletePaths: () => files.obsoletePaths(),
-    verify: () => verifyRepair(repair, { staged: files.staged, header, tally, index }),
+    verify: () => verifyRepair(repair, { staged: files.staged, header, tally }),
   };
 }

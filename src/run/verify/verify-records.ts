@@ -1,6 +1,7 @@
 import { isDeepStrictEqual } from 'node:util';
 import { plural } from '../../base/support/wording.js';
 import type { Order } from '../../formats/bam/record-order.js';
+import { CramIndex } from '../../formats/cram/cram-index.js';
 import type { Header } from '../../formats/header/header-lines.js';
 import type { Tally } from '../../pipeline/batch/record-tally.js';
 import { BatchReader } from '../../pipeline/read/batch-reader.js';
@@ -12,6 +13,7 @@ import type { RunContext } from '../steps/run-context.js';
 import { refuseFindings, undeclaredGroup } from './findings.js';
 import { MD5_VERIFIED, ReadBackFile } from './read-back-file.js';
 import { RecordCensus } from './record-census.js';
+import { checkCramIndex, CRAM_INDEX_VERIFIED } from './verify-cram-index.js';
 import { checkHeader } from './verify-header.js';
 import { checkIndex } from './verify-index.js';
 
@@ -41,9 +43,10 @@ export async function verifyRecords(output: StagedOutput, expected: Expected, co
   const { order, changedTags, total } = expected;
   const file = await ReadBackFile.open(name, staged);
   let census: RecordCensus | undefined;
+  const cramIndex = format === 'cram' && staged.index !== undefined ? new CramIndex() : undefined;
 
   const readBack = async (): Promise<string | undefined> => {
-    const { input, header } = await Input.open(file, { reference, signal, storedTagsOnly: true });
+    const { input, header } = await Input.open(file, { reference, signal, cramIndex, storedTagsOnly: true });
     try {
       if (staged.index !== undefined && input.firstRecord !== undefined) {
         census = new RecordCensus(input.firstRecord, header.references.count, total.records);
@@ -76,6 +79,10 @@ export async function verifyRecords(output: StagedOutput, expected: Expected, co
     proved.push(
       `Verified the index with @gmod/bam: its counts, and the way to ${plural(census.samples.length, 'read')}`,
     );
+  }
+  if (staged.index !== undefined && cramIndex) {
+    await refuseFindings(name, checkCramIndex(name, staged.index, cramIndex));
+    proved.push(CRAM_INDEX_VERIFIED);
   }
   for (const line of proved) log.info(line);
 }

@@ -4,9 +4,13 @@ import { messageOf } from '../../../base/support/errors.js';
 import { inMebibytes, LIMITS } from '../../../base/support/limits.js';
 import { CramFault, NeedsDecoding, pastLimit } from '../faults.js';
 import { type Block, Method } from './block.js';
+import { Cursor } from './cursor.js';
 
 /** By their numbers in a block, and as @gmod/cram names them. */
 const METHODS = ['raw', 'gzip', 'bzip2', 'lzma', 'rans', 'rans4x16', 'arith', 'fqzcomp', 'tok3'] as const;
+
+const RANS_BYTES_BEFORE_SIZE = 5;
+const STATES_NO_SIZE = 0x10;
 
 let decoders: Promise<CramFile> | undefined;
 
@@ -15,7 +19,9 @@ export async function contentOf(block: Block): Promise<Uint8Array> {
   // htsjdk writes empty blocks that their codec would refuse.
   if (size === 0) return new Uint8Array(0);
   if (method === Method.Raw) return packed;
-  if (size > LIMITS.cramBlockBytes) throw pastLimit(`a block holds more than ${inMebibytes(LIMITS.cramBlockBytes)}`);
+  if (Math.max(size, sizeClaimedWithin(block)) > LIMITS.cramBlockBytes) {
+    throw pastLimit(`a block holds more than ${inMebibytes(LIMITS.cramBlockBytes)}`);
+  }
   if (method === Method.Gzip) return gunzip(block);
   if (method >= METHODS.length) throw new NeedsDecoding(`a block has the unknown codec ${method}`);
   try {
@@ -24,6 +30,23 @@ export async function contentOf(block: Block): Promise<Uint8Array> {
     return await (await decoders)._uncompress(METHODS[method], packed, size);
   } catch (error) {
     throw new NeedsDecoding(`a block in ${METHODS[method]} could not be unpacked (${messageOf(error)})`);
+  }
+}
+
+/** CRAM's own codecs state the size once more, and their decoders take that much memory at once. */
+function sizeClaimedWithin({ method, packed }: Block): number {
+  const cursor = new Cursor(packed, 'a block');
+  switch (METHODS[method]) {
+    case 'rans':
+      cursor.take(RANS_BYTES_BEFORE_SIZE);
+      return cursor.uint32();
+    case 'rans4x16':
+    case 'arith':
+      return cursor.byte() & STATES_NO_SIZE ? 0 : cursor.uint7();
+    case 'tok3':
+      return cursor.uint32();
+    default:
+      return 0;
   }
 }
 

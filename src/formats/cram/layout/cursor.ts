@@ -78,6 +78,15 @@ export class Cursor {
     return this.take(this.size());
   }
 
+  /** Seven bits a byte, the highest first. Each byte but the last has its top bit set. */
+  uint7(): number {
+    for (let value = 0; ;) {
+      const byte = this.byte();
+      value = value * 0x80 + (byte & 0x7f);
+      if (byte < 0x80) return value;
+    }
+  }
+
   skipLtf8(): void {
     this.take(Math.clz32(~(this.byte() << 24)));
   }
