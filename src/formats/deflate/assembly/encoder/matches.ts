@@ -8,7 +8,7 @@ import {
   Ranges,
   SHORTEST_MATCH,
 } from '../format';
-import { LARGEST_BLOCK, PLAIN } from './buffers';
+import { LARGEST_BLOCK, PLAIN, SLACK } from './buffers';
 
 /*
  * The parse of a section is a list of matches, in order. The bytes between them are literals.
@@ -17,6 +17,8 @@ import { LARGEST_BLOCK, PLAIN } from './buffers';
  */
 export const MATCH_BYTES = 8;
 const LIST = memory.data(MATCH_BYTES * (LARGEST_BLOCK / SHORTEST_MATCH + 2), 16) + MATCH_BYTES;
+
+const LITERALS = memory.data(LARGEST_BLOCK + SLACK, 16);
 
 const COUNTS_BYTES = 4 * (MAIN_SYMBOLS + DISTANCE_SYMBOLS);
 /** How often each symbol occurs. The distances' counts follow the others. */
@@ -84,32 +86,43 @@ export class Matches {
   /** Brings the counts up to `end`. The matches before it can then no longer change. */
   static tally(end: i32): void {
     let at = Matches.talliedEnd;
+    let literals = 0;
     for (let match = Matches.talliedTop, top = Matches.top; match < top; match += MATCH_BYTES) {
       const start = Matches.start(match);
-      Matches.countLiterals(at, start);
+      literals = Matches.gatherLiterals(at, start, literals);
       at = Matches.end(match);
       const symbol = Ranges.distanceSymbol(Matches.distance(match));
       store<u16>(match, symbol, LIST + 6);
-      Matches.count(FIRST_LENGTH_SYMBOL + i32(load<u8>(at - start, LENGTH_SYMBOLS)), 1);
-      Matches.count(MAIN_SYMBOLS + symbol, 1);
+      Matches.count(FIRST_LENGTH_SYMBOL + i32(load<u8>(at - start, LENGTH_SYMBOLS)));
+      Matches.count(MAIN_SYMBOLS + symbol);
     }
-    Matches.countLiterals(at, end);
+    Matches.countLiterals(Matches.gatherLiterals(at, end, literals));
     Matches.talliedTop = Matches.top;
     Matches.talliedEnd = end;
   }
 
-  /** Most gaps have two literals at most, and take no branch. */
-  @inline private static countLiterals(at: i32, end: i32): void {
-    for (; at + 3 <= end; at += 3) {
-      Matches.count(load<u8>(at, PLAIN), 1);
-      Matches.count(load<u8>(at, PLAIN + 1), 1);
-      Matches.count(load<u8>(at, PLAIN + 2), 1);
-    }
-    Matches.count(load<u8>(at, PLAIN), i32(at < end));
-    Matches.count(load<u8>(at, PLAIN + 1), (end - at) >> 1);
+  /** Appends a gap to the `size` bytes in LITERALS, and gives their new size. Counted there, they take no branch. */
+  @inline private static gatherLiterals(at: i32, end: i32, size: i32): i32 {
+    const shift = size - at;
+    do {
+      v128.store(at + shift, v128.load(at, PLAIN), LITERALS);
+      v128.store(at + shift, v128.load(at, PLAIN + 16), LITERALS + 16);
+    } while ((at += 32) < end);
+    return end + shift;
   }
 
-  @inline private static count(symbol: i32, times: i32): void {
-    store<i32>(symbol << 2, load<i32>(symbol << 2, MAIN_COUNTS) + times, MAIN_COUNTS);
+  @inline private static countLiterals(size: i32): void {
+    let at = 0;
+    for (; at + 4 <= size; at += 4) {
+      Matches.count(load<u8>(at, LITERALS));
+      Matches.count(load<u8>(at, LITERALS + 1));
+      Matches.count(load<u8>(at, LITERALS + 2));
+      Matches.count(load<u8>(at, LITERALS + 3));
+    }
+    for (; at < size; at++) Matches.count(load<u8>(at, LITERALS));
+  }
+
+  @inline private static count(symbol: i32): void {
+    store<i32>(symbol << 2, load<i32>(symbol << 2, MAIN_COUNTS) + 1, MAIN_COUNTS);
   }
 }
