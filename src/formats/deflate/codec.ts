@@ -35,7 +35,7 @@ export function deflateRecords(
 function deflate(source: Uint8Array, sectionsOf: () => Section[], level = DEFAULT_LEVEL): Deflated {
   if (level === 0 || source.length === 0) return storedStream(source);
   return storedIfSmaller(
-    wasmEncoder()?.deflate(source, sectionsOf(), level) ?? deflateRawSync(source, { level }),
+    wasmEncoder()?.deflate(source, sectionsOf, level) ?? deflateRawSync(source, { level }),
     source,
   );
 }

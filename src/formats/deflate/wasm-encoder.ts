@@ -22,11 +22,12 @@ export class WasmEncoder {
   }
 
   /** The result is valid until the next call. */
-  deflate(source: Uint8Array, sections: readonly Section[], level: number): Uint8Array {
+  deflate(source: Uint8Array, sectionsOf: () => Section[], level: number): Uint8Array {
     this.memory.set(source, this.plain);
     this.exports.startStream(source.length, level);
     let size = 0;
-    for (const { end, isMeasured } of sections) size = this.exports.addSection(end, Number(isMeasured));
+    // The copy has brought the bytes into this core's cache, where a walk over their records is far faster.
+    for (const { end, isMeasured } of sectionsOf()) size = this.exports.addSection(end, Number(isMeasured));
     return this.memory.subarray(this.packed, this.packed + size);
   }
 }

@@ -2,7 +2,7 @@
 import { Bits } from './bit-writer';
 import { writeBlock } from './block-writer';
 import { PLAIN, SLACK } from './buffers';
-import { forgetGreedy, parseGreedy, parseGreedyWithTwoKeys } from './greedy-parser';
+import { parseGreedy } from './greedy-parser';
 import { Level, Parser } from './levels';
 import { Links, LONG_KEY, MEDIUM_KEY } from './links';
 import { Matches } from './matches';
@@ -28,8 +28,7 @@ export function startStream(size: i32, level: i32): void {
   memory.fill(PLAIN + size, 0, SLACK);
   Bits.reset();
   forgetSparse();
-  if (Level.parser < Parser.Revising) forgetGreedy();
-  else Links.forget();
+  Links.forget();
 }
 
 /** Compresses the bytes up to `end`, at least one, as a DEFLATE block. Gives the size of the stream in PACKED. */
@@ -38,8 +37,7 @@ export function addSection(end: i32, isMeasured: bool): i32 {
   Matches.reset(start);
   const isPatterned = isMeasured && Sample.isPatterned(start, end);
   if (isMeasured && !isPatterned) parseSparse(start, end);
-  else if (Level.parser == Parser.OneKey) parseGreedy(start, end);
-  else if (Level.parser == Parser.TwoKeys) parseGreedyWithTwoKeys(start, end);
+  else if (Level.parser == Parser.Greedy) parseGreedy(start, end);
   else {
     parseAndLearn(start, end, isPatterned ? LONG_KEY : MEDIUM_KEY);
     if (Level.parser == Parser.Optimal) parseAgain(start, end);

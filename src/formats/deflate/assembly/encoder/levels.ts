@@ -1,8 +1,7 @@
 import { Cells } from '../cells';
 
 export const enum Parser {
-  OneKey,
-  TwoKeys,
+  Greedy,
   Revising,
   Optimal,
 }
@@ -11,8 +10,8 @@ const COLUMNS = 5;
 // prettier-ignore
 const LEVELS = memory.data<u8>([
   // parser           depth  backDepth  tries  changes
-  <u8>Parser.OneKey,    0,       0,       0,    24, // 1
-  <u8>Parser.TwoKeys,   0,       0,       0,    14, // 2
+  <u8>Parser.Greedy,    1,       0,       0,    24, // 1
+  <u8>Parser.Greedy,    2,       0,       0,    14, // 2
   <u8>Parser.Revising,  1,       0,       0,     9, // 3
   <u8>Parser.Revising,  1,       1,       0,     9, // 4
   <u8>Parser.Revising,  1,       2,       0,     9, // 5
@@ -25,9 +24,9 @@ const LEVELS = memory.data<u8>([
 /** What the level in use changes. */
 export class Level {
   static parser: i32 = 0;
-  /** How many places of the medium key the revising parser tries for the bytes ahead. */
+  /** How many places of a key are tried for the bytes ahead. */
   static depth: i32 = 0;
-  /** How many it tries for a match in place of the last one, or for a longer one than a long match. */
+  /** How many the revising parser tries for a match in place of the last one, or to outdo a long one. */
   static backDepth: i32 = 0;
   /** How many places of each key the optimal parser tries at each position. */
   static tries: i32 = 0;

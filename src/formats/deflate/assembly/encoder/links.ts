@@ -8,6 +8,7 @@ import { LARGEST_BLOCK, PLAIN } from './buffers';
 
 export const TINY_KEY = 3;
 export const SHORT_KEY = 4;
+export const GREEDY_KEY = 5;
 export const MEDIUM_KEY = 8;
 export const LONG_KEY = 16;
 
@@ -31,8 +32,8 @@ const GROUP = 16;
 const BATCH = 1024;
 /** The places in NEWEST for a batch of positions. */
 const SLOTS = memory.data(4 * BATCH, 16);
-/** One that drops a word's last byte, then one for each word of a key. */
-const FACTORS = memory.data<u32>([0x1e35a700, 0x9e3779b1, 0x85ebca6b, 0xc2b2ae35, 0x27d4eb2f]);
+/** One for each word of a key, then two for a word of which only three bytes count, or only one. */
+const FACTORS = memory.data<u32>([0x9e3779b1, 0x85ebca6b, 0xc2b2ae35, 0x27d4eb2f, 0x1e35a700, 0x6b000000]);
 
 export class Links {
   static forget(): void {
@@ -65,6 +66,7 @@ export class Links {
       // With `else`, the compiler would fold these into one loop that tests the key at each step.
       if (keyBytes == TINY_KEY) Slots.fill(table, TINY_KEY, at, count);
       if (keyBytes == SHORT_KEY) Slots.fill(table, SHORT_KEY, at, count);
+      if (keyBytes == GREEDY_KEY) Slots.fill(table, GREEDY_KEY, at, count);
       if (keyBytes == MEDIUM_KEY) Slots.fill(table, MEDIUM_KEY, at, count);
       if (keyBytes == LONG_KEY) Slots.fill(table, LONG_KEY, at, count);
       linkBatch(SLOTS, LINKS + chain, at, count);
@@ -85,8 +87,8 @@ class Slots {
   /** A vector holds every fourth position, so the slots of a group are stored as a transposed square. */
   @inline static fill(table: i32, keyBytes: i32, start: i32, count: i32): void {
     // Loaded, since V8 would build a constant vector anew at each use.
-    const first = v128.load32_splat(FACTORS + (keyBytes == TINY_KEY ? 0 : 4));
-    const second = v128.load32_splat(FACTORS, 8);
+    const first = v128.load32_splat(FACTORS + (keyBytes == TINY_KEY ? 16 : 0));
+    const second = v128.load32_splat(FACTORS + (keyBytes == GREEDY_KEY ? 20 : 4));
     const base = i32x4.splat(table);
     for (let at = start, to = 0; at < start + count; at += GROUP, to += 4 * GROUP) {
       v128.store(to, Slots.ofFour(at, keyBytes, first, second, base), SLOTS);
@@ -98,10 +100,10 @@ class Slots {
 
   @inline static ofFour(at: i32, keyBytes: i32, first: v128, second: v128, base: v128): v128 {
     let hashes = i32x4.mul(v128.load(at, PLAIN), first);
-    if (keyBytes >= MEDIUM_KEY) hashes = i32x4.add(hashes, i32x4.mul(v128.load(at, PLAIN + 4), second));
+    if (keyBytes > SHORT_KEY) hashes = i32x4.add(hashes, i32x4.mul(v128.load(at, PLAIN + 4), second));
     if (keyBytes == LONG_KEY) {
-      hashes = i32x4.add(hashes, i32x4.mul(v128.load(at, PLAIN + 8), v128.load32_splat(FACTORS, 12)));
-      hashes = i32x4.add(hashes, i32x4.mul(v128.load(at, PLAIN + 12), v128.load32_splat(FACTORS, 16)));
+      hashes = i32x4.add(hashes, i32x4.mul(v128.load(at, PLAIN + 8), v128.load32_splat(FACTORS, 8)));
+      hashes = i32x4.add(hashes, i32x4.mul(v128.load(at, PLAIN + 12), v128.load32_splat(FACTORS, 12)));
     }
     return i32x4.add(i32x4.shl(i32x4.shr_u(hashes, 32 - HASH_BITS), 1), base);
   }

@@ -8,9 +8,10 @@ import { PLAIN } from './buffers';
 import { Compare } from './compare';
 import { Level } from './levels';
 import { Matches } from './matches';
-import { Newest } from './newest';
 
 const HASH_BITS = 13;
+const ODD_FACTOR: u64 = (u64(0x9e37_79b1) << 32) | 0x85eb_ca87;
+/** For each hash of a key, its last position, or 0. */
 const KEYS = memory.data(2 << HASH_BITS, 16);
 const KEY_BYTES = 8;
 const SHORTEST_RUN = 8;
@@ -24,7 +25,9 @@ export function parseSparse(start: i32, end: i32): void {
   for (let group = covered; group < end; group += 64) {
     for (let dips = Dips.ofSixtyFour(group); dips != 0; dips &= dips - 1) {
       const at = group + i32(ctz(dips));
-      const source = Newest.swap(KEYS, HASH_BITS, KEY_BYTES, at);
+      const slot = i32((load<u64>(at, PLAIN) * ODD_FACTOR) >> (64 - HASH_BITS)) << 1;
+      const source = load<u16>(slot, KEYS);
+      store<u16>(slot, at, KEYS);
       if (load<u64>(at, PLAIN) == load<u64>(source, PLAIN) && at >= covered)
         covered = tryMatch(covered, at, source, end);
     }
