@@ -75,6 +75,8 @@ describe('with no samtools and no reference', () => {
   const flipped = (offset) => sound.map((byte, at) => (at === offset ? byte ^ 1 : byte));
   const tampered = (wanted, change) =>
     buildCram(GROUPS, MIXED, { tamper: (part, bytes) => (part === wanted ? change(Buffer.from(bytes)) : bytes) });
+  // The header's own container has no landmarks, so it is the shortest.
+  const inContainers = (change) => tampered('container header', (bytes) => (bytes.length > 16 ? change(bytes) : bytes));
   test.for([
     ['without its end marker', sound.subarray(0, -38), 'TRUNCATED', '--ignoreEOF'],
     ['cut in its header', sound.subarray(0, 60), 'TRUNCATED', 'within its header'],
@@ -82,6 +84,9 @@ describe('with no samtools and no reference', () => {
     ['with a changed base', flipped(sound.lastIndexOf('ACGT')), 'CORRUPT_BLOCK', 'does not match its CRC'],
     ['with too few groups', tampered('groups', (bytes) => bytes.subarray(0, 0)), 'CORRUPT_BLOCK', 'fewer than'],
     ['with a wrong count', tampered('slice header', (bytes) => bytes.fill(9, 7, 8)), 'CORRUPT_BLOCK', 'its slices'],
+    ['with a wrong landmark', inContainers((bytes) => bytes.fill(1, bytes.length - 1)), 'CORRUPT_BLOCK', 'landmark'],
+    ['with no landmarks', inContainers((bytes) => bytes.fill(0, 15).subarray(0, 16)), 'CORRUPT_BLOCK', 'no slice'],
+    ['with a huge container', inContainers((bytes) => bytes.fill(0x7f, 3, 4)), 'LIMIT_EXCEEDED', '1024 MiB'],
     ['whose @RG lines are gone', buildCram([GROUPS[0]], MIXED), 'INVALID_RECORD', '--readGroup'],
   ])('a file %s is refused', async ([, bytes, code, words], { at }) => {
     at.write('in.cram', bytes);
