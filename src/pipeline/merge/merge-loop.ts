@@ -89,7 +89,7 @@ export class MergeLoop {
     if (used) releaseBatch(used);
     this.streak = input === this.lastRefilled ? this.streak + 1 : 0;
     this.lastRefilled = input;
-    const ahead = Math.min(this.usualAhead + this.streak, 2 * this.threads + 1);
+    const ahead = Math.min(this.usualAhead + this.streak, 2 * this.threads);
     const batch = await this.sources[input].next(ahead);
     this.naturalRule.learn(this.sources[input].breaches ?? []);
     this.batches[input] = batch;

@@ -1,3 +1,4 @@
+import { LARGEST_BLOCK } from '../../formats/bgzf/block.js';
 import { type Chunk, plainChunk } from '../../formats/bgzf/chunk.js';
 import { returnBuffer, takeBuffer } from '../../base/support/buffer-pool.js';
 import { ByteBuilder, viewOf } from '../../base/support/bytes.js';
@@ -15,7 +16,8 @@ import { type RecordBatch, releaseBatch } from '../batch/record-batch.js';
 import { disorderFault } from './record-scan.js';
 import { Tally } from '../batch/record-tally.js';
 
-export const LARGEST_CHUNK = 2 ** 20;
+/** Each job costs the main thread the same, whatever its size. Larger ones would take two threads past 150 MB. */
+export const LARGEST_CHUNK = 24 * LARGEST_BLOCK;
 /** A SAM file under this size may have been typed, and editors drop the last newline. */
 const TYPED_FILE_BYTES = 65536;
 const NEWLINE = Uint8Array.of(0x0a);

@@ -16,14 +16,19 @@ export class ChunkQueue {
   private readonly queue: Promise<DecodedChunk | undefined>[] = [];
   private reading: Promise<unknown> = Promise.resolve();
   /** The size of a batch with its table over that of its chunk, lately. */
-  private growth = 1.15;
+  private growth: number;
+  /** The part of that which is records. */
+  private readonly leastGrowth: number;
 
   constructor(
     private readonly input: Input,
     private readonly decoding: Decoding,
     private readonly pool: DecodePool,
     private readonly chunkSize: number,
-  ) {}
+  ) {
+    this.leastGrowth = decoding.onlyCounts ? 0 : 1;
+    this.growth = this.leastGrowth + 0.15;
+  }
 
   /** The next chunk, with `ahead` more under way. Undefined at the end. */
   next(ahead: number): Promise<DecodedChunk | undefined> {
@@ -44,7 +49,8 @@ export class ChunkQueue {
     const spare = takeBuffer(Math.ceil(chunk.size * this.growth));
     const decoded = await this.pool.run('decode', { ...chunk, decoding: this.decoding, spare }, chunk.size);
     const { byteOffset, byteLength } = decoded.rows;
-    if (chunk.size > this.chunkSize / 2) this.growth = Math.max(1, (byteOffset + byteLength) / chunk.size) + 0.02;
+    if (chunk.size > this.chunkSize / 2)
+      this.growth = Math.max(this.leastGrowth, (byteOffset + byteLength) / chunk.size) + 0.02;
     return { chunk: { ...chunk, bytes: decoded.source }, decoded };
   }
 }

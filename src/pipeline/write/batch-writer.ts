@@ -13,6 +13,8 @@ import { type RecordBatch, type RecordSink, Row } from '../batch/record-batch.js
 
 /** Compressing a byte takes about as long as decoding this many. */
 const COMPRESSION_COST = 3;
+/** A chunk that is to be printed has half as many, since its text takes about twice the room. */
+const BLOCKS_IN_CHUNK = 24;
 
 /** Writes a header and records as BAM or SAM, in order, with the encoding spread over the pool. */
 export class BatchWriter implements RecordSink {
@@ -28,7 +30,7 @@ export class BatchWriter implements RecordSink {
   private readonly writes: Promise<void>[] = [];
   private lastWrite = Promise.resolve();
   /** The size of encoded records over that of plain ones, lately. */
-  private growth = 1.3;
+  private growth: number;
 
   constructor(
     private readonly sink: ByteSink,
@@ -43,7 +45,11 @@ export class BatchWriter implements RecordSink {
       level,
       ...(format === 'bam' || format === 'bare' ? { format } : { format, contigs: header.references.shared }),
     };
-    this.packer = new BlockPacker(index !== undefined, (chunk) => this.enqueue(this.encode(chunk), chunk.entries));
+    this.growth = this.hasBlocks && level !== 0 ? 0.5 : 1.3;
+    const blocksInChunk = 'contigs' in this.encoding ? BLOCKS_IN_CHUNK / 2 : BLOCKS_IN_CHUNK;
+    this.packer = new BlockPacker(blocksInChunk, index !== undefined, (chunk) =>
+      this.enqueue(this.encode(chunk), chunk.entries),
+    );
     const start = this.encodeHeader(header);
     this.headerBytes = start.length;
     this.enqueue(Promise.resolve(start));
@@ -88,7 +94,7 @@ export class BatchWriter implements RecordSink {
   }
 
   private get mostWrites(): number {
-    return 2 * this.pool.size + 2;
+    return 2 * this.pool.size;
   }
 
   /** Copies the runs of blocks, and packs what lies before, between and after them. */

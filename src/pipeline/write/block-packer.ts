@@ -8,21 +8,22 @@ export interface PackedChunk extends Pieces, Pick<EncodeJob, 'blocks'> {
   readonly entries: IndexEntries | undefined;
 }
 
-const BLOCKS_IN_CHUNK = 16;
-/** Room for the list of runs of a chunk of short reads. */
-const USUAL_RUNS_BYTES = 32768;
+/** Room for the list of runs of a block of short reads. */
+const USUAL_RUNS_BYTES = 2048;
 
 /** Gathers records into chunks and decides where blocks end: at a record's end, unless it fills a block alone. */
 export class BlockPacker {
-  private readonly collector = new PieceCollector(BLOCKS_IN_CHUNK * BLOCK_CONTENT + USUAL_RUNS_BYTES);
+  private readonly collector: PieceCollector;
   private blocks = [0, 0];
   private blockStart = 0;
   private entries: IndexEntries | undefined;
 
   constructor(
+    private readonly blocksInChunk: number,
     private readonly indexes: boolean,
     private readonly emit: (chunk: PackedChunk) => void,
   ) {
+    this.collector = new PieceCollector(blocksInChunk * (BLOCK_CONTENT + USUAL_RUNS_BYTES));
     if (indexes) this.entries = new IndexEntries();
   }
 
@@ -61,7 +62,7 @@ export class BlockPacker {
   }
 
   private endBlock(): void {
-    if (this.blocks.length >= 2 * BLOCKS_IN_CHUNK) return this.flush();
+    if (this.blocks.length >= 2 * this.blocksInChunk) return this.flush();
     this.blockStart = this.collector.length;
     this.blocks.push(this.blockStart, this.blockStart);
   }

@@ -12,7 +12,7 @@ import { Input, type InputOptions } from '../../pipeline/read/input.js';
 
 const MEBIBYTE = 2 ** 20;
 /** One chunk of each input makes about this much, so memory hardly grows with their number. */
-const ALL_CHUNKS = 8 * MEBIBYTE;
+const ALL_CHUNKS = 6 * MEBIBYTE;
 /** Up to here, chunks of two blocks are worth their memory: each job has a cost of its own. */
 const MOST_INPUTS_WITH_TWO_BLOCKS = 500;
 

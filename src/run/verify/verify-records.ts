@@ -1,4 +1,5 @@
 import { isDeepStrictEqual } from 'node:util';
+import { dropSpareBuffers } from '../../base/support/buffer-pool.js';
 import { plural } from '../../base/support/wording.js';
 import type { Order } from '../../formats/bam/record-order.js';
 import { CramIndex } from '../../formats/cram/cram-index.js';
@@ -75,6 +76,8 @@ export async function verifyRecords(output: StagedOutput, expected: Expected, co
   ];
   if (staged.md5 !== undefined) proved.push(MD5_VERIFIED);
   if (staged.index !== undefined && census) {
+    // The index's readers get the memory that the chunks had.
+    dropSpareBuffers();
     await refuseFindings(name, checkIndex(staged.index, census, expected.header.references));
     proved.push(
       `Verified the index with @gmod/bam: its counts, and the way to ${plural(census.samples.length, 'read')}`,
