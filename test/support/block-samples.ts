@@ -52,11 +52,21 @@ export function recordStreams(seed) {
   ].map(bamRecords);
 }
 
+const knownStarts = new WeakMap();
+
+function startsOf(records) {
+  if (!knownStarts.has(records)) {
+    const starts = [];
+    for (let at = 0; at < records.length; at += 4 + records.readInt32LE(at)) starts.push(at);
+    knownStarts.set(records, starts);
+  }
+  return knownStarts.get(records);
+}
+
 /** Any stretch of a stream of records: whole ones, parts at either end, or the middle of a giant. */
 export function stretchOf(random, records) {
   const anywhere = random.below(records.length);
-  let first = 0;
-  while (first + 4 + records.readInt32LE(first) <= anywhere) first += 4 + records.readInt32LE(first);
+  const first = startsOf(records).findLast((start) => start <= anywhere);
   const start = random.chance(0.5) ? first : anywhere;
   const size = random.chance(0.3) ? BLOCK_CONTENT : Math.ceil(BLOCK_CONTENT * random.fraction() ** 3) || 1;
   return [records, start, Math.min(records.length, start + size), first];

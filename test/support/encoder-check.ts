@@ -10,16 +10,16 @@ export function compress([records, start, end, record], level) {
   return Buffer.concat(deflateRecords(records, start, end, record, level));
 }
 
-/** Compresses a sample, and has three inflaters give it back. Gives the stream. */
-export function checkRoundTrip(sample, level) {
+/** Compresses a sample, and has three inflaters give it back, or the two fast ones. Gives the stream. */
+export function checkRoundTrip(sample, level, { withPako = true } = {}) {
   const [records, start, end] = sample;
   const source = records.subarray(start, end);
   const stream = compress(sample, level);
   const ours = Buffer.alloc(source.length);
-  const { buffer, engine } = inflateRawSync(stream, { info: true });
+  const { buffer, engine } = inflateRawSync(stream, { info: true, chunkSize: source.length + 64 });
   assert(stream.length <= source.length + 5, 'the stream is larger than a stored block');
   assert(source.equals(buffer) && engine.bytesWritten === stream.length, 'node:zlib gives other bytes');
-  assert(source.equals(inflateRaw(stream)), 'pako gives other bytes');
+  if (withPako) assert(source.equals(inflateRaw(stream)), 'pako gives other bytes');
   assert(inflateBlock(stream, ours) && source.equals(ours), 'our inflater gives other bytes');
   return stream;
 }

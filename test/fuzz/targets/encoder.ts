@@ -10,7 +10,7 @@ export function targets({ realFiles }) {
   return {
     encoder: (random) => {
       const [sample, level] = [draw(random), random.pick(LEVELS)];
-      const stream = checkRoundTrip(sample, level);
+      const stream = checkRoundTrip(sample, level, { withPako: random.chance(0.1) });
       if (random.chance(0.1)) {
         compress(draw(random), random.pick(LEVELS));
         assert(stream.equals(compress(sample, level)), 'the stream depends on the block before');
