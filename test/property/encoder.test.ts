@@ -34,6 +34,23 @@ test.for(LEVELS)('at level %i, whole, partial and giant records inflate, and no 
   expect(Buffer.concat(backwards.reverse()).equals(Buffer.concat(forwards))).toBe(true);
 });
 
+test('the places of bases in one block are forgotten in the next', () => {
+  const bases = seededRandom(1).text('ACGT', 1000);
+  const [before, other, block] = [bases, 'F', `x${bases.slice(1)}\t${bases}`].map((text) => [
+    Buffer.from(text),
+    0,
+    text.length,
+  ]);
+  const after = (...earlier) => [...earlier, block].map((sample) => compress(sample, undefined)).at(-1);
+  expect(after(before).equals(after(block, other))).toBe(true);
+});
+
+test('a match beyond the window is refused, however much it would save', () => {
+  const noise = seededRandom(1).bytes(300);
+  const bytes = Buffer.concat([noise, Buffer.alloc(32600), noise.subarray(200, 240), Buffer.alloc(300), noise]);
+  for (const level of LEVELS) expect(checkRoundTrip([bytes, 0, bytes.length, 0], level).length).toBeGreaterThan(560);
+});
+
 test("the default is level 6, and compresses each kind of read about as well as zlib's", () => {
   for (const records of streams) {
     const ours = compress(firstBlockOf(records), undefined);
