@@ -90,6 +90,15 @@ test('an output is guarded through a link, after a copy, and without its state',
   expect(await cohort(at, FIRST)).toMatchObject([{ errorCode: 'INVALID_STATE' }]);
 });
 
+test('without its state, an output is guarded against a later file at the same path', async ({ at }) => {
+  await twoBatches(at);
+  await cohort(at, FIRST);
+  rmSync(at.path(STATE));
+  await at.bam('one/aligned.bam', buildRecords(2, 10));
+  utimesSync(at.path(`${OUTPUT}.log`), 1, 1);
+  await expectKept(at, await cohort(at, FIRST), 'an earlier file at');
+});
+
 test('a batch that finishes while another runs is not replaced by it', async ({ at }) => {
   await twoBatches(at);
   let first;

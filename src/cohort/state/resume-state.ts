@@ -6,8 +6,8 @@ import { MergeBamError } from '../../base/support/errors.js';
 import { fewOf } from '../../base/support/wording.js';
 import { companionPathsOf } from '../../pipeline/write/side-files.js';
 import type { MergeReport } from '../../run/results/report.js';
-import { hasContentsOf, type InputMark, markInput, stoodAt } from './file-marks.js';
-import { readOldLog } from './old-log.js';
+import { hasContentsOf, type InputMark, markInput, markOf, stoodAt } from './file-marks.js';
+import { logOf, readOldLog } from './old-log.js';
 import {
   asInVersion1,
   type Counts,
@@ -120,6 +120,11 @@ export class ResumeState {
   private lackingByLog(): string[] {
     const { output, inputs } = this.wanted;
     const known = new Set(inputs.flatMap(({ path }) => path.split(', ')));
-    return readOldLog(output).inputs.filter((name) => !known.has(name));
+    // A later batch may have come under the same name.
+    const made = markOf(logOf(output)).modified;
+    const newer = inputs.filter((_, index) => this.recipe.inputs[index].file.modified > made).map(({ path }) => path);
+    return readOldLog(output).inputs.flatMap((name) =>
+      newer.includes(name) ? `an earlier file at ${name}` : known.has(name) ? [] : name,
+    );
   }
 }
