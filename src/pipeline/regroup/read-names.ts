@@ -25,17 +25,19 @@ export const PACBIO = 'PACBIO';
 
 /** Flowcells have up to eight lanes. Among numbers alone, a higher one is a run or a tile of some other form. */
 const LANE = '(?<lane>0*[0-8])';
+/** What an archive may put before a name. It holds the read's own number, which is no part of a flowcell. */
+const ACCESSION = String.raw`(?:[SED]RR\d+(?:\.\d+)+[_ ])?`;
 
 const KNOWN_FORMS: readonly NameForm[] = [
   // instrument:run:flowcell:lane:tile:x:y, and perhaps a UMI.
   { pattern: /^[^:]*:[^:]*:(?<flowcell>(?!\d+:)[^:]+):(?<lane>\d{1,5}):\d+:-?\d+:/ },
-  // The same with a number as the flowcell, as Element has it.
-  { pattern: new RegExp(String.raw`^[^:]*:[^:]*:(?<flowcell>\d+):${LANE}:\d+:-?\d+:`) },
+  // The same with a number as the flowcell, as Element has it. Without y, that number is the lane of a shorter form.
+  { pattern: new RegExp(String.raw`^[^:]*:[^:]*:(?<flowcell>\d+):${LANE}:\d+:-?\d+:-?\d`) },
   // instrument:lane:tile:x:y, from before CASAVA 1.8, and perhaps a suffix or a sixth field. A sixth number shows
   // that the second field is a run.
   {
     pattern: new RegExp(
-      String.raw`^(?<flowcell>[^:]+):${LANE}:\d+:-?\d+:-?\d+(?!-?\d)[^:]*(?::(?!-?\d+(?![A-Za-z\d]))[^:]*)?$`,
+      String.raw`^${ACCESSION}(?<flowcell>[^:]+):${LANE}:\d+:-?\d+:-?\d+(?!-?\d)[^:]*(?::(?!-?\d+(?![A-Za-z\d]))[^:]*)?$`,
     ),
   },
   // flowcell, then L and the lane, C and the column, R and the row with the read's number.
@@ -112,7 +114,7 @@ function endOfLane(view: DataView, start: number, end: number): number {
   return at;
 }
 
-/** Whether a name goes on from `at` as Illumina's do, with :tile:x: and more. Then its start decides its lane. */
+/** Whether a name goes on from `at` as Illumina's do, with :tile:x:y. Then its start decides its lane. */
 function hasTileAt(view: DataView, at: number, end: number): boolean {
   for (let numbers = 0; numbers < ILLUMINA_NUMBERS_AFTER_LANE; numbers++) {
     if (at >= end || view.getUint8(at) !== Char.Colon) return false;
@@ -120,5 +122,5 @@ function hasTileAt(view: DataView, at: number, end: number): boolean {
     while (at < end && (view.getUint8(at) - Char.Zero) >>> 0 < 10) at++;
     if (at === first) return false;
   }
-  return at < end && view.getUint8(at) === Char.Colon;
+  return at + 1 < end && view.getUint8(at) === Char.Colon && (view.getUint8(at + 1) - Char.Zero) >>> 0 < 10;
 }
