@@ -9,6 +9,7 @@ import { checkedOptions } from '../run/options/option-intake.js';
 import { named, outputUses, sideInputUses, sideOutputUses } from '../run/options/file-uses.js';
 import { checkCohortOptions } from '../run/options/option-checks.js';
 import type { CohortOptions } from '../run/options/option-types.js';
+import { refuseSideOutputsOverReads } from '../run/options/side-outputs.js';
 import { logOf } from './state/old-log.js';
 import { formerOriginal, statePathOf } from './state/state-file.js';
 
@@ -45,6 +46,7 @@ export async function planCohort(given: CohortOptions): Promise<CohortPlan> {
     table.problems.push(problem);
   }
   table.throwProblems();
+  refuseSideOutputsOverReads(options);
 
   const units = [...groups]
     .map(([output, own]) => ({

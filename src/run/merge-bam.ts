@@ -14,6 +14,7 @@ import { named, outputUses, sideInputUses, sideOutputUses } from './options/file
 import { checkMergeOptions } from './options/option-checks.js';
 import { type Intake, withIntake } from './options/option-intake.js';
 import type { MergeOptions } from './options/option-types.js';
+import { refuseSideOutputsOverReads } from './options/side-outputs.js';
 import type { MergeReport } from './results/report.js';
 import { RunLog } from './results/run-log.js';
 import { runSteps } from './run-steps.js';
@@ -86,6 +87,7 @@ export async function runLogged(
       [...outputUses(output), ...sideOutputUses(options)],
       [...paths.flatMap((path) => named('the input', path)), ...sideInputUses(options)],
     );
+    refuseSideOutputsOverReads(options);
     startLog();
     for (const warning of early) log.warn(warning);
     if (!hasBamEncoder()) log.info(SLOW_CODEC);
