@@ -1,4 +1,5 @@
 import { expect } from 'vitest';
+import { withField } from '../../dist/formats/header/header-lines.js';
 import { grouped, regrouped, rg } from '../support/grouped';
 import { buildRecords, HEADER, record, sequenceLines, tagOf } from '../support/records';
 import { test } from '../support/workspace';
@@ -29,6 +30,9 @@ test.for([
   [{ readGroup: 'ID:x\tSM:y\n@SQ' }, 'control character'],
   [{ setRG: 'SM=x' }, 'not TAG:VALUE'],
   [{ setRG: 'ID:' }, 'must have an ID'],
+  [{ setRG: 'SM: ' }, 'only spaces'],
+  [{ regionFile: String.raw`@RG\tID:x\tSM:y` }, 'with --readGroup'],
+  [{ editRG: '-', inList: '-' }, 'cannot share standard input'],
   [{ setRG: String.raw`SM:x\tLB:y` }, 'once for each field'],
   [{ setRG: 'SM:x', sample: 'y' }, 'once by --sample'],
   [{ setRG: 'DT:03/04/2024' }, 'ambiguous'],
@@ -114,8 +118,9 @@ test.for([
   ['OLD\tSM\nz\tT\n', 'row 2: no input has an @RG line with the ID "z". The inputs have "a", "b"'],
   ['OLD\tBAM\tSM\na\tother.sam\tT\n', 'not one of the inputs'],
   ['OLD\tSM\na\tT\na\tU\n', 'row 3: row 2 is for "a" too'],
-  ['OLD\tSAMPLE\na\tT\n', 'changes nothing'],
+  ['OLD\tSAMPLE\na\tT\n', 'Did you mean SM?'],
   ['ID\tSM\na\tT\n', 'has OLD'],
+  ['Old name\tSM\tLB\na\tT\tl\n', 'has OLD'],
   ['OLD\tID\na\tb\n', 'all their fields agree'],
 ])('--editRG refuses %j', async ([table, words], { at }) => {
   grouped(at, 'a.sam', ['ID:a SM:S', 'ID:b SM:T'], ['a', 'b']);
@@ -158,4 +163,57 @@ test('new groups go with regions', async ({ at }) => {
   const { records, warnings } = await regrouped(at, ['a.sam'], { setRG: 'ID:n{ID}', regions: ['chr1:9'] });
   expect(records.map((line) => tagOf(line, 'RG'))).toEqual(['nb']);
   expect(warnings).toBe('');
+});
+
+test.for([
+  [{ readGroup: String.raw`ID:x\tSM:y LB:z` }, 'all of "y LB:z" is taken for SM'],
+  [{ setRG: 'SM:y,LB:z' }, 'all of "y,LB:z" is taken for SM'],
+  [{ setRG: 'SM:' }, 'SM is removed'],
+  [{ setRG: 'PU:{SAMPLE}' }, '{SAMPLE} is written as it is'],
+])('%j gets a warning', async ([options, words], { at }) => {
+  grouped(at, 'a.sam', ['ID:a SM:S'], ['a']);
+  expect((await regrouped(at, ['a.sam'], options)).warnings).toContain(words);
+});
+
+test.for([
+  'Old ID\tNew ID\tSM\na\tb\tT\n',
+  'OLD ID SM\na b T\n',
+  'ID OLD\tSM\nb a\tT\n',
+  'Old and new groups\nOLD,ID,SM\na,b,T\n',
+])('--editRG finds the columns of %j', async (table, { at }) => {
+  grouped(at, 'a.sam', ['ID:a SM:S'], ['a']);
+  expect((await regrouped(at, ['a.sam'], { editRG: at.write('t.tsv', table) })).lines).toEqual(['ID:b SM:T']);
+});
+
+test.for([
+  ['@RG\tID:a\r', '@RG\tID:a\tSM:T\r'],
+  ['@RG\tID:a\tSM:S\r', '@RG\tID:a\tSM:T\r'],
+  ['@RG\tID:a\t', '@RG\tID:a\tSM:T\t'],
+  ['@RG\tSM:R\tID:a\tSM:S', '@RG\tSM:T\tID:a'],
+])('a field is set once, and before the end of %j', ([before, after]) => {
+  expect(withField(before, 'SM', 'T')).toBe(after);
+});
+
+test.for([{ setRG: 'ID:{SM}.{ID}' }, { mode: 'flowcell-lane', sample: 'S', keepLibraries: true }])(
+  '%j does not choose between two lines of one ID',
+  async (options, { at }) => {
+    grouped(at, 'a.sam', ['ID:1 SM:A LB:l', 'ID:1 SM:B LB:m'], ['1']);
+    await expect(regrouped(at, ['a.sam'], options)).rejects.toMatchObject(refusal('HEADER_CONFLICT', 'could get'));
+  },
+);
+
+test("reads whose tag had no line do not get a stranger's sample in silence", async ({ at }) => {
+  grouped(at, 'a.sam', ['ID:1 SM:A'], ['1']);
+  grouped(at, 'bare.sam', [], ['1']);
+  grouped(at, 'half.sam', ['ID:1 SM:B'], ['1', 'x']);
+  expect((await regrouped(at, ['a.sam', 'bare.sam'])).warnings).toMatch(/bare\.sam has no @RG line .*"1".*sample "A"/);
+  expect((await regrouped(at, ['half.sam'], { setRG: 'ID:x' })).warnings).toMatch(/RG tag "x".*sample "B"/);
+  expect((await regrouped(at, ['a.sam'], { setRG: 'ID:x' })).warnings).toBe('');
+});
+
+test('a leftover line that lacks a field has --replaceRG as its remedy', async ({ at }) => {
+  grouped(at, 'a.sam', ['ID:1 SM:A'], ['1']);
+  const options = { list: at.write('l.tsv', 'BAM\tID\tSM\tLB\na.sam\tg\tS\tl\n'), setRG: 'PU:{LB}' };
+  await expect(regrouped(at, [], options)).rejects.toThrow('add --replaceRG');
+  expect((await regrouped(at, [], { ...options, replaceRG: true })).lines).toEqual(['ID:g SM:S LB:l PU:l']);
 });

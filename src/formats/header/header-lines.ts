@@ -30,10 +30,15 @@ export function fieldOf(line: ByteString, tag: string): ByteString | undefined {
 
 /** The line with one field changed in place, added at the end, or removed when `value` is undefined. */
 export function withField(line: ByteString, tag: string, value: ByteString | undefined): ByteString {
-  const fields = line.split('\t');
-  const at = fields.findIndex((field) => field.startsWith(`${tag}:`));
-  fields.splice(at < 0 ? fields.length : at, 1, ...(value === undefined ? [] : [`${tag}:${value}`]));
-  return fields.join('\t');
+  // Some writers end a line with a tab or a carriage return, and no field may come after those.
+  const body = line.replace(/\t?\r?$/, '');
+  const fields = body.split('\t');
+  const hasTag = (field: ByteString): boolean => field.startsWith(`${tag}:`);
+  const at = fields.findIndex(hasTag);
+  // A repeat of the field would keep the old value, for tools that read the last.
+  const others = fields.filter((field) => !hasTag(field));
+  if (value !== undefined) others.splice(at < 0 ? others.length : at, 0, `${tag}:${value}`);
+  return others.join('\t') + line.slice(body.length);
 }
 
 export function sequenceLine(name: ByteString, length: number): ByteString {

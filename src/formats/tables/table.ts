@@ -1,6 +1,7 @@
 import { existsSync } from 'node:fs';
 import { dirname, isAbsolute, join } from 'node:path';
 import type Papa from 'papaparse';
+import { isStandardStream } from '../../base/io/paths.js';
 import { type ErrorCode, MergeBamError } from '../../base/support/errors.js';
 import { readLines } from './text-file.js';
 import { plural } from '../../base/support/wording.js';
@@ -43,6 +44,11 @@ export class Table {
     return new Table(path, code, rowsOf(lines), hasQuotes ? (await import('papaparse')).default : undefined);
   }
 
+  /** What messages call it. */
+  get name(): string {
+    return isStandardStream(this.path) ? 'standard input' : this.path;
+  }
+
   /** Unquoted and trimmed, without the empty ones at the end. */
   cells(text: string, separator: Separator): string[] {
     const line =
@@ -62,17 +68,17 @@ export class Table {
   }
 
   refuse(row: number, problem: string): void {
-    this.problems.push(`${this.path}, row ${row}: ${problem}`);
+    this.problems.push(`${this.name}, row ${row}: ${problem}`);
   }
 
   warn(row: number, warning: string): void {
-    this.warnings.push(`${this.path}, row ${row}: ${warning}`);
+    this.warnings.push(`${this.name}, row ${row}: ${warning}`);
   }
 
   throwProblems(): void {
     const { problems } = this;
     if (problems.length === 0) return;
-    const heading = problems.length > 1 ? [`${this.path} has ${plural(problems.length, 'problem')}:`] : [];
+    const heading = problems.length > 1 ? [`${this.name} has ${plural(problems.length, 'problem')}:`] : [];
     const rest = problems.length > MOST_PROBLEMS_SHOWN ? [`...and ${problems.length - MOST_PROBLEMS_SHOWN} more.`] : [];
     throw new MergeBamError(this.code, [...heading, ...problems.slice(0, MOST_PROBLEMS_SHOWN), ...rest].join('\n'));
   }

@@ -12,14 +12,14 @@ export interface FieldEdit {
 export const OWN_FIELD = /\{([A-Za-z][A-Za-z0-9])\}/g;
 
 /** Every edit sees the line as it was before the first. `origin` says where the line comes from. */
-export function withEdits(line: ByteString, edits: readonly FieldEdit[], origin: string): ByteString {
+export function withEdits(line: ByteString, edits: readonly FieldEdit[], origin: string, remedy?: string): ByteString {
   return edits.reduce((edited, { tag, value }) => {
     const filled = value.replace(OWN_FIELD, (_, own: string) => {
       const field = fieldOf(line, own);
       if (field) return field;
       const group = `the read group ${quote(fromByteString(fieldOf(line, 'ID') ?? ''))} of ${origin}`;
       const cause = `--setRG ${quote(`${tag}:${fromByteString(value)}`)} needs the field ${own}, and ${group} has none`;
-      throw new MergeBamError('INVALID_HEADER', `${cause}. Write a value in place of {${own}}.`);
+      throw new MergeBamError('INVALID_HEADER', `${cause}. ${remedy ?? `Write a value in place of {${own}}`}.`);
     });
     return withField(edited, tag, filled || undefined);
   }, line);

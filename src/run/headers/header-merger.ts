@@ -134,7 +134,7 @@ export class HeaderMerger {
     if (program !== undefined && this.body.includes(line)) return;
     const remedy = ({ source }: SourcedLine): string =>
       source === offered.source
-        ? 'Groups of one file become one only where all their fields agree. Make them agree, or use --readGroup.'
+        ? 'Groups of one file become one only where all their fields agree. Make them agree with --editRG or --setRG, or use --readGroup.'
         : 'Use --keepRG to keep both, with a suffix for the later ID, or stamp new read groups with --list and --replaceRG.';
     if (this.readGroups.add(offered, remedy)) this.body.push(line);
   }

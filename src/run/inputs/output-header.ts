@@ -69,7 +69,7 @@ export class OutputHeader {
       .flatMap((line) => (lineType(line) === 'RG' ? (ownLineUnder(groups, line) ?? []) : line));
     const programs = this.merger.addInput({ ...header, lines }, name);
     this.inputs.push({ path: source.path, groups, oldLines });
-    const notesOldGroups = replacesGroups(groups) && oldLines.length > 1;
+    const notesOldGroups = !replacesGroups(groups) || oldLines.length > 1;
     this.stamps.push({ groups, programs: programs.size > 0 ? programs : undefined, notesOldGroups });
   }
 

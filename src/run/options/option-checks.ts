@@ -1,5 +1,5 @@
 // The rules between options. The schema checks each by itself.
-import { isWrittenThrough } from '../../base/io/paths.js';
+import { isStandardStream, isWrittenThrough } from '../../base/io/paths.js';
 import { refuseOption } from '../../base/support/value-checks.js';
 import { quote, shellWord } from '../../base/support/wording.js';
 import { compileNamePattern } from '../../pipeline/regroup/name-pattern.js';
@@ -92,6 +92,8 @@ function checkCommonOptions(options: CommonOptions & Pick<MergeOptions, 'sample'
   const values: OptionValues = options;
   for (const [first, second, message] of EXCLUSIONS)
     if (isGiven(values[first]) && isGiven(values[second])) refuseOption(message);
+  if ([options.regionFile, ...(options.regions ?? [])].some((value) => /^@RG[\t\\]/.test(value ?? '')))
+    refuseOption('Here -r and -R select regions, as in bamUtil. Give an @RG line with --readGroup.');
   if (csi && index === false) refuseOption('Give --csi or --no-index, not both.');
   if ((index || csi) && order !== undefined && order !== 'coordinate') {
     refuseOption(`An index needs coordinate order, so --index and --csi cannot go with --order ${order}.`);
@@ -113,6 +115,7 @@ function checkInputs(options: MergeOptions): void {
   const { inputs = [], files, inList, list, mode, output } = options;
   if (options.replaceRG && list === undefined)
     refuseOption('--replaceRG needs --list, which gives the new read groups.');
+  checkStandardInput(options);
   const isLanes = mode === 'flowcell-lane';
   if (![inputs, files, inList, list].some(isGiven)) {
     refuseOption(`Name the inputs: as bare names, with --in, or in a table with ${isLanes ? '--config' : '--list'}.`);
@@ -126,6 +129,16 @@ function checkInputs(options: MergeOptions): void {
       `Give at least two files with --in, or a list with --list. One file is enough as a bare name: ${bare}`,
     );
   }
+}
+
+function checkStandardInput(options: MergeOptions): void {
+  const tables = (['list', 'inList', 'editRG', 'regionFile'] as const).filter((key) =>
+    isStandardStream(options[key] ?? ''),
+  );
+  const readers = tables.map((key) => `--${key}`);
+  if ([options.inputs, options.files].some((paths) => paths?.some(isStandardStream))) readers.push('an input');
+  if (readers.length > 1)
+    refuseOption(`${readers.join(' and ')} cannot share standard input. Put the table in a file.`);
 }
 
 function checkOutput(options: MergeOptions): void {

@@ -4,7 +4,7 @@ import { type ByteString, fromByteString, toByteString } from '../../base/suppor
 import { fewOf, quote } from '../../base/support/wording.js';
 import { fieldOf, withField } from '../../formats/header/header-lines.js';
 import { Table } from '../../formats/tables/table.js';
-import { fieldsOfRow, namedRows } from './named-columns.js';
+import { fieldsOfRow, type Layout, namedRows } from './named-columns.js';
 
 interface Edit {
   readonly row: number;
@@ -13,6 +13,13 @@ interface Edit {
   readonly file?: { readonly name: string; readonly inputs: ReadonlySet<string> };
   readonly fields: Readonly<Record<string, string>>;
 }
+
+const LAYOUT: Layout = {
+  own: ['OLD', 'BAM'],
+  required: ['OLD'],
+  synonyms: { OLDID: 'OLD', NEWID: 'ID' },
+  subjectOf: () => undefined,
+};
 
 /** The table of `--editRG`: new fields for groups, by their old IDs. */
 export class EditTable {
@@ -27,7 +34,7 @@ export class EditTable {
     const table = await Table.read(path, 'INVALID_LIST', signal);
     const edits = new EditTable(table);
     let changes = 0;
-    for (const named of namedRows(table, { own: ['OLD', 'BAM'], required: ['OLD'], subjectOf: () => undefined })) {
+    for (const named of namedRows(table, LAYOUT)) {
       const { row, cell } = named;
       const file = cell('BAM')
         ? { name: cell('BAM'), inputs: inputsNamed(table, row, cell('BAM'), inputs) }
@@ -37,9 +44,9 @@ export class EditTable {
       edits.add({ row, old: toByteString(cell('OLD')), file, fields });
     }
     if (changes === 0 && table.problems.length === 0) {
-      table.problems.push(
-        `${path} changes nothing. Beside OLD, add a column such as ID, SM or LB, with the new values.`,
-      );
+      // A warning of a misnamed column tells why.
+      const remedy = 'Beside OLD, add a column such as ID, SM or LB, with the new values.';
+      table.problems.push([`${table.name} changes nothing. ${remedy}`, ...table.warnings].join('\n'));
     }
     table.throwProblems();
     return edits;

@@ -30,6 +30,13 @@ function warnOfUnknownTag(tag: string, remarks: Remarks): void {
   else if (!/[a-z]/.test(tag)) remarks.warn(`SAM has no @RG field ${tag}. It has ${GROUP_FIELDS.join(', ')}.`);
 }
 
+/** As when the fields were typed with spaces between them. A description may say anything. */
+function warnOfFieldInValue(tag: string, value: string, remarks: Remarks): void {
+  const inner = GROUP_FIELDS.find((each) => value.includes(` ${each}:`) || value.includes(`,${each}:`));
+  if (inner && tag !== 'DS')
+    remarks.warn(`all of ${quote(value)} is taken for ${tag}. If ${inner} is a field, give the option once for each.`);
+}
+
 /** The line that `--readGroup` gives, in the forms of bwa's -R and samtools' -r. */
 export function parseReadGroup(texts: readonly string[], warn: Warn): ByteString {
   const flag = '--readGroup';
@@ -47,6 +54,7 @@ export function parseReadGroup(texts: readonly string[], warn: Warn): ByteString
       if (value.trim() === '')
         remarks.refuse(`${tag} is empty. Give a value, or check the variable that should hold it.`);
       warnOfUnknownTag(tag, remarks);
+      warnOfFieldInValue(tag, value, remarks);
       fields.set(tag, checkedField(tag, value, remarks));
     }
   }
@@ -66,7 +74,13 @@ export function parseFieldEdits(texts: readonly string[], sample: string | undef
     if (edits.has(tag))
       remarks.refuse(`${tag} is set twice${tag === 'SM' && sample ? ', once by --sample' : ''}. Give it once.`);
     if (tag === 'ID' && value === '') remarks.refuse('a group must have an ID. Give a value.');
+    if (/^ +$/.test(value)) remarks.refuse(`${tag} has only spaces. Give a value, or nothing to remove the field.`);
+    if (tag === 'SM' && value === '')
+      remarks.warn('SM is removed, and GATK and Picard need it. Check the variable that should hold its value.');
+    const word = /\{\w{3,}\}/.exec(value)?.[0];
+    if (word) remarks.warn(`${word} is written as it is. Only a tag, such as {SM}, stands for a field.`);
     warnOfUnknownTag(tag, remarks);
+    warnOfFieldInValue(tag, value, remarks);
     const isFinal = value !== '' && value.search(OWN_FIELD) < 0;
     // A value that depends on the line is checked only for what would break the header.
     const checked = checkedField(tag, value, isFinal ? remarks : { ...remarks, warn: () => undefined });

@@ -25,7 +25,11 @@ export class ListedFiles {
     const { table } = this;
     const path = isStandardStream(name) ? name : table.findFile(name);
     if (path === undefined) {
-      table.refuse(row, `${quote(name)} is neither in the working directory nor beside ${table.path}. Check the path.`);
+      const places = isStandardStream(table.path)
+        ? 'not found'
+        : `neither in the working directory nor beside ${table.path}`;
+      const isFromWindows = table.findFile(name.replaceAll('\\', '/')) !== undefined;
+      table.refuse(row, `${quote(name)} is ${places}. ${isFromWindows ? 'Write / in place of \\' : 'Check the path'}.`);
       return undefined;
     }
     if (statSync(path, { throwIfNoEntry: false })?.isDirectory()) {

@@ -4,15 +4,17 @@ import { checkedField, GROUP_FIELDS } from './group-fields.js';
 
 /** Words that people write for a column, to suggest its name. */
 const LONG_NAMES: Record<string, string | undefined> = {
-  ...{ FILE: 'BAM', PATH: 'BAM', READGROUP: 'ID', RG: 'ID', SAMPLE: 'SM', LIBRARY: 'LB', LIB: 'LB' },
+  ...{ FILE: 'BAM', BAMFILE: 'BAM', PATH: 'BAM', READGROUP: 'ID', RG: 'ID', SAMPLE: 'SM', LIBRARY: 'LB', LIB: 'LB' },
   ...{ DESCRIPTION: 'DS', UNIT: 'PU', CENTRE: 'CN', CENTER: 'CN', DATE: 'DT', PLATFORM: 'PL', BARCODE: 'BC' },
-  ...{ OLDID: 'OLD', NEW: 'ID', NEWID: 'ID' },
+  ...{ NEW: 'ID', NEWID: 'ID' },
 };
 
 /** A table whose first row names its columns: some of its own, and any of the @RG fields. */
 export interface Layout {
   readonly own: readonly string[];
   readonly required: readonly string[];
+  /** Other names for columns, in capitals and without spaces. */
+  readonly synonyms?: Readonly<Record<string, string>>;
   /** Says what a row would have been about, if it holds data. For rows that are passed over. */
   subjectOf(cell: Cells): string | undefined;
 }
@@ -63,8 +65,24 @@ export function fieldsOfRow(table: Table, { row, cell }: NamedRow): Record<strin
   return Object.fromEntries(GROUP_FIELDS.filter(cell).map((tag) => [tag, checkedField(tag, cell(tag), remarks)]));
 }
 
-function columnName(cell: string): string {
-  return cell.toUpperCase().replace(/[\s#*_]/g, '');
+function columnsOf(cells: readonly string[], { synonyms }: Layout): string[] {
+  return cells.map((cell) => cell.toUpperCase().replace(/[\s#*_]/g, '')).map((name) => synonyms?.[name] ?? name);
+}
+
+/** A point for each required column, and one for naming several columns, which a title seldom does. */
+function likenessOf(columns: readonly string[], { own, required }: Layout): number {
+  const points = required.filter((name) => columns.includes(name)).length;
+  const known = [...own, ...GROUP_FIELDS].filter((name) => columns.includes(name));
+  return points > 0 && known.length > 1 ? points + 1 : points;
+}
+
+/** Whether a name such as `BAM file` stands over one word. Taken for two columns, it would shift every value. */
+function hasSpacedName(table: Table, heading: TableRow): boolean {
+  const below = table.rows.find(({ number, isComment }) => number > heading.number && !isComment);
+  const [names, values] = [heading.text, below?.text ?? ''].map((text) =>
+    table.cells(text, '\t').map((cell) => cell.split(/ +/).length),
+  );
+  return values.length <= names.length && values.slice(0, -1).some((words, column) => words < names[column]);
 }
 
 function findHeading(table: Table, layout: Layout): Heading | undefined {
@@ -73,12 +91,12 @@ function findHeading(table: Table, layout: Layout): Heading | undefined {
   const candidates = [false, true].flatMap((isComment) =>
     table.rows.filter((row) => row.isComment === isComment && mentionsOne.test(row.text)),
   );
-  for (let fewestRequired = required.length; fewestRequired > 0; fewestRequired--) {
+  for (let likeness = required.length + 1; likeness > 0; likeness--) {
     for (const row of candidates) {
       for (const separator of SEPARATORS) {
         const cells = table.cells(row.text, separator);
-        const columns = cells.map(columnName);
-        if (required.filter((name) => columns.includes(name)).length < fewestRequired) continue;
+        const columns = columnsOf(cells, layout);
+        if (likenessOf(columns, layout) < likeness || (separator === ' ' && hasSpacedName(table, row))) continue;
         checkColumns(table, row.number, cells, layout);
         return { row, separator, columns };
       }
@@ -89,9 +107,10 @@ function findHeading(table: Table, layout: Layout): Heading | undefined {
   return undefined;
 }
 
-function checkColumns(table: Table, row: number, cells: readonly string[], { own, required }: Layout): void {
+function checkColumns(table: Table, row: number, cells: readonly string[], layout: Layout): void {
+  const { own, required } = layout;
   const known = [...own, ...GROUP_FIELDS];
-  const columns = cells.map(columnName);
+  const columns = columnsOf(cells, layout);
   const unused = known.filter((name) => !columns.includes(name));
   const meant = columns.map((name) => (known.includes(name) ? undefined : nearColumn(name, unused)));
   columns.forEach((name, index) => {

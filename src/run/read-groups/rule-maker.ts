@@ -5,6 +5,7 @@ import { fieldOf } from '../../formats/header/header-lines.js';
 import { type FieldEdit, withEdits } from '../../pipeline/regroup/field-edits.js';
 import type { GroupRule } from '../../pipeline/regroup/group-rule.js';
 import { KEPT } from '../../pipeline/regroup/kept-groups.js';
+import { quoteBytes } from '../headers/line-comparison.js';
 import { CollidingIds } from './colliding-ids.js';
 import type { EditTable } from './edit-table.js';
 
@@ -26,6 +27,8 @@ export interface GroupChanges {
   readonly keepLibraries?: boolean;
 }
 
+const LEFTOVER_REMEDY = 'No read keeps that group, so add --replaceRG, which drops its line';
+
 /** Completes each input's rule from its @RG lines. The inputs must come in their order. */
 export class RuleMaker {
   private readonly collisions: CollidingIds | undefined;
@@ -42,12 +45,12 @@ export class RuleMaker {
     this.inputs++;
     switch (groups.kind) {
       case 'named':
-        return { ...groups, edits, libraries: keepLibraries ? librariesOf(lines) : undefined };
+        return { ...groups, edits, libraries: keepLibraries ? librariesOf(lines, path) : undefined };
       case 'one':
         return {
           ...groups,
           line: withEdits(groups.line, edits, origin),
-          leftovers: groups.leftovers && this.changedLines(lines, path),
+          leftovers: groups.leftovers && this.changedLines(lines, path, LEFTOVER_REMEDY),
         };
       default:
         return this.mapping(lines, path);
@@ -82,19 +85,43 @@ export class RuleMaker {
       lines.filter((line) => !ids.has(fieldOf(line, 'ID') ?? '')),
       file,
     );
+    refuseAmbiguity(
+      lines.map((line) => [line, changed.get(line) ?? line]),
+      'ID',
+      file,
+    );
     if (ids.size > 0) return { kind: 'mapped', lines: changed, dropped: { ids, file } };
     return changed.size > 0 ? { kind: 'mapped', lines: changed } : KEPT;
   }
 
-  private changedLines(lines: readonly ByteString[], path: string): Map<ByteString, ByteString> {
+  private changedLines(lines: readonly ByteString[], path: string, remedy?: string): Map<ByteString, ByteString> {
     const { table, edits } = this.changes;
-    const edited = lines.map((line) => withEdits(table?.apply(line, path) ?? line, edits, path));
+    const edited = lines.map((line) => withEdits(table?.apply(line, path) ?? line, edits, path, remedy));
     const settled = this.collisions?.settle(edited) ?? edited;
     return new Map(lines.flatMap((line, index) => (line === settled[index] ? [] : [[line, settled[index]]])));
   }
 }
 
-function librariesOf(lines: readonly ByteString[]): Map<ByteString, ByteString> {
+/** A read names its group by ID alone. So where lines share an ID, they must give its reads one value of `tag`. */
+function refuseAmbiguity(moves: readonly (readonly [ByteString, ByteString])[], tag: string, file: string): void {
+  const valueOfId = new Map<ByteString, ByteString>();
+  for (const [before, after] of moves) {
+    const [id, value] = [fieldOf(before, 'ID') ?? '', fieldOf(after, tag) ?? ''];
+    const earlier = valueOfId.get(id) ?? value;
+    valueOfId.set(id, value);
+    if (earlier === value) continue;
+    const choice = `the ${tag} ${quoteBytes(earlier)} or ${quoteBytes(value)}`;
+    const cause = `${file} has two different @RG lines with the ID ${quoteBytes(id)}, so its reads could get ${choice}`;
+    throw new MergeBamError('HEADER_CONFLICT', `${cause}. First make the lines agree, as --mode inspect shows.`);
+  }
+}
+
+function librariesOf(lines: readonly ByteString[], file: string): Map<ByteString, ByteString> {
+  refuseAmbiguity(
+    lines.map((line) => [line, line]),
+    'LB',
+    file,
+  );
   return new Map(
     lines.flatMap((line) => {
       const [id, library] = [fieldOf(line, 'ID'), fieldOf(line, 'LB')];

@@ -49,7 +49,7 @@ export async function writeRecords(
   const watch = (records: number): void => {
     logCount(records);
     if (supply.isGuess) limitGroups(readers);
-    if (order === undefined && !inputReaders[0].inOrder && output.dropIndex()) {
+    if (open.treatments[0].toleratesDisorder && !inputReaders[0].inOrder && output.dropIndex()) {
       log.warn(INDEX_DROPPED);
     }
   };

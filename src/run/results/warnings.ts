@@ -1,8 +1,9 @@
 // What a user should know about a run's reads, each said once.
 import { type ByteString, fromByteString } from '../../base/support/bytes.js';
 import { fewOf, plural, quote } from '../../base/support/wording.js';
-import { fieldOf } from '../../formats/header/header-lines.js';
-import { replacesGroups } from '../../pipeline/regroup/group-rule.js';
+import { fieldOf, readGroupsOf } from '../../formats/header/header-lines.js';
+import { ownLineUnder, replacesGroups } from '../../pipeline/regroup/group-rule.js';
+import { quoteBytes } from '../headers/line-comparison.js';
 import type { MergeOptions } from '../options/option-types.js';
 import { joinedValues } from './joined-values.js';
 import type { Outcome } from './outcome.js';
@@ -21,6 +22,7 @@ export function warningsAbout(
   return [
     ...changedRecords(outcome),
     ...undeclaredGroups(report),
+    ...adoptedReads(outcome),
     ...ungroupedReads(report, outcome),
     ...unusedLines(report, outcome, isPart),
     ...joinedValues(outcome),
@@ -48,6 +50,25 @@ function undeclaredGroups({ readGroups }: MergeReport): string[] {
   const total = undeclared.reduce((sum, { reads }) => sum + reads, 0);
   const counts = fewOf(undeclared.map(({ id, reads }) => `${quote(id)} (${reads})`));
   return [`The RG tag of ${plural(total, 'read')} has no @RG line: ${counts}. ${GIVES_A_GROUP}`];
+}
+
+/** A tag without a line in its own file may meet a line of that ID in the output, and so get a stranger's sample. */
+function adoptedReads({ header, inputs, tallies }: Outcome): string[] {
+  const outputLines = readGroupsOf(header);
+  return inputs.flatMap(({ path, groups, oldLines }, index) => {
+    if (replacesGroups(groups)) return [];
+    const { readGroups, oldGroups } = tallies[index];
+    const oldIds = new Set(oldLines.map((line) => fieldOf(line, 'ID')));
+    const newIds = new Set(oldLines.map((line) => fieldOf(ownLineUnder(groups, line) ?? '', 'ID')));
+    // Old tags are noted only where some change.
+    const oldTags = new Set([...oldGroups, ...[...readGroups.keys()].filter((id) => !newIds.has(id))]);
+    const adopted = [...oldTags].filter((id) => !oldIds.has(id) && outputLines.has(id));
+    if (adopted.length === 0) return [];
+    const samples = new Set(adopted.flatMap((id) => fieldOf(outputLines.get(id) ?? '', 'SM') ?? []));
+    const owner = samples.size > 0 ? `the sample ${fewOf([...samples].map(quoteBytes))}` : 'another group';
+    const cause = `${path} has no @RG line for its RG tag ${fewOf(adopted.map(quoteBytes))}, and the output has one`;
+    return `${cause}, so those reads now belong to ${owner}. If they do not, first give them a group with --readGroup.`;
+  });
 }
 
 function ungroupedReads({ reads, readsWithoutReadGroup }: MergeReport, { inputs, tallies }: Outcome): string[] {
