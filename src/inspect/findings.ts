@@ -2,6 +2,7 @@ import { isDeepStrictEqual } from 'node:util';
 import { fewOf, plural, quote } from '../base/support/wording.js';
 import type { Finding, InspectedFile, InspectedGroup } from './inspect-report.js';
 import { type Mending, SOME_PLATFORM } from './mending.js';
+import type { Survey } from './survey-file.js';
 
 type Found = Omit<Finding, 'path'>;
 type Check = (file: InspectedFile, mend: Mending) => Found[];
@@ -46,12 +47,12 @@ const missingFields: Check = ({ readGroups }, mend) =>
   NEEDED_FIELDS.flatMap((tag): Found[] => {
     const groups = readGroups.filter(({ fields }) => fields && !fields[tag]);
     if (groups.length === 0) return [];
-    const value = mend.valueFor(tag);
-    const advice =
-      value === SOME_PLATFORM
-        ? `Write the platform, such as ONT, in place of ${value}`
-        : `Check the value ${quote(value)}`;
-    const command = mend.setField(tag, new Map(groups.map(({ id }) => [id, value])), value);
+    const values = new Map(groups.map(({ id, fields }) => [id, mend.valueFor(tag, fields?.SM)]));
+    const distinct = [...new Set(values.values())];
+    const advice = distinct.includes(SOME_PLATFORM)
+      ? `Write the platform, such as ONT, in place of ${SOME_PLATFORM}`
+      : `Check the ${distinct.length > 1 ? 'values' : 'value'} ${fewOf(distinct.map(quote))}`;
+    const command = mend.setField(tag, values, distinct.length === 1 ? distinct[0] : undefined);
     return [
       { kind: 'missing-field', message: `${tag} is missing from the ${groupsNamed(groups)}. ${advice}.`, command },
     ];
@@ -86,6 +87,15 @@ const sharedUnits: Check = ({ readGroups }, mend) => {
   }));
 };
 
+/** Every other command refuses such a file, so this comes first. */
+function twinLines({ twins }: Survey, mend: Mending): Found[] {
+  return [...twins.keys()].map((id) => ({
+    kind: 'colliding-id',
+    message: `The ID ${quote(id)} has different @RG lines in this file. Check that the first, which is kept, is right.`,
+    command: mend.setFields(twins),
+  }));
+}
+
 const CHECKS = [readsWithoutGroup, tagsWithoutLine, linesWithoutReads, missingFields, groupsOverLanes, sharedUnits];
 
 /** Finds what is wrong with the read groups of one file after another. */
@@ -93,8 +103,13 @@ export class Examiner {
   private readonly firstWithId = new Map<string, { path: string; fields: InspectedGroup['fields'] }>();
   private collisions = 0;
 
-  examine(file: InspectedFile, mend: Mending): Finding[] {
-    const found = [...CHECKS.flatMap((check) => check(file, mend)), ...this.collidingIds(file, mend)];
+  examine(survey: Survey, mend: Mending): Finding[] {
+    const { file } = survey;
+    const found = [
+      ...twinLines(survey, mend),
+      ...CHECKS.flatMap((check) => check(file, mend)),
+      ...this.collidingIds(file, mend),
+    ];
     return found.map(({ kind, message, command }) => ({ kind, path: file.path, message, command }));
   }
 

@@ -9,6 +9,7 @@ import { named, sideInputUses, sideOutputUses } from '../run/options/file-uses.j
 import { checkInspectOptions } from '../run/options/option-checks.js';
 import { withIntake } from '../run/options/option-intake.js';
 import type { InspectOptions } from '../run/options/option-types.js';
+import { refuseSideOutputsOverReads } from '../run/options/side-outputs.js';
 import { REPORT_VERSION, reportText, secondsSince } from '../run/results/report.js';
 import { RunLog } from '../run/results/run-log.js';
 import type { RunContext } from '../run/steps/run-context.js';
@@ -31,6 +32,7 @@ export function inspectFiles(given: InspectOptions): Promise<InspectReport> {
     const subjects = await subjectsOf(options, log.warn);
     const read = [...subjects.flatMap(({ path }) => named('the input', path)), ...named('the config', options.config)];
     refuseOverwrites(sideOutputUses({ report: reportPath }), [...read, ...sideInputUses(options)]);
+    refuseSideOutputsOverReads({ report: reportPath });
     if (reportPath !== undefined) requireWritable(reportPath);
 
     const [files, unreadable, findings]: [InspectedFile[], UnreadableFile[], Finding[]] = [[], [], []];
@@ -44,9 +46,9 @@ export function inspectFiles(given: InspectOptions): Promise<InspectReport> {
           onProgress: onProgress && ((progress) => onProgress({ ...progress, output: path })),
         };
         try {
-          const file = await surveyFile(path, options, context);
-          files.push(file);
-          for (const finding of examiner.examine(file, new Mending(file, options, sample))) findings.push(finding);
+          const survey = await surveyFile(path, options, context);
+          files.push(survey.file);
+          for (const finding of examiner.examine(survey, new Mending(survey, options, sample))) findings.push(finding);
         } catch (error) {
           const failure = asMergeBamError(error);
           if (failure.code === 'ABORTED' || failure.code === 'INVALID_OPTION') throw failure;
@@ -74,7 +76,8 @@ async function subjectsOf(
   warn: (message: string) => void,
 ): Promise<readonly { path: string; sample?: string }[]> {
   if (options.config === undefined) return (await inputPaths(options, warn)).map((path) => ({ path }));
-  const { table, rows } = await readCohortConfig(options.config, options.signal);
+  // An original that has been deleted is one unreadable file, and no fault of the config.
+  const { table, rows } = await readCohortConfig(options.config, options.signal, ([place]) => place);
   table.throwProblems();
   for (const warning of table.warnings) warn(warning);
   return rows;

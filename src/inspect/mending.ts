@@ -4,7 +4,9 @@ import { isRegularFile } from '../base/io/paths.js';
 import { shellWord } from '../base/support/wording.js';
 import { ALIGNMENT_FILE } from '../cohort/cohort-config.js';
 import type { InspectOptions } from '../run/options/option-types.js';
+import { GROUP_FIELDS } from '../run/read-groups/group-fields.js';
 import type { InspectedFile } from './inspect-report.js';
+import type { Survey } from './survey-file.js';
 
 type Reading = Pick<InspectOptions, 'namePattern' | 'reference' | 'ignoreEOF'>;
 
@@ -13,57 +15,61 @@ export const SOME_PLATFORM = 'PLATFORM';
 
 /** Writes the commands that mend one file. None of them loses a read, or makes two samples or libraries one. */
 export class Mending {
+  private readonly file: InspectedFile;
   private readonly stem: string;
+  private readonly folder: string;
   /** Each command writes a copy of its own. */
   private readonly outputs = new Map<string, string>();
 
   /** `sample` is the one that a config gives. */
   constructor(
-    private readonly file: InspectedFile,
+    private readonly survey: Survey,
     private readonly reading: Reading,
     private readonly sample?: string,
   ) {
-    this.stem = isRegularFile(file.path) ? basename(file.path).replace(ALIGNMENT_FILE, '') : 'reads';
+    this.file = survey.file;
+    const { path } = this.file;
+    this.stem = isRegularFile(path) ? basename(path).replace(ALIGNMENT_FILE, '') : 'reads';
+    this.folder = isRegularFile(path) ? dirname(path) : '.';
   }
 
-  /** The best guess at a field that a group lacks. */
-  valueFor(tag: string): string {
-    const known = this.valuesOf(tag);
+  /** The best guess at a field that a group lacks. `sample` is the group's: no library is shared with another. */
+  valueFor(tag: string, sample?: string): string {
+    const known = this.valuesOf(tag, tag === 'LB' ? sample : undefined);
     if (known.length === 1) return known[0];
     if (tag === 'PL') return this.file.lanes.find(({ platform }) => platform)?.platform ?? SOME_PLATFORM;
-    return tag === 'LB' ? `${this.valueFor('SM')}_1` : (this.sample ?? this.stem);
+    if (tag === 'SM') return this.sample ?? this.stem;
+    const [owner, taken] = [sample ?? this.valueFor('SM'), this.valuesOf('LB')];
+    let number = 1;
+    while (taken.includes(`${owner}_${number}`)) number++;
+    return `${owner}_${number}`;
   }
 
   /** Gives every read a new group: by its lane where names tell that, or else one for all. */
   regroup(): string {
-    const { path, lanes } = this.file;
+    const { lanes } = this.file;
     const hasLanes = lanes.some(({ flowcell }) => flowcell);
     const libraries = this.valuesOf('LB');
-    if (this.valuesOf('SM').length > 1 || (!hasLanes && libraries.length > 1)) {
-      // Only the user knows whose reads are whose. The parts can be mended one by one.
-      const folder = dirname(path);
-      const words = [
-        '-f',
-        join(folder, '%*.%#.bam'),
-        '-u',
-        join(folder, `${this.stem}.rest.bam`),
-        ...this.referenceWords,
-        asName(path),
-      ];
-      return ['samtools', 'split', ...words].map(shellWord).join(' ');
+    if (this.valuesOf('SM').length > 1 || (!hasLanes && libraries.length > 1)) return this.split();
+    const [platforms, centres] = [this.valuesOf('PL'), this.valuesOf('CN')];
+    if (!hasLanes) {
+      const tags = ['SM', 'LB', 'PL', ...(centres.length === 1 ? ['CN'] : [])];
+      const fields = ['@RG', `ID:${this.stem}`, ...tags.map((tag) => `${tag}:${this.valueFor(tag)}`)];
+      return this.command(['--readGroup', fields.join('\\t')], { regroups: true });
     }
-    if (!hasLanes)
-      return this.command([
-        '--readGroup',
-        ['@RG', `ID:${this.stem}`, ...['SM', 'LB', 'PL'].map((tag) => `${tag}:${this.valueFor(tag)}`)].join('\\t'),
-      ]);
     const { namePattern } = this.reading;
-    return this.command([
+    // Element's names look like Illumina's, so the header knows better.
+    const hasOwnPlatform =
+      platforms.length === 1 && !lanes.some(({ platform }) => platform === platforms[0].toUpperCase());
+    const words = [
       ...['--mode', 'flowcell-lane', '--sample', this.valueFor('SM')],
       ...(libraries.length > 0 ? ['--keepLibraries'] : []),
+      ...(hasOwnPlatform ? ['--platform', platforms[0]] : []),
+      ...(centres.length === 1 ? ['--centre', centres[0]] : []),
       ...(namePattern === undefined ? [] : ['--namePattern', namePattern]),
       ...(lanes.every(({ flowcell }) => flowcell) ? [] : ['--unknownLane', 'unknown']),
-    ]);
+    ];
+    return this.command(words, { regroups: true });
   }
 
   dropLines(ids: readonly string[]): string {
@@ -71,19 +77,37 @@ export class Mending {
   }
 
   /** Sets a field on some groups. `template` is the same for `--setRG`, which serves where it changes no other group. */
-  setField(tag: string, values: ReadonlyMap<string, string>, template: string): string {
+  setField(tag: string, values: ReadonlyMap<string, string>, template: string | undefined): string {
     const others = this.file.readGroups.filter(({ id, fields }) => fields && !values.has(id));
-    if (others.every(({ fields }) => fields?.[tag] === template))
+    if (template !== undefined && others.every(({ fields }) => fields?.[tag] === template))
       return this.command(['--setRG', `${tag}:${template}`]);
-    const table = ['printf', '%s\\t%s\\n', 'OLD', tag, ...[...values].flat()].map(shellWord).join(' ');
-    return `${table} | ${this.command(['--editRG', '-'], table)}`;
+    return this.setFields(new Map([...values].map(([id, value]) => [id, { [tag]: value }])));
   }
 
-  /** Of the groups that have reads. */
-  private valuesOf(tag: string): string[] {
+  /** Gives each ID these fields, by a table. */
+  setFields(groups: ReadonlyMap<string, Readonly<Record<string, string | undefined>>>): string {
+    const tags = GROUP_FIELDS.filter((tag) => [...groups.values()].some((fields) => fields[tag]));
+    const cells = [...groups].flatMap(([id, fields]) => [id, ...tags.map((tag) => fields[tag] ?? '')]);
+    const table = shellLine(['printf', `%s${'\\t%s'.repeat(tags.length)}\\n`, 'OLD', ...tags, ...cells]);
+    return `${table} | ${this.command(['--editRG', '-'], { table })}`;
+  }
+
+  /** Only the user knows whose reads are whose. The parts can be mended one by one. */
+  private split(): string {
+    // samtools replaces files without asking, so the parts get a new folder.
+    const folder = this.outputFor('split', 'groups', '');
+    const part = `${join(folder, this.stem).replaceAll('%', '%%')}.%#.bam`;
+    const rest = join(folder, `${this.stem}.rest.bam`);
+    const words = ['samtools', 'split', '-f', part, '-u', rest, ...this.referenceWords, asName(this.file.path)];
+    return `${shellLine(['mkdir', folder])} && ${shellLine(words)}`;
+  }
+
+  /** Of the groups that have reads, and are of `sample` if that is given. */
+  private valuesOf(tag: string, sample?: string): string[] {
     const used = this.file.readGroups.filter(({ reads }) => reads > 0);
     const groups = used.some(({ fields }) => fields) ? used : this.file.readGroups;
-    return [...new Set(groups.flatMap(({ fields }) => fields?.[tag] ?? []))];
+    const own = groups.filter(({ fields }) => sample === undefined || fields?.SM === sample);
+    return [...new Set(own.flatMap(({ fields }) => fields?.[tag] ?? []))];
   }
 
   private get referenceWords(): string[] {
@@ -91,26 +115,34 @@ export class Mending {
     return reference === undefined || this.file.format !== 'cram' ? [] : ['--reference', reference];
   }
 
-  private command(words: readonly string[], table = ''): string {
-    const output = this.outputFor(`${table} ${words.join(' ')}`);
-    const reading = [...this.referenceWords, ...(this.reading.ignoreEOF ? ['--ignoreEOF'] : [])];
-    return ['mergeBam', ...words, ...reading, '--verify', '--out', output, asName(this.file.path)]
-      .map(shellWord)
-      .join(' ');
+  private command(words: readonly string[], { table = '', regroups = false } = {}): string {
+    const { path, format, readGroups } = this.file;
+    const { breaksItsOrder, isShard } = this.survey;
+    const output = this.outputFor(`${table} ${words.join(' ')}`, 'mended', format === 'cram' ? '.cram' : '.bam');
+    // Neither a lone shard nor a tag without its line passes verification.
+    const canVerify = !isShard && (regroups || readGroups.every(({ fields }) => fields));
+    return shellLine([
+      ...['mergeBam', ...words, ...this.referenceWords],
+      ...(this.reading.ignoreEOF ? ['--ignoreEOF'] : []),
+      ...(breaksItsOrder ? ['--order', 'none'] : []),
+      ...(canVerify ? ['--verify'] : []),
+      ...['--out', output, asName(path)],
+    ]);
   }
 
-  private outputFor(purpose: string): string {
-    const { path, format } = this.file;
-    const folder = isRegularFile(path) ? dirname(path) : '.';
+  /** A free name, such as `x.mended2.bam`. */
+  private outputFor(purpose: string, word: string, ending: string): string {
     let output = this.outputs.get(purpose);
     for (let number = 1; output === undefined; number++) {
-      const name = asName(
-        join(folder, `${this.stem}.mended${number > 1 ? number : ''}.${format === 'cram' ? 'cram' : 'bam'}`),
-      );
+      const name = asName(join(this.folder, `${this.stem}.${word}${number > 1 ? number : ''}${ending}`));
       if (!existsSync(name) && ![...this.outputs.values()].includes(name)) this.outputs.set(purpose, (output = name));
     }
     return output;
   }
+}
+
+function shellLine(words: readonly string[]): string {
+  return words.map(shellWord).join(' ');
 }
 
 /** So that it cannot pass for an option. */

@@ -3,24 +3,36 @@ import { type ByteString, fromByteString } from '../base/support/bytes.js';
 import { MergeBamError } from '../base/support/errors.js';
 import { LIMITS } from '../base/support/limits.js';
 import { TagKey } from '../formats/bam/tag-layout.js';
-import { type Header, readGroupsOf } from '../formats/header/header-lines.js';
+import { fieldOf, type Header, lineType } from '../formats/header/header-lines.js';
 import type { Tally } from '../pipeline/batch/record-tally.js';
 import { BatchReader } from '../pipeline/read/batch-reader.js';
 import type { Treatment } from '../pipeline/read/decoding.js';
 import { Input } from '../pipeline/read/input.js';
 import { USUAL_PLATFORM } from '../pipeline/regroup/read-names.js';
 import { originOf } from '../pipeline/regroup/surveyed-groups.js';
+import { signatureOf } from '../run/headers/line-comparison.js';
 import type { InspectOptions } from '../run/options/option-types.js';
+import { markOfLine } from '../run/shards/shard-mark.js';
 import { readThrough } from '../run/steps/read-through.js';
 import type { RunContext } from '../run/steps/run-context.js';
 import type { InspectedFile, InspectedGroup, LaneCount } from './inspect-report.js';
+
+/** A file's part of the report, and what else a command that mends it must allow for. */
+export interface Survey {
+  readonly file: InspectedFile;
+  /** For each ID that has @RG lines with different fields, all those fields. The first line has the last word. */
+  readonly twins: ReadonlyMap<string, Readonly<Record<string, string>>>;
+  /** It says SO:coordinate, and is not in that order. */
+  readonly breaksItsOrder: boolean;
+  readonly isShard: boolean;
+}
 
 /** Reads a file once, in whatever order it has, and counts its reads by group and lane. */
 export async function surveyFile(
   path: string,
   { namePattern, reference, ignoreEOF }: Pick<InspectOptions, 'namePattern' | 'reference' | 'ignoreEOF'>,
   context: RunContext,
-): Promise<InspectedFile> {
+): Promise<Survey> {
   const { pool, signal, log } = context;
   const source = await openSource(path, { signal });
   const { input, header } = await Input.open(source, {
@@ -32,7 +44,8 @@ export async function surveyFile(
   });
   try {
     const treatment: Treatment = {
-      order: 'none',
+      order: input.declaredOrder === 'coordinate' ? 'coordinate' : 'none',
+      toleratesDisorder: true,
       foreignMates: input.format === 'sam',
       stamp: { groups: { kind: 'surveyed', namePattern } },
       onlyCounts: true,
@@ -47,7 +60,13 @@ export async function surveyFile(
     const lanes = laneCounts(tally);
     const checksum = tally.checksum.map((half) => (half >>> 0).toString(16).padStart(8, '0')).join('');
     const format = input.isCram ? 'cram' : input.format;
-    return { path, format, reads: tally.records, checksum, readGroups: groupsOf(header, lanes), lanes };
+    const lines = header.lines.filter((line) => lineType(line) === 'RG');
+    return {
+      file: { path, format, reads: tally.records, checksum, readGroups: groupsOf(lines, lanes), lanes },
+      twins: twinsAmong(lines),
+      breaksItsOrder: !reader.inOrder,
+      isShard: header.lines.some(markOfLine),
+    };
   } finally {
     await input.close();
   }
@@ -74,15 +93,29 @@ function laneCounts({ readGroups }: Tally): LaneCount[] {
 }
 
 /** The header's groups in its order, then those that only reads name. */
-function groupsOf(header: Header, lanes: readonly LaneCount[]): InspectedGroup[] {
+function groupsOf(lines: readonly ByteString[], lanes: readonly LaneCount[]): InspectedGroup[] {
   const reads = new Map<string, number>();
   for (const { readGroup: id, reads: more } of lanes) if (id !== undefined) reads.set(id, (reads.get(id) ?? 0) + more);
-  const declared = new Map([...readGroupsOf(header)].map(([id, line]) => [fromByteString(id), fieldsOf(line)]));
+  const declared = new Map([...linesById(lines)].map(([id, [first]]) => [id, fieldsOf(first)]));
   return [...new Set([...declared.keys(), ...reads.keys()])].map((id) => ({
     id,
     fields: declared.get(id),
     reads: reads.get(id) ?? 0,
   }));
+}
+
+function twinsAmong(lines: readonly ByteString[]): Survey['twins'] {
+  const differing = [...linesById(lines)].filter(([, own]) => new Set(own.map(signatureOf)).size > 1);
+  return new Map(differing.map(([id, own]) => [id, own.map(fieldsOf).reduce((all, more) => ({ ...more, ...all }))]));
+}
+
+function linesById(lines: readonly ByteString[]): Map<string, ByteString[]> {
+  const byId = new Map<string, ByteString[]>();
+  for (const line of lines) {
+    const id = fromByteString(fieldOf(line, 'ID') ?? '');
+    byId.set(id, [...(byId.get(id) ?? []), line]);
+  }
+  return byId;
 }
 
 function fieldsOf(line: ByteString): Record<string, string> {

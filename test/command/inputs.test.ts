@@ -1,6 +1,6 @@
 import { symlinkSync } from 'node:fs';
 import { expect } from 'vitest';
-import { mergeBam } from '../../dist/index.js';
+import { inspectFiles, mergeBam, runCohort } from '../../dist/index.js';
 import { record } from '../support/records';
 import { test } from '../support/workspace';
 
@@ -66,4 +66,41 @@ test('no arguments give a short usage', ({ at }) => {
     true,
     expect.stringContaining('mergeBam -o OUT FILE...'),
   ]);
+});
+
+test.for(['x.bam', 'x.sam', 'bare.sam'])('a log or report never replaces the reads in %s', async (name, { at }) => {
+  write(at, 'a', 'x');
+  await at.bam('x.bam', [record({})]);
+  at.sam('bare.sam', [record({ contig: '*' })], []);
+  const [path, before, threads] = [at.path(name), at.bytes(name), 1];
+  const [files, output] = [[at.path('a.sam')], at.path('out.bam')];
+  const cohort = { config: at.write('c.tsv', 'S\ta.sam\n'), outDir: at.path('out') };
+  for (const run of [
+    () => mergeBam({ files, output, threads, log: path }),
+    () => mergeBam({ files, output, threads, report: path }),
+    () => inspectFiles({ files, threads, report: path }),
+    () => runCohort({ ...cohort, threads, report: path }),
+  ]) {
+    await expect(run()).rejects.toThrow('which holds reads');
+  }
+  expect(at.bytes(name)).toEqual(before);
+});
+
+test.for(['Run 7\nBAM\n', 'sep=,\n', 'Files of run 7\n\n'])(
+  '--inList passes over the heading %j',
+  async (text, { at }) => {
+    write(at, 'a');
+    const inList = at.write('l.csv', `${text}a.sam\n`);
+    expect((await mergeBam({ inList, output: at.path('x.sam'), threads: 1 })).reads).toBe(1);
+  },
+);
+
+test.for([
+  ['lane1\na.sam\n', '"lane1" is neither'],
+  ['my lane.sam\na.sam\n', '"my lane.sam" is neither'],
+  ['0,a.sam\n', 'has several columns'],
+  ['.\\a.sam\n', 'Write / in place of \\'],
+])('--inList refuses %j', async ([text, words], { at }) => {
+  write(at, 'a');
+  await expect(mergeBam({ inList: at.write('l.csv', text), output: at.path('x.sam') })).rejects.toThrow(words);
 });

@@ -66,6 +66,8 @@ test.for([
   ['shared-unit', [whole('g', ' PU:u'), whole('h', ' PU:u')], [lane(1, 'g'), lane(1, 'h')]],
   ['shared-unit', [whole('g', ' PU:u'), whole('h', ' PU:u'), whole('i')], [lane(1, 'g'), lane(1, 'h'), lane(1, 'i')]],
   ['colliding-id', [whole('first', ' DS:other')], [lane(1, 'first')]],
+  ['colliding-id', [whole('g'), 'ID:g SM:T DS:other'], [lane(1, 'g')]],
+  ['missing-field', ['ID:g SM:S LB:l'], [record({ contig: 'chr2', tags: ['RG:Z:g'] }), lane(1, 'g')]],
 ])('the command for %s mends it, and changes nothing else (%#)', async ([kind, lines, reads, others = []], { at }) => {
   grouped(at, 'first.sam', [whole('first')], ['first']);
   at.sam('a $x.sam', reads, [...HEADER, ...lines.map(rg)]);
@@ -85,7 +87,29 @@ test.skipIf(!hasSamtools)('a file of several samples is split, and never made on
   );
   const { findings } = await inspect(at, 'a.sam');
   expect(at.shell(findings[0].command).status).toBe(0);
-  expect((await inspect(at, 'a.0.bam', 'a.1.bam', 'a.rest.bam')).files.map(({ reads }) => reads)).toEqual([2, 1, 1]);
+  const parts = ['0', '1', 'rest'].map((part) => `a.groups/a.${part}.bam`);
+  expect((await inspect(at, ...parts)).files.map(({ reads }) => reads)).toEqual([2, 1, 1]);
+  expect((await inspect(at, 'a.sam')).findings[0].command).toContain('a.groups2/');
+});
+
+test.for([
+  ['a library for each sample', ['ID:g SM:S PL:ONT', 'ID:h SM:T PL:ONT'], 'OLD LB g S_1 h T_1 |'],
+  ["not another sample's library", [whole('g'), 'ID:h SM:T PL:ONT'], 'OLD LB h T_1 |'],
+  ['no --verify while a tag lacks its line', ['ID:g SM:S LB:l'], 'PL:ILLUMINA --out'],
+  ['the platform and centre', ['ID:g SM:S LB:l PL:ELEMENT CN:KCG'], '--platform ELEMENT --centre KCG'],
+])('a command has %s', async ([, lines, words], { at }) => {
+  grouped(at, 'a.sam', lines, ['g', 'h']);
+  const { findings } = await inspect(at, 'a.sam');
+  expect(findings.map(({ command }) => command)).toContainEqual(expect.stringContaining(words));
+});
+
+test("a config's deleted original does not stop the others", async ({ at }) => {
+  grouped(at, 'a.sam', [whole('g')], ['g']);
+  const config = at.write('c.tsv', 'S\tgone.bam\nT\ta.sam\n');
+  expect(await inspectFiles({ config, threads: 1 })).toMatchObject({
+    files: [{ reads: 1 }],
+    unreadable: [{ path: 'gone.bam', errorCode: 'FILE_NOT_FOUND' }],
+  });
 });
 
 test('the checksum survives a repair and a new order, and not a changed base', async ({ at }) => {
