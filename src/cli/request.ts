@@ -5,6 +5,7 @@ import { checkMode } from '../run/options/option-checks.js';
 import { type Option, OPTIONS } from '../run/options/option-schema.js';
 import type { CohortOptions, InspectOptions, MergeOptions } from '../run/options/option-types.js';
 import type { Argument } from './arguments.js';
+import { swallowedWords } from './swallowed-words.js';
 
 /** What a command line asks of the library, which checks the values. */
 export type Request = { readonly warnings: readonly string[] } & (
@@ -14,7 +15,7 @@ export type Request = { readonly warnings: readonly string[] } & (
 );
 
 export function requestOf(args: readonly Argument[]): Request {
-  const warnings: string[] = [];
+  const warnings = swallowedWords(args);
   const values: Partial<Record<Option['key'], unknown>> = {};
   // With a bare name among them, all inputs count as bare, so `--in *.bam` keeps its order.
   const hasBareNames = args.some(({ flag }) => !flag);

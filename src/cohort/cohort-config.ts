@@ -1,3 +1,4 @@
+import { ALIGNMENT_FILE } from '../base/io/paths.js';
 import { type Separator, SEPARATORS, Table, type TableRow } from '../formats/tables/table.js';
 import { quote } from '../base/support/wording.js';
 import { ListedFiles, type Recall } from '../run/read-groups/listed-files.js';
@@ -13,7 +14,6 @@ export interface ConfigRow {
 }
 
 const COLUMNS = ['sample', 'BAM', 'centre', 'library'];
-export const ALIGNMENT_FILE = /\.(u?bam|cram|sam(\.b?gz)?)$/i;
 /** Words alone, one of which, not the first, speaks of a file. */
 const COLUMN_NAMES = /^[^\d./]*\w[^\w./][^\d./]*(bam|cram|path|file|input)[^\d./]*$/i;
 /** Such as #N/A and #DIV/0!. */

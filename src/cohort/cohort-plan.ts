@@ -1,9 +1,9 @@
 import { statSync } from 'node:fs';
 import { basename, join } from 'node:path';
-import { type FileUse, findOverwrites, isRegularFile } from '../base/io/paths.js';
+import { ALIGNMENT_FILE, type FileUse, findOverwrites, isRegularFile } from '../base/io/paths.js';
 import type { Table } from '../formats/tables/table.js';
 import { quote } from '../base/support/wording.js';
-import { ALIGNMENT_FILE, type ConfigRow, readCohortConfig } from './cohort-config.js';
+import { type ConfigRow, readCohortConfig } from './cohort-config.js';
 import { groupChangesOf } from '../run/inputs/request-of-options.js';
 import { checkedOptions } from '../run/options/option-intake.js';
 import { named, outputUses, sideInputUses, sideOutputUses } from '../run/options/file-uses.js';

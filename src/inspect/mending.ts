@@ -1,8 +1,7 @@
 import { existsSync } from 'node:fs';
 import { basename, dirname, join } from 'node:path';
-import { isRegularFile } from '../base/io/paths.js';
+import { ALIGNMENT_FILE, isRegularFile } from '../base/io/paths.js';
 import { shellWord } from '../base/support/wording.js';
-import { ALIGNMENT_FILE } from '../cohort/cohort-config.js';
 import type { InspectOptions } from '../run/options/option-types.js';
 import { GROUP_FIELDS } from '../run/read-groups/group-fields.js';
 import type { InspectedFile } from './inspect-report.js';

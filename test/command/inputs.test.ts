@@ -51,9 +51,12 @@ test('--inList takes one path a line, as people save it, from a file or stdin', 
 });
 
 test('slips that cost or double reads are warned of', ({ at }) => {
-  write(at, 'a');
+  write(at, 'a', 'b');
   symlinkSync('a.sam', at.path('link.sam'));
-  expect(at.merged('a.sam link.sam -r chr2 -r chr1').warnings).toEqual([
+  const comments = '--comment b.sam --comment --verify --comment a.sam';
+  expect(at.merged(`${comments} a.sam link.sam -r chr2 -r chr1`).warnings).toEqual([
+    expect.stringContaining('"b.sam" is taken for the value of --comment, and not for an input'),
+    expect.stringContaining('"--verify" is taken for the value of --comment, and not for an option'),
     expect.stringMatching(/--regions is given 2 times.*"chr2" is ignored/),
     expect.stringContaining('link.sam is the same file as a.sam'),
   ]);

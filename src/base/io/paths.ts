@@ -2,6 +2,8 @@ import { accessSync, type BigIntStats, constants, fstatSync, readlinkSync, realp
 import { basename, dirname, join, resolve } from 'node:path';
 import { fileError, MergeBamError, orNothing, systemCode } from '../support/errors.js';
 
+export const ALIGNMENT_FILE = /\.(u?bam|cram|sam(\.b?gz)?)$/i;
+
 const MOST_LINKS = 40;
 const ANY_WRITE_BIT = 0o222;
 
