@@ -135,3 +135,16 @@ test('an input that is not in the order it claims gets a true header, and no ind
   expect(warnings).toMatch(/gets no index[^]*says SO:unsorted/);
   expect(at.names()).toEqual(['a.sam', 'out.bam']);
 });
+
+test('--keepLibraries keeps a library named 1 apart from reads that had none', async ({ at }) => {
+  grouped(at, 'a.sam', ['ID:a SM:S LB:1'], ['a', undefined]);
+  expect((await regrouped(at, ['a.sam'], { ...LANES, keepLibraries: true })).ids).toEqual(['FC.1.S.1', 'FC.1.S_1']);
+});
+
+test('libraries whose IDs would be one are told apart by the remedy', async ({ at }) => {
+  grouped(at, 'a.sam', ['ID:a SM:S LB:x', 'ID:b SM:S LB:S_x'], ['a', 'b']);
+  const options = { ...LANES, keepLibraries: true };
+  const { message } = await regrouped(at, ['a.sam'], options).catch((error) => error);
+  const setRG = /--setRG '(.*)'/.exec(message)[1];
+  expect((await regrouped(at, ['a.sam'], { ...options, setRG })).ids).toEqual(['FC.1.S.x', 'FC.1.S.S_x']);
+});

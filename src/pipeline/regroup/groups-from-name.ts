@@ -78,7 +78,9 @@ class LaneChooser implements GroupChooser {
     const [sample, centre, unknown] = [naming.sample, naming.centre ?? '', naming.unknownLane ?? ''].map(toByteString);
     const library = keptLibrary ?? toByteString(libraryOf(naming));
     // With the sample in it, an ID stays unique when samples that shared a lane are merged.
-    const ending = library.startsWith(`${sample}_`) ? library : `${sample}_${library}`;
+    // A kept LB of 1 takes a dot, since reads that had no LB end in <sample>_1.
+    const joint = keptLibrary === toByteString(naming.library) ? '.' : '_';
+    const ending = library.startsWith(`${sample}_`) ? library : sample + joint + library;
     const unit = lane?.unit ?? unknown;
     const id = lane || keptLibrary ? `${unit}.${ending}` : unit;
     const platform = toByteString(naming.platform ?? lane?.platform ?? USUAL_PLATFORM);

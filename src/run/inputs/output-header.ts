@@ -35,7 +35,7 @@ export const NO_FINDINGS: Findings = { foundLines: [], inOrder: true };
 
 const REMEDIES = {
   listed: 'Choose another ID in the list, or use --replaceRG to drop the @RG lines of the inputs.',
-  found: 'Give files of one flowcell, lane and library the same centre, and set no ID that two lanes share.',
+  found: `Give files of one lane and library the same centre. To tell libraries apart, use --setRG 'ID:{PU}.{SM}.{LB}'.`,
 };
 
 /** Works out the output's header, and each input's stamp, from the inputs' headers in their order. */

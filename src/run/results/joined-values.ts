@@ -10,8 +10,8 @@ type Move = readonly [before: ByteString, after: ByteString];
 
 /** Warnings of libraries, and of samples, that were apart in the inputs and are one in the output. */
 export function joinedValues(outcome: Outcome): string[] {
-  const isLaneMode = outcome.inputs.some(({ groups }) => groups.kind === 'named');
-  const remedy = isLaneMode ? '--keepLibraries keeps them apart.' : 'Check that this is meant.';
+  const mayKeep = outcome.inputs.some(({ groups }) => groups.kind === 'named' && !groups.libraries);
+  const remedy = mayKeep ? '--keepLibraries keeps them apart.' : 'Check that this is meant.';
   return [
     ...joined(outcome, 'LB').map(
       (what) => `The libraries ${what}, so duplicate marking will compare their reads. ${remedy}`,
