@@ -17,7 +17,7 @@ test.for(['bai', 'csi'])('a %s index holds offsets past 2^32 and 2^37', async (f
   const builder = new IndexBuilder(format, headerOfLines(HEADER, 'header').references);
   builder.add(0, 100, 50, 0, 2 ** 32 + 5, 7);
   builder.add(1, 400_000, 50, 0, 2 ** 40 + 1, 9);
-  const index = await BamIndex.read(at.write('index', builder.finish(2 ** 40 + 999)));
+  const index = await BamIndex.read(at.write('index', Buffer.concat([...builder.finish(2 ** 40 + 999)])));
   const [first, second, end] = [0x1_0000_0005_0007n, 0x100_0000_0001_0009n, 0x100_0000_03e7_0000n];
   expect(index.binsOf(0)[0].ranges).toEqual([{ start: first, end: second }]);
   expect(index.binsOf(1)[0].ranges).toEqual([{ start: second, end }]);

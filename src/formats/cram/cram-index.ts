@@ -45,7 +45,7 @@ export class CramIndex {
     }
   }
 
-  finish(): Uint8Array {
-    return gzipSync(this.text.contents());
+  finish(): Uint8Array[] {
+    return [gzipSync(this.text.contents())];
   }
 }

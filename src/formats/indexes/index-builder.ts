@@ -1,20 +1,27 @@
 import { compressBlocks, END_MARKER } from '../bgzf/block.js';
 import { blockOf, type VirtualOffset, virtualOffset } from '../bgzf/virtual-offset.js';
+import { countWhile } from '../../base/support/bisect.js';
 import { ByteBuilder } from '../../base/support/bytes.js';
 import { MergeBamError } from '../../base/support/errors.js';
 import { BAI_DEPTH, binOf, WINDOW_SHIFT } from '../bam/binning.js';
 import { Flag } from '../bam/record-layout.js';
 import type { References } from '../header/references.js';
+import { fairCopy } from './index-draft.js';
 import { INDEX_MAGIC, type IndexFormat, LONGEST_BAI_CONTIG, summaryBin, windowsOfBin } from './index-format.js';
-import { shiftOffsets } from './shift-offsets.js';
 
 /** Covers 2^32 bases: any position that BAM can hold, with any span. */
 const CSI_DEPTH = 6;
 const NO_BIN = -1;
 
+/** Windows that one record is the first to reach or pass. They start where the last stretch ends. */
+interface Stretch {
+  readonly end: number;
+  readonly offset: VirtualOffset;
+}
+
 /** Builds a BAI or CSI from records in coordinate order. Only the current contig is held unencoded. */
 export class IndexBuilder {
-  private readonly out = new ByteBuilder();
+  private readonly draft = new ByteBuilder();
   private readonly depth: number;
   private contigsWritten = 0;
   private unplaced = 0;
@@ -25,8 +32,8 @@ export class IndexBuilder {
   private unmapped = 0;
   /** For each bin, the starts and ends of its ranges in turn. */
   private bins = new Map<number, VirtualOffset[]>();
-  /** For each window, the first record that reaches it or a later one. */
-  private windows: VirtualOffset[] = [];
+  private stretches: Stretch[] = [];
+  private windows = 0;
   private openBin = NO_BIN;
   private openStart: VirtualOffset = 0n;
 
@@ -35,9 +42,9 @@ export class IndexBuilder {
     private readonly references: References,
   ) {
     this.depth = format === 'bai' ? BAI_DEPTH : CSI_DEPTH;
-    this.out.appendText(INDEX_MAGIC[format]);
-    if (format === 'csi') for (const field of [WINDOW_SHIFT, this.depth, 0]) this.out.appendUint32(field);
-    this.out.appendUint32(references.count);
+    this.draft.appendText(INDEX_MAGIC[format]);
+    if (format === 'csi') for (const field of [WINDOW_SHIFT, this.depth, 0]) this.draft.appendUint32(field);
+    this.draft.appendUint32(references.count);
   }
 
   /** The record starts `within` the block at file offset `block`, and ends where the next one starts. */
@@ -59,9 +66,9 @@ export class IndexBuilder {
       this.openBin = bin;
     }
     const lastWindow = (end - 1) >>> WINDOW_SHIFT;
-    if (lastWindow >= this.windows.length) {
-      const offset = virtualOffset(block, within);
-      while (this.windows.length <= lastWindow) this.windows.push(offset);
+    if (lastWindow >= this.windows) {
+      this.windows = lastWindow + 1;
+      this.stretches.push({ end: this.windows, offset: virtualOffset(block, within) });
     }
     if (flag & Flag.Unmapped) this.unmapped++;
     else this.mapped++;
@@ -76,16 +83,18 @@ export class IndexBuilder {
     }
   }
 
-  /** The index file, given the file offset at which the records end, and how far they have all moved since. */
-  finish(recordsEnd: number, moved = 0): Uint8Array {
+  /**
+   * The index file, given the file offset at which the records end, and how far they have all moved since.
+   * Each piece is valid until the next.
+   */
+  *finish(recordsEnd: number, moved = 0): Generator<Uint8Array> {
     this.finishContig(virtualOffset(recordsEnd, 0));
     this.writeEmptyContigs(this.references.count);
-    this.out.appendUint64(BigInt(this.unplaced));
-    if (moved !== 0) shiftOffsets(this.out.contents(), this.format, this.depth, moved);
-    if (this.format === 'bai') return this.out.contents();
-    const compressed = compressBlocks(this.out.contents(), undefined);
-    compressed.append(END_MARKER);
-    return compressed.contents();
+    this.draft.appendUint64(BigInt(this.unplaced));
+    for (const piece of fairCopy(this.draft.contents(), this.format, this.depth, moved)) {
+      yield this.format === 'bai' ? piece : compressBlocks(piece, undefined).contents();
+    }
+    if (this.format === 'csi') yield END_MARKER;
   }
 
   private closeRange(end: VirtualOffset): void {
@@ -104,37 +113,47 @@ export class IndexBuilder {
     this.closeRange(end);
     if (this.reference >= 0) {
       this.writeEmptyContigs(this.reference);
-      this.out.appendUint32(this.bins.size + 1);
+      this.draft.appendUint32(this.bins.size + 1);
       for (const [bin, ranges] of [...this.bins].sort(([a], [b]) => a - b)) {
-        this.writeBin(bin, this.windows[windowsOfBin(bin, this.depth).first], ranges);
+        this.writeBin(bin, this.format === 'csi' ? this.firstOffsetOf(bin) : 0n, ranges);
       }
       this.writeBin(summaryBin(this.depth), 0n, [this.contigStart, end, BigInt(this.mapped), BigInt(this.unmapped)]);
-      this.writeWindows(this.windows);
+      this.writeWindows(this.stretches);
     }
     this.bins = new Map();
-    this.windows = [];
-    this.mapped = this.unmapped = 0;
+    this.stretches = [];
+    this.windows = this.mapped = this.unmapped = 0;
     this.contigStart = end;
   }
 
+  private firstOffsetOf(bin: number): VirtualOffset {
+    const { first } = windowsOfBin(bin, this.depth);
+    return this.stretches[countWhile(this.stretches.length, (at) => this.stretches[at].end <= first)].offset;
+  }
+
   private writeBin(bin: number, firstOffset: VirtualOffset, pairs: readonly bigint[]): void {
-    this.out.appendUint32(bin);
-    if (this.format === 'csi') this.out.appendUint64(firstOffset);
-    this.out.appendUint32(pairs.length / 2);
-    for (const value of pairs) this.out.appendUint64(value);
+    this.draft.appendUint32(bin);
+    if (this.format === 'csi') this.draft.appendUint64(firstOffset);
+    this.draft.appendUint32(pairs.length / 2);
+    for (const value of pairs) this.draft.appendUint64(value);
   }
 
   /** Ends a contig's entry. */
-  private writeWindows(windows: readonly VirtualOffset[]): void {
+  private writeWindows(stretches: readonly Stretch[]): void {
     this.contigsWritten++;
     if (this.format === 'csi') return;
-    this.out.appendUint32(windows.length);
-    for (const offset of windows) this.out.appendUint64(offset);
+    this.draft.appendUint32(stretches.at(-1)?.end ?? 0);
+    let start = 0;
+    for (const { end, offset } of stretches) {
+      this.draft.appendUint32(end - start);
+      this.draft.appendUint64(offset);
+      start = end;
+    }
   }
 
   private writeEmptyContigs(upTo: number): void {
     while (this.contigsWritten < upTo) {
-      this.out.appendUint32(0);
+      this.draft.appendUint32(0);
       this.writeWindows([]);
     }
   }

@@ -1,3 +1,4 @@
+import { countWhile } from '../../base/support/bisect.js';
 import type { VirtualOffset } from '../bgzf/virtual-offset.js';
 import type { BamIndex, Extent, Landmark } from './bam-index.js';
 import type { Locus } from './selection.js';
@@ -77,15 +78,4 @@ function trailOf(landmarks: Landmark[]): Trail {
     positions: new Float64Array(landmarks.map(({ position }) => position)),
     offsets: new BigUint64Array(landmarks.map(({ offset }) => offset)),
   };
-}
-
-/** How many of `count` items pass a test that only the first ones pass. */
-function countWhile(count: number, passes: (at: number) => boolean): number {
-  let [low, high] = [0, count];
-  while (low < high) {
-    const middle = (low + high) >> 1;
-    if (passes(middle)) low = middle + 1;
-    else high = middle;
-  }
-  return low;
 }

@@ -11,6 +11,9 @@ const enum Major {
   Ended = 2 ** 31 - 1,
 }
 
+const MINOR_RANGE = 2 ** 33;
+const REVERSE_BIT = 4;
+
 /** In place of a winner, while the natural rule is in doubt. */
 export const UNDECIDED = -1;
 
@@ -25,6 +28,8 @@ export class LoserTree {
   private readonly majors: Int32Array;
   /** The position and strand, or for orders by name the flag. */
   private readonly minors: Float64Array;
+  /** Both keys in one number. Rounding can make two equal, and never swaps them. */
+  private readonly roughKeys: Float64Array;
   /** Where each input's current record stands, for orders by name. */
   private readonly views: DataView[] = [];
   private readonly records: Int32Array;
@@ -40,6 +45,7 @@ export class LoserTree {
     this.losers = new Int32Array(count);
     this.majors = new Int32Array(count);
     this.minors = new Float64Array(count);
+    this.roughKeys = new Float64Array(count);
     this.records = new Int32Array(count);
     this.byCoordinate = order === 'coordinate';
     this.byName = order === 'queryname' || order === 'lexicographic';
@@ -48,7 +54,11 @@ export class LoserTree {
 
   /** Makes the first record of `batch` the input's current one. Undefined ends the input. */
   setBatch(input: number, batch: RecordBatch | undefined): void {
-    if (!batch) return void (this.majors[input] = Major.Ended);
+    if (!batch) {
+      this.majors[input] = Major.Ended;
+      this.roughKeys[input] = Infinity;
+      return;
+    }
     if (this.byName) this.views[input] = viewOf(batch.bytes);
     this.setRecord(input, batch.rows, 0);
   }
@@ -57,9 +67,10 @@ export class LoserTree {
   setRecord(input: number, rows: Int32Array, at: number): void {
     if (this.byCoordinate) {
       const reference = rows[at + Row.Reference];
-      const strand = rows[at + Row.Flag] & Flag.Reverse ? 1 : 0;
-      this.majors[input] = reference < 0 ? Major.Unplaced : reference;
-      this.minors[input] = reference < 0 ? 0 : 2 * rows[at + Row.Position] + strand;
+      const strand = (rows[at + Row.Flag] & Flag.Reverse) >> REVERSE_BIT;
+      const major = (this.majors[input] = reference < 0 ? Major.Unplaced : reference);
+      const minor = (this.minors[input] = reference < 0 ? 0 : 2 * rows[at + Row.Position] + strand);
+      this.roughKeys[input] = major * MINOR_RANGE + minor;
     } else if (this.byName) {
       this.records[input] = rows[at + Row.Start];
       this.minors[input] = rows[at + Row.Flag];
@@ -80,13 +91,16 @@ export class LoserTree {
 
   /** Gives the new winner, once the last one's record has been set. */
   replay(): number {
-    const { losers } = this;
+    const { losers, roughKeys } = this;
     let { winner } = this;
     for (let match = (this.count + winner) >> 1; match > 0; match >>= 1) {
       const rival = losers[match];
-      if (!this.precedes(rival, winner)) continue;
-      losers[match] = winner;
-      winner = rival;
+      const rivalKey = roughKeys[rival];
+      const key = roughKeys[winner];
+      // A mask in place of a branch, which no processor could foresee.
+      const swap = (rival ^ winner) & -(rivalKey === key ? +this.precedes(rival, winner) : +(rivalKey < key));
+      losers[match] = rival ^ swap;
+      winner ^= swap;
     }
     return this.declare(winner);
   }

@@ -2,7 +2,7 @@ import { basename } from 'node:path';
 import type { Writable } from 'node:stream';
 import { type ByteSink, StreamSink } from '../../base/io/sinks/byte-sink.js';
 import { MeteredSink } from '../../base/io/sinks/metered-sink.js';
-import { StagedFile, type Transaction, writeWhole } from '../../base/io/sinks/staged-file.js';
+import { StagedFile, type Transaction } from '../../base/io/sinks/staged-file.js';
 import { fileError } from '../../base/support/errors.js';
 import { replaceStart } from './replace-start.js';
 import { openSideFile, outdatedBy } from './side-files.js';
@@ -43,9 +43,10 @@ async function companion(
 }
 
 /** Gives the path under which it is staged. */
-async function writeCompanion(file: Companion, contents: Uint8Array | string): Promise<string | undefined> {
+async function writeCompanion(file: Companion, pieces: Iterable<Uint8Array>): Promise<string | undefined> {
   const sink = await file.open();
-  await writeWhole(sink, contents);
+  for (const piece of pieces) await sink.write(piece);
+  await sink.finish();
   return stagedPathOf(sink);
 }
 
@@ -120,13 +121,13 @@ export class OutputFiles {
   }
 
   /** Once the output is finished. `makeIndex` is called only where an index is still wanted. */
-  async writeCompanions(makeIndex: (() => Uint8Array) | undefined): Promise<void> {
+  async writeCompanions(makeIndex: (() => Iterable<Uint8Array>) | undefined): Promise<void> {
     const { index, checksum } = this;
     if (index && makeIndex) this.stagedCompanions.index = await writeCompanion(index, makeIndex());
     if (!checksum) return;
     this.md5 = await checksum.hash.digest();
     const line = md5sumLine(this.md5, basename(this.destination.name));
-    this.stagedCompanions.md5 = await writeCompanion(checksum.file, line);
+    this.stagedCompanions.md5 = await writeCompanion(checksum.file, [Buffer.from(line)]);
   }
 }
 

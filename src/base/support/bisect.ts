@@ -1,0 +1,10 @@
+/** How many of `count` items pass a test that only the first ones pass. */
+export function countWhile(count: number, passes: (at: number) => boolean): number {
+  let [low, high] = [0, count];
+  while (low < high) {
+    const middle = (low + high) >> 1;
+    if (passes(middle)) low = middle + 1;
+    else high = middle;
+  }
+  return low;
+}
