@@ -50,6 +50,8 @@ const MOST_DEFAULT_THREADS = 8;
 const JOBS_BEFORE_THREADS = 8;
 /** In jobs of the largest kind. It keeps a worker busy while the calling thread does one of its own. */
 const WORKER_BACKLOG = 2;
+/** For each job, of the largest so far. A stage of cheaper jobs must not leave them all to the workers. */
+const FADING = 0.95;
 const STOPPED = 'a worker thread stopped';
 const THREAD_LIMITS = {
   // V8's default reserves half a gigabyte of addresses for each thread, which breaks `ulimit -v`.
@@ -71,6 +73,7 @@ export class ThreadPool<T extends Tasks<T>> {
   private ownTurn: NodeJS.Immediate | undefined;
   private started = false;
   private jobs = 0;
+  /** Among the recent jobs. */
   private largestCost = 1;
 
   /** `entry` is a module that calls `serveTasks` with the same tasks. */
@@ -99,7 +102,7 @@ export class ThreadPool<T extends Tasks<T>> {
     cost: number,
   ): Promise<Awaited<ReturnType<T[Name]>>> {
     if (++this.jobs > JOBS_BEFORE_THREADS) this.start();
-    this.largestCost = Math.max(this.largestCost, cost);
+    this.largestCost = Math.max(FADING * this.largestCost, cost, 1);
     return new Promise((resolve, reject) => {
       this.queue.push({ task, job, cost, resolve, reject });
       this.dispatch();

@@ -8,13 +8,18 @@ import type { RecordCensus, Sample } from './record-census.js';
 
 type SecondReader = NonNullable<BamFile['index']>;
 
+/** Call it early, so that it loads while other threads have work. */
+export function loadSecondReader(): Promise<typeof import('@gmod/bam')> {
+  return import('@gmod/bam');
+}
+
 /** Asks @gmod/bam, which shares no code with our index builder. Gives a problem as a clause. */
 export async function checkIndex(
   path: string,
   census: RecordCensus,
   references: References,
 ): Promise<string | undefined> {
-  const { BamFile } = await import('@gmod/bam');
+  const { BamFile } = await loadSecondReader();
   // @gmod/bam gives no counts of unmapped reads, so our own reader does.
   const own = await BamIndex.read(path);
   // It wants the name of a BAM file too, which it does not open.

@@ -1,4 +1,5 @@
 import { isDeepStrictEqual } from 'node:util';
+import { inBackground } from '../../base/support/abort.js';
 import { dropSpareBuffers } from '../../base/support/buffer-pool.js';
 import { plural } from '../../base/support/wording.js';
 import type { Order } from '../../formats/bam/record-order.js';
@@ -16,7 +17,7 @@ import { MD5_VERIFIED, ReadBackFile } from './read-back-file.js';
 import { RecordCensus } from './record-census.js';
 import { checkCramIndex, CRAM_INDEX_VERIFIED } from './verify-cram-index.js';
 import { checkHeader } from './verify-header.js';
-import { checkIndex } from './verify-index.js';
+import { checkIndex, loadSecondReader } from './verify-index.js';
 
 /** A finished output that does not have its name yet. */
 export interface StagedOutput {
@@ -52,6 +53,7 @@ export async function verifyRecords(output: StagedOutput, expected: Expected, co
       if (staged.index !== undefined && input.firstRecord !== undefined) {
         census = new RecordCensus(input.firstRecord, header.references.count, total.records);
         file.onRead = census.noteBlocks.bind(census);
+        void inBackground(loadSecondReader());
       }
       const reader = new BatchReader(
         input,
