@@ -9,6 +9,7 @@ import { hasSamtools } from '../support/tools';
 import { test } from '../support/workspace';
 
 const MANY_SHORT = Object.fromEntries(Array.from({ length: 3000 }, (_, id) => [`c${id}`, 200 + id]));
+const MANY_LONG = Object.fromEntries(Array.from({ length: 40 }, (_, id) => [`c${id}`, 200_000_000]));
 
 /** `samtools view` answers each of many regions in turn. */
 function expectSameAnswersAsSamtools(at, contigs, kind) {
@@ -31,6 +32,7 @@ test.skipIf(!hasSamtools).for([
   ['long spliced reads', '--index', 'bai', CONTIGS],
   ['long spliced reads', '--csi', 'csi', CONTIGS],
   ['many short contigs', '--index', 'bai', MANY_SHORT],
+  ['few reads on many long contigs', '--index', 'bai', MANY_LONG],
   ['a contig over 2^29 bases', '--index', 'csi', { wheat: 2 ** 31 - 400_000, small: 90_000 }],
 ])("with %s, %s answers as samtools' index does", ([, option, kind, contigs], { at }) => {
   const header = [SORTED, ...sequenceLines(contigs)];

@@ -5,7 +5,9 @@ import { Tally } from '../../dist/pipeline/batch/record-tally.js';
 import { BamIndex } from '../../dist/formats/indexes/bam-index.js';
 import { IndexBuilder } from '../../dist/formats/indexes/index-builder.js';
 import { headerOfLines } from '../../dist/formats/header/header-lines.js';
-import { HEADER } from '../support/records';
+import { Row } from '../../dist/pipeline/batch/record-batch.js';
+import { LoserTree } from '../../dist/pipeline/merge/loser-tree.js';
+import { HEADER, sequenceLines } from '../support/records';
 import { test } from '../support/workspace';
 
 test.for([2 ** 32 + 1, 2 ** 37 + 1, 2 ** 48 - 1])('a virtual offset keeps block %i and its last bit', (block) => {
@@ -21,6 +23,44 @@ test.for(['bai', 'csi'])('a %s index holds offsets past 2^32 and 2^37', async (f
   const [first, second, end] = [0x1_0000_0005_0007n, 0x100_0000_0001_0009n, 0x100_0000_03e7_0000n];
   expect(index.binsOf(0)[0].ranges).toEqual([{ start: first, end: second }]);
   expect(index.binsOf(1)[0].ranges).toEqual([{ start: second, end }]);
+});
+
+test.for(['bai', 'csi'])('a %s index that is written in pieces is whole, and moves as one', async (format, { at }) => {
+  const [windows, moved] = [20_000, 77];
+  const contigs = { a: 2 ** 29, b: 2 ** 29, c: 2 ** 29, d: 2 ** 29, e: 2 ** 29 };
+  const builder = new IndexBuilder(format, headerOfLines(sequenceLines(contigs), 'header').references);
+  for (let read = 0; read < 5 * windows; read++)
+    builder.add(Math.floor(read / windows), (read % windows) * 2 ** 14, 50, 0, 1000 + read, 0);
+  const pieces = Array.from(builder.finish(1000 + 5 * windows, moved), (piece) => Buffer.from(piece));
+  expect(pieces.filter(({ length }) => length > 1000).length).toBeGreaterThan(2);
+  const index = await BamIndex.read(at.write('index', Buffer.concat(pieces)));
+  const starts = [0, 1, 2, 3, 4].flatMap((contig) =>
+    index.binsOf(contig).map(({ ranges }) => blockOf(ranges[0].start)),
+  );
+  expect(starts).toEqual(Array.from({ length: 5 * windows }, (_, read) => 1000 + moved + read));
+});
+
+test.for([0, 9_999_999, -1])('on contig %i, the merge tells neighbouring positions and strands apart', (contig) => {
+  const tree = new LoserTree(2, 'coordinate');
+  const place = (input, position, flag) => {
+    const rows = new Int32Array(Row.Width);
+    [rows[Row.Reference], rows[Row.Position], rows[Row.Flag]] = [contig, position, flag];
+    tree.setRecord(input, rows, 0);
+  };
+  const winnerAfter = (position, flag) => {
+    place(0, 0, 0);
+    place(1, 2 ** 30, 0);
+    tree.start();
+    place(0, position, flag);
+    return tree.replay();
+  };
+  const winners = [
+    winnerAfter(2 ** 30 - 1, 16),
+    winnerAfter(2 ** 30, 0),
+    winnerAfter(2 ** 30, 16),
+    winnerAfter(2 ** 30 + 1, 0),
+  ];
+  expect(winners).toEqual(contig < 0 ? [0, 0, 0, 0] : [0, 0, 1, 1]);
 });
 
 test('counts pass 2^31 and 2^32', () => {
