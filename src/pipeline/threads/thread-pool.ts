@@ -45,6 +45,7 @@ interface Thread {
 }
 
 export const MOST_THREADS = 256;
+/** The main thread's own work is up to an eighth of a run's, so more could stand idle. */
 const MOST_DEFAULT_THREADS = 8;
 /** Small work is done before a thread could start. */
 const JOBS_BEFORE_THREADS = 8;
