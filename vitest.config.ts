@@ -6,6 +6,9 @@ export default defineConfig({
     include: ['test/**/*.test.ts'],
     // By default one core is left idle, which is half of a small machine.
     maxWorkers: availableParallelism(),
+    // Each new process would load and compile the product again.
+    isolate: false,
+    restoreMocks: true,
     testTimeout: 120_000,
     hookTimeout: 120_000,
     // Tests load the built code as users do, untouched by the bundler.

@@ -1,3 +1,4 @@
+import { rmSync } from 'node:fs';
 import { gunzipSync, gzipSync } from 'node:zlib';
 import { expect } from 'vitest';
 import { bamHeader, dissectBam, int32, packBlocks } from '../support/bgzf';
@@ -39,6 +40,7 @@ test('a flipped bit is refused, or lies where it changes nothing', async ({ at }
     if (error) refused++;
     if (error) expect(error.message).toContain(at.path('bad'));
     else expect(at.text('out.sam')).toBe(samText(records));
+    rmSync(at.path('out.sam'), { force: true });
   }
   expect(refused).toBeGreaterThan(0.95 * whole.length);
 });

@@ -1,4 +1,4 @@
-import { deflateRawSync, gunzipSync, gzipSync } from 'node:zlib';
+import { gunzipSync, gzipSync } from 'node:zlib';
 
 /* BGZF and BAM by hand, apart from the product's code. */
 
@@ -13,8 +13,7 @@ export function packBlocks(contents, blockSize = 60_000, level = 6) {
   const blocks = [];
   for (let start = 0; start < contents.length; start += blockSize) {
     const piece = contents.subarray(start, start + blockSize);
-    const trailer = gzipSync(piece, { level: 0 }).subarray(-8);
-    const block = Buffer.concat([END_MARKER.subarray(0, 18), deflateRawSync(piece, { level }), trailer]);
+    const block = Buffer.concat([END_MARKER.subarray(0, 18), gzipSync(piece, { level }).subarray(10)]);
     block.writeUInt16LE(block.length - 1, 16);
     blocks.push(block);
   }

@@ -37,7 +37,9 @@ export class Workspace {
 
   async bam(name, records, header = HEADER, options = {}) {
     const reader = await SamFileReader.open(this.sam('.source.sam', records, header), { threads: 1 });
-    const writer = await SamFileWriter.open(this.write(name, ''), reader.header, { threads: 1, ...options });
+    // This makes its folder. To replace a file would start a process, for its ACL.
+    rmSync(this.write(name, ''));
+    const writer = await SamFileWriter.open(this.path(name), reader.header, { threads: 1, ...options });
     for await (const record of reader) await writer.write(record);
     await writer.close();
     await reader.close();
