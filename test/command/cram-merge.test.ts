@@ -121,6 +121,23 @@ describe.skipIf(!hasSamtools)('through samtools', () => {
     }
   });
 
+  test('many pieces from samtools arrive whole and in order, on any number of threads', async ({ at }) => {
+    const random = seededRandom(3);
+    const reads = Array.from({ length: 6000 }, (_, number) =>
+      record({
+        name: `r${number}`,
+        contig: '*',
+        sequence: random.text('ACGT', 500),
+        qualities: random.text('F:,', 500),
+      }),
+    );
+    cram(at, 'a.cram', reads);
+    for (const threads of [1, 4]) {
+      expect(await at.failureOf(['a.cram', 'a.cram'], `${threads}.cram`, { threads })).toBeUndefined();
+      expect(run(at, `view ${threads}.cram`) === `${[...reads, ...reads].join('\n')}\n`).toBe(true);
+    }
+  });
+
   test('only aligned reads need --reference', async ({ at }) => {
     at.sam('unaligned.sam', [record({ contig: '*' })], HEADER);
     expect(await at.failureOf(['unaligned.sam', 'unaligned.sam'], 'out.cram', { verify: true })).toBeUndefined();

@@ -1,3 +1,5 @@
+import { MessageChannel, type MessagePort } from 'node:worker_threads';
+
 /**
  * Large buffers are used again rather than left to the garbage collector, which frees them so late
  * that peak memory would double.
@@ -23,6 +25,17 @@ export function returnBuffer(bytes: Uint8Array | undefined): void {
   spares.push(buffer);
   spareBytes += buffer.byteLength;
   while (spareBytes > MOST_SPARE_BYTES) removeSpare(0);
+}
+
+let closedPort: MessagePort | undefined;
+
+/** Frees at once the buffer behind `bytes`, for those that a stream makes anew for each piece. */
+export function freeBuffer({ buffer }: Uint8Array): void {
+  // Node cuts small pieces from a buffer that they share.
+  if (!(buffer instanceof ArrayBuffer) || buffer.byteLength <= Buffer.poolSize) return;
+  if (!closedPort) (closedPort = new MessageChannel().port1).close();
+  // Node 20 has no other way to let go of one than to send it nowhere.
+  closedPort.postMessage(undefined, [buffer]);
 }
 
 export function dropSpareBuffers(): void {

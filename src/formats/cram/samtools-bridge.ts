@@ -69,12 +69,12 @@ export async function decodeCram(source: ByteSource, options: CramOptions): Prom
   // A broken pipe means that samtools has failed, and it says why.
   void inBackground(pipeline(cram(), samtools.child.stdin));
   async function* bam(): AsyncGenerator<Uint8Array> {
-    yield* samtools.child.stdout as AsyncIterable<Uint8Array>;
+    yield* samtools.output();
     if (readFailure) throw readFailure;
     await samtools.succeed();
   }
   const release = (): Promise<void> => samtools.stop().then(() => source.close());
-  return new StreamSource(source.name, bam(), { signal, readAhead: READ_AHEAD, release });
+  return new StreamSource(source.name, bam(), { signal, readAhead: READ_AHEAD, ownsPieces: true, release });
 }
 
 /** A sink for BAM, with or without its blocks, that writes CRAM to `destination`. */
@@ -99,7 +99,7 @@ export async function encodeCram(destination: ByteSink, options: CramWriting): P
   if (warning) options.warn?.(warning);
 
   async function* cram(): AsyncGenerator<Uint8Array> {
-    yield* samtools.child.stdout as AsyncIterable<Uint8Array>;
+    yield* samtools.output();
     await samtools.succeed();
   }
   const written = new StreamSource(destination.name, cram(), { signal, readAhead: READ_AHEAD });

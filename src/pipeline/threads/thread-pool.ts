@@ -74,6 +74,7 @@ export class ThreadPool<T extends Tasks<T>> {
   private ownTurn: NodeJS.Immediate | undefined;
   private started = false;
   private jobs = 0;
+  private workersInUse = Infinity;
   /** Among the recent jobs. */
   private largestCost = 1;
 
@@ -126,6 +127,16 @@ export class ThreadPool<T extends Tasks<T>> {
     return { size: 1, run };
   }
 
+  /** During `work`, only half of the threads take jobs, since another program needs the cores. */
+  async atHalfSize<Result>(work: () => Promise<Result>): Promise<Result> {
+    this.workersInUse = Math.ceil(this.size / 2) - 1;
+    try {
+      return await work();
+    } finally {
+      this.workersInUse = Infinity;
+    }
+  }
+
   async close(): Promise<void> {
     this.started = true;
     for (const ticket of this.queue.splice(0)) ticket.reject(new MergeBamError('INVALID_STATE', 'The run has ended.'));
@@ -160,7 +171,7 @@ export class ThreadPool<T extends Tasks<T>> {
 
   private leastBusy(): Thread | undefined {
     let best: Thread | undefined;
-    for (const thread of this.threads) {
+    for (const thread of this.threads.slice(0, this.workersInUse)) {
       if (thread.ready && thread.backlog < (best?.backlog ?? WORKER_BACKLOG * this.largestCost)) best = thread;
     }
     return best;

@@ -55,7 +55,10 @@ export async function writeRecords(
   };
   const contigs = new ContigCounts();
   const sink = options.qc ? contigs.before(output.writer) : output.writer;
-  const records = await readThrough({ stage: 'merge', readers, order, naturalClues, sink, watch }, context);
+  const merge = (): Promise<number> =>
+    readThrough({ stage: 'merge', readers, order, naturalClues, sink, watch }, context);
+  // samtools does most of a CRAM's work.
+  const records = await (format === 'cram' ? pool.atHalfSize(merge) : merge());
   const tallies = inputReaders.map(({ tally }) => tally);
   const total = Tally.sum(tallies);
   checkNothingLost(total, records, supply);

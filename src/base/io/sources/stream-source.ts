@@ -1,10 +1,13 @@
 import { abortable } from '../../support/abort.js';
+import { freeBuffer } from '../../support/buffer-pool.js';
 import type { ByteSource } from './byte-source.js';
 import { fileError, MergeBamError } from '../../support/errors.js';
 
 export interface StreamOptions {
   /** Bytes to take in ahead of need, so that one writer can feed several pipes unevenly. */
   readAhead?: number;
+  /** No one else holds the stream's pieces, so each is freed once it has been read. */
+  ownsPieces?: boolean;
   signal?: AbortSignal;
   /** Stops whatever produces the stream. */
   release?: () => void | Promise<void>;
@@ -37,6 +40,7 @@ export class StreamSource implements ByteSource {
         const length = Math.min(piece.length, target.length - filled);
         target.set(piece.subarray(0, length), filled);
         if (length < piece.length) this.queue.unshift(piece.subarray(length));
+        else if (this.options.ownsPieces) freeBuffer(piece);
         filled += length;
         this.queued -= length;
         this.wakePump?.();

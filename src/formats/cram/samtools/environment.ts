@@ -4,6 +4,8 @@ import { join, resolve } from 'node:path';
 const NOWHERE = '/dev/null/none';
 /** An entry of REF_PATH that is an address. Its own colons, single or doubled, do not end it. */
 const ADDRESS = /(?<=^|:)(\||URL=)*([a-z][a-z0-9+.-]*::?\/\/([^:/]*::?\d+)?|(https?|ftp):)[^:]*/gi;
+/** htslib frees its buffers after each slice, and glibc would hand them to the system only to ask for them again. */
+const KEEPS_FREED_MEMORY = { MALLOC_MMAP_THRESHOLD_: String(2 ** 25), MALLOC_TRIM_THRESHOLD_: String(2 ** 26) };
 
 /**
  * htslib downloads a reference that it lacks. So it gets the local folders of its search path and no other entry,
@@ -15,6 +17,7 @@ export function offlineEnvironment(environment: NodeJS.ProcessEnv = process.env)
   // htslib looks here by itself only while REF_PATH is not set.
   const usualCache = path ? NOWHERE : join(caches || join(homedir(), '.cache'), 'hts-ref/%2s/%2s/%s');
   return {
+    ...KEEPS_FREED_MEMORY,
     ...environment,
     ...Object.fromEntries(proxies),
     no_proxy: undefined,

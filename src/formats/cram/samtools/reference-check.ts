@@ -14,6 +14,8 @@ import { Samtools } from './samtools.js';
 /** The M5 of each contig that has been summed, or none where the FASTA lacks it. */
 type Sums = Map<ByteString, string | undefined>;
 
+const BASES_SUMMED_AHEAD = 20_000_000;
+
 /** All the CRAM files of a run usually have one FASTA, so they take turns and share what is known of it. */
 let known: { version: string; sums: Sums } | undefined;
 let lastTurn: Promise<unknown> = Promise.resolve();
@@ -80,10 +82,13 @@ export class ReferenceCheck {
     const { signal } = this.stopper;
     if (signal.aborted) return;
     const sums = sumsKnownOf(fasta);
-    const names = lines.map((line) => fieldOf(line, 'SN') ?? '');
-    const unknown = names.filter((name) => !sums.has(name));
-    const found = unknown.length > 0 ? await sumContigs(fasta, unknown, signal) : undefined;
-    for (const name of unknown) sums.set(name, found?.get(name));
+    const names = lines.map(nameOf);
+    const isUnknown = (name: ByteString): boolean => !sums.has(name);
+    if (names.some(isUnknown)) {
+      const unknown = [...names, ...this.comingNames()].filter(isUnknown);
+      const found = await sumContigs(fasta, unknown, signal);
+      for (const name of unknown) sums.set(name, found.get(name));
+    }
     names.forEach((name, index) => {
       const [sum, stated = ''] = [sums.get(name), fieldOf(lines[index], 'M5')];
       if (sum === undefined || sum === stated.toLowerCase()) return;
@@ -94,6 +99,17 @@ export class ReferenceCheck {
       );
     });
   }
+
+  /** Short contigs that may be asked for next. To sum them now costs less than to start samtools for each. */
+  private comingNames(): ByteString[] {
+    let bases = 0;
+    const fits = (line: ByteString): boolean => (bases += Number(fieldOf(line, 'LN'))) <= BASES_SUMMED_AHEAD;
+    return [...this.unchecked.values()].filter(fits).map(nameOf);
+  }
+}
+
+function nameOf(line: ByteString): ByteString {
+  return fieldOf(line, 'SN') ?? '';
 }
 
 function sumsKnownOf(fasta: string): Sums {
@@ -117,7 +133,7 @@ async function sumContigs(fasta: string, names: readonly ByteString[], signal: A
     const lines = splitLines(await abortable(buffer(dict.stdout), signal));
     for (const samtools of started) await samtools.succeed();
     const present = lines.filter((line) => lineType(line) === 'SQ' && fieldOf(line, 'LN') !== '0');
-    return new Map(present.map((line) => [fieldOf(line, 'SN') ?? '', fieldOf(line, 'M5')]));
+    return new Map(present.map((line) => [nameOf(line), fieldOf(line, 'M5')]));
   } finally {
     for (const samtools of started) await samtools.stop();
   }

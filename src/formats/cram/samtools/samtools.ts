@@ -1,6 +1,7 @@
 import { type ChildProcessWithoutNullStreams, spawn } from 'node:child_process';
 import { once } from 'node:events';
-import { finished } from 'node:stream/promises';
+import { PassThrough } from 'node:stream';
+import { finished, pipeline } from 'node:stream/promises';
 import { abortable, inBackground } from '../../../base/support/abort.js';
 import { MergeBamError, messageOf, systemCode } from '../../../base/support/errors.js';
 import { offlineEnvironment } from './environment.js';
@@ -12,6 +13,7 @@ export interface SamtoolsOptions {
 }
 
 const MESSAGES_KEPT = 2000;
+const PIECES_AHEAD = 8;
 
 const IN_GROUPS = 'or merge the CRAM files in smaller groups: each takes a samtools process and three pipes';
 const SHORTAGES: Partial<Record<string, string>> = {
@@ -49,6 +51,14 @@ export class Samtools {
     } catch (cause) {
       throw startFailure(purpose, cause);
     }
+  }
+
+  /** What it writes. With room for a few pieces, its pipe is not stopped and started again for each. */
+  output(): AsyncIterable<Uint8Array> {
+    const pieces = new PassThrough({ objectMode: true, highWaterMark: PIECES_AHEAD });
+    // Their reader gets any failure.
+    void inBackground(pipeline(this.child.stdout, pieces));
+    return pieces;
   }
 
   /** The caller may reuse `bytes` once this resolves. */
