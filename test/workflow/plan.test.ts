@@ -170,3 +170,19 @@ test('the command prints a plan and runs its jobs, and docs/cluster.md names eac
   const page = readFileSync(join(ROOT, 'docs/cluster.md'), 'utf8');
   expect([planned, outputs[0], job].flatMap(Object.keys).filter((key) => !page.includes(`\`${key}\``))).toEqual([]);
 });
+
+test("no job's report is written over a table, reads or its output", async ({ at }) => {
+  await twoLanes(at);
+  await lane(at, 'other', 3);
+  const cohort = at.write('cohort.tsv', 'S\ta.bam\n');
+  const jobs = [...(await plan(at, { cohort })).jobs, ...(await plan(at, IN_SHARDS)).jobs];
+  expect(new Set(jobs.map(({ kind }) => kind)).size).toBe(4);
+  for (const job of jobs) {
+    const [table, output] = job.kind === 'repair' ? ['cohort.tsv', 'a.rh.bam'] : ['lanes.tsv', 'S.bam'];
+    for (const name of ['a.bam', 'other.bam', table, `out/${output}`, `out/.${output}.resume.json`]) {
+      await expect(runJob(job, { report: at.path(name) })).rejects.toMatchObject({ code: 'WOULD_OVERWRITE' });
+    }
+  }
+  await runJob(jobs[0], { threads: 1, report: at.path('report.json') });
+  expect(JSON.parse(at.bytes('report.json')).units).toMatchObject([{ status: 'done', reads: 1200 }]);
+});

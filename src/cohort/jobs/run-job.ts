@@ -1,9 +1,13 @@
 import { dirname } from 'node:path';
+import { refuseOverwrites } from '../../base/io/paths.js';
 import { removeQuietly } from '../../base/io/temporary.js';
 import type { ErrorCode } from '../../base/support/errors.js';
 import { withPool } from '../../pipeline/file-pool.js';
+import { named, sideInputUses, sideOutputUses } from '../../run/options/file-uses.js';
 import { withIntake } from '../../run/options/option-intake.js';
 import type { CommonOptions } from '../../run/options/option-types.js';
+import { refuseSideOutputsOverReads } from '../../run/options/side-outputs.js';
+import { unitUses } from '../cohort-plan.js';
 import { makeOutput, type Work, type WorkReport } from '../make-output.js';
 import { makeFolder, runUnits } from '../run-cohort.js';
 import { clearLeftovers } from '../state/leftovers.js';
@@ -16,12 +20,29 @@ const UNFIT_SHARDS: readonly ErrorCode[] = ['HEADER_CONFLICT', 'CORRUPT_BLOCK', 
 type SampleOrder = Exclude<Order, { kind: 'repair' }>;
 
 /** Runs one job of a plan, unless its work is done. `added` are options that change no output, such as threads. */
-export function runJob({ order, task = 1, inputBytes }: Job, added: CommonOptions): Promise<WorkReport> {
+export async function runJob({ order, task = 1, inputBytes }: Job, added: CommonOptions): Promise<WorkReport> {
+  checkSideOutputs(order, added);
   if (order.kind !== 'repair') return runSampleJob(order, added);
   return withIntake({ ...order.options, ...added }, ['cohort'], async (intake) => {
     const { units } = await runUnits([{ ...order.unit, task, inputBytes }], intake);
     return units[0];
   });
+}
+
+/** The plan has checked every other name, but the report's comes with the job. */
+function checkSideOutputs(order: Order, added: CommonOptions): void {
+  const { options, rows } = order.kind === 'repair' ? { ...order, ...order.unit } : order.sample;
+  const output = order.kind === 'repair' ? order.unit.output : order.sample.options.output;
+  const config = order.kind === 'repair' ? order.options.config : undefined;
+  refuseOverwrites(
+    [...unitUses(output), ...sideOutputUses(added)],
+    [
+      ...rows.flatMap(({ path }) => named('the input', path)),
+      ...named('the config', config),
+      ...sideInputUses(options),
+    ],
+  );
+  refuseSideOutputsOverReads(added);
 }
 
 function runSampleJob(order: SampleOrder, added: CommonOptions): Promise<WorkReport> {
