@@ -186,3 +186,10 @@ test("no job's report is written over a table, reads or its output", async ({ at
   await runJob(jobs[0], { threads: 1, report: at.path('report.json') });
   expect(JSON.parse(at.bytes('report.json')).units).toMatchObject([{ status: 'done', reads: 1200 }]);
 });
+
+test.for([
+  ['{"list": "lanes.tsv",}', 2, /standard input does not hold a JSON object: .* position 21/],
+  ['{"planVersion": 2, "outputs": [], "jobs": []}', 1, /standard input is not a plan of version 1/],
+])('--plan says what is wrong with %s', ([input, status, message], { at }) => {
+  expect(at.refuse('--plan -', status, { input })).toMatch(message);
+});

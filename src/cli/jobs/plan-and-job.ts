@@ -1,7 +1,8 @@
 // `--plan` and `--job`, by which a workflow divides the work and has it done.
-import { MergeBamError, orNothing } from '../../base/support/errors.js';
+import { isStandardStream } from '../../base/io/paths.js';
+import { MergeBamError, messageOf } from '../../base/support/errors.js';
 import { refuseOption } from '../../base/support/value-checks.js';
-import { checkedJob } from '../../cohort/jobs/job.js';
+import { checkedJob, PLAN_VERSION } from '../../cohort/jobs/job.js';
 import { type JobPlan, planJobs, updatePlan } from '../../cohort/jobs/plan-jobs.js';
 import { runJob } from '../../cohort/jobs/run-job.js';
 import { readLines } from '../../formats/tables/text-file.js';
@@ -15,7 +16,7 @@ import { planRequestOf } from './settings.js';
 export async function plan(args: readonly Argument[], { signal }: Hooks): Promise<string> {
   const path = onlyWith('plan', [], args);
   const given = await readObject(path, signal);
-  if ('planVersion' in given) return reportText(updatePlan(checkedPlan(given as Partial<JobPlan>, path)));
+  if ('planVersion' in given) return reportText(updatePlan(checkedPlan(given as Partial<JobPlan>, nameOf(path))));
   return reportText(await planJobs(planRequestOf(given), signal));
 }
 
@@ -24,13 +25,20 @@ export async function job(args: readonly Argument[], hooks: Hooks): Promise<void
   const path = onlyWith('job', ['threads', 'report'], args);
   const { threads, report } = requestOf(args).options;
   const added = { ...hooks, ...(threads && { threads }), report };
-  const { errorCode, reason = '' } = await runJob(checkedJob(await readObject(path, hooks.signal), path), added);
+  const { errorCode, reason = '' } = await runJob(
+    checkedJob(await readObject(path, hooks.signal), nameOf(path)),
+    added,
+  );
   if (errorCode) throw new MergeBamError(errorCode, reason);
 }
 
 function checkedPlan(given: Partial<JobPlan>, path: string): JobPlan {
   const isList = (list: unknown): boolean => Array.isArray(list) && list.every((each) => each instanceof Object);
   if (!isList(given.outputs) || !isList(given.jobs)) refuseOption(`${path} holds neither settings nor a whole plan.`);
+  if (given.planVersion !== PLAN_VERSION) {
+    const remedy = 'Make it again with this mergeBam.';
+    throw new MergeBamError('INVALID_STATE', `${path} is not a plan of version ${PLAN_VERSION}. ${remedy}`);
+  }
   for (const each of given.jobs ?? []) checkedJob(each, path);
   return given as JobPlan;
 }
@@ -47,7 +55,17 @@ function onlyWith(name: string, others: readonly string[], args: readonly Argume
 
 async function readObject(path: string, signal: AbortSignal | undefined): Promise<object> {
   const text = (await readLines(path, 'INVALID_OPTION', signal)).join('\n');
-  const value = orNothing((): unknown => JSON.parse(text));
-  if (value instanceof Object && !Array.isArray(value)) return value;
-  return refuseOption(`${path} does not hold a JSON object. For --plan, write one such as {"list": "lanes.tsv"}.`);
+  let cause = '';
+  try {
+    const value: unknown = JSON.parse(text);
+    if (value instanceof Object && !Array.isArray(value)) return value;
+  } catch (error) {
+    cause = `: ${messageOf(error).replace(/\s+/g, ' ')}`;
+  }
+  const remedy = 'For --plan, write one such as {"list": "lanes.tsv"}.';
+  return refuseOption(`${nameOf(path)} does not hold a JSON object${cause}. ${remedy}`);
+}
+
+function nameOf(path: string): string {
+  return isStandardStream(path) ? 'standard input' : path;
 }
