@@ -1,4 +1,5 @@
 import { openAsBlob } from 'node:fs';
+import { Readable } from 'node:stream';
 import { expect } from 'vitest';
 import { SamFileReader } from '../../dist/index.js';
 import { buildRecords } from '../support/records';
@@ -11,6 +12,7 @@ const SOURCES = {
   'a part of a Uint8Array': (bytes) =>
     new Uint8Array(Buffer.concat([Buffer.alloc(7), bytes, bytes])).subarray(7, 7 + bytes.length),
   'a Blob': (bytes) => new Blob([bytes.subarray(0, 9), bytes.subarray(9)]),
+  'a stream of DataViews': (bytes) => Readable.from([new DataView(new Uint8Array(bytes).buffer)]),
   'a web stream': (bytes) => new Response(bytes).body,
 };
 
@@ -47,7 +49,8 @@ test("a web stream's failure is the reader's, and closing the reader cancels the
 test('what is no source is refused', async () => {
   const locked = new ReadableStream();
   locked.getReader();
-  for (const source of [undefined, 5, new URL('file:///a.bam'), new ArrayBuffer(8), locked]) {
+  const streamsOfObjects = [{ name: 'r1' }, 64, new ArrayBuffer(8)].map((piece) => Readable.from([piece]));
+  for (const source of [undefined, 5, new URL('file:///a.bam'), new ArrayBuffer(8), locked, ...streamsOfObjects]) {
     await expect(SamFileReader.open(source)).rejects.toEqual(failure('INVALID_OPTION'));
   }
 });

@@ -1,5 +1,7 @@
 import { abortable } from '../../support/abort.js';
 import { freeBuffer } from '../../support/buffer-pool.js';
+import { bufferOf } from '../../support/bytes.js';
+import { refuseShape } from '../../support/value-checks.js';
 import type { ByteSource } from './byte-source.js';
 import { fileError, MergeBamError } from '../../support/errors.js';
 
@@ -69,11 +71,19 @@ export class StreamSource implements ByteSource {
     await this.options.release?.();
   }
 
+  /** A caller's stream may be in object mode, and give anything. */
+  private bytesOf(piece: unknown): Uint8Array {
+    if (piece instanceof Uint8Array) return piece;
+    if (typeof piece === 'string') return Buffer.from(piece);
+    if (ArrayBuffer.isView(piece)) return bufferOf(piece);
+    return refuseShape(`a piece of ${this.name}`, piece, 'a Uint8Array or a string');
+  }
+
   private async pump(stream: AsyncIterable<Uint8Array | string>): Promise<void> {
     const { readAhead = 1 } = this.options;
     try {
       for await (const piece of stream) {
-        const bytes = typeof piece === 'string' ? Buffer.from(piece) : piece;
+        const bytes = this.bytesOf(piece);
         this.queue.push(bytes);
         this.queued += bytes.length;
         this.wakeReader?.();
