@@ -172,3 +172,13 @@ test('statistics have the format of libStatGen, in millions past a million reads
   many.add(first);
   expect(String(many)).toMatch(/^TotalReads\(e6\)\t1.00\n[^]*\nBasesInMappedReads\(e6\)\t4.00\n$/);
 });
+
+test('a writer refuses what is no SamRecord, and goes on', async ({ at }) => {
+  const writer = await SamFileWriter.open(at.path('x.sam'), header, { threads: 1 });
+  const parsed = SamRecord.parse(lines[0], header);
+  for (const other of [lines[0], parsed.toJSON(), undefined])
+    await expect(writer.write(other)).rejects.toEqual(failure('INVALID_OPTION'));
+  await writer.write(parsed);
+  await writer.close();
+  expect(String(at.bytes('x.sam'))).toBe(samText([lines[0]]));
+});

@@ -156,3 +156,21 @@ test.for([
   expect(() => SamRecord.parse(record(fields), header).validate()).toThrow(words);
   expect(() => parsed().validate()).not.toThrow();
 });
+
+test.for([
+  ['fields without a header', () => new SamRecord({ name: 'r1' }), 'INVALID_OPTION'],
+  ['a line without a header', () => SamRecord.parse(LINE), 'INVALID_OPTION'],
+  ['fields in a Map', () => new SamRecord(header, new Map([['name', 'r1']])), 'INVALID_OPTION'],
+  ['tags in a Map', () => new SamRecord(header, { tags: new Map([['NM', 1]]) }), 'INVALID_OPTION'],
+  ['a record as fields', () => new SamRecord(header, new SamRecord(header, { name: 'r1' })), 'INVALID_OPTION'],
+  ['a number as the sequence', () => (parsed().sequence = 5), 'INVALID_RECORD'],
+  ['a number as the contig', () => (parsed().referenceName = 1), 'INVALID_RECORD'],
+  ['an array as the CIGAR', () => (parsed().cigar = [[0, 5]]), 'INVALID_RECORD'],
+])('%s is refused, and not passed over', ([, attempt, code]) => {
+  expect(attempt).toThrow(expect.objectContaining({ code }));
+});
+
+test.for(['*', null])('a new record whose contig is %s is unmapped', (none) => {
+  const made = new SamRecord(header, { name: 'r1', referenceName: none, qualities: none });
+  expect(String(made)).toBe('r1\t4\t*\t0\t0\t*\t*\t0\t0\t*\t*');
+});

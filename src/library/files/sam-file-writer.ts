@@ -13,7 +13,7 @@ import { RecordFault } from '../../formats/bam/record-fault.js';
 import { Field, ReferenceId } from '../../formats/bam/record-layout.js';
 import type { References } from '../../formats/header/references.js';
 import { SamFileHeader } from '../header/sam-file-header.js';
-import type { SamRecord } from '../record/sam-record.js';
+import { SamRecord } from '../record/sam-record.js';
 import { StoredRecord } from '../record/stored-record.js';
 import { formatOfName, isIndexable, isText, type OutputFormat } from '../../pipeline/write/output-format.js';
 import { Output } from '../../pipeline/write/output.js';
@@ -101,6 +101,8 @@ export class SamFileWriter {
     throwIfAborted(this.#to.stop.signal);
     if (this.#ending)
       throw new MergeBamError('INVALID_STATE', `${this.#to.name} has been closed, and takes no records.`);
+    if (!(record instanceof SamRecord))
+      refuseOption('A writer takes a SamRecord. Make one with new SamRecord or SamRecord.parse.');
     this.#stage(record);
     const { writer } = this.#to.output;
     const { bytes, length, view } = this.#staged;

@@ -14,6 +14,13 @@ export function checkedInteger(label: string, value: number, lowest: number, hig
   throw new RecordFault(`its ${label} would be ${value}, and must be a whole number from ${lowest} to ${highest}`);
 }
 
+/** SAM's `*`, and no value at all, are undefined. */
+export function optionalText(label: string, value: unknown): string | undefined {
+  if (value === undefined || value === null || value === '*') return undefined;
+  if (typeof value === 'string') return value;
+  throw new RecordFault(`its ${label} must be a string, and is of type ${typeof value}`);
+}
+
 export function encodeName(name: string): Uint8Array {
   const bytes = Buffer.from(`${name}\0`);
   if (typeof name === 'string' && /^(?!@)\P{Cc}+$/u.test(name) && bytes.length <= LONGEST_NAME + 1) return bytes;

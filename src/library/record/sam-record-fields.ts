@@ -61,8 +61,9 @@ const OTHER_NAMES: Readonly<Record<keyof SamRecordFields, readonly string[]>> = 
 
 /** For callers without types: a key that is passed over would leave its field blank. */
 export function checkFields(fields: SamRecordFields): void {
-  if (typeof fields !== 'object')
-    refuseOption('A new SamRecord takes an object of fields. SamRecord.parse takes a line.');
+  if (!hasKeysOnly(fields)) refuseOption('A new SamRecord takes an object of fields. SamRecord.parse takes a line.');
+  if (!hasKeysOnly(fields.tags ?? {}))
+    refuseOption("A new SamRecord takes its tags as an object, such as { NM: 1 }. A record's clone() copies it.");
   const unknown = Object.keys(fields).filter((key) => !Object.hasOwn(OTHER_NAMES, key));
   if (unknown.length === 0) return;
   const known = Object.keys(OTHER_NAMES);
@@ -73,6 +74,11 @@ export function checkFields(fields: SamRecordFields): void {
     return meant ? `${quote(key)} (use ${meant})` : quote(key);
   });
   refuseOption(`A SamRecord has no field ${hints.join(' or ')}. Its fields are ${known.join(', ')}.`);
+}
+
+/** A Map or an array holds its contents elsewhere than under names. */
+function hasKeysOnly(value: unknown): boolean {
+  return typeof value === 'object' && value !== null && !(Symbol.iterator in value);
 }
 
 export function jsonOf(record: RecordValues): SamRecordJson {

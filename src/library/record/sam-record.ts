@@ -1,5 +1,6 @@
 import { ByteBuilder, bufferOf, fromByteString, toByteString, viewOf } from '../../base/support/bytes.js';
 import { MergeBamError } from '../../base/support/errors.js';
+import { refuseOption } from '../../base/support/value-checks.js';
 import { printable } from '../../base/support/wording.js';
 import { updateBin } from '../../formats/bam/binning.js';
 import { RecordFault } from '../../formats/bam/record-fault.js';
@@ -8,7 +9,7 @@ import { RecordChecker } from '../../formats/bam/structure-check.js';
 import type { References } from '../../formats/header/references.js';
 import { parseSamLines } from '../../formats/sam/sam-parser.js';
 import { printSamLines } from '../../formats/sam/sam-printer.js';
-import type { SamFileHeader } from '../header/sam-file-header.js';
+import { SamFileHeader } from '../header/sam-file-header.js';
 import { INSPECT, inspected, type Inspection } from '../inspection.js';
 import { Cigar } from './cigar.js';
 import * as values from './field-values.js';
@@ -31,19 +32,19 @@ export class SamRecord {
   constructor(header: SamFileHeader, fields: undefined, stored: StoredRecord);
   constructor(header: SamFileHeader, fields?: SamRecordFields, stored?: StoredRecord) {
     this.#header = header;
-    this.#stored = stored ?? parseLine('*\t4\t*\t0\t0\t*\t*\t0\t0\t*\t*', header.contigTable);
+    this.#stored = stored ?? parseLine('*\t4\t*\t0\t0\t*\t*\t0\t0\t*\t*', contigsOf(header));
     if (!fields) return;
     checkFields(fields);
-    const { tags = {}, sequence, flag = fields.referenceName === undefined ? 4 : 0, ...others } = fields;
+    const { tags, sequence, flag = (fields.referenceName ?? '*') === '*' ? 4 : 0, ...others } = fields;
     const given = Object.entries(others).filter(([, value]) => value !== undefined);
     // The qualities depend on the sequence, and a mate on `=` on the contig, so those two come first.
     Object.assign(this, { flag, sequence, referenceName: fields.referenceName }, Object.fromEntries(given));
-    for (const [key, value] of Object.entries(tags)) this.setTag(key, value);
+    for (const [key, value] of Object.entries(tags ?? {})) this.setTag(key, value);
   }
 
   /** Reads one line of SAM. */
   static parse(line: string, header: SamFileHeader): SamRecord {
-    const parse = (): StoredRecord => parseLine(line.replace(/\r?\n$/, ''), header.contigTable);
+    const parse = (): StoredRecord => parseLine(line.replace(/\r?\n$/, ''), contigsOf(header));
     return new SamRecord(
       header,
       undefined,
@@ -129,7 +130,8 @@ export class SamRecord {
   }
 
   set cigar(cigar: Cigar | string | undefined) {
-    this.#rebuild(() => ({ cigar: values.encodeCigar(cigar instanceof Cigar ? cigar : Cigar.parse(cigar ?? '*')) }));
+    const given = cigar instanceof Cigar ? cigar : Cigar.parse(this.#text('CIGAR', cigar) ?? '*');
+    this.#rebuild(() => ({ cigar: values.encodeCigar(given) }));
   }
 
   get mateReferenceName(): string | undefined {
@@ -172,7 +174,7 @@ export class SamRecord {
 
   /** A sequence of another length removes the qualities. */
   set sequence(sequence: string | undefined) {
-    const bases = sequence === '*' ? '' : (sequence ?? '');
+    const bases = this.#text('sequence', sequence) ?? '';
     this.#rebuild(({ qualities }) => ({
       bases: values.encodeBases(bases),
       qualities: qualities.length === bases.length ? qualities : values.encodeQualities(undefined, bases.length),
@@ -186,7 +188,7 @@ export class SamRecord {
 
   /** Scores, or their text in SAM. */
   set qualities(qualities: ArrayLike<number> | string | undefined) {
-    const given = qualities === '*' ? undefined : qualities;
+    const given = qualities === '*' ? undefined : (qualities ?? undefined);
     this.#rebuild(() => ({ qualities: values.encodeQualities(given, this.sequenceLength) }));
   }
 
@@ -285,7 +287,8 @@ export class SamRecord {
   #setContig(which: keyof ContigNames, name: string | undefined): void {
     const { view, at } = this.#stored;
     const references = this.#header.contigTable;
-    const contig = name === undefined || name === '*' ? undefined : toByteString(name);
+    const text = this.#text('contig', name);
+    const contig = text === undefined ? undefined : toByteString(text);
     const names = { ...contigNamesOf(view, at, this.#stored.references), [which]: contig };
     this.#explained(() => {
       contigId('contig', contig, references);
@@ -307,9 +310,21 @@ export class SamRecord {
     return this.#explained(() => values.checkedInteger(label, value, lowest, highest));
   }
 
+  #text(label: string, value: unknown): string | undefined {
+    return this.#explained(() => values.optionalText(label, value));
+  }
+
   #explained<T>(step: () => T): T {
     return explained(() => this.name, step);
   }
+}
+
+/** For callers without types: fields in the header's place would give a blank record. */
+function contigsOf(header: unknown): References {
+  if (header instanceof SamFileHeader) return header.contigTable;
+  return refuseOption(
+    'A SamRecord needs a SamFileHeader: new SamRecord(header, fields) or SamRecord.parse(line, header).',
+  );
 }
 
 function parseLine(line: string, references: References): StoredRecord {
