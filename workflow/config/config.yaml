@@ -1,4 +1,5 @@
 # Copy this file, and give the copy with --configfile. Paths start from the working directory.
+# Take out `cohort` or `list` if you have no such table: both are checked, whichever the target.
 
 # For the target `repair`: a row for each file, with sample, BAM, centre and library.
 cohort: samples.tsv

@@ -107,7 +107,8 @@ export class ResumeState {
     const saved = readState(output);
     const difference = saved && this.differenceFrom(saved);
     const cause = `${output} cannot be made without ${fewOf(this.gone)}, which is gone`;
-    const remedy = 'Restore that, or take the rows of this output out of the table. Give new files another --outDir.';
+    const remedy =
+      'Restore the originals, or take the rows of this output out of the table. Give new files another --outDir.';
     const kept = difference && existsSync(output) ? ` The one that is there is kept, though ${difference}.` : '';
     return new MergeBamError('FILE_NOT_FOUND', `${cause}.${kept} ${remedy}`);
   }
