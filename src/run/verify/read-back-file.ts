@@ -40,7 +40,7 @@ export class ReadBackFile extends FileSource {
   /** Reads what is left, and compares the MD5 file, if there is one. Gives a problem as a clause. */
   async checkMd5(signal?: AbortSignal): Promise<string | undefined> {
     if (!this.md5) return undefined;
-    for (let piece; this.hashed < this.size; throwIfAborted(signal)) {
+    for (let piece: Uint8Array | undefined; this.hashed < this.size; throwIfAborted(signal)) {
       await this.readAt((piece ??= new Uint8Array(PIECE_BYTES)), this.hashed);
     }
     const line = await readFile(this.md5.path, 'latin1').catch((error: unknown) => {
