@@ -100,13 +100,68 @@ describe.skipIf(!hasSamtools)('through samtools', () => {
     expect(await write('chr2')).toBeUndefined();
   });
 
-  test('and for reading a slice of several contigs, which has no checksum of its own', async ({ at }) => {
-    cram(at, 'a.cram', pairsOn('chr1', 'chr2'), 'cram,multi_seq_per_slice=1');
-    const error = await at.failureOf(['a.cram', 'a.cram'], 'out.bam', {
-      reference: at.write('other.fa', masked('chr2')),
-    });
-    expect(error.message).toMatch(/a\.cram: contig "chr2" has M5 .*other\.fa/);
-    expect(at.has('out.bam')).toBe(false);
+  test.for(['3.0', '2.1'])(
+    'and for reading a %s slice of several contigs, which has no checksum',
+    async (version, { at }) => {
+      cram(at, 'a.cram', pairsOn('chr1', 'chr2'), `cram,multi_seq_per_slice=1,version=${version}`);
+      const error = await at.failureOf(['a.cram', 'a.cram'], 'out.bam', {
+        reference: at.write('other.fa', masked('chr2')),
+      });
+      expect(error.message).toMatch(/a\.cram: contig "chr2" has M5 .*other\.fa/);
+      expect(at.has('out.bam')).toBe(false);
+    },
+  );
+
+  test('a FASTA with another length of a contig is refused, for writing without M5 and for reading', async ({ at }) => {
+    cram(at, 'a.cram', pairsOn('chr1'));
+    const reference = at.write('other.fa', fastaOf({ ...genome, chr2: `${genome.chr2}AC` }));
+    for (const [input, output] of [
+      ['source.sam', 'out.cram'],
+      ['a.cram', 'out.bam'],
+    ]) {
+      const error = await at.failureOf([input], output, { reference, readGroup: 'ID:a\tSM:s' });
+      expect(error.message).toMatch(/contig "chr2" has 900 bases in the header, and 902 in .*other\.fa/);
+      expect(at.has(output)).toBe(false);
+    }
+  });
+
+  test.for([
+    ['a longer title', (text) => text.replace('>chr1', '>chr1 first')],
+    ['shorter lines', (text) => text.replace(/[ACGT]{60}/g, '$&\n').replaceAll('\n\n', '\n')],
+    ['Windows line ends', (text) => text.replaceAll('\n', '\r\n')],
+  ])('a .fai from before the FASTA got %s is refused, until it is made again', async ([, change], { at }) => {
+    cram(at, 'a.cram', pairsOn('chr1', 'chr2'));
+    const options = { reference: at.write('ref.fa', change(fastaOf(genome))), readGroup: 'ID:a\tSM:s' };
+    expect((await at.failureOf(['source.sam'], 'out.cram', options)).message).toContain('samtools faidx');
+    run(at, 'faidx ref.fa');
+    expect(await at.failureOf(['source.sam'], 'out.cram', options)).toBeUndefined();
+    expect(run(at, 'view -H out.cram')).toContain(createHash('md5').update(genome.chr2).digest('hex'));
+  });
+
+  const placedAt = (position, flag) =>
+    record({ contig: 'chr1', position, flag, cigar: flag ? '*' : '4M', sequence: 'ACGT', qualities: 'FFFF' });
+  test.for([
+    ['mapped at 0', [placedAt(0, 0)], genome, 'chr1:0 is outside'],
+    ['unmapped at 0', [placedAt(0, 4), placedAt(5, 0)], genome, 'chr1:0 is outside'],
+    ['unmapped past the end', [placedAt(5, 0), placedAt(901, 4)], genome, 'chr1:901 is outside'],
+    [
+      'over the end, with a contig missing from the FASTA',
+      [placedAt(898, 0)],
+      { chr1: genome.chr1 },
+      'chr1:898 runs past',
+    ],
+  ])('a read %s is refused where samtools would not give it back', async ([, reads, contigs, words], { at }) => {
+    at.sam('a.sam', reads, HEADER);
+    const options = { reference: at.write('ref.fa', fastaOf(contigs)), readGroup: 'ID:a\tSM:s' };
+    expect((await at.failureOf(['a.sam'], 'out.cram', options)).message).toContain(words);
+    expect(at.has('out.cram')).toBe(false);
+    expect(await at.failureOf(['a.sam'], 'out.bam', options)).toBeUndefined();
+  });
+
+  test('reads at both ends of a contig, and over its end, are kept', async ({ at }) => {
+    at.sam('a.sam', [placedAt(1, 4), placedAt(1, 0), placedAt(899, 0), placedAt(900, 4)], HEADER);
+    const options = { reference: at.write('ref.fa', fastaOf(genome)), readGroup: 'ID:a\tSM:s', verify: true };
+    expect(await at.failureOf(['a.sam'], 'out.cram', options)).toBeUndefined();
   });
 
   test('a reference is found in the local folders of REF_PATH and REF_CACHE', ({ at }) => {

@@ -9,9 +9,10 @@ import { asMergeBamError, fileError, type MergeBamError } from '../../base/suppo
 import { fieldOf, type Header } from '../header/header-lines.js';
 import type { CramIndex } from './cram-index.js';
 import { namePrefixesOf } from './name-prefixes.js';
+import { ensureFastaIndex } from './samtools/fasta-index.js';
 import { sequenceLinesOf } from './samtools/reference-check.js';
 import { Samtools, type SamtoolsOptions } from './samtools/samtools.js';
-import { watched } from './samtools/watched-stream.js';
+import { watched, watchedVersion2 } from './samtools/watched-stream.js';
 import { warningAboutGroups } from './series/read-groups.js';
 import { cramVersionOf, SIGNATURE_BYTES } from './signature.js';
 
@@ -37,9 +38,12 @@ const READ_AHEAD = 2 ** 20;
 /** Picard 2 reads no later version, and samtools from 1.22 on would write one. */
 const USUAL_VERSION = '3.0';
 
-function startView(args: string[], purpose: string, options: CramOptions): Promise<Samtools> {
+async function startView(args: string[], purpose: string, options: CramOptions): Promise<Samtools> {
   const { reference } = options;
-  if (reference !== undefined) statInput(reference);
+  if (reference !== undefined) {
+    statInput(reference);
+    await ensureFastaIndex(reference, purpose, options);
+  }
   // An absolute path cannot be taken for an option or a URL.
   const referenceArgs = reference === undefined ? [] : ['--reference', resolve(reference)];
   return Samtools.start(['view', '--no-PG', ...args, ...referenceArgs, '-'], purpose, options);
@@ -54,14 +58,15 @@ export async function decodeCram(source: ByteSource, options: CramOptions): Prom
     storedTagsOnly,
     namePrefix = namePrefixesOf([source.name])[0],
   } = options;
-  const isVersion3 = cramVersionOf(await peek(source, SIGNATURE_BYTES))?.startsWith('3.');
+  const major = cramVersionOf(await peek(source, SIGNATURE_BYTES))?.[0];
   const settings = [`name_prefix=${namePrefix}`, ...(storedTagsOnly ? ['decode_md=0'] : [])];
   const args = ['-u', ...settings.flatMap((setting) => ['--input-fmt-option', setting])];
   const samtools = await startView(args, `read ${source.name}`, options);
   let readFailure: MergeBamError | undefined;
   async function* cram(): AsyncGenerator<Uint8Array> {
     try {
-      yield* isVersion3 ? watched(source, { reference, index, signal }) : piecesOf(source);
+      if (major === '3') yield* watched(source, { reference, index, signal });
+      else yield* major === '2' ? watchedVersion2(source, { reference, signal }) : piecesOf(source);
     } catch (error) {
       throw (readFailure = asMergeBamError(error));
     }

@@ -41,7 +41,7 @@ export function readBlock(cursor: Cursor, ...types: BlockType[]): Block {
 
 export function skipBlock(cursor: Cursor): void {
   readFields(cursor);
-  cursor.uint32();
+  cursor.skipCrc();
 }
 
 function readFields(cursor: Cursor): Omit<Block, 'bytes'> {

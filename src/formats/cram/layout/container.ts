@@ -13,8 +13,10 @@ import { encodeSlice, readSlice, type Slice } from './slice.js';
  */
 export interface ContainerHeader {
   readonly bodySize: number;
-  /** As a slice gives it. */
+  /** These three as a slice gives them. */
   readonly contig: number;
+  readonly start: number;
+  readonly span: number;
   readonly records: number;
   /** The bytes from the contig to the bases. */
   readonly summary: Uint8Array;
@@ -38,18 +40,18 @@ export const END_MARKER = Buffer.from(
 );
 
 export function readContainerHeader(cursor: Cursor): ContainerHeader {
-  const start = cursor.at;
+  const from = cursor.at;
   const bodySize = cursor.uint32();
   const summaryStart = cursor.at;
-  const [contig, , , records] = [cursor.itf8(), cursor.itf8(), cursor.itf8(), cursor.size()];
+  const [contig, start, span, records] = [cursor.itf8(), cursor.itf8(), cursor.itf8(), cursor.size()];
   cursor.skipLtf8();
   cursor.skipLtf8();
   const summary = cursor.since(summaryStart);
   const [blockCount, landmarks] = [cursor.size(), cursor.itf8List()];
-  cursor.checkCrc(start);
+  cursor.checkCrc(from);
   if (bodySize > LIMITS.cramContainerBytes) throw pastLimit(`it is over ${inMebibytes(LIMITS.cramContainerBytes)}`);
   if (records > LIMITS.cramContainerRecords) throw pastLimit(`it claims ${records} records`);
-  return { bodySize, contig, records, summary, blockCount, landmarks };
+  return { bodySize, contig, start, span, records, summary, blockCount, landmarks };
 }
 
 /** Reads the container of records that `bytes` start with, and checks its CRCs, landmarks and counts. */
@@ -97,6 +99,8 @@ export function encodeContainer(
   return { header, pieces: [encodeContainerHeader(header), ...blocks] };
 }
 
-export function encodeContainerHeader(header: Omit<ContainerHeader, 'contig' | 'records'>): Uint8Array {
+export function encodeContainerHeader(
+  header: Omit<ContainerHeader, 'contig' | 'start' | 'span' | 'records'>,
+): Uint8Array {
   return withCrc([uint32(header.bodySize), header.summary, itf8s([header.blockCount]), itf8List(header.landmarks)]);
 }

@@ -97,6 +97,10 @@ export class Cursor {
     if (this.uint32() !== crc) throw new CramFault(`${this.part} does not match its CRC`);
   }
 
+  skipCrc(): void {
+    this.uint32();
+  }
+
   since(start: number): Uint8Array {
     return this.bytes.subarray(start, this.at);
   }

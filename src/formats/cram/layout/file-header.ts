@@ -28,12 +28,18 @@ export interface FileStart {
   readonly bytes: Uint8Array;
 }
 
-/** Reads a source of version 3 from its start up to its first records. */
-export async function readFileStart(source: ByteSource): Promise<FileStart> {
+/** Version 2 has the same fields here, but for the CRCs. */
+class CursorWithoutCrcs extends Cursor {
+  override checkCrc(): void {}
+  override skipCrc(): void {}
+}
+
+/** Reads a source from its start up to its first records. Version 3 has CRCs, and version 2 has none. */
+export async function readFileStart(source: ByteSource, { hasCrcs } = { hasCrcs: true }): Promise<FileStart> {
   try {
     for (let wanted = FIRST_READ; wanted <= LIMITS.headerBytes; wanted *= 2) {
       const bytes = await peek(source, wanted);
-      const found = unlessOverrun(() => headerBlockOf(bytes));
+      const found = unlessOverrun(() => headerBlockOf(new (hasCrcs ? Cursor : CursorWithoutCrcs)(bytes, 'the header')));
       if (!found && bytes.length < wanted) throw truncated('the file ends within its header');
       if (!found) continue;
       await source.read(new Uint8Array(found.end));
@@ -48,8 +54,7 @@ export async function readFileStart(source: ByteSource): Promise<FileStart> {
 }
 
 /** Old writers gave this container too small a size, so it ends no earlier than its last block. */
-function headerBlockOf(bytes: Uint8Array): { block: Block; end: number } {
-  const cursor = new Cursor(bytes, 'the header');
+function headerBlockOf(cursor: Cursor): { block: Block; end: number } {
   cursor.take(DEFINITION_BYTES);
   const { bodySize, blockCount } = readContainerHeader(cursor);
   const statedEnd = cursor.at + bodySize;

@@ -1,4 +1,4 @@
-import type { ByteSource } from '../../../base/io/sources/byte-source.js';
+import { type ByteSource, piecesOf } from '../../../base/io/sources/byte-source.js';
 import { MergeBamError } from '../../../base/support/errors.js';
 import type { Header } from '../../header/header-lines.js';
 import { type CramIndex, indexEntriesOf } from '../cram-index.js';
@@ -9,7 +9,9 @@ import { readFileStart } from '../layout/file-header.js';
 import { SEVERAL_CONTIGS } from '../layout/slice.js';
 import { extentsOf } from '../series/places.js';
 import { seriesOf } from '../series/slice-series.js';
+import { requireFittingFasta } from './fasta-index.js';
 import { ReferenceCheck } from './reference-check.js';
+import { refuseStrayReads } from './stray-reads.js';
 
 /** What to look for in a CRAM on its way to samtools, or from it. */
 export interface Watch {
@@ -25,6 +27,7 @@ export interface Watch {
 /** The bytes of a CRAM of version 3. The end marker comes only when the reference has been found right. */
 export async function* watched(source: ByteSource, watch: Watch): AsyncGenerator<Uint8Array> {
   const { header, bytes } = await readFileStart(source);
+  if (watch.reference !== undefined) await requireFittingFasta(source.name, watch.header ?? header, watch.reference);
   yield bytes;
   const check = new ReferenceCheck(source.name, watch.header ?? header, watch.reference);
   try {
@@ -36,6 +39,10 @@ export async function* watched(source: ByteSource, watch: Watch): AsyncGenerator
           if (watch.index) throw cannotIndex(source.name, error);
           check.add();
         });
+        if (!watch.header) continue;
+        await refuseStrayReads(source.name, each, watch.header.references).catch((error: unknown) => {
+          throw placed(error, source.name, each.offset);
+        });
       }
       yield run.bytes;
     }
@@ -44,6 +51,17 @@ export async function* watched(source: ByteSource, watch: Watch): AsyncGenerator
   } finally {
     check.stop();
   }
+}
+
+/** The bytes of a CRAM of version 2. Its slices are not looked into, so every contig is checked first. */
+export async function* watchedVersion2(source: ByteSource, { reference, signal }: Watch): AsyncGenerator<Uint8Array> {
+  const { header, bytes } = await readFileStart(source, { hasCrcs: false });
+  if (reference !== undefined) await requireFittingFasta(source.name, header, reference);
+  const check = new ReferenceCheck(source.name, header, reference);
+  check.add();
+  await check.finish(signal).finally(() => check.stop());
+  yield bytes;
+  yield* piecesOf(source);
 }
 
 async function inspect({ header, bytes, offset }: UnreadContainer, watch: Watch, check: ReferenceCheck): Promise<void> {

@@ -53,7 +53,7 @@ export function countAligned(flags: Int32Array): number {
 }
 
 /** How many bases of its contig each read covers. */
-async function spansOf(series: SliceSeries): Promise<Int32Array> {
+export async function spansOf(series: SliceSeries): Promise<Int32Array> {
   const flags = await series.integers('BF', series.slice.records);
   const lengths = await series.integers('RL', series.slice.records);
   const featureCounts = await series.integers('FN', countAligned(flags));
