@@ -220,6 +220,13 @@ describe.skipIf(!hasSamtools)('as samtools reads it', () => {
     expect(ours).toBe(placed());
   });
 
+  test('reads that lost their @RG lines are mended and verified with a reference too', async ({ at }) => {
+    at.write('in.cram', buildCram([GROUPS[0]], MIXED));
+    const { log } = await repair(at, { ...LANES, reference: at.write('ref.fa', '>chr1\nACGT\n') });
+    expect(log).toContain('Decoding the output');
+    expect(groupsOf(at).join(' ')).toBe('FC.2.S_1 FC.1.S_1 FC.1.S_1 FC.2.S_1');
+  });
+
   test('names that are not stored stop flowcell-lane mode alone', async ({ at }) => {
     aligned(at, pair(1), 'lossy_names=1');
     expect((await repair(at, { ...ONE_GROUP, reference: at.path('ref.fa') })).log).not.toContain('goes through');

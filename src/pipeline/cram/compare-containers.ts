@@ -38,7 +38,7 @@ export async function compareContainers(job: CompareJob): Promise<Compared | Obs
     for (const entry of indexEntriesOf(offset, output.header, extents)) index.push(entry);
   });
   for (const bytes of [job.bytes, job.written]) returnBuffer(bytes);
-  return obstacle ?? { difference, records, counts: finder.counts, index };
+  return obstacle ?? { difference, records, counts: finder.counts, hasLostLine: finder.hasMetLostLine, index };
 }
 
 function differenceInLayout(input: Container, output: Container): string | undefined {

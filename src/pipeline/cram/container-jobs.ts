@@ -48,6 +48,8 @@ export interface Compared {
   readonly difference: string | undefined;
   readonly records: number;
   readonly counts: GroupCounts;
+  /** Some read of the input has the number of an @RG line that is gone. */
+  readonly hasLostLine: boolean;
   readonly index: readonly IndexEntry[];
 }
 

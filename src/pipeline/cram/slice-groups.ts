@@ -18,6 +18,8 @@ export interface SliceGroups {
 export class GroupFinder {
   /** The header's old IDs, and then any other as it is met. */
   readonly ids: ByteString[];
+  /** Some read had the number of an @RG line that is gone. */
+  hasMetLostLine = false;
   private readonly indexOfId: Map<ByteString, number>;
   private readonly reads: number[];
   private readonly oldGroups = new Set<ByteString>();
@@ -73,6 +75,7 @@ export class GroupFinder {
 
   /** `samtools reheader` leaves such numbers when it takes @RG lines away. New groups for all reads mend that. */
   private withoutLine(number: number): number {
+    this.hasMetLostLine = true;
     if (replacesGroups(this.rule)) return NO_GROUP;
     throw new CramFault(
       `a read has group number ${number}, and the header has ${this.oldIds.length} @RG lines`,

@@ -32,7 +32,8 @@ export async function verifyRepair(repair: Repair, repaired: Repaired): Promise<
   const { output, reference } = repair.options;
   const { log } = repair.context;
   const source = await ReadBackFile.open(output, repaired.staged);
-  const finding = compare(repair, repaired, source).catch((error: unknown) => {
+  const seen = { hasLostLine: false };
+  const finding = compare(repair, repaired, source, seen).catch((error: unknown) => {
     if (error instanceof NeedsDecoding) return `it cannot be read back (${error.message})`;
     throw error;
   });
@@ -44,12 +45,21 @@ export async function verifyRepair(repair: Repair, repaired: Repaired): Promise<
   if (repaired.staged.md5) log.info(MD5_VERIFIED);
   if (repaired.staged.index) log.info(CRAM_INDEX_VERIFIED);
   if (reference === undefined) return log.info('No record was decoded. With --reference, samtools decodes them too');
+  if (seen.hasLostLine) {
+    log.info('samtools cannot decode the input, since some of its reads have lost their @RG line. Decoding the output');
+    return refuseFindings(output, decodeAlone(repair, repaired, reference));
+  }
   log.info('Decoding the input and the output through samtools');
   await compareDecoded(repair, repaired, reference);
 }
 
 /** The first difference, as a clause. */
-async function compare(repair: Repair, repaired: Repaired, source: ReadBackFile): Promise<string | undefined> {
+async function compare(
+  repair: Repair,
+  repaired: Repaired,
+  source: ReadBackFile,
+  seen: { hasLostLine: boolean },
+): Promise<string | undefined> {
   const { definition, header } = await readFileStart(source);
   if (!bufferOf(definition).equals(repair.start.definition) || !isDeepStrictEqual(header.lines, repaired.header.lines))
     return 'its header is not the one that was written';
@@ -69,6 +79,7 @@ async function compare(repair: Repair, repaired: Repaired, source: ReadBackFile)
     if (result.difference !== undefined) return result.difference;
     found.addBatch(result.records, { ...result.counts, kinds: [], respelled: 0 });
     index.add(result.index);
+    seen.hasLostLine ||= result.hasLostLine;
   }
 
   const { records, readGroups } = repaired.tally;
@@ -83,6 +94,21 @@ async function compare(repair: Repair, repaired: Repaired, source: ReadBackFile)
     (indexPath === undefined ? undefined : await checkCramIndex(source.name, indexPath, index)) ??
     source.checkMd5(repair.context.signal)
   );
+}
+
+/** Gives a problem as a clause. */
+async function decodeAlone(
+  { context, options }: Repair,
+  { staged, tally }: Repaired,
+  reference: string,
+): Promise<string | undefined> {
+  const file = await ReadBackFile.open(options.output, { output: staged.output });
+  const { input } = await Input.open(file, { reference, storedTagsOnly: true, signal: context.signal });
+  const reader = new BatchReader(input, { order: 'none', onlyCounts: true }, context.pool);
+  await readThrough({ stage: 'verify', readers: [reader] }, context).finally(() => input.close());
+  return isDeepStrictEqual(reader.tally.readGroups, tally.readGroups)
+    ? undefined
+    : 'its read groups have other numbers of reads than they were given';
 }
 
 async function compareDecoded(repair: Repair, { staged, header, tally }: Repaired, reference: string): Promise<void> {
