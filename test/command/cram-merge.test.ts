@@ -112,6 +112,20 @@ describe.skipIf(!hasSamtools)('through samtools', () => {
     },
   );
 
+  test.for([
+    [1, 1],
+    [0, 0],
+  ])(
+    'without M5 and with multi_seq_per_slice=%i, there are %i warnings of an unchecked reference',
+    ([mixes, warnings], { at }) => {
+      cram(at, 'a.cram', pairsOn('chr1', 'chr2'), `cram,multi_seq_per_slice=${mixes},seqs_per_slice=6`);
+      at.write('header.sam', `${HEADER.join('\n')}\n`);
+      run(at, 'reheader --no-PG -i header.sam a.cram');
+      at.succeed('a.cram --readGroup ID:a --readGroup SM:s -o out.bam --reference ref.fa');
+      expect(at.text('out.bam.log').split('a.cram has no checksum of the reference')).toHaveLength(1 + warnings);
+    },
+  );
+
   test('a FASTA with another length of a contig is refused, for writing without M5 and for reading', async ({ at }) => {
     cram(at, 'a.cram', pairsOn('chr1'));
     const reference = at.write('other.fa', fastaOf({ ...genome, chr2: `${genome.chr2}AC` }));

@@ -1,5 +1,6 @@
 import { chmodSync, rmSync } from 'node:fs';
 import { describe, expect } from 'vitest';
+import { buildCram } from '../support/cram';
 import { seededRandom } from '../support/random';
 import { record, sequenceLines, SORTED } from '../support/records';
 import { hasSamtools } from '../support/tools';
@@ -58,4 +59,12 @@ test("samtools' failure is ours, and leaves no output", ({ at }) => {
   chmodSync(at.write('bin/samtools', '#!/bin/sh\necho half a file\necho out of luck >&2\nexit 3\n'), 0o755);
   const message = at.refuse([...setUp(at), '-i', 'a.sam', '-o', 'x.cram'], 1, { env: { PATH: at.path('bin') } });
   expect(message).toContain('samtools ended with status 3 and said: out of luck');
+});
+
+test('a samtools that ends well without an end marker has failed', ({ at }) => {
+  at.write('cut.cram', buildCram([], []).subarray(0, -38));
+  const script = '#!/bin/sh\n[ "$1" = faidx ] && exit\n/bin/cat >/dev/null\n/bin/cat cut.cram\n';
+  chmodSync(at.write('bin/samtools', script), 0o755);
+  const message = at.refuse([...setUp(at), '-i', 'a.sam', '-o', 'x.cram'], 1, { env: { PATH: at.path('bin') } });
+  expect(message).toContain("before the CRAM's end marker");
 });

@@ -62,10 +62,15 @@ export async function decodeCram(source: ByteSource, options: CramOptions): Prom
   const settings = [`name_prefix=${namePrefix}`, ...(storedTagsOnly ? ['decode_md=0'] : [])];
   const args = ['-u', ...settings.flatMap((setting) => ['--input-fmt-option', setting])];
   const samtools = await startView(args, `read ${source.name}`, options);
+  const onUnprovable = (): void =>
+    options.warn?.(
+      `${source.name} has no checksum of the reference for some of its reads, so a wrong FASTA would change their ` +
+        'bases unseen. Check that the reference is the FASTA that the file was written with.',
+    );
   let readFailure: MergeBamError | undefined;
   async function* cram(): AsyncGenerator<Uint8Array> {
     try {
-      if (major === '3') yield* watched(source, { reference, index, signal });
+      if (major === '3') yield* watched(source, { reference, index, signal, onUnprovable });
       else yield* major === '2' ? watchedVersion2(source, { reference, signal }) : piecesOf(source);
     } catch (error) {
       throw (readFailure = asMergeBamError(error));

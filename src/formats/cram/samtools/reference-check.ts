@@ -30,6 +30,8 @@ export function sequenceLinesOf({ lines }: Header): ByteString[] {
  */
 export class ReferenceCheck {
   private readonly unchecked: Map<number, ByteString>;
+  /** The contigs whose lines have no M5. */
+  readonly unsummed: Set<number>;
   private readonly fasta: string | undefined;
   private readonly stopper = new AbortController();
   private readonly waiting: ByteString[] = [];
@@ -46,6 +48,7 @@ export class ReferenceCheck {
     const named = fromByteString(fieldOf(lines[0] ?? '', 'UR') ?? '').replace(/^file:(\/\/)?/, '');
     this.fasta = reference ?? (isRegularFile(named) ? named : undefined);
     this.unchecked = new Map([...lines.entries()].filter(([, line]) => fieldOf(line, 'M5')));
+    this.unsummed = new Set([...lines.keys()].filter((contig) => !this.unchecked.has(contig)));
   }
 
   get hasWork(): boolean {

@@ -20,6 +20,8 @@ export interface Watch {
   /** For a file that is being written: the header that samtools was given. */
   readonly header?: Header;
   readonly index?: CramIndex;
+  /** For a file that is being read: called once, if some of its bases rest on a reference that nothing can check. */
+  readonly onUnprovable?: () => void;
   /** It is written with no reference, which only unaligned reads may be. */
   readonly lacksReference?: boolean;
 }
@@ -48,6 +50,7 @@ export async function* watched(source: ByteSource, watch: Watch): AsyncGenerator
     }
     await check.finish(watch.signal);
     if (reader.isAtMarker) yield END_MARKER;
+    else if (watch.header) throw endedEarly(source.name);
   } finally {
     check.stop();
   }
@@ -67,7 +70,8 @@ export async function* watchedVersion2(source: ByteSource, { reference, signal }
 async function inspect({ header, bytes, offset }: UnreadContainer, watch: Watch, check: ReferenceCheck): Promise<void> {
   // samtools itself checks the reference of a slice with one contig that it reads.
   const mayGoUnchecked = watch.header !== undefined || header.contig === SEVERAL_CONTIGS;
-  if (!watch.index && !watch.lacksReference && !(check.hasWork && mayGoUnchecked)) return check.add([]);
+  const hasWork = check.hasWork || (watch.onUnprovable !== undefined && check.unsummed.size > 0);
+  if (!watch.index && !watch.lacksReference && !(hasWork && mayGoUnchecked)) return check.add([]);
   const container = await readContainer(bytes);
   const extents = await Promise.all(seriesOf(container).map(extentsOf));
   watch.index?.add(indexEntriesOf(offset, header, extents));
@@ -76,7 +80,16 @@ async function inspect({ header, bytes, offset }: UnreadContainer, watch: Watch,
     const message = 'CRAM output of aligned reads needs --reference, the FASTA file that they were aligned to.';
     throw new MergeBamError('INVALID_OPTION', message);
   }
-  if (container.compression.needsReference) check.add(contigs);
+  if (!container.compression.needsReference) return;
+  check.add(contigs);
+  if (!mayGoUnchecked || !contigs.some((contig) => check.unsummed.has(contig))) return;
+  check.unsummed.clear();
+  watch.onUnprovable?.();
+}
+
+function endedEarly(file: string): MergeBamError {
+  const message = `Cannot write ${file}: samtools stopped before the CRAM's end marker. Check how it is installed.`;
+  return new MergeBamError('SAMTOOLS_FAILED', message);
 }
 
 function cannotIndex(file: string, { message }: NeedsDecoding): MergeBamError {
