@@ -152,6 +152,22 @@ describe.skipIf(!hasSamtools)('through samtools', () => {
     expect(run(at, 'view -H out.cram')).toContain(createHash('md5').update(genome.chr2).digest('hex'));
   });
 
+  test.for([
+    [{ cigar: '2=1X1=' }, '= and X in a CIGAR become M'],
+    [{ flag: 4, cigar: '*', mapq: 7 }, 'an unmapped read loses its MAPQ and CIGAR'],
+    [{ flag: 4 }, 'an unmapped read loses its MAPQ and CIGAR'],
+    [{ mate: 'chr2', matePosition: 5 }, 'an unpaired read loses its RNEXT'],
+    [{ flag: 1, cigar: '1M1P1I2S', mate: 'chr2', matePosition: 5 }, undefined],
+  ])('a read with %o gets one warning just where CRAM changes it', ([fields, loss], { at }) => {
+    const reads = [record({ name: 'plain' }), record({ name: 'odd', ...fields }), record({ name: 'last', ...fields })];
+    at.sam('a.sam', reads, HEADER);
+    at.write('ref.fa', fastaOf(genome));
+    const { stderr } = at.succeed('a.sam -o out.cram --reference ref.fa');
+    expect(stderr.match(/in CRAM, .*?\./g) ?? []).toEqual(loss ? [`in CRAM, ${loss}, as in read odd.`] : []);
+    const found = run(at, 'view --input-fmt-option decode_md=0 out.cram');
+    expect(found === `${reads.join('\n')}\n`).toBe(loss === undefined);
+  });
+
   const placedAt = (position, flag) =>
     record({ contig: 'chr1', position, flag, cigar: flag ? '*' : '4M', sequence: 'ACGT', qualities: 'FFFF' });
   test.for([
