@@ -8,6 +8,7 @@ import { abortable, inBackground } from '../../base/support/abort.js';
 import { asMergeBamError, fileError, type MergeBamError } from '../../base/support/errors.js';
 import { fieldOf, type Header } from '../header/header-lines.js';
 import type { CramIndex } from './cram-index.js';
+import { lossWatcher } from './lost-values.js';
 import { namePrefixesOf } from './name-prefixes.js';
 import { ensureFastaIndex } from './samtools/fasta-index.js';
 import { sequenceLinesOf } from './samtools/reference-check.js';
@@ -87,7 +88,7 @@ export async function decodeCram(source: ByteSource, options: CramOptions): Prom
   return new StreamSource(source.name, bam(), { signal, readAhead: READ_AHEAD, ownsPieces: true, release });
 }
 
-/** A sink for BAM, with or without its blocks, that writes CRAM to `destination`. */
+/** A sink that writes CRAM to `destination`. It takes BAM without its blocks: the header, and then whole records. */
 export async function encodeCram(destination: ByteSink, options: CramWriting): Promise<ByteSink> {
   const { header, reference, cramIndex: index, level, signal, cramVersion = USUAL_VERSION } = options;
   // With an M5 for every contig, samtools can find the reference in a local cache, or by the header's UR.
@@ -130,9 +131,15 @@ export async function encodeCram(destination: ByteSink, options: CramWriting): P
     abortable(step, signal).catch((error: Error) =>
       complete().then(() => Promise.reject(fileError('write', destination.name, error))),
     );
+  const watchForLosses = lossWatcher(destination.name, options.warn);
+  let hasHeader = false;
   return {
     name: destination.name,
-    write: (bytes) => feed(samtools.write(bytes)),
+    write: (bytes) => {
+      if (hasHeader) watchForLosses(bytes);
+      hasHeader = true;
+      return feed(samtools.write(bytes));
+    },
     finish: () =>
       feed(samtools.endInput())
         .then(complete)

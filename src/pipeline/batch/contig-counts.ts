@@ -1,5 +1,5 @@
 import { Flag } from '../../formats/bam/record-layout.js';
-import { observed, type RecordSink, Row } from './record-batch.js';
+import { type RecordSink, Row } from './record-batch.js';
 
 export interface ContigReads {
   mapped: number;
@@ -29,10 +29,18 @@ export class ContigCounts {
 
   /** A sink that counts the records on their way to `sink`. */
   before(sink: RecordSink): RecordSink {
-    return observed(sink, ({ rows }, from, to) => {
-      for (let at = from * Row.Width; at < to * Row.Width; at += Row.Width)
-        this.add(rows[at + Row.Reference], rows[at + Row.Flag]);
-    });
+    return {
+      append: (batch, from, to, source) => {
+        const { rows } = batch;
+        for (let at = from * Row.Width; at < to * Row.Width; at += Row.Width)
+          this.add(rows[at + Row.Reference], rows[at + Row.Flag]);
+        sink.append(batch, from, to, source);
+      },
+      get isFull() {
+        return sink.isFull;
+      },
+      drain: () => sink.drain(),
+    };
   }
 
   private of(contig: number): ContigReads {

@@ -29,20 +29,6 @@ export interface RecordSink {
   drain(): Promise<void>;
 }
 
-/** A sink that shows each run of records to `observe` on its way to `sink`. */
-export function observed(sink: RecordSink, observe: RecordSink['append']): RecordSink {
-  return {
-    append: (batch, from, to, source) => {
-      observe(batch, from, to, source);
-      sink.append(batch, from, to, source);
-    },
-    get isFull() {
-      return sink.isFull;
-    },
-    drain: () => sink.drain(),
-  };
-}
-
 /** Fills the row that starts at `at` in `rows`. */
 export function describeRecord(view: DataView, record: number, rows: Int32Array, at: number): void {
   rows[at + Row.Start] = record;

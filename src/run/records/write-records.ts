@@ -13,7 +13,6 @@ import { readThrough } from '../steps/read-through.js';
 import { recordCountLogger } from '../steps/record-count-lines.js';
 import type { RunContext } from '../steps/run-context.js';
 import { verifyRecords } from '../verify/verify-records.js';
-import { warningOfLosses } from './cram-losses.js';
 import type { OpenInputs } from './open-inputs.js';
 import { findingsOf, limitGroups, type RecordSupply } from './record-supply.js';
 
@@ -55,8 +54,7 @@ export async function writeRecords(
     }
   };
   const contigs = new ContigCounts();
-  const writer = format === 'cram' ? warningOfLosses(output.writer, path, log.warn) : output.writer;
-  const sink = options.qc ? contigs.before(writer) : writer;
+  const sink = options.qc ? contigs.before(output.writer) : output.writer;
   const merge = (): Promise<number> =>
     readThrough({ stage: 'merge', readers, order, naturalClues, sink, watch }, context);
   // samtools does most of a CRAM's work.
