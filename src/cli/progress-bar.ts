@@ -26,7 +26,7 @@ export class ProgressBar {
   }
 }
 
-function progressLine({ stage, records, bytesRead, totalBytes }: Progress, seconds: number): string {
+export function progressLine({ stage, records, bytesRead, totalBytes }: Progress, seconds: number): string {
   const counts = `${shortCount(records)} reads, ${shortCount(seconds > 0.01 ? records / seconds : 0)} reads/s`;
   if (!totalBytes) return `${STAGES[stage]} ${counts}`;
   const done = bytesRead / totalBytes;
