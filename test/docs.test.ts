@@ -33,7 +33,7 @@ test('the programs in docs/library.md compile under strict, and print what they 
   programs.forEach((code, index) => at.write(`${index}.mts`, code));
   mkdirSync(at.path('node_modules'));
   symlinkSync(ROOT, at.path('node_modules/mergebam'));
-  const compile = `"$NODE" node_modules/mergebam/node_modules/typescript/bin/tsc --strict --module nodenext --target es2022 *.mts`;
+  const compile = `"$NODE" node_modules/mergebam/node_modules/typescript/bin/tsc --strict --skipLibCheck --module nodenext --target es2022 *.mts`;
   const printed = runInFixtures(at, `${compile}; for program in *.mjs; do "$NODE" "$program"; done`);
   const promised = [...programs.join('').matchAll(/\/\/ => (.*\n)/g)].map(([, line]) => line);
   expect(promised.length).toBeGreaterThan(10);

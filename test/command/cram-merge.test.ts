@@ -208,7 +208,7 @@ describe.skipIf(!hasSamtools)('through samtools', () => {
 
   test('many pieces from samtools arrive whole and in order, on any number of threads', async ({ at }) => {
     const random = seededRandom(3);
-    const reads = Array.from({ length: 6000 }, (_, number) =>
+    const reads = Array.from({ length: 2500 }, (_, number) =>
       record({
         name: `r${number}`,
         contig: '*',

@@ -4,7 +4,10 @@ import { dissectBam, packBlocks } from '../support/bgzf';
 import { buildRecords, naiveMerge, record, sequenceLines } from '../support/records';
 import { test } from '../support/workspace';
 
-test('5,000 inputs merge under ulimit -n 256, to the same bytes as without it', async ({ at }) => {
+/** .ci/checks/scale runs these. */
+const slowTest = test.runIf(process.env.MERGEBAM_SCALE);
+
+slowTest('5,000 inputs merge under ulimit -n 256, to the same bytes as without it', async ({ at }) => {
   await at.bam('all.bam', buildRecords(1, 20_000));
   const { header, records } = dissectBam(at.bytes('all.bam'));
   const rows = Array.from({ length: 5000 }, (_, file) => {
@@ -21,7 +24,7 @@ test('5,000 inputs merge under ulimit -n 256, to the same bytes as without it', 
   expect(at.bytes('limited.bam').equals(at.bytes('free.bam'))).toBe(true);
 });
 
-test('inputs may share a header of 200,000 contigs', async ({ at }) => {
+slowTest('inputs may share a header of 200,000 contigs', async ({ at }) => {
   const contigs = Object.fromEntries(Array.from({ length: 200_000 }, (_, id) => [`scaffold_${id}`, 1000]));
   const read = record({ contig: 'scaffold_199999' });
   await at.bam('a.bam', [read], sequenceLines(contigs));
