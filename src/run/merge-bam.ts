@@ -9,6 +9,7 @@ import {
 import { asMergeBamError, MergeBamError } from '../base/support/errors.js';
 import { hasBamEncoder } from '../formats/deflate/codec.js';
 import { type FilePool, withPool } from '../pipeline/file-pool.js';
+import { formatOfName } from '../pipeline/write/output-format.js';
 import { requestOf } from './inputs/request-of-options.js';
 import { named, outputUses, sideInputUses, sideOutputUses } from './options/file-uses.js';
 import { checkMergeOptions } from './options/option-checks.js';
@@ -91,7 +92,9 @@ export async function runLogged(
     startLog();
     for (const warning of early) log.warn(warning);
     if (!hasBamEncoder()) log.info(SLOW_CODEC);
-    if (!options.dryRun && totalSize(paths) >= WORTH_THREADS) pool.start();
+    // A merge to CRAM leaves the cores to samtools, and may need no worker.
+    const mergesToCram = paths.length > 1 && formatOfName(output) === 'cram';
+    if (!options.dryRun && !mergesToCram && totalSize(paths) >= WORTH_THREADS) pool.start();
     const tellProgress: RunContext['onProgress'] = onProgress && ((progress) => onProgress({ ...progress, output }));
     return await runSteps(request, { pool, log, signal, onProgress: tellProgress, dropsReport }, settle);
   } catch (error) {

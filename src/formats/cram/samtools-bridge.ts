@@ -1,17 +1,16 @@
 import { resolve } from 'node:path';
-import { pipeline } from 'node:stream/promises';
 import type { ByteSink } from '../../base/io/sinks/byte-sink.js';
 import { type ByteSource, peek, piecesOf } from '../../base/io/sources/byte-source.js';
 import { statInput } from '../../base/io/sources/open-source.js';
-import { StreamSource } from '../../base/io/sources/stream-source.js';
+import { PipeSource } from '../../base/io/sources/pipe-source.js';
 import { abortable, inBackground } from '../../base/support/abort.js';
 import { asMergeBamError, fileError, type MergeBamError } from '../../base/support/errors.js';
 import { fieldOf, type Header } from '../header/header-lines.js';
 import type { CramIndex } from './cram-index.js';
 import { lossWatcher } from './lost-values.js';
 import { namePrefixesOf } from './name-prefixes.js';
-import { ensureFastaIndex } from './samtools/fasta-index.js';
-import { sequenceLinesOf } from './samtools/reference-check.js';
+import { ensureFastaIndex } from './reference/fasta-index.js';
+import { sequenceLinesOf } from './reference/reference-check.js';
 import { Samtools, type SamtoolsOptions } from './samtools/samtools.js';
 import { watched, watchedVersion2 } from './samtools/watched-stream.js';
 import { warningAboutGroups } from './series/read-groups.js';
@@ -77,15 +76,13 @@ export async function decodeCram(source: ByteSource, options: CramOptions): Prom
       throw (readFailure = asMergeBamError(error));
     }
   }
-  // A broken pipe means that samtools has failed, and it says why.
-  void inBackground(pipeline(cram(), samtools.child.stdin));
-  async function* bam(): AsyncGenerator<Uint8Array> {
-    yield* samtools.output();
-    if (readFailure) throw readFailure;
-    await samtools.succeed();
-  }
-  const release = (): Promise<void> => samtools.stop().then(() => source.close());
-  return new StreamSource(source.name, bam(), { signal, readAhead: READ_AHEAD, ownsPieces: true, release });
+  void samtools.feed(cram());
+  return new PipeSource(source.name, samtools.child.stdout, {
+    signal,
+    readAhead: READ_AHEAD,
+    confirmEnd: () => (readFailure ? Promise.reject(readFailure) : samtools.succeed()),
+    release: () => samtools.stop().then(() => source.close()),
+  });
 }
 
 /** A sink that writes CRAM to `destination`. It takes BAM without its blocks: the header, and then whole records. */
@@ -109,11 +106,8 @@ export async function encodeCram(destination: ByteSink, options: CramWriting): P
   const warning = warningAboutGroups(header, destination.name);
   if (warning) options.warn?.(warning);
 
-  async function* cram(): AsyncGenerator<Uint8Array> {
-    yield* samtools.output();
-    await samtools.succeed();
-  }
-  const written = new StreamSource(destination.name, cram(), { signal, readAhead: READ_AHEAD });
+  const confirmEnd = (): Promise<void> => samtools.succeed();
+  const written = new PipeSource(destination.name, samtools.child.stdout, { signal, readAhead: READ_AHEAD, confirmEnd });
   const stop = (): Promise<void> => samtools.stop().then(() => written.close());
   async function copy(): Promise<void> {
     try {

@@ -1,4 +1,5 @@
 import zlib, { inflateRawSync } from 'node:zlib';
+import { storedContents } from './stored.js';
 import { decoderModule } from './wasm-decoder.js';
 
 /** Room for a whole block, so that zlib gives its result in one piece. */
@@ -18,7 +19,10 @@ function crc32WithZlib(bytes: Uint8Array): number {
 
 /** Fills `target` exactly from one whole DEFLATE stream, and tells whether the stream was that. */
 export function inflateBlock(source: Uint8Array, target: Uint8Array): boolean {
-  return decoderModule()?.inflate(source, target) ?? inflateWithZlib(source, target);
+  const stored = storedContents(source);
+  if (stored?.length !== target.length) return decoderModule()?.inflate(source, target) ?? inflateWithZlib(source, target);
+  target.set(stored);
+  return true;
 }
 
 function inflateWithZlib(source: Uint8Array, target: Uint8Array): boolean {

@@ -12,6 +12,14 @@ export function storedStream(source: Uint8Array): Deflated {
   return [Uint8Array.of(LAST_STORED_BLOCK, length, length >> 8, ~length, ~length >> 8), source];
 }
 
+/** What a stream holds that is one stored block and no more, as in uncompressed BAM. */
+export function storedContents(stream: Uint8Array): Uint8Array | undefined {
+  if (stream[0] !== LAST_STORED_BLOCK || stream.length < HEADER_BYTES) return undefined;
+  const [length, complement] = [stream[1] | (stream[2] << 8), stream[3] | (stream[4] << 8)];
+  const isSound = length === stream.length - HEADER_BYTES && length + complement === LARGEST_SOURCE;
+  return isSound ? stream.subarray(HEADER_BYTES) : undefined;
+}
+
 export function storedIfSmaller(deflated: Uint8Array, source: Uint8Array): Deflated {
   return deflated.length <= HEADER_BYTES + source.length ? [deflated] : storedStream(source);
 }

@@ -103,7 +103,7 @@ export class ThreadPool<T extends Tasks<T>> {
     job: Parameters<T[Name]>[0],
     cost: number,
   ): Promise<Awaited<ReturnType<T[Name]>>> {
-    if (++this.jobs > JOBS_BEFORE_THREADS) this.start();
+    if (++this.jobs > JOBS_BEFORE_THREADS && this.workersInUse > 0) this.start();
     this.largestCost = Math.max(FADING * this.largestCost, cost, 1);
     return new Promise((resolve, reject) => {
       this.queue.push({ task, job, cost, resolve, reject });

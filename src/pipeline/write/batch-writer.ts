@@ -126,9 +126,10 @@ export class BatchWriter implements RecordSink {
   }
 
   private async encode({ pieces, runs, blocks }: PackedChunk): Promise<Uint8Array> {
-    if (this.encoding.format === 'bare' && !runs) return pieces;
+    const isBare = this.encoding.format === 'bare';
+    if (isBare && !runs) return pieces;
     const size = pieces.length;
-    const spare = takeBuffer(Math.ceil(size * this.growth));
+    const spare = isBare ? undefined : takeBuffer(Math.ceil(size * this.growth));
     const cost = this.encoding.level === 0 ? size / 2 : this.encoding.format === 'sam' ? size : COMPRESSION_COST * size;
     const encoded = await this.pool.run('encode', { encoding: this.encoding, pieces, runs, blocks, spare }, cost);
     this.growth = encoded.bytes.length / size + 0.05;

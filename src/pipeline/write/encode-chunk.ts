@@ -24,14 +24,14 @@ export interface EncodeJob extends Pieces {
   readonly encoding: Encoding;
   /** For each block: where it starts in the joined pieces, then the start of a record, as `deflateRecords` takes it. */
   readonly blocks: readonly number[];
-  /** Room for the result. */
-  readonly spare: Uint8Array;
+  /** Room for the result. A `bare` one takes the place of the pieces, which are still in the cache. */
+  readonly spare?: Uint8Array;
 }
 
 export interface Encoded {
   readonly bytes: Uint8Array;
   /** The job's pieces, on their way back. */
-  readonly pieces: Uint8Array;
+  readonly pieces?: Uint8Array;
 }
 
 export type EncodePool = Runner<'encode', EncodeJob, Encoded>;
@@ -40,14 +40,16 @@ export type EncodePool = Runner<'encode', EncodeJob, Encoded>;
 export function encodeChunk(job: EncodeJob): Encoded {
   const { encoding, pieces, blocks, spare } = job;
   const records = joinPieces(job);
+  if (encoding.format === 'bare') {
+    pieces.set(records);
+    return { bytes: pieces };
+  }
   const out = new ByteBuilder(spare);
   if (encoding.format === 'bam') {
     for (let at = 0; at < blocks.length; at += 2) {
       const [start, record, end = records.length] = blocks.slice(at, at + 3);
       appendBlock(out, records.subarray(start, end), deflateRecords(records, start, end, record, encoding.level));
     }
-  } else if (encoding.format === 'bare') {
-    out.append(records);
   } else if (encoding.format === 'sam') {
     print(records, encoding, out);
   } else {

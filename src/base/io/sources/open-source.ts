@@ -4,7 +4,8 @@ import type { ByteSource } from './byte-source.js';
 import { fileError } from '../../support/errors.js';
 import { FileSource } from './file-source.js';
 import { isStandardStream } from '../paths.js';
-import { type StreamOptions, StreamSource } from './stream-source.js';
+import type { QueueOptions } from './queue-source.js';
+import { StreamSource } from './stream-source.js';
 
 export function statInput(path: string): Stats {
   try {
@@ -15,7 +16,7 @@ export function statInput(path: string): Stats {
 }
 
 /** Opens a file, a pipe or standard input. Never waits, so the order in which writers open pipes does not matter. */
-export async function openSource(path: string, options: StreamOptions = {}): Promise<ByteSource> {
+export async function openSource(path: string, options: QueueOptions = {}): Promise<ByteSource> {
   if (isStandardStream(path) || path === '/dev/stdin') return sourceOfStream('standard input', process.stdin, options);
   const stats = statInput(path);
   if (stats.isFile()) return new FileSource(path, stats);
@@ -30,6 +31,6 @@ export async function openSource(path: string, options: StreamOptions = {}): Pro
   }
 }
 
-export function sourceOfStream(name: string, stream: Readable, options: StreamOptions = {}): ByteSource {
+export function sourceOfStream(name: string, stream: Readable, options: QueueOptions = {}): ByteSource {
   return new StreamSource(name, stream, { ...options, release: () => void stream.destroy() });
 }

@@ -1,7 +1,6 @@
 import { type ChildProcessWithoutNullStreams, spawn } from 'node:child_process';
 import { once } from 'node:events';
-import { PassThrough } from 'node:stream';
-import { finished, pipeline } from 'node:stream/promises';
+import { finished } from 'node:stream/promises';
 import { abortable, inBackground } from '../../../base/support/abort.js';
 import { MergeBamError, messageOf, systemCode } from '../../../base/support/errors.js';
 import { offlineEnvironment } from './environment.js';
@@ -13,7 +12,6 @@ export interface SamtoolsOptions {
 }
 
 const MESSAGES_KEPT = 2000;
-const PIECES_AHEAD = 8;
 
 const IN_GROUPS = 'or merge the CRAM files in smaller groups: each takes a samtools process and three pipes';
 const SHORTAGES: Partial<Record<string, string>> = {
@@ -53,14 +51,6 @@ export class Samtools {
     }
   }
 
-  /** What it writes. With room for a few pieces, its pipe is not stopped and started again for each. */
-  output(): AsyncIterable<Uint8Array> {
-    const pieces = new PassThrough({ objectMode: true, highWaterMark: PIECES_AHEAD });
-    // Their reader gets any failure.
-    void inBackground(pipeline(this.child.stdout, pieces));
-    return pieces;
-  }
-
   /** The caller may reuse `bytes` once this resolves. */
   write(bytes: Uint8Array): Promise<void> {
     return new Promise((resolve, reject) =>
@@ -70,6 +60,16 @@ export class Samtools {
 
   endInput(): Promise<void> {
     return finished(this.child.stdin.end(), { readable: false });
+  }
+
+  /** Gives it all of its input, or as much as comes and is taken. `succeed` tells why a pipe broke. */
+  async feed(pieces: AsyncIterable<Uint8Array>): Promise<void> {
+    try {
+      for await (const piece of pieces) await this.write(piece);
+      await this.endInput();
+    } catch {
+      this.child.stdin.destroy();
+    }
   }
 
   /** Waits for its end, and makes its failure ours. */

@@ -2,22 +2,23 @@ import { MergeBamError } from '../../../base/support/errors.js';
 import { Flag } from '../../bam/record-layout.js';
 import type { References } from '../../header/references.js';
 import { NeedsDecoding } from '../faults.js';
-import { readContainer } from '../layout/container.js';
-import type { UnreadContainer } from '../layout/container-reader.js';
+import type { ContainerHeader } from '../layout/container.js';
 import { SEVERAL_CONTIGS } from '../layout/slice.js';
 import { contigsOf, positionsOf, spansOf } from '../series/places.js';
-import { seriesOf, type SliceSeries } from '../series/slice-series.js';
+import type { SliceSeries } from '../series/slice-series.js';
+
+/** Only a container that reaches an end of its contig, or has several, need be looked into. */
+export function mayHaveStrayReads({ contig, start, span }: ContainerHeader, { lengths }: References): boolean {
+  return contig === SEVERAL_CONTIGS || (contig >= 0 && (start < 1 || start + span > lengths[contig]));
+}
 
 /**
  * For some reads that lie outside their contig, samtools succeeds in writing a slice that it cannot read again, or
- * that gives other bases. Only a container that reaches an end of its contig, or has several, is looked into.
+ * that gives other bases.
  */
-export async function refuseStrayReads(file: string, unread: UnreadContainer, references: References): Promise<void> {
-  const { contig, start, span } = unread.header;
-  const reachesEnd = contig >= 0 && (start < 1 || start + span > references.lengths[contig]);
-  if (!reachesEnd && contig !== SEVERAL_CONTIGS) return;
+export async function refuseStrayReads(file: string, slices: SliceSeries[], references: References): Promise<void> {
   try {
-    for (const series of seriesOf(await readContainer(unread.bytes))) await checkSlice(file, series, references);
+    for (const series of slices) await checkSlice(file, series, references);
   } catch (error) {
     if (!(error instanceof NeedsDecoding)) throw error;
   }

@@ -1,4 +1,5 @@
 import { type ByteSource, piecesOf } from '../../../base/io/sources/byte-source.js';
+import { returnBuffer } from '../../../base/support/buffer-pool.js';
 import { MergeBamError } from '../../../base/support/errors.js';
 import type { Header } from '../../header/header-lines.js';
 import { type CramIndex, indexEntriesOf } from '../cram-index.js';
@@ -7,11 +8,11 @@ import { END_MARKER, readContainer } from '../layout/container.js';
 import { ContainerReader, containersOf, type UnreadContainer } from '../layout/container-reader.js';
 import { readFileStart } from '../layout/file-header.js';
 import { SEVERAL_CONTIGS } from '../layout/slice.js';
+import { requireFittingFasta } from '../reference/fasta-index.js';
+import { ReferenceCheck } from '../reference/reference-check.js';
 import { extentsOf } from '../series/places.js';
 import { seriesOf } from '../series/slice-series.js';
-import { requireFittingFasta } from './fasta-index.js';
-import { ReferenceCheck } from './reference-check.js';
-import { refuseStrayReads } from './stray-reads.js';
+import { mayHaveStrayReads, refuseStrayReads } from './stray-reads.js';
 
 /** What to look for in a CRAM on its way to samtools, or from it. */
 export interface Watch {
@@ -26,7 +27,10 @@ export interface Watch {
   readonly lacksReference?: boolean;
 }
 
-/** The bytes of a CRAM of version 3. The end marker comes only when the reference has been found right. */
+/**
+ * The bytes of a CRAM of version 3, each piece valid until the next is asked for. The end marker comes only when the
+ * reference has been found right.
+ */
 export async function* watched(source: ByteSource, watch: Watch): AsyncGenerator<Uint8Array> {
   const { header, bytes } = await readFileStart(source);
   if (watch.reference !== undefined) await requireFittingFasta(source.name, watch.header ?? header, watch.reference);
@@ -36,17 +40,14 @@ export async function* watched(source: ByteSource, watch: Watch): AsyncGenerator
     const reader = new ContainerReader(source);
     for (let run; (run = await reader.next());) {
       for (const each of containersOf(run)) {
-        await inspect(each, watch, check).catch((error: unknown) => {
+        await inspect(source.name, each, watch, check).catch((error: unknown) => {
           if (!(error instanceof NeedsDecoding)) throw placed(error, source.name, each.offset);
           if (watch.index) throw cannotIndex(source.name, error);
           check.add();
         });
-        if (!watch.header) continue;
-        await refuseStrayReads(source.name, each, watch.header.references).catch((error: unknown) => {
-          throw placed(error, source.name, each.offset);
-        });
       }
       yield run.bytes;
+      returnBuffer(run.bytes);
     }
     await check.finish(watch.signal);
     if (reader.isAtMarker) yield END_MARKER;
@@ -67,13 +68,22 @@ export async function* watchedVersion2(source: ByteSource, { reference, signal }
   yield* piecesOf(source);
 }
 
-async function inspect({ header, bytes, offset }: UnreadContainer, watch: Watch, check: ReferenceCheck): Promise<void> {
+/** Most containers need no more than their header. */
+async function inspect(file: string, unread: UnreadContainer, watch: Watch, check: ReferenceCheck): Promise<void> {
+  const { header, bytes, offset } = unread;
+  const written = watch.header?.references;
+  const hasSeveral = header.contig === SEVERAL_CONTIGS;
   // samtools itself checks the reference of a slice with one contig that it reads.
-  const mayGoUnchecked = watch.header !== undefined || header.contig === SEVERAL_CONTIGS;
-  const hasWork = check.hasWork || (watch.onUnprovable !== undefined && check.unsummed.size > 0);
-  if (!watch.index && !watch.lacksReference && !(hasWork && mayGoUnchecked)) return check.add([]);
+  const mayGoUnchecked = written !== undefined || hasSeveral;
+  const hasWork = hasSeveral
+    ? check.hasWork || (watch.onUnprovable !== undefined && check.unsummed.size > 0)
+    : check.awaits(header.contig);
+  const mayStray = written !== undefined && mayHaveStrayReads(header, written);
+  if (!watch.index && !watch.lacksReference && !mayStray && !(hasWork && mayGoUnchecked)) return check.add([]);
   const container = await readContainer(bytes);
-  const extents = await Promise.all(seriesOf(container).map(extentsOf));
+  const slices = seriesOf(container);
+  if (mayStray) await refuseStrayReads(file, slices, written);
+  const extents = await Promise.all(slices.map(extentsOf));
   watch.index?.add(indexEntriesOf(offset, header, extents));
   const contigs = extents.flat().map(({ contig }) => contig);
   if (watch.lacksReference && contigs.some((contig) => contig >= 0)) {

@@ -1,18 +1,11 @@
-import { resolve } from 'node:path';
-import { buffer } from 'node:stream/consumers';
-import { pipeline } from 'node:stream/promises';
 import { isRegularFile } from '../../../base/io/paths.js';
-import { statInput } from '../../../base/io/sources/open-source.js';
-import { abortable, inBackground } from '../../../base/support/abort.js';
+import { abortable } from '../../../base/support/abort.js';
 import { type ByteString, fromByteString } from '../../../base/support/bytes.js';
 import { MergeBamError } from '../../../base/support/errors.js';
 import { quote } from '../../../base/support/wording.js';
-import { splitLines } from '../../header/header-encoding.js';
 import { fieldOf, type Header, lineType } from '../../header/header-lines.js';
-import { Samtools } from './samtools.js';
-
-/** The M5 of each contig that has been summed, or none where the FASTA lacks it. */
-type Sums = Map<ByteString, string | undefined>;
+import { type Sums, sumContigs } from './contig-sums.js';
+import { versionOf } from './fasta-index.js';
 
 const BASES_SUMMED_AHEAD = 20_000_000;
 
@@ -53,6 +46,10 @@ export class ReferenceCheck {
 
   get hasWork(): boolean {
     return this.fasta !== undefined && this.unchecked.size > 0;
+  }
+
+  awaits(contig: number): boolean {
+    return this.hasWork && this.unchecked.has(contig);
   }
 
   /** Starts on these contigs, or on all, and throws what has been found so far. */
@@ -116,28 +113,7 @@ function nameOf(line: ByteString): ByteString {
 }
 
 function sumsKnownOf(fasta: string): Sums {
-  const { dev, ino, size, mtimeMs } = statInput(fasta);
-  const version = [dev, ino, size, mtimeMs].join();
+  const version = versionOf(fasta);
   if (known?.version !== version) known = { version, sums: new Map() };
   return known.sums;
-}
-
-/** `samtools faidx | samtools dict`, which reads these contigs alone, also from a compressed FASTA. */
-async function sumContigs(fasta: string, names: readonly ByteString[], signal: AbortSignal): Promise<Sums> {
-  const started: Samtools[] = [];
-  try {
-    for (const args of [['faidx', '--continue', '--region-file', '-', resolve(fasta)], ['dict']]) {
-      started.push(await Samtools.start(args, `check ${fasta}`, { signal }));
-    }
-    const [faidx, dict] = started.map(({ child }) => child);
-    // Where a pipe breaks, samtools has failed and says why.
-    void inBackground(pipeline([Buffer.from(names.map((name) => `${name}\n`).join(''), 'latin1')], faidx.stdin));
-    void inBackground(pipeline(faidx.stdout, dict.stdin));
-    const lines = splitLines(await abortable(buffer(dict.stdout), signal));
-    for (const samtools of started) await samtools.succeed();
-    const present = lines.filter((line) => lineType(line) === 'SQ' && fieldOf(line, 'LN') !== '0');
-    return new Map(present.map((line) => [nameOf(line), fieldOf(line, 'M5')]));
-  } finally {
-    for (const samtools of started) await samtools.stop();
-  }
 }

@@ -1,0 +1,81 @@
+import { createHash } from 'node:crypto';
+import { resolve } from 'node:path';
+import { buffer } from 'node:stream/consumers';
+import { pipeline } from 'node:stream/promises';
+import { abortable, inBackground, throwIfAborted } from '../../../base/support/abort.js';
+import type { ByteString } from '../../../base/support/bytes.js';
+import { orNothing } from '../../../base/support/errors.js';
+import { splitLines } from '../../header/header-encoding.js';
+import { fieldOf, lineType } from '../../header/header-lines.js';
+import { Samtools } from '../samtools/samtools.js';
+import { type Contig, fastaIndexOf, withFile } from './fasta-index.js';
+
+/** The M5 of each contig that has been summed, or none where the FASTA lacks it. */
+export type Sums = Map<ByteString, string | undefined>;
+
+const WINDOW_BYTES = 2 ** 18;
+/** What each byte of a FASTA counts as in an M5: itself in upper case, or 0 where it is left out. */
+const AS_SUMMED = Uint8Array.from({ length: 256 }, (_, byte) =>
+  byte > 32 && byte < 127 ? String.fromCharCode(byte).toUpperCase().charCodeAt(0) : 0,
+);
+
+/** Reads these contigs alone. */
+export async function sumContigs(fasta: string, names: readonly ByteString[], signal: AbortSignal): Promise<Sums> {
+  const index = await fastaIndexOf(fasta);
+  // Node has no MD5 in FIPS mode.
+  if (!index || index.isCompressed || !orNothing(() => createHash('md5'))) return sumWithSamtools(fasta, names, signal);
+  const contigs = names.flatMap((name) => index.contigs.get(name) ?? []).filter(({ length }) => length > 0);
+  return sumInPlace(fasta, contigs, signal);
+}
+
+/** Several times as fast as samtools. Short contigs that follow each other share a read. */
+function sumInPlace(fasta: string, contigs: readonly Contig[], signal: AbortSignal): Promise<Sums> {
+  const [window, bases] = [new Uint8Array(WINDOW_BYTES), new Uint8Array(WINDOW_BYTES)];
+  const sums: Sums = new Map();
+  let [start, end] = [0, 0];
+  return withFile(fasta, async (file) => {
+    for (const { name, offset, length } of contigs) {
+      const hash = createHash('md5');
+      for (let at = offset, left = length; left > 0 && at < file.size;) {
+        if (at < start || at >= end) [start, end] = [at, at + (await file.readAt(window, at))];
+        throwIfAborted(signal);
+        const text = window.subarray(at - start, Math.min(at + left, end) - start);
+        const count = copyBases(text, bases);
+        hash.update(bases.subarray(0, count));
+        at += text.length;
+        left -= count;
+      }
+      sums.set(name, hash.digest('hex'));
+    }
+    return sums;
+  });
+}
+
+function copyBases(text: Uint8Array, bases: Uint8Array): number {
+  let count = 0;
+  for (let at = 0; at < text.length; at++) {
+    const base = AS_SUMMED[text[at]];
+    if (base !== 0) bases[count++] = base;
+  }
+  return count;
+}
+
+/** `samtools faidx | samtools dict`, which also reads a compressed FASTA. */
+async function sumWithSamtools(fasta: string, names: readonly ByteString[], signal: AbortSignal): Promise<Sums> {
+  const started: Samtools[] = [];
+  try {
+    for (const args of [['faidx', '--continue', '--region-file', '-', resolve(fasta)], ['dict']]) {
+      started.push(await Samtools.start(args, `check ${fasta}`, { signal }));
+    }
+    const [faidx, dict] = started.map(({ child }) => child);
+    // Where a pipe breaks, samtools has failed and says why.
+    void inBackground(pipeline([Buffer.from(names.map((name) => `${name}\n`).join(''), 'latin1')], faidx.stdin));
+    void inBackground(pipeline(faidx.stdout, dict.stdin));
+    const lines = splitLines(await abortable(buffer(dict.stdout), signal));
+    for (const samtools of started) await samtools.succeed();
+    const present = lines.filter((line) => lineType(line) === 'SQ' && fieldOf(line, 'LN') !== '0');
+    return new Map(present.map((line) => [fieldOf(line, 'SN') ?? '', fieldOf(line, 'M5')]));
+  } finally {
+    for (const samtools of started) await samtools.stop();
+  }
+}
