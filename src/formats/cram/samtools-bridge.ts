@@ -107,7 +107,11 @@ export async function encodeCram(destination: ByteSink, options: CramWriting): P
   if (warning) options.warn?.(warning);
 
   const confirmEnd = (): Promise<void> => samtools.succeed();
-  const written = new PipeSource(destination.name, samtools.child.stdout, { signal, readAhead: READ_AHEAD, confirmEnd });
+  const written = new PipeSource(destination.name, samtools.child.stdout, {
+    signal,
+    readAhead: READ_AHEAD,
+    confirmEnd,
+  });
   const stop = (): Promise<void> => samtools.stop().then(() => written.close());
   async function copy(): Promise<void> {
     try {

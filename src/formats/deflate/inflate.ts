@@ -20,7 +20,8 @@ function crc32WithZlib(bytes: Uint8Array): number {
 /** Fills `target` exactly from one whole DEFLATE stream, and tells whether the stream was that. */
 export function inflateBlock(source: Uint8Array, target: Uint8Array): boolean {
   const stored = storedContents(source);
-  if (stored?.length !== target.length) return decoderModule()?.inflate(source, target) ?? inflateWithZlib(source, target);
+  if (stored?.length !== target.length)
+    return decoderModule()?.inflate(source, target) ?? inflateWithZlib(source, target);
   target.set(stored);
   return true;
 }

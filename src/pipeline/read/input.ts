@@ -15,6 +15,12 @@ import { readHeader } from './header-reader.js';
 
 export type InputOptions = CramOptions;
 
+/** The header comes apart from the input, which does not keep its text alive. */
+export interface Opened {
+  readonly input: Input;
+  readonly header: Header;
+}
+
 /** Enough to see a BGZF header with other extra fields before its size. */
 const SNIFFED_BYTES = 512;
 
@@ -56,8 +62,8 @@ export class Input {
     if (format === 'bam' && chunks instanceof BlockReader) this.firstRecord = chunks.offset;
   }
 
-  /** Takes over `raw`. The header comes apart from the input, which does not keep its text alive. */
-  static async open(raw: ByteSource, options: InputOptions): Promise<{ input: Input; header: Header }> {
+  /** Takes over `raw`. */
+  static async open(raw: ByteSource, options: InputOptions): Promise<Opened> {
     let source = raw;
     try {
       let start = await peek(source, SNIFFED_BYTES);

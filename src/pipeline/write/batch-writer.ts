@@ -9,12 +9,18 @@ import { type BlockRun, copyableRuns, SMALLEST_COPIED_BLOCK } from './block-copy
 import { BlockPacker, type PackedChunk } from './block-packer.js';
 import type { EncodePool, Encoding } from './encode-chunk.js';
 import { IndexEntries } from './index-entries.js';
+import { RecordJoiner } from './record-joiner.js';
 import { type RecordBatch, type RecordSink, Row } from '../batch/record-batch.js';
 
 /** Compressing a byte takes about as long as decoding this many. */
 const COMPRESSION_COST = 3;
 /** A chunk that is to be printed has half as many, since its text takes about twice the room. */
 const BLOCKS_IN_CHUNK = 24;
+
+interface Layout extends Pick<Encoding, 'level'> {
+  /** `bare` is BAM with no blocks around it, which htslib reads. It spares both ends of a pipe a copy and a CRC. */
+  readonly format: Encoding['format'] | 'bare';
+}
 
 /** Writes a header and records as BAM or SAM, in order, with the encoding spread over the pool. */
 export class BatchWriter implements RecordSink {
@@ -25,7 +31,10 @@ export class BatchWriter implements RecordSink {
   /** The header's size in the sink. The records start a block of their own after it. */
   readonly headerBytes: number;
   private readonly encoding: Encoding;
+  private readonly hasBlocks: boolean;
   private readonly packer: BlockPacker;
+  /** Takes the packer's place in a bare output. */
+  private readonly joiner: RecordJoiner | undefined;
   /** Each settles when one more piece is in the sink. After a failure all are rejected. */
   private readonly writes: Promise<void>[] = [];
   private lastWrite = Promise.resolve();
@@ -35,7 +44,7 @@ export class BatchWriter implements RecordSink {
   constructor(
     private readonly sink: ByteSink,
     header: Header,
-    { format, level }: Pick<Encoding, 'format' | 'level'>,
+    { format, level }: Layout,
     private readonly pool: EncodePool,
     /** Taking it away stops the indexing. */
     public index?: IndexBuilder,
@@ -43,8 +52,10 @@ export class BatchWriter implements RecordSink {
     this.encoding = {
       file: sink.name,
       level,
-      ...(format === 'bam' || format === 'bare' ? { format } : { format, contigs: header.references.shared }),
+      ...(format === 'bam' || format === 'bare' ? { format: 'bam' } : { format, contigs: header.references.shared }),
     };
+    this.hasBlocks = format === 'bam' || format === 'sam.gz';
+    if (format === 'bare') this.joiner = new RecordJoiner((records) => this.enqueue(Promise.resolve(records)));
     this.growth = this.hasBlocks && level !== 0 ? 0.5 : 1.3;
     const blocksInChunk = 'contigs' in this.encoding ? BLOCKS_IN_CHUNK / 2 : BLOCKS_IN_CHUNK;
     this.packer = new BlockPacker(blocksInChunk, index !== undefined, (chunk) =>
@@ -64,7 +75,8 @@ export class BatchWriter implements RecordSink {
   append(batch: RecordBatch, from: number, to: number, source = 0): void {
     const low = batch.rows[from * Row.Width + Row.Start];
     const high = batch.rows[to * Row.Width + Row.Start];
-    if (!batch.blocks || high - low < SMALLEST_COPIED_BLOCK) this.packer.pack(batch, source, from, to, low, high);
+    if (this.joiner) this.joiner.add(batch.bytes.subarray(low, high));
+    else if (!batch.blocks || high - low < SMALLEST_COPIED_BLOCK) this.packer.pack(batch, source, from, to, low, high);
     else this.appendAround(copyableRuns(batch.blocks, low, high), batch, source, from, to);
   }
 
@@ -77,7 +89,7 @@ export class BatchWriter implements RecordSink {
 
   /** Writes out everything but the end marker. */
   async flush(): Promise<void> {
-    this.packer.flush();
+    (this.joiner ?? this.packer).flush();
     await this.lastWrite;
   }
 
@@ -87,10 +99,6 @@ export class BatchWriter implements RecordSink {
     if (this.hasBlocks) await this.sink.write(END_MARKER);
     await beforeClosing?.();
     await this.sink.finish();
-  }
-
-  private get hasBlocks(): boolean {
-    return this.encoding.format === 'bam' || this.encoding.format === 'sam.gz';
   }
 
   private get mostWrites(): number {
@@ -126,10 +134,8 @@ export class BatchWriter implements RecordSink {
   }
 
   private async encode({ pieces, runs, blocks }: PackedChunk): Promise<Uint8Array> {
-    const isBare = this.encoding.format === 'bare';
-    if (isBare && !runs) return pieces;
     const size = pieces.length;
-    const spare = isBare ? undefined : takeBuffer(Math.ceil(size * this.growth));
+    const spare = takeBuffer(Math.ceil(size * this.growth));
     const cost = this.encoding.level === 0 ? size / 2 : this.encoding.format === 'sam' ? size : COMPRESSION_COST * size;
     const encoded = await this.pool.run('encode', { encoding: this.encoding, pieces, runs, blocks, spare }, cost);
     this.growth = encoded.bytes.length / size + 0.05;

@@ -10,28 +10,23 @@ import { printSamLines } from '../../formats/sam/sam-printer.js';
 import type { Runner } from '../threads/thread-pool.js';
 import { joinPieces, type Pieces } from './chunk-pieces.js';
 
-/**
- * How an output's records become its bytes. Plain data, sent with every chunk. `bare` is BAM with no
- * blocks around it, which htslib reads. It spares both ends of a pipe a copy and a CRC.
- */
+/** How an output's records become its bytes. Plain data, sent with every chunk. */
 export type Encoding = { readonly file: string; readonly level: Level } & (
-  | { readonly format: 'bam' }
-  | { readonly format: 'bare' }
-  | { readonly format: 'sam' | 'sam.gz'; readonly contigs: SharedReferences }
+  { readonly format: 'bam' } | { readonly format: 'sam' | 'sam.gz'; readonly contigs: SharedReferences }
 );
 
 export interface EncodeJob extends Pieces {
   readonly encoding: Encoding;
   /** For each block: where it starts in the joined pieces, then the start of a record, as `deflateRecords` takes it. */
   readonly blocks: readonly number[];
-  /** Room for the result. A `bare` one takes the place of the pieces, which are still in the cache. */
-  readonly spare?: Uint8Array;
+  /** Room for the result. */
+  readonly spare: Uint8Array;
 }
 
 export interface Encoded {
   readonly bytes: Uint8Array;
   /** The job's pieces, on their way back. */
-  readonly pieces?: Uint8Array;
+  readonly pieces: Uint8Array;
 }
 
 export type EncodePool = Runner<'encode', EncodeJob, Encoded>;
@@ -40,10 +35,6 @@ export type EncodePool = Runner<'encode', EncodeJob, Encoded>;
 export function encodeChunk(job: EncodeJob): Encoded {
   const { encoding, pieces, blocks, spare } = job;
   const records = joinPieces(job);
-  if (encoding.format === 'bare') {
-    pieces.set(records);
-    return { bytes: pieces };
-  }
   const out = new ByteBuilder(spare);
   if (encoding.format === 'bam') {
     for (let at = 0; at < blocks.length; at += 2) {

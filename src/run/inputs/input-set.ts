@@ -1,25 +1,30 @@
 import { identityOf, isStandardStream, isWrittenThrough } from '../../base/io/paths.js';
 import type { ByteSource } from '../../base/io/sources/byte-source.js';
 import { openSource } from '../../base/io/sources/open-source.js';
-import { throwIfAborted } from '../../base/support/abort.js';
+import { inBackground, throwIfAborted } from '../../base/support/abort.js';
 import { refuseOption } from '../../base/support/value-checks.js';
 import { LARGEST_BLOCK } from '../../formats/bgzf/block.js';
 import { namePrefixesOf } from '../../formats/cram/name-prefixes.js';
 import type { Header } from '../../formats/header/header-lines.js';
 import type { References } from '../../formats/header/references.js';
 import { LARGEST_CHUNK } from '../../pipeline/read/batch-reader.js';
-import { Input, type InputOptions } from '../../pipeline/read/input.js';
+import { Input, type InputOptions, type Opened } from '../../pipeline/read/input.js';
+import { formatOfName } from '../../pipeline/write/output-format.js';
 
 const MEBIBYTE = 2 ** 20;
 /** One chunk of each input makes about this much, so memory hardly grows with their number. */
 const ALL_CHUNKS = 6 * MEBIBYTE;
 /** Up to here, chunks of two blocks are worth their memory: each job has a cost of its own. */
 const MOST_INPUTS_WITH_TWO_BLOCKS = 500;
+/** Each waits for a samtools to start and to load a contig. */
+const CRAMS_OPENED_TOGETHER = 4;
 
 /** Inputs that are open together. */
 export class InputSet {
   readonly inputs: Input[] = [];
   private readonly sources: ByteSource[] = [];
+  /** Those that are not yet among the inputs, by their number. */
+  private readonly openings = new Map<number, Promise<Opened>>();
 
   /** Leaves each at its first record. The headers are handed over one by one, so that none need be kept. */
   async open(
@@ -35,9 +40,18 @@ export class InputSet {
     for (const path of paths) this.sources.push(await openSource(path, { signal, readAhead }));
     const lists: References[] = [];
     const namePrefixes = namePrefixesOf(this.sources.map(({ name }) => name));
-    for (const [index, source] of this.sources.entries()) {
+    const opening = (index: number): Promise<Opened> => {
+      const started =
+        this.openings.get(index) ?? Input.open(this.sources[index], { ...options, namePrefix: namePrefixes[index] });
+      this.openings.set(index, inBackground(started));
+      return started;
+    };
+    for (const index of paths.keys()) {
       throwIfAborted(signal);
-      const { input, header } = await Input.open(source, { ...options, namePrefix: namePrefixes[index] });
+      for (const [ahead, path] of paths.slice(index, index + CRAMS_OPENED_TOGETHER).entries())
+        if (formatOfName(path) === 'cram') void opening(index + ahead);
+      const { input, header } = await opening(index);
+      this.openings.delete(index);
       this.inputs.push(input);
       const references = lists.findLast((list) => list.equals(header.references)) ?? header.references;
       if (references === header.references) lists.push(references);
@@ -53,6 +67,7 @@ export class InputSet {
 
   async close(): Promise<void> {
     await Promise.all([...this.inputs, ...this.sources].map((open) => open.close()));
+    await Promise.allSettled([...this.openings.values()].map(async (opening) => (await opening).input.close()));
   }
 }
 

@@ -3,6 +3,7 @@ import { openFile } from '../../../base/io/handles.js';
 import { isRegularFile } from '../../../base/io/paths.js';
 import { FileSource } from '../../../base/io/sources/file-source.js';
 import { statInput } from '../../../base/io/sources/open-source.js';
+import { abortable } from '../../../base/support/abort.js';
 import { type ByteString, fromByteString } from '../../../base/support/bytes.js';
 import { fileError, MergeBamError } from '../../../base/support/errors.js';
 import { quote } from '../../../base/support/wording.js';
@@ -28,12 +29,17 @@ const GZIP_START = '\x1f';
 
 /** All the CRAM files of a run usually have one FASTA. */
 let known: { version: string; index: FastaIndex } | undefined;
+let lastTurn: Promise<unknown> = Promise.resolve();
 
-/** samtools would make it too, but too late for `requireFittingFasta`. */
-export async function ensureFastaIndex(fasta: string, purpose: string, options: SamtoolsOptions): Promise<void> {
-  if (!isRegularFile(fasta) || isRegularFile(`${fasta}.fai`)) return;
-  const samtools = await Samtools.start(['faidx', resolve(fasta)], purpose, options);
-  await samtools.succeed().finally(() => samtools.stop());
+/** samtools would make it too, but too late for `requireFittingFasta`. Callers take turns, so it is made once. */
+export function ensureFastaIndex(fasta: string, purpose: string, options: SamtoolsOptions): Promise<void> {
+  const turn = lastTurn.then(async () => {
+    if (!isRegularFile(fasta) || isRegularFile(`${fasta}.fai`)) return;
+    const samtools = await Samtools.start(['faidx', resolve(fasta)], purpose, options);
+    await samtools.succeed().finally(() => samtools.stop());
+  });
+  lastTurn = turn.catch(() => undefined);
+  return abortable(turn, options.signal);
 }
 
 /**
