@@ -6,7 +6,7 @@ import { packageVersion } from '../base/support/package-files.js';
 import { parseArguments } from './arguments.js';
 import { ProgressBar } from './progress-bar.js';
 import { requestOf } from './request.js';
-import { StopSignals } from './signals.js';
+import type { StopSignals } from './signals.js';
 import { USAGE } from './usage.js';
 
 const enum Status {
@@ -40,8 +40,7 @@ class Messages {
 }
 
 /** Runs the command, and sets its exit status. */
-export async function main(words: readonly string[]): Promise<void> {
-  const stop = new StopSignals();
+export async function main(words: readonly string[], stop: StopSignals): Promise<void> {
   const messages = new Messages();
   // A reader of our messages that has gone away is no reason to lose the output.
   process.stderr.on('error', () => undefined);

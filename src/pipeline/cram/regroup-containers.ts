@@ -80,7 +80,7 @@ class RegroupedRun {
     const dropsTag = slices.some(({ stored, chosen }) => [...stored.tags].some(([at, id]) => ids[chosen[at]] !== id));
     const numberOf = Int32Array.from(ids, (id) => this.numberOfId.get(id) ?? NO_LINE);
     const numbers = slices.map(({ stored, chosen }) => {
-      const values = translate(chosen, numberOf);
+      const values = numbersOf(chosen, numberOf);
       for (const [record, id] of stored.tags) {
         if (!dropsTag) values[record] = NO_GROUP;
         else if (values[record] === NO_LINE && ids[chosen[record]] === id) throw mixedTags();
@@ -104,9 +104,14 @@ class RegroupedRun {
   }
 }
 
+function numbersOf(groups: Int32Array, numberOf: Int32Array): Int32Array {
+  if (!isUniform(groups)) return translate(groups, numberOf);
+  return new Int32Array(groups.length).fill(translate(groups.subarray(0, 1), numberOf)[0]);
+}
+
+/** Apart from the rest, so that the engine compiles it quickly. */
 function translate(groups: Int32Array, numberOf: Int32Array): Int32Array {
   const values = new Int32Array(groups.length);
-  if (isUniform(groups)) return values.fill(groups[0] === NO_GROUP ? NO_GROUP : numberOf[groups[0]]);
   for (let at = 0; at < values.length; at++) values[at] = groups[at] === NO_GROUP ? NO_GROUP : numberOf[groups[at]];
   return values;
 }

@@ -46,15 +46,17 @@ export class GroupFinder {
     const stored = await storedGroupsOf(series);
     const { chooser, reads } = this;
     const { numbers, tags } = stored;
-    // Often one record can stand for all.
-    const weight = !chooser?.needsName && tags.size === 0 && isUniform(numbers) ? numbers.length : 1;
-    const chosen = this.oldGroupsOf({ numbers: weight > 1 ? numbers.subarray(0, 1) : numbers, tags });
+    // Often one record can stand for all: for their old group, and for the new one too unless their names decide.
+    const hasOneGroup = tags.size === 0 && numbers.length > 0 && isUniform(numbers);
+    const old = this.oldGroupsOf({ numbers: hasOneGroup ? numbers.subarray(0, 1) : numbers, tags });
+    const weight = hasOneGroup && !chooser?.needsName ? numbers.length : 1;
+    const chosen = weight > 1 ? old : spread(old, numbers.length);
     if (chooser) {
       const names = chooser.needsName ? await namesOf(series) : undefined;
       this.replaced += weight * withPatternWatched(chooser.namePattern, () => this.ask(chooser, chosen, names));
     }
     addReads(reads, chosen, weight);
-    return { stored, chosen: weight > 1 ? new Int32Array(weight).fill(chosen[0]) : chosen };
+    return { stored, chosen: spread(chosen, numbers.length) };
   }
 
   private oldGroupsOf({ numbers, tags }: StoredGroups): Int32Array {
@@ -99,6 +101,11 @@ export class GroupFinder {
     }
     return index;
   }
+}
+
+/** The groups of `count` records, from those of all or of one that stands for them. */
+function spread(groups: Int32Array, count: number): Int32Array {
+  return groups.length === count ? groups : new Int32Array(count).fill(groups[0]);
 }
 
 /** This loop does nothing else, since the engine compiles it anew whenever anything in it meets a new case. */

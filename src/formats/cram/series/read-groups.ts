@@ -1,3 +1,4 @@
+import { isAscii } from 'node:buffer';
 import { constants, gzipSync } from 'node:zlib';
 import { type ByteString, bufferOf, byteStringAt } from '../../../base/support/bytes.js';
 import { fieldOf, type Header, lineType } from '../../header/header-lines.js';
@@ -78,7 +79,7 @@ export function withGroups(container: Container, numbers: readonly Int32Array[],
   const isConstant = numbers.every((values) => values.length === 0 || (values[0] === first && isUniform(values)));
   const id = unusedId(container);
   const blockOf = (values: Int32Array): Block => {
-    const content = itf8s(values);
+    const content = asSingleBytes(values) ?? itf8s(values);
     // Lanes alternate at random or come in long runs, so a search for repeats pays only for numbers of several bytes.
     const strategy = content.length === values.length ? constants.Z_RLE : constants.Z_DEFAULT_STRATEGY;
     return makeBlock(BlockType.External, id, content, gzipSync(content, { strategy }));
@@ -88,6 +89,12 @@ export function withGroups(container: Container, numbers: readonly Int32Array[],
     rest.withSeries(GROUP_SERIES, isConstant ? encodeConstant(first) : encodeExternal(id)),
     slices.map((slice, index) => withBlocks(slice, dropped, isConstant ? undefined : blockOf(numbers[index]))),
   );
+}
+
+/** The ITF-8 of numbers from 0 to 127, made with no loop for the engine to compile. Undefined for any others. */
+function asSingleBytes(values: Int32Array): Uint8Array | undefined {
+  const bytes = new Uint8Array(values);
+  return isAscii(bytes) && bufferOf(new Int32Array(bytes)).equals(bufferOf(values)) ? bytes : undefined;
 }
 
 /** Whether each value equals the next. */
