@@ -68,6 +68,15 @@ export class Workloads {
     return listed([file], 'merged.tsv', reads);
   }
 
+  /** The novaseq lanes in one file, each with a read group of its own. */
+  async mergedByLane(): Promise<Workload> {
+    const { files, list, reads } = await this.lanes('novaseq');
+    const file = await made(join(dirname(list), 'by-lane.bam'), (part) =>
+      samtools('merge', '--no-PG', '-@2', '-r', '-f', '-Obam', part, ...files),
+    );
+    return listed([file], 'by-lane.tsv', reads);
+  }
+
   async chromosomes(): Promise<Workload> {
     const { files, list, reads } = await this.merged();
     const shardOf = (contig: string): Promise<string> =>

@@ -17,6 +17,10 @@ export function repairs(workloads: Workloads, commands: Commands): Contests {
     lanes: async () => flowcellLane(commands, await workloads.merged()),
     sample: async () => newSample(commands, await workloads.merged()),
     cramLanes: () => onCram(flowcellLane),
+    cramOldLanes: async () => {
+      const contest = flowcellLane(commands, await workloads.asCram(await workloads.mergedByLane()));
+      return withInputSize({ ...contest, title: 'Flowcell-lane, from a group for each lane' });
+    },
     cramSample: () => onCram(newSample),
     cramGroup: () => onCram(singleGroup),
   };

@@ -46,6 +46,16 @@ function cram(at, name, records, format = 'cram') {
   run(at, `view --no-PG -T ref.fa -O ${format} -o ${name} source.sam`);
 }
 
+/** Puts zeros for the MD5 of `bases`, which ends a slice header, and mends that block's CRC. */
+function withoutSliceSum(bytes, bases) {
+  const end = bytes.indexOf(createHash('md5').update(bases).digest()) + 16;
+  const crcFrom = (start) => gzipSync(bytes.subarray(start, end)).subarray(-8, -4);
+  const start = [...Array(end).keys()].findLast((at) => crcFrom(at).equals(bytes.subarray(end, end + 4)));
+  bytes.fill(0, end - 16, end);
+  bytes.set(crcFrom(start), end);
+  return bytes;
+}
+
 describe.skipIf(!hasSamtools)('through samtools', () => {
   test('files without stored names get distinct ones, even where the files have one name', async ({ at }) => {
     const inputs = ['a/x.cram', 'b/x.cram', 'c d.cram'];
@@ -125,6 +135,47 @@ describe.skipIf(!hasSamtools)('through samtools', () => {
       expect(at.text('out.bam.log').split('a.cram has no checksum of the reference')).toHaveLength(1 + warnings);
     },
   );
+
+  test('a slice of one contig that has no checksum of its own is held against M5 too', async ({ at }) => {
+    cram(at, 'a.cram', pairsOn('chr1'));
+    at.write('a.cram', withoutSliceSum(at.bytes('a.cram'), genome.chr1.slice(9, 424)));
+    expect(await at.failureOf(['a.cram', 'a.cram'], 'right.bam')).toBeUndefined();
+    const error = await at.failureOf(['a.cram', 'a.cram'], 'out.bam', {
+      reference: at.write('other.fa', masked('chr1')),
+    });
+    expect(error.message).toMatch(/a\.cram: contig "chr1" has M5 .*other\.fa/);
+  });
+
+  test('a mapped read with bases and no CIGAR is named as the cause of a failure', async ({ at }) => {
+    await at.bam('a.bam', [record({ name: 'plain' }), record({ name: 'odd', cigar: '*' })], HEADER);
+    const error = await at.failureOf(['a.bam', 'a.bam'], 'out.cram', {
+      reference: at.write('ref.fa', fastaOf(genome)),
+    });
+    expect(error.message).toMatch(/out\.cram: read odd is mapped and has bases but no CIGAR.* Write BAM\.$/);
+    expect(await at.failureOf(['a.bam', 'a.bam'], 'out.bam')).toBeUndefined();
+  });
+
+  test('the remedy for reads that have lost their @RG line works', ({ at }) => {
+    at.write('ref.fa', fastaOf(genome));
+    at.sam('a.sam', [`${record({ name: 'r' })}\tRG:Z:a`], [...HEADER, '@RG\tID:a']);
+    run(at, 'view --no-PG -T ref.fa -o a.cram a.sam');
+    at.write('header.sam', run(at, 'view -H a.cram').replace(/^@RG.*\n/m, ''));
+    run(at, 'reheader --no-PG -i header.sam a.cram');
+    expect(at.run('a.cram -o out.bam').stderr).toContain('to a new CRAM, with --readGroup');
+    at.succeed('a.cram --readGroup ID:b --readGroup SM:s -o b.cram');
+    expect(at.succeed('b.cram -o -').stdout).toContain('RG:Z:b');
+  });
+
+  test('inputs that open together share one new .fai, and the first bad one is the one named', async ({ at }) => {
+    cram(at, 'a.cram', pairsOn('chr1'));
+    const reference = at.write('new.fa', fastaOf(genome));
+    expect(await at.failureOf(Array(6).fill('a.cram'), 'out.bam', { reference })).toBeUndefined();
+    expect((await at.read('out.bam')).records).toHaveLength(24);
+    at.write('cut.cram', at.bytes('a.cram').subarray(0, 40));
+    at.write('bad.cram', 'no reads');
+    const error = await at.failureOf(['a.cram', 'cut.cram', 'bad.cram', 'a.cram'], 'other.bam', { reference });
+    expect(error.message).toContain('cut.cram');
+  });
 
   test('a FASTA with another length of a contig is refused, for writing without M5 and for reading', async ({ at }) => {
     cram(at, 'a.cram', pairsOn('chr1'));

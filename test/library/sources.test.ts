@@ -46,6 +46,12 @@ test("a web stream's failure is the reader's, and closing the reader cancels the
   await expect(readAll(broken)).rejects.toMatchObject({ code: 'IO_ERROR', cause });
 });
 
+test('a null in a web stream is refused, and not taken for its end', async ({ at }) => {
+  at.sam('a.sam', lines);
+  const start = (controller) => [at.bytes('a.sam'), null].forEach((piece) => controller.enqueue(piece));
+  await expect(readAll(new ReadableStream({ start }))).rejects.toEqual(failure('INVALID_OPTION'));
+});
+
 test('what is no source is refused', async () => {
   const locked = new ReadableStream();
   locked.getReader();

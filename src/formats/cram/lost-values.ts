@@ -1,23 +1,48 @@
 import { viewOf } from '../../base/support/bytes.js';
+import { MergeBamError } from '../../base/support/errors.js';
 import { printable } from '../../base/support/wording.js';
 import { cigarStart, Field, Flag, readName, recordEnd, ReferenceId, sequenceStart } from '../bam/record-layout.js';
 
 /** `=` and `X` are the last two. */
 const FIRST_EXACT_OPERATION = 7;
 
-/** Gives a function for whole BAM records. It warns once of each kind of value that the CRAM `file` will not keep. */
-export function lossWatcher(file: string, warn?: (message: string) => void): (records: Uint8Array) => void {
-  const told = new Set<string>();
-  return (records) => {
+/** Looks at the records on their way to the CRAM `file`, and warns once of each kind of value that it will not keep. */
+export class LossWatcher {
+  private readonly told = new Set<string>();
+  private readWithoutCigar: string | undefined;
+
+  constructor(
+    private readonly file: string,
+    private readonly warn?: (message: string) => void,
+  ) {}
+
+  /** Takes whole BAM records. */
+  add(records: Uint8Array): void {
     const view = viewOf(records);
     for (let record = 0; record < records.length; record = recordEnd(view, record)) {
+      if (lacksCigar(view, record)) this.readWithoutCigar ??= printable(readName(view, record));
       const loss = lossIn(view, record);
-      if (loss === undefined || told.has(loss)) continue;
-      told.add(loss);
+      if (loss === undefined || this.told.has(loss)) continue;
+      this.told.add(loss);
       const read = printable(readName(view, record));
-      warn?.(`${file}: in CRAM, ${loss}, as in read ${read}. Write BAM to keep every value.`);
+      this.warn?.(`${this.file}: in CRAM, ${loss}, as in read ${read}. Write BAM to keep every value.`);
     }
-  };
+  }
+
+  /** A failure of samtools, with the read that caused it where that is known. */
+  explain(failure: MergeBamError): MergeBamError {
+    if (this.readWithoutCigar === undefined || !failure.message.includes('CIGAR and query')) return failure;
+    const cause = `read ${this.readWithoutCigar} is mapped and has bases but no CIGAR, which samtools cannot store`;
+    return new MergeBamError(failure.code, `Cannot write ${this.file}: ${cause}. Write BAM.`, { cause: failure });
+  }
+}
+
+function lacksCigar(view: DataView, record: number): boolean {
+  return (
+    view.getUint16(record + Field.CigarCount, true) === 0 &&
+    !(view.getUint16(record + Field.Flag, true) & Flag.Unmapped) &&
+    view.getInt32(record + Field.SequenceLength, true) > 0
+  );
 }
 
 function lossIn(view: DataView, record: number): string | undefined {

@@ -7,7 +7,7 @@ import { abortable, inBackground } from '../../base/support/abort.js';
 import { asMergeBamError, fileError, type MergeBamError } from '../../base/support/errors.js';
 import { fieldOf, type Header } from '../header/header-lines.js';
 import type { CramIndex } from './cram-index.js';
-import { lossWatcher } from './lost-values.js';
+import { LossWatcher } from './lost-values.js';
 import { namePrefixesOf } from './name-prefixes.js';
 import { ensureFastaIndex } from './reference/fasta-index.js';
 import { sequenceLinesOf } from './reference/reference-check.js';
@@ -106,7 +106,9 @@ export async function encodeCram(destination: ByteSink, options: CramWriting): P
   const warning = warningAboutGroups(header, destination.name);
   if (warning) options.warn?.(warning);
 
-  const confirmEnd = (): Promise<void> => samtools.succeed();
+  const losses = new LossWatcher(destination.name, options.warn);
+  const confirmEnd = (): Promise<void> =>
+    samtools.succeed().catch((error: unknown) => Promise.reject(losses.explain(asMergeBamError(error))));
   const written = new PipeSource(destination.name, samtools.child.stdout, {
     signal,
     readAhead: READ_AHEAD,
@@ -129,12 +131,11 @@ export async function encodeCram(destination: ByteSink, options: CramWriting): P
     abortable(step, signal).catch((error: Error) =>
       complete().then(() => Promise.reject(fileError('write', destination.name, error))),
     );
-  const watchForLosses = lossWatcher(destination.name, options.warn);
   let hasHeader = false;
   return {
     name: destination.name,
     write: (bytes) => {
-      if (hasHeader) watchForLosses(bytes);
+      if (hasHeader) losses.add(bytes);
       hasHeader = true;
       return feed(samtools.write(bytes));
     },

@@ -3,6 +3,8 @@ import { Readable } from 'node:stream';
 import type { ReadableStream as NodeWebStream } from 'node:stream/web';
 import type { ByteSource } from '../../base/io/sources/byte-source.js';
 import { openSource, sourceOfStream } from '../../base/io/sources/open-source.js';
+import { StreamSource } from '../../base/io/sources/stream-source.js';
+import { inBackground } from '../../base/support/abort.js';
 import { bufferOf } from '../../base/support/bytes.js';
 import { refuseOption } from '../../base/support/value-checks.js';
 
@@ -13,8 +15,8 @@ export async function openReaderSource(source: SamSource, signal: AbortSignal | 
   if (typeof source === 'string') return openSource(source, { signal });
   if (ArrayBuffer.isView(source))
     return sourceOfStream('the byte array', Readable.from([bufferOf(source)]), { signal });
-  if (source instanceof Blob) return sourceOfStream(nameOf(source), fromWeb(source.stream()), { signal });
-  if (source instanceof ReadableStream) return sourceOfStream('the stream', fromWeb(source), { signal });
+  if (source instanceof Blob) return sourceOfWebStream(nameOf(source), source.stream(), signal);
+  if (source instanceof ReadableStream) return sourceOfWebStream('the stream', source, signal);
   if (isNodeStream(source)) return sourceOfStream('the stream', source, { signal });
   return refuseOption(
     'A reader takes a path, a Uint8Array, a Blob, or a Node or web stream. ' +
@@ -32,7 +34,12 @@ function nameOf(blob: object): string {
   return 'name' in blob && typeof blob.name === 'string' ? blob.name : 'the blob';
 }
 
-function fromWeb(stream: NodeWebStream): Readable {
+/** Not by way of a Node stream, which would take a piece that is null for the end. */
+function sourceOfWebStream(name: string, stream: NodeWebStream, signal: AbortSignal | undefined): ByteSource {
   if (stream.locked) refuseOption('The web stream is being read elsewhere. Give a new one, or a branch of its tee().');
-  return Readable.fromWeb(stream);
+  const reader = (stream as NodeWebStream<Uint8Array>).getReader();
+  async function* pieces(): AsyncGenerator<Uint8Array> {
+    for (let next; !(next = await reader.read()).done;) yield next.value;
+  }
+  return new StreamSource(name, pieces(), { signal, release: () => void inBackground(reader.cancel()) });
 }

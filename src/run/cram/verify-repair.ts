@@ -1,4 +1,5 @@
 import { isDeepStrictEqual } from 'node:util';
+import type { ByteSource } from '../../base/io/sources/byte-source.js';
 import { bufferOf } from '../../base/support/bytes.js';
 import { plural } from '../../base/support/wording.js';
 import { TagKey } from '../../formats/bam/tag-layout.js';
@@ -11,6 +12,7 @@ import type { Header } from '../../formats/header/header-lines.js';
 import { Tally } from '../../pipeline/batch/record-tally.js';
 import type { CompareJob } from '../../pipeline/cram/container-jobs.js';
 import { BatchReader } from '../../pipeline/read/batch-reader.js';
+import type { Treatment } from '../../pipeline/read/decoding.js';
 import { Input } from '../../pipeline/read/input.js';
 import type { StagedPaths } from '../../pipeline/write/output-files.js';
 import { readThrough } from '../steps/read-through.js';
@@ -26,6 +28,8 @@ export interface Repaired {
   readonly header: Header;
   readonly tally: Tally;
 }
+
+const OTHER_COUNTS = 'its read groups have other numbers of reads than they were given';
 
 /** Reads input and output side by side. With a reference, samtools then decodes both. */
 export async function verifyRepair(repair: Repair, repaired: Repaired): Promise<void> {
@@ -47,10 +51,10 @@ export async function verifyRepair(repair: Repair, repaired: Repaired): Promise<
   if (reference === undefined) return log.info('No record was decoded. With --reference, samtools decodes them too');
   if (seen.hasLostLine) {
     log.info('samtools cannot decode the input, since some of its reads have lost their @RG line. Decoding the output');
-    return refuseFindings(output, decodeAlone(repair, repaired, reference));
+    return refuseFindings(output, decodeAlone(repair, repaired));
   }
   log.info('Decoding the input and the output through samtools');
-  await compareDecoded(repair, repaired, reference);
+  await compareDecoded(repair, repaired);
 }
 
 /** The first difference, as a clause. */
@@ -86,8 +90,7 @@ async function compare(
   if (found.records !== records) return `it holds ${plural(found.records, 'record')}, and the input gave ${records}`;
   if ((await inputs.next()) ?? (await outputs.next())) return 'it does not end where the input does';
   if (!(await endsInMarker(source))) return 'it has no end marker';
-  if (!isDeepStrictEqual(found.readGroups, readGroups))
-    return 'its read groups have other numbers of reads than they were given';
+  if (!isDeepStrictEqual(found.readGroups, readGroups)) return OTHER_COUNTS;
   const { index: indexPath } = repaired.staged;
   return (
     undeclaredGroup(found, header) ??
@@ -97,32 +100,39 @@ async function compare(
 }
 
 /** Gives a problem as a clause. */
-async function decodeAlone(
-  { context, options }: Repair,
-  { staged, tally }: Repaired,
-  reference: string,
-): Promise<string | undefined> {
-  const file = await ReadBackFile.open(options.output, { output: staged.output });
-  const { input } = await Input.open(file, { reference, storedTagsOnly: true, signal: context.signal });
-  const reader = new BatchReader(input, { order: 'none', onlyCounts: true }, context.pool);
-  await readThrough({ stage: 'verify', readers: [reader] }, context).finally(() => input.close());
-  return isDeepStrictEqual(reader.tally.readGroups, tally.readGroups)
-    ? undefined
-    : 'its read groups have other numbers of reads than they were given';
+async function decodeAlone(repair: Repair, { staged, tally }: Repaired): Promise<string | undefined> {
+  const file = await ReadBackFile.open(repair.options.output, { output: staged.output });
+  const { readGroups } = await decodedTally(repair, file, { onlyCounts: true });
+  return isDeepStrictEqual(readGroups, tally.readGroups) ? undefined : OTHER_COUNTS;
 }
 
-async function compareDecoded(repair: Repair, { staged, header, tally }: Repaired, reference: string): Promise<void> {
+async function compareDecoded(repair: Repair, { staged, header, tally }: Repaired): Promise<void> {
   const { context, options } = repair;
+  const { reference } = options;
   const changedTags = [TagKey.ReadGroup];
-  // Reads without stored names must get the same from both files.
-  const [namePrefix] = namePrefixesOf([options.output]);
-  const settings = { reference, namePrefix, storedTagsOnly: true, ignoreEOF: options.ignoreEOF };
-  const { input } = await Input.open(repair.source.twin(), { ...settings, signal: context.signal });
-  const reader = new BatchReader(input, { order: 'none', fingerprintWithout: changedTags }, context.pool);
-  await readThrough({ stage: 'verify', readers: [reader] }, context).finally(() => input.close());
-  const total = reader.tally;
+  const total = await decodedTally(repair, repair.source.twin(), { fingerprintWithout: changedTags });
   total.readGroups.clear();
   for (const [id, reads] of tally.readGroups) total.readGroups.set(id, reads);
   const output = { name: options.output, staged: { output: staged.output }, format: 'cram', reference } as const;
   await verifyRecords(output, { header, total, order: 'none', changedTags, areGroupsProved: true }, context);
+}
+
+async function decodedTally(
+  { context, options }: Repair,
+  cram: ByteSource,
+  treatment: Omit<Treatment, 'order'>,
+): Promise<Tally> {
+  const { output, reference, ignoreEOF } = options;
+  // Reads without stored names must get the same from both files.
+  const [namePrefix] = namePrefixesOf([output]);
+  const { input } = await Input.open(cram, {
+    reference,
+    namePrefix,
+    storedTagsOnly: true,
+    ignoreEOF,
+    signal: context.signal,
+  });
+  const reader = new BatchReader(input, { ...treatment, order: 'none' }, context.pool);
+  await readThrough({ stage: 'verify', readers: [reader] }, context).finally(() => input.close());
+  return reader.tally;
 }

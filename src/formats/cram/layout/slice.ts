@@ -19,6 +19,8 @@ export interface Slice {
   readonly records: number;
   readonly contentIds: readonly number[];
   readonly embeddedReference: number;
+  /** An MD5 of zeros is none. */
+  readonly hasReferenceSum: boolean;
   /** The header's bytes before the block count, and after the content IDs. */
   readonly opening: Uint8Array;
   readonly closing: Uint8Array;
@@ -35,12 +37,12 @@ export async function readSlice(body: Cursor): Promise<Slice> {
   const [blockCount, contentIds] = [header.size(), header.itf8List()];
   const closing = header.bytes.subarray(header.at);
   const embeddedReference = header.itf8();
-  header.take(MD5_BYTES);
+  const hasReferenceSum = header.take(MD5_BYTES).some((byte) => byte !== 0);
   const blocks: Block[] = [];
   while (blocks.length < blockCount) blocks.push(readBlock(body, BlockType.External, BlockType.Core));
   const ids = blocks.filter(({ type }) => type === BlockType.External).map(({ id }) => id);
   if (new Set(ids).size < ids.length) throw new CramFault('two blocks of a slice have the same content ID');
-  return { contig, start, span, records, contentIds, embeddedReference, opening, closing, blocks };
+  return { contig, start, span, records, contentIds, embeddedReference, hasReferenceSum, opening, closing, blocks };
 }
 
 /** The slice without the external blocks that have these IDs, and with another at its end. */

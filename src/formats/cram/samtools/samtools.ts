@@ -13,6 +13,12 @@ export interface SamtoolsOptions {
 
 const MESSAGES_KEPT = 2000;
 
+const USUAL_REMEDY = 'Check that the file is whole, and that --reference is the FASTA that its reads were aligned to.';
+/** All that samtools says of a read whose @RG line is gone. */
+const NO_CAUSE_GIVEN = 'samtools view: error reading file "-"';
+const LOST_LINES_REMEDY =
+  'If @RG lines were taken from its header, first write it alone to a new CRAM, with --readGroup or --mode flowcell-lane.';
+
 const IN_GROUPS = 'or merge the CRAM files in smaller groups: each takes a samtools process and three pipes';
 const SHORTAGES: Partial<Record<string, string>> = {
   EMFILE: `too many files are open. Raise \`ulimit -n\`, ${IN_GROUPS}`,
@@ -81,7 +87,7 @@ export class Samtools {
     if (status === 0 && !isTruncated)
       return said ? this.options.warn?.(`samtools, asked to ${this.purpose}: ${said}`) : undefined;
     const cause = `samtools ended with status ${String(status ?? signal)}${said && ` and said: ${said}`}`;
-    const remedy = 'Check that the file is whole, and that --reference is the FASTA that its reads were aligned to.';
+    const remedy = said.startsWith(NO_CAUSE_GIVEN) ? `${USUAL_REMEDY} ${LOST_LINES_REMEDY}` : USUAL_REMEDY;
     throw new MergeBamError(
       status === 0 ? 'TRUNCATED' : 'SAMTOOLS_FAILED',
       `Cannot ${this.purpose}: ${cause}. ${remedy}`,
