@@ -170,6 +170,15 @@ describe.skipIf(!hasSamtools)('as samtools reads it', () => {
     }
   });
 
+  test('group numbers that take two bytes are kept', async ({ at }) => {
+    const lines = Array.from({ length: 300 }, (_, number) => `@RG\tID:g${number}\tSM:s`);
+    const slices = [127, 128, 255, 256].map((group) => [read(1, { group: 1 }), read(1, { group })]);
+    // An ordinary tag that changes makes the whole container's numbers be written anew.
+    at.write('in.cram', buildCram(lines, [[[read(1, { tag: 'g0' })], ...slices]]));
+    expect((await repair(at, { setRG: ['ID:x{ID}'] })).log).toContain(FAST);
+    expect(groupsOf(at).join(' ')).toBe('xg0 xg1 xg127 xg1 xg128 xg1 xg255 xg1 xg256');
+  });
+
   test.for([
     ['in the core block', buildCram(GROUPS, MIXED, { groups: 'core' }), ONE_GROUP, 'new new new new'],
     ['others have no @RG line', buildCram(GROUPS, TAGGED), { setRG: ['ID:x{ID}'], verify: false }, 'xa xb stray'],

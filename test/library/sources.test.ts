@@ -46,6 +46,17 @@ test("a web stream's failure is the reader's, and closing the reader cancels the
   await expect(readAll(broken)).rejects.toMatchObject({ code: 'IO_ERROR', cause });
 });
 
+test('a relative path can be queried after the working folder has changed', async ({ at, onTestFinished }) => {
+  await at.bam('data/a.bam', lines, undefined, { index: true });
+  const before = process.cwd();
+  onTestFinished(() => process.chdir(before));
+  process.chdir(at.path('data'));
+  const reader = await SamFileReader.open('a.bam');
+  process.chdir(before);
+  expect(await linesOf(reader.query('chr1'))).toEqual(lines.filter((line) => line.split('\t')[2] === 'chr1'));
+  await reader.close();
+});
+
 test('a null in a web stream is refused, and not taken for its end', async ({ at }) => {
   at.sam('a.sam', lines);
   const start = (controller) => [at.bytes('a.sam'), null].forEach((piece) => controller.enqueue(piece));

@@ -1,8 +1,11 @@
 import type { Blob as NodeBlob } from 'node:buffer';
+import { isAbsolute, sep } from 'node:path';
 import { Readable } from 'node:stream';
 import type { ReadableStream as NodeWebStream } from 'node:stream/web';
+import { isRegularFile } from '../../base/io/paths.js';
 import type { ByteSource } from '../../base/io/sources/byte-source.js';
-import { openSource, sourceOfStream } from '../../base/io/sources/open-source.js';
+import { FileSource } from '../../base/io/sources/file-source.js';
+import { openSource, sourceOfStream, statInput } from '../../base/io/sources/open-source.js';
 import { StreamSource } from '../../base/io/sources/stream-source.js';
 import { inBackground } from '../../base/support/abort.js';
 import { bufferOf } from '../../base/support/bytes.js';
@@ -12,7 +15,7 @@ import { refuseOption } from '../../base/support/value-checks.js';
 export type SamSource = string | Uint8Array | Blob | NodeBlob | Readable | ReadableStream | NodeWebStream;
 
 export async function openReaderSource(source: SamSource, signal: AbortSignal | undefined): Promise<ByteSource> {
-  if (typeof source === 'string') return openSource(source, { signal });
+  if (typeof source === 'string') return isRegularFile(source) ? anchored(source) : openSource(source, { signal });
   if (ArrayBuffer.isView(source))
     return sourceOfStream('the byte array', Readable.from([bufferOf(source)]), { signal });
   if (source instanceof Blob) return sourceOfWebStream(nameOf(source), source.stream(), signal);
@@ -27,6 +30,11 @@ export async function openReaderSource(source: SamSource, signal: AbortSignal | 
 /** By its methods, since streams of other packages are no instances of Node's classes. */
 export function isNodeStream(value: unknown): boolean {
   return value instanceof Object && 'destroy' in value && 'on' in value;
+}
+
+/** A query opens the file again, perhaps from another working folder. `resolve` would misread `..` after a link. */
+function anchored(path: string): FileSource {
+  return new FileSource(isAbsolute(path) ? path : process.cwd() + sep + path, statInput(path), path);
 }
 
 /** A File is a Blob with a name. */
