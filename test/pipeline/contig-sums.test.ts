@@ -27,4 +27,15 @@ describe.skipIf(!hasSamtools)('the sums of the contigs are their M5, in a FASTA'
     for (const names of [[...M5.keys()], [...M5.keys()].reverse()])
       expect(await sumContigs(fasta, [...names, 'absent'], new AbortController().signal)).toEqual(M5);
   });
+
+  test.for([
+    ['has no last newline', (index) => index.trimEnd()],
+    ['has spaces for tabs', (index) => index.replaceAll('\t', ' ')],
+    ['repeats a name', (index) => `${index}line${/^last(.*\n)/m.exec(index)[1]}`],
+  ])('whose .fai %s', async ([, change], { at }) => {
+    const fasta = at.write('ref.fa', TEXT);
+    at.samtools('faidx ref.fa');
+    at.write('ref.fa.fai', change(at.text('ref.fa.fai')));
+    expect(await sumContigs(fasta, [...M5.keys()], new AbortController().signal)).toEqual(M5);
+  });
 });

@@ -40,17 +40,16 @@ export class InputSet {
     for (const path of paths) this.sources.push(await openSource(path, { signal, readAhead }));
     const lists: References[] = [];
     const namePrefixes = namePrefixesOf(this.sources.map(({ name }) => name));
-    const opening = (index: number): Promise<Opened> => {
-      const started =
-        this.openings.get(index) ?? Input.open(this.sources[index], { ...options, namePrefix: namePrefixes[index] });
-      this.openings.set(index, inBackground(started));
-      return started;
-    };
+    const start = (index: number): Promise<Opened> =>
+      this.openOnce(index, { ...options, namePrefix: namePrefixes[index] });
+    // Once one CRAM is open, a given reference has its index. Several samtools must not make that at once.
+    let mayOpenAhead = false;
     for (const index of paths.keys()) {
       throwIfAborted(signal);
-      for (const [ahead, path] of paths.slice(index, index + CRAMS_OPENED_TOGETHER).entries())
-        if (formatOfName(path) === 'cram') void opening(index + ahead);
-      const { input, header } = await opening(index);
+      const end = mayOpenAhead ? Math.min(paths.length, index + CRAMS_OPENED_TOGETHER) : index;
+      for (let ahead = index; ahead < end; ahead++) if (formatOfName(paths[ahead]) === 'cram') void start(ahead);
+      const { input, header } = await start(index);
+      mayOpenAhead ||= input.isCram && options.reference !== undefined;
       this.openings.delete(index);
       this.inputs.push(input);
       const references = lists.findLast((list) => list.equals(header.references)) ?? header.references;
@@ -68,6 +67,12 @@ export class InputSet {
   async close(): Promise<void> {
     await Promise.all([...this.inputs, ...this.sources].map((open) => open.close()));
     await Promise.allSettled([...this.openings.values()].map(async (opening) => (await opening).input.close()));
+  }
+
+  private openOnce(index: number, options: InputOptions): Promise<Opened> {
+    const opening = this.openings.get(index) ?? inBackground(Input.open(this.sources[index], options));
+    this.openings.set(index, opening);
+    return opening;
   }
 }
 

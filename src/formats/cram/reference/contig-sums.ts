@@ -23,9 +23,12 @@ const AS_SUMMED = Uint8Array.from({ length: 256 }, (_, byte) =>
 export async function sumContigs(fasta: string, names: readonly ByteString[], signal: AbortSignal): Promise<Sums> {
   const index = await fastaIndexOf(fasta);
   // Node has no MD5 in FIPS mode.
-  if (!index || index.isCompressed || !orNothing(() => createHash('md5'))) return sumWithSamtools(fasta, names, signal);
-  const contigs = names.flatMap((name) => index.contigs.get(name) ?? []).filter(({ length }) => length > 0);
-  return sumInPlace(fasta, contigs, signal);
+  const plain = index?.isCompressed === false && orNothing(() => createHash('md5')) ? index.contigs : undefined;
+  const contigs = names.flatMap((name) => plain?.get(name) ?? []).filter(({ length }) => length > 0);
+  const sums = await sumInPlace(fasta, contigs, signal);
+  // samtools accepts more spellings of a .fai than we do, so only it can say that a contig is missing.
+  const others = names.filter((name) => !sums.has(name));
+  return others.length === 0 ? sums : new Map([...sums, ...(await sumWithSamtools(fasta, others, signal))]);
 }
 
 /** Several times as fast as samtools. Short contigs that follow each other share a read. */

@@ -3,7 +3,6 @@ import { openFile } from '../../../base/io/handles.js';
 import { isRegularFile } from '../../../base/io/paths.js';
 import { FileSource } from '../../../base/io/sources/file-source.js';
 import { statInput } from '../../../base/io/sources/open-source.js';
-import { abortable } from '../../../base/support/abort.js';
 import { type ByteString, fromByteString } from '../../../base/support/bytes.js';
 import { fileError, MergeBamError } from '../../../base/support/errors.js';
 import { quote } from '../../../base/support/wording.js';
@@ -29,17 +28,12 @@ const GZIP_START = '\x1f';
 
 /** All the CRAM files of a run usually have one FASTA. */
 let known: { version: string; index: FastaIndex } | undefined;
-let lastTurn: Promise<unknown> = Promise.resolve();
 
-/** samtools would make it too, but too late for `requireFittingFasta`. Callers take turns, so it is made once. */
-export function ensureFastaIndex(fasta: string, purpose: string, options: SamtoolsOptions): Promise<void> {
-  const turn = lastTurn.then(async () => {
-    if (!isRegularFile(fasta) || isRegularFile(`${fasta}.fai`)) return;
-    const samtools = await Samtools.start(['faidx', resolve(fasta)], purpose, options);
-    await samtools.succeed().finally(() => samtools.stop());
-  });
-  lastTurn = turn.catch(() => undefined);
-  return abortable(turn, options.signal);
+/** samtools would make it too, but too late for `requireFittingFasta`. */
+export async function ensureFastaIndex(fasta: string, purpose: string, options: SamtoolsOptions): Promise<void> {
+  if (!isRegularFile(fasta) || isRegularFile(`${fasta}.fai`)) return;
+  const samtools = await Samtools.start(['faidx', resolve(fasta)], purpose, options);
+  await samtools.succeed().finally(() => samtools.stop());
 }
 
 /**
@@ -88,7 +82,10 @@ async function readIndex(fasta: FileSource): Promise<FastaIndex> {
     const remedy = `Check that the FASTA is whole, and index it again with \`samtools faidx ${path}\`.`;
     throw new MergeBamError('INVALID_INDEX', `${path}.fai does not match ${path}, so bases would change. ${remedy}`);
   }
-  return { contigs: new Map(contigs.map((contig) => [contig.name, contig])), isCompressed };
+  const byName = new Map<ByteString, Contig>();
+  // Of two with one name, samtools takes the first.
+  for (const contig of contigs) if (!byName.has(contig.name)) byName.set(contig.name, contig);
+  return { contigs: byName, isCompressed };
 }
 
 async function readContigs(path: string): Promise<Contig[]> {

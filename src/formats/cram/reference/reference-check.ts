@@ -100,7 +100,7 @@ export class ReferenceCheck {
     });
   }
 
-  /** Short contigs that may be asked for next. To sum them now costs less than to start samtools for each. */
+  /** Short contigs that may be asked for next. To sum them together costs less than one by one. */
   private comingNames(): ByteString[] {
     let bases = 0;
     const fits = (line: ByteString): boolean => (bases += Number(fieldOf(line, 'LN'))) <= BASES_SUMMED_AHEAD;

@@ -45,23 +45,29 @@ export class ContainerInspector {
     this.lastContig = unread.header.contig;
   }
 
+  private get isWriting(): boolean {
+    return this.watch.header !== undefined;
+  }
+
   private needsContents(header: ContainerHeader): boolean {
     const { watch, check } = this;
-    if (watch.index || watch.lacksReference) return true;
-    if (watch.header && mayHaveStrayReads(header, watch.header.references)) return true;
+    if (watch.index || watch.lacksReference || this.mayStray(header)) return true;
     const mayWarn = watch.onUnprovable !== undefined && check.unsummed.size > 0;
     if (header.contig === SEVERAL_CONTIGS) return check.hasWork || mayWarn;
-    if (watch.header) return check.awaits(header.contig);
+    if (this.isWriting) return check.awaits(header.contig);
     // A writer sums the reference of all its slices or of none, so a contig's first container tells.
     return header.contig !== this.lastContig && (check.awaits(header.contig) || mayWarn);
+  }
+
+  private mayStray(header: ContainerHeader): boolean {
+    return this.watch.header !== undefined && mayHaveStrayReads(header, this.watch.header.references);
   }
 
   private async lookInto({ header, bytes, offset }: UnreadContainer): Promise<void> {
     const { watch, check } = this;
     const container = await readContainer(bytes);
     const slices = seriesOf(container);
-    const written = watch.header?.references;
-    if (written && mayHaveStrayReads(header, written)) await refuseStrayReads(this.file, slices, written);
+    if (watch.header && this.mayStray(header)) await refuseStrayReads(this.file, slices, watch.header.references);
     const extents = await Promise.all(slices.map(extentsOf));
     watch.index?.add(indexEntriesOf(offset, header, extents));
     const contigs = extents.flat().map(({ contig }) => contig);
@@ -69,7 +75,7 @@ export class ContainerInspector {
       const message = 'CRAM output of aligned reads needs --reference, the FASTA file that they were aligned to.';
       throw new MergeBamError('INVALID_OPTION', message);
     }
-    if (!container.compression.needsReference || (!written && container.slices.every(guardsItself))) return;
+    if (!container.compression.needsReference || (!this.isWriting && container.slices.every(guardsItself))) return;
     check.add(contigs);
     if (!contigs.some((contig) => check.unsummed.has(contig))) return;
     check.unsummed.clear();
