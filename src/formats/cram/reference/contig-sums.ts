@@ -31,7 +31,7 @@ export async function sumContigs(fasta: string, names: readonly ByteString[], si
   return others.length === 0 ? sums : new Map([...sums, ...(await sumWithSamtools(fasta, others, signal))]);
 }
 
-/** Several times as fast as samtools. Short contigs that follow each other share a read. */
+/** In half the time of samtools. Short contigs that follow each other share a read. */
 function sumInPlace(fasta: string, contigs: readonly Contig[], signal: AbortSignal): Promise<Sums> {
   const [window, bases] = [new Uint8Array(WINDOW_BYTES), new Uint8Array(WINDOW_BYTES)];
   const sums: Sums = new Map();
