@@ -71,6 +71,15 @@ describe('with no samtools and no reference', () => {
     expect(at.bytes('out.cram').equals(first)).toBe(true);
   });
 
+  test('reads of one lane are told apart by their old library, and by a pattern that looks further', async ({ at }) => {
+    const reads = [0, 1, 0].map((group, tile) => ({ name: `M:1:FC:1:${tile + 5}:2:3`, group }));
+    at.write('in.cram', buildCram(['@RG\tID:a\tSM:s\tLB:x', '@RG\tID:b\tSM:s\tLB:y'], [[reads]]));
+    const countsWith = async (options) => countsOf((await repair(at, { ...LANES, ...options })).report);
+    expect(await countsWith({ keepLibraries: true })).toEqual({ 'FC.1.S_x': 2, 'FC.1.S_y': 1 });
+    const namePattern = ':(?<flowcell>FC):1:(?<lane>\\d)';
+    expect(await countsWith({ namePattern })).toEqual({ 'FC.5.S_1': 1, 'FC.6.S_1': 1, 'FC.7.S_1': 1 });
+  });
+
   const sound = buildCram(GROUPS, MIXED);
   const flipped = (offset) => sound.map((byte, at) => (at === offset ? byte ^ 1 : byte));
   const tampered = (wanted, change) =>

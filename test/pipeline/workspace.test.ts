@@ -5,6 +5,8 @@ import { RecordChecker } from '../../dist/formats/bam/structure-check.js';
 import { TagKey } from '../../dist/formats/bam/tag-layout.js';
 import { Row } from '../../dist/pipeline/batch/record-batch.js';
 import { Workspace } from '../../dist/pipeline/batch/workspace.js';
+import { parseReadName } from '../../dist/pipeline/regroup/read-names.js';
+import { seededRandom } from '../support/random';
 import { buildRecords, record } from '../support/records';
 import { decoded, encoded, REFERENCE_COUNT, SAMPLES, withEachBitFlipped } from './sample-records';
 
@@ -52,4 +54,30 @@ test.each([
   });
   expect(inside.count).toBe(1504);
   expect(inside).toEqual(outside);
+});
+
+test('names are twins only where they give the same lane', () => {
+  const random = seededRandom(4);
+  const usual = () =>
+    `${random.pick(['M', 'A00152', 'a-long-instrument'])}:7:${random.pick(['FC', 'HX', '12'])}:${random.below(3)}:11:25:3`;
+  const odd = (name, at) => name.slice(0, at) + random.pick(['', ':', 'x', '5', '-']) + name.slice(at + 1);
+  let twinned = 0;
+  for (let round = 0; round < 60; round++) {
+    const names = Array.from({ length: 400 }, usual).map((name) => {
+      if (random.chance(0.1)) return name.slice(0, random.below(name.length));
+      return random.chance(0.4) ? odd(name, random.below(name.length)) : name;
+    });
+    let end = 0;
+    const ends = Int32Array.from(names, ({ length }) => (end += length));
+    const starts = ends.map((each, index) => each - names[index].length);
+    Workspace.get()
+      .laneTwins(Buffer.from(names.join('')), starts, ends)
+      .forEach((twin, index) => {
+        if (twin === index) return;
+        twinned++;
+        const [lane, other] = [index, twin].map((at) => parseReadName(names[at])?.unit);
+        if (twin > index || lane !== other) expect.fail(`${names[index]} is no twin of ${names[twin]}`);
+      });
+  }
+  expect(twinned).toBeGreaterThan(8000);
 });

@@ -12,6 +12,7 @@ interface Exports extends Readonly<Record<Areas | Numbers, Address>> {
   sumRecords(count: number, leftOut: number, alsoLeftOut: number): void;
   stampRecords(index: number, count: number, offset: number): number;
   gatherRuns(count: number): void;
+  findLaneTwins(count: number): void;
 }
 
 const NO_KEY = -1;
@@ -87,6 +88,16 @@ export class Workspace {
       out.append(this.result.subarray(0, exports.written.value));
     }
     return true;
+  }
+
+  /** For each name, an earlier one that surely has its Illumina lane, or itself. Undefined where they do not fit. */
+  laneTwins(names: Uint8Array, starts: Int32Array, ends: Int32Array): Int32Array | undefined {
+    if (names.length > this.contents.length || starts.length > this.choices.length) return undefined;
+    this.contents.set(names);
+    this.lanes.set(starts);
+    this.lanes.set(ends, starts.length);
+    this.exports.findLaneTwins(starts.length);
+    return this.choices.subarray(0, starts.length);
   }
 
   /** Joins the `runs` of `pieces`, each a start and a length. Undefined where they do not fit. */

@@ -3,6 +3,7 @@ import { CramFault, NeedsDecoding } from '../../formats/cram/faults.js';
 import { isUniform, NO_GROUP, type StoredGroups, storedGroupsOf } from '../../formats/cram/series/read-groups.js';
 import type { ByteArrays, SliceSeries } from '../../formats/cram/series/slice-series.js';
 import type { GroupCounts } from '../batch/record-tally.js';
+import { Workspace } from '../batch/workspace.js';
 import { chooserOf, type GroupRule, replacesGroups } from '../regroup/group-rule.js';
 import { withPatternWatched } from '../regroup/name-pattern.js';
 import { type GroupChooser, SAME_GROUP } from '../regroup/rule-kind.js';
@@ -118,9 +119,13 @@ function choicesOf(
   const choices = new Int32Array(groups.length);
   const { bytes, starts, ends } = names ?? { bytes: new Uint8Array(0), starts: choices.slice(), ends: choices.slice() };
   const view = viewOf(bytes);
+  const { needsOldId, goesByLane } = chooser;
+  const twins = goesByLane ? Workspace.get()?.laneTwins(bytes, starts, ends) : undefined;
   for (let record = 0; record < groups.length; record++) {
-    const oldId = groups[record] === NO_GROUP ? undefined : ids[groups[record]];
-    choices[record] = chooser.choose(view, starts[record], ends[record], oldId);
+    const twin = twins ? twins[record] : record;
+    const old = groups[record];
+    if (twin < record && (!needsOldId || groups[twin] === old)) choices[record] = choices[twin];
+    else choices[record] = chooser.choose(view, starts[record], ends[record], old === NO_GROUP ? undefined : ids[old]);
   }
   return choices;
 }

@@ -45,6 +45,7 @@ class LaneChooser implements GroupChooser {
   readonly groups: NewGroup[] = [];
   readonly needsName = true;
   readonly needsOldId: boolean;
+  readonly goesByLane: boolean;
   readonly namePattern: string | undefined;
   private readonly lanes: LaneReader;
   /** For reads that keep no library, and for those of each that is kept. */
@@ -54,6 +55,7 @@ class LaneChooser implements GroupChooser {
   constructor(private readonly rule: GroupsFromName) {
     this.needsOldId = rule.libraries !== undefined;
     this.namePattern = rule.naming.namePattern;
+    this.goesByLane = this.namePattern === undefined;
     this.lanes = new LaneReader(this.namePattern);
   }
 

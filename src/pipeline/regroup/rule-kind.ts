@@ -16,6 +16,8 @@ export interface GroupChooser {
   /** What `choose` looks at. The rest need not be found for it. */
   readonly needsName: boolean;
   readonly needsOldId: boolean;
+  /** Of an Illumina name, only the fields up to the lane count. */
+  readonly goesByLane?: boolean;
   /** The user's pattern that `choose` runs. Ask about a batch of reads within `withPatternWatched`. */
   readonly namePattern?: string;
   /** An index into `groups`, or SAME_GROUP. The name, without its NUL, is in `view`. May throw a RecordFault. */

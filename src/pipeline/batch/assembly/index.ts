@@ -2,5 +2,6 @@
 export * from '../../../formats/deflate/assembly/inflater/index';
 export { checkRecords } from './check';
 export { gatherRuns, stampRecords, written } from './copy';
+export { findLaneTwins } from './lane-twins';
 export { sumRecords } from './lane-sums';
 export { CHOICES, CONTENTS, CONTENTS_BYTES, LANES, MOST_RECORDS, RESULT, ROWS, TAGS, TAGS_BYTES } from './workspace';
