@@ -1,8 +1,7 @@
 import { createHash } from 'node:crypto';
 import { resolve } from 'node:path';
 import { buffer } from 'node:stream/consumers';
-import { pipeline } from 'node:stream/promises';
-import { abortable, inBackground, throwIfAborted } from '../../../base/support/abort.js';
+import { abortable, throwIfAborted } from '../../../base/support/abort.js';
 import type { ByteString } from '../../../base/support/bytes.js';
 import { orNothing } from '../../../base/support/errors.js';
 import { splitLines } from '../../header/header-encoding.js';
@@ -70,11 +69,10 @@ async function sumWithSamtools(fasta: string, names: readonly ByteString[], sign
     for (const args of [['faidx', '--continue', '--region-file', '-', resolve(fasta)], ['dict']]) {
       started.push(await Samtools.start(args, `check ${fasta}`, { signal }));
     }
-    const [faidx, dict] = started.map(({ child }) => child);
-    // Where a pipe breaks, samtools has failed and says why.
-    void inBackground(pipeline([Buffer.from(names.map((name) => `${name}\n`).join(''), 'latin1')], faidx.stdin));
-    void inBackground(pipeline(faidx.stdout, dict.stdin));
-    const lines = splitLines(await abortable(buffer(dict.stdout), signal));
+    const [faidx, dict] = started;
+    void faidx.feed([Buffer.from(names.map((name) => `${name}\n`).join(''), 'latin1')]);
+    void dict.feed(faidx.child.stdout);
+    const lines = splitLines(await abortable(buffer(dict.child.stdout), signal));
     for (const samtools of started) await samtools.succeed();
     const present = lines.filter((line) => lineType(line) === 'SQ' && fieldOf(line, 'LN') !== '0');
     return new Map(present.map((line) => [fieldOf(line, 'SN') ?? '', fieldOf(line, 'M5')]));

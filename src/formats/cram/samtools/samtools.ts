@@ -69,7 +69,7 @@ export class Samtools {
   }
 
   /** Gives it all of its input, or as much as comes and is taken. `succeed` tells why a pipe broke. */
-  async feed(pieces: AsyncIterable<Uint8Array>): Promise<void> {
+  async feed(pieces: Iterable<Uint8Array> | AsyncIterable<Uint8Array>): Promise<void> {
     try {
       for await (const piece of pieces) await this.write(piece);
       await this.endInput();
