@@ -35,7 +35,7 @@ export async function serialRate({ files, reads }: Workload): Promise<number> {
 }
 
 /**
- * The main thread's percentage of all CPU time, in a merge that stamps and makes an index and an MD5. A worker takes
+ * The main thread's percentage of all CPU time, in a merge that tagEdits and makes an index and an MD5. A worker takes
  * every job, as on a machine with cores to spare, so what is left is the work that no other thread can do.
  */
 export function mainThreadShare({ files, reads }: Workload, path: string): Promise<number> {

@@ -5,7 +5,7 @@ import type { CohortOptions, InspectOptions, LogLevel } from '../run/options/opt
 import { packageVersion } from '../base/support/package-files.js';
 import { parseArguments } from './arguments.js';
 import { ProgressBar } from './progress-bar.js';
-import { requestOf } from './request.js';
+import { commandLineOf } from './command-line.js';
 import type { StopSignals } from './signals.js';
 import { USAGE } from './usage.js';
 
@@ -73,7 +73,7 @@ async function run(words: readonly string[], messages: Messages, signal: AbortSi
   const hooks = { signal, onLog: messages.log, onProgress: bar?.draw.bind(bar) };
   if (has('plan')) return print(await (await import('./jobs/plan-and-job.js')).plan(args, hooks));
   if (has('job')) return (await import('./jobs/plan-and-job.js')).job(args, hooks).then(() => Status.Success);
-  const request = requestOf(args);
+  const request = commandLineOf(args);
   if (request.run === 'inspect') return inspect({ ...request.options, ...hooks }, request.warnings, messages);
   messages.showsWholeLog = request.options.verbose === true || request.options.log?.startsWith('-') === true;
   if (request.run === 'cohort') return cohort({ ...request.options, ...hooks }, request.warnings, messages);

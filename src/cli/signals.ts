@@ -3,12 +3,12 @@ import { Worker } from 'node:worker_threads';
 import { observeTemporaries, removeAllTemporaries } from '../base/io/temporary.js';
 import { orNothing } from '../base/support/errors.js';
 import { workerScript } from '../base/support/package-files.js';
-import { Patience, STOP_SIGNALS } from './process/patience.js';
+import { GracePeriod, STOP_SIGNALS } from './process/grace-period.js';
 
 /** Turns the signals that ask us to stop into an AbortSignal, so that the run can clean up first. */
 export class StopSignals {
   private readonly controller = new AbortController();
-  private readonly patience = new Patience(() => this.passOn());
+  private readonly gracePeriod = new GracePeriod(() => this.passOn());
   private readonly watchdog: Worker | undefined;
   private received: NodeJS.Signals | undefined;
   readonly signal: AbortSignal = this.controller.signal;
@@ -35,7 +35,7 @@ export class StopSignals {
 
   private stop(name: NodeJS.Signals): void {
     this.received ??= name;
-    this.patience.noteSignal();
+    this.gracePeriod.noteSignal();
     this.controller.abort(name);
   }
 }

@@ -4,12 +4,12 @@ import { ALIGNMENT_FILE, type FileUse, findOverwrites, isRegularFile } from '../
 import type { Table } from '../formats/tables/table.js';
 import { quote } from '../base/support/wording.js';
 import { type ConfigRow, readCohortConfig } from './cohort-config.js';
-import { groupChangesOf } from '../run/inputs/request-of-options.js';
-import { checkedOptions } from '../run/options/option-intake.js';
-import { named, outputUses, sideInputUses, sideOutputUses } from '../run/options/file-uses.js';
+import { groupChangesOf } from '../run/inputs/read-merge-spec.js';
+import { checkedOptions } from '../run/options/checked-options.js';
+import { named, outputUses, otherInputUses, logAndReportUses } from '../run/options/file-uses.js';
 import { checkCohortOptions } from '../run/options/option-checks.js';
 import type { CohortOptions } from '../run/options/option-types.js';
-import { refuseSideOutputsOverReads } from '../run/options/side-outputs.js';
+import { refuseLogOrReportOverData } from '../run/options/log-and-report-paths.js';
 import { logOf } from './state/old-log.js';
 import { formerOriginal, statePathOf } from './state/state-file.js';
 
@@ -40,13 +40,13 @@ export async function planCohort(given: CohortOptions): Promise<CohortPlan> {
   const written = [...groups.keys()].flatMap(unitUses);
   const read = [...rows.flatMap(({ path }) => named('the input', path)), ...named('the config', options.config)];
   for (const problem of findOverwrites(
-    [...written, ...sideOutputUses(options)],
-    [...read, ...sideInputUses(options)],
+    [...written, ...logAndReportUses(options)],
+    [...read, ...otherInputUses(options)],
   )) {
     table.problems.push(problem);
   }
   table.throwProblems();
-  refuseSideOutputsOverReads(options);
+  refuseLogOrReportOverData(options);
 
   const units = [...groups]
     .map(([output, own]) => ({

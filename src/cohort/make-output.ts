@@ -1,10 +1,10 @@
 import { asMergeBamError, type ErrorCode } from '../base/support/errors.js';
 import type { FilePool } from '../pipeline/file-pool.js';
 import { runLogged } from '../run/merge-bam.js';
-import type { Intake } from '../run/options/option-intake.js';
+import type { CheckedOptions } from '../run/options/checked-options.js';
 import type { MergeOptions } from '../run/options/option-types.js';
 import type { MergeReport } from '../run/results/report.js';
-import type { Request } from '../run/steps/plan.js';
+import type { MergeSpec } from '../run/steps/plan.js';
 import { ResumeState, type Wanted } from './state/resume-state.js';
 
 /** An output that has a state, and how to make it. */
@@ -12,7 +12,7 @@ export interface Work {
   readonly options: MergeOptions;
   readonly wanted: Wanted;
   readonly resumes: boolean;
-  readonly request: (warn: (message: string) => void) => Promise<Request>;
+  readonly request: (warn: (message: string) => void) => Promise<MergeSpec>;
 }
 
 export interface WorkReport {
@@ -28,7 +28,7 @@ export interface WorkReport {
 /** Makes an output, unless it is complete or must be kept. Then its log too stays as it is. Only a stop throws. */
 export async function makeOutput(
   { options, wanted, resumes, request }: Work,
-  { warnings, settle }: Omit<Intake<unknown>, 'options'>,
+  { warnings, settle }: Omit<CheckedOptions<unknown>, 'options'>,
   pool: FilePool,
 ): Promise<WorkReport> {
   try {

@@ -6,7 +6,7 @@ import { packageVersion } from '../base/support/package-files.js';
 import { checkRange } from '../base/support/value-checks.js';
 import { tableLines } from '../base/support/wording.js';
 import { withPool } from '../pipeline/file-pool.js';
-import { type Intake, withIntake } from '../run/options/option-intake.js';
+import { type CheckedOptions, withCheckedOptions } from '../run/options/checked-options.js';
 import type { CohortOptions } from '../run/options/option-types.js';
 import { REPORT_VERSION, reportText, secondsSince } from '../run/results/report.js';
 import { RunLog } from '../run/results/run-log.js';
@@ -42,12 +42,12 @@ export function runCohort(options: CohortOptions): Promise<CohortReport> {
 
 /** `earlier` are warnings about the command line, for the log and the report. */
 export function cohortWithWarnings(given: CohortOptions, earlier: readonly string[]): Promise<CohortReport> {
-  return withIntake(given, ['cohort'], async (intake) => {
-    const { task } = intake.options;
-    const { units, warnings } = await planCohort(intake.options);
+  return withCheckedOptions(given, ['cohort'], async (checked) => {
+    const { task } = checked.options;
+    const { units, warnings } = await planCohort(checked.options);
     checkRange('--task', task, 1, units.length);
     const chosen = task === undefined ? units : [units[task - 1]];
-    return runUnits(chosen, { ...intake, warnings: [...earlier, ...intake.warnings, ...warnings] });
+    return runUnits(chosen, { ...checked, warnings: [...earlier, ...checked.warnings, ...warnings] });
   });
 }
 
@@ -58,11 +58,14 @@ export async function makeFolder(path: string): Promise<void> {
 }
 
 /** Runs units that have been planned, one after another. */
-export async function runUnits(units: readonly CohortUnit[], intake: Intake<CohortOptions>): Promise<CohortReport> {
-  const { options } = intake;
+export async function runUnits(
+  units: readonly CohortUnit[],
+  checked: CheckedOptions<CohortOptions>,
+): Promise<CohortReport> {
+  const { options } = checked;
   const { config, outDir, dryRun } = options;
   const started = new Date();
-  const warnings = [...intake.warnings];
+  const warnings = [...checked.warnings];
   if (!dryRun) {
     await makeFolder(outDir);
     if (options.report !== undefined) requireWritable(options.report);
@@ -75,7 +78,7 @@ export async function runUnits(units: readonly CohortUnit[], intake: Intake<Coho
     const done: UnitReport[] = [];
     await withPool(options.threads, async (pool) => {
       for (const unit of units) {
-        const made = await makeOutput(workOfUnit(unit, options), { ...intake, warnings: [] }, pool);
+        const made = await makeOutput(workOfUnit(unit, options), { ...checked, warnings: [] }, pool);
         done.push({ task: unit.task, output: unit.output, inputs: unit.rows.map(({ path }) => path), ...made });
       }
     });

@@ -1,5 +1,5 @@
 import { type LaneNaming, libraryOf } from '../pipeline/regroup/groups-from-name.js';
-import { groupChangesOf, namingOf } from '../run/inputs/request-of-options.js';
+import { groupChangesOf, namingOf } from '../run/inputs/read-merge-spec.js';
 import type { CohortOptions, MergeOptions } from '../run/options/option-types.js';
 import { recipeOf } from '../run/options/stated-options.js';
 import type { CohortUnit } from './cohort-plan.js';

@@ -1,8 +1,8 @@
 import { isDeepStrictEqual } from 'node:util';
 import { fewOf, plural, quote } from '../base/support/wording.js';
 import type { Finding, InspectedFile, InspectedGroup } from './inspect-report.js';
-import { type Mending, SOME_PLATFORM } from './mending.js';
-import type { Survey } from './survey-file.js';
+import { type Mending, SOME_PLATFORM } from './suggested-command.js';
+import type { FileScan } from './scan-file.js';
 
 type Found = Omit<Finding, 'path'>;
 type Check = (file: InspectedFile, mend: Mending) => Found[];
@@ -88,11 +88,11 @@ const sharedUnits: Check = ({ readGroups }, mend) => {
 };
 
 /** Every other command refuses such a file, so this comes first. */
-function twinLines({ twins }: Survey, mend: Mending): Found[] {
-  return [...twins.keys()].map((id) => ({
+function twinLines({ conflictingLines }: FileScan, mend: Mending): Found[] {
+  return [...conflictingLines.keys()].map((id) => ({
     kind: 'colliding-id',
     message: `The ID ${quote(id)} has different @RG lines in this file. Check that the first, which is kept, is right.`,
-    command: mend.setFields(twins),
+    command: mend.setFields(conflictingLines),
   }));
 }
 
@@ -103,10 +103,10 @@ export class Examiner {
   private readonly firstWithId = new Map<string, { path: string; fields: InspectedGroup['fields'] }>();
   private collisions = 0;
 
-  examine(survey: Survey, mend: Mending): Finding[] {
-    const { file } = survey;
+  examine(scan: FileScan, mend: Mending): Finding[] {
+    const { file } = scan;
     const found = [
-      ...twinLines(survey, mend),
+      ...twinLines(scan, mend),
       ...CHECKS.flatMap((check) => check(file, mend)),
       ...this.collidingIds(file, mend),
     ];

@@ -5,25 +5,25 @@ import { packageVersion } from '../base/support/package-files.js';
 import { readCohortConfig } from '../cohort/cohort-config.js';
 import { withPool } from '../pipeline/file-pool.js';
 import { inputPaths } from '../run/inputs/input-paths.js';
-import { named, sideInputUses, sideOutputUses } from '../run/options/file-uses.js';
+import { named, otherInputUses, logAndReportUses } from '../run/options/file-uses.js';
 import { checkInspectOptions } from '../run/options/option-checks.js';
-import { withIntake } from '../run/options/option-intake.js';
+import { withCheckedOptions } from '../run/options/checked-options.js';
 import type { InspectOptions } from '../run/options/option-types.js';
-import { refuseSideOutputsOverReads } from '../run/options/side-outputs.js';
+import { refuseLogOrReportOverData } from '../run/options/log-and-report-paths.js';
 import { REPORT_VERSION, reportText, secondsSince } from '../run/results/report.js';
 import { RunLog } from '../run/results/run-log.js';
 import type { RunContext } from '../run/steps/run-context.js';
 import { Examiner } from './findings.js';
 import type { Finding, InspectedFile, InspectReport, UnreadableFile } from './inspect-report.js';
-import { Mending } from './mending.js';
-import { surveyFile } from './survey-file.js';
+import { Mending } from './suggested-command.js';
+import { scanFile } from './scan-file.js';
 
 /**
  * Reads each file once, and says which read groups and lanes it has and what is wrong with them. A file that cannot
  * be read stands in the report, and the others go on.
  */
 export function inspectFiles(given: InspectOptions): Promise<InspectReport> {
-  return withIntake(given, ['inspect'], async ({ options, warnings, settle }) => {
+  return withCheckedOptions(given, ['inspect'], async ({ options, warnings, settle }) => {
     checkInspectOptions(options);
     const { report: reportPath, signal, onProgress } = options;
     const started = new Date();
@@ -31,8 +31,8 @@ export function inspectFiles(given: InspectOptions): Promise<InspectReport> {
     for (const warning of warnings) log.warn(warning);
     const subjects = await subjectsOf(options, log.warn);
     const read = [...subjects.flatMap(({ path }) => named('the input', path)), ...named('the config', options.config)];
-    refuseOverwrites(sideOutputUses({ report: reportPath }), [...read, ...sideInputUses(options)]);
-    refuseSideOutputsOverReads({ report: reportPath });
+    refuseOverwrites(logAndReportUses({ report: reportPath }), [...read, ...otherInputUses(options)]);
+    refuseLogOrReportOverData({ report: reportPath });
     if (reportPath !== undefined) requireWritable(reportPath);
 
     const [files, unreadable, findings]: [InspectedFile[], UnreadableFile[], Finding[]] = [[], [], []];
@@ -46,9 +46,9 @@ export function inspectFiles(given: InspectOptions): Promise<InspectReport> {
           onProgress: onProgress && ((progress) => onProgress({ ...progress, output: path })),
         };
         try {
-          const survey = await surveyFile(path, options, context);
-          files.push(survey.file);
-          for (const finding of examiner.examine(survey, new Mending(survey, options, sample))) findings.push(finding);
+          const scan = await scanFile(path, options, context);
+          files.push(scan.file);
+          for (const finding of examiner.examine(scan, new Mending(scan, options, sample))) findings.push(finding);
         } catch (error) {
           const failure = asMergeBamError(error);
           if (failure.code === 'ABORTED' || failure.code === 'INVALID_OPTION') throw failure;

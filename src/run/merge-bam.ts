@@ -10,16 +10,16 @@ import { asMergeBamError, MergeBamError } from '../base/support/errors.js';
 import { hasBamEncoder } from '../formats/deflate/codec.js';
 import { type FilePool, withPool } from '../pipeline/file-pool.js';
 import { formatOfName } from '../pipeline/write/output-format.js';
-import { requestOf } from './inputs/request-of-options.js';
-import { named, outputUses, sideInputUses, sideOutputUses } from './options/file-uses.js';
+import { readMergeSpec } from './inputs/read-merge-spec.js';
+import { named, outputUses, otherInputUses, logAndReportUses } from './options/file-uses.js';
 import { checkMergeOptions } from './options/option-checks.js';
-import { type Intake, withIntake } from './options/option-intake.js';
+import { type CheckedOptions, withCheckedOptions } from './options/checked-options.js';
 import type { MergeOptions } from './options/option-types.js';
-import { refuseSideOutputsOverReads } from './options/side-outputs.js';
+import { refuseLogOrReportOverData } from './options/log-and-report-paths.js';
 import type { MergeReport } from './results/report.js';
 import { RunLog } from './results/run-log.js';
 import { runSteps } from './run-steps.js';
-import type { Request } from './steps/plan.js';
+import type { MergeSpec } from './steps/plan.js';
 import type { RunContext } from './steps/run-context.js';
 
 /** Inputs of this size keep threads busy, so they start while the headers are read. */
@@ -43,13 +43,13 @@ export function mergeWithWarnings(
 }
 
 function merge(given: MergeOptions, earlier: readonly string[], dropsReport: boolean): Promise<MergeReport> {
-  return withIntake(given, ['merge', 'flowcell-lane'], ({ options, warnings, settle }) => {
+  return withCheckedOptions(given, ['merge', 'flowcell-lane'], ({ options, warnings, settle }) => {
     checkMergeOptions(options);
     refuseBareOverwrite(options);
     for (const path of [options.output, options.report]) if (path !== undefined) requireWritable(path);
-    const intake = { options, warnings: [...earlier, ...warnings], settle };
+    const checked = { options, warnings: [...earlier, ...warnings], settle };
     return withPool(options.threads, (pool) =>
-      runLogged(intake, pool, (warn) => requestOf(options, warn), dropsReport),
+      runLogged(checked, pool, (warn) => readMergeSpec(options, warn), dropsReport),
     );
   });
 }
@@ -65,11 +65,11 @@ function refuseBareOverwrite({ files = [], output, overwrite }: MergeOptions): v
   );
 }
 
-/** Makes one output with its log, which also gets any error. `read` gives the request, and may warn. */
+/** Makes one output with its log, which also gets any error. `read` gives the spec, and may warn. */
 export async function runLogged(
-  { options, warnings, settle }: Intake<MergeOptions>,
+  { options, warnings, settle }: CheckedOptions<MergeOptions>,
   pool: FilePool,
-  read: (warn: (message: string) => void) => Promise<Request>,
+  read: (warn: (message: string) => void) => Promise<MergeSpec>,
   dropsReport = false,
 ): Promise<MergeReport> {
   const { list, inputs = [], files = [], inList, output, signal, onProgress } = options;
@@ -77,18 +77,18 @@ export async function runLogged(
   const startLog = (): void => log.start(list ?? [...inputs, ...files, ...(inList ? [inList] : [])].join(', '), output);
   const early = [...warnings];
   try {
-    const request = await read((warning) => early.push(warning)).catch((error: unknown) => {
+    const spec = await read((warning) => early.push(warning)).catch((error: unknown) => {
       // An older log must not stay to tell of success. But the files that a table names are unknown.
-      const known = [...named('the input', ...inputs, ...files), ...sideInputUses(options)];
-      if (findOverwrites(sideOutputUses(options), known).length === 0 && log.isSafeToReplace()) startLog();
+      const known = [...named('the input', ...inputs, ...files), ...otherInputUses(options)];
+      if (findOverwrites(logAndReportUses(options), known).length === 0 && log.isSafeToReplace()) startLog();
       throw error;
     });
-    const paths = request.sources.map(({ path }) => path);
+    const paths = spec.sources.map(({ path }) => path);
     refuseOverwrites(
-      [...outputUses(output), ...sideOutputUses(options)],
-      [...paths.flatMap((path) => named('the input', path)), ...sideInputUses(options)],
+      [...outputUses(output), ...logAndReportUses(options)],
+      [...paths.flatMap((path) => named('the input', path)), ...otherInputUses(options)],
     );
-    refuseSideOutputsOverReads(options);
+    refuseLogOrReportOverData(options);
     startLog();
     for (const warning of early) log.warn(warning);
     if (!hasBamEncoder()) log.info(SLOW_CODEC);
@@ -96,7 +96,7 @@ export async function runLogged(
     const mergesToCram = paths.length > 1 && formatOfName(output) === 'cram';
     if (!options.dryRun && !mergesToCram && totalSize(paths) >= WORTH_THREADS) pool.start();
     const tellProgress: RunContext['onProgress'] = onProgress && ((progress) => onProgress({ ...progress, output }));
-    return await runSteps(request, { pool, log, signal, onProgress: tellProgress, dropsReport }, settle);
+    return await runSteps(spec, { pool, log, signal, onProgress: tellProgress, dropsReport }, settle);
   } catch (error) {
     const failure = asMergeBamError(error);
     log.error(failure.message);

@@ -8,7 +8,7 @@ import { closingLines } from './results/closing-lines.js';
 import { buildReport, type MergeReport, reportText, type RunFacts } from './results/report.js';
 import type { RunLog } from './results/run-log.js';
 import { warningsAbout } from './results/warnings.js';
-import type { Holdings, Plan, Request } from './steps/plan.js';
+import type { RunResources, Plan, MergeSpec } from './steps/plan.js';
 import type { RunContext } from './steps/run-context.js';
 
 /**
@@ -16,17 +16,17 @@ import type { RunContext } from './steps/run-context.js';
  * `settle` is the caller's last chance to stop it.
  */
 export function runSteps(
-  request: Request,
+  spec: MergeSpec,
   context: RunContext & { log: RunLog },
   settle: () => Promise<void>,
 ): Promise<MergeReport> {
-  const { options, sources } = request;
+  const { options, sources } = spec;
   const { log } = context;
   const facts: RunFacts = { options, warnings: log.warnings, threads: context.pool.size, started: new Date() };
   const confirmInputs = watchInputs(sources.map(({ path }) => path));
 
-  return withHoldings(context.signal, async (holdings) => {
-    const plan = await choosePlan(request, context, holdings);
+  return withResources(context.signal, async (resources) => {
+    const plan = await choosePlan(spec, context, resources);
     log.info(`Total of ${sources.length} BAM files are being merged`);
     if (options.dryRun) {
       await settle();
@@ -42,7 +42,7 @@ export function runSteps(
 
     const report = buildReport(written, written.file, facts);
     for (const warning of warningsAbout(report, written, options)) log.warn(warning);
-    const { transaction } = holdings;
+    const { transaction } = resources;
     if (options.qc) await writeQcFiles(report, written.header.references, written.contigs, transaction);
     if (options.report !== undefined) await writeWhole(await transaction.open(options.report), reportText(report));
     await settle();
@@ -54,12 +54,15 @@ export function runSteps(
 }
 
 /** The code for CRAM is loaded only by a run that writes one. */
-async function choosePlan(request: Request, context: RunContext, holdings: Holdings): Promise<Plan> {
-  const isCram = formatOfName(request.options.output) === 'cram';
-  return (isCram ? (await import('./cram/cram-plan.js')).planCram : planRecords)(request, context, holdings);
+async function choosePlan(spec: MergeSpec, context: RunContext, resources: RunResources): Promise<Plan> {
+  const isCram = formatOfName(spec.options.output) === 'cram';
+  return (isCram ? (await import('./cram/cram-plan.js')).planCram : planRecords)(spec, context, resources);
 }
 
-async function withHoldings<T>(signal: AbortSignal | undefined, work: (holdings: Holdings) => Promise<T>): Promise<T> {
+async function withResources<T>(
+  signal: AbortSignal | undefined,
+  work: (resources: RunResources) => Promise<T>,
+): Promise<T> {
   const transaction = new Transaction(signal);
   const held: { close(): Promise<void> }[] = [];
   try {

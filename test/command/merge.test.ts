@@ -1,7 +1,7 @@
 import { gunzipSync, gzipSync } from 'node:zlib';
 import { BamFile } from '@gmod/bam';
 import { expect } from 'vitest';
-import { blocksOf, dissectBam, END_MARKER, packBlocks } from '../support/bgzf';
+import { blocksOf, dissectBam, EOF_MARKER, packBlocks } from '../support/bgzf';
 import { seededRandom } from '../support/random';
 import { buildRecords, HEADER, naiveMerge, overlapping, record, samText, splitSam, tagOf } from '../support/records';
 import { hasSamtools } from '../support/tools';
@@ -41,8 +41,8 @@ test.for([
   const [file, contents] = [at.bytes(name), gunzipSync(at.bytes(name))];
   expect(contents.toString('latin1', 0, 4)).toMatch(magic);
   expect(file.length < contents.length).toBe(isCompressed);
-  expect(blocksOf(file).filter((block) => block.readUInt32LE(block.length - 4) === 0)).toEqual([END_MARKER]);
-  expect(file.subarray(-28)).toEqual(END_MARKER);
+  expect(blocksOf(file).filter((block) => block.readUInt32LE(block.length - 4) === 0)).toEqual([EOF_MARKER]);
+  expect(file.subarray(-28)).toEqual(EOF_MARKER);
   expect(await at.read(name)).toEqual({ header: HEADER, records: naiveMerge(inputs) });
 });
 
@@ -58,7 +58,7 @@ test('stdin and stdout carry each format', async ({ at }) => {
   expect(at.names()).toEqual(['a.bam', 'b.sam', 'none.sam']);
 });
 
-test('a list stamps RG in place or last, and writes its lines and the classic log', ({ at }) => {
+test('a list tagEdits RG in place or last, and writes its lines and the classic log', ({ at }) => {
   at.sam('a.sam', [record({ tags: ['RG:Z:old', 'NM:i:1'] })], [...HEADER, '@CO\tnote', '@RG\tID:old\tSM:007']);
   at.sam('b.sam', [record({ position: 200, tags: ['NM:i:2'] })], [...HEADER, '@CO\tnote']);
   at.write('rg.tsv', 'PL\tSM\tBAM\tID\tLB\tBC\nILLUMINA\t007\ta.sam\tone\t\tACGT\n\t007\tb.sam\ttwo\tlib\n');

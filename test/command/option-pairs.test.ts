@@ -2,7 +2,7 @@ import { rmSync } from 'node:fs';
 import { expect } from 'vitest';
 import { parseArguments } from '../../dist/cli/arguments.js';
 import { FLAGS } from '../../dist/cli/flags.js';
-import { requestOf } from '../../dist/cli/request.js';
+import { requestOf } from '../../dist/cli/command-line.js';
 import { inspectFiles, mergeBam, runCohort } from '../../dist/index.js';
 import { HEADER, record } from '../support/records';
 import { test } from '../support/workspace';

@@ -1,7 +1,7 @@
 import { once } from 'node:events';
 import { existsSync, linkSync, lstatSync, symlinkSync } from 'node:fs';
 import { expect, vi } from 'vitest';
-import { END_MARKER } from '../support/bgzf';
+import { EOF_MARKER } from '../support/bgzf';
 import { buildRecords, naiveMerge, record, samText, splitSam } from '../support/records';
 import { test } from '../support/workspace';
 
@@ -20,7 +20,7 @@ test('a failed run to stdout omits the end marker', ({ at }) => {
   const { status, bytes } = at.run('-i a.sam -i a.sam -o -.bam');
   expect(status).toBe(1);
   expect(bytes.length).toBeGreaterThan(100_000);
-  expect(bytes.includes(END_MARKER)).toBe(false);
+  expect(bytes.includes(EOF_MARKER)).toBe(false);
 });
 
 test.for([

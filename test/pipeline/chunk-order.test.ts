@@ -3,7 +3,7 @@ import { openSource } from '../../dist/base/io/sources/open-source.js';
 import { createFilePool } from '../../dist/pipeline/file-pool.js';
 import { BatchReader } from '../../dist/pipeline/read/batch-reader.js';
 import { Input } from '../../dist/pipeline/read/input.js';
-import { bamHeader, END_MARKER, packBlocks } from '../support/bgzf';
+import { bamHeader, EOF_MARKER, packBlocks } from '../support/bgzf';
 import { CONTIGS, record, samText } from '../support/records';
 import { test } from '../support/workspace';
 import { encoded } from './sample-records';
@@ -25,9 +25,9 @@ const CUTS = {
   'SAM, lines across two chunks': (lines) => [samText(lines), 2 * reads[0].length + 13],
 };
 
-async function readAll(path, treatment, chunkSize) {
+async function readAll(path, readSettings, chunkSize) {
   const { input } = await Input.open(await openSource(path), {});
-  const reader = new BatchReader(input, treatment, createFilePool(1), chunkSize);
+  const reader = new BatchReader(input, readSettings, createFilePool(1), chunkSize);
   let batches = 0;
   try {
     while (await reader.next(0)) batches++;
@@ -39,9 +39,9 @@ async function readAll(path, treatment, chunkSize) {
 
 describe.each(Object.entries(CUTS))('%s', (_, cut) => {
   test.for(['coordinate', 'queryname', 'lexicographic'])('disorder by %s is found anywhere', async (order, { at }) => {
-    const read = (lines, treatment) => {
+    const read = (lines, readSettings) => {
       const [contents, chunkSize] = cut(lines);
-      return readAll(at.write('in', contents), { order, ...treatment }, chunkSize);
+      return readAll(at.write('in', contents), { order, ...readSettings }, chunkSize);
     };
     const sorted = await read(reads);
     expect(sorted).toMatchObject({ inOrder: true, records: reads.length });

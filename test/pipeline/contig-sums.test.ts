@@ -1,7 +1,7 @@
 import { createHash } from 'node:crypto';
 import { describe, expect } from 'vitest';
 import { sumContigs } from '../../dist/formats/cram/reference/contig-sums.js';
-import { compressBlocks, END_MARKER } from '../../dist/formats/bgzf/block.js';
+import { compressBlocks, EOF_MARKER } from '../../dist/formats/bgzf/block.js';
 import { seededRandom } from '../support/random';
 import { hasSamtools } from '../support/tools';
 import { test } from '../support/workspace';
@@ -20,7 +20,7 @@ describe.skipIf(!hasSamtools)('the sums of the contigs are their M5, in a FASTA'
     ['with Windows line ends', TEXT.replaceAll('\n', '\r\n')],
     ['with no last newline', TEXT.trimEnd()],
     ['with blank lines between contigs', TEXT.replaceAll('\n>', '\n\n>')],
-    ['in BGZF', Buffer.concat([compressBlocks(Buffer.from(TEXT), 1).contents(), END_MARKER])],
+    ['in BGZF', Buffer.concat([compressBlocks(Buffer.from(TEXT), 1).contents(), EOF_MARKER])],
   ])('%s', async ([, contents], { at }) => {
     const fasta = at.write('ref.fa', contents);
     at.samtools('faidx ref.fa');

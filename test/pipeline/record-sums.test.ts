@@ -5,7 +5,7 @@ import { decoded, encoded, SAMPLES, withEachBitFlipped } from './sample-records'
 
 const BIN_BYTES = [14, 15];
 const sumsOf = (records, leftOut = [], stamp = undefined) =>
-  decoded(records, { checksumWithout: leftOut, fingerprintWithout: leftOut, stamp });
+  decoded(records, { checksumWithout: leftOut, fingerprintWithout: leftOut, tagEdits });
 
 test('the checksum is that of the first release, which users have kept in reports', () => {
   expect(sumsOf(encoded(...SAMPLES)).checksum).toEqual([-1838513956, -1017674127]);
@@ -71,18 +71,18 @@ describe.each(['checksum', 'fingerprint'])('the %s', (sum) => {
 describe.each([
   ['RG', TagKey.ReadGroup, { groups: { kind: 'one', line: '@RG\tID:new' } }],
   ['PG', TagKey.Program, { groups: { kind: 'kept' }, programs: new Map([['old', 'new']]) }],
-])('where %s tags are changed', (key, number, stamp) => {
+])('where %s tags are changed', (key, number, tagEdits) => {
   const reads = (...values) => encoded(...values.map((id, at) => record({ name: `r${at}`, tags: [`${key}:Z:${id}`] })));
 
   test('the input gives the fingerprints of the output that is due', () => {
-    const [input, output] = [sumsOf(reads('old'), [number], stamp), sumsOf(reads('new'), [number])];
+    const [input, output] = [sumsOf(reads('old'), [number], tagEdits), sumsOf(reads('new'), [number])];
     expect(input.fingerprint).toEqual(output.fingerprint);
-    expect(input.stampedFingerprint).toEqual(output.stampedFingerprint);
+    expect(input.taggedFingerprint).toEqual(output.taggedFingerprint);
   });
 
   test('two reads that have traded them are noticed', () => {
     const [one, other] = [reads('a', 'b'), reads('b', 'a')].map((records) => sumsOf(records, [number]));
     expect(one.fingerprint).toEqual(other.fingerprint);
-    expect(one.stampedFingerprint).not.toEqual(other.stampedFingerprint);
+    expect(one.taggedFingerprint).not.toEqual(other.taggedFingerprint);
   });
 });

@@ -15,8 +15,8 @@ export function encoded(...lines) {
   return Buffer.from(out.contents());
 }
 
-export function decoded(records, treatment = {}) {
-  const decoding = { order: 'none', file: 'test', referenceCount: REFERENCE_COUNT, ...treatment };
+export function decoded(records, readSettings = {}) {
+  const decoding = { order: 'none', file: 'test', referenceCount: REFERENCE_COUNT, ...readSettings };
   return decodeChunk({ ...plainChunk(records, 0, true), decoding, spare: new Uint8Array(0) });
 }
 

@@ -40,17 +40,17 @@ test.each([
   ['no stamp', undefined],
   ['one group', { groups: { kind: 'one', line: '@RG\tID:new' } }],
   ['a new ID for some', { groups: mapped }],
-])('a chunk gives the same batch outside the workspace, with %s', (_, stamp) => {
+])('a chunk gives the same batch outside the workspace, with %s', (_, tagEdits) => {
   const long = record({ cigar: '5001M', sequence: 'ACG'.repeat(1667), tags: ['RG:Z:other', 'NM:i:0'] });
   const records = encoded(...SAMPLES.toSpliced(2, 1), long, ...buildRecords(1, 1500));
-  const treatment = { stamp, fingerprintWithout: stamp ? [TagKey.ReadGroup] : [] };
+  const readSettings = { tagEdits, fingerprintWithout: stamp ? [TagKey.ReadGroup] : [] };
   // A record that is not whole makes the chunk too large for the workspace, and adds nothing to the batch.
   const giant = encoded(record({ contig: '*', sequence: 'A'.repeat(2 ** 21) })).subarray(0, -1);
   const [inside, outside] = [records, Buffer.concat([records, giant])].map((bytes) => {
-    const { bytes: batch, rows, count, fingerprint, stampedFingerprint, readGroups } = decoded(bytes, treatment);
+    const { bytes: batch, rows, count, fingerprint, taggedFingerprint, readGroups } = decoded(bytes, readSettings);
     const table = rows.filter((_, cell) => cell % Row.Width <= Row.Flag && cell <= count * Row.Width);
     const contents = Buffer.from(batch.subarray(0, table.at(-1))).toString('latin1');
-    return { contents, table: table.join(), count, fingerprint, stampedFingerprint, readGroups };
+    return { contents, table: table.join(), count, fingerprint, taggedFingerprint, readGroups };
   });
   expect(inside.count).toBe(1504);
   expect(inside).toEqual(outside);
@@ -71,7 +71,7 @@ test('names are twins only where they give the same lane', () => {
     const ends = Int32Array.from(names, ({ length }) => (end += length));
     const starts = ends.map((each, index) => each - names[index].length);
     Workspace.get()
-      .laneTwins(Buffer.from(names.join('')), starts, ends)
+      .sameLanes(Buffer.from(names.join('')), starts, ends)
       .forEach((twin, index) => {
         if (twin === index) return;
         twinned++;

@@ -2,7 +2,7 @@ import { gunzipSync, gzipSync } from 'node:zlib';
 
 /* BGZF and BAM by hand, apart from the product's code. */
 
-export const END_MARKER = Buffer.from('1f8b08040000000000ff0600424302001b0003000000000000000000', 'hex');
+export const EOF_MARKER = Buffer.from('1f8b08040000000000ff0600424302001b0003000000000000000000', 'hex');
 
 export function int32(...values) {
   return Buffer.from(Int32Array.from(values).buffer);
@@ -13,11 +13,11 @@ export function packBlocks(contents, blockSize = 60_000, level = 6) {
   const blocks = [];
   for (let start = 0; start < contents.length; start += blockSize) {
     const piece = contents.subarray(start, start + blockSize);
-    const block = Buffer.concat([END_MARKER.subarray(0, 18), gzipSync(piece, { level }).subarray(10)]);
+    const block = Buffer.concat([EOF_MARKER.subarray(0, 18), gzipSync(piece, { level }).subarray(10)]);
     block.writeUInt16LE(block.length - 1, 16);
     blocks.push(block);
   }
-  return Buffer.concat([...blocks, END_MARKER]);
+  return Buffer.concat([...blocks, EOF_MARKER]);
 }
 
 export function blocksOf(file) {

@@ -2,7 +2,7 @@
 // samtools does not, and lets a test damage any part before its CRC is taken.
 import { gzipSync } from 'node:zlib';
 
-const END_MARKER = Buffer.from('0f000000ffffffff0fe0454f4600000000010005bdd94f0001000606010001000100ee63014b', 'hex');
+const EOF_MARKER = Buffer.from('0f000000ffffffff0fe0454f4600000000010005bdd94f0001000606010001000100ee63014b', 'hex');
 const [GROUPS, NAMES, NAME_LENGTHS, TAG_LISTS, GROUP_TAGS, BASES] = [1, 2, 3, 4, 5, 6];
 
 const join = (...parts) => Buffer.concat(parts.flat(Infinity).map((part) => Buffer.from(part, 'latin1')));
@@ -75,5 +75,5 @@ export function buildCram(headerLines, containers, options = {}) {
   };
   const text = join(headerLines.map((line) => `${line}\n`));
   const header = container(0, [block('header', 0, 0, join(int32(text.length), text))], []);
-  return join('CRAM\x03\x00', Buffer.alloc(20), header, containers.map(recordsOf), END_MARKER);
+  return join('CRAM\x03\x00', Buffer.alloc(20), header, containers.map(recordsOf), EOF_MARKER);
 }

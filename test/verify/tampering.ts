@@ -1,6 +1,6 @@
 import { Transaction } from '../../dist/base/io/sinks/staged-file.js';
 import { withPool } from '../../dist/pipeline/file-pool.js';
-import { requestOf } from '../../dist/run/inputs/request-of-options.js';
+import { requestOf } from '../../dist/run/inputs/read-merge-spec.js';
 import { planRecords } from '../../dist/run/records/record-plan.js';
 
 /**
@@ -12,12 +12,12 @@ export function verifyTampered(at, options, tamper) {
   const log = { info: (line) => lines.push(line), warn: (line) => lines.push(line) };
   const transaction = new Transaction();
   const held = [];
-  const holdings = { transaction, hold: (open) => (held.push(open), open) };
+  const resources = { transaction, hold: (open) => (held.push(open), open) };
   const stagedName = (name) => at.names().find((each) => each.replace(/\.[^.]+\.tmp$/, '') === `.${name}`);
   return withPool(1, async (pool) => {
     try {
       const request = await requestOf({ output: at.path('out.bam'), verify: true, ...options }, log.warn);
-      const written = await (await planRecords(request, { pool, log }, holdings)).write();
+      const written = await (await planRecords(request, { pool, log }, resources)).write();
       await tamper(stagedName);
       await written.verify();
       return lines;

@@ -12,8 +12,8 @@ const MOST_RETRIES = 50;
 const RETRY_MS = 20;
 
 const keepers = new Set<InputHandle>();
-const lanes = Array.from({ length: MOST_BRIEFLY_OPEN }, (): Promise<unknown> => Promise.resolve());
-let nextLane = 0;
+const queues = Array.from({ length: MOST_BRIEFLY_OPEN }, (): Promise<unknown> => Promise.resolve());
+let nextQueue = 0;
 
 /** As Node's `open`. When handles have run out, the inputs give up theirs, and it tries again. */
 export async function openFile(path: string, flags: string, mode?: number): Promise<FileHandle> {
@@ -60,12 +60,12 @@ export class InputHandle {
   }
 
   private useBriefly(work: (handle: FileHandle) => Promise<void>): Promise<void> {
-    const lane = nextLane++ % lanes.length;
-    const turn = lanes[lane].then(async () => {
+    const queue = nextQueue++ % queues.length;
+    const turn = queues[queue].then(async () => {
       const handle = await this.open();
       await work(handle).finally(() => handle.close());
     });
-    lanes[lane] = turn.catch(() => undefined);
+    queues[queue] = turn.catch(() => undefined);
     return turn;
   }
 }

@@ -42,8 +42,8 @@ export class CallbackGuard {
   async settle(): Promise<void> {
     if (this.pending.size > 0) {
       const timer = new AbortController();
-      const patience = delay(LONGEST_WAIT_MS, undefined, { signal: timer.signal });
-      await abortable(Promise.race([Promise.all(this.pending), patience]), this.signal).finally(() => timer.abort());
+      const gracePeriod = delay(LONGEST_WAIT_MS, undefined, { signal: timer.signal });
+      await abortable(Promise.race([Promise.all(this.pending), gracePeriod]), this.signal).finally(() => timer.abort());
     }
     throwIfAborted(this.signal);
   }

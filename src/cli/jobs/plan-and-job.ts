@@ -9,7 +9,7 @@ import { readLines } from '../../formats/tables/text-file.js';
 import type { Hooks } from '../../run/options/option-types.js';
 import { reportText } from '../../run/results/report.js';
 import type { Argument } from '../arguments.js';
-import { requestOf } from '../request.js';
+import { commandLineOf } from '../command-line.js';
 import { planRequestOf } from './settings.js';
 
 /** Gives the plan for some settings as JSON, or brings a plan up to date. */
@@ -23,7 +23,7 @@ export async function plan(args: readonly Argument[], { signal }: Hooks): Promis
 /** Throws if the job fails. */
 export async function job(args: readonly Argument[], hooks: Hooks): Promise<void> {
   const path = onlyWith('job', ['threads', 'report'], args);
-  const { threads, report } = requestOf(args).options;
+  const { threads, report } = commandLineOf(args).options;
   const added = { ...hooks, ...(threads && { threads }), report };
   const { errorCode, reason = '' } = await runJob(
     checkedJob(await readObject(path, hooks.signal), nameOf(path)),

@@ -6,7 +6,7 @@ import type { PlanRequest } from '../../cohort/jobs/plan-jobs.js';
 import { realPathOf } from '../../cohort/state/file-marks.js';
 import type { CohortOptions, MergeOptions } from '../../run/options/option-types.js';
 import { parseArguments } from '../arguments.js';
-import { type Request, requestOf } from '../request.js';
+import { type CommandLine, commandLineOf } from '../command-line.js';
 
 /** As in the workflow's config file. */
 interface Settings {
@@ -48,7 +48,7 @@ export function planRequestOf(values: object): PlanRequest {
   if (!cohort && !list) refuseOption('Name a cohort or a list in the settings: for the workflow, with --configfile.');
   const outDir = realPathOf(out_dir);
   const warnings: string[] = [];
-  const optionsOf = (name: 'repair_options' | 'merge_options', own: readonly string[]): Request['options'] => {
+  const optionsOf = (name: 'repair_options' | 'merge_options', own: readonly string[]): CommandLine['options'] => {
     const request = requestWith(name, settings[name] ?? [], own);
     warnings.push(...request.warnings);
     return request.options;
@@ -87,12 +87,12 @@ function checkedSettings(values: object): Partial<Settings> {
   return Object.fromEntries(Object.entries(values).filter(([, value]) => value !== null));
 }
 
-function requestWith(name: string, words: readonly string[], own: readonly string[]): Request {
+function requestWith(name: string, words: readonly string[], own: readonly string[]): CommandLine {
   try {
     const given = parseArguments(words);
     const planned = given.find(({ flag }) => flag && PLANNED.includes(flag.option.key))?.flag;
     if (planned) refuseOption(`--${planned.name} is for the plan to decide. Take it out.`);
-    return requestOf([...given, ...parseArguments(own)]);
+    return commandLineOf([...given, ...parseArguments(own)]);
   } catch (error) {
     if (!(error instanceof MergeBamError)) throw error;
     return refuseOption(`In ${name}: ${error.message}`);

@@ -9,7 +9,7 @@ import { LAUNCHER_VARIABLE } from '../../base/io/launcher.js';
 import { openDescriptors, softLimit } from '../../base/io/process-limits.js';
 import { orNothing } from '../../base/support/errors.js';
 import { commandScript } from '../../base/support/package-files.js';
-import { STOP_SIGNALS } from './patience.js';
+import { STOP_SIGNALS } from './grace-period.js';
 
 const FLAG = '--disable-wasm-trap-handler';
 

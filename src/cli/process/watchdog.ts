@@ -6,7 +6,7 @@ import { createRequire } from 'node:module';
 import { parentPort, workerData } from 'node:worker_threads';
 import { isLauncherKilled, LAUNCHER_VARIABLE } from '../../base/io/launcher.js';
 import { removeQuietly } from '../../base/io/temporary.js';
-import { Patience } from './patience.js';
+import { GracePeriod } from './grace-period.js';
 
 /** The main thread gets to end the run first, since it can do so by the signal that was sent. */
 const HEAD_START_MS = 500;
@@ -31,5 +31,5 @@ function listen(name: NodeJS.Signals, listener: () => void): void {
 
 parentPort?.on('message', (paths: string[]) => (temporaries = paths));
 if (LAUNCHER_VARIABLE in process.env) setInterval(() => isLauncherKilled() && endProcess(), LAUNCHER_POLL_MS);
-const patience = new Patience(() => setTimeout(endProcess, HEAD_START_MS));
-for (const name of signals) listen(name, () => patience.noteSignal());
+const gracePeriod = new GracePeriod(() => setTimeout(endProcess, HEAD_START_MS));
+for (const name of signals) listen(name, () => gracePeriod.noteSignal());

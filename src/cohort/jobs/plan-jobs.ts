@@ -2,10 +2,10 @@ import { join } from 'node:path';
 import { refuseOverwrites } from '../../base/io/paths.js';
 import { MergeBamError } from '../../base/support/errors.js';
 import { packageVersion } from '../../base/support/package-files.js';
-import { requestOf } from '../../run/inputs/request-of-options.js';
-import { named, sideInputUses } from '../../run/options/file-uses.js';
+import { readMergeSpec } from '../../run/inputs/read-merge-spec.js';
+import { named, otherInputUses } from '../../run/options/file-uses.js';
 import { checkMergeOptions } from '../../run/options/option-checks.js';
-import { checkedOptions } from '../../run/options/option-intake.js';
+import { checkedOptions } from '../../run/options/checked-options.js';
 import type { CohortOptions, MergeOptions } from '../../run/options/option-types.js';
 import { whyNotShardable } from '../../run/shards/shard-cut.js';
 import { planCohort, unitUses } from '../cohort-plan.js';
@@ -77,7 +77,7 @@ export async function planJobs(request: PlanRequest, signal?: AbortSignal): Prom
       ...candidates.flatMap(({ wanted }) => unitUses(wanted.output)),
       ...named('the summary', join(outDir, 'summary.tsv')),
     ],
-    [...inputs, ...named('the config', repair?.config), ...sideInputUses(merge?.options ?? {})],
+    [...inputs, ...named('the config', repair?.config), ...otherInputUses(merge?.options ?? {})],
   );
   const [outputs, jobs]: [PlannedOutput[], Job[]] = [[], []];
   for (const candidate of candidates) {
@@ -123,7 +123,7 @@ async function repairsOf(options: CohortOptions, warn: Warn, signal?: AbortSigna
 async function mergesOf(merges: Merges, outDir: string, warn: Warn, signal?: AbortSignal): Promise<Candidate[]> {
   const { options } = checkedOptions(merges.options, ['merge']);
   checkMergeOptions(options);
-  await requestOf(options, warn, []);
+  await readMergeSpec(options, warn, []);
   const older = new FirstWorkFolder(merges.words);
   const { samples, warnings } = await readSamples(options, outDir, older, signal);
   for (const warning of warnings) warn(warning);

@@ -3,10 +3,10 @@ import { refuseOverwrites } from '../../base/io/paths.js';
 import { removeQuietly } from '../../base/io/temporary.js';
 import type { ErrorCode } from '../../base/support/errors.js';
 import { withPool } from '../../pipeline/file-pool.js';
-import { named, sideInputUses, sideOutputUses } from '../../run/options/file-uses.js';
-import { withIntake } from '../../run/options/option-intake.js';
+import { named, otherInputUses, logAndReportUses } from '../../run/options/file-uses.js';
+import { withCheckedOptions } from '../../run/options/checked-options.js';
 import type { CommonOptions } from '../../run/options/option-types.js';
-import { refuseSideOutputsOverReads } from '../../run/options/side-outputs.js';
+import { refuseLogOrReportOverData } from '../../run/options/log-and-report-paths.js';
 import { unitUses } from '../cohort-plan.js';
 import { makeOutput, type Work, type WorkReport } from '../make-output.js';
 import { makeFolder, runUnits } from '../run-cohort.js';
@@ -23,8 +23,8 @@ type SampleOrder = Exclude<Order, { kind: 'repair' }>;
 export async function runJob({ order, task = 1, inputBytes }: Job, added: CommonOptions): Promise<WorkReport> {
   checkSideOutputs(order, added);
   if (order.kind !== 'repair') return runSampleJob(order, added);
-  return withIntake({ ...order.options, ...added }, ['cohort'], async (intake) => {
-    const { units } = await runUnits([{ ...order.unit, task, inputBytes }], intake);
+  return withCheckedOptions({ ...order.options, ...added }, ['cohort'], async (checked) => {
+    const { units } = await runUnits([{ ...order.unit, task, inputBytes }], checked);
     return units[0];
   });
 }
@@ -35,24 +35,24 @@ function checkSideOutputs(order: Order, added: CommonOptions): void {
   const output = order.kind === 'repair' ? order.unit.output : order.sample.options.output;
   const config = order.kind === 'repair' ? order.options.config : undefined;
   refuseOverwrites(
-    [...unitUses(output), ...sideOutputUses(added)],
+    [...unitUses(output), ...logAndReportUses(added)],
     [
       ...rows.flatMap(({ path }) => named('the input', path)),
       ...named('the config', config),
-      ...sideInputUses(options),
+      ...otherInputUses(options),
     ],
   );
-  refuseSideOutputsOverReads(added);
+  refuseLogOrReportOverData(added);
 }
 
 function runSampleJob(order: SampleOrder, added: CommonOptions): Promise<WorkReport> {
-  return withIntake({ ...order.sample.options, ...added }, ['merge'], async (intake) => {
-    const { options } = intake;
+  return withCheckedOptions({ ...order.sample.options, ...added }, ['merge'], async (checked) => {
+    const { options } = checked;
     const work = workOf(order, { options, rows: order.sample.rows });
     const { output } = work.wanted;
     await makeFolder(dirname(output));
     const warnings = clearLeftovers([output]);
-    const made = await withPool(options.threads, (pool) => makeOutput(work, { ...intake, warnings }, pool));
+    const made = await withPool(options.threads, (pool) => makeOutput(work, { ...checked, warnings }, pool));
     const { errorCode } = made;
     if (order.kind !== 'shard' && (!errorCode || UNFIT_SHARDS.includes(errorCode)))
       removeQuietly(shardFolderOf(output));

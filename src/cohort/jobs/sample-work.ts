@@ -1,7 +1,7 @@
 // The ways to merge a sample's lanes: in one piece, or as shards and a gather.
 import { dirname, join } from 'node:path';
 import { MergeBamError } from '../../base/support/errors.js';
-import { requestOf } from '../../run/inputs/request-of-options.js';
+import { readMergeSpec } from '../../run/inputs/read-merge-spec.js';
 import type { MergeOptions } from '../../run/options/option-types.js';
 import { recipeOf } from '../../run/options/stated-options.js';
 import { GROUP_FIELDS } from '../../run/read-groups/group-fields.js';
@@ -24,7 +24,7 @@ export function mergeWork({ options, rows }: Sample): Work {
       overwrite,
     },
     resumes: true,
-    request: (warn) => requestOf(options, warn, rows.map(withFieldsInOrder)),
+    request: (warn) => readMergeSpec(options, warn, rows.map(withFieldsInOrder)),
   };
 }
 
@@ -64,7 +64,7 @@ export function gatherWork(sample: Sample, count: number): Work {
     options,
     request: (warn) => {
       const outdated = shards.find((shard) => !new ResumeState(shard).completed());
-      if (!outdated) return requestOf(options, warn);
+      if (!outdated) return readMergeSpec(options, warn);
       const cause = `The shard ${outdated.output} is missing, or its lanes have changed since it was made.`;
       return Promise.reject(new MergeBamError('INVALID_STATE', `${cause} Start the workflow again.`));
     },

@@ -1,7 +1,7 @@
 import { statSync } from 'node:fs';
 import { clearAbandonedTemporaries, removeQuietly } from '../../base/io/temporary.js';
 import { orNothing } from '../../base/support/errors.js';
-import { companionPathsOf } from '../../pipeline/write/side-files.js';
+import { sidecarPathsOf } from '../../pipeline/write/sidecar-files.js';
 import { statePathOf } from './state-file.js';
 
 const DAY_MS = 24 * 60 * 60 * 1000;
@@ -11,7 +11,7 @@ const DAY_MS = 24 * 60 * 60 * 1000;
  * On a cluster the killed run was mostly on another machine, so there a day without a change must stand for its end.
  */
 export function clearLeftovers(outputs: readonly string[]): string[] {
-  const paths = outputs.flatMap((output) => [output, ...companionPathsOf(output), statePathOf(output)]);
+  const paths = outputs.flatMap((output) => [output, ...sidecarPathsOf(output), statePathOf(output)]);
   return clearAbandonedTemporaries(paths).flatMap((path) => {
     if (Date.now() - (orNothing(() => statSync(path).mtimeMs) ?? 0) < DAY_MS)
       return `${path} may belong to a run on another machine. Remove it once that has ended.`;

@@ -4,7 +4,7 @@ import { isDeepStrictEqual } from 'node:util';
 import { realTarget, refuseProtected } from '../../base/io/paths.js';
 import { MergeBamError } from '../../base/support/errors.js';
 import { fewOf } from '../../base/support/wording.js';
-import { companionPathsOf } from '../../pipeline/write/side-files.js';
+import { sidecarPathsOf } from '../../pipeline/write/sidecar-files.js';
 import type { MergeReport } from '../../run/results/report.js';
 import { hasContentsOf, type InputMark, markInput, markOf, stoodAt } from './file-marks.js';
 import { logOf, readOldLog } from './old-log.js';
@@ -77,7 +77,7 @@ export class ResumeState {
   }
 
   save({ output: { path }, reads, readGroups }: MergeReport): Promise<void> {
-    const own = companionPathsOf(path).filter((each) => each.startsWith(path) && existsSync(each));
+    const own = sidecarPathsOf(path).filter((each) => each.startsWith(path) && existsSync(each));
     const outputs = [path, ...own].map((each) => markBeside(path, each));
     return writeState(path, { recipe: this.recipe, result: { outputs, reads, readGroups: readGroups.length } });
   }

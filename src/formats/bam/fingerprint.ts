@@ -12,7 +12,7 @@
  *      each tag     its value; the label is the tag's first three bytes. An integer is of type i and has 8 bytes
  * 2. Each part is filled with zeros to a multiple of 16 bytes, at least 16, and read as 32-bit words. Word number n,
  *    from 0, adds  mix(word XOR (label * LabelStep + length * LengthStep + n * WordStep))  to lane n modulo 4.
- * 3. The record's four lanes give the two halves of its hash: see `hashLanes`.
+ * 3. The record's four recordWords give the two halves of its hash: see `hashRecordSums`.
  * 4. The fingerprint is the sum of each half over all records. Unlike XOR, a sum notices a record that is there twice.
  */
 import type { ByteString } from '../../base/support/bytes.js';
@@ -24,8 +24,13 @@ import { findLongCigar, INTEGER_RANGES, readNumber, TagAt, tagEnd, TagType } fro
 const FIXED_BYTES = Field.Name - Field.Reference;
 const respelled = new DataView(new ArrayBuffer(FIXED_BYTES));
 
-/** Steps 1 and 2, for a checked record without the tags that are `leftOut`. Adds to the four `lanes`. */
-export function addLaneSums(lanes: Int32Array, view: DataView, record: number, leftOut: readonly number[]): void {
+/** Steps 1 and 2, for a checked record without the tags that are `leftOut`. Adds to the four `recordWords`. */
+export function addRecordSums(
+  recordWords: Int32Array,
+  view: DataView,
+  record: number,
+  leftOut: readonly number[],
+): void {
   const longCigar = findLongCigar(view, record);
   const cigar = cigarStart(view, record);
   const sequence = sequenceStart(view, record);
@@ -34,12 +39,12 @@ export function addLaneSums(lanes: Int32Array, view: DataView, record: number, l
   const oddBase = bases & 1 ? view.getUint8(qualities - 1) >> 4 : 0;
   for (let at = 0; at < FIXED_BYTES; at += 4) respelled.setInt32(at, view.getInt32(record + Field.Reference + at));
   respelled.setInt32(Field.Bin - Field.Reference, 0);
-  addPart(lanes, Part.Fixed, respelled, 0, FIXED_BYTES);
-  addPart(lanes, Part.Name, view, record + Field.Name, cigar);
-  if (longCigar === TagAt.Absent) addPart(lanes, Part.Cigar, view, cigar, sequence);
-  else addPart(lanes, Part.Cigar, view, longCigar + 8, tagEnd(view, longCigar));
-  addPart(lanes, Part.Bases | (oddBase << 8), view, sequence, sequence + (bases >> 1));
-  addPart(lanes, Part.Qualities, view, qualities, qualities + bases);
+  addPart(recordWords, Part.Fixed, respelled, 0, FIXED_BYTES);
+  addPart(recordWords, Part.Name, view, record + Field.Name, cigar);
+  if (longCigar === TagAt.Absent) addPart(recordWords, Part.Cigar, view, cigar, sequence);
+  else addPart(recordWords, Part.Cigar, view, longCigar + 8, tagEnd(view, longCigar));
+  addPart(recordWords, Part.Bases | (oddBase << 8), view, sequence, sequence + (bases >> 1));
+  addPart(recordWords, Part.Qualities, view, qualities, qualities + bases);
 
   for (let tag = qualities + bases, next; tag < recordEnd(view, record); tag = next) {
     next = tagEnd(view, tag);
@@ -50,32 +55,32 @@ export function addLaneSums(lanes: Int32Array, view: DataView, record: number, l
       const value = readNumber(view, tag + 3, type);
       respelled.setInt32(0, value, true);
       respelled.setInt32(4, value < 0 ? -1 : 0);
-      addPart(lanes, key | (TagType.Int32 << 16), respelled, 0, 8);
-    } else addPart(lanes, key | (type << 16), view, tag + 3, next);
+      addPart(recordWords, key | (TagType.Int32 << 16), respelled, 0, 8);
+    } else addPart(recordWords, key | (type << 16), view, tag + 3, next);
   }
 }
 
-function addPart(lanes: Int32Array, label: number, view: DataView, start: number, end: number): void {
+function addPart(recordWords: Int32Array, label: number, view: DataView, start: number, end: number): void {
   let key = Math.imul(label, Hashing.LabelStep) + Math.imul(end - start, Hashing.LengthStep);
   for (let n = 0, at = start; at < end || n === 0 || n & 3; n++, at += 4, key = (key + Hashing.WordStep) | 0) {
     let word = 0;
     if (at + 4 <= end) word = view.getInt32(at, true);
     else for (let byte = end - 1; byte >= at; byte--) word = (word << 8) | view.getUint8(byte);
-    lanes[n & 3] += mix(word ^ key);
+    recordWords[n & 3] += mix(word ^ key);
   }
 }
 
-/** Steps 3 and 4, for records with four `lanes` and a salt each. In `salted`, each record is tied to its salt. */
-export function hashLanes(lanes: Int32Array, salts: Int32Array): { plain: Checksum; salted: Checksum } {
+/** Steps 3 and 4, for records with four `recordWords` and a salt each. In `salted`, each record is tied to its salt. */
+export function hashRecordSums(recordWords: Int32Array, salts: Int32Array): { plain: Checksum; salted: Checksum } {
   const sums = new Int32Array(4);
-  addHashes(sums, lanes, salts);
+  addHashes(sums, recordWords, salts);
   return { plain: [sums[0], sums[1]], salted: [sums[2], sums[3]] };
 }
 
-function addHashes(sums: Int32Array, lanes: Int32Array, salts: Int32Array): void {
+function addHashes(sums: Int32Array, recordWords: Int32Array, salts: Int32Array): void {
   for (let index = 0, at = 0; index < salts.length; index++, at += 4) {
-    const left = lanes[at] ^ Math.imul(lanes[at + 1], Hashing.LabelStep);
-    const right = lanes[at + 2] ^ Math.imul(lanes[at + 3], Hashing.LengthStep);
+    const left = recordWords[at] ^ Math.imul(recordWords[at + 1], Hashing.LabelStep);
+    const right = recordWords[at + 2] ^ Math.imul(recordWords[at + 3], Hashing.LengthStep);
     const low = mix((left + right) | 0);
     const high = mix(right ^ low);
     sums[0] += low;

@@ -7,10 +7,10 @@ import {
   BlockSize,
   blockSizeAt,
   damagedBlock,
-  END_MARKER,
+  EOF_MARKER,
   inflateBlocks,
   inflatedSizeOf,
-  isEndMarker,
+  isEofMarker,
   LARGEST_BLOCK,
 } from './block.js';
 import type { Chunk, ChunkReader } from './chunk.js';
@@ -23,21 +23,21 @@ export class BlockReader implements ChunkReader {
   private recordStart: number | undefined = 0;
   private ranges: Iterator<FileRange> | undefined;
   private range: FileRange | undefined;
-  private sawEndMarker = false;
+  private sawEofMarker = false;
   /** Compressed bytes for each byte of contents lately, to read little more than a chunk needs. */
   private density = 0.25;
 
   private constructor(
     private readonly source: ByteSource,
-    private readonly needsEndMarker: boolean,
+    private readonly needsEofMarker: boolean,
   ) {}
 
   /** A file that lacks its end marker is refused here and now; a pipe, when it ends. */
-  static async open(source: ByteSource, ignoreEndMarker: boolean): Promise<BlockReader> {
-    if (!(source instanceof FileSource)) return new BlockReader(source, !ignoreEndMarker);
-    const tail = new Uint8Array(END_MARKER.length);
+  static async open(source: ByteSource, ignoreEofMarker: boolean): Promise<BlockReader> {
+    if (!(source instanceof FileSource)) return new BlockReader(source, !ignoreEofMarker);
+    const tail = new Uint8Array(EOF_MARKER.length);
     await source.readAt(tail, Math.max(0, source.size - tail.length));
-    if (!ignoreEndMarker && !isEndMarker(tail)) throw missingEndMarker(source.name);
+    if (!ignoreEofMarker && !isEofMarker(tail)) throw missingEofMarker(source.name);
     return new BlockReader(source, false);
   }
 
@@ -100,7 +100,7 @@ export class BlockReader implements ChunkReader {
     const read = buffer.subarray(0, await this.source.read(buffer));
     if (read.length === 0) {
       returnBuffer(buffer);
-      if (this.needsEndMarker && !this.sawEndMarker) throw missingEndMarker(this.source.name);
+      if (this.needsEofMarker && !this.sawEofMarker) throw missingEofMarker(this.source.name);
       return undefined;
     }
 
@@ -116,7 +116,7 @@ export class BlockReader implements ChunkReader {
       const endsRange = rangeEnd !== undefined && blockOf(rangeEnd) === fileOffset + length;
       end = size + (endsRange ? Math.min(contents, withinBlock(rangeEnd)) : contents);
       size += contents;
-      this.sawEndMarker = contents === 0;
+      this.sawEofMarker = contents === 0;
       length = blockEnd;
     }
     if (length === 0) {
@@ -152,7 +152,7 @@ function snug(bytes: Uint8Array): Uint8Array {
   return copy;
 }
 
-function missingEndMarker(name: string): MergeBamError {
+function missingEofMarker(name: string): MergeBamError {
   return new MergeBamError(
     'TRUNCATED',
     `${name}: the BGZF end marker (EOF block) is missing, so the file is probably truncated. Get a new copy, or ` +

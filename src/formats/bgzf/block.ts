@@ -20,8 +20,8 @@ export const LARGEST_BLOCK = 65536;
 /** What we put in a block: little enough to fit even if it does not compress. */
 export const BLOCK_CONTENT = 65280;
 /** The empty block that ends every whole file. */
-export const END_MARKER = Buffer.from('1f8b08040000000000ff0600424302001b0003000000000000000000', 'hex');
-const HEADER = END_MARKER.subarray(0, HEADER_BYTES);
+export const EOF_MARKER = Buffer.from('1f8b08040000000000ff0600424302001b0003000000000000000000', 'hex');
+const HEADER = EOF_MARKER.subarray(0, HEADER_BYTES);
 
 export const enum BlockSize {
   NotBgzf = -1,
@@ -100,6 +100,6 @@ export function compressBlocks(source: Uint8Array, level: Level, out = new ByteB
   return out;
 }
 
-export function isEndMarker(bytes: Uint8Array): boolean {
-  return bufferOf(bytes).equals(END_MARKER);
+export function isEofMarker(bytes: Uint8Array): boolean {
+  return bufferOf(bytes).equals(EOF_MARKER);
 }

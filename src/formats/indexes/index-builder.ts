@@ -1,4 +1,4 @@
-import { compressBlocks, END_MARKER } from '../bgzf/block.js';
+import { compressBlocks, EOF_MARKER } from '../bgzf/block.js';
 import { blockOf, type VirtualOffset, virtualOffset } from '../bgzf/virtual-offset.js';
 import { countWhile } from '../../base/support/bisect.js';
 import { ByteBuilder } from '../../base/support/bytes.js';
@@ -6,7 +6,7 @@ import { MergeBamError } from '../../base/support/errors.js';
 import { BAI_DEPTH, binOf, WINDOW_SHIFT } from '../bam/binning.js';
 import { Flag } from '../bam/record-layout.js';
 import type { References } from '../header/references.js';
-import { fairCopy } from './index-draft.js';
+import { finishedIndex } from './index-draft.js';
 import { INDEX_MAGIC, type IndexFormat, LONGEST_BAI_CONTIG, summaryBin, windowsOfBin } from './index-format.js';
 
 /** Covers 2^32 bases: any position that BAM can hold, with any span. */
@@ -91,10 +91,10 @@ export class IndexBuilder {
     this.finishContig(virtualOffset(recordsEnd, 0));
     this.writeEmptyContigs(this.references.count);
     this.draft.appendUint64(BigInt(this.unplaced));
-    for (const piece of fairCopy(this.draft.contents(), this.format, this.depth, moved)) {
+    for (const piece of finishedIndex(this.draft.contents(), this.format, this.depth, moved)) {
       yield this.format === 'bai' ? piece : compressBlocks(piece, undefined).contents();
     }
-    if (this.format === 'csi') yield END_MARKER;
+    if (this.format === 'csi') yield EOF_MARKER;
   }
 
   private closeRange(end: VirtualOffset): void {

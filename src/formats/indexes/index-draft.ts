@@ -16,7 +16,12 @@ const OFFSET_BYTES = 8;
  * The uncompressed index for a file whose records have all `moved` by so many bytes since the draft, which is used up.
  * Each piece is valid until the next.
  */
-export function* fairCopy(draft: Uint8Array, format: IndexFormat, depth: number, moved: number): Generator<Uint8Array> {
+export function* finishedIndex(
+  draft: Uint8Array,
+  format: IndexFormat,
+  depth: number,
+  moved: number,
+): Generator<Uint8Array> {
   const view = viewOf(draft);
   const distance = virtualOffset(moved, 0);
   const out = new ByteBuilder();

@@ -26,7 +26,7 @@ export const UNPLACED: Locus = { reference: -1, position: 0 };
 const OPEN_END = 2 ** 31 - 1;
 
 /** Sorted, with those that touch or overlap joined. */
-export function uniteRegions(regions: readonly Region[]): Region[] {
+export function mergeRegions(regions: readonly Region[]): Region[] {
   const united: Region[] = [];
   for (const region of regions.toSorted((a, b) => (a.reference >>> 0) - (b.reference >>> 0) || a.start - b.start)) {
     const last = united.at(-1);
@@ -93,5 +93,5 @@ export function regionsWithin(regions: readonly Region[], stretch: Stretch, refe
     // A record that reaches a region behind the stretch passes the stretch's last base.
     return { reference, start: Math.min(Math.max(start, piece.start), piece.end - 1), end: Math.min(end, piece.end) };
   });
-  return uniteRegions(clipped);
+  return mergeRegions(clipped);
 }

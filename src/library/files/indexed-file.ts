@@ -94,7 +94,7 @@ export class IndexedFile {
   private async takeInput(): Promise<Input> {
     const { file, firstRecord, references, warn } = this.main;
     if (!file || firstRecord === undefined) this.refuse('is not a BAM file on disk. Write it as one, with an index');
-    const input = this.idle.pop() ?? (await Input.open(file.twin(), { ignoreEOF: true, warn })).input;
+    const input = this.idle.pop() ?? (await Input.open(file.reopen(), { ignoreEOF: true, warn })).input;
     input.references = references;
     this.open.add(input);
     if (this.isClosed) await input.close();

@@ -4,7 +4,7 @@ import type { CallbackGuard } from '../../base/support/callbacks.js';
 import { MergeBamError } from '../../base/support/errors.js';
 import { Flag } from '../../formats/bam/record-layout.js';
 import type { Region } from '../../formats/indexes/regions.js';
-import { selectionOf, uniteRegions } from '../../formats/indexes/selection.js';
+import { selectionOf, mergeRegions } from '../../formats/indexes/selection.js';
 import { createFilePool, type FilePool } from '../../pipeline/file-pool.js';
 import { BatchReader } from '../../pipeline/read/batch-reader.js';
 import { Input } from '../../pipeline/read/input.js';
@@ -131,7 +131,7 @@ export class SamFileReader implements AsyncIterable<SamRecord> {
     try {
       const index = await this.#heeded(this.#indexed.requireIndex());
       await this.#cursor.stop();
-      await index.restrict(this.#input, uniteRegions([section]));
+      await index.restrict(this.#input, mergeRegions([section]));
     } finally {
       this.#isMoving = false;
     }
@@ -181,7 +181,7 @@ export class SamFileReader implements AsyncIterable<SamRecord> {
 
   async *#recordsIn(region: Region): AsyncGenerator<SamRecord, undefined> {
     this.#requireOpen();
-    const input = await this.#heeded(this.#indexed.borrow(uniteRegions([region])));
+    const input = await this.#heeded(this.#indexed.borrow(mergeRegions([region])));
     const cursor = this.#newCursor(input, region);
     const validator = this.#newValidator();
     this.#queries.add(cursor);
@@ -209,9 +209,9 @@ export class SamFileReader implements AsyncIterable<SamRecord> {
   }
 
   #newCursor(input: Input, region?: Region): RecordCursor {
-    const selection = region && selectionOf(uniteRegions([region]));
-    const treatment = { order: 'none', foreignMates: input.format === 'sam', selection } as const;
-    return new RecordCursor(new BatchReader(input, treatment, this.#pool), this.#pool.size);
+    const selection = region && selectionOf(mergeRegions([region]));
+    const readSettings = { order: 'none', foreignMates: input.format === 'sam', selection } as const;
+    return new RecordCursor(new BatchReader(input, readSettings, this.#pool), this.#pool.size);
   }
 
   #newValidator(): SortValidator {

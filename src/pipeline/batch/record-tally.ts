@@ -15,16 +15,16 @@ export interface GroupCounts {
 }
 
 /** Each is there only where it was asked for. */
-export interface Sums {
+export interface RecordChecksums {
   readonly checksum?: Checksum;
   /** Of the records without the tags that the run changes. */
   readonly fingerprint?: Checksum;
   /** Of the same records, each tied to the values that those tags are to have. */
-  readonly stampedFingerprint?: Checksum;
+  readonly taggedFingerprint?: Checksum;
 }
 
 /** What a thread counted in one batch. */
-export interface BatchCounts extends GroupCounts, Sums {
+export interface BatchCounts extends GroupCounts, RecordChecksums {
   /** As `KindCounter.take` gives them. */
   readonly kinds: readonly number[];
   /** Records whose bases were not spelled as BAM spells them. */
@@ -38,7 +38,7 @@ export class Tally {
   respelled = 0;
   checksum: Checksum = [0, 0];
   fingerprint: Checksum = [0, 0];
-  stampedFingerprint: Checksum = [0, 0];
+  taggedFingerprint: Checksum = [0, 0];
   readonly flags = new FlagCounts();
   readonly readGroups = new Map<ByteString, number>();
   readonly foundLines = new Set<ByteString>();
@@ -65,7 +65,7 @@ export class Tally {
     for (const line of counts.foundLines) this.foundLines.add(line);
     for (const id of counts.oldGroups) this.oldGroups.add(id);
     this.respelled += counts.respelled;
-    for (const sum of ['checksum', 'fingerprint', 'stampedFingerprint'] as const) {
+    for (const sum of ['checksum', 'fingerprint', 'taggedFingerprint'] as const) {
       if (counts[sum]) this[sum] = addChecksums(this[sum], counts[sum]);
     }
     for (const [id, reads] of counts.readGroups) this.readGroups.set(id, (this.readGroups.get(id) ?? 0) + reads);

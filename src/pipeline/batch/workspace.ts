@@ -3,16 +3,16 @@ import { decoderModule, type WasmDecoder } from '../../formats/deflate/wasm-deco
 import type { Address } from '../../formats/deflate/wasm-module.js';
 import { type RecordTable, Row } from './record-batch.js';
 
-type Areas = 'CONTENTS' | 'ROWS' | 'LANES' | 'CHOICES' | 'TAGS' | 'RESULT';
+type Areas = 'CONTENTS' | 'ROWS' | 'SUMS' | 'CHOICES' | 'TAGS' | 'RESULT';
 type Numbers = 'CONTENTS_BYTES' | 'MOST_RECORDS' | 'TAGS_BYTES' | 'written';
 
 /** What assembly/index.ts exports, beside the inflater. */
 interface Exports extends Readonly<Record<Areas | Numbers, Address>> {
   checkRecords(start: number, length: number, referenceCount: number, lowestMate: number): number;
   sumRecords(count: number, leftOut: number, alsoLeftOut: number): void;
-  stampRecords(index: number, count: number, offset: number): number;
+  setReadGroupTags(index: number, count: number, offset: number): number;
   gatherRuns(count: number): void;
-  findLaneTwins(count: number): void;
+  findSameLanes(count: number): void;
 }
 
 const NO_KEY = -1;
@@ -27,7 +27,7 @@ export class Workspace {
   readonly rows: Int32Array;
   private readonly exports: Exports;
   private readonly contents: Uint8Array;
-  private readonly lanes: Int32Array;
+  private readonly recordWords: Int32Array;
   private readonly choices: Int32Array;
   private readonly tags: Uint8Array;
   private readonly result: Uint8Array;
@@ -38,7 +38,7 @@ export class Workspace {
     const records = exports.MOST_RECORDS.value;
     this.contents = new Uint8Array(buffer, exports.CONTENTS.value, exports.CONTENTS_BYTES.value);
     this.rows = new Int32Array(buffer, exports.ROWS.value, (records + 1) * Row.Width);
-    this.lanes = new Int32Array(buffer, exports.LANES.value, 4 * records);
+    this.recordWords = new Int32Array(buffer, exports.SUMS.value, 4 * records);
     this.choices = new Int32Array(buffer, exports.CHOICES.value, records);
     this.tags = new Uint8Array(buffer, exports.TAGS.value, exports.TAGS_BYTES.value);
     this.result = new Uint8Array(buffer, exports.RESULT.value);
@@ -67,10 +67,10 @@ export class Workspace {
   }
 
   /** Four sums for each of the first rows. Undefined where more than two tags are to be left out. */
-  laneSums(count: number, leftOut: readonly number[]): Int32Array | undefined {
+  recordSums(count: number, leftOut: readonly number[]): Int32Array | undefined {
     if (leftOut.length > 2) return undefined;
     this.exports.sumRecords(count, leftOut[0] ?? NO_KEY, leftOut[1] ?? NO_KEY);
-    return this.lanes;
+    return this.recordWords;
   }
 
   /** Appends the records to `out`, each with the RG tag that it has chosen. False where the tags do not fit. */
@@ -84,19 +84,19 @@ export class Workspace {
     for (const tag of tags) table.append(tag);
     this.choices.set(choices);
     for (let index = 0; index < count;) {
-      index = exports.stampRecords(index, count, out.length);
+      index = exports.setReadGroupTags(index, count, out.length);
       out.append(this.result.subarray(0, exports.written.value));
     }
     return true;
   }
 
   /** For each name, an earlier one that surely has its Illumina lane, or itself. Undefined where they do not fit. */
-  laneTwins(names: Uint8Array, starts: Int32Array, ends: Int32Array): Int32Array | undefined {
+  sameLanes(names: Uint8Array, starts: Int32Array, ends: Int32Array): Int32Array | undefined {
     if (names.length > this.contents.length || starts.length > this.choices.length) return undefined;
     this.contents.set(names);
-    this.lanes.set(starts);
-    this.lanes.set(ends, starts.length);
-    this.exports.findLaneTwins(starts.length);
+    this.recordWords.set(starts);
+    this.recordWords.set(ends, starts.length);
+    this.exports.findSameLanes(starts.length);
     return this.choices.subarray(0, starts.length);
   }
 

@@ -4,7 +4,7 @@ import type { ContainerRun } from '../../formats/cram/layout/container-reader.js
 import type { ContigReads } from '../batch/contig-counts.js';
 import type { BatchCounts, GroupCounts } from '../batch/record-tally.js';
 import type { GroupRule } from '../regroup/group-rule.js';
-import type { OrderCheck, OrderSeen } from './slice-order.js';
+import type { SliceOrderRules, OrderSeen } from './slice-order.js';
 
 /** What is to become of a CRAM's containers. Plain data. */
 export interface Regrouping {
@@ -13,7 +13,7 @@ export interface Regrouping {
   /** The IDs of the @RG lines, in their order, before and after. */
   readonly oldIds: readonly ByteString[];
   readonly newIds: readonly ByteString[];
-  readonly orderCheck: OrderCheck | undefined;
+  readonly orderCheck: SliceOrderRules | undefined;
   readonly countsFlags: boolean;
   readonly indexes: boolean;
 }

@@ -120,7 +120,7 @@ function choicesOf(
   const { bytes, starts, ends } = names ?? { bytes: new Uint8Array(0), starts: choices.slice(), ends: choices.slice() };
   const view = viewOf(bytes);
   const { needsOldId, goesByLane } = chooser;
-  const twins = goesByLane ? Workspace.get()?.laneTwins(bytes, starts, ends) : undefined;
+  const twins = goesByLane ? Workspace.get()?.sameLanes(bytes, starts, ends) : undefined;
   for (let record = 0; record < groups.length; record++) {
     const twin = twins ? twins[record] : record;
     const old = groups[record];

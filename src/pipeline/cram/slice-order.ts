@@ -4,7 +4,7 @@ import { SEVERAL_CONTIGS } from '../../formats/cram/layout/slice.js';
 import { contigsOf, positionsOf } from '../../formats/cram/series/places.js';
 import type { SliceSeries } from '../../formats/cram/series/slice-series.js';
 
-export interface OrderCheck {
+export interface SliceOrderRules {
   readonly contigCount: number;
   /** Writers store positions as distances only for sorted reads, so such a slice can be judged by its start. */
   readonly trustsWriter: boolean;
@@ -32,7 +32,7 @@ export function joinOrders(before: OrderSeen, after: OrderSeen): OrderSeen {
   return { first: before.first, last: after.last, disorder };
 }
 
-export async function orderOf(series: SliceSeries, { contigCount, trustsWriter }: OrderCheck): Promise<OrderSeen> {
+export async function orderOf(series: SliceSeries, { contigCount, trustsWriter }: SliceOrderRules): Promise<OrderSeen> {
   const { contig, start, records } = series.slice;
   if (records === 0) return {};
   const hasOneContig = contig !== SEVERAL_CONTIGS;

@@ -3,7 +3,7 @@ import { viewOf } from '../../base/support/bytes.js';
 import { Flag } from '../../formats/bam/record-layout.js';
 import { segmentOf } from '../../formats/bam/natural-order.js';
 import { compareAsText, type Order, picardRank } from '../../formats/bam/record-order.js';
-import type { NaturalRule } from './natural-rule.js';
+import type { NaturalOrderChoice } from './natural-order-choice.js';
 
 /** Major keys above those of all contigs. */
 const enum Major {
@@ -34,13 +34,13 @@ export class LoserTree {
   private readonly views: DataView[] = [];
   private readonly records: Int32Array;
   private readonly byName: boolean;
-  private readonly naturalRule: NaturalRule | undefined;
+  private readonly naturalOrder: NaturalOrderChoice | undefined;
   private readonly byCoordinate: boolean;
 
   constructor(
     private readonly count: number,
     order: Order,
-    naturalRule: NaturalRule,
+    naturalOrder: NaturalOrderChoice,
   ) {
     this.losers = new Int32Array(count);
     this.majors = new Int32Array(count);
@@ -49,7 +49,7 @@ export class LoserTree {
     this.records = new Int32Array(count);
     this.byCoordinate = order === 'coordinate';
     this.byName = order === 'queryname' || order === 'lexicographic';
-    this.naturalRule = order === 'queryname' ? naturalRule : undefined;
+    this.naturalOrder = order === 'queryname' ? naturalOrder : undefined;
   }
 
   /** Makes the first record of `batch` the input's current one. Undefined ends the input. */
@@ -106,7 +106,7 @@ export class LoserTree {
   }
 
   private declare(winner: number): number {
-    return (this.winner = this.naturalRule?.isInDoubt ? UNDECIDED : winner);
+    return (this.winner = this.naturalOrder?.isInDoubt ? UNDECIDED : winner);
   }
 
   private precedes(a: number, b: number): boolean {
@@ -117,14 +117,14 @@ export class LoserTree {
   }
 
   private compareByName(a: number, b: number): number {
-    const { views, records, minors: flags, naturalRule } = this;
-    if (!naturalRule) {
+    const { views, records, minors: flags, naturalOrder } = this;
+    if (!naturalOrder) {
       return compareAsText(views[a], records[a], views[b], records[b]) || picardRank(flags[a]) - picardRank(flags[b]);
     }
     return (
-      naturalRule.compareNames(views[a], records[a], views[b], records[b]) ||
+      naturalOrder.compareNames(views[a], records[a], views[b], records[b]) ||
       segmentOf(flags[a]) - segmentOf(flags[b]) ||
-      naturalRule.compareFlags(flags[a], flags[b])
+      naturalOrder.compareFlags(flags[a], flags[b])
     );
   }
 }

@@ -2,7 +2,7 @@ import { type RecordBatch, type RecordSink, releaseBatch, Row } from '../batch/r
 import type { Order } from '../../formats/bam/record-order.js';
 import type { Breach } from '../read/order-check.js';
 import { LoserTree, UNDECIDED } from './loser-tree.js';
-import { NaturalRule } from './natural-rule.js';
+import { NaturalOrderChoice } from './natural-order-choice.js';
 
 export interface BatchSource {
   /** The next batch, with `ahead` more being prepared. Undefined at the end. */
@@ -34,9 +34,9 @@ export class MergeLoop {
     private readonly sink: RecordSink,
     order: Order,
     private readonly threads: number,
-    private readonly naturalRule = new NaturalRule(),
+    private readonly naturalOrder = new NaturalOrderChoice(),
   ) {
-    this.tree = new LoserTree(sources.length, order, naturalRule);
+    this.tree = new LoserTree(sources.length, order, naturalOrder);
     this.joinsEndToEnd = order === 'none' || sources.length === 1;
     this.cursors = new Int32Array(sources.length);
     this.usualAhead = sources.length > MOST_INPUTS_READ_AHEAD ? 0 : Math.ceil((2 * threads) / sources.length);
@@ -48,14 +48,14 @@ export class MergeLoop {
     for (let first = 0; first < sources.length; first += STARTED_TOGETHER) {
       const group = sources.slice(first, first + STARTED_TOGETHER);
       const firstBatches = await Promise.all(group.map((source) => source.next(this.usualAhead)));
-      for (const { breaches = [] } of group) this.naturalRule.learn(breaches);
+      for (const { breaches = [] } of group) this.naturalOrder.learn(breaches);
       for (const batch of firstBatches) tree.setBatch(batches.push(batch) - 1, batch);
       onPause();
     }
     tree.start();
     while (tree.winner === UNDECIDED || batches[tree.winner]) {
       if (tree.winner === UNDECIDED) {
-        await this.naturalRule.settle();
+        await this.naturalOrder.settle();
         tree.start();
       }
       const needsBatch = this.mergeAvailable();
@@ -91,7 +91,7 @@ export class MergeLoop {
     this.lastRefilled = input;
     const ahead = Math.min(this.usualAhead + this.streak, 2 * this.threads);
     const batch = await this.sources[input].next(ahead);
-    this.naturalRule.learn(this.sources[input].breaches ?? []);
+    this.naturalOrder.learn(this.sources[input].breaches ?? []);
     this.batches[input] = batch;
     this.cursors[input] = 0;
     this.tree.setBatch(input, batch);

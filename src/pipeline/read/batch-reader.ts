@@ -8,7 +8,7 @@ import { recordEnd } from '../../formats/bam/record-layout.js';
 import type { References } from '../../formats/header/references.js';
 import { ChunkQueue, type DecodedChunk } from './chunk-queue.js';
 import { contentsOf, decodeChunk, type Decoded, type DecodePool } from './decode-chunk.js';
-import { type Decoding, decodingOf, type Fault, type Treatment } from './decoding.js';
+import { type Decoding, decodingOf, type Fault, type ReadSettings } from './read-settings.js';
 import type { Input } from './input.js';
 import { type Breach, OrderCheck, type TellingPair } from './order-check.js';
 import { describeNeighbours, recordError } from './read-errors.js';
@@ -26,7 +26,7 @@ const NEWLINE = Uint8Array.of(0x0a);
 export class BatchReader {
   readonly tally = new Tally();
   bytesRead = 0;
-  /** False once a treatment that tolerates disorder has met some. */
+  /** False once a readSettings that tolerates disorder has met some. */
   inOrder = true;
   /** The first breach of each trait of the natural order. */
   readonly breaches: Breach[] = [];
@@ -46,12 +46,12 @@ export class BatchReader {
   /** `references` are the contigs after any renumbering. */
   constructor(
     readonly input: Input,
-    treatment: Treatment,
+    readSettings: ReadSettings,
     pool: DecodePool,
     chunkSize = LARGEST_CHUNK,
     private readonly references: References = input.references,
   ) {
-    this.decoding = decodingOf(input, treatment);
+    this.decoding = decodingOf(input, readSettings);
     this.chunks = new ChunkQueue(input, this.decoding, pool, chunkSize);
   }
 

@@ -1,29 +1,29 @@
 import { byteStringAt, viewOf } from '../../base/support/bytes.js';
 import { type Checksum, RecordHasher } from '../../formats/bam/content-checksum.js';
-import { addLaneSums, hashLanes, saltOf } from '../../formats/bam/fingerprint.js';
+import { addRecordSums, hashRecordSums, saltOf } from '../../formats/bam/fingerprint.js';
 import { findTag, TagAt, tagEnd, TagKey, TagType } from '../../formats/bam/tag-layout.js';
 import { type RecordTable, Row } from '../batch/record-batch.js';
-import type { Sums } from '../batch/record-tally.js';
+import type { RecordChecksums } from '../batch/record-tally.js';
 import { Workspace } from '../batch/workspace.js';
 import { type GroupIds, NO_GROUP } from '../regroup/choose-groups.js';
-import type { Stamp } from '../regroup/stamp.js';
-import type { Treatment } from './decoding.js';
+import type { TagEdits } from '../regroup/tag-edits.js';
+import type { ReadSettings } from './read-settings.js';
 
 /**
  * For records that have not been stamped yet. `groups` are those that they are to have. The stamp has no part in
  * this, so reading the output back proves what it did.
  */
-export function sumsOf(batch: RecordTable, groups: GroupIds, treatment: Treatment): Sums {
-  const { checksumWithout, fingerprintWithout: leftOut, stamp } = treatment;
+export function sumsOf(batch: RecordTable, groups: GroupIds, readSettings: ReadSettings): RecordChecksums {
+  const { checksumWithout, fingerprintWithout: leftOut, tagEdits } = readSettings;
   const checksum = checksumWithout && checksumOf(batch, checksumWithout);
   if (!leftOut) return { checksum };
   const { bytes, count } = batch;
-  const lanes = Workspace.holding(bytes)?.laneSums(count, leftOut) ?? laneSumsOf(batch, leftOut);
+  const recordWords = Workspace.holding(bytes)?.recordSums(count, leftOut) ?? recordSumsOf(batch, leftOut);
   const salts = new Int32Array(count);
   if (leftOut.includes(TagKey.ReadGroup)) addGroupSalts(salts, groups);
-  if (leftOut.includes(TagKey.Program)) addProgramSalts(salts, batch, stamp?.programs);
-  const { plain, salted } = hashLanes(lanes, salts);
-  return { checksum, fingerprint: plain, stampedFingerprint: salted };
+  if (leftOut.includes(TagKey.Program)) addProgramSalts(salts, batch, tagEdits?.programs);
+  const { plain, salted } = hashRecordSums(recordWords, salts);
+  return { checksum, fingerprint: plain, taggedFingerprint: salted };
 }
 
 function checksumOf({ bytes, rows, count }: RecordTable, leftOut: readonly number[]): Checksum {
@@ -33,13 +33,13 @@ function checksumOf({ bytes, rows, count }: RecordTable, leftOut: readonly numbe
   return hasher.checksum;
 }
 
-function laneSumsOf({ bytes, rows, count }: RecordTable, leftOut: readonly number[]): Int32Array {
+function recordSumsOf({ bytes, rows, count }: RecordTable, leftOut: readonly number[]): Int32Array {
   const view = viewOf(bytes);
-  const lanes = new Int32Array(4 * count);
+  const recordWords = new Int32Array(4 * count);
   for (let index = 0; index < count; index++) {
-    addLaneSums(lanes.subarray(4 * index), view, rows[index * Row.Width + Row.Start], leftOut);
+    addRecordSums(recordWords.subarray(4 * index), view, rows[index * Row.Width + Row.Start], leftOut);
   }
-  return lanes;
+  return recordWords;
 }
 
 function addGroupSalts(salts: Int32Array, { ids, ofRecord }: GroupIds): void {
@@ -49,7 +49,7 @@ function addGroupSalts(salts: Int32Array, { ids, ofRecord }: GroupIds): void {
   }
 }
 
-function addProgramSalts(salts: Int32Array, { bytes, rows }: RecordTable, renamed: Stamp['programs']): void {
+function addProgramSalts(salts: Int32Array, { bytes, rows }: RecordTable, renamed: TagEdits['programs']): void {
   const view = viewOf(bytes);
   for (let index = 0; index < salts.length; index++) {
     const tag = findTag(view, rows[index * Row.Width + Row.Start], TagKey.Program);

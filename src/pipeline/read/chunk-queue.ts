@@ -2,7 +2,7 @@ import type { Chunk } from '../../formats/bgzf/chunk.js';
 import { inBackground } from '../../base/support/abort.js';
 import { takeBuffer } from '../../base/support/buffer-pool.js';
 import type { Decoded, DecodePool } from './decode-chunk.js';
-import type { Decoding } from './decoding.js';
+import type { Decoding } from './read-settings.js';
 import type { Input } from './input.js';
 
 export interface DecodedChunk {

@@ -6,15 +6,15 @@ import { RecordFault } from '../../formats/bam/record-fault.js';
 import { recordEnd } from '../../formats/bam/record-layout.js';
 import { References } from '../../formats/header/references.js';
 import { parseSamLines } from '../../formats/sam/sam-parser.js';
-import type { Decoding, Fault } from './decoding.js';
+import type { Decoding, Fault } from './read-settings.js';
 import { type RecordTable, Row } from '../batch/record-batch.js';
 import { guessRecordStart, type Scan, scanRecords } from './record-scan.js';
-import type { BatchCounts, GroupCounts, Sums } from '../batch/record-tally.js';
+import type { BatchCounts, GroupCounts, RecordChecksums } from '../batch/record-tally.js';
 import { Workspace } from '../batch/workspace.js';
 import { sumsOf } from './batch-sums.js';
 import { chooseGroups } from '../regroup/choose-groups.js';
 import { chooserOf } from '../regroup/group-rule.js';
-import { stampBatch } from '../regroup/stamp.js';
+import { editTags } from '../regroup/tag-edits.js';
 import type { Runner } from '../threads/thread-pool.js';
 
 export interface DecodeJob extends Chunk {
@@ -42,9 +42,9 @@ const NO_COUNTS = { readGroups: new Map(), replaced: 0, foundLines: [], oldGroup
 /** Turns a chunk into a batch: inflates, parses, checks, selects, counts and edits. Runs on any thread. */
 export function decodeChunk(job: DecodeJob): Decoded {
   const { decoding } = job;
-  const { samContigs, stamp } = decoding;
+  const { samContigs, tagEdits } = decoding;
   const isSam = samContigs !== undefined;
-  const edit = stamp !== undefined && !decoding.onlyCounts;
+  const edit = tagEdits !== undefined && !decoding.onlyCounts;
   const out = new ByteBuilder(job.spare);
   const borrowed: Uint8Array[] = [];
   const scratch = (): ByteBuilder => new ByteBuilder(borrowed[borrowed.push(takeBuffer(job.size)) - 1]);
@@ -61,12 +61,12 @@ export function decodeChunk(job: DecodeJob): Decoded {
   const found: RecordTable = { bytes: records, rows: scan.rows, count: scan.count };
   let { count } = scan;
   let fault = scan.fault ?? parsed?.fault;
-  let counts: GroupCounts & Sums = NO_COUNTS;
+  let counts: GroupCounts & RecordChecksums = NO_COUNTS;
   try {
-    const groups = chooseGroups(found, stamp && chooserOf(stamp.groups), stamp?.notesOldGroups);
+    const groups = chooseGroups(found, tagEdits && chooserOf(tagEdits.groups), tagEdits?.notesOldGroups);
     counts = { ...groups.counts, ...sumsOf(found, groups.outcome, decoding) };
     const end = !edit && count < scan.scanned ? closeGaps(found) : scan.end;
-    if (edit) stampBatch(found, groups.choices, stamp.programs, out);
+    if (edit) editTags(found, groups.choices, tagEdits.programs, out);
     else if (!decoding.onlyCounts) out.append(records.subarray(0, end));
     scan.rows[count * Row.Width + Row.Start] = edit ? out.length : end;
   } catch (error) {

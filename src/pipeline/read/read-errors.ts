@@ -5,7 +5,7 @@ import { Field, readName } from '../../formats/bam/record-layout.js';
 import type { Order } from '../../formats/bam/record-order.js';
 import { TEMPLATE_COORDINATE } from '../../formats/header/header-lines.js';
 import type { References } from '../../formats/header/references.js';
-import type { Fault } from './decoding.js';
+import type { Fault } from './read-settings.js';
 import type { Input } from './input.js';
 import type { Neighbours } from './order-check.js';
 

@@ -4,7 +4,7 @@ import { RecordChecker } from '../../formats/bam/structure-check.js';
 import { TagAt, tagEnd } from '../../formats/bam/tag-layout.js';
 import { RecordFault } from '../../formats/bam/record-fault.js';
 import { cigarStart, Field, readName, recordEnd } from '../../formats/bam/record-layout.js';
-import type { Decoding, Fault } from './decoding.js';
+import type { Decoding, Fault } from './read-settings.js';
 import { headOf, type Neighbours, OrderCheck, type TellingPair } from './order-check.js';
 import { KindCounter } from '../batch/flag-counts.js';
 import { describeRecord, Row, RowFlag } from '../batch/record-batch.js';

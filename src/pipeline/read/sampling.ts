@@ -5,7 +5,7 @@ import { BlockReader } from '../../formats/bgzf/block-reader.js';
 import { blockSizeAt, inflatedSizeOf, LARGEST_BLOCK } from '../../formats/bgzf/block.js';
 import { type Chunk, plainChunk } from '../../formats/bgzf/chunk.js';
 import { decodeChunk } from './decode-chunk.js';
-import { decodingOf, type Treatment } from './decoding.js';
+import { decodingOf, type ReadSettings } from './read-settings.js';
 import type { Input } from './input.js';
 
 /** Wherever it starts, it holds a whole block. */
@@ -18,11 +18,20 @@ const MOST_SAMPLES = 1024;
  * The @RG lines that the reads of some samples call for. The samples are spread evenly over a file, from its first
  * bytes to its last; a pipe gives none. Faults are left for the reading that follows.
  */
-export async function sampleLines(input: Input, treatment: Treatment, signal?: AbortSignal): Promise<Set<ByteString>> {
+export async function sampleLines(
+  input: Input,
+  readSettings: ReadSettings,
+  signal?: AbortSignal,
+): Promise<Set<ByteString>> {
   const lines = new Set<ByteString>();
   const { file } = input;
   if (!file) return lines;
-  const decoding = decodingOf(input, { ...treatment, order: 'none', onlyCounts: true, fingerprintWithout: undefined });
+  const decoding = decodingOf(input, {
+    ...readSettings,
+    order: 'none',
+    onlyCounts: true,
+    fingerprintWithout: undefined,
+  });
   const first = file.position;
   const span = Math.max(0, file.size - first - LARGEST_BLOCK);
   const wanted = Math.max(FEWEST_SAMPLES, Math.min(MOST_SAMPLES, span / BYTES_FOR_EACH_SAMPLE));

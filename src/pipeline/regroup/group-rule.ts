@@ -4,17 +4,17 @@ import { type KeptGroups, keptGroups } from './kept-groups.js';
 import { type MappedGroups, mappedGroups } from './mapped-groups.js';
 import { type OneGroup, oneGroup } from './one-group.js';
 import type { GroupChooser, RuleKind } from './rule-kind.js';
-import { type SurveyedGroups, surveyedGroups } from './surveyed-groups.js';
+import { type ScannedGroups, scannedGroups } from './scanned-groups.js';
 
 /** What happens to an input's read groups. Plain data, so that any thread can be sent it. */
-export type GroupRule = KeptGroups | OneGroup | MappedGroups | GroupsFromName | SurveyedGroups;
+export type GroupRule = KeptGroups | OneGroup | MappedGroups | GroupsFromName | ScannedGroups;
 
 const KINDS: { [Rule in GroupRule as Rule['kind']]: RuleKind<Rule> } = {
   kept: keptGroups,
   one: oneGroup,
   mapped: mappedGroups,
   named: groupsFromName,
-  surveyed: surveyedGroups,
+  scanned: scannedGroups,
 };
 
 function kindOf(rule: GroupRule): RuleKind<GroupRule> {

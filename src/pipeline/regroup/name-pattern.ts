@@ -4,7 +4,7 @@ import { MergeBamError, messageOf } from '../../base/support/errors.js';
 import { quote } from '../../base/support/wording.js';
 
 /** A sound pattern takes microseconds for a name. One that backtracks without end would take years. */
-const PATIENCE_MS = 3000;
+const TIME_LIMIT_MS = 3000;
 
 export function compileNamePattern(source: string): RegExp {
   let pattern: RegExp;
@@ -43,7 +43,7 @@ export function withPatternWatched<T>(source: string | undefined, work: () => T)
   watch ??= { script: new Script('work()'), context: createContext({}) };
   watch.context.work = work;
   try {
-    return watch.script.runInContext(watch.context, { timeout: PATIENCE_MS, displayErrors: false }) as T;
+    return watch.script.runInContext(watch.context, { timeout: TIME_LIMIT_MS, displayErrors: false }) as T;
   } catch (error) {
     if ((error as { code?: unknown }).code !== 'ERR_SCRIPT_EXECUTION_TIMEOUT') throw error;
     const name = quote(fromByteString(lastName));

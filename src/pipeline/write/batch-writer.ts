@@ -1,4 +1,4 @@
-import { compressBlocks, END_MARKER } from '../../formats/bgzf/block.js';
+import { compressBlocks, EOF_MARKER } from '../../formats/bgzf/block.js';
 import type { IndexBuilder } from '../../formats/indexes/index-builder.js';
 import { inBackground } from '../../base/support/abort.js';
 import { returnBuffer, takeBuffer } from '../../base/support/buffer-pool.js';
@@ -96,7 +96,7 @@ export class BatchWriter implements RecordSink {
   /** Only a run that has succeeded calls this, so the next program in a pipe notices one that has not. */
   async finish(beforeClosing?: () => Promise<void>): Promise<void> {
     await this.flush();
-    if (this.hasBlocks) await this.sink.write(END_MARKER);
+    if (this.hasBlocks) await this.sink.write(EOF_MARKER);
     await beforeClosing?.();
     await this.sink.finish();
   }

@@ -5,7 +5,7 @@ import { MeteredSink } from '../../base/io/sinks/metered-sink.js';
 import { StagedFile, type Transaction } from '../../base/io/sinks/staged-file.js';
 import { fileError } from '../../base/support/errors.js';
 import { replaceStart } from './replace-start.js';
-import { openSideFile, outdatedBy } from './side-files.js';
+import { openSidecarFile, outdatedBy } from './sidecar-files.js';
 import { type HashPool, ThreadedMd5 } from './threaded-md5.js';
 
 export interface FileSettings {
@@ -25,25 +25,20 @@ export interface StagedPaths {
 }
 
 /** A file beside the output. */
-interface Companion {
+interface Sidecar {
   readonly path: string;
   open(): Promise<ByteSink>;
 }
 
 /** Opening the file early shows a name that cannot be written before the work, and not after it. */
-async function companion(
-  output: string,
-  ending: string,
-  transaction: Transaction,
-  opensLast = false,
-): Promise<Companion> {
-  const open = (): Promise<ByteSink> => openSideFile(transaction, output, ending);
+async function sidecar(output: string, ending: string, transaction: Transaction, opensLast = false): Promise<Sidecar> {
+  const open = (): Promise<ByteSink> => openSidecarFile(transaction, output, ending);
   const early = opensLast ? undefined : await open();
   return { path: output + ending, open: async () => early ?? open() };
 }
 
 /** Gives the path under which it is staged. */
-async function writeCompanion(file: Companion, pieces: Iterable<Uint8Array>): Promise<string | undefined> {
+async function writeSidecar(file: Sidecar, pieces: Iterable<Uint8Array>): Promise<string | undefined> {
   const sink = await file.open();
   for (const piece of pieces) await sink.write(piece);
   await sink.finish();
@@ -57,14 +52,14 @@ function stagedPathOf(sink: ByteSink): string | undefined {
 /** The place for an output's bytes, whatever their format, with the files for its index and checksum. */
 export class OutputFiles {
   md5: string | undefined;
-  private readonly stagedCompanions: { index?: string; md5?: string } = {};
+  private readonly stagedSidecars: { index?: string; md5?: string } = {};
 
   private constructor(
     /** Takes the output's bytes. */
     readonly sink: MeteredSink,
     private readonly destination: ByteSink,
-    private index: Companion | undefined,
-    private readonly checksum: { readonly file: Companion; hash: ThreadedMd5 } | undefined,
+    private index: Sidecar | undefined,
+    private readonly checksum: { readonly file: Sidecar; hash: ThreadedMd5 } | undefined,
     private readonly pool: HashPool,
     private readonly signal: AbortSignal | undefined,
   ) {}
@@ -81,10 +76,8 @@ export class OutputFiles {
         ? await transaction.open(target)
         : transaction.adopt(new StreamSink('the stream', target, signal));
     const { name } = destination;
-    const index = indexEnding ? await companion(name, `.${indexEnding}`, transaction, isIndexOptional) : undefined;
-    const checksum = md5
-      ? { file: await companion(name, '.md5', transaction), hash: new ThreadedMd5(pool) }
-      : undefined;
+    const index = indexEnding ? await sidecar(name, `.${indexEnding}`, transaction, isIndexOptional) : undefined;
+    const checksum = md5 ? { file: await sidecar(name, '.md5', transaction), hash: new ThreadedMd5(pool) } : undefined;
     return new OutputFiles(new MeteredSink(destination, checksum?.hash), destination, index, checksum, pool, signal);
   }
 
@@ -101,7 +94,7 @@ export class OutputFiles {
 
   /** For an output that is a regular file. */
   get staged(): StagedPaths {
-    return { output: stagedPathOf(this.destination) ?? this.destination.name, ...this.stagedCompanions };
+    return { output: stagedPathOf(this.destination) ?? this.destination.name, ...this.stagedSidecars };
   }
 
   /** The side files of the file that this one replaces. */
@@ -121,13 +114,13 @@ export class OutputFiles {
   }
 
   /** Once the output is finished. `makeIndex` is called only where an index is still wanted. */
-  async writeCompanions(makeIndex: (() => Iterable<Uint8Array>) | undefined): Promise<void> {
+  async writeSidecars(makeIndex: (() => Iterable<Uint8Array>) | undefined): Promise<void> {
     const { index, checksum } = this;
-    if (index && makeIndex) this.stagedCompanions.index = await writeCompanion(index, makeIndex());
+    if (index && makeIndex) this.stagedSidecars.index = await writeSidecar(index, makeIndex());
     if (!checksum) return;
     this.md5 = await checksum.hash.digest();
     const line = md5sumLine(this.md5, basename(this.destination.name));
-    this.stagedCompanions.md5 = await writeCompanion(checksum.file, [Buffer.from(line)]);
+    this.stagedSidecars.md5 = await writeSidecar(checksum.file, [Buffer.from(line)]);
   }
 }
 

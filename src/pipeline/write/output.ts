@@ -65,6 +65,6 @@ export class Output {
     const start = trueHeader && writer.encodeHeader(trueHeader);
     await writer.finish(start && (() => files.replaceStart(writer.headerBytes, start)));
     const moved = start ? start.length - writer.headerBytes : 0;
-    await files.writeCompanions(index && (() => index.finish(writer.offset, moved)));
+    await files.writeSidecars(index && (() => index.finish(writer.offset, moved)));
   }
 }

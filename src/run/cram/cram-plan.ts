@@ -6,46 +6,46 @@ import { NeedsDecoding } from '../../formats/cram/faults.js';
 import { cramVersionOf, SIGNATURE_BYTES } from '../../formats/cram/signature.js';
 import type { MergeOptions } from '../options/option-types.js';
 import { planRecords } from '../records/record-plan.js';
-import type { Holdings, Plan, Request } from '../steps/plan.js';
+import type { RunResources, Plan, MergeSpec } from '../steps/plan.js';
 import type { RunContext } from '../steps/run-context.js';
 import { Repair } from './repair.js';
-import { firstSurvey, writeRepair } from './write-repair.js';
+import { firstHeaderScan, writeRepair } from './write-repair.js';
 
 /**
  * The way to a CRAM output. One CRAM whose header and read groups alone change is repaired without decoding it.
  * Anything else, and a repair that meets an obstacle, takes the usual way, with samtools at both ends.
  */
-export async function planCram(request: Request, given: RunContext, holdings: Holdings): Promise<Plan> {
-  const { options, sources } = request;
-  if (sources.length > 1) return planRecords(request, given, holdings);
+export async function planCram(spec: MergeSpec, given: RunContext, resources: RunResources): Promise<Plan> {
+  const { options, sources } = spec;
+  if (sources.length > 1) return planRecords(spec, given, resources);
   const [{ path }] = sources;
   const context = { ...given, log: withoutRepeats(given.log) };
   const planDecoding = async (obstacle: unknown): Promise<Plan> => {
     if (!(obstacle instanceof NeedsDecoding)) throw obstacle;
     context.log.info(`${path} goes through samtools, and is not repaired as it stands: ${obstacle.message}`);
     // The files of a repair that was begun.
-    await holdings.transaction.close();
-    return planRecords(request, context, holdings);
+    await resources.transaction.close();
+    return planRecords(spec, context, resources);
   };
   if (!isRegularFile(path)) {
     return isWrittenThrough(path)
       ? planDecoding(new NeedsDecoding('it is a pipe, and cannot be read twice'))
-      : planRecords(request, given, holdings);
+      : planRecords(spec, given, resources);
   }
 
-  const source = holdings.hold(new FileSource(path, statInput(path)));
+  const source = resources.hold(new FileSource(path, statInput(path)));
   const version = cramVersionOf(await peek(source, SIGNATURE_BYTES));
-  if (version === undefined) return planRecords(request, given, holdings);
+  if (version === undefined) return planRecords(spec, given, resources);
   try {
     requireRepairable(version, options);
-    const repair = await Repair.open(source, request, context);
-    const survey = await firstSurvey(repair);
+    const repair = await Repair.open(source, spec, context);
+    const scan = await firstHeaderScan(repair);
     context.log.info(`Repairing the CRAM ${version} file ${path} without decoding it`);
     return {
-      header: survey.header(),
+      header: scan.header(),
       inputs: repair.header.inputs,
       write: () =>
-        writeRepair(repair, survey, holdings.transaction).catch(async (error: unknown) =>
+        writeRepair(repair, scan, resources.transaction).catch(async (error: unknown) =>
           (await planDecoding(error)).write(),
         ),
     };

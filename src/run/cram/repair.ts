@@ -3,7 +3,7 @@ import { statInput } from '../../base/io/sources/open-source.js';
 import { throwIfAborted } from '../../base/support/abort.js';
 import { MergeBamError } from '../../base/support/errors.js';
 import { NeedsDecoding } from '../../formats/cram/faults.js';
-import { END_MARKER } from '../../formats/cram/layout/container.js';
+import { EOF_MARKER } from '../../formats/cram/layout/container.js';
 import { ContainerReader, type ContainerRun } from '../../formats/cram/layout/container-reader.js';
 import { type FileStart, readFileStart } from '../../formats/cram/layout/file-header.js';
 import { groupIdsOf } from '../../formats/cram/series/read-groups.js';
@@ -13,7 +13,7 @@ import { type Finished, inOrder } from '../../pipeline/cram/in-order.js';
 import { OutputHeader } from '../inputs/output-header.js';
 import type { MergeOptions, Progress } from '../options/option-types.js';
 import { indexOf } from '../records/write-records.js';
-import type { Request } from '../steps/plan.js';
+import type { MergeSpec } from '../steps/plan.js';
 import { PROGRESS_INTERVAL_MS } from '../steps/read-through.js';
 import type { RunContext } from '../steps/run-context.js';
 
@@ -27,18 +27,18 @@ export class Repair {
     readonly context: RunContext,
   ) {}
 
-  static async open(source: FileSource, request: Request, context: RunContext): Promise<Repair> {
-    const { options } = request;
+  static async open(source: FileSource, spec: MergeSpec, context: RunContext): Promise<Repair> {
+    const { options } = spec;
     if (options.reference !== undefined) statInput(options.reference);
     const start = await readFileStart(source);
-    if (!options.ignoreEOF) await requireEndMarker(source);
+    if (!options.ignoreEOF) await requireEofMarker(source);
     const ids = groupIdsOf(start.header);
     // htslib and htsjdk count such lines differently.
     if (new Set(ids).size < ids.length) throw new NeedsDecoding('two of its @RG lines have the same ID');
-    const header = new OutputHeader(request, context.log);
+    const header = new OutputHeader(spec, context.log);
     header.addInput(start.header, source.name);
-    header.uniteContigs();
-    if (header.stamps[0].programs) throw new NeedsDecoding('its PG tags change');
+    header.mergeContigs();
+    if (header.tagEdits[0].programs) throw new NeedsDecoding('its PG tags change');
     return new Repair(source, start, header, options, context);
   }
 
@@ -48,7 +48,7 @@ export class Repair {
     const orderCheck = { contigCount: start.header.references.count, trustsWriter: !options.verify };
     return {
       file: this.source.name,
-      rule: this.header.stamps[0].groups,
+      rule: this.header.tagEdits[0].groups,
       oldIds: groupIdsOf(start.header),
       newIds: groupIdsOf(header),
       orderCheck: this.header.order === 'none' ? undefined : orderCheck,
@@ -87,14 +87,14 @@ export class Repair {
   }
 }
 
-export async function endsInMarker(source: FileSource): Promise<boolean> {
-  const end = new Uint8Array(END_MARKER.length);
+export async function endsInEofMarker(source: FileSource): Promise<boolean> {
+  const end = new Uint8Array(EOF_MARKER.length);
   await source.readAt(end, Math.max(0, source.size - end.length));
-  return END_MARKER.equals(end);
+  return EOF_MARKER.equals(end);
 }
 
-async function requireEndMarker(source: FileSource): Promise<void> {
-  if (await endsInMarker(source)) return;
+async function requireEofMarker(source: FileSource): Promise<void> {
+  if (await endsInEofMarker(source)) return;
   const remedy = 'Get a new copy of it. If you know that it is whole, use --ignoreEOF.';
   throw new MergeBamError('TRUNCATED', `${source.name}: the CRAM end marker is missing, so it is truncated. ${remedy}`);
 }

@@ -12,15 +12,15 @@ import type { Header } from '../../formats/header/header-lines.js';
 import { Tally } from '../../pipeline/batch/record-tally.js';
 import type { CompareJob } from '../../pipeline/cram/container-jobs.js';
 import { BatchReader } from '../../pipeline/read/batch-reader.js';
-import type { Treatment } from '../../pipeline/read/decoding.js';
+import type { ReadSettings } from '../../pipeline/read/read-settings.js';
 import { Input } from '../../pipeline/read/input.js';
 import type { StagedPaths } from '../../pipeline/write/output-files.js';
 import { readThrough } from '../steps/read-through.js';
-import { refuseFindings, undeclaredGroup } from '../verify/findings.js';
+import { requireVerified, undeclaredGroup } from '../verify/verify-failure.js';
 import { MD5_VERIFIED, ReadBackFile } from '../verify/read-back-file.js';
 import { checkCramIndex, CRAM_INDEX_VERIFIED } from '../verify/verify-cram-index.js';
 import { verifyRecords } from '../verify/verify-records.js';
-import { endsInMarker, type Repair } from './repair.js';
+import { endsInEofMarker, type Repair } from './repair.js';
 
 /** A repaired CRAM that does not have its name yet, and what went into it. */
 export interface Repaired {
@@ -41,7 +41,7 @@ export async function verifyRepair(repair: Repair, repaired: Repaired): Promise<
     if (error instanceof NeedsDecoding) return `it cannot be read back (${error.message})`;
     throw error;
   });
-  await refuseFindings(
+  await requireVerified(
     output,
     finding.finally(() => source.close()),
   );
@@ -51,7 +51,7 @@ export async function verifyRepair(repair: Repair, repaired: Repaired): Promise<
   if (reference === undefined) return log.info('No record was decoded. With --reference, samtools decodes them too');
   if (seen.hasLostLine) {
     log.info('samtools cannot decode the input, since some of its reads have lost their @RG line. Decoding the output');
-    return refuseFindings(output, decodeAlone(repair, repaired));
+    return requireVerified(output, decodeAlone(repair, repaired));
   }
   log.info('Decoding the input and the output through samtools');
   await compareDecoded(repair, repaired);
@@ -89,7 +89,7 @@ async function compare(
   const { records, readGroups } = repaired.tally;
   if (found.records !== records) return `it holds ${plural(found.records, 'record')}, and the input gave ${records}`;
   if ((await inputs.next()) ?? (await outputs.next())) return 'it does not end where the input does';
-  if (!(await endsInMarker(source))) return 'it has no end marker';
+  if (!(await endsInEofMarker(source))) return 'it has no end marker';
   if (!isDeepStrictEqual(found.readGroups, readGroups)) return OTHER_COUNTS;
   const { index: indexPath } = repaired.staged;
   return (
@@ -110,7 +110,7 @@ async function compareDecoded(repair: Repair, { staged, header, tally }: Repaire
   const { context, options } = repair;
   const { reference } = options;
   const changedTags = [TagKey.ReadGroup];
-  const total = await decodedTally(repair, repair.source.twin(), { fingerprintWithout: changedTags });
+  const total = await decodedTally(repair, repair.source.reopen(), { fingerprintWithout: changedTags });
   total.readGroups.clear();
   for (const [id, reads] of tally.readGroups) total.readGroups.set(id, reads);
   const output = { name: options.output, staged: { output: staged.output }, format: 'cram', reference } as const;
@@ -120,7 +120,7 @@ async function compareDecoded(repair: Repair, { staged, header, tally }: Repaire
 async function decodedTally(
   { context, options }: Repair,
   cram: ByteSource,
-  treatment: Omit<Treatment, 'order'>,
+  readSettings: Omit<ReadSettings, 'order'>,
 ): Promise<Tally> {
   const { output, reference, ignoreEOF } = options;
   // Reads without stored names must get the same from both files.
@@ -132,7 +132,7 @@ async function decodedTally(
     ignoreEOF,
     signal: context.signal,
   });
-  const reader = new BatchReader(input, { ...treatment, order: 'none' }, context.pool);
+  const reader = new BatchReader(input, { ...readSettings, order: 'none' }, context.pool);
   await readThrough({ stage: 'verify', readers: [reader] }, context).finally(() => input.close());
   return reader.tally;
 }

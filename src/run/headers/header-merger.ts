@@ -15,7 +15,7 @@ export interface HeaderRules {
   readonly warn: (message: string) => void;
 }
 
-export interface UnitedContigs {
+export interface MergedContigs {
   readonly references: References;
   /** For each input's list whose IDs change, the output's ID of each of its contigs. */
   readonly maps: ReadonlyMap<References, Int32Array>;
@@ -77,7 +77,7 @@ export class HeaderMerger {
   }
 
   /** Call this once, after the last input. */
-  uniteContigs(): UnitedContigs {
+  mergeContigs(): MergedContigs {
     for (const warning of this.programs.warnings()) this.rules.warn(warning);
     if (this.contigs.namingClash) this.rules.warn(`${this.contigs.namingClash} Their reads stay apart.`);
     const own = { references: this.firstHeader.references, maps: new Map<References, Int32Array>() };

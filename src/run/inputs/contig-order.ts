@@ -1,18 +1,18 @@
 import { MergeBamError } from '../../base/support/errors.js';
 import type { Input } from '../../pipeline/read/input.js';
-import type { UnitedContigs } from '../headers/header-merger.js';
+import type { MergedContigs } from '../headers/header-merger.js';
 import { howToIndex } from '../shards/shard-cut.js';
 
 const BY_NAME = 'use --order queryname (--order lexicographic if Picard sorted them)';
 
 /** For an input without an index, whose contigs are in another order than the output's. */
-export function conflictingOrder(input: Input, inputs: readonly Input[], contigs: UnitedContigs): MergeBamError {
+export function conflictingOrder(input: Input, inputs: readonly Input[], contigs: MergedContigs): MergeBamError {
   const cause = describeConflict(input, inputs, contigs);
   return new MergeBamError('INDEX_REQUIRED', `${cause}. ${remedyFor(input, inputs)}`);
 }
 
 /** Names two contigs that another input has the other way round, where there are such. */
-function describeConflict(input: Input, inputs: readonly Input[], { maps }: UnitedContigs): string {
+function describeConflict(input: Input, inputs: readonly Input[], { maps }: MergedContigs): string {
   const outputIdsOf = ({ references }: Input): Int32Array =>
     maps.get(references) ?? Int32Array.from(references.lengths, (_, id) => id);
   const ownIds = new Map(Array.from(outputIdsOf(input), (id, own) => [id, own]));

@@ -9,11 +9,11 @@ import {
   type Selection,
   selectionOf,
   type Stretch,
-  uniteRegions,
+  mergeRegions,
 } from '../../formats/indexes/selection.js';
 import { InputIndex } from '../../pipeline/read/input-index.js';
 import type { Input } from '../../pipeline/read/input.js';
-import type { UnitedContigs } from '../headers/header-merger.js';
+import type { MergedContigs } from '../headers/header-merger.js';
 import type { CommonOptions } from '../options/option-types.js';
 import type { RunContext } from '../steps/run-context.js';
 import { conflictingOrder } from './contig-order.js';
@@ -31,9 +31,9 @@ export async function regionsOf(
   references: References,
 ): Promise<Region[] | undefined> {
   const { regions, regionFile, signal } = options;
-  if (regionFile === undefined) return regions && uniteRegions(parseRegions(regions, references));
+  if (regionFile === undefined) return regions && mergeRegions(parseRegions(regions, references));
   const { readRegionFile } = await import('../../formats/indexes/region-file.js');
-  return uniteRegions(await readRegionFile(regionFile, references, signal));
+  return mergeRegions(await readRegionFile(regionFile, references, signal));
 }
 
 /**
@@ -42,7 +42,7 @@ export async function regionsOf(
  */
 export async function selectRecords(
   inputs: readonly Input[],
-  contigs: UnitedContigs,
+  contigs: MergedContigs,
   { regions, stretch, order }: Wanted,
   { log, signal }: Pick<RunContext, 'log' | 'signal'>,
 ): Promise<Selection | undefined> {

@@ -7,8 +7,8 @@ import { fieldOf, type Header, lineType } from '../../formats/header/header-line
 import type { Region } from '../../formats/indexes/regions.js';
 import { linesAddedBy, ownLineUnder, replacesGroups } from '../../pipeline/regroup/group-rule.js';
 import { PACBIO } from '../../pipeline/regroup/read-names.js';
-import type { Stamp } from '../../pipeline/regroup/stamp.js';
-import { HeaderMerger, type UnitedContigs } from '../headers/header-merger.js';
+import type { TagEdits } from '../../pipeline/regroup/tag-edits.js';
+import { HeaderMerger, type MergedContigs } from '../headers/header-merger.js';
 import { quoteBytes, type SourcedLine } from '../headers/line-comparison.js';
 import { unsortedLine } from '../headers/sort-line.js';
 import { changesGroups } from '../options/option-checks.js';
@@ -20,18 +20,18 @@ import type { PlannedInput } from '../results/outcome.js';
 import { runNameOf } from '../shards/run-identity.js';
 import { lineOfMark, type ShardMark } from '../shards/shard-mark.js';
 import { ShardSet } from '../shards/shard-set.js';
-import type { Request } from '../steps/plan.js';
+import type { MergeSpec } from '../steps/plan.js';
 import type { RunContext } from '../steps/run-context.js';
 
 /** What only the reads can tell. */
-export interface Findings {
+export interface ReadFacts {
   /** For each input, the @RG lines that its reads' names call for. */
   readonly foundLines: readonly Iterable<ByteString>[];
   /** False where an input whose order is not enforced has been seen out of coordinate order. */
   readonly inOrder: boolean;
 }
 
-export const NO_FINDINGS: Findings = { foundLines: [], inOrder: true };
+export const NO_READ_FACTS: ReadFacts = { foundLines: [], inOrder: true };
 
 const REMEDIES = {
   listed: 'Choose another ID in the list, or use --replaceRG to drop the @RG lines of the inputs.',
@@ -41,7 +41,7 @@ const REMEDIES = {
 /** Works out the output's header, and each input's stamp, from the inputs' headers in their order. */
 export class OutputHeader {
   readonly inputs: PlannedInput[] = [];
-  readonly stamps: Stamp[] = [];
+  readonly tagEdits: TagEdits[] = [];
   private readonly merger: HeaderMerger;
   private readonly rules: RuleMaker;
   private readonly shards = new ShardSet();
@@ -51,17 +51,17 @@ export class OutputHeader {
   private readonly said = new Set<string>();
 
   constructor(
-    private readonly request: Request,
+    private readonly spec: MergeSpec,
     private readonly log: RunContext['log'],
   ) {
-    const { headers, ignorePI = false, keepPG = false } = request.options;
+    const { headers, ignorePI = false, keepPG = false } = spec.options;
     this.merger = new HeaderMerger({ compatible: headers === 'compatible', ignorePI, keepPG, warn: log.warn });
-    this.rules = new RuleMaker(request.changes);
+    this.rules = new RuleMaker(spec.changes);
   }
 
   /** Takes the next input's header. `name` is what messages call the input. */
   addInput(header: Header, name: string): void {
-    const source = this.request.sources[this.inputs.length];
+    const source = this.spec.sources[this.inputs.length];
     const oldLines = header.lines.filter((line) => lineType(line) === 'RG');
     const groups = this.rules.ruleFor(source, oldLines);
     const lines = this.shards
@@ -70,14 +70,14 @@ export class OutputHeader {
     const programs = this.merger.addInput({ ...header, lines }, name);
     this.inputs.push({ path: source.path, groups, oldLines });
     const notesOldGroups = !replacesGroups(groups) || oldLines.length > 1;
-    this.stamps.push({ groups, programs: programs.size > 0 ? programs : undefined, notesOldGroups });
+    this.tagEdits.push({ groups, programs: programs.size > 0 ? programs : undefined, notesOldGroups });
   }
 
   /** Call this once, after the last input. */
-  uniteContigs(): UnitedContigs {
+  mergeContigs(): MergedContigs {
     this.rules.finish(this.log.warn);
-    this.marks = this.shards.gather(this.request.options, this.log);
-    return this.merger.uniteContigs();
+    this.marks = this.shards.gather(this.spec.options, this.log);
+    return this.merger.mergeContigs();
   }
 
   /** For an output that takes only a part of the reads: those of a shard, of some regions, or both. */
@@ -93,7 +93,7 @@ export class OutputHeader {
 
   /** What the records are checked and merged by. Undefined where one input's order stays, whatever it is. */
   get order(): Order | undefined {
-    const { options, sources } = this.request;
+    const { options, sources } = this.spec;
     if (options.order || sources.length > 1 || options.list !== undefined) return options.order ?? 'coordinate';
     if (options.mode === 'flowcell-lane') return undefined;
     const needsOrder = options.shard ?? this.merger.claimsOrder('coordinate');
@@ -106,8 +106,8 @@ export class OutputHeader {
   }
 
   /** The header, given what is known of the reads so far. */
-  build({ foundLines, inOrder }: Findings): Header {
-    const { options, sources } = this.request;
+  build({ foundLines, inOrder }: ReadFacts): Header {
+    const { options, sources } = this.spec;
     const { order, merger } = this;
     const listed = this.inputs.flatMap(({ groups, path }, index) =>
       (linesAddedBy(groups) ?? []).map((line) => ({ line, source: sources[index].origin ?? path })),
@@ -131,14 +131,14 @@ export class OutputHeader {
   }
 
   private ownProgram(): ByteString[] {
-    const { options } = this.request;
+    const { options } = this.spec;
     return options.addPG ? [this.merger.programs.ownLine(packageVersion(), commandOf(options))] : [];
   }
 
   /** All that the options do to the header and to each input's reads. Our own @PG line holds paths, which may vary. */
   private settings(): unknown {
     const program = this.ownProgram();
-    const lines = this.build(NO_FINDINGS).lines.map((line) => (program.includes(line) ? '@PG' : line));
+    const lines = this.build(NO_READ_FACTS).lines.map((line) => (program.includes(line) ? '@PG' : line));
     const groups = this.inputs.map(({ groups, oldLines }) => [
       linesAddedBy(groups),
       oldLines.map((line) => ownLineUnder(groups, line)),
@@ -146,7 +146,7 @@ export class OutputHeader {
     return [lines, groups];
   }
 
-  private laneLines(foundLines: Findings['foundLines']): SourcedLine[] {
+  private laneLines(foundLines: ReadFacts['foundLines']): SourcedLine[] {
     const found = foundLines.flatMap((lines, index) =>
       Array.from(lines, (line) => ({ line, source: this.inputs[index].path })),
     );
@@ -159,7 +159,7 @@ export class OutputHeader {
     }
     return arrangeLaneLines(
       found,
-      this.request.changes.edits.some(({ tag }) => tag === 'PU'),
+      this.spec.changes.edits.some(({ tag }) => tag === 'PU'),
     );
   }
 
@@ -168,7 +168,7 @@ export class OutputHeader {
       this.sayOnce('warn', 'The input says SO:coordinate, but is not in that order. The output says SO:unsorted.');
     }
     const stated = fieldOf(lines.find((line) => lineType(line) === 'HD') ?? '', 'SO');
-    if (!this.merger.claimsOrder('queryname') || stated === 'queryname' || this.request.options.order) return;
+    if (!this.merger.claimsOrder('queryname') || stated === 'queryname' || this.spec.options.order) return;
     const remedy = 'To keep them sorted by name, use --order lexicographic (Picard) or --order queryname (samtools).';
     this.sayOnce(
       'warn',

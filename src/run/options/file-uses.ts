@@ -1,5 +1,5 @@
 import type { FileUse } from '../../base/io/paths.js';
-import { companionPathsOf } from '../../pipeline/write/side-files.js';
+import { sidecarPathsOf } from '../../pipeline/write/sidecar-files.js';
 import type { CommonOptions, MergeOptions } from './option-types.js';
 
 export function named(role: string, ...paths: (string | undefined)[]): FileUse[] {
@@ -13,14 +13,14 @@ export function logFileOf({ log, dryRun }: Pick<CommonOptions, 'log' | 'dryRun'>
 
 /** The output, and the names beside it that a run writes or, being outdated, removes. */
 export function outputUses(output: string): FileUse[] {
-  return [...named('the output', output), ...named("the output's index or MD5 file", ...companionPathsOf(output))];
+  return [...named('the output', output), ...named("the output's index or MD5 file", ...sidecarPathsOf(output))];
 }
 
-export function sideOutputUses({ log, report }: Pick<CommonOptions, 'log' | 'report'>): FileUse[] {
+export function logAndReportUses({ log, report }: Pick<CommonOptions, 'log' | 'report'>): FileUse[] {
   return [...named('the log', logFileOf({ log })), ...named('the report', report)];
 }
 
-export function sideInputUses(options: Partial<MergeOptions>): FileUse[] {
+export function otherInputUses(options: Partial<MergeOptions>): FileUse[] {
   return [
     ...named('the list', options.list, options.inList),
     ...named('the table', options.editRG),

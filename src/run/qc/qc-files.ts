@@ -1,7 +1,7 @@
 import { type Transaction, writeWhole } from '../../base/io/sinks/staged-file.js';
 import type { References } from '../../formats/header/references.js';
 import type { ContigCounts } from '../../pipeline/batch/contig-counts.js';
-import { openSideFile } from '../../pipeline/write/side-files.js';
+import { openSidecarFile } from '../../pipeline/write/sidecar-files.js';
 import type { MergeReport } from '../results/report.js';
 import { flagstatText } from './flagstat.js';
 import { idxstatsText } from './idxstats.js';
@@ -20,5 +20,5 @@ export async function writeQcFiles(
     '_mqc.json': multiqcText(report),
   };
   for (const [ending, contents] of Object.entries(files))
-    await writeWhole(await openSideFile(transaction, report.output.path, ending), contents);
+    await writeWhole(await openSidecarFile(transaction, report.output.path, ending), contents);
 }

@@ -1,48 +1,48 @@
 import type { NaturalOrder } from '../../formats/bam/natural-order.js';
 import type { TagKey } from '../../formats/bam/tag-layout.js';
 import type { Region } from '../../formats/indexes/regions.js';
-import type { NaturalClues } from '../../pipeline/merge/natural-rule.js';
+import type { NaturalOrderHints } from '../../pipeline/merge/natural-order-choice.js';
 import { BatchReader } from '../../pipeline/read/batch-reader.js';
-import type { Treatment } from '../../pipeline/read/decoding.js';
+import type { ReadSettings } from '../../pipeline/read/read-settings.js';
 import type { Input } from '../../pipeline/read/input.js';
-import { tagsChangedBy } from '../../pipeline/regroup/stamp.js';
+import { tagsChangedBy } from '../../pipeline/regroup/tag-edits.js';
 import { formatOfName, isText } from '../../pipeline/write/output-format.js';
 import { regionsOf, selectRecords } from '../inputs/input-selection.js';
 import { InputSet } from '../inputs/input-set.js';
 import { OutputHeader } from '../inputs/output-header.js';
 import { cutShard } from '../shards/shard-cut.js';
-import type { Holdings, Request } from '../steps/plan.js';
+import type { RunResources, MergeSpec } from '../steps/plan.js';
 import type { RunContext } from '../steps/run-context.js';
-import { naturalCluesOf, naturalOrderSuggestedBy } from './natural-clues.js';
+import { naturalOrderHintsOf, naturalOrderSuggestedBy } from './natural-order-hints.js';
 
-/** A request's inputs at their first wanted records, with their headers merged. */
+/** A spec's inputs at their first wanted records, with their headers merged. */
 export interface OpenInputs {
   readonly header: OutputHeader;
   readonly inputs: readonly Input[];
   /** What must be done to each input's records for the output. */
-  readonly treatments: readonly Treatment[];
+  readonly readSettings: readonly ReadSettings[];
   /** The tags that the run is asked to change. */
   readonly changedTags: readonly TagKey[];
   readonly regions: readonly Region[] | undefined;
-  readonly naturalClues: NaturalClues;
+  readonly naturalOrderHints: NaturalOrderHints;
   /** A reader for each input. They can be had once. */
-  readers(purpose?: Pick<Treatment, 'onlyCounts'>): BatchReader[];
+  readers(purpose?: Pick<ReadSettings, 'onlyCounts'>): BatchReader[];
   close(): Promise<void>;
 }
 
 /** `knownRegions` are those of an earlier opening: their file may have been a pipe. */
 export async function openInputs(
-  request: Request,
+  spec: MergeSpec,
   context: RunContext,
-  holdings: Holdings,
+  resources: RunResources,
   knownRegions?: readonly Region[],
 ): Promise<OpenInputs> {
   const { pool, log, signal } = context;
-  const { options, sources } = request;
+  const { options, sources } = spec;
   const { reference, ignoreEOF, shard } = options;
   const format = formatOfName(options.output);
-  const header = new OutputHeader(request, log);
-  const set = holdings.hold(new InputSet());
+  const header = new OutputHeader(spec, log);
+  const set = resources.hold(new InputSet());
   const { inputs } = set;
   const suggestions = new Set<NaturalOrder | undefined>();
   await set.open(
@@ -53,7 +53,7 @@ export async function openInputs(
       suggestions.add(naturalOrderSuggestedBy(own));
     },
   );
-  const contigs = header.uniteContigs();
+  const contigs = header.mergeContigs();
   const { order } = header;
   const regions = knownRegions ?? (await regionsOf(options, contigs.references));
   const cut = shard && (await cutShard(shard, inputs, contigs, signal));
@@ -61,26 +61,26 @@ export async function openInputs(
   const wanted = { regions, stretch: cut?.stretch, order: order ?? 'coordinate' };
   const selection = await selectRecords(inputs, contigs, wanted, { log, signal });
 
-  const changedTags = [...new Set(header.stamps.flatMap(tagsChangedBy))];
-  const treatments = inputs.map((input, index): Treatment => ({
+  const changedTags = [...new Set(header.tagEdits.flatMap(tagsChangedBy))];
+  const readSettings = inputs.map((input, index): ReadSettings => ({
     order: order ?? 'coordinate',
     toleratesDisorder: order === undefined && !options.index && !options.csi,
     foreignMates: isText(format) && input.format === 'sam',
     referenceMap: contigs.maps.get(input.references),
     selection,
     fingerprintWithout: options.verify ? changedTags : undefined,
-    stamp: tagsChangedBy(header.stamps[index]).length > 0 ? header.stamps[index] : undefined,
+    tagEdits: tagsChangedBy(header.tagEdits[index]).length > 0 ? header.tagEdits[index] : undefined,
     keepsBlocks: format === 'bam' && options.level === undefined,
   }));
   const readers: OpenInputs['readers'] = (purpose) =>
     inputs.map((input, index) => {
-      const treatment = purpose?.onlyCounts
-        ? { ...treatments[index], ...purpose, fingerprintWithout: undefined }
-        : treatments[index];
-      return new BatchReader(input, treatment, pool, set.chunkSize, contigs.references);
+      const settings = purpose?.onlyCounts
+        ? { ...readSettings[index], ...purpose, fingerprintWithout: undefined }
+        : readSettings[index];
+      return new BatchReader(input, settings, pool, set.chunkSize, contigs.references);
     });
-  const naturalClues = naturalCluesOf(request, suggestions, context);
-  return { header, inputs, treatments, changedTags, regions, naturalClues, readers, close: () => set.close() };
+  const naturalOrderHints = naturalOrderHintsOf(spec, suggestions, context);
+  return { header, inputs, readSettings, changedTags, regions, naturalOrderHints, readers, close: () => set.close() };
 }
 
 /** A shard opens each index twice, to cut and to read, so that it never holds them all. */

@@ -1,40 +1,40 @@
 import { isWrittenThrough } from '../../base/io/paths.js';
 import { formatOfName } from '../../pipeline/write/output-format.js';
-import { NO_FINDINGS } from '../inputs/output-header.js';
-import type { Holdings, Plan, Request } from '../steps/plan.js';
+import { NO_READ_FACTS } from '../inputs/output-header.js';
+import type { RunResources, Plan, MergeSpec } from '../steps/plan.js';
 import type { RunContext } from '../steps/run-context.js';
-import { guessLanes, surveyFiles, surveyIntoSpool } from './lane-survey.js';
+import { guessLanes, scanFiles, scanIntoTemporaryCopy } from './lane-scan.js';
 import { openInputs, type OpenInputs } from './open-inputs.js';
-import type { RecordSupply } from './record-supply.js';
+import type { PreparedReaders } from './prepared-readers.js';
 import { writeRecords } from './write-records.js';
 
 /** The usual way to make an output: every record is decoded, checked, stamped and merged. */
-export async function planRecords(request: Request, context: RunContext, holdings: Holdings): Promise<Plan> {
-  const open = await openInputs(request, context, holdings);
-  const supply = await supplyOf(open, request, context, holdings);
-  const header = open.header.build(supply.findings);
+export async function planRecords(spec: MergeSpec, context: RunContext, resources: RunResources): Promise<Plan> {
+  const open = await openInputs(spec, context, resources);
+  const prepared = await prepareReaders(open, spec, context, resources);
+  const header = open.header.build(prepared.readFacts);
   return {
     header,
     inputs: open.header.inputs,
-    write: () => writeRecords({ open, supply, header }, request.options, context, holdings.transaction),
+    write: () => writeRecords({ open, prepared, header }, spec.options, context, resources.transaction),
   };
 }
 
-async function supplyOf(
+async function prepareReaders(
   open: OpenInputs,
-  request: Request,
+  spec: MergeSpec,
   context: RunContext,
-  holdings: Holdings,
-): Promise<RecordSupply> {
-  const { options, sources } = request;
+  resources: RunResources,
+): Promise<PreparedReaders> {
+  const { options, sources } = spec;
   if (!open.header.dependsOnReads || options.dryRun) {
     const readers = open.readers();
-    return { readers, inputReaders: readers, findings: NO_FINDINGS, isGuess: false };
+    return { readers, inputReaders: readers, readFacts: NO_READ_FACTS, isGuess: false };
   }
   if (!isWrittenThrough(options.output) && formatOfName(options.output) !== 'cram') return guessLanes(open, context);
   if (sources.some(({ path }) => isWrittenThrough(path)))
-    return surveyIntoSpool(open, options, context, holdings.transaction);
+    return scanIntoTemporaryCopy(open, options, context, resources.transaction);
   // The second opening has nothing new to say.
   const quiet = { ...context, log: { info: () => undefined, warn: () => undefined } };
-  return surveyFiles(open, () => openInputs(request, quiet, holdings, open.regions), context);
+  return scanFiles(open, () => openInputs(spec, quiet, resources, open.regions), context);
 }

@@ -14,7 +14,7 @@ import { recordCountLogger } from '../steps/record-count-lines.js';
 import type { RunContext } from '../steps/run-context.js';
 import { verifyRecords } from '../verify/verify-records.js';
 import type { OpenInputs } from './open-inputs.js';
-import { findingsOf, limitGroups, type RecordSupply } from './record-supply.js';
+import { readFactsOf, limitGroups, type PreparedReaders } from './prepared-readers.js';
 
 type OutputOptions = Pick<
   MergeOptions,
@@ -25,22 +25,22 @@ export const INDEX_DROPPED = 'The input is not in coordinate order, so the outpu
 
 interface Planned {
   readonly open: OpenInputs;
-  readonly supply: RecordSupply;
+  readonly prepared: PreparedReaders;
   readonly header: Header;
 }
 
-/** Merges the supply into the output, and leaves that complete under its temporary name. */
+/** Merges the prepared into the output, and leaves that complete under its temporary name. */
 export async function writeRecords(
-  { open, supply, header: planned }: Planned,
+  { open, prepared, header: planned }: Planned,
   options: OutputOptions,
   context: RunContext,
   transaction: Transaction,
 ): Promise<Written> {
   const { pool, log, signal } = context;
   const { output: path, level, md5, reference, cramVersion } = options;
-  const { readers, inputReaders } = supply;
+  const { readers, inputReaders } = prepared;
   const { order } = open.header;
-  const { naturalClues } = open;
+  const { naturalOrderHints } = open;
   const format = formatOfName(path);
   const settings = { format, level, md5, reference, cramVersion, signal, warn: log.warn, ...indexOf(options) };
   const output = await Output.open(path, planned, settings, pool, transaction);
@@ -48,33 +48,33 @@ export async function writeRecords(
   const logCount = recordCountLogger(log);
   const watch = (records: number): void => {
     logCount(records);
-    if (supply.isGuess) limitGroups(readers);
-    if (open.treatments[0].toleratesDisorder && !inputReaders[0].inOrder && output.dropIndex()) {
+    if (prepared.isGuess) limitGroups(readers);
+    if (open.readSettings[0].toleratesDisorder && !inputReaders[0].inOrder && output.dropIndex()) {
       log.warn(INDEX_DROPPED);
     }
   };
   const contigs = new ContigCounts();
   const sink = options.qc ? contigs.before(output.writer) : output.writer;
   const merge = (): Promise<number> =>
-    readThrough({ stage: 'merge', readers, order, naturalClues, sink, watch }, context);
+    readThrough({ stage: 'merge', readers, order, naturalOrderHints, sink, watch }, context);
   // samtools does most of a CRAM's work.
   const records = await (format === 'cram' ? pool.atHalfSize(merge) : merge());
   const tallies = inputReaders.map(({ tally }) => tally);
   const total = Tally.sum(tallies);
-  checkNothingLost(total, records, supply);
+  checkNothingLost(total, records, prepared);
 
-  const findings = findingsOf(inputReaders);
-  const header = supply.isGuess ? open.header.build(findings) : planned;
-  const isMended = !isDeepStrictEqual(header.lines, planned.lines);
-  if (isMended)
+  const readFacts = readFactsOf(inputReaders);
+  const header = prepared.isGuess ? open.header.build(readFacts) : planned;
+  const needsNewHeader = !isDeepStrictEqual(header.lines, planned.lines);
+  if (needsNewHeader)
     log.info('The samples had not shown all that the header must say. Writing it again, and moving the blocks');
-  await output.finish(isMended ? header : undefined);
+  await output.finish(needsNewHeader ? header : undefined);
 
   const { files } = output;
   const expected = {
     header,
     total,
-    order: findings.inOrder ? (order ?? 'coordinate') : 'none',
+    order: readFacts.inOrder ? (order ?? 'coordinate') : 'none',
     changedTags: open.changedTags,
   } as const;
   return {
@@ -103,11 +103,11 @@ export function indexOf({
 }
 
 /** Every run counts its records in and out, with or without verification. */
-function checkNothingLost(read: Tally, written: number, { readers, surveyed }: RecordSupply): void {
+function checkNothingLost(read: Tally, written: number, { readers, scanned }: PreparedReaders): void {
   if (written !== read.records) {
     throw new MergeBamError('INTERNAL', `Read ${read.records} records but wrote ${written}. Please report this.`);
   }
-  if (!surveyed || isDeepStrictEqual(surveyed.readGroups, Tally.sum(readers.map(({ tally }) => tally)).readGroups))
+  if (!scanned || isDeepStrictEqual(scanned.readGroups, Tally.sum(readers.map(({ tally }) => tally)).readGroups))
     return;
   throw new MergeBamError('IO_ERROR', 'An input changed between its two readings. Run again once it is complete.');
 }

@@ -8,7 +8,7 @@ import type { Locus, Stretch } from '../../formats/indexes/selection.js';
 import { type Shard, ShardPlanner } from '../../formats/indexes/shards.js';
 import { InputIndex } from '../../pipeline/read/input-index.js';
 import { Input, type InputOptions } from '../../pipeline/read/input.js';
-import type { UnitedContigs } from '../headers/header-merger.js';
+import type { MergedContigs } from '../headers/header-merger.js';
 import { runNameOf } from './run-identity.js';
 import type { ShardMark } from './shard-mark.js';
 
@@ -22,7 +22,7 @@ export interface ShardCut {
 export async function cutShard(
   { index, count }: Shard,
   inputs: readonly Input[],
-  { references, maps }: UnitedContigs,
+  { references, maps }: MergedContigs,
   signal?: AbortSignal,
 ): Promise<ShardCut> {
   const planner = new ShardPlanner();

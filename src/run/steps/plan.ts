@@ -7,7 +7,7 @@ import type { Outcome, PlannedInput } from '../results/outcome.js';
 import type { OutputReport } from '../results/report.js';
 
 /** One output to make: checked options, with the tables and texts among them read. */
-export interface Request {
+export interface MergeSpec {
   readonly options: MergeOptions;
   readonly sources: readonly Source[];
   readonly changes: GroupChanges;
@@ -33,7 +33,7 @@ export interface Written extends Outcome {
 }
 
 /** What a run holds until it ends, whether it succeeds or not. */
-export interface Holdings {
+export interface RunResources {
   readonly transaction: Transaction;
   /** Has `open` closed at the end. */
   hold<Open extends { close(): Promise<void> }>(open: Open): Open;

@@ -2,7 +2,7 @@ import { throwIfAborted } from '../../base/support/abort.js';
 import type { Order } from '../../formats/bam/record-order.js';
 import type { RecordSink } from '../../pipeline/batch/record-batch.js';
 import { MergeLoop } from '../../pipeline/merge/merge-loop.js';
-import { type NaturalClues, NaturalRule } from '../../pipeline/merge/natural-rule.js';
+import { type NaturalOrderHints, NaturalOrderChoice } from '../../pipeline/merge/natural-order-choice.js';
 import type { BatchReader } from '../../pipeline/read/batch-reader.js';
 import type { Progress } from '../options/option-types.js';
 import type { RunContext } from './run-context.js';
@@ -17,7 +17,7 @@ export interface Reading {
   readonly readers: readonly BatchReader[];
   /** By default the readers come one after another. */
   readonly order?: Order;
-  readonly naturalClues?: NaturalClues;
+  readonly naturalOrderHints?: NaturalOrderHints;
   readonly sink?: RecordSink;
   /** Called between batches, with the records so far. It may throw to stop the reading. */
   readonly watch?: (records: number) => void;
@@ -25,10 +25,10 @@ export interface Reading {
 
 /** Merges all that the readers give into the sink, with progress and the means to stop. Gives the number of records. */
 export async function readThrough(
-  { stage, readers, order = 'none', naturalClues, sink = NOWHERE, watch }: Reading,
+  { stage, readers, order = 'none', naturalOrderHints, sink = NOWHERE, watch }: Reading,
   { pool, signal, onProgress }: Omit<RunContext, 'log'>,
 ): Promise<number> {
-  const loop = new MergeLoop(readers, sink, order, pool.size, new NaturalRule(naturalClues));
+  const loop = new MergeLoop(readers, sink, order, pool.size, new NaturalOrderChoice(naturalOrderHints));
   const expected = readers.reduce((sum, { input }) => sum + (input.expectedBytes ?? NaN), 0);
   let lastReport = -Infinity;
   const report = (isDone: boolean): void => {

@@ -4,7 +4,7 @@ import { plural } from '../../base/support/wording.js';
 import { virtualOffset } from '../../formats/bgzf/virtual-offset.js';
 import type { References } from '../../formats/header/references.js';
 import { BamIndex } from '../../formats/indexes/bam-index.js';
-import type { RecordCensus, Sample } from './record-census.js';
+import type { ExpectedIndex, SampledRecord } from './expected-index.js';
 
 type SecondReader = NonNullable<BamFile['index']>;
 
@@ -16,7 +16,7 @@ export function loadSecondReader(): Promise<typeof import('@gmod/bam')> {
 /** Asks @gmod/bam, which shares no code with our index builder. Gives a problem as a clause. */
 export async function checkIndex(
   path: string,
-  census: RecordCensus,
+  expectedIndex: ExpectedIndex,
   references: References,
 ): Promise<string | undefined> {
   const { BamFile } = await loadSecondReader();
@@ -33,17 +33,19 @@ export async function checkIndex(
   }
   let next = 0;
   for (let reference = 0; reference < references.count; reference++) {
-    const [mapped, unmapped] = census.counts.subarray(2 * reference, 2 * reference + 2);
+    const [mapped, unmapped] = expectedIndex.counts.subarray(2 * reference, 2 * reference + 2);
     const place = (): string => `on ${references.label(reference)}`;
     if ((await reader.lineCount(reference)) !== mapped) return miscount(mapped, 'mapped read', place());
     if (own.countsOf(reference)?.unmapped !== unmapped) return miscount(unmapped, 'unmapped read', place());
-    for (; census.samples.at(next)?.reference === reference; next++) {
-      const sample = census.samples[next];
+    for (; expectedIndex.samples.at(next)?.reference === reference; next++) {
+      const sample = expectedIndex.samples[next];
       if (await leadsTo(reader, sample)) continue;
       return `its index does not lead to the read ${place()} from ${sample.start + 1} to ${sample.end}`;
     }
   }
-  return own.unplacedCount === census.unplaced ? undefined : miscount(census.unplaced, 'read', 'without a contig');
+  return own.unplacedCount === expectedIndex.unplaced
+    ? undefined
+    : miscount(expectedIndex.unplaced, 'read', 'without a contig');
 }
 
 function miscount(reads: number, noun: string, place: string): string {
@@ -51,7 +53,7 @@ function miscount(reads: number, noun: string, place: string): string {
 }
 
 /** A query for the record's first base must find it, and so must one for its last. */
-async function leadsTo(reader: SecondReader, { reference, start, end, offset }: Sample): Promise<boolean> {
+async function leadsTo(reader: SecondReader, { reference, start, end, offset }: SampledRecord): Promise<boolean> {
   for (const base of [start, end - 1]) {
     const chunks = await reader.blocksForRange(reference, base, base + 1);
     const isFound = chunks.some(

@@ -12,9 +12,9 @@ import type { StagedPaths } from '../../pipeline/write/output-files.js';
 import { isText, type OutputFormat } from '../../pipeline/write/output-format.js';
 import { readThrough } from '../steps/read-through.js';
 import type { RunContext } from '../steps/run-context.js';
-import { refuseFindings, undeclaredGroup } from './findings.js';
+import { requireVerified, undeclaredGroup } from './verify-failure.js';
 import { MD5_VERIFIED, ReadBackFile } from './read-back-file.js';
-import { RecordCensus } from './record-census.js';
+import { ExpectedIndex } from './expected-index.js';
 import { checkCramIndex, CRAM_INDEX_VERIFIED } from './verify-cram-index.js';
 import { checkHeader } from './verify-header.js';
 import { checkIndex, loadSecondReader } from './verify-index.js';
@@ -44,15 +44,15 @@ export async function verifyRecords(output: StagedOutput, expected: Expected, co
   const { log, pool, signal } = context;
   const { order, changedTags, total } = expected;
   const file = await ReadBackFile.open(name, staged);
-  let census: RecordCensus | undefined;
+  let expectedIndex: ExpectedIndex | undefined;
   const cramIndex = format === 'cram' && staged.index !== undefined ? new CramIndex() : undefined;
 
   const readBack = async (): Promise<string | undefined> => {
     const { input, header } = await Input.open(file, { reference, signal, cramIndex, storedTagsOnly: true });
     try {
       if (staged.index !== undefined && input.firstRecord !== undefined) {
-        census = new RecordCensus(input.firstRecord, header.references.count, total.records);
-        file.onRead = census.noteBlocks.bind(census);
+        expectedIndex = new ExpectedIndex(input.firstRecord, header.references.count, total.records);
+        file.onRead = expectedIndex.noteBlocks.bind(expectedIndex);
         void inBackground(loadSecondReader());
       }
       const reader = new BatchReader(
@@ -60,7 +60,7 @@ export async function verifyRecords(output: StagedOutput, expected: Expected, co
         { order, onlyCounts: true, fingerprintWithout: changedTags, foreignMates: isText(format) },
         pool,
       );
-      await readThrough({ stage: 'verify', readers: [reader], sink: census }, context);
+      await readThrough({ stage: 'verify', readers: [reader], sink: expectedIndex }, context);
       return (
         compare(expected, reader.tally, header) ??
         checkHeader(expected.header, header, format) ??
@@ -71,22 +71,22 @@ export async function verifyRecords(output: StagedOutput, expected: Expected, co
     }
   };
   const note = format === 'cram' ? ' CRAM does not keep every value, such as = and X in a CIGAR; BAM does.' : '';
-  await refuseFindings(name, readBack(), note);
+  await requireVerified(name, readBack(), note);
   const proved = [
     'Verified the output: its order, counts, checksum and read groups',
     'Verified the header, line by line',
   ];
   if (staged.md5 !== undefined) proved.push(MD5_VERIFIED);
-  if (staged.index !== undefined && census) {
+  if (staged.index !== undefined && expectedIndex) {
     // The index's readers get the memory that the chunks had.
     dropSpareBuffers();
-    await refuseFindings(name, checkIndex(staged.index, census, expected.header.references));
+    await requireVerified(name, checkIndex(staged.index, expectedIndex, expected.header.references));
     proved.push(
-      `Verified the index with @gmod/bam: its counts, and the way to ${plural(census.samples.length, 'read')}`,
+      `Verified the index with @gmod/bam: its counts, and the way to ${plural(expectedIndex.samples.length, 'read')}`,
     );
   }
   if (staged.index !== undefined && cramIndex) {
-    await refuseFindings(name, checkCramIndex(name, staged.index, cramIndex));
+    await requireVerified(name, checkCramIndex(name, staged.index, cramIndex));
     proved.push(CRAM_INDEX_VERIFIED);
   }
   for (const line of proved) log.info(line);
@@ -101,7 +101,7 @@ function compare({ total: expected, areGroupsProved }: Expected, found: Tally, h
     return "the checksum of its records differs from the inputs'";
   if (!isDeepStrictEqual(found.readGroups, expected.readGroups))
     return 'its read groups have other numbers of reads than they were given';
-  if (!areGroupsProved && !isDeepStrictEqual(found.stampedFingerprint, expected.stampedFingerprint))
+  if (!areGroupsProved && !isDeepStrictEqual(found.taggedFingerprint, expected.taggedFingerprint))
     return 'some of its reads have another RG or PG tag than they were given';
   return undeclaredGroup(found, header);
 }

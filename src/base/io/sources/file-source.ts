@@ -20,7 +20,7 @@ export class FileSource implements ByteSource {
   }
 
   /** A second source at the start of this very file. It fails if the path has come to name another. */
-  twin(): FileSource {
+  reopen(): FileSource {
     return new FileSource(this.path, this.stats, this.name);
   }
 

@@ -2,7 +2,7 @@ import type { ByteSource } from '../../../base/io/sources/byte-source.js';
 import { takeBuffer } from '../../../base/support/buffer-pool.js';
 import { ByteBuilder } from '../../../base/support/bytes.js';
 import { placed, truncated } from '../faults.js';
-import { type ContainerHeader, END_MARKER, readContainerHeader } from './container.js';
+import { type ContainerHeader, EOF_MARKER, readContainerHeader } from './container.js';
 import { Cursor, unlessOverrun } from './cursor.js';
 
 /** Whole containers that follow each other. */
@@ -44,7 +44,7 @@ export class ContainerReader {
           if (buffer.length === end) break;
           throw truncated('the file ends within it');
         }
-        if (END_MARKER.equals(buffer.bytes.subarray(end, end + size))) {
+        if (EOF_MARKER.equals(buffer.bytes.subarray(end, end + size))) {
           if (count > 0) break;
           this.isAtMarker = true;
           buffer.bytes.copyWithin(0, size, buffer.length);

@@ -34,7 +34,7 @@ export interface Container {
 }
 
 /** The empty container that ends a file of version 3. */
-export const END_MARKER = Buffer.from(
+export const EOF_MARKER = Buffer.from(
   '0f000000ffffffff0fe0454f4600000000010005bdd94f0001000606010001000100ee63014b',
   'hex',
 );

@@ -10,7 +10,7 @@ import { Samtools } from '../samtools/samtools.js';
 import { type Contig, fastaIndexOf, withFile } from './fasta-index.js';
 
 /** The M5 of each contig that has been summed, or none where the FASTA lacks it. */
-export type Sums = Map<ByteString, string | undefined>;
+export type ContigSums = Map<ByteString, string | undefined>;
 
 const WINDOW_BYTES = 2 ** 18;
 /** What each byte of a FASTA counts as in an M5: itself in upper case, or 0 where it is left out. */
@@ -19,7 +19,11 @@ const AS_SUMMED = Uint8Array.from({ length: 256 }, (_, byte) =>
 );
 
 /** Reads these contigs alone. */
-export async function sumContigs(fasta: string, names: readonly ByteString[], signal: AbortSignal): Promise<Sums> {
+export async function sumContigs(
+  fasta: string,
+  names: readonly ByteString[],
+  signal: AbortSignal,
+): Promise<ContigSums> {
   const index = await fastaIndexOf(fasta);
   // Node has no MD5 in FIPS mode.
   const plain = index?.isCompressed === false && orNothing(() => createHash('md5')) ? index.contigs : undefined;
@@ -31,9 +35,9 @@ export async function sumContigs(fasta: string, names: readonly ByteString[], si
 }
 
 /** In half the time of samtools. Short contigs that follow each other share a read. */
-function sumInPlace(fasta: string, contigs: readonly Contig[], signal: AbortSignal): Promise<Sums> {
+function sumInPlace(fasta: string, contigs: readonly Contig[], signal: AbortSignal): Promise<ContigSums> {
   const [window, bases] = [new Uint8Array(WINDOW_BYTES), new Uint8Array(WINDOW_BYTES)];
-  const sums: Sums = new Map();
+  const sums: ContigSums = new Map();
   let [start, end] = [0, 0];
   return withFile(fasta, async (file) => {
     for (const { name, offset, length } of contigs) {
@@ -63,7 +67,7 @@ function copyBases(text: Uint8Array, bases: Uint8Array): number {
 }
 
 /** `samtools faidx | samtools dict`, which also reads a compressed FASTA. */
-async function sumWithSamtools(fasta: string, names: readonly ByteString[], signal: AbortSignal): Promise<Sums> {
+async function sumWithSamtools(fasta: string, names: readonly ByteString[], signal: AbortSignal): Promise<ContigSums> {
   const started: Samtools[] = [];
   try {
     for (const args of [['faidx', '--continue', '--region-file', '-', resolve(fasta)], ['dict']]) {

@@ -4,13 +4,13 @@ import { type ByteString, fromByteString } from '../../../base/support/bytes.js'
 import { MergeBamError } from '../../../base/support/errors.js';
 import { quote } from '../../../base/support/wording.js';
 import { fieldOf, type Header, lineType } from '../../header/header-lines.js';
-import { type Sums, sumContigs } from './contig-sums.js';
+import { type ContigSums, sumContigs } from './contig-sums.js';
 import { versionOf } from './fasta-index.js';
 
 const BASES_SUMMED_AHEAD = 20_000_000;
 
 /** All the CRAM files of a run usually have one FASTA, so they take turns and share what is known of it. */
-let known: { version: string; sums: Sums } | undefined;
+let known: { version: string; sums: ContigSums } | undefined;
 let lastTurn: Promise<unknown> = Promise.resolve();
 
 export function sequenceLinesOf({ lines }: Header): ByteString[] {
@@ -112,7 +112,7 @@ function nameOf(line: ByteString): ByteString {
   return fieldOf(line, 'SN') ?? '';
 }
 
-function sumsKnownOf(fasta: string): Sums {
+function sumsKnownOf(fasta: string): ContigSums {
   const version = versionOf(fasta);
   if (known?.version !== version) known = { version, sums: new Map() };
   return known.sums;

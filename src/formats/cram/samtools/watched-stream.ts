@@ -1,7 +1,7 @@
 import { type ByteSource, piecesOf } from '../../../base/io/sources/byte-source.js';
 import { returnBuffer } from '../../../base/support/buffer-pool.js';
 import { MergeBamError } from '../../../base/support/errors.js';
-import { END_MARKER } from '../layout/container.js';
+import { EOF_MARKER } from '../layout/container.js';
 import { ContainerReader, containersOf } from '../layout/container-reader.js';
 import { readFileStart } from '../layout/file-header.js';
 import { requireFittingFasta } from '../reference/fasta-index.js';
@@ -26,7 +26,7 @@ export async function* watched(source: ByteSource, watch: Watch): AsyncGenerator
       returnBuffer(run.bytes);
     }
     await check.finish(watch.signal);
-    if (reader.isAtMarker) yield END_MARKER;
+    if (reader.isAtMarker) yield EOF_MARKER;
     else if (watch.header) throw endedEarly(source.name);
   } finally {
     check.stop();

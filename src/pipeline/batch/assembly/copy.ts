@@ -6,14 +6,14 @@ import { CHOICES, CONTENTS, RESULT, ROW_BYTES, ROWS, TAGS, TAGS_BYTES } from './
 /** Above this, a call of the runtime's own copy pays. */
 const LONG_COPY: usize = 2048;
 
-/** How much the last call of `stampRecords` has put in RESULT. */
+/** How much the last call of `setReadGroupTags` has put in RESULT. */
 export let written: u32 = 0;
 
 /**
  * Copies records with their new RG tags, from number `index` on, and gives the number of the next. It stops early,
  * so that RESULT is still in the cache when it is fetched. The rows' starts move to `offset` and beyond.
  */
-export function stampRecords(index: i32, count: i32, offset: u32): i32 {
+export function setReadGroupTags(index: i32, count: i32, offset: u32): i32 {
   let to = RESULT;
   for (; index < count && to < RESULT + TAGS_BYTES; index++) {
     const row = ROWS + index * ROW_BYTES;

@@ -13,7 +13,7 @@ export const ROW_BYTES = 4 * Row.Width;
 export const CONTENTS = memory.data(CONTENTS_BYTES + SLACK, 64);
 export const ROWS = memory.data((MOST_RECORDS + 1) * ROW_BYTES, 64);
 /** Four numbers for each record: its sums, or the bounds of its name. */
-export const LANES = memory.data(16 * MOST_RECORDS, 64);
+export const SUMS = memory.data(16 * MOST_RECORDS, 64);
 /** For each record, the number of its new RG tag or -1, or that of its twin. */
 export const CHOICES = memory.data(4 * MOST_RECORDS, 64);
 /** Where each new tag starts and the last one ends, counted from here, and then the tags. */

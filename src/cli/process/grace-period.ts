@@ -6,7 +6,7 @@ const GRACE_MS = 3000;
 const ECHO_MS = 250;
 
 /** Says when a run that was asked to stop has had its time: after a while, or at a second signal. */
-export class Patience {
+export class GracePeriod {
   private firstSignalAt: number | undefined;
 
   constructor(private readonly runOut: () => void) {}

@@ -6,11 +6,11 @@ import { NATURAL_ORDERS, type NaturalOrder, Trait } from '../../formats/bam/natu
 import { fieldOf, type Header, lineType } from '../../formats/header/header-lines.js';
 import { releaseBatch } from '../../pipeline/batch/record-batch.js';
 import type { FilePool } from '../../pipeline/file-pool.js';
-import type { NaturalClues } from '../../pipeline/merge/natural-rule.js';
+import type { NaturalOrderHints } from '../../pipeline/merge/natural-order-choice.js';
 import { BatchReader } from '../../pipeline/read/batch-reader.js';
 import { Input, type InputOptions } from '../../pipeline/read/input.js';
 import type { Breach } from '../../pipeline/read/order-check.js';
-import type { Request } from '../steps/plan.js';
+import type { MergeSpec } from '../steps/plan.js';
 import type { RunContext } from '../steps/run-context.js';
 
 /** The order of the samtools that last sorted or merged a file, as its @PG lines have it. */
@@ -23,11 +23,11 @@ export function naturalOrderSuggestedBy({ lines }: Header): NaturalOrder | undef
 }
 
 /** Of the orders that the headers suggest, the oldest counts. */
-export function naturalCluesOf(
-  { options: { naturalOrder, reference, ignoreEOF }, sources }: Request,
+export function naturalOrderHintsOf(
+  { options: { naturalOrder, reference, ignoreEOF }, sources }: MergeSpec,
   suggestions: ReadonlySet<NaturalOrder | undefined>,
   { pool, signal }: RunContext,
-): NaturalClues {
+): NaturalOrderHints {
   const lookAhead = async (): Promise<Breach[]> => {
     for (const { path } of sources.filter(({ path }) => isRegularFile(path))) {
       const telling = await firstTellingNames(path, { reference, ignoreEOF, signal }, pool);
@@ -40,8 +40,8 @@ export function naturalCluesOf(
 
 async function firstTellingNames(path: string, options: InputOptions, pool: FilePool): Promise<Breach | undefined> {
   const { input } = await Input.open(await openSource(path, options), options);
-  const treatment = { order: 'queryname', onlyCounts: true, foreignMates: input.format === 'sam' } as const;
-  const reader = new BatchReader(input, treatment, pool);
+  const readSettings = { order: 'queryname', onlyCounts: true, foreignMates: input.format === 'sam' } as const;
+  const reader = new BatchReader(input, readSettings, pool);
   try {
     for (let batch; (batch = await reader.next(pool.size)); throwIfAborted(options.signal)) {
       releaseBatch(batch);

@@ -1,5 +1,5 @@
 // The shortcut of LaneReader in regroup/read-names.ts: an Illumina name's first four fields decide its lane.
-import { CHOICES, CONTENTS, LANES } from './workspace';
+import { CHOICES, CONTENTS, SUMS } from './workspace';
 
 const COLON = 0x3a;
 const ZERO = 0x30;
@@ -11,14 +11,14 @@ const MOST_KNOWN = 64;
 const KNOWN = memory.data(MOST_KNOWN * 12, 4);
 
 /**
- * LANES holds the starts of `count` names in CONTENTS, and then their ends. For each, CHOICES gets the number of an
+ * SUMS holds the starts of `count` names in CONTENTS, and then their ends. For each, CHOICES gets the number of an
  * earlier name that surely has its lane, or else its own.
  */
-export function findLaneTwins(count: i32): void {
+export function findSameLanes(count: i32): void {
   let knownEnd = KNOWN;
   for (let index = 0; index < count; index++) {
-    const name = CONTENTS + load<u32>(LANES + 4 * index);
-    const end = CONTENTS + load<u32>(LANES + 4 * (count + index));
+    const name = CONTENTS + load<u32>(SUMS + 4 * index);
+    const end = CONTENTS + load<u32>(SUMS + 4 * (count + index));
     let known = KNOWN;
     while (known < knownEnd && !Name.hasLaneOf(name, end, load<u32>(known), load<u32>(known, 4))) known += 12;
     store<i32>(CHOICES + 4 * index, known < knownEnd ? load<i32>(known, 8) : index);

@@ -7,7 +7,7 @@ import { FLAGS } from './flags.js';
 const TAKE_READS: readonly string[] = ['inputs', 'output'];
 
 /** In `--sample $S a.bam b.bam` an empty variable makes a.bam the sample, and the run would succeed without it. */
-export function swallowedWords(args: readonly Argument[]): string[] {
+export function missingValueWarnings(args: readonly Argument[]): string[] {
   const hasBareNames = args.some(({ flag }) => !flag);
   const isInput = (path: string): boolean =>
     args.some(

@@ -5,7 +5,7 @@ import { shellWord } from '../base/support/wording.js';
 import type { InspectOptions } from '../run/options/option-types.js';
 import { GROUP_FIELDS } from '../run/read-groups/group-fields.js';
 import type { InspectedFile } from './inspect-report.js';
-import type { Survey } from './survey-file.js';
+import type { FileScan } from './scan-file.js';
 
 type Reading = Pick<InspectOptions, 'namePattern' | 'reference' | 'ignoreEOF'>;
 
@@ -22,11 +22,11 @@ export class Mending {
 
   /** `sample` is the one that a config gives. */
   constructor(
-    private readonly survey: Survey,
+    private readonly scan: FileScan,
     private readonly reading: Reading,
     private readonly sample?: string,
   ) {
-    this.file = survey.file;
+    this.file = scan.file;
     const { path } = this.file;
     this.stem = isRegularFile(path) ? basename(path).replace(ALIGNMENT_FILE, '') : 'reads';
     this.folder = isRegularFile(path) ? dirname(path) : '.';
@@ -116,7 +116,7 @@ export class Mending {
 
   private command(words: readonly string[], { table = '', regroups = false } = {}): string {
     const { path, format, readGroups } = this.file;
-    const { breaksItsOrder, isShard } = this.survey;
+    const { breaksItsOrder, isShard } = this.scan;
     const output = this.outputFor(`${table} ${words.join(' ')}`, 'mended', format === 'cram' ? '.cram' : '.bam');
     // Neither a lone shard nor a tag without its line passes verification.
     const canVerify = !isShard && (regroups || readGroups.every(({ fields }) => fields));

@@ -1,7 +1,7 @@
 import { closeSync, openSync, readSync } from 'node:fs';
 import { isRegularFile, isWrittenThrough } from '../../base/io/paths.js';
 import { MergeBamError, orNothing } from '../../base/support/errors.js';
-import { sideOutputUses } from './file-uses.js';
+import { logAndReportUses } from './file-uses.js';
 import type { CommonOptions } from './option-types.js';
 
 const BGZF_MAGIC = '\x1f\x8b\x08\x04';
@@ -10,8 +10,8 @@ const OTHER_READS = /^(CRAM\p{Cc}|@(HD|SQ|RG|PG|CO)\t|\S+\t\d+\t\S+\t\d+\t\d+\t[
 const BYTES_TO_TELL = 1024;
 
 /** After `--report *.bam`, the first file is no input, so only its contents can show the slip. */
-export function refuseSideOutputsOverReads(options: Pick<CommonOptions, 'log' | 'report'>): void {
-  const use = sideOutputUses(options).find(
+export function refuseLogOrReportOverData(options: Pick<CommonOptions, 'log' | 'report'>): void {
+  const use = logAndReportUses(options).find(
     ({ path }) => isRegularFile(path) && !isWrittenThrough(path) && orNothing(() => holdsReads(path)),
   );
   if (!use) return;

@@ -9,13 +9,17 @@ import { platformWarning, readGroupLine } from '../read-groups/group-fields.js';
 import { parseFieldEdits, parseReadGroup } from '../read-groups/group-options.js';
 import { type ListRow, readList } from '../read-groups/list.js';
 import type { GroupChanges, Source } from '../read-groups/rule-maker.js';
-import type { Request } from '../steps/plan.js';
+import type { MergeSpec } from '../steps/plan.js';
 import { inputPaths } from './input-paths.js';
 
 type Warn = (message: string) => void;
 
 /** Reads the tables and texts that the options give. `listed` stands for the list, where that has been read already. */
-export async function requestOf(options: MergeOptions, warn: Warn, listed?: readonly ListRow[]): Promise<Request> {
+export async function readMergeSpec(
+  options: MergeOptions,
+  warn: Warn,
+  listed?: readonly ListRow[],
+): Promise<MergeSpec> {
   const { editRG, signal, mode, sample } = options;
   const changes = groupChangesOf(options, warn, mode === 'flowcell-lane' ? undefined : sample);
   const droppedIds = new Set(eachOf(options.dropRG).map(toByteString));

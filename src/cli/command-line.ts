@@ -5,17 +5,17 @@ import { checkMode } from '../run/options/option-checks.js';
 import { type Option, OPTIONS } from '../run/options/option-schema.js';
 import type { CohortOptions, InspectOptions, MergeOptions } from '../run/options/option-types.js';
 import type { Argument } from './arguments.js';
-import { swallowedWords } from './swallowed-words.js';
+import { missingValueWarnings } from './missing-values.js';
 
 /** What a command line asks of the library, which checks the values. */
-export type Request = { readonly warnings: readonly string[] } & (
+export type CommandLine = { readonly warnings: readonly string[] } & (
   | { readonly run: 'merge'; readonly options: MergeOptions }
   | { readonly run: 'cohort'; readonly options: CohortOptions }
   | { readonly run: 'inspect'; readonly options: InspectOptions }
 );
 
-export function requestOf(args: readonly Argument[]): Request {
-  const warnings = swallowedWords(args);
+export function commandLineOf(args: readonly Argument[]): CommandLine {
+  const warnings = missingValueWarnings(args);
   const values: Partial<Record<Option['key'], unknown>> = {};
   // With a bare name among them, all inputs count as bare, so `--in *.bam` keeps its order.
   const hasBareNames = args.some(({ flag }) => !flag);

@@ -16,7 +16,7 @@ const PARTS_OF_WHOLE = 256;
  * Scratch space that is written once and read once. It is kept in parts, each removed as soon as it has
  * been read, so the spool shrinks as fast as a copy of it grows.
  */
-export class Spool implements ByteSink {
+export class TemporaryCopy implements ByteSink {
   readonly name: string;
   private readonly folder: string;
   private readonly parts: string[] = [];

@@ -6,10 +6,10 @@ import { TagKey } from '../formats/bam/tag-layout.js';
 import { fieldOf, type Header, lineType } from '../formats/header/header-lines.js';
 import type { Tally } from '../pipeline/batch/record-tally.js';
 import { BatchReader } from '../pipeline/read/batch-reader.js';
-import type { Treatment } from '../pipeline/read/decoding.js';
+import type { ReadSettings } from '../pipeline/read/read-settings.js';
 import { Input } from '../pipeline/read/input.js';
 import { USUAL_PLATFORM } from '../pipeline/regroup/read-names.js';
-import { originOf } from '../pipeline/regroup/surveyed-groups.js';
+import { originOf } from '../pipeline/regroup/scanned-groups.js';
 import { signatureOf } from '../run/headers/line-comparison.js';
 import type { InspectOptions } from '../run/options/option-types.js';
 import { markOfLine } from '../run/shards/shard-mark.js';
@@ -18,21 +18,21 @@ import type { RunContext } from '../run/steps/run-context.js';
 import type { InspectedFile, InspectedGroup, LaneCount } from './inspect-report.js';
 
 /** A file's part of the report, and what else a command that mends it must allow for. */
-export interface Survey {
+export interface FileScan {
   readonly file: InspectedFile;
   /** For each ID that has @RG lines with different fields, all those fields. The first line has the last word. */
-  readonly twins: ReadonlyMap<string, Readonly<Record<string, string>>>;
+  readonly conflictingLines: ReadonlyMap<string, Readonly<Record<string, string>>>;
   /** It says SO:coordinate, and is not in that order. */
   readonly breaksItsOrder: boolean;
   readonly isShard: boolean;
 }
 
 /** Reads a file once, in whatever order it has, and counts its reads by group and lane. */
-export async function surveyFile(
+export async function scanFile(
   path: string,
   { namePattern, reference, ignoreEOF }: Pick<InspectOptions, 'namePattern' | 'reference' | 'ignoreEOF'>,
   context: RunContext,
-): Promise<Survey> {
+): Promise<FileScan> {
   const { pool, signal, log } = context;
   const source = await openSource(path, { signal });
   const { input, header } = await Input.open(source, {
@@ -43,15 +43,15 @@ export async function surveyFile(
     storedTagsOnly: true,
   });
   try {
-    const treatment: Treatment = {
+    const readSettings: ReadSettings = {
       order: input.declaredOrder === 'coordinate' ? 'coordinate' : 'none',
       toleratesDisorder: true,
       foreignMates: input.format === 'sam',
-      stamp: { groups: { kind: 'surveyed', namePattern } },
+      tagEdits: { groups: { kind: 'scanned', namePattern } },
       onlyCounts: true,
       checksumWithout: [TagKey.ReadGroup],
     };
-    const reader = new BatchReader(input, treatment, pool);
+    const reader = new BatchReader(input, readSettings, pool);
     const { tally } = reader;
     await readThrough(
       { stage: 'survey', readers: [reader], watch: () => limitRows(tally, header, input.name) },
@@ -63,7 +63,7 @@ export async function surveyFile(
     const lines = header.lines.filter((line) => lineType(line) === 'RG');
     return {
       file: { path, format, reads: tally.records, checksum, readGroups: groupsOf(lines, lanes), lanes },
-      twins: twinsAmong(lines),
+      conflictingLines: conflictingLinesAmong(lines),
       breaksItsOrder: !reader.inOrder,
       isShard: header.lines.some(markOfLine),
     };
@@ -104,7 +104,7 @@ function groupsOf(lines: readonly ByteString[], lanes: readonly LaneCount[]): In
   }));
 }
 
-function twinsAmong(lines: readonly ByteString[]): Survey['twins'] {
+function conflictingLinesAmong(lines: readonly ByteString[]): FileScan['conflictingLines'] {
   const differing = [...linesById(lines)].filter(([, own]) => new Set(own.map(signatureOf)).size > 1);
   return new Map(differing.map(([id, own]) => [id, own.map(fieldsOf).reduce((all, more) => ({ ...more, ...all }))]));
 }

@@ -8,7 +8,7 @@ import type { Region } from '../../formats/indexes/regions.js';
 import { type RecordBatch, type RecordSink, Row } from '../../pipeline/batch/record-batch.js';
 
 /** A record's span, and where it starts in the file. */
-export interface Sample extends Region {
+export interface SampledRecord extends Region {
   readonly offset: VirtualOffset;
 }
 
@@ -16,12 +16,12 @@ export interface Sample extends Region {
 const SAMPLES = 500;
 
 /** Notes what an index must say of a BAM file, from the blocks and records as they are read back. */
-export class RecordCensus implements RecordSink {
+export class ExpectedIndex implements RecordSink {
   readonly isFull = false;
   /** For each contig, its mapped reads and then its unmapped ones. */
   readonly counts: Float64Array;
   unplaced = 0;
-  readonly samples: Sample[] = [];
+  readonly samples: SampledRecord[] = [];
   /** The blocks that have been read, from the one with the last record that was located. */
   private readonly blocks: { readonly start: number; readonly size: number }[] = [];
   private nextBlock: number;

@@ -10,7 +10,7 @@ import { refuseTooManyGroups } from '../inputs/output-header.js';
 import type { Repair } from './repair.js';
 
 /** What the reads of a CRAM have told of its new header, from its start up to some container. */
-export class Survey {
+export class HeaderScan {
   private readonly foundLines = new Set<ByteString>();
   private order: OrderSeen = {};
   private end: number;

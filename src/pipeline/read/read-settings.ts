@@ -2,12 +2,12 @@ import type { Selection } from '../../formats/indexes/selection.js';
 import type { ErrorCode } from '../../base/support/errors.js';
 import type { Order } from '../../formats/bam/record-order.js';
 import type { SharedReferences } from '../../formats/header/references.js';
-import type { Stamp } from '../regroup/stamp.js';
+import type { TagEdits } from '../regroup/tag-edits.js';
 import type { Input } from './input.js';
 import type { Neighbours } from './order-check.js';
 
 /** What to do with an input's records as they are read. Plain data, sent with every chunk. */
-export interface Treatment {
+export interface ReadSettings {
   readonly order: Order;
   /** Records out of order are noted, not refused. */
   readonly toleratesDisorder?: boolean;
@@ -21,23 +21,23 @@ export interface Treatment {
   /** Asks for the fingerprints that verification compares. These are the tags that the run changes. */
   readonly fingerprintWithout?: readonly number[];
   /** Given only where it changes a tag. */
-  readonly stamp?: Stamp;
+  readonly tagEdits?: TagEdits;
   /** For a pass that writes nothing: the stamp's groups are counted, and a batch has its rows but no records. */
   readonly onlyCounts?: boolean;
   /** Keeps unchanged records' compressed blocks with them. */
   readonly keepsBlocks?: boolean;
 }
 
-export interface Decoding extends Treatment {
+export interface Decoding extends ReadSettings {
   readonly file: string;
   readonly referenceCount: number;
   /** Present where the input is SAM, whose lines name their contigs. */
   readonly samContigs: SharedReferences | undefined;
 }
 
-export function decodingOf({ name: file, format, references }: Input, treatment: Treatment): Decoding {
+export function decodingOf({ name: file, format, references }: Input, readSettings: ReadSettings): Decoding {
   return {
-    ...treatment,
+    ...readSettings,
     file,
     referenceCount: references.count,
     samContigs: format === 'sam' ? references.shared : undefined,

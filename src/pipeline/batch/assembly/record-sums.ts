@@ -2,7 +2,7 @@
 import { Field, Hashing, Part, TagType } from '../../../formats/bam/layout-constants';
 import { Row } from '../row-layout';
 import { Record, VALUE_SIZES } from './record';
-import { CONTENTS, LANES, ROW_BYTES, ROWS } from './workspace';
+import { CONTENTS, SUMS, ROW_BYTES, ROWS } from './workspace';
 
 /** The vector that starts `n` bytes before the zeros keeps the first `n` bytes of another. */
 const ZEROS = memory.data<i64>([-1, -1, 0, 0], 32) + 16;
@@ -15,7 +15,7 @@ const SIGNED_TYPE_BIT = 0x20;
 export function sumRecords(count: i32, leftOut: i32, alsoLeftOut: i32): void {
   for (let index = 0; index < count; index++) {
     const record = CONTENTS + load<u32>(ROWS + index * ROW_BYTES, 4 * Row.Start);
-    v128.store(LANES + 16 * index, sumRecord(record, leftOut, alsoLeftOut));
+    v128.store(SUMS + 16 * index, sumRecord(record, leftOut, alsoLeftOut));
   }
 }
 
@@ -31,15 +31,22 @@ function sumRecord(record: usize, leftOut: i32, alsoLeftOut: i32): v128 {
   const qualities = sequence + ((bases + 1) >> 1);
   const oddBase = select<u32>(load<u8>(qualities - 1) >> 4, 0, bases & 1);
 
-  const keys = Lanes.keys(Part.Fixed, Field.Name - Field.Reference);
+  const keys = Vectors.keys(Part.Fixed, Field.Name - Field.Reference);
   const withoutBinAndCount = v128.and(v128.load(record, Field.Reference), v128.load(FIXED_MASK));
-  let sums = Lanes.mix(withoutBinAndCount, keys, first, second);
-  sums = i32x4.add(sums, Lanes.mix(v128.load(record, Field.Reference + 16), Lanes.next(keys), first, second));
-  sums = Lanes.add(sums, Part.Name, record + Field.Name, cigar, first, second);
+  let sums = Vectors.mix(withoutBinAndCount, keys, first, second);
+  sums = i32x4.add(sums, Vectors.mix(v128.load(record, Field.Reference + 16), Vectors.next(keys), first, second));
+  sums = Vectors.add(sums, Part.Name, record + Field.Name, cigar, first, second);
   const operations = longCigar ? longCigar + 8 : cigar;
-  sums = Lanes.add(sums, Part.Cigar, operations, longCigar ? Record.arrayEnd(longCigar, end) : sequence, first, second);
-  sums = Lanes.add(sums, Part.Bases | (oddBase << 8), sequence, sequence + (bases >> 1), first, second);
-  sums = Lanes.add(sums, Part.Qualities, qualities, qualities + bases, first, second);
+  sums = Vectors.add(
+    sums,
+    Part.Cigar,
+    operations,
+    longCigar ? Record.arrayEnd(longCigar, end) : sequence,
+    first,
+    second,
+  );
+  sums = Vectors.add(sums, Part.Bases | (oddBase << 8), sequence, sequence + (bases >> 1), first, second);
+  sums = Vectors.add(sums, Part.Qualities, qualities, qualities + bases, first, second);
 
   for (let next = qualities + bases; next < end;) {
     const tag = next;
@@ -49,7 +56,7 @@ function sumRecord(record: usize, leftOut: i32, alsoLeftOut: i32): v128 {
     const type: i32 = load<u8>(tag, 2);
     const size: i32 = load<u8>(type, VALUE_SIZES);
     if (size == 0 || type == TagType.Character || type == TagType.Float || type == TagType.Double) {
-      sums = Lanes.add(sums, key | (type << 16), tag + 3, next, first, second);
+      sums = Vectors.add(sums, key | (type << 16), tag + 3, next, first, second);
     } else {
       const unused: i64 = 64 - 8 * size;
       const top = load<i64>(tag, 3) << unused;
@@ -58,20 +65,20 @@ function sumRecord(record: usize, leftOut: i32, alsoLeftOut: i32): v128 {
         0,
         select(top >> unused, top >>> unused, type & SIGNED_TYPE_BIT),
       );
-      sums = i32x4.add(sums, Lanes.mix(value, Lanes.keys(key | (TagType.Int32 << 16), 8), first, second));
+      sums = i32x4.add(sums, Vectors.mix(value, Vectors.keys(key | (TagType.Int32 << 16), 8), first, second));
     }
   }
   return sums;
 }
 
-class Lanes {
+class Vectors {
   @inline static add(sums: v128, label: i32, start: usize, end: usize, first: v128, second: v128): v128 {
-    let keys = Lanes.keys(label, i32(end - start));
+    let keys = Vectors.keys(label, i32(end - start));
     let at = start;
-    for (; at + 16 < end; at += 16, keys = Lanes.next(keys)) {
-      sums = i32x4.add(sums, Lanes.mix(v128.load(at), keys, first, second));
+    for (; at + 16 < end; at += 16, keys = Vectors.next(keys)) {
+      sums = i32x4.add(sums, Vectors.mix(v128.load(at), keys, first, second));
     }
-    return i32x4.add(sums, Lanes.mix(v128.and(v128.load(at), v128.load(ZEROS - (end - at))), keys, first, second));
+    return i32x4.add(sums, Vectors.mix(v128.and(v128.load(at), v128.load(ZEROS - (end - at))), keys, first, second));
   }
 
   @inline static keys(label: i32, length: i32): v128 {

@@ -2,7 +2,7 @@ import { MergeBamError } from '../../base/support/errors.js';
 import { BY_ZEROS, compareNaturally, type NaturalOrder, remoteness, Trait } from '../../formats/bam/natural-order.js';
 import type { Breach } from '../read/order-check.js';
 
-export interface NaturalClues {
+export interface NaturalOrderHints {
   /** The user's word, which the inputs must keep. */
   readonly stated?: NaturalOrder;
   /** What the headers suggest. It counts only where the records prove nothing. */
@@ -18,7 +18,7 @@ const NEW_SAMTOOLS = 'samtools 1.17 or later';
  * The one variant of samtools' natural order that a run keeps to. It is learnt from what the inputs break, and each
  * choice is put off until two records are met that the variants order differently.
  */
-export class NaturalRule {
+export class NaturalOrderChoice {
   /** A comparison could not be made. Call `settle`, and make it again. */
   isInDoubt = false;
   private zerosCount: boolean | undefined;
@@ -26,10 +26,10 @@ export class NaturalRule {
   /** The first place where each trait was seen broken. */
   private readonly breaches = new Map<Trait, Breach>();
 
-  constructor(private readonly clues: NaturalClues = {}) {
-    if (!clues.stated) return;
-    this.zerosCount = clues.stated === 'samtools-1.16';
-    this.primaryFirst = clues.stated === 'samtools-1.20';
+  constructor(private readonly hints: NaturalOrderHints = {}) {
+    if (!hints.stated) return;
+    this.zerosCount = hints.stated === 'samtools-1.16';
+    this.primaryFirst = hints.stated === 'samtools-1.20';
   }
 
   /** Takes what an input has shown so far, and refuses it if that is against the rule. */
@@ -43,9 +43,9 @@ export class NaturalRule {
   }
 
   async settle(): Promise<void> {
-    this.learn((await this.clues.lookAhead?.()) ?? []);
+    this.learn((await this.hints.lookAhead?.()) ?? []);
     // Where zeros count, two names never tie, and so the records of each stay together.
-    this.zerosCount ??= (this.clues.suggested ?? 'samtools-1.16') === 'samtools-1.16';
+    this.zerosCount ??= (this.hints.suggested ?? 'samtools-1.16') === 'samtools-1.16';
     this.isInDoubt = false;
   }
 
@@ -61,11 +61,11 @@ export class NaturalRule {
   compareFlags(a: number, b: number): number {
     const difference = remoteness(a) - remoteness(b);
     if (difference === 0) return 0;
-    const { breaches, clues } = this;
+    const { breaches, hints } = this;
     this.primaryFirst ??=
       !breaches.has(Trait.PrimaryFirst) &&
       !breaches.has(Trait.ZerosIgnored) &&
-      (clues.suggested ?? 'samtools-1.20') === 'samtools-1.20';
+      (hints.suggested ?? 'samtools-1.20') === 'samtools-1.20';
     return this.primaryFirst ? difference : 0;
   }
 
@@ -77,7 +77,7 @@ export class NaturalRule {
     const option = `--naturalOrder ${isOld ? 'samtools-1.16' : 'samtools-1.20'}`;
     const rest = opposite
       ? `but in ${opposite.where}, as ${other} does. Sort the inputs again with one version of samtools sort -n.`
-      : this.clues.stated
+      : this.hints.stated
         ? `but the order is to be that of ${other}. Use ${option}, or leave the option out.`
         : `but that showed too late in a pipe, and earlier names were merged as ${other} sorts them. Use ${option}.`;
     return new MergeBamError('NOT_SORTED', `${fact}, ${rest}`);

@@ -13,9 +13,9 @@ const ENDINGS = [...INDEX_ENDINGS, ...SUMMARY_ENDINGS];
 const NEIGHBOURS = ['.bam', '.cram', '.sam', '.sam.gz', '.ubam', '.BAM', '.CRAM'];
 
 /** The files that describe the file at `path`, and are wrong once it is replaced. One name for each. */
-export function companionPathsOf(path: string): string[] {
+export function sidecarPathsOf(path: string): string[] {
   if (isWrittenThrough(path)) return [];
-  const names = sideNamesOf(path);
+  const names = sidecarNamesOf(path);
   const identities = names.map((name) => identityOf(name, 1));
   return names.filter((_, index) => identities.indexOf(identities[index]) === index);
 }
@@ -23,18 +23,18 @@ export function companionPathsOf(path: string): string[] {
 /** The side files and links that a new file at `path` makes wrong. */
 export function outdatedBy(path: string): string[] {
   const files = [path, realTarget(path)];
-  const names = files.flatMap((file) => sideNamesOf(file).filter((name) => !servesAnother(name, file)));
+  const names = files.flatMap((file) => sidecarNamesOf(file).filter((name) => !servesAnother(name, file)));
   return names.filter((name) => orNothing(() => lstatSync(name).isFile() || lstatSync(name).isSymbolicLink()));
 }
 
 /** Opens a side file of `output`. A link of that name is followed only to another side file of the same output. */
-export function openSideFile(transaction: Transaction, output: string, ending: string): Promise<ByteSink> {
+export function openSidecarFile(transaction: Transaction, output: string, ending: string): Promise<ByteSink> {
   const path = output + ending;
-  const followsLink = sideNamesOf(realTarget(output)).includes(realTarget(path));
+  const followsLink = sidecarNamesOf(realTarget(output)).includes(realTarget(path));
   return transaction.open(path, { followsLink });
 }
 
-function sideNamesOf(path: string): string[] {
+function sidecarNamesOf(path: string): string[] {
   return [...new Set([...ENDINGS.map((ending) => path + ending), ...indexPathsOf(path)])];
 }
 

@@ -7,7 +7,7 @@ import { quoteBytes } from '../headers/line-comparison.js';
 const NOT_FINDINGS = ['ABORTED', 'IO_ERROR', 'SAMTOOLS_MISSING'];
 
 /** Throws VERIFY_FAILED where `check` gives a problem, as a clause, or cannot read the output. */
-export async function refuseFindings(name: string, check: Promise<string | undefined>, note = ''): Promise<void> {
+export async function requireVerified(name: string, check: Promise<string | undefined>, note = ''): Promise<void> {
   const problem = await check.catch((error: unknown) => {
     if (error instanceof MergeBamError && !NOT_FINDINGS.includes(error.code))
       return `it cannot be read back (${error.message})`;

@@ -8,7 +8,7 @@ const CALLBACKS = ['onLog', 'onProgress'] as const;
 const HOOKS = [...CALLBACKS, 'signal'];
 
 /** A caller's options once they are known to have the right shapes. */
-export interface Intake<Options> {
+export interface CheckedOptions<Options> {
   /** Only those that the modes have. Their callbacks never throw: a failure aborts their signal. */
   readonly options: Options;
   readonly warnings: readonly string[];
@@ -37,10 +37,10 @@ export function checkedOptions<Options extends Hooks>(
 }
 
 /** How each of the library's runs begins and ends. */
-export async function withIntake<Options extends Hooks, Result>(
+export async function withCheckedOptions<Options extends Hooks, Result>(
   given: Options,
   modes: readonly Mode[],
-  run: (intake: Intake<Options>) => Promise<Result>,
+  run: (checked: CheckedOptions<Options>) => Promise<Result>,
 ): Promise<Result> {
   const { options, warnings } = checkedOptions(given, modes);
   const callbacks = new CallbackGuard(options.signal);

@@ -3,8 +3,8 @@ import { type FlowcellLane, LaneReader } from './read-names.js';
 import type { NewGroup, RuleKind } from './rule-kind.js';
 
 /** For a reading that only counts: tells reads apart by their group and by the lane in their name. */
-export interface SurveyedGroups {
-  readonly kind: 'surveyed';
+export interface ScannedGroups {
+  readonly kind: 'scanned';
   readonly namePattern?: string;
 }
 
@@ -18,7 +18,7 @@ export function originOf(id: ByteString): Origin {
   return JSON.parse(id) as Origin;
 }
 
-export const surveyedGroups: RuleKind<SurveyedGroups> = {
+export const scannedGroups: RuleKind<ScannedGroups> = {
   replacesGroups: true,
   ownLine: (_, line) => line,
   addedLines: () => [],

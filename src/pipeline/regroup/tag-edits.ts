@@ -8,7 +8,7 @@ import { chooserOf, type GroupRule } from './group-rule.js';
 import { SAME_GROUP } from './rule-kind.js';
 
 /** The changes to one input's tags. Plain data. */
-export interface Stamp {
+export interface TagEdits {
   readonly groups: GroupRule;
   /** New values for PG tags. */
   readonly programs?: ReadonlyMap<ByteString, ByteString>;
@@ -17,7 +17,7 @@ export interface Stamp {
 }
 
 /** The tags that a stamp may change. With none, records pass byte for byte. */
-export function tagsChangedBy({ groups, programs }: Stamp): TagKey[] {
+export function tagsChangedBy({ groups, programs }: TagEdits): TagKey[] {
   return [...(chooserOf(groups) ? [TagKey.ReadGroup] : []), ...(programs ? [TagKey.Program] : [])];
 }
 
@@ -25,10 +25,10 @@ export function tagsChangedBy({ groups, programs }: Stamp): TagKey[] {
  * Appends changed copies of a batch's records to `out`, and moves each row's Start to the copy. The records need
  * not lie end to end. An RG tag is replaced where it stands, or else added last.
  */
-export function stampBatch(
+export function editTags(
   batch: RecordTable,
   choices: Choices | undefined,
-  programs: Stamp['programs'],
+  programs: TagEdits['programs'],
   out: ByteBuilder,
 ): void {
   const tags = Array.from(choices?.groups ?? [], ({ id }) => textTag('RG', id));
@@ -57,7 +57,7 @@ function copyTagByTag(
   view: DataView,
   index: number,
   readGroup: Uint8Array | undefined,
-  programs: Stamp['programs'],
+  programs: TagEdits['programs'],
   out: ByteBuilder,
 ): void {
   const record = rows[index * Row.Width + Row.Start];
