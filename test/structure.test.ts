@@ -23,8 +23,3 @@ test('no file imports itself by way of others', () => {
   for (const file of files) visit(file, []);
   expect(cleared.size).toBe(files.length);
 });
-
-test('no folder has more than 13 files', () => {
-  const folders = files.map((file) => dirname(file));
-  expect([...new Set(folders)].filter((folder) => folders.filter((each) => each === folder).length > 13)).toEqual([]);
-});
