@@ -1,7 +1,7 @@
 import { cigarStart, Field, recordEnd, sequenceStart, tagsStart } from './record-layout.js';
 import { findLongCigar, readNumber, TagAt, tagEnd, TagKey, TagType, VALUE_SIZES } from './tag-layout.js';
 
-/** Two 32-bit sums of record hashes. Sums do not depend on order and, unlike XOR, notice a record twice. */
+/** Two 32-bit sums of record hashes. A sum does not depend on the order and, unlike XOR, detects a duplicate. */
 export type Checksum = readonly [number, number];
 
 export function addChecksums(a: Checksum, b: Checksum): Checksum {
@@ -9,12 +9,12 @@ export function addChecksums(a: Checksum, b: Checksum): Checksum {
 }
 
 /**
- * Sums the values of records, not their spelling, so that a record has the same hash in SAM, BAM and CRAM.
- * It ignores the bin, the width of integers, the order of tags, and where a long CIGAR is kept.
- * Users keep the reports that hold it, so its value must never change.
+ * Hashes the values in each record and not their encoding, so that a record has the same hash in SAM, BAM and CRAM.
+ * It ignores the bin, the width of integers, the order of tags, and whether a long CIGAR is in a CG tag.
+ * Users store this checksum in their inspection reports, so the algorithm must never change.
  */
 export class RecordHasher {
-  /** The running hash, the sum over one record's parts, and the sum over records: two lanes each. */
+  /** Three pairs of words: the running hash, the sum over one record's parts, and the sum over all records. */
   private readonly state = new Int32Array(6);
 
   constructor(private readonly ignoredTags: readonly number[]) {}
@@ -83,7 +83,7 @@ export class RecordHasher {
     this.state[1] = stir((this.state[1] + word) | 0, 0x85ebca6b);
   }
 
-  /** Adds the running hash to the pair at `sum`, and starts a new one. */
+  /** Adds the running hash to the pair of words at index `sum`, and resets the running hash. */
   private foldInto(sum: number): void {
     const { state } = this;
     state[sum] += stir(stir(state[0], 0xc2b2ae35) ^ state[1], 0x27d4eb2f);

@@ -1,19 +1,20 @@
 /*
- * The sum by which verification compares records. It sees what the content checksum sees, but no word's hash waits
- * for another's, so vectors take four at a time. It never leaves a run, and is free to change; the checksum is not.
+ * The fingerprint is the hash with which --verify compares the records of the output with those of the inputs.
+ * It covers the same values as the content checksum, but each word is hashed independently, so that SIMD code can
+ * hash four words at a time. It is never stored, so it may change between releases.
  * All sums are modulo 2^32, and the constants are `Part` and `Hashing`.
  *
- * 1. A record is taken apart into labelled strings of bytes, each as BAM has it:
+ * 1. A record is divided into labelled parts, each in its BAM encoding:
  *      Fixed        the 32 bytes from the contig to the template length, with 0 for the bin and the CIGAR's count
  *      Name         with its NUL
- *      Cigar        the true one, where a CG tag holds it; that tag is then no part
- *      Bases        the whole bytes; the label has an odd last base added, times 256
+ *      Cigar        taken from the CG tag if it is stored there; that tag is then skipped
+ *      Bases        the complete bytes; an odd last base, times 256, is added to the label
  *      Qualities
  *      each tag     its value; the label is the tag's first three bytes. An integer is of type i and has 8 bytes
- * 2. Each part is filled with zeros to a multiple of 16 bytes, at least 16, and read as 32-bit words. Word number n,
- *    from 0, adds  mix(word XOR (label * LabelStep + length * LengthStep + n * WordStep))  to lane n modulo 4.
- * 3. The record's four recordWords give the two halves of its hash: see `hashRecordSums`.
- * 4. The fingerprint is the sum of each half over all records. Unlike XOR, a sum notices a record that is there twice.
+ * 2. Each part is padded with zeros to a multiple of 16 bytes, at least 16, and read as 32-bit words. Word number n,
+ *    from 0, adds  mix(word XOR (label * LabelStep + length * LengthStep + n * WordStep))  to the record's sum n modulo 4.
+ * 3. The record's four sums (`recordWords`) give the two halves of its hash: see `hashRecordSums`.
+ * 4. The fingerprint is the sum of each half over all records. Unlike XOR, a sum detects a duplicate record.
  */
 import type { ByteString } from '../../base/support/bytes.js';
 import type { Checksum } from './content-checksum.js';
@@ -22,9 +23,10 @@ import { cigarStart, Field, recordEnd, sequenceStart } from './record-layout.js'
 import { findLongCigar, INTEGER_RANGES, readNumber, TagAt, tagEnd, TagType } from './tag-layout.js';
 
 const FIXED_BYTES = Field.Name - Field.Reference;
-const respelled = new DataView(new ArrayBuffer(FIXED_BYTES));
+/** Scratch space for values that are normalised before they are hashed. */
+const normalised = new DataView(new ArrayBuffer(FIXED_BYTES));
 
-/** Steps 1 and 2, for a checked record without the tags that are `leftOut`. Adds to the four `recordWords`. */
+/** Steps 1 and 2: adds a valid record to the four `recordWords`. The tags in `leftOut` are skipped. */
 export function addRecordSums(
   recordWords: Int32Array,
   view: DataView,
@@ -37,9 +39,9 @@ export function addRecordSums(
   const bases = view.getInt32(record + Field.SequenceLength, true);
   const qualities = sequence + ((bases + 1) >> 1);
   const oddBase = bases & 1 ? view.getUint8(qualities - 1) >> 4 : 0;
-  for (let at = 0; at < FIXED_BYTES; at += 4) respelled.setInt32(at, view.getInt32(record + Field.Reference + at));
-  respelled.setInt32(Field.Bin - Field.Reference, 0);
-  addPart(recordWords, Part.Fixed, respelled, 0, FIXED_BYTES);
+  for (let at = 0; at < FIXED_BYTES; at += 4) normalised.setInt32(at, view.getInt32(record + Field.Reference + at));
+  normalised.setInt32(Field.Bin - Field.Reference, 0);
+  addPart(recordWords, Part.Fixed, normalised, 0, FIXED_BYTES);
   addPart(recordWords, Part.Name, view, record + Field.Name, cigar);
   if (longCigar === TagAt.Absent) addPart(recordWords, Part.Cigar, view, cigar, sequence);
   else addPart(recordWords, Part.Cigar, view, longCigar + 8, tagEnd(view, longCigar));
@@ -53,9 +55,9 @@ export function addRecordSums(
     if (tag === longCigar || leftOut.includes(key)) continue;
     if (INTEGER_RANGES[type]) {
       const value = readNumber(view, tag + 3, type);
-      respelled.setInt32(0, value, true);
-      respelled.setInt32(4, value < 0 ? -1 : 0);
-      addPart(recordWords, key | (TagType.Int32 << 16), respelled, 0, 8);
+      normalised.setInt32(0, value, true);
+      normalised.setInt32(4, value < 0 ? -1 : 0);
+      addPart(recordWords, key | (TagType.Int32 << 16), normalised, 0, 8);
     } else addPart(recordWords, key | (type << 16), view, tag + 3, next);
   }
 }
@@ -70,7 +72,7 @@ function addPart(recordWords: Int32Array, label: number, view: DataView, start: 
   }
 }
 
-/** Steps 3 and 4, for records with four `recordWords` and a salt each. In `salted`, each record is tied to its salt. */
+/** Steps 3 and 4. Each record has four `recordWords` and one salt; `salted` also depends on each record's salt. */
 export function hashRecordSums(recordWords: Int32Array, salts: Int32Array): { plain: Checksum; salted: Checksum } {
   const sums = new Int32Array(4);
   addHashes(sums, recordWords, salts);
@@ -90,14 +92,14 @@ function addHashes(sums: Int32Array, recordWords: Int32Array, salts: Int32Array)
   }
 }
 
-/** A salt for the value of the tag with this key. */
+/** Hashes a tag's key and value into a salt. */
 export function saltOf(key: number, value: ByteString): number {
   let salt = key;
   for (let at = 0; at < value.length; at++) salt = mix(salt) ^ value.charCodeAt(at);
   return mix(salt);
 }
 
-/** One to one, and each bit of the word changes about half of the result's. */
+/** A bijective hash, in which each input bit changes about half of the output bits. */
 function mix(word: number): number {
   word = Math.imul(word ^ (word >>> 16), Hashing.FirstFactor);
   word = Math.imul(word ^ (word >>> 15), Hashing.SecondFactor);

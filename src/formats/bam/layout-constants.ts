@@ -1,4 +1,4 @@
-// The WebAssembly code compiles this file too, so it holds constants alone.
+// AssemblyScript also compiles this file, so it may contain only constants.
 
 /**
  * Offsets of a BAM record's fields from its first byte. All numbers are little-endian.
@@ -40,8 +40,8 @@ export const enum Flag {
 export const enum ReferenceId {
   None = -1,
   /**
-   * A mate's contig that the header lacks. SAM can hold one and BAM cannot, so it exists only in
-   * memory: the record's first tag is then TagKey.ForeignMate, of type Z, with the contig's name.
+   * RNEXT names a contig that is not in the header. SAM can store this and BAM cannot, so the value exists only in
+   * memory. The record's first tag is then TagKey.ForeignMate, of type Z, which holds the contig's name.
    */
   Foreign = -2,
 }
@@ -49,7 +49,7 @@ export const enum ReferenceId {
 export const LAST_POSITION = 0x7ffffffe;
 export const LONGEST_NAME = 254;
 
-/** Sets of CIGAR operations, one bit for each of `MIDNSHP=X`. */
+/** The CIGAR operations that consume the query or the reference, with one bit for each of `MIDNSHP=X`. */
 export const enum Consumes {
   Query = 0b110010011,
   Reference = 0b110001101,
@@ -94,7 +94,7 @@ export const enum Part {
   Qualities = 5,
 }
 
-/** The fingerprint's odd numbers. */
+/** The multipliers of the fingerprint. All are odd, so multiplying by one loses no information. */
 export const enum Hashing {
   FirstFactor = 0x21f0aaad,
   SecondFactor = 0x735a2d97,

@@ -1,8 +1,8 @@
 /*
- * `samtools sort -n` compares runs of digits as numbers. Its versions differ in two ways:
+ * `samtools sort -n` compares runs of digits as numbers. The details depend on the version of samtools:
  *
  *     up to 1.16   Of two equal numbers, the one with more leading zeros comes first: x07b, x7a.
- *     from 1.17    Leading zeros mean nothing: x7a, x07b.
+ *     from 1.17    Leading zeros are ignored: x7a, x07b.
  *     from 1.20    Also, a read's primary record comes first, then its supplementary and its secondary ones.
  */
 import { Char, isDigit } from '../header/characters.js';
@@ -11,19 +11,19 @@ import { Field, Flag } from './record-layout.js';
 export const NATURAL_ORDERS = ['samtools-1.16', 'samtools-1.17', 'samtools-1.20'] as const;
 export type NaturalOrder = (typeof NATURAL_ORDERS)[number];
 
-/** What some versions keep to, and others do not. One bit each. */
+/** The ordering rules that only some versions of samtools follow, as bit flags. */
 export const enum Trait {
   ZerosCount = 1,
   ZerosIgnored = 2,
   PrimaryFirst = 4,
-  /** Every version has one of the two. */
+  /** Every version follows one of these two rules, so a file that breaks both is not sorted. */
   EitherZeros = ZerosCount | ZerosIgnored,
 }
 
-/** The size of a difference between names that leading zeros have decided. Any other is 1. */
+/** `compareNaturally` returns plus or minus this value if leading zeros decided the order, and otherwise -1, 0 or 1. */
 export const BY_ZEROS = 2;
 
-/** The traits that are broken where record `b` follows record `a`. */
+/** Returns the ordering rules that are broken if record `b` follows record `a`. */
 export function brokenTraits(viewA: DataView, a: number, viewB: DataView, b: number): number {
   const difference = compareNaturally(viewA, a, viewB, b, true);
   if (Math.abs(difference) === BY_ZEROS) {
@@ -36,17 +36,17 @@ export function brokenTraits(viewA: DataView, a: number, viewB: DataView, b: num
   return segmentOf(flagA) === segmentOf(flagB) && remoteness(flagA) > remoteness(flagB) ? Trait.PrimaryFirst : 0;
 }
 
-/** Every version puts a name's first reads before its second ones. */
+/** Ranks records with the same name: every version of samtools puts READ1 before READ2. */
 export function segmentOf(flag: number): number {
   return flag & (Flag.First | Flag.Last);
 }
 
-/** 0 for a primary record, then supplementary, secondary, and both. */
+/** Ranks the alignments of one read: 0 is primary, 1 supplementary, 2 secondary, and 3 has both flags. */
 export function remoteness(flag: number): number {
   return (flag & Flag.Secondary ? 2 : 0) + (flag & Flag.Supplementary ? 1 : 0);
 }
 
-/** Compares the names of two records, with numbers of any length. */
+/** Compares the names of two records in natural order. The numbers in a name may have any length. */
 export function compareNaturally(viewA: DataView, a: number, viewB: DataView, b: number, zerosCount: boolean): number {
   for (a += Field.Name, b += Field.Name; ;) {
     const byteA = viewA.getUint8(a);

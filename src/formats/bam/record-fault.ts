@@ -1,11 +1,11 @@
 import { type ErrorCode, MergeBamError } from '../../base/support/errors.js';
 
 /**
- * What is wrong with one record or line, from code that does not know the file.
- * The message is a clause without a full stop; the reader or writer puts the place before it.
+ * An error in one record or SAM line, thrown by code that does not know which file it came from.
+ * The message is a clause without a full stop; the reader or writer adds the file and the position.
  */
 export class RecordFault extends MergeBamError {
-  /** How many records or lines of the same call came before the faulty one. */
+  /** The number of records or lines that the same call processed before the invalid one. */
   index = 0;
   readName: string | undefined;
 

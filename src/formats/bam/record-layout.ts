@@ -24,7 +24,7 @@ export function readName(view: DataView, record: number): string {
   return fromByteString(byteStringAt(view, record + Field.Name, cigarStart(view, record) - 1));
 }
 
-/** The summed length of those operations from `start` to `end` that are in `operations`. */
+/** The total length of the CIGAR operations between `start` and `end` whose kind is in `operations`. */
 export function cigarLength(view: DataView, start: number, end: number, operations: Consumes): number {
   let length = 0;
   for (let at = start; at < end; at += 4) {
@@ -34,7 +34,7 @@ export function cigarLength(view: DataView, start: number, end: number, operatio
   return length;
 }
 
-/** The reference bases that a record covers for regions and indexes: one where it has no alignment. */
+/** The number of reference bases that a record covers, for regions and indexes. An unmapped record covers one. */
 export function referenceSpan(view: DataView, record: number): number {
   if (view.getUint16(record + Field.Flag, true) & Flag.Unmapped) return 1;
   return cigarLength(view, cigarStart(view, record), sequenceStart(view, record), Consumes.Reference) || 1;

@@ -4,7 +4,7 @@ import { Field, Flag } from './record-layout.js';
 /** `queryname` is samtools' natural order of names; `lexicographic` is Picard's, byte by byte. */
 export type Order = 'coordinate' | 'queryname' | 'lexicographic' | 'none';
 
-/** Whether record `b` may follow record `a`, for any version of samtools. Only fixed fields and names are read. */
+/** Whether any version of samtools lets record `b` follow record `a`. It reads only the fixed fields and names. */
 export function mayFollow(order: Order, viewA: DataView, a: number, viewB: DataView, b: number): boolean {
   if (order === 'coordinate') {
     // As unsigned numbers, records with no reference come last.
@@ -26,7 +26,7 @@ export function compareAsText(viewA: DataView, a: number, viewB: DataView, b: nu
   }
 }
 
-/** Orders the records of one name as Picard does. */
+/** Ranks records with the same name as Picard does. */
 export function picardRank(flag: number): number {
   const pairing = !(flag & Flag.Paired) ? 2 : flag & Flag.First ? 0 : 1;
   const has = (bit: Flag): number => (flag & bit ? 1 : 0);

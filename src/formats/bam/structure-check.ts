@@ -16,9 +16,9 @@ import {
 } from './record-layout.js';
 import { findLongCigar, TagAt, tagEnd, TagKey, TagType, VALUE_SIZES } from './tag-layout.js';
 
-/** Checks the structure of BAM records. Each fault is a RecordFault. */
+/** Checks the structure of BAM records, and throws a RecordFault for an invalid one. */
 export class RecordChecker {
-  /** Where the RG tag of the record just checked starts, or TagAt.Absent. Finding it here saves a second walk. */
+  /** The offset of the last checked record's RG tag, or TagAt.Absent. Noting it here saves a second pass. */
   readGroupTag: number = TagAt.Absent;
   /** Whether that record has more than one RG tag. */
   repeatsReadGroup = false;
@@ -32,8 +32,8 @@ export class RecordChecker {
   }
 
   /**
-   * Checks the record at `record`, as far as it lies before `available`, and tells whether it is whole.
-   * A part is checked too, so that a size that lies is found before its bytes are waited for.
+   * Checks the part of the record that lies before `available`, and returns whether the record is complete.
+   * An incomplete record is checked too, so that a corrupt size is reported before we wait for that many bytes.
    */
   check(view: DataView, record: number, available: number): boolean {
     if (record + Field.Name > available) return false;
@@ -50,7 +50,7 @@ export class RecordChecker {
     return true;
   }
 
-  /** A quick test of the fixed fields that throws nothing, for finding a record's start. */
+  /** Tests the fixed fields without throwing. It is also used to search for the start of a record. */
   isPlausible(view: DataView, record: number): boolean {
     const size = view.getInt32(record + Field.Size, true);
     const reference = view.getInt32(record + Field.Reference, true);
@@ -81,7 +81,7 @@ export class RecordChecker {
     const field = (offset: Field): number => view.getInt32(record + offset, true);
     const size = view.getUint32(record + Field.Size, true);
     if (size > LIMITS.recordBytes) {
-      const cause = `it claims a size of ${size} bytes, and the limit is ${inMebibytes(LIMITS.recordBytes)}`;
+      const cause = `its size is given as ${size} bytes, which is above the limit of ${inMebibytes(LIMITS.recordBytes)}`;
       return new RecordFault(cause, 'LIMIT_EXCEEDED');
     }
     for (const [label, id, lowest] of [
@@ -92,8 +92,13 @@ export class RecordChecker {
         return new RecordFault(`its ${label} ID is ${id}, but the header lists ${this.referenceCount} contigs`);
       }
     }
-    for (const position of [field(Field.Position), field(Field.MatePosition)]) {
-      if (position < -1 || position > LAST_POSITION) return new RecordFault(`position ${position + 1} is out of range`);
+    for (const [label, position] of [
+      ['POS', field(Field.Position)],
+      ['PNEXT', field(Field.MatePosition)],
+    ] as const) {
+      if (position < -1 || position > LAST_POSITION) {
+        return new RecordFault(`its ${label} ${position + 1} is out of range (0 to ${LAST_POSITION + 1})`);
+      }
     }
     if (view.getUint8(record + Field.NameLength) === 0) return new RecordFault('its name has length 0');
     return new RecordFault(`its name, CIGAR and sequence lengths do not fit its size of ${size} bytes`);
@@ -122,7 +127,7 @@ export class RecordChecker {
       }
     }
     if (next > end) throw tagFault(view, tag, "runs past the record's end");
-    if (next < end && available === end) throw new RecordFault('its last tag is cut short');
+    if (next < end && available === end) throw new RecordFault('its last tag is truncated');
   }
 }
 

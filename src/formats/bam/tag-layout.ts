@@ -3,13 +3,13 @@ import { Field, cigarStart, recordEnd, tagsStart } from './record-layout.js';
 
 export { TagAt, TagKey, TagType };
 
-/** Bytes in a value of each fixed-size type, by type letter; 0 for any other letter. */
+/** The size in bytes of each fixed-size tag type, indexed by type letter. It is 0 for any other letter. */
 export const VALUE_SIZES = new Uint8Array(256);
 for (const [letter, size] of Object.entries({ A: 1, c: 1, C: 1, s: 2, S: 2, i: 4, I: 4, f: 4, d: 8 })) {
   VALUE_SIZES[letter.charCodeAt(0)] = size;
 }
 
-/** Where the tag at `tag` ends, in a record that has been checked. */
+/** Returns the end of the tag that starts at `tag`. The record must already have been checked. */
 export function tagEnd(view: DataView, tag: number): number {
   const type = view.getUint8(tag + 2);
   const size = VALUE_SIZES[type];
@@ -20,7 +20,7 @@ export function tagEnd(view: DataView, tag: number): number {
   return at + 1;
 }
 
-/** Where the first tag with this key starts, or TagAt.Absent. */
+/** Returns the offset of the first tag with this key, or TagAt.Absent. */
 export function findTag(view: DataView, record: number, key: number): number {
   const end = recordEnd(view, record);
   for (let tag = tagsStart(view, record); tag < end; tag = tagEnd(view, tag)) {
@@ -29,7 +29,7 @@ export function findTag(view: DataView, record: number, key: number): number {
   return TagAt.Absent;
 }
 
-/** The number at `at`, of any integer or floating-point type. */
+/** Reads a tag value of any integer or floating-point type. */
 export function readNumber(view: DataView, at: number, type: TagType): number {
   switch (type) {
     case TagType.Int8:
@@ -66,7 +66,7 @@ export function smallestIntegerType(value: number): TagType {
   return value >= -(2 ** 7) ? TagType.Int8 : value >= -(2 ** 15) ? TagType.Int16 : TagType.Int32;
 }
 
-/** Writes a number that fits `type`, and gives its end. */
+/** Writes a number that fits `type`, and returns the offset after it. */
 export function writeNumber(view: DataView, at: number, type: TagType, value: number): number {
   const size = VALUE_SIZES[type];
   if (size === 1) view.setUint8(at, value);
@@ -82,14 +82,14 @@ const SKIP = 3;
 export const MOST_CIGAR_OPERATIONS = 0xffff;
 export const LONGEST_CIGAR_OPERATION = 2 ** 28 - 1;
 
-/** The two operations that stand in for a CIGAR kept in the CG tag. */
-export function cigarStandIn(bases: number, referenceBases: number): [number, number] {
+/** The placeholder CIGAR of a record whose real CIGAR is in the CG tag. */
+export function placeholderCigar(bases: number, referenceBases: number): [number, number] {
   return [bases * 16 + SOFT_CLIP, referenceBases * 16 + SKIP];
 }
 
 /**
- * BAM keeps a CIGAR of more than 65,535 operations in a CG:B:I tag, behind a stand-in that
- * soft-clips the whole read. Gives the start of that tag, or TagAt.Absent.
+ * BAM stores a CIGAR of more than 65,535 operations in a CG:B:I tag, and the CIGAR field holds a placeholder that
+ * soft-clips the whole read. Returns the offset of that tag, or TagAt.Absent.
  */
 export function findLongCigar(view: DataView, record: number): number {
   if (view.getUint16(record + Field.CigarCount, true) !== 2) return TagAt.Absent;
