@@ -6,15 +6,17 @@ import { USAGE } from './usage.js';
 
 const WIDEST = 110;
 
-const NOTES = 'With bare names as inputs, an existing output needs --overwrite. --dryRun may be --dry-run, and so on.';
+const NOTES =
+  'When input files are given as positional arguments, an existing output is replaced only with --overwrite.\n' +
+  'Long options may also be written with hyphens, such as --dry-run for --dryRun.';
 
 const EXAMPLES: readonly (readonly [string, string])[] = [
   ['Merge two files', '--out both.bam lane1.sam lane2.sam'],
   ['Give each file a read group, then index and verify', '--list lanes.tsv --out merged.bam --index --verify'],
-  ['Send one region down a pipe', '--list lanes.tsv --regions chr1:1-5000 --out -.ubam | samtools view -c'],
-  ['Look at the groups and lanes of a file', '--mode inspect merged.bam'],
+  ['Write one region to a pipe', '--list lanes.tsv --regions chr1:1-5000 --out -.ubam | samtools view -c'],
+  ['Check the read groups and flowcell lanes of a file', '--mode inspect merged.bam'],
   ['Rebuild read groups from read names', '--mode flowcell-lane --in lane1.sam --sample S1 --out S1.bam'],
-  ['Do that for a cohort', '--mode flowcell-lane --config cohort.tsv --outDir repaired --resume'],
+  ['Rebuild the read groups of a whole cohort', '--mode flowcell-lane --config cohort.tsv --outDir repaired --resume'],
 ];
 
 export async function helpText(columns = WIDEST): Promise<string> {

@@ -1,6 +1,6 @@
 /*
  * Every option is declared here, and nowhere else. The command's parser and help, the library's types and checks,
- * the @PG command and the resume recipe all follow from this.
+ * the command in our @PG line and the settings that --resume compares are all derived from these declarations.
  */
 import { NATURAL_ORDERS } from '../../formats/bam/natural-order.js';
 import { MOST_THREADS } from '../../pipeline/threads/thread-pool.js';
@@ -36,27 +36,27 @@ const INPUTS = {
     modes: NAMED_INPUTS,
     changes: 'content',
     isClassic: true,
-    help: 'A SAM, BAM or CRAM input, or - for stdin. Repeat it for each',
+    help: 'An input file in SAM, BAM or CRAM format, or - for standard input. Repeat the option for each input',
   },
   files: {
     type: PATHS,
     modes: NAMED_INPUTS,
     changes: 'content',
     isBare: true,
-    help: 'Inputs as bare names. One is enough, and an existing output needs --overwrite',
+    help: 'Input files as positional arguments. One is enough, and an existing output needs --overwrite',
   },
   inList: {
     type: path(),
     modes: NAMED_INPUTS,
     changes: 'content',
     warnsOfRepeat: true,
-    help: 'Inputs, one path a line, or - to read them from stdin',
+    help: 'Read the input paths from FILE, one on each line. Use - for standard input',
   },
   mode: {
     type: choice('MODE', ['merge', 'flowcell-lane', 'inspect']),
     modes: ALL,
     changes: 'content',
-    help: 'merge (default); flowcell-lane for groups from read names; inspect to look and write nothing',
+    help: 'merge (the default); flowcell-lane, to rebuild read groups from read names; or inspect, to report problems without writing an output',
   },
   list: {
     letter: 'l',
@@ -65,10 +65,20 @@ const INPUTS = {
     changes: 'content',
     isClassic: true,
     warnsOfRepeat: true,
-    help: 'An RGAList: a table with the columns BAM, ID and SM. Each read gets the ID of its row as RG',
+    help: 'A table (RGAList) with a row for each input and the columns BAM, ID and SM. Each read gets the ID of its row as its RG tag',
   },
-  reference: { type: path('FASTA'), modes: ALL, changes: 'nothing', help: 'The reference for CRAM' },
-  ignoreEOF: { type: SWITCH, modes: ALL, changes: 'bytes', help: 'Accept an old BAM that lacks only its end marker' },
+  reference: {
+    type: path('FASTA'),
+    modes: ALL,
+    changes: 'nothing',
+    help: 'The reference FASTA file for reading or writing CRAM',
+  },
+  ignoreEOF: {
+    type: SWITCH,
+    modes: ALL,
+    changes: 'bytes',
+    help: 'Accept an old BAM file that is complete but has no EOF marker',
+  },
 } as const satisfies Section;
 
 const READ_GROUPS = {
@@ -76,53 +86,78 @@ const READ_GROUPS = {
     type: repeatable('LINE'),
     modes: MERGE,
     changes: 'content',
-    help: String.raw`Give every read this one group: '@RG\tID:x\tSM:y', or repeated with a field each`,
+    help: String.raw`Put all reads in one new read group. Give its line as '@RG\tID:x\tSM:y', or repeat the option with one field each time`,
   },
   setRG: {
     type: repeatable('TAG:VALUE'),
     modes: WRITING,
     changes: 'content',
-    help: "Set a field on every @RG line. No value removes it, and {XX} is the line's own field",
+    help: 'Set a field on every @RG line. An empty VALUE removes the field, and {XX} in VALUE stands for field XX of the same line',
   },
-  sample: { type: text('NAME'), modes: ONE_OUTPUT, changes: 'content', help: 'The SM field of every @RG line' },
+  sample: {
+    type: text('NAME'),
+    modes: ONE_OUTPUT,
+    changes: 'content',
+    help: 'Set the sample name (SM) on every @RG line',
+  },
   editRG: {
     type: path('TABLE'),
     modes: MERGE,
     changes: 'content',
     warnsOfRepeat: true,
-    help: "Change groups by a table: a column OLD with a group's ID, perhaps BAM, and new fields",
+    help: 'Change read groups with a table. Its column OLD has the ID of a read group, an optional column BAM names the input, and the other columns have the new fields',
   },
-  dropRG: { type: repeatable('ID'), modes: MERGE, changes: 'content', help: 'Remove an @RG line that no read has' },
+  dropRG: {
+    type: repeatable('ID'),
+    modes: MERGE,
+    changes: 'content',
+    help: 'Remove the @RG line with this ID. No read may belong to it',
+  },
   keepRG: {
     type: SWITCH,
     modes: MERGE,
     changes: 'content',
-    help: 'Keep every group, with a suffix for IDs that collide',
+    help: 'Keep read groups apart when inputs use the same ID, by adding a suffix to the ID',
   },
 } as const satisfies Section;
 
 const FROM_NAMES = {
-  library: { type: text('NAME'), modes: LANES, changes: 'content', help: 'Ends the LB field. Default: 1' },
-  keepLibraries: { type: SWITCH, modes: LANES, changes: 'content', help: 'A read keeps the LB of its old group' },
+  library: {
+    type: text('NAME'),
+    modes: LANES,
+    changes: 'content',
+    help: 'The library name. LB becomes <sample>_<NAME>. Default: 1',
+  },
+  keepLibraries: {
+    type: SWITCH,
+    modes: LANES,
+    changes: 'content',
+    help: 'Give each read the library (LB) of its old read group',
+  },
   centre: {
     aliases: ['center'],
     type: text('NAME'),
     modes: LANES,
     changes: 'content',
-    help: 'The CN field. Also spelled --center',
+    help: 'The sequencing centre (CN). Also spelled --center',
   },
-  platform: { type: text('NAME'), modes: LANES, changes: 'content', help: 'The PL field. Default: as the names show' },
+  platform: {
+    type: text('NAME'),
+    modes: LANES,
+    changes: 'content',
+    help: 'The sequencing platform (PL). Default: detected from the read names',
+  },
   namePattern: {
     type: text('REGEX'),
     modes: [...LANES, 'inspect'],
     changes: 'content',
-    help: 'For other read names: a pattern with the groups flowcell and lane',
+    help: 'A regular expression for read names in other formats, with capture groups named flowcell and lane',
   },
   unknownLane: {
     type: text('ID'),
     modes: LANES,
     changes: 'content',
-    help: 'The read group for names that fit no pattern',
+    help: 'Put reads whose names match no pattern in the read group with this ID',
   },
 } as const satisfies Section;
 
@@ -134,7 +169,7 @@ const RECORDS_AND_HEADERS = {
     changes: 'content',
     isClassic: true,
     warnsOfRepeat: true,
-    help: 'Take only these: chr, chr:start, chr:start-end or *, with commas between',
+    help: 'Keep only the reads that overlap these regions: chr, chr:start, chr:start-end or *, separated by commas',
   },
   regionFile: {
     letter: 'R',
@@ -143,25 +178,25 @@ const RECORDS_AND_HEADERS = {
     changes: 'content',
     isClassic: true,
     warnsOfRepeat: true,
-    help: 'One region a line, or a .bed file',
+    help: 'Read the regions from FILE: one region on each line, or a .bed file',
   },
   order: {
     type: choice('ORDER', ['coordinate', 'queryname', 'lexicographic', 'none']),
     modes: WRITING,
     changes: 'content',
-    help: 'coordinate (default), queryname (samtools), lexicographic (Picard), or none to concatenate',
+    help: 'The sort order of the inputs and the output: coordinate (the default), queryname (as in samtools), lexicographic (as in Picard), or none to concatenate the inputs',
   },
   naturalOrder: {
     type: choice('RULE', NATURAL_ORDERS),
     modes: WRITING,
     changes: 'content',
-    help: 'With --order queryname: samtools-1.16, samtools-1.17 or samtools-1.20. Default: as the inputs show',
+    help: 'With --order queryname: whose name order to follow, samtools-1.16, samtools-1.17 or samtools-1.20. Default: detected from the inputs',
   },
   headers: {
     type: choice('RULE', ['strict', 'compatible']),
     modes: WRITING,
     changes: 'content',
-    help: 'strict (default), or compatible to unite @HD, @SQ and @CO lines that differ',
+    help: 'strict (the default) requires the same @HD, @SQ and @CO lines in all inputs; compatible merges lines that differ',
   },
   ignorePI: {
     letter: 'I',
@@ -169,17 +204,22 @@ const RECORDS_AND_HEADERS = {
     modes: WRITING,
     changes: 'content',
     isClassic: true,
-    help: 'Let two @RG lines with one ID differ in PI',
+    help: 'Allow @RG lines with the same ID to differ in their PI field',
   },
   keepPG: {
     type: SWITCH,
     modes: WRITING,
     changes: 'content',
-    help: 'Keep every @PG line, with a suffix for IDs that collide',
+    help: 'Keep every @PG line, adding a suffix to an ID that is already in use',
   },
-  addPG: { type: SWITCH, modes: WRITING, changes: 'content', help: 'Add a @PG line for this run' },
-  replaceRG: { type: SWITCH, modes: MERGE, changes: 'content', help: 'With --list: drop the @RG lines of the inputs' },
-  comment: { type: repeatable('TEXT'), modes: WRITING, changes: 'content', help: 'Add a @CO line' },
+  addPG: { type: SWITCH, modes: WRITING, changes: 'content', help: 'Add a @PG line that records this command' },
+  replaceRG: {
+    type: SWITCH,
+    modes: MERGE,
+    changes: 'content',
+    help: 'With --list: remove the old @RG lines of the inputs',
+  },
+  comment: { type: repeatable('TEXT'), modes: WRITING, changes: 'content', help: 'Add a @CO line with this text' },
 } as const satisfies Section;
 
 const OUTPUT = {
@@ -190,55 +230,55 @@ const OUTPUT = {
     modes: ONE_OUTPUT,
     changes: 'nothing',
     isClassic: true,
-    help: 'The output: .bam, .ubam, .sam.gz, .cram, or else SAM. -, -.bam and -.ubam are stdout',
+    help: 'The output file. Its name sets the format: .bam, .ubam (uncompressed BAM), .sam.gz, .cram, or otherwise SAM. Use -, -.bam or -.ubam for standard output',
   },
   overwrite: {
     type: SWITCH,
     modes: WRITING,
     changes: 'nothing',
-    help: 'Replace an output that would be kept for safety',
+    help: 'Replace an existing output that would otherwise be protected',
   },
   index: {
     aliases: ['write-index'],
     type: SWITCH,
     modes: WRITING,
     changes: 'bytes',
-    help: 'Write an index too: BAI, CSI for contigs over 2^29 bases, or CRAI. Also --write-index',
-    negation: 'Write no index in flowcell-lane mode, which does by default',
+    help: 'Also write an index: BAI, CSI if a contig is longer than 2^29 bases, or CRAI for CRAM. Also spelled --write-index',
+    negation: 'Do not write the index that flowcell-lane mode writes by default',
   },
-  csi: { type: SWITCH, modes: WRITING, changes: 'bytes', help: 'Write a CSI index too' },
+  csi: { type: SWITCH, modes: WRITING, changes: 'bytes', help: 'Also write an index in CSI format' },
   md5: {
     type: SWITCH,
     modes: ONE_OUTPUT,
     changes: 'bytes',
     isImpliedByCohort: true,
-    help: 'Write a file for md5sum -c too',
+    help: 'Also write a checksum file for md5sum -c',
   },
   verify: {
     type: SWITCH,
     modes: ONE_OUTPUT,
     changes: 'nothing',
     isImpliedByCohort: true,
-    help: 'Read the output again, and compare it with the inputs, before it gets its name',
+    help: 'Read the output back and compare it with the inputs. If they differ, the run fails and leaves no output',
   },
   level: {
     type: wholeNumber('0-9', 0, 9),
     modes: WRITING,
     changes: 'bytes',
-    help: 'The compression level. 1 is fastest',
+    help: 'The compression level, from 0 (none) and 1 (fastest) to 9 (smallest)',
   },
   cramVersion: {
     type: choice('3.0|3.1', ['3.0', '3.1']),
     modes: WRITING,
     changes: 'bytes',
-    help: "Of CRAM output. Default: 3.0, but a repaired CRAM keeps its input's",
+    help: 'The version of CRAM output. Default: 3.0, but a CRAM file that is repaired without decoding keeps its version',
   },
   threads: {
     letter: '@',
     type: threadCount(MOST_THREADS),
     modes: ALL,
     changes: 'nothing',
-    help: 'Default: the CPUs that this process may use, at most 8',
+    help: 'The number of threads. Default: the number of CPUs available, up to 8',
   },
 } as const satisfies Section;
 
@@ -249,7 +289,7 @@ const RESULTS = {
     modes: WRITING,
     changes: 'nothing',
     isClassic: true,
-    help: 'The log, or - for stderr. Default: the output plus .log',
+    help: 'The log file, or - for standard error. Default: the name of the output followed by .log',
   },
   verbose: {
     letter: 'v',
@@ -257,26 +297,31 @@ const RESULTS = {
     modes: WRITING,
     changes: 'nothing',
     isClassic: true,
-    help: 'Write the log to stderr too',
+    help: 'Also write the log to standard error',
   },
-  report: { type: path(), modes: ALL, changes: 'nothing', help: 'Write counts, warnings, size and time as JSON' },
+  report: {
+    type: path(),
+    modes: ALL,
+    changes: 'nothing',
+    help: 'Write a JSON report with the counts, warnings, size and run time',
+  },
   stats: {
     type: SWITCH,
     modes: WRITING,
     changes: 'nothing',
-    help: 'Put counts and rates of reads and bases in the log and the report',
+    help: 'Add statistics on reads and bases to the log and the report',
   },
   qc: {
     type: SWITCH,
     modes: WRITING,
     changes: 'bytes',
-    help: "Write samtools' flagstat and idxstats, and the reads of each group for MultiQC, beside the output",
+    help: 'Also write flagstat and idxstats files as samtools does, and read counts by read group for MultiQC',
   },
   dryRun: {
     type: SWITCH,
     modes: WRITING,
     changes: 'nothing',
-    help: 'Check options, tables and headers, print the header, and write nothing',
+    help: 'Check the options, tables and headers, and print the output header without writing any file',
   },
 } as const satisfies Section;
 
@@ -288,31 +333,50 @@ const CLUSTERS = {
     modes: ['cohort', 'inspect'],
     changes: 'nothing',
     warnsOfRepeat: true,
-    help: 'A cohort: a row for each file, with sample, BAM, centre and library',
+    help: 'Process a cohort. FILE is a table with a row for each input: sample, BAM, centre and library',
   },
-  outDir: { type: path('DIR'), modes: COHORT, changes: 'nothing', help: 'With --config: the folder for the new files' },
+  outDir: {
+    type: path('DIR'),
+    modes: COHORT,
+    changes: 'nothing',
+    help: 'With --config: the folder for the output files',
+  },
   outFormat: {
     type: choice('bam|cram', ['bam', 'cram']),
     modes: COHORT,
     changes: 'nothing',
-    help: 'With --config: the format of the new files. Default: bam',
+    help: 'With --config: the format of the output files. Default: bam',
   },
-  perSample: { type: SWITCH, modes: COHORT, changes: 'nothing', help: 'With --config: merge the files of each sample' },
-  resume: { type: SWITCH, modes: COHORT, changes: 'nothing', help: 'With --config: skip what is complete' },
+  perSample: {
+    type: SWITCH,
+    modes: COHORT,
+    changes: 'nothing',
+    help: 'With --config: merge the files of each sample into one output',
+  },
+  resume: {
+    type: SWITCH,
+    modes: COHORT,
+    changes: 'nothing',
+    help: 'With --config: skip the outputs that are already complete',
+  },
   task: {
     type: wholeNumber('I', 1, 2 ** 31),
     modes: COHORT,
     changes: 'nothing',
-    help: 'With --config: run only the I-th unit, from 1, largest first',
+    help: 'With --config: make only the I-th output, counting from 1 with the largest first',
   },
   shard: {
     type: SHARD,
     modes: MERGE,
     changes: 'bytes',
-    help: 'Merge only the I-th of N coordinate ranges of indexed inputs, from 1',
+    help: 'Divide the genome into N ranges, and merge only the I-th, counting from 1. The inputs need indexes',
   },
-  plan: { ...COMMAND, type: path(), help: "Print the jobs for a workflow's settings. Both are JSON" },
-  job: { ...COMMAND, type: path(), help: 'Run one job of such a plan' },
+  plan: {
+    ...COMMAND,
+    type: path(),
+    help: 'Read the settings of a workflow from a JSON file, and print its jobs as JSON',
+  },
+  job: { ...COMMAND, type: path(), help: 'Run one job that --plan printed' },
 } as const satisfies Section;
 
 const HELP = {
@@ -321,28 +385,28 @@ const HELP = {
     aliases: ['nophonehome'],
     type: SWITCH,
     isClassic: true,
-    help: 'Does nothing: mergeBam never uses the network',
+    help: 'Accepted and ignored: mergeBam never uses the network',
   },
   phoneHomeThinning: {
     ...COMMAND,
     aliases: ['phonehomethinning'],
     type: text('N'),
     isClassic: true,
-    help: 'Does nothing',
+    help: 'Accepted and ignored',
   },
   help: { ...COMMAND, letter: 'h', type: SWITCH, help: 'Show this help' },
   version: { ...COMMAND, type: SWITCH, help: 'Show the version' },
-  completion: { ...COMMAND, type: SWITCH, help: 'Print the script with which bash or zsh completes these options' },
+  completion: { ...COMMAND, type: SWITCH, help: 'Print a script for tab completion in bash or zsh' },
 } as const satisfies Section;
 
-/** By their titles in the help, which puts bamUtil's options before them. */
+/** The sections of the help, by title. The help lists bamUtil's options first, in a section of their own. */
 export const SECTIONS: Readonly<Record<string, Section>> = {
   Inputs: INPUTS,
   'Read groups': READ_GROUPS,
   'Read groups from read names, with --mode flowcell-lane': FROM_NAMES,
-  'Orders and headers': RECORDS_AND_HEADERS,
+  'Sort orders and headers': RECORDS_AND_HEADERS,
   Output: OUTPUT,
-  Results: RESULTS,
+  'Logs and reports': RESULTS,
   'Cohorts and clusters': CLUSTERS,
   Help: HELP,
 };
