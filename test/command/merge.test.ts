@@ -76,7 +76,7 @@ test('a list tagEdits RG in place or last, and writes its lines and the classic 
     ...groups.map((line) => `Adding a header line - ${line}`),
     'Total of 2 BAM files are being merged',
     'WARNING: a.sam: replaced the RG tag of 1 record.',
-    'WARNING: No read has the @RG line "old", left over from the inputs. --replaceRG drops the old lines.',
+    'WARNING: No read has the @RG line "old", left over from the inputs. Use --replaceRG to remove the old lines.',
     'Read group  Sample  Library  Reads',
     'old         007     -            0',
     'one         007     -            1',

@@ -67,7 +67,7 @@ test('--setRG comes before headers are compared, and reaches the lines of a list
   const renamed = await regrouped(at, ['a.sam', 'b.sam'], { sample: 'S' });
   expect(renamed).toMatchObject({
     lines: ['ID:1 SM:S'],
-    warnings: expect.stringContaining('samples "A", "B" become one'),
+    warnings: expect.stringContaining('samples "A", "B" are merged into one'),
   });
   const setRG = 'ID:{SM}.{ID}';
   const list = at.write('l.tsv', 'BAM\tID\tSM\na.sam\tg\tT\n');
@@ -145,7 +145,7 @@ test('--dropRG removes a line only where no read has it', async ({ at }) => {
     ids: ['a'],
     warnings: '',
   });
-  await expect(regrouped(at, ['a.sam'], { dropRG: 'a' })).rejects.toThrow('has reads of the group "a"');
+  await expect(regrouped(at, ['a.sam'], { dropRG: 'a' })).rejects.toThrow('has reads in the read group "a"');
   await expect(regrouped(at, ['a.sam'], { dropRG: 'c' })).rejects.toThrow('no input has');
 });
 

@@ -61,7 +61,7 @@ test('the names tell the platform, unless --platform does', async ({ at }) => {
 test('libraries are kept apart where asked, each with a PU of its own, and otherwise warned of', async ({ at }) => {
   grouped(at, 'a.sam', ['ID:a SM:S LB:pcr', 'ID:b SM:S LB:free', 'ID:c SM:S LB:unused'], ['a', 'b', undefined]);
   expect((await regrouped(at, ['a.sam'], LANES)).warnings).toMatch(
-    /libraries "pcr", "free" become one, "S_1".*--keepLibraries/,
+    /libraries "pcr", "free" are merged into one, "S_1".*--keepLibraries/,
   );
   const kept = await regrouped(at, ['a.sam'], { ...LANES, keepLibraries: true });
   expect(kept.lines).toEqual([
@@ -70,7 +70,7 @@ test('libraries are kept apart where asked, each with a PU of its own, and other
     'ID:FC.1.S_pcr PL:illumina PU:FC.1.pcr SM:S LB:pcr',
   ]);
   expect(kept.ids).toEqual(['FC.1.S_pcr', 'FC.1.S_free', 'FC.1.S_1']);
-  expect(kept.warnings).not.toContain('become one');
+  expect(kept.warnings).not.toContain('merged into one');
 });
 
 test('a pattern that backtracks without end is refused', async ({ at }) => {

@@ -8,14 +8,14 @@ import type { GroupCounts } from '../batch/record-tally.js';
 import { withPatternWatched } from './name-pattern.js';
 import { type GroupChooser, type NewGroup, SAME_GROUP } from './rule-kind.js';
 
-/** The new groups of a batch's records. */
+/** The new read groups of the records in a batch. */
 export interface Choices {
   readonly groups: readonly NewGroup[];
   /** For each record, an index into `groups`, or SAME_GROUP. */
   readonly ofRecord: Int32Array;
 }
 
-/** The group of each of a batch's records. */
+/** The read group of each record in a batch. */
 export interface GroupIds {
   readonly ids: readonly ByteString[];
   /** For each record, an index into `ids`, or NO_GROUP. */
@@ -37,7 +37,7 @@ function oldGroupsOf({ bytes, rows, count }: RecordTable): GroupIds {
   return { ids: Array.from({ length: names.size }, (_, id) => names.nameOf(id)), ofRecord };
 }
 
-/** Asks `chooser` about each record, and counts the groups that result. Without one, all records keep theirs. */
+/** Chooses each record's read group, and counts the reads of each. Without a chooser, no read group changes. */
 export function chooseGroups(
   batch: RecordTable,
   chooser: GroupChooser | undefined,
@@ -54,7 +54,7 @@ export function chooseGroups(
   return { choices, outcome, counts: { readGroups: countReads(outcome), replaced, foundLines, oldGroups } };
 }
 
-/** Numbers the new groups first and the old ones after them. Gives how many records lose an RG tag of their own. */
+/** Fills `outcome`, numbering the new read groups before the old ones. Returns the number of replaced RG tags. */
 function applyChoices(
   { rows, count }: RecordTable,
   choices: Choices | undefined,

@@ -6,7 +6,7 @@ import { type OneGroup, oneGroup } from './one-group.js';
 import type { GroupChooser, RuleKind } from './rule-kind.js';
 import { type ScannedGroups, scannedGroups } from './scanned-groups.js';
 
-/** What happens to an input's read groups. Plain data, so that any thread can be sent it. */
+/** What happens to an input's read groups. It is plain data, so that it can be sent to a worker thread. */
 export type GroupRule = KeptGroups | OneGroup | MappedGroups | GroupsFromName | ScannedGroups;
 
 const KINDS: { [Rule in GroupRule as Rule['kind']]: RuleKind<Rule> } = {

@@ -9,19 +9,19 @@ import type { GroupChooser, NewGroup, RuleKind } from './rule-kind.js';
 export interface LaneNaming {
   readonly sample: string;
   readonly library: string;
-  /** Without it, the form of the names tells. */
+  /** By default, the platform is inferred from the format of the read names. */
   readonly platform?: string;
   readonly centre?: string;
   readonly namePattern?: string;
-  /** The ID of the group for names that give no flowcell and lane. */
+  /** The ID of the read group for reads whose name has no flowcell and lane. */
   readonly unknownLane?: string;
 }
 
-/** Every read gets the group of the flowcell and lane in its name. */
+/** Every read gets the read group for the flowcell and lane in its name. */
 export interface GroupsFromName {
   readonly kind: 'named';
   readonly naming: LaneNaming;
-  /** The LB that the reads of each old group keep. */
+  /** For --keepLibraries: the LB of each old read group, by its ID. */
   readonly libraries?: ReadonlyMap<ByteString, ByteString>;
   readonly edits?: readonly FieldEdit[];
 }
@@ -33,12 +33,12 @@ export const groupsFromName: RuleKind<GroupsFromName> = {
   chooser: (rule) => new LaneChooser(rule),
 };
 
-/** The sample and library, which end each ID and are the LB field. */
+/** The LB field, which is also the last part of each ID. */
 export function libraryOf({ sample, library }: LaneNaming): string {
   return `${sample}_${library}`;
 }
 
-/** The group of each lane that has been met. */
+/** The index of the read group of each lane seen so far. */
 type GroupOfLane = Map<FlowcellLane | undefined, number>;
 
 class LaneChooser implements GroupChooser {
@@ -79,8 +79,8 @@ class LaneChooser implements GroupChooser {
     const { naming } = this.rule;
     const [sample, centre, unknown] = [naming.sample, naming.centre ?? '', naming.unknownLane ?? ''].map(toByteString);
     const library = keptLibrary ?? toByteString(libraryOf(naming));
-    // With the sample in it, an ID stays unique when samples that shared a lane are merged.
-    // A kept LB of 1 takes a dot, since reads that had no LB end in <sample>_1.
+    // The ID includes the sample, so it stays unique when samples from the same lane are merged.
+    // A kept LB of 1 is joined with a dot, because the ID for reads without an LB already ends in <sample>_1.
     const joint = keptLibrary === toByteString(naming.library) ? '.' : '_';
     const ending = library.startsWith(`${sample}_`) ? library : sample + joint + library;
     const unit = lane?.unit ?? unknown;
@@ -90,9 +90,9 @@ class LaneChooser implements GroupChooser {
   }
 
   private unknownName(name: ByteString): RecordFault {
-    const tried = this.namePattern === undefined ? 'does not fit' : 'fits neither --namePattern nor';
+    const tried = this.namePattern === undefined ? 'does not match' : 'matches neither --namePattern nor';
     const fault = new RecordFault(
-      `its name ${tried} the Illumina, MGI or PacBio forms, so it gives no flowcell and lane number`,
+      `its name ${tried} the Illumina, MGI or PacBio formats, so the flowcell and lane number cannot be read from it`,
       'UNKNOWN_READ_NAME',
     );
     fault.readName = fromByteString(name);

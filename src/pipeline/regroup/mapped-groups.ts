@@ -4,12 +4,12 @@ import { quote } from '../../base/support/wording.js';
 import { fieldOf } from '../../formats/header/header-lines.js';
 import { type RuleKind, SAME_GROUP } from './rule-kind.js';
 
-/** Some of the input's @RG lines become others, and their reads follow a changed ID. */
+/** Some of the input's @RG lines are changed. Where an ID changes, the RG tags of its reads change with it. */
 export interface MappedGroups {
   readonly kind: 'mapped';
   /** The new line for each old one that changes. */
   readonly lines: ReadonlyMap<ByteString, ByteString>;
-  /** The lines of these IDs go, and no read of `file` may have one. */
+  /** The lines with these IDs are removed. It is an error if a read of `file` has one of them. */
   readonly dropped?: { readonly ids: ReadonlySet<ByteString>; readonly file: string };
 }
 
@@ -30,10 +30,10 @@ export const mappedGroups: RuleKind<MappedGroups> = {
       choose(_view, _start, _end, oldId) {
         if (oldId === undefined) return SAME_GROUP;
         if (!dropped?.ids.has(oldId)) return groupOfOldId.get(oldId) ?? SAME_GROUP;
-        const cause = `${dropped.file} has reads of the group ${quote(fromByteString(oldId))}, so --dropRG cannot remove its line`;
+        const cause = `${dropped.file} has reads in the read group ${quote(fromByteString(oldId))}, so --dropRG cannot remove its @RG line`;
         throw new MergeBamError(
           'INVALID_HEADER',
-          `${cause}. Leave the line, or make the group one with another by --editRG.`,
+          `${cause}. Keep the line, or use --editRG to merge this read group into another.`,
         );
       },
     };

@@ -3,7 +3,7 @@ import { type ByteString, fromByteString, toByteString } from '../../base/suppor
 import { MergeBamError, messageOf } from '../../base/support/errors.js';
 import { quote } from '../../base/support/wording.js';
 
-/** A sound pattern takes microseconds for a name. One that backtracks without end would take years. */
+/** A normal pattern takes microseconds for a name. One that backtracks exponentially could take years. */
 const TIME_LIMIT_MS = 3000;
 
 export function compileNamePattern(source: string): RegExp {
@@ -21,10 +21,10 @@ export function compileNamePattern(source: string): RegExp {
 
 function badPattern(source: string, cause: string): MergeBamError {
   const example = String.raw`'^(?<flowcell>[^_]+)_(?<lane>\d+)_'`;
-  return new MergeBamError('INVALID_OPTION', `--namePattern ${quote(source)} ${cause}. An example: ${example}`);
+  return new MergeBamError('INVALID_OPTION', `--namePattern ${quote(source)} ${cause}. For example: ${example}`);
 }
 
-/** The last that was matched on this thread. */
+/** The last name that was matched on this thread, for the message about a timeout. */
 let lastName: ByteString = '';
 
 export function matchName(pattern: RegExp, name: ByteString): RegExpExecArray | null {
@@ -47,7 +47,7 @@ export function withPatternWatched<T>(source: string | undefined, work: () => T)
   } catch (error) {
     if ((error as { code?: unknown }).code !== 'ERR_SCRIPT_EXECUTION_TIMEOUT') throw error;
     const name = quote(fromByteString(lastName));
-    throw badPattern(source, `takes too long on names such as ${name}. Avoid a repeat within a repeat, as in (a+)+`);
+    throw badPattern(source, `takes too long on names such as ${name}. Avoid nested repetition, such as (a+)+`);
   } finally {
     watch.context.work = undefined;
   }

@@ -2,11 +2,11 @@ import type { ByteString } from '../../base/support/bytes.js';
 import { fieldOf } from '../../formats/header/header-lines.js';
 import type { RuleKind } from './rule-kind.js';
 
-/** Every read gets the group of this line. */
+/** Every read gets the read group of this @RG line. */
 export interface OneGroup {
   readonly kind: 'one';
   readonly line: ByteString;
-  /** The input's own lines stay, as in bamUtil, with the new line for each that changes. Without this, they go. */
+  /** If present, the input's own @RG lines are kept, as in bamUtil. It maps each edited line to its new text. */
   readonly leftovers?: ReadonlyMap<ByteString, ByteString>;
 }
 

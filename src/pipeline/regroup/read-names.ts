@@ -7,9 +7,9 @@ export interface FlowcellLane {
   readonly flowcell: ByteString;
   /** Empty for a PacBio movie, which has no lanes. */
   readonly lane: string;
-  /** Both, as the PU field has them. */
+  /** The flowcell and lane together, as written in the PU field. */
   readonly unit: ByteString;
-  /** The PL that the name's form implies, where that is not Illumina. */
+  /** The PL that the name's format implies, unless it is Illumina. */
   readonly platform?: string;
 }
 
@@ -23,15 +23,15 @@ interface NameForm {
 export const USUAL_PLATFORM = 'illumina';
 export const PACBIO = 'PACBIO';
 
-/** Flowcells have up to eight lanes. Among numbers alone, a higher one is a run or a tile of some other form. */
+/** Flowcells have up to eight lanes. In a name made of numbers, a higher value is a run or tile number. */
 const LANE = '(?<lane>0*[0-8])';
-/** What an archive may put before a name. It holds the read's own number, which is no part of a flowcell. */
+/** The prefix that SRA, ENA or DDBJ may add. It includes the read's number, so it must not be part of the flowcell. */
 const ACCESSION = String.raw`(?:[SED]RR\d+(?:\.\d+)+[_ ])?`;
 
 const KNOWN_FORMS: readonly NameForm[] = [
   // instrument:run:flowcell:lane:tile:x:y, and perhaps a UMI.
   { pattern: /^[^:]*:[^:]*:(?<flowcell>(?!\d+:)[^:]+):(?<lane>\d{1,5}):\d+:-?\d+:/ },
-  // The same with a number as the flowcell, as Element has it. Without y, that number is the lane of a shorter form.
+  // The same with a number as the flowcell, as Element writes it. Without y, that number is the lane of the next format.
   { pattern: new RegExp(String.raw`^[^:]*:[^:]*:(?<flowcell>\d+):${LANE}:\d+:-?\d+:-?\d`) },
   // instrument:lane:tile:x:y, from before CASAVA 1.8, and perhaps a suffix or a sixth field. A sixth number shows
   // that the second field is a run.
@@ -46,7 +46,7 @@ const KNOWN_FORMS: readonly NameForm[] = [
   { pattern: /^(?<flowcell>m[A-Za-z0-9]+_\d{6}\w*)\/\d+(?:\/|$)/, platform: PACBIO, hasNoLanes: true },
 ];
 
-/** Tries the user's pattern, then the known forms. Undefined where none gives a flowcell and a lane number. */
+/** Tries the user's pattern, then the known formats. Returns undefined if none finds a flowcell and a lane number. */
 export function parseReadName(name: ByteString, own?: RegExp): FlowcellLane | undefined {
   const found = own && laneIn(matchName(own, name), { pattern: own });
   if (found) return found;
@@ -71,7 +71,7 @@ export function nameAt(view: DataView, start: number, end: number): ByteString {
 const ILLUMINA_FIELDS_TO_LANE = 4;
 const ILLUMINA_NUMBERS_AFTER_LANE = 2;
 
-/** Reads the names of many records. One lane is always the same object. */
+/** Finds the lanes of many read names quickly. The same lane is always returned as the same object. */
 export class LaneReader {
   private readonly pattern: RegExp | undefined;
   private readonly byUnit = new Map<ByteString, FlowcellLane>();
@@ -85,7 +85,7 @@ export class LaneReader {
 
   laneOf(view: DataView, start: number, end: number): FlowcellLane | undefined {
     if (this.pattern) return this.parse(view, start, end);
-    // Names mostly start with as many characters as the one before, which saves counting their fields.
+    // The part up to the lane usually has the same length as in the previous name, so try that before counting fields.
     const likelyEnd = start + this.prefixLength;
     const known = hasTileAt(view, likelyEnd, end) ? this.prefixes.find(view, start, likelyEnd) : NOT_FOUND;
     const lane = known === NOT_FOUND ? undefined : this.laneOfPrefix[known];
@@ -106,7 +106,7 @@ export class LaneReader {
   }
 }
 
-/** Where the fourth field of a name ends, which in Illumina's is the lane. */
+/** The end of the fourth field, which is the lane in an Illumina name. */
 function endOfLane(view: DataView, start: number, end: number): number {
   let at = start;
   for (let fields = 0; at < end; at++)
@@ -114,7 +114,7 @@ function endOfLane(view: DataView, start: number, end: number): number {
   return at;
 }
 
-/** Whether a name goes on from `at` as Illumina's do, with :tile:x:y. Then its start decides its lane. */
+/** Whether the name continues with :tile:x:y at `at`. If so, the part before `at` determines the lane. */
 function hasTileAt(view: DataView, at: number, end: number): boolean {
   for (let numbers = 0; numbers < ILLUMINA_NUMBERS_AFTER_LANE; numbers++) {
     if (at >= end || view.getUint8(at) !== Char.Colon) return false;

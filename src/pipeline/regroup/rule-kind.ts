@@ -2,23 +2,23 @@ import type { ByteString } from '../../base/support/bytes.js';
 
 export interface NewGroup {
   readonly id: ByteString;
-  /** Its @RG line, where only the reads could tell that the header needs one. */
+  /** Its @RG line, if the need for that line is discovered only from the reads. */
   readonly line?: ByteString;
 }
 
-/** The read keeps the group that it has, or stays without one. */
+/** The read keeps its read group, or stays without one. */
 export const SAME_GROUP = -1;
 
-/** Gives each read its group. It sees a name and an old ID, and no record, so it serves BAM and CRAM alike. */
+/** Chooses each read's read group. It sees only the read name and the old ID, so it works for both BAM and CRAM. */
 export interface GroupChooser {
-  /** Those chosen so far, and perhaps more. */
+  /** Includes every read group chosen so far. */
   readonly groups: readonly NewGroup[];
-  /** What `choose` looks at. The rest need not be found for it. */
+  /** Which arguments `choose` uses. The caller need not decode the others. */
   readonly needsName: boolean;
   readonly needsOldId: boolean;
-  /** Of an Illumina name, only the fields up to the lane count. */
+  /** In an Illumina name, only the fields up to the lane affect the choice. */
   readonly goesByLane?: boolean;
-  /** The user's pattern that `choose` runs. Ask about a batch of reads within `withPatternWatched`. */
+  /** The user's pattern that `choose` runs. Call `choose` inside `withPatternWatched`. */
   readonly namePattern?: string;
   /** An index into `groups`, or SAME_GROUP. The name, without its NUL, is in `view`. May throw a RecordFault. */
   choose(view: DataView, nameStart: number, nameEnd: number, oldId: ByteString | undefined): number;
@@ -26,12 +26,12 @@ export interface GroupChooser {
 
 /** What one kind of rule does to an input's header and to its reads. */
 export interface RuleKind<Rule> {
-  /** Every read gets a new group, whatever it had. */
+  /** Whether every read gets a new read group, whatever it had before. */
   readonly replacesGroups: boolean;
-  /** One of the input's @RG lines as the output has it. Undefined where it goes. */
+  /** The output's version of one of the input's @RG lines, or undefined if the line is removed. */
   ownLine(rule: Rule, line: ByteString): ByteString | undefined;
-  /** The lines that it adds. Undefined where only the reads can tell them. */
+  /** The @RG lines that the rule adds, or undefined if they depend on the reads. */
   addedLines(rule: Rule): readonly ByteString[] | undefined;
-  /** Undefined where no RG tag changes. */
+  /** Undefined if no RG tag changes. */
   chooser(rule: Rule): GroupChooser | undefined;
 }

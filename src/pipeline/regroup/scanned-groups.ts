@@ -2,13 +2,13 @@ import type { ByteString } from '../../base/support/bytes.js';
 import { type FlowcellLane, LaneReader } from './read-names.js';
 import type { NewGroup, RuleKind } from './rule-kind.js';
 
-/** For a reading that only counts: tells reads apart by their group and by the lane in their name. */
+/** For inspection: counts reads by their read group and by the lane in their name. No record is written. */
 export interface ScannedGroups {
   readonly kind: 'scanned';
   readonly namePattern?: string;
 }
 
-/** What the reads that are counted under one ID have in common. */
+/** The old read group and the lane of the reads that are counted under one ID. */
 export interface Origin {
   readonly group?: ByteString;
   readonly lane?: FlowcellLane;

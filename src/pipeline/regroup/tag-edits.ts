@@ -7,23 +7,23 @@ import type { Choices } from './choose-groups.js';
 import { chooserOf, type GroupRule } from './group-rule.js';
 import { SAME_GROUP } from './rule-kind.js';
 
-/** The changes to one input's tags. Plain data. */
+/** The changes to one input's tags. It is plain data, so that it can be sent to a worker thread. */
 export interface TagEdits {
   readonly groups: GroupRule;
   /** New values for PG tags. */
   readonly programs?: ReadonlyMap<ByteString, ByteString>;
-  /** Notes which groups the reads had before. */
+  /** Whether to collect the IDs that the reads had before the change. */
   readonly notesOldGroups?: boolean;
 }
 
-/** The tags that a stamp may change. With none, records pass byte for byte. */
+/** The tags that the edits may change. If there are none, records are copied byte for byte. */
 export function tagsChangedBy({ groups, programs }: TagEdits): TagKey[] {
   return [...(chooserOf(groups) ? [TagKey.ReadGroup] : []), ...(programs ? [TagKey.Program] : [])];
 }
 
 /**
  * Appends changed copies of a batch's records to `out`, and moves each row's Start to the copy. The records need
- * not lie end to end. An RG tag is replaced where it stands, or else added last.
+ * not be contiguous. An existing RG tag is replaced in place, and a new one is added as the last tag.
  */
 export function editTags(
   batch: RecordTable,
@@ -51,7 +51,7 @@ function repeatsReadGroup({ rows, count }: RecordTable): boolean {
   return false;
 }
 
-/** Does all that the workspace does, and more: renames programs, and leaves one RG tag where a record has several. */
+/** The fallback for the WebAssembly code. It can also change PG tags, and reduce several RG tags to one. */
 function copyTagByTag(
   { bytes, rows }: RecordTable,
   view: DataView,

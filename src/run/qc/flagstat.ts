@@ -2,7 +2,7 @@ import type { Flagstat, FlagstatCounts } from '../../pipeline/batch/flag-counts.
 
 type Count = keyof FlagstatCounts;
 
-/** Each line's count, its words, and the count of which it is given as a share. */
+/** For each line: its count, its label, and the count that its percentage is based on. */
 const LINES: readonly (readonly [Count, string, Count?])[] = [
   ['total', 'in total (QC-passed reads + QC-failed reads)'],
   ['primary', 'primary'],

@@ -7,7 +7,7 @@ import { flagstatText } from './flagstat.js';
 import { idxstatsText } from './idxstats.js';
 import { multiqcText } from './multiqc.js';
 
-/** Puts the files of `--qc` into the output's transaction. */
+/** Writes the files of `--qc`. They are committed together with the output. */
 export async function writeQcFiles(
   report: MergeReport,
   references: References,

@@ -2,7 +2,7 @@ import { formatStatistics } from '../../pipeline/batch/stats-table.js';
 import { tableLines } from '../../base/support/wording.js';
 import type { MergeReport } from './report.js';
 
-/** The end of the log. Scripts look for its last line. */
+/** The last lines of the log. Scripts written for bamUtil look for the very last one. */
 export function closingLines({ statistics, readGroups, readsWithoutReadGroup, reads }: MergeReport): string[] {
   const groups = readGroups.map((group) => [group.id, group.sample ?? '-', group.library ?? '-', group.reads]);
   if (readsWithoutReadGroup > 0) groups.push(['(none)', '-', '-', readsWithoutReadGroup]);

@@ -5,18 +5,18 @@ import { ownLineUnder, replacesGroups } from '../../pipeline/regroup/group-rule.
 import { quoteBytes } from '../headers/line-comparison.js';
 import type { Outcome } from './outcome.js';
 
-/** An @RG line of an input, and one that its reads have in the output. */
+/** An @RG line of an input, and an @RG line that its reads have in the output. */
 type Move = readonly [before: ByteString, after: ByteString];
 
-/** Warnings of libraries, and of samples, that were apart in the inputs and are one in the output. */
+/** Warns about libraries or samples that were different in the inputs and are the same in the output. */
 export function joinedValues(outcome: Outcome): string[] {
   const mayKeep = outcome.inputs.some(({ groups }) => groups.kind === 'named' && !groups.libraries);
-  const remedy = mayKeep ? '--keepLibraries keeps them apart.' : 'Check that this is meant.';
+  const remedy = mayKeep ? 'Use --keepLibraries to keep them apart.' : 'Check that this is intended.';
   return [
     ...joined(outcome, 'LB').map(
       (what) => `The libraries ${what}, so duplicate marking will compare their reads. ${remedy}`,
     ),
-    ...joined(outcome, 'SM').map((what) => `The samples ${what}. Check that this is meant.`),
+    ...joined(outcome, 'SM').map((what) => `The samples ${what}. Check that this is intended.`),
   ];
 }
 
@@ -30,11 +30,11 @@ function joined(outcome: Outcome, tag: string): string[] {
     .filter(([, earlier]) => earlier.size > 1)
     .map(
       ([value, earlier]) =>
-        `${fewOf([...earlier].map(quoteBytes))} become one, ${value ? quoteBytes(value) : `with no ${tag}`}`,
+        `${fewOf([...earlier].map(quoteBytes))} are merged into one, ${value ? quoteBytes(value) : `with no ${tag} field`}`,
     );
 }
 
-/** Only groups that have reads count. */
+/** Read groups without reads are left out. */
 function movesOf({ header, inputs, tallies }: Outcome, tag: string): Move[] {
   const outputLines = readGroupsOf(header);
   const idOf = (line: ByteString): ByteString => fieldOf(line, 'ID') ?? '';
@@ -49,7 +49,7 @@ function movesOf({ header, inputs, tallies }: Outcome, tag: string): Move[] {
     const given = new Map(
       [...readGroups.keys()].map((id) => outputLines.get(id) ?? '').map((line) => [fieldOf(line, tag), line]),
     );
-    // Reads that end up with several values have been told apart, as by --keepLibraries.
+    // With --keepLibraries, several values in the output show that the reads were kept apart.
     const keepsOwn = given.size > 1 && groups.kind === 'named' && groups.libraries !== undefined;
     return keepsOwn ? [] : used.flatMap((before) => [...given.values()].map((after): Move => [before, after]));
   });

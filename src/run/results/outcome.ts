@@ -3,11 +3,11 @@ import type { Header } from '../../formats/header/header-lines.js';
 import type { Tally } from '../../pipeline/batch/record-tally.js';
 import type { GroupRule } from '../../pipeline/regroup/group-rule.js';
 
-/** An input as the plan has it. */
+/** An input, with the rule for its read groups. */
 export interface PlannedInput {
   readonly path: string;
   readonly groups: GroupRule;
-  /** Its own @RG lines. */
+  /** The @RG lines of the input's own header. */
   readonly oldLines: readonly ByteString[];
 }
 
@@ -15,6 +15,6 @@ export interface PlannedInput {
 export interface Outcome {
   readonly header: Header;
   readonly inputs: readonly PlannedInput[];
-  /** What each input gave. */
+  /** The counts of the records taken from each input. */
   readonly tallies: readonly Tally[];
 }

@@ -14,7 +14,7 @@ export const REPORT_VERSION = 1;
 export interface InputReport {
   readonly path: string;
   readonly reads: number;
-  /** Reads whose own RG tag gave way to ours. */
+  /** The number of reads whose RG tag was replaced. */
   readonly replacedReadGroupTags: number;
 }
 
@@ -48,7 +48,7 @@ export interface MergeReport {
   readonly readGroups: readonly ReadGroupReport[];
   readonly readsWithoutReadGroup: number;
   readonly flagstat: Flagstat;
-  /** With the option `stats`. */
+  /** Present with the option `stats`. */
   readonly statistics?: StatisticsValues;
   /** For a dry run only: the header that would be written, as far as it is known. */
   readonly header?: string;
@@ -58,7 +58,7 @@ export interface MergeReport {
   readonly seconds: number;
 }
 
-/** What the report says of a run apart from its reads. */
+/** The parts of the report that do not come from the reads. */
 export interface RunFacts {
   readonly options: Pick<MergeOptions, 'output' | 'mode' | 'stats' | 'verify'>;
   readonly warnings: readonly string[];
@@ -66,7 +66,7 @@ export interface RunFacts {
   readonly started: Date;
 }
 
-/** Without a `file`, the run was a dry one. */
+/** `file` is undefined for a dry run. */
 export function buildReport(
   { header, inputs, tallies }: Outcome,
   file: Pick<OutputReport, 'bytes' | 'copiedBlocks' | 'index' | 'md5'> | undefined,
@@ -110,7 +110,7 @@ export function reportText(report: object): string {
   return `${JSON.stringify(report, undefined, 2)}\n`;
 }
 
-/** The header's groups in its order, then those that only reads name. */
+/** The read groups in header order, followed by the RG tags that have no @RG line. */
 function readGroupReports(header: Header, { readGroups }: Tally): ReadGroupReport[] {
   const lines = readGroupsOf(header);
   const text = (value: ByteString | undefined): string | undefined => value && fromByteString(value);

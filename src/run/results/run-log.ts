@@ -7,7 +7,7 @@ import type { CommonOptions, LogLevel } from '../options/option-types.js';
 
 const FIRST_WORDS = 'Input list file';
 
-/** The lines of one run, for the log file and the caller. */
+/** Writes the log lines of one run to the log file and to the caller's `onLog`. */
 export class RunLog {
   readonly warnings: string[] = [];
   private readonly path: string | undefined;
@@ -27,7 +27,7 @@ export class RunLog {
     this.info(`Verbose mode    : ${this.options.verbose ? 'On' : 'Off'}`);
   }
 
-  /** Whether the file is absent or an older log, and so may be replaced without knowing what the inputs are. */
+  /** Whether the file is absent or is an earlier log. Such a file can be replaced before the inputs are known. */
   isSafeToReplace(): boolean {
     if (!this.path || isWrittenThrough(this.path)) return true;
     try {
@@ -51,13 +51,13 @@ export class RunLog {
     this.write(`WARNING: ${message}`, 'warning');
   };
 
-  /** Never throws, since the error that it reports matters more. */
+  /** Never throws, because a failure to write the log must not hide the error that is being reported. */
   error(message: string): void {
     for (const line of message.split('\n')) {
       try {
         this.write(`ERROR: ${line}`, 'error');
       } catch {
-        // The caller has been given the line.
+        // `onLog` has already received the line.
       }
     }
   }

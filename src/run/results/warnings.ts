@@ -1,4 +1,4 @@
-// What a user should know about a run's reads, each said once.
+// The warnings that can be given only after all reads have been counted.
 import { type ByteString, fromByteString } from '../../base/support/bytes.js';
 import { fewOf, plural, quote } from '../../base/support/wording.js';
 import { fieldOf, readGroupsOf } from '../../formats/header/header-lines.js';
@@ -11,7 +11,7 @@ import type { MergeReport } from './report.js';
 
 type Selecting = Pick<MergeOptions, 'regions' | 'regionFile' | 'shard'>;
 
-const GIVES_A_GROUP = 'GATK refuses such reads; --readGroup, --list or --mode flowcell-lane gives them a group.';
+const GIVES_A_GROUP = 'GATK refuses such reads. Give them a read group with --readGroup, --list or --mode flowcell-lane.';
 
 export function warningsAbout(
   report: MergeReport,
@@ -32,7 +32,7 @@ export function warningsAbout(
 
 function changedRecords({ inputs, tallies }: Outcome): string[] {
   const respelling =
-    'lower-case bases became capitals, and letters that are no IUPAC code became N, as in all BAM files';
+    'lower-case bases were changed to upper case, and letters that are not IUPAC codes to N, as BAM requires';
   return inputs.flatMap(({ path, groups }, index) => {
     const { replaced, respelled } = tallies[index];
     return [
@@ -52,7 +52,7 @@ function undeclaredGroups({ readGroups }: MergeReport): string[] {
   return [`The RG tag of ${plural(total, 'read')} has no @RG line: ${counts}. ${GIVES_A_GROUP}`];
 }
 
-/** A tag without a line in its own file may meet a line of that ID in the output, and so get a stranger's sample. */
+/** An RG tag with no @RG line in its own file may match a line from another file, and so get the wrong sample. */
 function adoptedReads({ header, inputs, tallies }: Outcome): string[] {
   const outputLines = readGroupsOf(header);
   return inputs.flatMap(({ path, groups, oldLines }, index) => {
@@ -65,9 +65,9 @@ function adoptedReads({ header, inputs, tallies }: Outcome): string[] {
     const adopted = [...oldTags].filter((id) => !oldIds.has(id) && outputLines.has(id));
     if (adopted.length === 0) return [];
     const samples = new Set(adopted.flatMap((id) => fieldOf(outputLines.get(id) ?? '', 'SM') ?? []));
-    const owner = samples.size > 0 ? `the sample ${fewOf([...samples].map(quoteBytes))}` : 'another group';
-    const cause = `${path} has no @RG line for its RG tag ${fewOf(adopted.map(quoteBytes))}, and the output has one`;
-    return `${cause}, so those reads now belong to ${owner}. If they do not, first give them a group with --readGroup.`;
+    const owner = samples.size > 0 ? `the sample ${fewOf([...samples].map(quoteBytes))}` : 'another read group';
+    const cause = `${path} has no @RG line for its RG tag ${fewOf(adopted.map(quoteBytes))}, but the output has a line with that ID`;
+    return `${cause}. Those reads now belong to ${owner}. If that is wrong, first give them their own read group with --readGroup.`;
   });
 }
 
@@ -82,7 +82,7 @@ function ungroupedReads({ reads, readsWithoutReadGroup }: MergeReport, { inputs,
   ];
 }
 
-/** In a part of the reads, a group may well have none. But a list leaves its inputs' own lines with none anywhere. */
+/** A region or shard may have no reads of a read group. With --list, the inputs' own @RG lines never have any. */
 function unusedLines({ readGroups, reads: total }: MergeReport, { inputs }: Outcome, isPart: boolean): string[] {
   const idOf = (line: ByteString): string => fromByteString(fieldOf(line, 'ID') ?? '');
   const listed = new Set(inputs.flatMap(({ groups }) => (groups.kind === 'one' ? idOf(groups.line) : [])));
@@ -93,10 +93,10 @@ function unusedLines({ readGroups, reads: total }: MergeReport, { inputs }: Outc
     `No read has the @RG ${ids.length > 1 ? 'lines' : 'line'} ${fewOf(ids.map(quote))}`;
   return [
     ...(leftovers.length > 0
-      ? [`${subject(leftovers)}, left over from the inputs. --replaceRG drops the old lines.`]
+      ? [`${subject(leftovers)}, left over from the inputs. Use --replaceRG to remove the old lines.`]
       : []),
     ...(empty.length > 0
-      ? [`${subject(empty)}. Check that no input is missing or empty. --dropRG removes such a line.`]
+      ? [`${subject(empty)}. Check that no input is missing or empty. To remove an unused line, use --dropRG.`]
       : []),
   ];
 }
@@ -106,6 +106,6 @@ function severalSamples({ readGroups }: MergeReport): string[] {
   for (const { sample, reads } of readGroups) if (sample) samples.set(sample, (samples.get(sample) ?? 0) + reads);
   if (samples.size < 2) return [];
   const counts = fewOf([...samples].map(([sample, reads]) => `${quote(sample)} (${plural(reads, 'read')})`));
-  const hint = [...samples.values()].includes(0) ? ' With --list, --replaceRG drops the old @RG lines.' : '';
-  return [`The output has ${samples.size} samples: ${counts}. Check that this is meant.${hint}`];
+  const hint = [...samples.values()].includes(0) ? ' With --list, add --replaceRG to remove the old @RG lines.' : '';
+  return [`The output has ${samples.size} samples: ${counts}. Check that this is intended.${hint}`];
 }
