@@ -44,7 +44,7 @@ export function chooseGroups(
   notesOldGroups = false,
 ): { choices: Choices | undefined; outcome: GroupIds; counts: GroupCounts } {
   const old = !chooser || chooser.needsOldId || notesOldGroups ? oldGroupsOf(batch) : undefined;
-  const choices = chooser && withPatternWatched(chooser.namePattern, () => ask(chooser, batch, old));
+  const choices = chooser && withPatternWatched(chooser.namePattern, () => chooseForEachRecord(chooser, batch, old));
   const groups = choices?.groups ?? [];
   const ids = [...groups.map(({ id }) => id), ...(old?.ids ?? [])];
   const outcome = { ids, ofRecord: new Int32Array(batch.count) };
@@ -81,7 +81,7 @@ function countReads({ ids, ofRecord }: GroupIds): Map<ByteString, number> {
   return byId;
 }
 
-function ask(chooser: GroupChooser, { bytes, rows, count }: RecordTable, old?: GroupIds): Choices {
+function chooseForEachRecord(chooser: GroupChooser, { bytes, rows, count }: RecordTable, old?: GroupIds): Choices {
   const view = viewOf(bytes);
   const ofRecord = new Int32Array(count);
   const isSameForAll = !chooser.needsName && !chooser.needsOldId;

@@ -13,7 +13,7 @@ export interface FlowcellLane {
   readonly platform?: string;
 }
 
-interface NameForm {
+interface NameFormat {
   readonly pattern: RegExp;
   readonly platform?: string;
   readonly hasNoLanes?: boolean;
@@ -28,7 +28,7 @@ const LANE = '(?<lane>0*[0-8])';
 /** The prefix that SRA, ENA or DDBJ may add. It includes the read's number, so it must not be part of the flowcell. */
 const ACCESSION = String.raw`(?:[SED]RR\d+(?:\.\d+)+[_ ])?`;
 
-const KNOWN_FORMS: readonly NameForm[] = [
+const KNOWN_FORMATS: readonly NameFormat[] = [
   // instrument:run:flowcell:lane:tile:x:y, and perhaps a UMI.
   { pattern: /^[^:]*:[^:]*:(?<flowcell>(?!\d+:)[^:]+):(?<lane>\d{1,5}):\d+:-?\d+:/ },
   // The same with a number as the flowcell, as Element writes it. Without y, that number is the lane of the next format.
@@ -50,14 +50,14 @@ const KNOWN_FORMS: readonly NameForm[] = [
 export function parseReadName(name: ByteString, own?: RegExp): FlowcellLane | undefined {
   const found = own && laneIn(matchName(own, name), { pattern: own });
   if (found) return found;
-  for (const form of KNOWN_FORMS) {
-    const known = laneIn(form.pattern.exec(name), form);
+  for (const format of KNOWN_FORMATS) {
+    const known = laneIn(format.pattern.exec(name), format);
     if (known) return known;
   }
   return undefined;
 }
 
-function laneIn(match: RegExpExecArray | null, { platform, hasNoLanes }: NameForm): FlowcellLane | undefined {
+function laneIn(match: RegExpExecArray | null, { platform, hasNoLanes }: NameFormat): FlowcellLane | undefined {
   const { flowcell = '', lane = '' } = match?.groups ?? {};
   if (flowcell === '' || flowcell === 'NA' || /\p{Cc}/u.test(fromByteString(flowcell))) return undefined;
   if (hasNoLanes) return { flowcell, lane, unit: flowcell, platform };

@@ -5,27 +5,28 @@ import { fieldOf, readGroupsOf } from '../../formats/header/header-lines.js';
 import { ownLineUnder, replacesGroups } from '../../pipeline/regroup/group-rule.js';
 import { quoteBytes } from '../headers/line-comparison.js';
 import type { MergeOptions } from '../options/option-types.js';
-import { joinedValues } from './joined-values.js';
+import { mergedValueWarnings } from './merged-values.js';
 import type { Outcome } from './outcome.js';
 import type { MergeReport } from './report.js';
 
-type Selecting = Pick<MergeOptions, 'regions' | 'regionFile' | 'shard'>;
+type SelectionOptions = Pick<MergeOptions, 'regions' | 'regionFile' | 'shard'>;
 
-const GIVES_A_GROUP = 'GATK refuses such reads. Give them a read group with --readGroup, --list or --mode flowcell-lane.';
+const GIVES_A_GROUP =
+  'GATK refuses such reads. Give them a read group with --readGroup, --list or --mode flowcell-lane.';
 
 export function warningsAbout(
   report: MergeReport,
   outcome: Outcome,
-  { regions, regionFile, shard }: Selecting,
+  { regions, regionFile, shard }: SelectionOptions,
 ): string[] {
   const isPart = (regions ?? regionFile ?? shard) !== undefined;
   return [
     ...changedRecords(outcome),
     ...undeclaredGroups(report),
-    ...adoptedReads(outcome),
+    ...tagsMatchingOtherLines(outcome),
     ...ungroupedReads(report, outcome),
     ...unusedLines(report, outcome, isPart),
-    ...joinedValues(outcome),
+    ...mergedValueWarnings(outcome),
     ...severalSamples(report),
   ];
 }
@@ -53,7 +54,7 @@ function undeclaredGroups({ readGroups }: MergeReport): string[] {
 }
 
 /** An RG tag with no @RG line in its own file may match a line from another file, and so get the wrong sample. */
-function adoptedReads({ header, inputs, tallies }: Outcome): string[] {
+function tagsMatchingOtherLines({ header, inputs, tallies }: Outcome): string[] {
   const outputLines = readGroupsOf(header);
   return inputs.flatMap(({ path, groups, oldLines }, index) => {
     if (replacesGroups(groups)) return [];
@@ -62,11 +63,11 @@ function adoptedReads({ header, inputs, tallies }: Outcome): string[] {
     const newIds = new Set(oldLines.map((line) => fieldOf(ownLineUnder(groups, line) ?? '', 'ID')));
     // Old tags are noted only where some change.
     const oldTags = new Set([...oldGroups, ...[...readGroups.keys()].filter((id) => !newIds.has(id))]);
-    const adopted = [...oldTags].filter((id) => !oldIds.has(id) && outputLines.has(id));
-    if (adopted.length === 0) return [];
-    const samples = new Set(adopted.flatMap((id) => fieldOf(outputLines.get(id) ?? '', 'SM') ?? []));
+    const matched = [...oldTags].filter((id) => !oldIds.has(id) && outputLines.has(id));
+    if (matched.length === 0) return [];
+    const samples = new Set(matched.flatMap((id) => fieldOf(outputLines.get(id) ?? '', 'SM') ?? []));
     const owner = samples.size > 0 ? `the sample ${fewOf([...samples].map(quoteBytes))}` : 'another read group';
-    const cause = `${path} has no @RG line for its RG tag ${fewOf(adopted.map(quoteBytes))}, but the output has a line with that ID`;
+    const cause = `${path} has no @RG line for its RG tag ${fewOf(matched.map(quoteBytes))}, but the output has a line with that ID`;
     return `${cause}. Those reads now belong to ${owner}. If that is wrong, first give them their own read group with --readGroup.`;
   });
 }

@@ -6,24 +6,24 @@ import { quoteBytes } from '../headers/line-comparison.js';
 import type { Outcome } from './outcome.js';
 
 /** An @RG line of an input, and an @RG line that its reads have in the output. */
-type Move = readonly [before: ByteString, after: ByteString];
+type LineChange = readonly [before: ByteString, after: ByteString];
 
 /** Warns about libraries or samples that were different in the inputs and are the same in the output. */
-export function joinedValues(outcome: Outcome): string[] {
+export function mergedValueWarnings(outcome: Outcome): string[] {
   const mayKeep = outcome.inputs.some(({ groups }) => groups.kind === 'named' && !groups.libraries);
   const remedy = mayKeep ? 'Use --keepLibraries to keep them apart.' : 'Check that this is intended.';
   return [
-    ...joined(outcome, 'LB').map(
+    ...describeMerges(outcome, 'LB').map(
       (what) => `The libraries ${what}, so duplicate marking will compare their reads. ${remedy}`,
     ),
-    ...joined(outcome, 'SM').map((what) => `The samples ${what}. Check that this is intended.`),
+    ...describeMerges(outcome, 'SM').map((what) => `The samples ${what}. Check that this is intended.`),
   ];
 }
 
-function joined(outcome: Outcome, tag: string): string[] {
+function describeMerges(outcome: Outcome, tag: string): string[] {
   const earlierValues = new Map<ByteString, Set<ByteString>>();
-  for (const move of movesOf(outcome, tag)) {
-    const [before, after = ''] = move.map((line) => fieldOf(line, tag));
+  for (const change of lineChangesOf(outcome, tag)) {
+    const [before, after = ''] = change.map((line) => fieldOf(line, tag));
     if (before) earlierValues.set(after, (earlierValues.get(after) ?? new Set<ByteString>()).add(before));
   }
   return [...earlierValues]
@@ -35,14 +35,14 @@ function joined(outcome: Outcome, tag: string): string[] {
 }
 
 /** Read groups without reads are left out. */
-function movesOf({ header, inputs, tallies }: Outcome, tag: string): Move[] {
+function lineChangesOf({ header, inputs, tallies }: Outcome, tag: string): LineChange[] {
   const outputLines = readGroupsOf(header);
   const idOf = (line: ByteString): ByteString => fieldOf(line, 'ID') ?? '';
-  return inputs.flatMap(({ groups, oldLines }, index): Move[] => {
+  return inputs.flatMap(({ groups, oldLines }, index): LineChange[] => {
     const { readGroups, oldGroups } = tallies[index];
     if (!replacesGroups(groups)) {
       return oldLines
-        .map((line): Move => [line, ownLineUnder(groups, line) ?? line])
+        .map((line): LineChange => [line, ownLineUnder(groups, line) ?? line])
         .filter(([, after]) => readGroups.has(idOf(after)));
     }
     const used = oldLines.length > 1 ? oldLines.filter((line) => oldGroups.has(idOf(line))) : oldLines;
@@ -51,6 +51,6 @@ function movesOf({ header, inputs, tallies }: Outcome, tag: string): Move[] {
     );
     // With --keepLibraries, several values in the output show that the reads were kept apart.
     const keepsOwn = given.size > 1 && groups.kind === 'named' && groups.libraries !== undefined;
-    return keepsOwn ? [] : used.flatMap((before) => [...given.values()].map((after): Move => [before, after]));
+    return keepsOwn ? [] : used.flatMap((before) => [...given.values()].map((after): LineChange => [before, after]));
   });
 }
