@@ -2,11 +2,11 @@ import { createHash } from 'node:crypto';
 import { closeSync, openSync, readSync } from 'node:fs';
 import { fileError } from '../support/errors.js';
 
-// Resume states hold fingerprints, so these must never change.
+// Resume states and shard marks store fingerprints, so these two numbers must never change.
 const PIECES = 16;
 const PIECE_BYTES = 2 ** 16;
 
-/** A digest of pieces spread evenly from the start to the end, which cover all of a small file. */
+/** A SHA-256 digest of 16 evenly spaced pieces of a file. They cover the whole of a file of up to 1 MiB. */
 export function fingerprintOf(path: string, size: number): string {
   const [hash, piece] = [createHash('sha256'), Buffer.alloc(PIECE_BYTES)];
   const step = Math.max(0, size - PIECE_BYTES) / (PIECES - 1);

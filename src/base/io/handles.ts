@@ -3,7 +3,7 @@ import { setTimeout as delay } from 'node:timers/promises';
 import { systemCode } from '../support/errors.js';
 import { spareHandles } from './process-limits.js';
 
-/** At most so many inputs stay open. The rest are opened for each read, a few at a time. */
+/** At most this many inputs stay open. The others are opened for each read, a few at a time. */
 const MOST_KEPT_OPEN = 96;
 const MOST_BRIEFLY_OPEN = 4;
 /** Threads may start after the inputs are open. */
@@ -15,7 +15,7 @@ const keepers = new Set<InputHandle>();
 const queues = Array.from({ length: MOST_BRIEFLY_OPEN }, (): Promise<unknown> => Promise.resolve());
 let nextQueue = 0;
 
-/** As Node's `open`. When handles have run out, the inputs give up theirs, and it tries again. */
+/** Like Node's `open`. If there are too many open files, it closes the inputs that are kept open and retries. */
 export async function openFile(path: string, flags: string, mode?: number): Promise<FileHandle> {
   for (let retries = 0; ; retries++) {
     try {
@@ -29,7 +29,7 @@ export async function openFile(path: string, flags: string, mode?: number): Prom
   }
 }
 
-/** The way to one input's file, which stays open while handles are plenty. */
+/** Access to one input file. The file stays open as long as the process has enough spare file descriptors. */
 export class InputHandle {
   private kept: Promise<FileHandle> | undefined;
   private mayKeep = true;
@@ -49,7 +49,7 @@ export class InputHandle {
     return use;
   }
 
-  /** Closes the file once the reads under way have ended. Later reads open it anew. */
+  /** Closes the file once the reads under way have ended. Later reads open it again. */
   async release(): Promise<void> {
     const { kept } = this;
     this.kept = undefined;

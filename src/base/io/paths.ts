@@ -7,7 +7,7 @@ export const ALIGNMENT_FILE = /\.(u?bam|cram|sam(\.b?gz)?)$/i;
 const MOST_LINKS = 40;
 const ANY_WRITE_BIT = 0o222;
 
-/** `-`, alone or with a format's ending, stands for stdin or stdout. */
+/** `-`, alone or with a format's extension, means stdin or stdout. */
 export function isStandardStream(path: string): boolean {
   return /^-(\.(u?bam|sam|sam\.gz|cram))?$/i.test(path);
 }
@@ -40,12 +40,12 @@ export function realTarget(path: string): string {
   return target;
 }
 
-/** The full path of the name itself, which may be a link. */
+/** The absolute path, with links resolved in its folders but not in its last part. */
 export function inRealFolder(path: string): string {
   return join(orNothing(() => realpathSync.native(dirname(path))) ?? resolve(dirname(path)), basename(path));
 }
 
-/** Fails now, and not after hours of reading, where `path` cannot take a new file. */
+/** Fails at once if `path` cannot be written, so that a run does not find out after hours of work. */
 export function requireWritable(path: string): void {
   if (isWrittenThrough(path)) return;
   try {
@@ -56,11 +56,11 @@ export function requireWritable(path: string): void {
   refuseProtected(path);
 }
 
-/** A rename would replace a write-protected file without asking. Root may write anything, but is held to the mode. */
+/** A rename would replace a write-protected file without asking. The mode is checked too, since root can write anything. */
 export function refuseProtected(path: string): void {
   const stats = orNothing(() => statSync(path));
   if (!stats?.isFile() || ((stats.mode & ANY_WRITE_BIT) !== 0 && !deniesWriting(path))) return;
-  const remedy = 'Choose another name, or have its owner lift the protection with chmod';
+  const remedy = 'Choose another name, or ask its owner to make it writable with chmod';
   throw new MergeBamError('WOULD_OVERWRITE', `Cannot replace ${path}: it is write-protected. ${remedy}.`);
 }
 
@@ -79,7 +79,7 @@ export interface FileUse {
   readonly role: string;
 }
 
-/** The same text for every name of one file. Undefined for terminals and /dev/null, which may be shared. */
+/** A key that is equal for all paths to one file. Undefined for terminals and /dev/null, which may be shared. */
 export function identityOf(path: string, standardDescriptor: 0 | 1): string | undefined {
   const stats = orNothing((): BigIntStats => {
     return isStandardStream(path) ? fstatSync(standardDescriptor, { bigint: true }) : statSync(path, { bigint: true });
@@ -88,7 +88,7 @@ export function identityOf(path: string, standardDescriptor: 0 | 1): string | un
   return stats.isCharacterDevice() || stats.isSocket() ? undefined : `${stats.dev}:${stats.ino}`;
 }
 
-/** One sentence for each file to be written that is also read, or written as something else. */
+/** Returns a message for each file that would be written although the run also reads it, or writes it twice. */
 export function findOverwrites(written: readonly FileUse[], read: readonly FileUse[]): string[] {
   const uses = new Map(read.map((use) => [identityOf(use.path, 0), use]));
   return written.flatMap((use) => {

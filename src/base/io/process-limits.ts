@@ -6,7 +6,7 @@ const RESERVED_HANDLES = 24;
 /** A thread's event loop has four, and it reads its scripts. */
 const HANDLES_OF_A_THREAD = 6;
 
-/** A limit that `ulimit` sets. Infinity where there is none, or the system does not tell. */
+/** A limit that `ulimit` sets. Infinity where there is none, or the system does not report it. */
 export function softLimit(name: 'open files' | 'address space'): number {
   const limits = orNothing(() => readFileSync('/proc/self/limits', 'latin1')) ?? '';
   return Number(new RegExp(`^Max ${name} +(\\d+)`, 'm').exec(limits)?.[1] ?? Infinity);
@@ -16,7 +16,7 @@ export function openDescriptors(): number[] {
   return orNothing(() => readdirSync('/proc/self/fd').map(Number)) ?? [];
 }
 
-/** How many more handles may be held for long. */
+/** How many more files may be kept open. */
 export function spareHandles(): number {
   return softLimit('open files') - openDescriptors().length - RESERVED_HANDLES;
 }

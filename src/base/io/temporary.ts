@@ -5,7 +5,7 @@ import { orNothing, systemCode } from '../support/errors.js';
 import { inRealFolder, realTarget } from './paths.js';
 
 /*
- * A temporary name tells whose it is:
+ * The name of a temporary file says which output and which process it belongs to:
  *
  *     .<start of the file's name>.<digest of that name>-<digest of the machine>-<process ID>-<random>.tmp
  */
@@ -18,7 +18,7 @@ const inUse = new Set<string>();
 let observer: ((paths: string[]) => void) | undefined;
 let machine: string | undefined;
 
-/** A hidden, unused name beside `path`. What is made there is removed at exit at the latest. */
+/** A hidden, unused name beside `path`. The file or folder is removed at exit, if not before. */
 export function temporaryPathBeside(path: string): string {
   const name = basename(path);
   const owner = [digestOf(name), thisMachine(), process.pid, Math.random().toString(36).slice(2, 10)].join('-');
@@ -44,14 +44,14 @@ export function observeTemporaries(listener: (paths: string[]) => void): void {
   observer = listener;
 }
 
-/** For clearing up after a failure, which a second one must not hide. */
+/** Ignores errors, so that cleaning up after a failure cannot hide that failure. */
 export function removeQuietly(path: string): void {
   orNothing(() => rmSync(path, { recursive: true, force: true }));
 }
 
 /**
  * Removes the temporary files that killed runs left for these paths. Whether a run on another machine is alive
- * cannot be known from here, so its files stay, and their paths are given back.
+ * cannot be known from here, so its files stay, and their paths are returned.
  */
 export function clearAbandonedTemporaries(paths: readonly string[]): string[] {
   const targets = paths.flatMap((path) => [inRealFolder(path), realTarget(path)]);
@@ -70,7 +70,7 @@ export function clearAbandonedTemporaries(paths: readonly string[]): string[] {
   return undecided;
 }
 
-/** The same for all processes that can see each other's IDs. A host name alone is not: containers share theirs. */
+/** Equal for all processes that can see each other's IDs. The host name is not enough, as containers share it. */
 function thisMachine(): string {
   return (machine ??= digestOf(
     [
@@ -87,11 +87,11 @@ function hasEnded(pid: number): boolean {
   } catch (error) {
     return systemCode(error) === 'ESRCH';
   }
-  // A zombie answers until its parent asks for its status.
+  // A zombie process has ended, but accepts signals until its parent collects its status.
   return /\) Z [^)]*$/.test(orNothing(() => readFileSync(`/proc/${pid}/stat`, 'latin1')) ?? '');
 }
 
-/** 64-bit FNV-1a, which spares every run the loading of node:crypto. */
+/** 64-bit FNV-1a, which avoids the time that loading node:crypto would add to every run. */
 function digestOf(text: string): string {
   let digest = 0xcbf29ce484222325n;
   for (const byte of Buffer.from(text)) digest = BigInt.asUintN(64, (digest ^ BigInt(byte)) * 0x100000001b3n);

@@ -21,14 +21,14 @@ export function abortable<T>(work: Promise<T>, signal: AbortSignal | undefined):
   });
 }
 
-/** Runs `stop` when `signal` aborts, until the function that this gives is called. */
+/** Runs `stop` when `signal` aborts, until the returned function is called. */
 export function onAbort(signal: AbortSignal | undefined, stop: () => void): () => void {
   if (signal?.aborted) stop();
   signal?.addEventListener('abort', stop, { once: true });
   return () => signal?.removeEventListener('abort', stop);
 }
 
-/** For work started ahead of need: its failure is reported where it is awaited, or not at all. */
+/** Prevents an unhandled rejection from work that starts early. It still fails wherever it is awaited. */
 export function inBackground<T>(work: Promise<T>): Promise<T> {
   work.catch(() => undefined);
   return work;

@@ -1,4 +1,4 @@
-/** How many of `count` items pass a test that only the first ones pass. */
+/** Binary search: counts the leading items that pass. No item may pass after one that fails. */
 export function countWhile(count: number, passes: (at: number) => boolean): number {
   let [low, high] = [0, count];
   while (low < high) {

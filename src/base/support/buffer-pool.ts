@@ -10,7 +10,7 @@ const MOST_SPARE_BYTES = 32 * 2 ** 20;
 const SMALLEST_KEPT = 8192;
 const LARGEST_KEPT = 4 * 2 ** 20;
 
-/** At least `size` bytes with any contents. The buffer is the taker's alone, so it can be moved to a thread. */
+/** Returns at least `size` bytes, not cleared. The caller owns the buffer, and may transfer it to a thread. */
 export function takeBuffer(size: number): Uint8Array {
   const fitting = spares.findLastIndex((spare) => spare.byteLength >= size && spare.byteLength <= size * 1.5);
   if (fitting >= 0) return new Uint8Array(removeSpare(fitting));
@@ -18,7 +18,7 @@ export function takeBuffer(size: number): Uint8Array {
   return new Uint8Array(size + (size >>> 4));
 }
 
-/** Gives up the whole buffer behind `bytes`. */
+/** Returns the whole buffer behind `bytes` to the pool. The caller must not use it afterwards. */
 export function returnBuffer(bytes: Uint8Array | undefined): void {
   const buffer = bytes?.buffer;
   if (!(buffer instanceof ArrayBuffer) || buffer.byteLength < SMALLEST_KEPT || buffer.byteLength > LARGEST_KEPT) return;
@@ -29,12 +29,12 @@ export function returnBuffer(bytes: Uint8Array | undefined): void {
 
 let closedPort: MessagePort | undefined;
 
-/** Frees at once the buffer behind `bytes`, for those that a stream makes anew for each piece. */
+/** Frees the underlying buffer immediately. Streams allocate a new one for every piece that they deliver. */
 export function freeBuffer({ buffer }: Uint8Array): void {
-  // Node cuts small pieces from a buffer that they share.
+  // Small Buffers share one underlying buffer, which must not be freed.
   if (!(buffer instanceof ArrayBuffer) || buffer.byteLength <= Buffer.poolSize) return;
   if (!closedPort) (closedPort = new MessageChannel().port1).close();
-  // Node 20 has no other way to let go of one than to send it nowhere.
+  // In Node 20, the only way to free a buffer is to transfer it to a closed port.
   closedPort.postMessage(undefined, [buffer]);
 }
 

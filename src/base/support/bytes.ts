@@ -27,7 +27,7 @@ export function fromByteString(bytes: ByteString): string {
   return NON_ASCII.test(bytes) ? Buffer.from(bytes, 'latin1').toString('utf8') : bytes;
 }
 
-/** Bytes that grow at the end. Hot loops call `reserve` once, write to `bytes` or `view`, then set `length`. */
+/** A growable byte array. Hot loops call `reserve` once, write to `bytes` or `view`, then set `length`. */
 export class ByteBuilder {
   view: DataView;
   length = 0;

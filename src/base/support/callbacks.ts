@@ -2,10 +2,10 @@ import { setTimeout as delay } from 'node:timers/promises';
 import { abortable, onAbort, throwIfAborted } from './abort.js';
 import { MergeBamError, messageOf } from './errors.js';
 
-/** A promise that takes longer may be waiting for the work itself to end. */
+/** A callback's promise that takes longer may be waiting for the run to end, which would be a deadlock. */
 const LONGEST_WAIT_MS = 5000;
 
-/** Calls a caller's functions so that one which throws or rejects aborts `signal`, and never crashes the process. */
+/** Wraps the user's callbacks. One that throws or rejects aborts `signal`, and does not crash the process. */
 export class CallbackGuard {
   private readonly controller = new AbortController();
   private readonly pending = new Set<Promise<unknown>>();
@@ -24,7 +24,9 @@ export class CallbackGuard {
   ): ((...args: Args) => void) | undefined {
     if (!callback) return undefined;
     const fail = (cause: unknown): void =>
-      this.controller.abort(new MergeBamError('ABORTED', `Stopped, as ${name} failed: ${messageOf(cause)}`, { cause }));
+      this.controller.abort(
+        new MergeBamError('ABORTED', `Stopped because the callback ${name} failed: ${messageOf(cause)}`, { cause }),
+      );
     return (...args) => {
       try {
         const result = callback(...args);

@@ -26,7 +26,7 @@ export type ErrorCode =
   | 'ABORTED'
   | 'INTERNAL';
 
-/** Every failure that mergeBam foresees. The message names the file, the place, the cause and the remedy. */
+/** The error that mergeBam throws. Its message names the file, the place, the cause and what to do. */
 export class MergeBamError extends Error {
   override readonly name = 'MergeBamError';
 
@@ -42,12 +42,12 @@ export class MergeBamError extends Error {
 const SYSTEM_CAUSES: Record<string, string> = {
   ENOENT: 'no such file or folder. Check the path',
   ENOTDIR: 'a part of the path is not a folder. Check the path',
-  EISDIR: 'it is a folder. Name a file',
-  EACCES: 'permission denied. Check the rights on the file and its folder',
-  EPERM: 'permission denied. Check the rights on the file and its folder',
+  EISDIR: 'it is a folder. Give the path of a file',
+  EACCES: 'permission denied. Check the permissions of the file and its folder',
+  EPERM: 'permission denied. Check the permissions of the file and its folder',
   EROFS: 'the file system is read-only. Choose another folder',
   ENOSPC: 'no space left on the device. Free some disk space or choose another folder',
-  EDQUOT: 'the disk quota is used up. Free some space or choose another folder',
+  EDQUOT: 'the disk quota is exceeded. Free some space or choose another folder',
   EFBIG: 'the file is larger than the system allows. Check `ulimit -f`',
   EMFILE: 'too many open files. Raise `ulimit -n`',
   EPIPE: 'the program that was reading it has stopped',
@@ -58,7 +58,7 @@ export function systemCode(error: unknown): string | undefined {
   return error instanceof Error && 'code' in error && typeof error.code === 'string' ? error.code : undefined;
 }
 
-/** For questions to the system whose failure is an answer too. */
+/** Returns the result of `attempt`, or undefined if it throws. */
 export function orNothing<T>(attempt: () => T): T | undefined {
   try {
     return attempt();
@@ -71,7 +71,7 @@ export function messageOf(error: unknown): string {
   return error instanceof Error ? error.message : String(error);
 }
 
-/** Words a system error as "Cannot `action` `path`: cause". Our own errors pass through. */
+/** Turns a system error into "Cannot `action` `path`: cause". A MergeBamError is returned unchanged. */
 export function fileError(action: string, path: string, error: unknown): MergeBamError {
   if (error instanceof MergeBamError) return error;
   const system = systemCode(error) ?? '';
@@ -82,6 +82,6 @@ export function fileError(action: string, path: string, error: unknown): MergeBa
 
 export function asMergeBamError(error: unknown): MergeBamError {
   if (error instanceof MergeBamError) return error;
-  const message = `Unexpected failure: ${messageOf(error)}. The inputs are untouched; please report this.`;
+  const message = `Unexpected failure: ${messageOf(error)}. The inputs have not been changed. Please report this as a bug.`;
   return new MergeBamError('INTERNAL', message, { cause: error });
 }

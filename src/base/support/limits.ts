@@ -1,6 +1,6 @@
 const MEBIBYTE = 2 ** 20;
 
-/** Sizes past which input is refused. docs/limits.md states them. */
+/** Input that exceeds these sizes is refused. docs/limits.md lists them. */
 export const LIMITS = {
   recordBytes: 256 * MEBIBYTE,
   lineBytes: 256 * MEBIBYTE,

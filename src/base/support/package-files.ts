@@ -1,7 +1,7 @@
 import { readFileSync } from 'node:fs';
 import { fileURLToPath } from 'node:url';
 
-/** The package's top folder. The command's joined modules lie as deep as this one, so it holds for them too. */
+/** The package's top folder. The bundled modules are at the same depth as this file, so the path suits both. */
 const PACKAGE = new URL('../../../', import.meta.url);
 
 export function packageVersion(): string {
@@ -13,12 +13,12 @@ export function readWasm(name: string): Uint8Array {
   return readFileSync(new URL(`dist/${name}.wasm`, PACKAGE));
 }
 
-/** The script of a worker thread, joined into few files since each thread loads it anew. */
+/** The script of a worker thread, which is bundled because every thread loads it again. */
 export function workerScript(name = 'worker'): URL {
   return new URL(`dist/bundle/command/${name}.js`, PACKAGE);
 }
 
-/** What `process.execPath` needs before the user's words to run the command. */
+/** The arguments that make Node run the command. The user's arguments follow them. */
 export function commandScript(): string[] {
   return [fileURLToPath(new URL('bin/mergeBam.js', PACKAGE))];
 }

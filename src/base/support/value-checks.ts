@@ -23,7 +23,7 @@ export function refuseShape(option: string, value: unknown, shape: string): neve
   );
 }
 
-/** Refuses a key that is a slip away from a `known` one. Gives a warning for each other key that is unknown. */
+/** Refuses a likely misspelling of a `known` key, and returns a warning for every other unknown key. */
 export function checkKeys(options: unknown, known: readonly string[]): string[] {
   if (!(typeof options === 'object' && options !== null) || Array.isArray(options))
     refuseShape('The options argument', options, 'an object');

@@ -5,7 +5,7 @@ export function printable(text: string): string {
   return text.replace(/\p{Cc}/gu, (character) => `\\x${character.charCodeAt(0).toString(16).padStart(2, '0')}`);
 }
 
-/** A value from a user's file, fit to stand in a message. */
+/** Quotes a value from a user's file for a message, escaped and shortened if necessary. */
 export function quote(text: string): string {
   return `"${printable(text.length > LONGEST_QUOTE ? `${text.slice(0, LONGEST_QUOTE)}...` : text)}"`;
 }
@@ -14,7 +14,7 @@ export function plural(count: number, noun: string): string {
   return `${count} ${noun}${count === 1 ? '' : 's'}`;
 }
 
-/** The candidate that `name` most likely stands for: the same but for case or a slip or two of the finger. */
+/** The candidate that `name` most likely means: it differs only in case, or by one or two typing mistakes. */
 export function nearestName(
   name: string,
   candidates: Iterable<string>,
@@ -47,7 +47,7 @@ function editDistance(a: string, b: string): number {
   return above[b.length];
 }
 
-/** The lines of a table, with columns lined up. Those that hold numbers are set to the right. */
+/** The lines of a table, with columns lined up. Columns of numbers are right-aligned. */
 export function tableLines(rows: readonly (readonly (string | number)[])[]): string[] {
   const texts = rows.map((row) => row.map((cell) => printable(String(cell))));
   const widths = texts[0].map((_, column) => texts.reduce((most, row) => Math.max(most, row[column].length), 0));
@@ -56,7 +56,7 @@ export function tableLines(rows: readonly (readonly (string | number)[])[]): str
   return texts.map((row) => row.map(pad).join('  ').trimEnd());
 }
 
-/** The first few, and how many more there are. */
+/** Lists the first few items, and says how many more there are. */
 export function fewOf(items: readonly string[], most = 5): string {
   return items.slice(0, most).join(', ') + (items.length > most ? ` and ${items.length - most} more` : '');
 }

@@ -12,11 +12,11 @@ export interface OlderFile {
 
 /**
  * Gives a new, private file the owner, group, mode and ACL of the one that it will replace. Where the group or the
- * ACL cannot be had, it gives less: nobody can read or write the new file who could not do so with the older one.
+ * ACL cannot be copied, it grants less access, so nobody gains the right to read or write the file.
  */
 export async function inheritAccess(handle: FileHandle, path: string, older: OlderFile): Promise<void> {
   const { uid, gid, mode } = older.stats;
-  // Only root can give a file away, and some file systems have neither owners nor modes.
+  // Only root can change a file's owner, and some file systems have neither owners nor modes.
   await handle
     .chown(uid, gid)
     .catch(() => handle.chown(-1, gid))
@@ -28,7 +28,7 @@ export async function inheritAccess(handle: FileHandle, path: string, older: Old
   if (((await handle.stat()).mode & 0o7777) !== wanted) await handle.chmod(wanted).catch(() => undefined);
 }
 
-/** The group and the others each get only what both had. */
+/** The group and other users get only the permissions that both of them had. */
 function withoutGroupRights(mode: number): number {
   const common = (mode >> 3) & mode & 0o7;
   return (mode & 0o700) | (common << 3) | common;
@@ -36,7 +36,7 @@ function withoutGroupRights(mode: number): number {
 
 /**
  * On Linux, the group's bits of a file with an ACL are the ACL's mask, so a copy of the mode alone can widen access.
- * Node cannot see ACLs. GNU cp copies one, and drops the one that the folder gave where the source has none.
+ * Node cannot see ACLs. GNU cp copies one, and removes an inherited one if the source has none.
  */
 async function copyAcl(from: string, to: string): Promise<boolean> {
   if (process.platform !== 'linux') return true;

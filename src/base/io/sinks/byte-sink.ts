@@ -6,15 +6,15 @@ import { promisify } from 'node:util';
 import { abortable, inBackground } from '../../support/abort.js';
 import { fileError, systemCode } from '../../support/errors.js';
 
-/** Where output goes. One call at a time. */
+/** A destination for output. Each call must finish before the next one starts. */
 export interface ByteSink {
-  /** What messages call it. */
+  /** Its name in messages. */
   readonly name: string;
   /** The caller may reuse `bytes` once this resolves. */
   write(bytes: Uint8Array): Promise<void>;
   /** Resolves when every byte has arrived. */
   finish(): Promise<void>;
-  /** Lets go of an output that will not be finished. Harmless after `finish`. */
+  /** Releases an output that will not be finished. It is safe to call after `finish`. */
   abandon(): Promise<void>;
 }
 

@@ -1,9 +1,9 @@
 import { closeSync, fsyncSync, openSync } from 'node:fs';
 import { systemCode } from '../../support/errors.js';
 
-/** How a file system says that it has no way to flush, as some FUSE and network ones do. */
+/** The errors of file systems that do not support fsync, such as some FUSE and network file systems. */
 const CANNOT_FLUSH = ['EINVAL', 'ENOTSUP', 'ENOSYS'];
-/** A folder that takes files may still be closed to reading, and not every system flushes folders. */
+/** A writable folder may be unreadable, and not every system can flush a folder. */
 const CANNOT_FLUSH_FOLDER = [...CANNOT_FLUSH, 'EACCES', 'EPERM', 'EISDIR', 'EBADF'];
 
 /** Any other failure may mean that bytes were lost on their way to the disk. */
@@ -11,7 +11,7 @@ export function ignoreIfCannotFlush(error: unknown): void {
   if (!CANNOT_FLUSH.includes(systemCode(error) ?? '')) throw error;
 }
 
-/** Puts a folder's names on disk. */
+/** Flushes a folder's entries to disk, so that a rename survives a power failure. */
 export function flushFolder(folder: string): void {
   try {
     const fd = openSync(folder, 'r');

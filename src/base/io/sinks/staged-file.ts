@@ -11,10 +11,10 @@ import { removeTemporary, temporaryPathBeside } from '../temporary.js';
 import { inheritAccess, OWNER_ONLY } from './access.js';
 import { flushFolder, ignoreIfCannotFlush } from './flush.js';
 
-/** The disk is set to work after so many bytes, so that little is left to wait for at the end. */
+/** A background flush starts after this many bytes, so that little is left to wait for at the end. */
 const FLUSH_INTERVAL = 16 * 2 ** 20;
 
-/** A file written under a temporary name. It takes its own name only when committed. */
+/** A file written under a temporary name. It is renamed to its target when the transaction commits. */
 export class StagedFile implements ByteSink {
   private unflushed = 0;
   private flush: Promise<void> = Promise.resolve();
@@ -27,14 +27,14 @@ export class StagedFile implements ByteSink {
     private readonly handle: FileHandle,
   ) {}
 
-  /** `target` is the file that `path` stands for. */
+  /** `path` is the name in messages, and `target` is the file that it resolves to. */
   static async create(path: string, target: string): Promise<StagedFile> {
     const temporaryPath = temporaryPathBeside(target);
     let handle: FileHandle | undefined;
     try {
       const older = statSync(target, { throwIfNoEntry: false });
       if (older?.isDirectory() || path.endsWith('/')) {
-        throw new MergeBamError('IO_ERROR', `Cannot write ${path}: it is a folder. Name a file.`);
+        throw new MergeBamError('IO_ERROR', `Cannot write ${path}: it is a folder. Give the path of a file.`);
       }
       refuseProtected(path);
       handle = await openFile(temporaryPath, 'wx', older && OWNER_ONLY);
@@ -84,7 +84,7 @@ export class Transaction {
 
   constructor(private readonly signal?: AbortSignal) {}
 
-  /** Stages a file. Pipes and devices are written through. A link is followed, or else replaced. */
+  /** Stages a file. Pipes and devices are written directly. Without `followsLink`, a link is replaced. */
   async open(path: string, { followsLink = true } = {}): Promise<ByteSink> {
     if (isStandardStream(path)) return this.adopt(PipeSink.standardOutput(this.signal));
     if (isWrittenThrough(path)) return this.adopt(await PipeSink.open(path, this.signal));
@@ -97,14 +97,14 @@ export class Transaction {
   }
 
   /**
-   * Gives the finished files their names, in the order of opening. What they make `obsolete` goes first,
-   * so that no crash leaves an old index beside a new file. Synchronous, so that no signal comes between.
+   * Renames the finished files, in the order in which they were opened. The `obsolete` files are removed first, so
+   * that a crash cannot leave an old index beside a new file. It is synchronous, so that no signal interrupts it.
    */
   commit(obsolete: readonly string[] = []): void {
     const files = this.sinks.filter((sink) => sink instanceof StagedFile);
     if (isLauncherKilled()) throw new MergeBamError('ABORTED', 'Stopped by SIGKILL before the output was complete.');
     for (const file of files) refuseProtected(file.name);
-    // A link to one of the new files is as right as before.
+    // A link to one of the new files is still valid.
     const staysRight = (path: string): boolean =>
       realTarget(path) !== inRealFolder(path) && files.some((file) => file.target === realTarget(path));
     for (const path of obsolete.filter((path) => !staysRight(path)))

@@ -9,12 +9,12 @@ import { StreamSource } from '../sources/stream-source.js';
 import { removeTemporary, temporaryPathBeside } from '../temporary.js';
 
 const SMALLEST_PART = 2 ** 20;
-/** Parts grow with the whole, which keeps them few. */
+/** Each part is this fraction of the size so far, which keeps the number of parts small. */
 const PARTS_OF_WHOLE = 256;
 
 /**
- * Scratch space that is written once and read once. It is kept in parts, each removed as soon as it has
- * been read, so the spool shrinks as fast as a copy of it grows.
+ * A temporary file that is written once and read once. It is kept in parts, each removed as soon as it has
+ * been read, so it frees disk space as fast as the output takes it.
  */
 export class TemporaryCopy implements ByteSink {
   readonly name: string;
@@ -26,7 +26,7 @@ export class TemporaryCopy implements ByteSink {
 
   constructor(besidePath: string) {
     this.folder = temporaryPathBeside(besidePath);
-    this.name = `the scratch copy ${this.folder}`;
+    this.name = `the temporary copy ${this.folder}`;
   }
 
   async write(bytes: Uint8Array): Promise<void> {

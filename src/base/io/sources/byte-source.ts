@@ -1,10 +1,10 @@
 /** Bytes to read from start to end. */
 export interface ByteSource {
-  /** What messages call it. */
+  /** Its name in messages. */
   readonly name: string;
   /** How many bytes have been read and not put back. */
   readonly position: number;
-  /** Fills `target`, and gives less than its length only at the end. So chunks never depend on timing. */
+  /** Fills `target` completely, except at the end of the data, so that chunks never depend on timing. */
   read(target: Uint8Array): Promise<number>;
   /** Puts back the last bytes that were read. */
   unread(bytes: Uint8Array): void;

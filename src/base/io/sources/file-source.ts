@@ -19,7 +19,7 @@ export class FileSource implements ByteSource {
     this.size = stats.size;
   }
 
-  /** A second source at the start of this very file. It fails if the path has come to name another. */
+  /** A second source at the start of the same file. Reading it fails if the file has been replaced. */
   reopen(): FileSource {
     return new FileSource(this.path, this.stats, this.name);
   }
@@ -40,7 +40,7 @@ export class FileSource implements ByteSource {
           if (bytesRead === 0) throw this.changed();
           done += bytesRead;
         }
-        // A file that is still being written has more than we were told.
+        // A file that is still being written has grown since it was opened.
         if (position + length === this.size) await this.checkUnchanged(handle);
       });
     } catch (error) {

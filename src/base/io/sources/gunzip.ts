@@ -38,7 +38,7 @@ async function* inflatePieces(source: ByteSource): AsyncGenerator<Uint8Array> {
     yield* output.splice(0);
   }
   if (member) {
-    const cause = `the gzip data stops short at byte ${source.position}, so the file is truncated`;
+    const cause = `the gzip data ends unexpectedly at byte ${source.position}, so the file is truncated`;
     throw new MergeBamError('TRUNCATED', `${source.name}: ${cause}. Get a new copy of it.`);
   }
 }

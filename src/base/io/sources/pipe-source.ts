@@ -4,7 +4,7 @@ import { freeBuffer } from '../../support/buffer-pool.js';
 import { type QueueOptions, QueueSource } from './queue-source.js';
 
 export interface PipeOptions extends QueueOptions {
-  /** Runs at the pipe's end, and throws if that is not the end of the data. */
+  /** Runs when the pipe closes, and throws if the writer failed, in which case the data is incomplete. */
   confirmEnd?: () => Promise<void>;
 }
 

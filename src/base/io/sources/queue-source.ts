@@ -3,7 +3,7 @@ import { fileError, MergeBamError } from '../../support/errors.js';
 import type { ByteSource } from './byte-source.js';
 
 export interface QueueOptions {
-  /** Bytes to take in ahead of need, so that one writer can feed several pipes unevenly. */
+  /** How many bytes to buffer in advance, so that one writer can feed several pipes unevenly. */
   readAhead?: number;
   signal?: AbortSignal;
   /** Stops whatever produces the bytes. */
@@ -16,7 +16,7 @@ export abstract class QueueSource implements ByteSource {
   protected closed = false;
   private readonly queue: Uint8Array[] = [];
   private queued = 0;
-  /** What the waiting reader's target still lacks. */
+  /** The part of the waiting reader's target that is not filled yet. */
   private room: Uint8Array | undefined;
   private ended = false;
   private failure: MergeBamError | undefined;
@@ -67,7 +67,7 @@ export abstract class QueueSource implements ByteSource {
 
   protected abstract resume(): void;
 
-  /** Gets the end of each piece that has been read. */
+  /** Called for each piece once all of it has been read. */
   protected discard?(piece: Uint8Array): void;
 
   protected add(piece: Uint8Array): void {

@@ -2,7 +2,7 @@ import { bufferOf } from '../../support/bytes.js';
 import { refuseShape } from '../../support/value-checks.js';
 import { type QueueOptions, QueueSource } from './queue-source.js';
 
-/** A caller's stream, a generator or any other run of pieces. */
+/** A caller's stream, a generator or any other sequence of pieces. */
 export class StreamSource extends QueueSource {
   private wakePump: (() => void) | undefined;
 
