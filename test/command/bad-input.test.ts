@@ -69,9 +69,10 @@ test.for([
 });
 
 test.for([
-  ['size', 0, int32(2 ** 30), /claims a size of 1073741824 bytes/],
+  ['size', 0, int32(2 ** 30), /size is given as 1073741824 bytes/],
   ['contig', 4, int32(3), /reference ID is 3, but the header lists 3/],
-  ['position', 8, int32(-7), /out of range/],
+  ['position', 8, int32(-7), /its POS -6 is out of range/],
+  ['mate position', 28, int32(-7), /its PNEXT -6 is out of range/],
   ['sequence length', 20, int32(2 ** 20), /do not fit its size/],
   ["mate's contig", 24, int32(-2), /mate reference ID is -2/],
   ["name's end", 40, Buffer.from('x'), /does not end in a NUL/],
