@@ -9,12 +9,12 @@ import { INDEX_MAGIC, summaryBin, windowsOfBin } from './index-format.js';
 export type ClosedRange = Required<FileRange>;
 
 /** The stretch of the file that holds a contig's records. */
-export interface Extent extends ClosedRange {
+export interface ContigExtent extends ClosedRange {
   /** The last place in it where the index knows a record to start. */
   readonly lastStart: VirtualOffset;
 }
 
-export interface Landmark {
+export interface Checkpoint {
   readonly position: number;
   readonly offset: VirtualOffset;
 }
@@ -47,7 +47,7 @@ const LARGEST_INDEX = 2 ** 31 - 1;
 /** A BAI or CSI index. A contig's entry is decoded when it is asked for. */
 export class BamIndex {
   /** For each contig that has records. */
-  readonly extents: (Extent | undefined)[] = [];
+  readonly extents: (ContigExtent | undefined)[] = [];
   /** The reads that have no contig. An index may leave this out. */
   readonly unplacedCount: number | undefined;
   readonly isCsi: boolean;
@@ -107,7 +107,7 @@ export class BamIndex {
   }
 
   /** In no order: no record that reaches a position, or starts after it, lies before its offset. */
-  windowsOf(reference: number): Landmark[] {
+  windowsOf(reference: number): Checkpoint[] {
     if (!this.extents[reference]) return [];
     const { bins, windowsAt, windowCount } = this.contig(reference);
     if (this.isCsi) return bins.map(({ start, firstOffset }) => ({ position: start, offset: firstOffset }));
@@ -118,7 +118,7 @@ export class BamIndex {
   }
 
   /** A rough map of a contig's bytes, in no order: the records that start at a position lie at its offset or later. */
-  landmarks(reference: number): Landmark[] {
+  checkpoints(reference: number): Checkpoint[] {
     // A spliced read pulls back the offsets of all windows that it spans. The smallest bins hold no such reads.
     const bins = this.binsOf(reference).map(({ start, end, firstOffset, ranges }) => ({
       position: start,
@@ -157,7 +157,7 @@ export class BamIndex {
   }
 }
 
-function extentOf({ bins }: Contig): Extent | undefined {
+function extentOf({ bins }: Contig): ContigExtent | undefined {
   let start: VirtualOffset | undefined;
   let lastStart = 0n;
   let end = 0n;

@@ -14,7 +14,7 @@ const CSI_DEPTH = 6;
 const NO_BIN = -1;
 
 /** Windows that one record is the first to reach or pass. They start where the last stretch ends. */
-interface Stretch {
+interface WindowRun {
   readonly end: number;
   readonly offset: VirtualOffset;
 }
@@ -32,7 +32,7 @@ export class IndexBuilder {
   private unmapped = 0;
   /** For each bin, the starts and ends of its ranges in turn. */
   private bins = new Map<number, VirtualOffset[]>();
-  private stretches: Stretch[] = [];
+  private windowRuns: WindowRun[] = [];
   private windows = 0;
   private openBin = NO_BIN;
   private openStart: VirtualOffset = 0n;
@@ -68,7 +68,7 @@ export class IndexBuilder {
     const lastWindow = (end - 1) >>> WINDOW_SHIFT;
     if (lastWindow >= this.windows) {
       this.windows = lastWindow + 1;
-      this.stretches.push({ end: this.windows, offset: virtualOffset(block, within) });
+      this.windowRuns.push({ end: this.windows, offset: virtualOffset(block, within) });
     }
     if (flag & Flag.Unmapped) this.unmapped++;
     else this.mapped++;
@@ -118,17 +118,17 @@ export class IndexBuilder {
         this.writeBin(bin, this.format === 'csi' ? this.firstOffsetOf(bin) : 0n, ranges);
       }
       this.writeBin(summaryBin(this.depth), 0n, [this.contigStart, end, BigInt(this.mapped), BigInt(this.unmapped)]);
-      this.writeWindows(this.stretches);
+      this.writeWindows(this.windowRuns);
     }
     this.bins = new Map();
-    this.stretches = [];
+    this.windowRuns = [];
     this.windows = this.mapped = this.unmapped = 0;
     this.contigStart = end;
   }
 
   private firstOffsetOf(bin: number): VirtualOffset {
     const { first } = windowsOfBin(bin, this.depth);
-    return this.stretches[countWhile(this.stretches.length, (at) => this.stretches[at].end <= first)].offset;
+    return this.windowRuns[countWhile(this.windowRuns.length, (at) => this.windowRuns[at].end <= first)].offset;
   }
 
   private writeBin(bin: number, firstOffset: VirtualOffset, pairs: readonly bigint[]): void {
@@ -139,12 +139,12 @@ export class IndexBuilder {
   }
 
   /** Ends a contig's entry. */
-  private writeWindows(stretches: readonly Stretch[]): void {
+  private writeWindows(windowRuns: readonly WindowRun[]): void {
     this.contigsWritten++;
     if (this.format === 'csi') return;
-    this.draft.appendUint32(stretches.at(-1)?.end ?? 0);
+    this.draft.appendUint32(windowRuns.at(-1)?.end ?? 0);
     let start = 0;
-    for (const { end, offset } of stretches) {
+    for (const { end, offset } of windowRuns) {
       this.draft.appendUint32(end - start);
       this.draft.appendUint64(offset);
       start = end;

@@ -47,10 +47,10 @@ export function* finishedIndex(
     let windows = format === 'bai' ? count() : 0;
     out.append(draft.subarray(copied, at));
     while (windows > 0) {
-      const stretch = count();
+      const runLength = count();
       shift(1);
-      repeat(out, draft.subarray(at - OFFSET_BYTES, at), stretch);
-      windows -= stretch;
+      repeat(out, draft.subarray(at - OFFSET_BYTES, at), runLength);
+      windows -= runLength;
     }
     copied = at;
     if (out.length < PIECE_BYTES) continue;

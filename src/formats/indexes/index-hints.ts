@@ -1,10 +1,10 @@
 import { countWhile } from '../../base/support/bisect.js';
 import type { VirtualOffset } from '../bgzf/virtual-offset.js';
-import type { BamIndex, Extent, Landmark } from './bam-index.js';
+import type { BamIndex, ContigExtent, Checkpoint } from './bam-index.js';
 import type { Locus } from './selection.js';
 
 /** Landmarks by position, held compactly. */
-interface Trail {
+interface CheckpointTable {
   readonly positions: Float64Array;
   readonly offsets: BigUint64Array;
 }
@@ -15,8 +15,8 @@ const NEIGHBOURS = 2;
 /** Where an index suggests that reading should start and stop. The nearest hint comes first, and none is checked. */
 export class IndexHints {
   /** The contigs that have records, in order. */
-  readonly contigs: readonly (Extent & { readonly reference: number })[];
-  private readonly trails = new Map<number, { windows: Trail; laterBins: Trail }>();
+  readonly contigs: readonly (ContigExtent & { readonly reference: number })[];
+  private readonly tables = new Map<number, { windows: CheckpointTable; laterBins: CheckpointTable }>();
 
   constructor(
     private readonly index: BamIndex,
@@ -31,7 +31,7 @@ export class IndexHints {
     const earlier = this.contigs.slice(Math.max(own - NEIGHBOURS, 0), own).map(({ lastStart }) => lastStart);
     const near: VirtualOffset[] = [];
     if (position > 0 && this.index.extents[reference]) {
-      const { positions, offsets } = this.trailsOf(reference).windows;
+      const { positions, offsets } = this.tablesOf(reference).windows;
       const window = countWhile(positions.length, (at) => positions[at] <= position) - 1;
       // The window's own offset is passed over. If it were wrong, it could hide a read that reaches in from the left.
       for (let at = window - 1; at >= 0 && near.length < NEIGHBOURS; at--) {
@@ -48,7 +48,7 @@ export class IndexHints {
     if (position === 0 || !this.index.extents[reference]) {
       return [own > 0 ? this.contigs[own - 1].end : this.firstRecord, ...later];
     }
-    const { positions, offsets } = this.trailsOf(reference).laterBins;
+    const { positions, offsets } = this.tablesOf(reference).laterBins;
     const bin = countWhile(positions.length, (at) => positions[at] < position);
     return bin < offsets.length ? [offsets[bin], ...later] : later;
   }
@@ -58,24 +58,24 @@ export class IndexHints {
     return countWhile(this.contigs.length, (at) => this.contigs[at].reference < reference >>> 0);
   }
 
-  private trailsOf(reference: number): { windows: Trail; laterBins: Trail } {
-    let trails = this.trails.get(reference);
-    if (trails) return trails;
+  private tablesOf(reference: number): { windows: CheckpointTable; laterBins: CheckpointTable } {
+    let tables = this.tables.get(reference);
+    if (tables) return tables;
     // Some programs leave 0 for a window without reads.
-    const windows = trailOf(this.index.windowsOf(reference).filter(({ offset }) => offset > 0n));
+    const windows = tableOf(this.index.windowsOf(reference).filter(({ offset }) => offset > 0n));
     const bins = this.index.binsOf(reference).filter(({ ranges }) => ranges.length > 0);
-    const laterBins = trailOf(bins.map(({ start, ranges }) => ({ position: start, offset: ranges[0].start })));
+    const laterBins = tableOf(bins.map(({ start, ranges }) => ({ position: start, offset: ranges[0].start })));
     const { offsets } = laterBins;
     for (let at = offsets.length - 2; at >= 0; at--) if (offsets[at + 1] < offsets[at]) offsets[at] = offsets[at + 1];
-    this.trails.set(reference, (trails = { windows, laterBins }));
-    return trails;
+    this.tables.set(reference, (tables = { windows, laterBins }));
+    return tables;
   }
 }
 
-function trailOf(landmarks: Landmark[]): Trail {
-  landmarks.sort((a, b) => a.position - b.position);
+function tableOf(checkpoints: Checkpoint[]): CheckpointTable {
+  checkpoints.sort((a, b) => a.position - b.position);
   return {
-    positions: new Float64Array(landmarks.map(({ position }) => position)),
-    offsets: new BigUint64Array(landmarks.map(({ offset }) => offset)),
+    positions: new Float64Array(checkpoints.map(({ position }) => position)),
+    offsets: new BigUint64Array(checkpoints.map(({ offset }) => offset)),
   };
 }

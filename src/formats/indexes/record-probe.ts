@@ -7,7 +7,7 @@ import { blockOf, type VirtualOffset, virtualOffset, withinBlock } from '../bgzf
 import type { Locus } from './selection.js';
 
 /** A record as a probe sees it. */
-export interface Sighting extends Locus {
+export interface ProbedRecord extends Locus {
   /** The base after its last. */
   readonly end: number;
   readonly size: number;
@@ -32,7 +32,7 @@ export class RecordProbe {
   ) {}
 
   /** The record that starts at `offset`, or 'end' where the records end. Undefined where neither is so. */
-  async look(offset: VirtualOffset): Promise<Sighting | 'end' | undefined> {
+  async look(offset: VirtualOffset): Promise<ProbedRecord | 'end' | undefined> {
     const fixed = await this.read(offset, Field.Name);
     if (fixed?.length === 0) return 'end';
     if (fixed?.length !== Field.Name || !this.isPlausible(viewOf(fixed))) return undefined;

@@ -4,7 +4,7 @@ import { quote } from '../../base/support/wording.js';
 import type { References } from '../header/references.js';
 import { findContig, parseRegion, type Region } from './regions.js';
 
-type Reading = readonly [TableRow, Region | string];
+type ParsedRow = readonly [TableRow, Region | string];
 
 /** One region a line, or BED where the name ends in `.bed`. */
 export async function readRegionFile(path: string, references: References, signal?: AbortSignal): Promise<Region[]> {
@@ -20,17 +20,17 @@ export async function readRegionFile(path: string, references: References, signa
   throw new MergeBamError('INVALID_REGION', `${path} holds no regions. Add one, or leave out --regionFile.`);
 }
 
-function readPlain(table: Table, rows: readonly TableRow[], references: References): Reading[] {
+function readPlain(table: Table, rows: readonly TableRow[], references: References): ParsedRow[] {
   const cellsOf = (row: TableRow): string[] => table.cells(row.text.replace(/[\s,;]+$/, ''), '\t');
-  const readings = rows.map((row): Reading => {
+  const parsedRows = rows.map((row): ParsedRow => {
     const cells = cellsOf(row);
     if (cells.length === 1) return [row, parseRegion(cells[0], references)];
     return [row, `${quote(row.text)} has several columns. Write chr:start-end, or end a BED file's name in .bed.`];
   });
-  return belowHeading(readings, (row) => /^regions?$/i.test(cellsOf(row)[0]));
+  return belowHeading(parsedRows, (row) => /^regions?$/i.test(cellsOf(row)[0]));
 }
 
-function readBed(table: Table, rows: readonly TableRow[], references: References): Reading[] {
+function readBed(table: Table, rows: readonly TableRow[], references: References): ParsedRow[] {
   const splits = (row: TableRow): string[][] => SEPARATORS.map((separator) => table.cells(row.text, separator));
   const readRow = (row: TableRow): Region | string => {
     for (const separator of SEPARATORS) {
@@ -42,15 +42,15 @@ function readBed(table: Table, rows: readonly TableRow[], references: References
     }
     return `${quote(row.text)} is not BED. Write the contig, then the start and the end in whole numbers.`;
   };
-  const readings = rows.map((row): Reading => [row, readRow(row)]);
+  const parsedRows = rows.map((row): ParsedRow => [row, readRow(row)]);
   return belowHeading(
-    readings.filter(([row, region]) => typeof region !== 'string' || !/^\s*(track|browser)\s/.test(row.text)),
+    parsedRows.filter(([row, region]) => typeof region !== 'string' || !/^\s*(track|browser)\s/.test(row.text)),
     (row) => splits(row).some(([, start = '', end = '']) => /start|from/i.test(start) && /end|stop|to/i.test(end)),
   );
 }
 
 /** Drops a row of column names, and any title above it, where no region comes before them. */
-function belowHeading(readings: Reading[], isHeading: (row: TableRow) => boolean): Reading[] {
-  const first = readings.findIndex(([row, region]) => typeof region !== 'string' || isHeading(row));
-  return first >= 0 && typeof readings[first][1] === 'string' ? readings.slice(first + 1) : readings;
+function belowHeading(parsedRows: ParsedRow[], isHeading: (row: TableRow) => boolean): ParsedRow[] {
+  const first = parsedRows.findIndex(([row, region]) => typeof region !== 'string' || isHeading(row));
+  return first >= 0 && typeof parsedRows[first][1] === 'string' ? parsedRows.slice(first + 1) : parsedRows;
 }

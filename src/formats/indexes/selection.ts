@@ -27,19 +27,19 @@ const OPEN_END = 2 ** 31 - 1;
 
 /** Sorted, with those that touch or overlap joined. */
 export function mergeRegions(regions: readonly Region[]): Region[] {
-  const united: Region[] = [];
+  const merged: Region[] = [];
   for (const region of regions.toSorted((a, b) => (a.reference >>> 0) - (b.reference >>> 0) || a.start - b.start)) {
-    const last = united.at(-1);
+    const last = merged.at(-1);
     if (region.end <= region.start) continue;
-    if (last?.reference !== region.reference || last.end < region.start) united.push(region);
-    else united[united.length - 1] = { ...last, end: Math.max(last.end, region.end) };
+    if (last?.reference !== region.reference || last.end < region.start) merged.push(region);
+    else merged[merged.length - 1] = { ...last, end: Math.max(last.end, region.end) };
   }
-  return united;
+  return merged;
 }
 
-export function selectionOf(united: readonly Region[] | undefined, stretch?: Stretch): Selection | undefined {
-  if (!united && !stretch) return undefined;
-  const fields = united?.flatMap(({ reference, start, end }) => [
+export function selectionOf(merged: readonly Region[] | undefined, stretch?: Stretch): Selection | undefined {
+  if (!merged && !stretch) return undefined;
+  const fields = merged?.flatMap(({ reference, start, end }) => [
     reference,
     Math.min(start, OPEN_END),
     Math.min(end, OPEN_END),
@@ -84,7 +84,7 @@ export function regionsOfStretch({ from, to }: Stretch, referenceCount: number):
   return to ? regions : [...regions, { reference: -1, start: 0, end: Infinity }];
 }
 
-/** Regions that every record overlaps that overlaps one of `regions` and starts in `stretch`. Both are united. */
+/** Regions that every record overlaps that overlaps one of `regions` and starts in `stretch`. Both are merged. */
 export function regionsWithin(regions: readonly Region[], stretch: Stretch, referenceCount: number): Region[] {
   const covered = new Map(regionsOfStretch(stretch, referenceCount).map((piece) => [piece.reference, piece]));
   const clipped = regions.flatMap(({ reference, start, end }) => {

@@ -23,19 +23,19 @@ export class ShardPlanner {
       const reference = referenceMap?.[own] ?? own;
       const contig = this.bytesAt.get(reference) ?? new Map<number, number>();
       this.bytesAt.set(reference, contig);
-      const landmarks = index.landmarks(own).sort((a, b) => a.position - b.position);
+      const checkpoints = index.checkpoints(own).sort((a, b) => a.position - b.position);
       let last = { position: 0, offset: extent.start };
-      for (const landmark of [...landmarks, { position: Infinity, offset: extent.end }]) {
-        const bytes = Math.max(0, roughByte(landmark.offset) - roughByte(last.offset));
+      for (const checkpoint of [...checkpoints, { position: Infinity, offset: extent.end }]) {
+        const bytes = Math.max(0, roughByte(checkpoint.offset) - roughByte(last.offset));
         if (bytes === 0) continue;
         contig.set(last.position, (contig.get(last.position) ?? 0) + bytes);
         this.totalBytes += bytes;
-        last = landmark;
+        last = checkpoint;
       }
     });
   }
 
-  /** Where each of `count` shards starts, taking bytes as even between landmarks. */
+  /** Where each of `count` shards starts, taking bytes as even between checkpoints. */
   cuts(count: number): Locus[] {
     const cuts = [FIRST_LOCUS];
     let passed = 0;
