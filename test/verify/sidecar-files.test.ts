@@ -45,5 +45,5 @@ test.for([
 test('verification catches an index that is cut short', async ({ at }) => {
   const tamper = (staged) => at.write(staged('out.bam.bai'), at.bytes(staged('out.bam.bai')).subarray(0, 40));
   const run = verifyTampered(at, { files: [at.sam('a.sam', reads)], index: true }, tamper);
-  await expect(run).rejects.toMatchObject(failure('not a whole BAI'));
+  await expect(run).rejects.toMatchObject(failure('is not a BAI or CSI index'));
 });

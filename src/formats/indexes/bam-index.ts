@@ -8,12 +8,13 @@ import { INDEX_MAGIC, summaryBin, windowsOfBin } from './index-format.js';
 
 export type ClosedRange = Required<FileRange>;
 
-/** The stretch of the file that holds a contig's records. */
+/** The range of the file that holds a contig's records. */
 export interface ContigExtent extends ClosedRange {
-  /** The last place in it where the index knows a record to start. */
+  /** The last offset in the range at which the index says that a record starts. */
   readonly lastStart: VirtualOffset;
 }
 
+/** A position on a contig, and the file offset that the index gives for it. */
 export interface Checkpoint {
   readonly position: number;
   readonly offset: VirtualOffset;
@@ -23,7 +24,7 @@ export interface Checkpoint {
 export interface Bin {
   readonly start: number;
   readonly end: number;
-  /** CSI's bound: no record that overlaps the bin starts before this. */
+  /** CSI's loffset: no record that overlaps the bin starts before this offset. */
   readonly firstOffset: VirtualOffset;
   readonly ranges: ClosedRange[];
 }
@@ -36,7 +37,7 @@ export interface ReadCounts {
 interface Contig {
   readonly bins: Bin[];
   readonly counts: ReadCounts | undefined;
-  /** Where BAI's offsets of windows stand in the index, and how many there are. */
+  /** Where a BAI's linear index starts in the index file, and how many windows it has. */
   readonly windowsAt: number;
   readonly windowCount: number;
 }
@@ -46,9 +47,9 @@ const LARGEST_INDEX = 2 ** 31 - 1;
 
 /** A BAI or CSI index. A contig's entry is decoded when it is asked for. */
 export class BamIndex {
-  /** For each contig that has records. */
+  /** By contig. A contig without records has none. */
   readonly extents: (ContigExtent | undefined)[] = [];
-  /** The reads that have no contig. An index may leave this out. */
+  /** The number of unplaced reads, which is optional in an index. */
   readonly unplacedCount: number | undefined;
   readonly isCsi: boolean;
   private readonly windowBases: number = 2 ** WINDOW_SHIFT;
@@ -56,7 +57,7 @@ export class BamIndex {
   private readonly contigStarts: number[] = [];
   private latest: { reference: number; contig: Contig } | undefined;
 
-  /** Throws RangeError where the bytes are no index. */
+  /** Throws a RangeError if the bytes are not a valid index. */
   private constructor(
     readonly path: string,
     private readonly view: DataView,
@@ -91,22 +92,22 @@ export class BamIndex {
         viewOf(bytes[0] === 0x1f ? gunzipSync(bytes, { maxOutputLength: LARGEST_INDEX }) : bytes),
       );
     } catch (cause) {
-      const message = `${path} is not a whole BAI or CSI index. Make it again with samtools index.`;
+      const message = `${path} is truncated or is not a BAI or CSI index. Create it again with samtools index.`;
       throw new MergeBamError('INVALID_INDEX', message, { cause });
     }
   }
 
-  /** A contig's reads. An index may leave this out. */
+  /** The numbers of reads on a contig, which are optional in an index. */
   countsOf(reference: number): ReadCounts | undefined {
     return this.extents[reference] ? this.contig(reference).counts : { mapped: 0, unmapped: 0 };
   }
 
-  /** In no order. */
+  /** The bins are not sorted. */
   binsOf(reference: number): readonly Bin[] {
     return this.extents[reference] ? this.contig(reference).bins : [];
   }
 
-  /** In no order: no record that reaches a position, or starts after it, lies before its offset. */
+  /** The linear index, not sorted. Records that reach a window's position or start after it lie at its offset or later. */
   windowsOf(reference: number): Checkpoint[] {
     if (!this.extents[reference]) return [];
     const { bins, windowsAt, windowCount } = this.contig(reference);
@@ -117,9 +118,9 @@ export class BamIndex {
     }));
   }
 
-  /** A rough map of a contig's bytes, in no order: the records that start at a position lie at its offset or later. */
+  /** A rough map from positions to offsets, not sorted. Records that start at a position lie at its offset or later. */
   checkpoints(reference: number): Checkpoint[] {
-    // A spliced read pulls back the offsets of all windows that it spans. The smallest bins hold no such reads.
+    // A spliced read lowers the offsets of all windows that it spans. The smallest bins hold no such reads.
     const bins = this.binsOf(reference).map(({ start, end, firstOffset, ranges }) => ({
       position: start,
       offset: end - start === this.windowBases ? (ranges.at(0)?.start ?? 0n) : firstOffset,

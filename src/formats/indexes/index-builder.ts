@@ -13,7 +13,7 @@ import { INDEX_MAGIC, type IndexFormat, LONGEST_BAI_CONTIG, summaryBin, windowsO
 const CSI_DEPTH = 6;
 const NO_BIN = -1;
 
-/** Windows that one record is the first to reach or pass. They start where the last stretch ends. */
+/** Consecutive windows of the linear index that have the same offset. A run starts where the previous one ends. */
 interface WindowRun {
   readonly end: number;
   readonly offset: VirtualOffset;
@@ -30,7 +30,7 @@ export class IndexBuilder {
   private contigStart: VirtualOffset = 0n;
   private mapped = 0;
   private unmapped = 0;
-  /** For each bin, the starts and ends of its ranges in turn. */
+  /** For each bin, the start and the end of each of its chunks. */
   private bins = new Map<number, VirtualOffset[]>();
   private windowRuns: WindowRun[] = [];
   private windows = 0;
@@ -74,7 +74,7 @@ export class IndexBuilder {
     else this.mapped++;
   }
 
-  /** Counts records that follow the last one, and start and end in the same windows as it does. */
+  /** Counts further records that start and end in the same windows as the last record that was added. */
   addAlike(records: number, unmapped: number): void {
     if (this.reference < 0) this.unplaced += records;
     else {
@@ -84,8 +84,8 @@ export class IndexBuilder {
   }
 
   /**
-   * The index file, given the file offset at which the records end, and how far they have all moved since.
-   * Each piece is valid until the next.
+   * Yields the index file in pieces, each valid until the next. `recordsEnd` is the file offset at which the records
+   * ended. `moved` is how many bytes they have moved since then, because the header was written again.
    */
   *finish(recordsEnd: number, moved = 0): Generator<Uint8Array> {
     this.finishContig(virtualOffset(recordsEnd, 0));
@@ -160,6 +160,6 @@ export class IndexBuilder {
 
   private tooFar(end: number): MergeBamError {
     const place = `A read on ${this.references.label(this.reference)} reaches position ${end}`;
-    return new MergeBamError('LIMIT_EXCEEDED', `${place}, further than a BAI index can hold. Use --csi.`);
+    return new MergeBamError('LIMIT_EXCEEDED', `${place}, which is beyond the limit of a BAI index. Use --csi.`);
   }
 }

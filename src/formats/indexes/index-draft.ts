@@ -1,7 +1,7 @@
 /*
- * A draft is an uncompressed index, but for a BAI's windows, where long stretches have one offset. It holds them as
+ * A draft is an uncompressed index in which a BAI's linear index is run-length encoded:
  *
- *     windows (4) | for each stretch: its windows (4) | their offset (8)
+ *     windows (4) | for each run: number of windows (4) | their offset (8)
  *
  * With thousands of long contigs that have few reads, the file is hundreds of times the size of its draft.
  */
@@ -13,8 +13,8 @@ const PIECE_BYTES = 2 ** 20;
 const OFFSET_BYTES = 8;
 
 /**
- * The uncompressed index for a file whose records have all `moved` by so many bytes since the draft, which is used up.
- * Each piece is valid until the next.
+ * Expands a draft into the uncompressed index, in pieces that are each valid until the next. Every offset is increased
+ * by `moved` bytes. The draft is changed in place, so it can be used only once.
  */
 export function* finishedIndex(
   draft: Uint8Array,
@@ -40,7 +40,7 @@ export function* finishedIndex(
       if (format === 'csi' && isSummary) at += OFFSET_BYTES;
       else if (format === 'csi') shift(1);
       const offsets = 2 * count();
-      // The summary's second pair counts reads.
+      // The pseudo-bin's second pair holds read counts, which must not be shifted.
       shift(isSummary ? 2 : offsets);
       if (isSummary) at += OFFSET_BYTES * (offsets - 2);
     }

@@ -11,7 +11,7 @@ export const INDEX_MAGIC: Record<IndexFormat, string> = { bai: 'BAI\x01', csi: '
 
 export const LONGEST_BAI_CONTIG = 2 ** 29;
 
-/** The bin past all real ones, which holds a contig's extent in the file and its read counts. */
+/** The pseudo-bin after all real bins, which holds a contig's range in the file and its read counts. */
 export function summaryBin(depth: number): number {
   return firstBinOfLevel(depth + 1) + 1;
 }
@@ -24,7 +24,7 @@ export function windowsOfBin(bin: number, depth: number): { first: number; count
   return { first: (bin - firstBinOfLevel(level)) * count, count };
 }
 
-/** Every name under which tools look for the index of a file, the likeliest first. */
+/** Every name under which tools look for the index of a file, the most common first. */
 export function indexPathsOf(path: string): string[] {
   const stem = /\.(bam|cram)$/i.exec(path);
   const endings = stem?.[1].toLowerCase() === 'cram' ? ['.crai'] : ['.bai', '.csi'];

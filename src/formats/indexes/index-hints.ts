@@ -3,13 +3,13 @@ import type { VirtualOffset } from '../bgzf/virtual-offset.js';
 import type { BamIndex, ContigExtent, Checkpoint } from './bam-index.js';
 import type { Locus } from './selection.js';
 
-/** Landmarks by position, held compactly. */
+/** Checkpoints sorted by position, in typed arrays to save memory. */
 interface CheckpointTable {
   readonly positions: Float64Array;
   readonly offsets: BigUint64Array;
 }
 
-/** How many windows, and how many contigs, give hints. */
+/** How many neighbouring windows and contigs supply fallback hints. */
 const NEIGHBOURS = 2;
 
 /** Where an index suggests that reading should start and stop. The nearest hint comes first, and none is checked. */
@@ -25,7 +25,7 @@ export class IndexHints {
     this.contigs = index.extents.flatMap((extent, reference) => (extent ? { ...extent, reference } : []));
   }
 
-  /** Records that should end before `locus`, as all before them do. */
+  /** Offsets of records that should end before `locus`, as should all records before them. */
   before({ reference, position }: Locus): VirtualOffset[] {
     const own = this.rankOf(reference);
     const earlier = this.contigs.slice(Math.max(own - NEIGHBOURS, 0), own).map(({ lastStart }) => lastStart);
@@ -33,7 +33,7 @@ export class IndexHints {
     if (position > 0 && this.index.extents[reference]) {
       const { positions, offsets } = this.tablesOf(reference).windows;
       const window = countWhile(positions.length, (at) => positions[at] <= position) - 1;
-      // The window's own offset is passed over. If it were wrong, it could hide a read that reaches in from the left.
+      // The window's own offset is skipped. If it were wrong, it could hide a read that reaches in from the left.
       for (let at = window - 1; at >= 0 && near.length < NEIGHBOURS; at--) {
         if (offsets[at] < (near.at(-1) ?? offsets[window])) near.push(offsets[at]);
       }
@@ -41,7 +41,7 @@ export class IndexHints {
     return [...near, ...earlier.reverse()];
   }
 
-  /** Records that should start at `locus` or later, or the end of the records. */
+  /** Offsets of records that should start at `locus` or later, or the offset at which the records end. */
   after({ reference, position }: Locus): VirtualOffset[] {
     const own = this.rankOf(reference);
     const later = this.contigs.slice(own, own + NEIGHBOURS).map(({ end }) => end);

@@ -1,6 +1,6 @@
 /*
  * An index is only a hint. In a sorted file, a range that starts at a record before a region and stops at one after it
- * holds every record that starts in the region, so both ends of each range are looked at before it is read.
+ * holds every record that starts in the region, so the records at both ends are checked before a range is read.
  */
 import { blockOf, type FileRange, type VirtualOffset } from '../bgzf/virtual-offset.js';
 import type { IndexHints } from './index-hints.js';
@@ -11,9 +11,9 @@ import { isBefore, type Locus, type Stretch } from './selection.js';
 /** Reading through a gap of this size costs less than two probes, a seek and a short chunk. */
 const SMALL_GAP = 65536;
 
-/** Plans one reading of a BAM file. */
+/** Plans which ranges of a BAM file to read for some regions. */
 export class ReadPlanner {
-  /** Some hint has proved wrong, and a safer one has taken its place. */
+  /** Whether a hint turned out to be wrong, so that a safer one was used. */
   wasMisled = false;
 
   constructor(
@@ -21,13 +21,13 @@ export class ReadPlanner {
     private readonly probe: RecordProbe,
   ) {}
 
-  /** Ranges that hold the records of `regions`, and others too. Both are in the file's order, and never overlap. */
+  /** Ranges that hold all records of `regions`, and perhaps others. Regions and ranges are sorted and do not overlap. */
   async rangesFor(regions: readonly Region[]): Promise<FileRange[]> {
     const ranges: FileRange[] = [];
     for (const { from, to } of this.joinNeighbours(regions)) {
       let start = await this.startBefore(from);
       let end = to && (await this.endAfter(to));
-      // Only a file that is not sorted has the later record first. Reading all of it shows where.
+      // This happens only in an unsorted file. Read all of it, so that the order check can name the record.
       if (end !== undefined && end < start) [start, end] = [this.hints.firstRecord, undefined];
       for (let last; (last = ranges.at(-1)) && (last.end === undefined || last.end >= start); ranges.pop()) {
         if (last.start < start) start = last.start;
@@ -39,8 +39,8 @@ export class ReadPlanner {
   }
 
   /**
-   * The same with the contigs in the order of `regions`, which is not the file's. No range holds a record of another
-   * contig. Undefined where the file is damaged or not sorted.
+   * Like `rangesFor`, for regions whose contigs are in another order than the file's. No range holds a record of
+   * another contig. Returns undefined if the file is damaged or not sorted.
    */
   async rangesByContig(regions: readonly Region[]): Promise<FileRange[] | undefined> {
     const extents = await this.findContigs();
@@ -80,7 +80,7 @@ export class ReadPlanner {
     return blockOf(this.hints.before(start).at(0) ?? this.hints.firstRecord) - blockOf(this.hints.after(end)[0]);
   }
 
-  /** A record that ends before `locus`, or else the first. */
+  /** The offset of a record that ends before `locus`, or else that of the first record. */
   private async startBefore(locus: Locus): Promise<VirtualOffset> {
     for (const [rank, hint] of this.hints.before(locus).entries()) {
       const seen = hint < this.hints.firstRecord ? undefined : await this.probe.look(hint);
@@ -91,7 +91,7 @@ export class ReadPlanner {
     return this.hints.firstRecord;
   }
 
-  /** A record that starts at `locus` or later. Undefined for the end of the file. */
+  /** The offset of a record that starts at `locus` or later, or undefined for the end of the file. */
   private async endAfter(locus: Locus): Promise<VirtualOffset | undefined> {
     for (const hint of this.hints.after(locus)) {
       const seen = hint < this.hints.firstRecord ? undefined : await this.probe.look(hint);
@@ -102,7 +102,7 @@ export class ReadPlanner {
     return undefined;
   }
 
-  /** Cuts the whole file into its contigs, by walking from a record near the end of each to the first of the next. */
+  /** Finds the exact range of each contig, by walking from a record near the end of each to the first of the next. */
   private async findContigs(): Promise<Map<number, FileRange> | undefined> {
     const extents = new Map<number, FileRange>();
     let start = this.hints.firstRecord;

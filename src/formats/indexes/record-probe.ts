@@ -6,22 +6,22 @@ import { blockSizeAt, inflateBlocks, inflatedSizeOf, LARGEST_BLOCK } from '../bg
 import { blockOf, type VirtualOffset, virtualOffset, withinBlock } from '../bgzf/virtual-offset.js';
 import type { Locus } from './selection.js';
 
-/** A record as a probe sees it. */
+/** The position and size of one record. */
 export interface ProbedRecord extends Locus {
-  /** The base after its last. */
+  /** The position after its last aligned base. */
   readonly end: number;
   readonly size: number;
 }
 
 interface Block {
   readonly contents: Uint8Array;
-  /** Where the next one starts in the file. */
+  /** Where the next block starts in the file. */
   readonly next: number;
 }
 
 const BLOCKS_KEPT = 4;
 
-/** Looks at single records of a BAM file, at offsets that may be wrong. It does not move the file. */
+/** Reads single records of a BAM file at offsets that may be wrong. It does not change the file's read position. */
 export class RecordProbe {
   private readonly blocks = new Map<number, Block>();
   private readonly compressed = Buffer.allocUnsafeSlow(LARGEST_BLOCK);
@@ -31,7 +31,7 @@ export class RecordProbe {
     private readonly referenceCount: number,
   ) {}
 
-  /** The record that starts at `offset`, or 'end' where the records end. Undefined where neither is so. */
+  /** The record that starts at `offset`, 'end' if the records end there, or undefined if the offset is wrong. */
   async look(offset: VirtualOffset): Promise<ProbedRecord | 'end' | undefined> {
     const fixed = await this.read(offset, Field.Name);
     if (fixed?.length === 0) return 'end';
@@ -48,7 +48,7 @@ export class RecordProbe {
     return { reference, position: start, end, size: recordEnd(view, 0) };
   }
 
-  /** The place so many `bytes` of contents further on. Undefined where the file does not go that far. */
+  /** The offset that is `bytes` uncompressed bytes further on, or undefined if the file ends before that. */
   async skip(offset: VirtualOffset, bytes: number): Promise<VirtualOffset | undefined> {
     let start = blockOf(offset);
     let within = withinBlock(offset) + bytes;
@@ -70,7 +70,7 @@ export class RecordProbe {
     return isContig(Field.Reference) && isContig(Field.MateReference) && hasName && fits;
   }
 
-  /** Fewer bytes where the file ends. Undefined where `offset` is in no block. */
+  /** Returns fewer bytes at the end of the file, and undefined if `offset` is not in a valid block. */
   private async read(offset: VirtualOffset, length: number): Promise<Uint8Array | undefined> {
     let bytes: Uint8Array = new Uint8Array();
     let within = withinBlock(offset);

@@ -6,7 +6,7 @@ import { findContig, parseRegion, type Region } from './regions.js';
 
 type ParsedRow = readonly [TableRow, Region | string];
 
-/** One region a line, or BED where the name ends in `.bed`. */
+/** Reads a file with one region on each line, or a BED file if the name ends in `.bed`. */
 export async function readRegionFile(path: string, references: References, signal?: AbortSignal): Promise<Region[]> {
   const table = await Table.read(path, 'INVALID_REGION', signal);
   const rows = table.rows.filter((row) => !row.isComment);
@@ -17,7 +17,10 @@ export async function readRegionFile(path: string, references: References, signa
   }
   table.throwProblems();
   if (regions.length > 0) return regions;
-  throw new MergeBamError('INVALID_REGION', `${path} holds no regions. Add one, or leave out --regionFile.`);
+  throw new MergeBamError(
+    'INVALID_REGION',
+    `${path} contains no regions. Add at least one, or leave out --regionFile.`,
+  );
 }
 
 function readPlain(table: Table, rows: readonly TableRow[], references: References): ParsedRow[] {
@@ -25,7 +28,10 @@ function readPlain(table: Table, rows: readonly TableRow[], references: Referenc
   const parsedRows = rows.map((row): ParsedRow => {
     const cells = cellsOf(row);
     if (cells.length === 1) return [row, parseRegion(cells[0], references)];
-    return [row, `${quote(row.text)} has several columns. Write chr:start-end, or end a BED file's name in .bed.`];
+    return [
+      row,
+      `${quote(row.text)} has several columns. Write each region as chr:start-end. If this is a BED file, its name must end in .bed.`,
+    ];
   });
   return belowHeading(parsedRows, (row) => /^regions?$/i.test(cellsOf(row)[0]));
 }
@@ -40,7 +46,7 @@ function readBed(table: Table, rows: readonly TableRow[], references: References
       const reference = findContig(name, references);
       return typeof reference === 'string' ? reference : { reference, start: Number(start), end: Number(end) };
     }
-    return `${quote(row.text)} is not BED. Write the contig, then the start and the end in whole numbers.`;
+    return `${quote(row.text)} is not a BED line. Give the contig name, followed by the start and the end as whole numbers.`;
   };
   const parsedRows = rows.map((row): ParsedRow => [row, readRow(row)]);
   return belowHeading(
@@ -49,7 +55,7 @@ function readBed(table: Table, rows: readonly TableRow[], references: References
   );
 }
 
-/** Drops a row of column names, and any title above it, where no region comes before them. */
+/** Drops a row of column names and any title above it, unless a region comes before them. */
 function belowHeading(parsedRows: ParsedRow[], isHeading: (row: TableRow) => boolean): ParsedRow[] {
   const first = parsedRows.findIndex(([row, region]) => typeof region !== 'string' || isHeading(row));
   return first >= 0 && typeof parsedRows[first][1] === 'string' ? parsedRows.slice(first + 1) : parsedRows;

@@ -1,21 +1,21 @@
 import { sharedInts } from '../header/name-table.js';
 import type { Region } from './regions.js';
 
-/** A place in coordinate order. Reference -1 is the unplaced reads, after all contigs. */
+/** A point in coordinate order. Reference -1 stands for the unplaced reads, which come after all contigs. */
 export interface Locus {
   readonly reference: number;
   readonly position: number;
 }
 
-/** The records that start from `from` up to `to`; without `to`, all the rest. */
+/** The records that start at or after `from` and before `to`, across contigs. Without `to`, it has no end. */
 export interface Stretch {
   readonly from: Locus;
   readonly to?: Locus;
 }
 
-/** Which records to take, as plain data that any thread can be sent. */
+/** Which records to take, as plain data that can be sent to a worker thread. */
 export interface Selection {
-  /** Reference, start and end of each region in turn: sorted, apart, and in shared memory. */
+  /** The reference, start and end of each region, in shared memory. The regions are sorted and do not overlap. */
   readonly regions?: Int32Array;
   readonly stretch?: Stretch;
 }
@@ -25,7 +25,7 @@ export const UNPLACED: Locus = { reference: -1, position: 0 };
 
 const OPEN_END = 2 ** 31 - 1;
 
-/** Sorted, with those that touch or overlap joined. */
+/** Sorts the regions, and combines those that touch or overlap. */
 export function mergeRegions(regions: readonly Region[]): Region[] {
   const merged: Region[] = [];
   for (const region of regions.toSorted((a, b) => (a.reference >>> 0) - (b.reference >>> 0) || a.start - b.start)) {
@@ -72,7 +72,7 @@ export function isBefore(reference: number, position: number, locus: Locus): boo
   return reference === locus.reference ? position < locus.position : reference >>> 0 < locus.reference >>> 0;
 }
 
-/** Regions that cover a stretch, for asking an index. */
+/** Regions that cover a stretch, for an index query. */
 export function regionsOfStretch({ from, to }: Stretch, referenceCount: number): Region[] {
   const regions: Region[] = [];
   const last = to && to.reference >= 0 ? to.reference : referenceCount - 1;
@@ -84,13 +84,13 @@ export function regionsOfStretch({ from, to }: Stretch, referenceCount: number):
   return to ? regions : [...regions, { reference: -1, start: 0, end: Infinity }];
 }
 
-/** Regions that every record overlaps that overlaps one of `regions` and starts in `stretch`. Both are merged. */
+/** Narrows merged `regions` to a stretch. A record that overlaps them and starts in the stretch overlaps the result. */
 export function regionsWithin(regions: readonly Region[], stretch: Stretch, referenceCount: number): Region[] {
   const covered = new Map(regionsOfStretch(stretch, referenceCount).map((piece) => [piece.reference, piece]));
   const clipped = regions.flatMap(({ reference, start, end }) => {
     const piece = covered.get(reference);
     if (!piece) return [];
-    // A record that reaches a region behind the stretch passes the stretch's last base.
+    // A record that reaches a region after the stretch covers the stretch's last base.
     return { reference, start: Math.min(Math.max(start, piece.start), piece.end - 1), end: Math.min(end, piece.end) };
   });
   return mergeRegions(clipped);

@@ -3,13 +3,13 @@ import { WINDOW_SHIFT } from '../bam/binning.js';
 import type { BamIndex } from './bam-index.js';
 import { FIRST_LOCUS, type Locus, UNPLACED } from './selection.js';
 
-/** The `index`-th of `count` parts, from 1. */
+/** The `index`-th of `count` parts, counted from 1. */
 export interface Shard {
   readonly index: number;
   readonly count: number;
 }
 
-/** Divides coordinates into shards of equal compressed size. It reads only indexes, so every job agrees. */
+/** Divides coordinates into shards of equal compressed size. It reads only indexes, so every job finds the same cuts. */
 export class ShardPlanner {
   /** For each contig of the output, the bytes that start at each position. */
   private readonly bytesAt = new Map<number, Map<number, number>>();
@@ -35,7 +35,7 @@ export class ShardPlanner {
     });
   }
 
-  /** Where each of `count` shards starts, taking bytes as even between checkpoints. */
+  /** Where each of `count` shards starts, assuming that bytes are spread evenly between checkpoints. */
   cuts(count: number): Locus[] {
     const cuts = [FIRST_LOCUS];
     let passed = 0;
@@ -56,7 +56,7 @@ export class ShardPlanner {
   }
 }
 
-/** Takes contents as compressed to a quarter, to tell places within one block apart. */
+/** Estimates a file offset within a block, assuming that its contents are compressed to a quarter. */
 function roughByte(offset: VirtualOffset): number {
   return blockOf(offset) + Number((offset & 0xffffn) >> 2n);
 }
