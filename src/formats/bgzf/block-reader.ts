@@ -129,7 +129,7 @@ export class BlockReader implements ChunkReader {
     const start = Math.min(this.recordStart ?? 0, end);
     const aligned = this.recordStart !== undefined;
     this.recordStart = undefined;
-    return { bytes: snug(read.subarray(0, length)), compressed: true, fileOffset, size, start, end, aligned };
+    return { bytes: shrinkToFit(read.subarray(0, length)), compressed: true, fileOffset, size, start, end, aligned };
   }
 
   /** Undefined where the block is not all there. */
@@ -144,7 +144,7 @@ export class BlockReader implements ChunkReader {
 }
 
 /** Thousands of inputs each hold a chunk, so none may sit in a buffer that is mostly empty. */
-function snug(bytes: Uint8Array): Uint8Array {
+function shrinkToFit(bytes: Uint8Array): Uint8Array {
   if (bytes.length * 2 > bytes.buffer.byteLength) return bytes;
   const copy = takeBuffer(bytes.length).subarray(0, bytes.length);
   copy.set(bytes);

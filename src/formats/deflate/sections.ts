@@ -2,7 +2,7 @@
 export interface Section {
   readonly end: number;
   /** Whether it holds a measurement for each base. Those seldom repeat, except at length. */
-  readonly isMeasured: boolean;
+  readonly isPerBase: boolean;
 }
 
 /** From this size on, a field gains more from codes of its own than they cost. */
@@ -26,7 +26,7 @@ const ARRAY = 0x42;
 const TYPES_BY_SIZE = ['AcC', 'sS', 'iIf', 'd'];
 
 /** Cuts the block from `start` to `end` around its long fields. The sections cover it whatever fields are given. */
-class Cutter {
+class SectionBuilder {
   private readonly sections: Section[] = [];
   private covered: number;
 
@@ -37,11 +37,11 @@ class Cutter {
     this.covered = start;
   }
 
-  addField(from: number, to: number, isMeasured: boolean): void {
+  addField(from: number, to: number, isPerBase: boolean): void {
     const stop = Math.min(to, this.end);
     if (stop - Math.max(from, this.covered) < LONG_FIELD_BYTES) return;
     if (from - this.covered >= JOINED_BYTES) this.cut(from, false);
-    this.cut(stop, isMeasured);
+    this.cut(stop, isPerBase);
   }
 
   finish(): Section[] {
@@ -49,28 +49,28 @@ class Cutter {
     return this.sections;
   }
 
-  private cut(at: number, isMeasured: boolean): void {
-    this.sections.push({ end: at - this.start, isMeasured });
+  private cut(at: number, isPerBase: boolean): void {
+    this.sections.push({ end: at - this.start, isPerBase });
     this.covered = at;
   }
 }
 
 /** For bytes of any kind. In SAM text, a long field is a long way between two tabs. */
 export function sectionsOfText(text: Uint8Array): Section[] {
-  const cutter = new Cutter(0, text.length);
+  const builder = new SectionBuilder(0, text.length);
   for (let at = 0, next; at + LONG_FIELD_BYTES <= text.length; at = next) {
     next = text.lastIndexOf(TAB, at + LONG_FIELD_BYTES - 1) + 1;
     if (next > at) continue;
     next = text.indexOf(TAB, at) + 1 || text.length;
-    cutter.addField(at, next, BASES.test(String.fromCharCode(...text.subarray(at, at + SAMPLED_LETTERS))));
+    builder.addField(at, next, BASES.test(String.fromCharCode(...text.subarray(at, at + SAMPLED_LETTERS))));
   }
-  return cutter.finish();
+  return builder.finish();
 }
 
 /** For the block from `start` to `end` of BAM `records`. `record` is where the first or second of them starts. */
 export function sectionsOfRecords(records: Uint8Array, start: number, end: number, record: number): Section[] {
   const view = new DataView(records.buffer, records.byteOffset, end);
-  const cutter = new Cutter(start, end);
+  const builder = new SectionBuilder(start, end);
   for (let at = record, next; at + FIXED_BYTES <= end; at = next) {
     next = at + 4 + view.getUint32(at, true);
     if (next - at < LONG_FIELD_BYTES) continue;
@@ -79,22 +79,22 @@ export function sectionsOfRecords(records: Uint8Array, start: number, end: numbe
     const bases = cigar + 4 * view.getUint16(at + CIGAR_COUNT, true);
     const qualities = bases + Math.ceil(length / 2);
     const tags = qualities + length;
-    cutter.addField(cigar, bases, false);
-    cutter.addField(bases, qualities, true);
-    cutter.addField(qualities, tags, true);
-    if (tags >= start - FURTHEST_TAGS) addTags(cutter, records.subarray(0, Math.min(next, end)), view, tags);
+    builder.addField(cigar, bases, false);
+    builder.addField(bases, qualities, true);
+    builder.addField(qualities, tags, true);
+    if (tags >= start - FURTHEST_TAGS) addTags(builder, records.subarray(0, Math.min(next, end)), view, tags);
   }
-  return cutter.finish();
+  return builder.finish();
 }
 
 /** From `tag` to the end of `bytes`. Arrays of single bytes are measurements: kinetics, modifications, moves. */
-function addTags(cutter: Cutter, bytes: Uint8Array, view: DataView, tag: number): void {
+function addTags(builder: SectionBuilder, bytes: Uint8Array, view: DataView, tag: number): void {
   for (let end; tag + LONG_FIELD_BYTES <= bytes.length; tag = end) {
     const isArray = bytes[tag + 2] === ARRAY;
     const size = valueSize(bytes[tag + (isArray ? 3 : 2)]);
     if (isArray) end = tag + 8 + size * view.getUint32(tag + 4, true);
     else end = size > 0 ? tag + 3 + size : bytes.indexOf(0, tag + 3) + 1 || bytes.length;
-    cutter.addField(tag, end, isArray && size === 1);
+    builder.addField(tag, end, isArray && size === 1);
   }
 }
 

@@ -16,8 +16,8 @@ export function storedStream(source: Uint8Array): Deflated {
 export function storedContents(stream: Uint8Array): Uint8Array | undefined {
   if (stream[0] !== LAST_STORED_BLOCK || stream.length < HEADER_BYTES) return undefined;
   const [length, complement] = [stream[1] | (stream[2] << 8), stream[3] | (stream[4] << 8)];
-  const isSound = length === stream.length - HEADER_BYTES && length + complement === LARGEST_SOURCE;
-  return isSound ? stream.subarray(HEADER_BYTES) : undefined;
+  const isValid = length === stream.length - HEADER_BYTES && length + complement === LARGEST_SOURCE;
+  return isValid ? stream.subarray(HEADER_BYTES) : undefined;
 }
 
 export function storedIfSmaller(deflated: Uint8Array, source: Uint8Array): Deflated {

@@ -6,7 +6,7 @@ interface Exports extends WasmExports {
   readonly PLAIN: Address;
   readonly PACKED: Address;
   startStream(size: number, level: number): void;
-  addSection(end: number, isMeasured: number): number;
+  addSection(end: number, isPerBase: number): number;
 }
 
 /** The code in assembly/encoder. */
@@ -27,7 +27,7 @@ export class WasmEncoder {
     this.exports.startStream(source.length, level);
     let size = 0;
     // The copy has brought the bytes into this core's cache, where a walk over their records is far faster.
-    for (const { end, isMeasured } of sectionsOf()) size = this.exports.addSection(end, Number(isMeasured));
+    for (const { end, isPerBase } of sectionsOf()) size = this.exports.addSection(end, Number(isPerBase));
     return this.memory.subarray(this.packed, this.packed + size);
   }
 }

@@ -69,19 +69,19 @@ export function decodeBamHeader(text: Uint8Array, references: References, file: 
     const place = (): string => `${file}, header line ${index + 1}`;
     const { name, length } = parseSequenceLine(line, place);
     if (id >= references.count || name !== references.nameOf(id) || length !== references.lengths[id]) {
-      throw disagreement(`${place()}: ${quote(fromByteString(line))}`, lines);
+      throw referenceListMismatch(`${place()}: ${quote(fromByteString(line))}`, lines);
     }
     aliases.add(id++, aliasesOf(line));
   });
   if (id === references.count) return { lines, references: references.withAliases(aliases.share()) };
-  if (id > 0) throw disagreement(`${file}: the header text, which has no @SQ line for ${references.label(id)},`, lines);
+  if (id > 0) throw referenceListMismatch(`${file}: the header text, which has no @SQ line for ${references.label(id)},`, lines);
   const implied = Array.from(references.lengths, (length, each) => sequenceLine(references.nameOf(each), length));
   const first = lines.length > 0 && lineType(lines[0]) === 'HD' ? 1 : 0;
   return { lines: lines.slice(0, first).concat(implied, lines.slice(first)), references, impliedSequences: true };
 }
 
 /** Records name their contigs by number, which only a way through SAM's names keeps true under another header. */
-function disagreement(subject: string, lines: readonly ByteString[]): MergeBamError {
+function referenceListMismatch(subject: string, lines: readonly ByteString[]): MergeBamError {
   const names = lines.filter((line) => lineType(line) === 'SQ').map((line) => fieldOf(line, 'SN'));
   // samtools refuses a text that repeats a contig.
   const view =

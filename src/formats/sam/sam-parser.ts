@@ -36,14 +36,14 @@ export function parseSamLines(
     try {
       parser.parse(start, end);
     } catch (error) {
-      throw error instanceof RecordFault ? locate(error, buffer.subarray(start, end), index) : error;
+      throw error instanceof RecordFault ? describeLineFault(error, buffer.subarray(start, end), index) : error;
     }
   }
   return parser.sequence.respelled;
 }
 
 /** A line that lacks fields fails in whichever one comes next. The count is the better explanation. */
-function locate(found: RecordFault, line: Buffer, index: number): RecordFault {
+function describeLineFault(found: RecordFault, line: Buffer, index: number): RecordFault {
   let fields = 1;
   for (let at = 0; fields < REQUIRED_FIELDS && (at = line.indexOf(Char.Tab, at) + 1) > 0;) fields++;
   let fault = found;

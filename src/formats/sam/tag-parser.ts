@@ -19,7 +19,7 @@ export function parseTag(line: LineCursor, out: ByteBuilder, to: number): number
   out.bytes[to + 2] = text[tag + 3];
   line.at += VALUE_OFFSET;
   const end = parseValue(line, out, to + 3, text[tag + 3]);
-  if (end === undefined || !line.endsField(line.at)) throw line.fault('tag', tag, complaintAbout(text[tag + 3]));
+  if (end === undefined || !line.endsField(line.at)) throw line.fault('tag', tag, valueErrorOf(text[tag + 3]));
   line.at++;
   return end;
 }
@@ -80,7 +80,7 @@ function parseArray(line: LineCursor, out: ByteBuilder, to: number): number | un
   return end;
 }
 
-const COMPLAINTS: Record<string, string> = {
+const VALUE_ERRORS: Record<string, string> = {
   i: `is not a whole number from ${LOWEST_INTEGER} to ${HIGHEST_INTEGER}`,
   f: 'is not a number that fits single precision',
   d: 'is not a number that fits double precision',
@@ -90,8 +90,8 @@ const COMPLAINTS: Record<string, string> = {
   B: 'is not one of the types cCsSiIf followed by numbers that fit it, with commas between',
 };
 
-function complaintAbout(type: number): string {
-  return COMPLAINTS[String.fromCharCode(type)] ?? 'has a type that is not one of A, i, f, Z, H and B';
+function valueErrorOf(type: number): string {
+  return VALUE_ERRORS[String.fromCharCode(type)] ?? 'has a type that is not one of A, i, f, Z, H and B';
 }
 
 function isVisible(byte: number): boolean {

@@ -1,4 +1,4 @@
-import { Cells } from '../cells';
+import { Arrays } from '../arrays';
 import {
   DISTANCE_SYMBOLS,
   DYNAMIC_BLOCK,
@@ -39,21 +39,21 @@ export function writeBlock(start: i32, end: i32, isLast: bool): void {
   }
   prepareMatchCodes();
   writeSymbols(start, end);
-  const code = Cells.word(MAIN_CODES, END_OF_BLOCK);
+  const code = Arrays.word(MAIN_CODES, END_OF_BLOCK);
   Bits.put(code >> 8, code & 0xff);
 }
 
 function prepareMatchCodes(): void {
   for (let symbol = 0; symbol < MAIN_SYMBOLS - FIRST_LENGTH_SYMBOL; symbol++) {
-    const code = Cells.word(MAIN_CODES, FIRST_LENGTH_SYMBOL + symbol);
+    const code = Arrays.word(MAIN_CODES, FIRST_LENGTH_SYMBOL + symbol);
     if (code == 0) continue;
     const extraBits = Ranges.lengthExtraBits(symbol);
     const first = Ranges.firstLength(symbol);
     for (let extra = 0; extra < 1 << extraBits; extra++)
-      Cells.setWord(LENGTH_CODES, first + extra, (code | (extra << (8 + (code & 0xff)))) + extraBits);
+      Arrays.setWord(LENGTH_CODES, first + extra, (code | (extra << (8 + (code & 0xff)))) + extraBits);
   }
   for (let symbol = 0; symbol < DISTANCE_SYMBOLS; symbol++) {
-    const code = Cells.word(DISTANCE_CODES, symbol);
+    const code = Arrays.word(DISTANCE_CODES, symbol);
     const range = RANGE_CODES + 8 * symbol;
     store<i32>(range, (code >> 8) - (Ranges.firstDistance(symbol) << (code & 0xff)));
     store<u8>(range, code, 4);

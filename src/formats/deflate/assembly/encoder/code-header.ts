@@ -1,4 +1,4 @@
-import { Cells } from '../cells';
+import { Arrays } from '../arrays';
 import {
   DISTANCE_SYMBOLS,
   FEW_ZEROS,
@@ -36,41 +36,41 @@ export function writeCodeHeader(): void {
   Bits.put(headerSymbols - 4, 4);
   for (let index = 0; index < headerSymbols; index++) Bits.put(headerLength(index), 3);
   for (let index = 0; index < tokens; index++) {
-    const token = Cells.word(TOKENS, index);
-    const code = Cells.word(HEADER_CODES, token & 0xff);
+    const token = Arrays.word(TOKENS, index);
+    const code = Arrays.word(HEADER_CODES, token & 0xff);
     Bits.put((code >> 8) | ((token >> 16) << code), (code + (token >> 8)) & 0xff);
   }
 }
 
 function headerLength(index: i32): i32 {
-  return Cells.word(HEADER_CODES, Cells.byte(HEADER_ORDER, index)) & 0xff;
+  return Arrays.word(HEADER_CODES, Arrays.byte(HEADER_ORDER, index)) & 0xff;
 }
 
 /** Up to the last symbol that has a code. Gives how many that is. */
 function copyLengths(codes: usize, symbols: i32, to: i32): i32 {
-  while (Cells.word(codes, symbols - 1) == 0) symbols--;
-  for (let symbol = 0; symbol < symbols; symbol++) Cells.setByte(LENGTHS, to + symbol, Cells.word(codes, symbol));
+  while (Arrays.word(codes, symbols - 1) == 0) symbols--;
+  for (let symbol = 0; symbol < symbols; symbol++) Arrays.setByte(LENGTHS, to + symbol, Arrays.word(codes, symbol));
   return symbols;
 }
 
 /** Fills TOKENS and HEADER_COUNTS, and gives the number of tokens. */
 function shortenRuns(total: i32): i32 {
   memory.fill(HEADER_COUNTS, 0, 4 * HEADER_SYMBOLS);
-  Cells.setByte(LENGTHS, total, NO_LENGTH);
+  Arrays.setByte(LENGTHS, total, NO_LENGTH);
   let tokens = 0;
   for (let at = 0, last = NO_LENGTH; at < total;) {
-    const length = Cells.byte(LENGTHS, at);
+    const length = Arrays.byte(LENGTHS, at);
     let token = length;
     let run = 1;
     const startsThree = (load<u32>(LENGTHS + at) ^ (length * 0x10101)) << 8 == 0;
     if (i32(startsThree) & (i32(length == 0) | i32(length == last))) {
-      for (run = 3; run < (length == 0 ? 138 : 6) && Cells.byte(LENGTHS, at + run) == length;) run++;
+      for (run = 3; run < (length == 0 ? 138 : 6) && Arrays.byte(LENGTHS, at + run) == length;) run++;
       if (length > 0) token = ((run - 3) << 16) | (2 << 8) | REPEAT_LAST;
       else if (run < 11) token = ((run - 3) << 16) | (3 << 8) | FEW_ZEROS;
       else token = ((run - 11) << 16) | (7 << 8) | MANY_ZEROS;
     }
-    Cells.setWord(TOKENS, tokens++, token);
-    Cells.count(HEADER_COUNTS, token & 0xff);
+    Arrays.setWord(TOKENS, tokens++, token);
+    Arrays.count(HEADER_COUNTS, token & 0xff);
     at += run;
     last = length;
   }

@@ -1,4 +1,4 @@
-import { Cells } from '../cells';
+import { Arrays } from '../arrays';
 import { DISTANCE_SYMBOLS, END_OF_BLOCK, LONGEST_CODE, MAIN_SYMBOLS, reverseBits } from '../format';
 import { buildCode } from './huffman';
 import { DISTANCE_COUNTS, MAIN_COUNTS } from './matches';
@@ -19,7 +19,7 @@ setFixed(MAIN_SYMBOLS, MAIN_SYMBOLS + DISTANCE_SYMBOLS, 0, 5);
 
 function setFixed(first: i32, end: i32, firstCode: i32, length: i32): void {
   for (let symbol = first; symbol < end; symbol++) {
-    Cells.setWord(FIXED_CODES, symbol, (reverseBits(firstCode + symbol - first, length) << 8) | length);
+    Arrays.setWord(FIXED_CODES, symbol, (reverseBits(firstCode + symbol - first, length) << 8) | length);
   }
 }
 
@@ -36,8 +36,8 @@ export function useFixedCodes(): void {
 export function fixedBitsSaved(): i32 {
   let bits = 0;
   for (let symbol = 0; symbol < MAIN_SYMBOLS + DISTANCE_SYMBOLS; symbol++) {
-    const shorter = (Cells.word(MAIN_CODES, symbol) & 0xff) - (Cells.word(FIXED_CODES, symbol) & 0xff);
-    bits += Cells.word(MAIN_COUNTS, symbol) * shorter;
+    const shorter = (Arrays.word(MAIN_CODES, symbol) & 0xff) - (Arrays.word(FIXED_CODES, symbol) & 0xff);
+    bits += Arrays.word(MAIN_COUNTS, symbol) * shorter;
   }
   return bits;
 }

@@ -7,7 +7,7 @@ import { PLAIN } from './buffers';
  */
 export class Compare {
   /** A bit for each of 16 bytes from `at` that equals its partner from `source`. */
-  @inline static sixteen(at: i32, source: i32): i32 {
+  @inline static equalMask(at: i32, source: i32): i32 {
     return i8x16.bitmask(i8x16.eq(v128.load(at, PLAIN), v128.load(source, PLAIN)));
   }
 

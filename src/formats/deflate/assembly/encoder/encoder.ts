@@ -4,17 +4,17 @@ import { writeBlock } from './block-writer';
 import { PLAIN, SLACK } from './buffers';
 import { parseGreedy } from './greedy-parser';
 import { Level, Parser } from './levels';
-import { Links, LONG_KEY, MEDIUM_KEY } from './links';
+import { HashChains, LONG_KEY, MEDIUM_KEY } from './hash-chains';
 import { Matches } from './matches';
-import { gatherOffers } from './offers';
+import { gatherCandidates } from './candidates';
 import { parseOptimal } from './optimal-parser';
 import { Prices } from './prices';
 import { LONGEST_STRETCH, parseRevising } from './revising-parser';
-import { Sample } from './sample';
-import { forgetSparse, parseSparse } from './sparse-parser';
+import { ByteStatistics } from './byte-statistics';
+import { resetSparse, parseSparse } from './sparse-parser';
 
 /** A part of a shorter section is too small to learn prices from. */
-const REHEARSED_BYTES = 16384;
+const TRIAL_PARSE_BYTES = 16384;
 
 let blockSize = 0;
 /** Where the next section starts. */
@@ -27,19 +27,19 @@ export function startStream(size: i32, level: i32): void {
   Level.use(level);
   memory.fill(PLAIN + size, 0, SLACK);
   Bits.reset();
-  forgetSparse();
-  Links.forget();
+  resetSparse();
+  HashChains.reset();
 }
 
 /** Compresses the bytes up to `end`, at least one, as a DEFLATE block. Gives the size of the stream in PACKED. */
-export function addSection(end: i32, isMeasured: bool): i32 {
+export function addSection(end: i32, isPerBase: bool): i32 {
   const start = done;
   Matches.reset(start);
-  const isPatterned = isMeasured && Sample.isPatterned(start, end);
-  if (isMeasured && !isPatterned) parseSparse(start, end);
+  const hasFewValues = isPerBase && ByteStatistics.hasFewValues(start, end);
+  if (isPerBase && !hasFewValues) parseSparse(start, end);
   else if (Level.parser == Parser.Greedy) parseGreedy(start, end);
   else {
-    parseAndLearn(start, end, isPatterned ? LONG_KEY : MEDIUM_KEY);
+    parseAndLearn(start, end, hasFewValues ? LONG_KEY : MEDIUM_KEY);
     if (Level.parser == Parser.Optimal) parseAgain(start, end);
   }
   writeBlock(start, end, end == blockSize);
@@ -49,13 +49,13 @@ export function addSection(end: i32, isMeasured: bool): i32 {
 
 /** Prices are learnt each time that the parsed part has doubled. */
 function parseAndLearn(start: i32, end: i32, keyBytes: i32): void {
-  Sample.count(start, end);
+  ByteStatistics.count(start, end);
   Prices.guess();
-  for (let at = start, lesson = start; at < end;) {
-    if (at > lesson) {
+  for (let at = start, nextUpdate = start; at < end;) {
+    if (at > nextUpdate) {
       Matches.tally(at);
       Prices.learn(at);
-      lesson = 2 * at - start;
+      nextUpdate = 2 * at - start;
     }
     at = parseRevising(at, min(at + LONGEST_STRETCH, end), end, keyBytes);
   }
@@ -63,16 +63,16 @@ function parseAndLearn(start: i32, end: i32, keyBytes: i32): void {
 
 /** The optimal parser favours other symbols than the first parse did, so it learns their prices on a part first. */
 function parseAgain(start: i32, end: i32): void {
-  const offers = gatherOffers(start, end);
-  if (end - start >= REHEARSED_BYTES) {
-    parseAtLearntPrices(end - (end - start) / 8, end, offers);
-    parseAtLearntPrices(end - (end - start) / 4, end, offers);
+  const candidates = gatherCandidates(start, end);
+  if (end - start >= TRIAL_PARSE_BYTES) {
+    parseAtLearntPrices(end - (end - start) / 8, end, candidates);
+    parseAtLearntPrices(end - (end - start) / 4, end, candidates);
   }
-  parseAtLearntPrices(start, end, offers);
+  parseAtLearntPrices(start, end, candidates);
 }
 
-function parseAtLearntPrices(start: i32, end: i32, offers: i32): void {
+function parseAtLearntPrices(start: i32, end: i32, candidates: i32): void {
   Matches.tally(end);
   Prices.learn(end);
-  parseOptimal(start, end, offers);
+  parseOptimal(start, end, candidates);
 }

@@ -3,21 +3,21 @@ import { LONGEST_MATCH, SHORTEST_MATCH, WINDOW } from '../format';
 import { PLAIN } from './buffers';
 import { Compare } from './compare';
 import { Level } from './levels';
-import { GREEDY_KEY, Links, SHORT } from './links';
+import { GREEDY_KEY, HashChains, SHORT } from './hash-chains';
 import { MATCH_BYTES, Matches } from './matches';
 
 export function parseGreedy(start: i32, end: i32): void {
-  Links.add(SHORT, GREEDY_KEY, start, end);
+  HashChains.add(SHORT, GREEDY_KEY, start, end);
   const triesTwo = Level.depth > 1;
   let top = 0;
   for (let at = max(start, 1), stop = end - GREEDY_KEY; at < stop;) {
-    let source = Links.short(at);
+    let source = HashChains.short(at);
     if (load<u32>(at, PLAIN) != load<u32>(source, PLAIN)) {
       at++;
       continue;
     }
     if (triesTwo) {
-      const other = Links.short(source);
+      const other = HashChains.short(source);
       const first = v128.load(at, PLAIN);
       const second = v128.load(at, PLAIN + 16);
       const gain = Compare.ahead(first, second, other) - Compare.ahead(first, second, source);

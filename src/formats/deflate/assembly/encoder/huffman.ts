@@ -1,4 +1,4 @@
-import { Cells } from '../cells';
+import { Arrays } from '../arrays';
 import { LONGEST_CODE, MAIN_SYMBOLS, reverseBits } from '../format';
 
 const SYMBOL_BITS = 9;
@@ -29,8 +29,8 @@ export function buildCode(counts: usize, symbols: i32, longest: i32, codes: usiz
   countLengths(leaves, longest);
   memory.fill(codes, 0, 4 * symbols);
   for (let length = longest, leaf = 0; length > 0; length--) {
-    for (let left = Cells.word(CODES_OF_LENGTH, length); left > 0; left--) {
-      Cells.setWord(codes, Cells.word(LEAVES, leaf++) & SYMBOL_MASK, length);
+    for (let left = Arrays.word(CODES_OF_LENGTH, length); left > 0; left--) {
+      Arrays.setWord(codes, Arrays.word(LEAVES, leaf++) & SYMBOL_MASK, length);
     }
   }
   assignBits(codes, leaves, longest);
@@ -40,14 +40,14 @@ export function buildCode(counts: usize, symbols: i32, longest: i32, codes: usiz
 function gatherLeaves(counts: usize, symbols: i32): i32 {
   let leaves = 0;
   for (let symbol = 0; symbol < symbols; symbol++) {
-    Cells.setWord(UNSORTED, leaves, (Cells.word(counts, symbol) << SYMBOL_BITS) | symbol);
-    leaves += i32(Cells.word(counts, symbol) > 0);
+    Arrays.setWord(UNSORTED, leaves, (Arrays.word(counts, symbol) << SYMBOL_BITS) | symbol);
+    leaves += i32(Arrays.word(counts, symbol) > 0);
   }
   // Some readers refuse a code of fewer than two symbols.
   if (leaves >= 2) return leaves;
-  const only = leaves == 1 ? Cells.word(UNSORTED, 0) & SYMBOL_MASK : 0;
-  Cells.setWord(UNSORTED, 0, 0);
-  Cells.setWord(UNSORTED, 1, max(only, 1));
+  const only = leaves == 1 ? Arrays.word(UNSORTED, 0) & SYMBOL_MASK : 0;
+  Arrays.setWord(UNSORTED, 0, 0);
+  Arrays.setWord(UNSORTED, 1, max(only, 1));
   return 2;
 }
 
@@ -68,7 +68,7 @@ function sortByCounting(leaves: i32): void {
 
 function sortByDigits(leaves: i32): void {
   let all = 0;
-  for (let leaf = 0; leaf < leaves; leaf++) all |= Cells.word(UNSORTED, leaf);
+  for (let leaf = 0; leaf < leaves; leaf++) all |= Arrays.word(UNSORTED, leaf);
   if (all >> (SYMBOL_BITS + 2 * DIGIT_BITS) == 0) {
     sortByDigit(UNSORTED, HALF_SORTED, leaves, SYMBOL_BITS);
     sortByDigit(HALF_SORTED, LEAVES, leaves, SYMBOL_BITS + DIGIT_BITS);
@@ -82,15 +82,15 @@ function sortByDigits(leaves: i32): void {
 function sortByDigit(from: usize, to: usize, leaves: i32, shift: i32): void {
   const mask = (1 << DIGIT_BITS) - 1;
   memory.fill(DIGIT_STARTS, 0, 4 << DIGIT_BITS);
-  for (let leaf = 0; leaf < leaves; leaf++) Cells.count(DIGIT_STARTS, (Cells.word(from, leaf) >> shift) & mask);
+  for (let leaf = 0; leaf < leaves; leaf++) Arrays.count(DIGIT_STARTS, (Arrays.word(from, leaf) >> shift) & mask);
   for (let digit = 0, start = 0; digit <= mask; digit++) {
-    const count = Cells.word(DIGIT_STARTS, digit);
-    Cells.setWord(DIGIT_STARTS, digit, start);
+    const count = Arrays.word(DIGIT_STARTS, digit);
+    Arrays.setWord(DIGIT_STARTS, digit, start);
     start += count;
   }
   for (let leaf = 0; leaf < leaves; leaf++) {
-    const value = Cells.word(from, leaf);
-    Cells.setWord(to, Cells.count(DIGIT_STARTS, (value >> shift) & mask), value);
+    const value = Arrays.word(from, leaf);
+    Arrays.setWord(to, Arrays.count(DIGIT_STARTS, (value >> shift) & mask), value);
   }
 }
 
@@ -99,14 +99,14 @@ function joinLightest(leaves: i32): void {
   for (let made = 0, leaf = 0, node = 0; made < leaves - 1; made++) {
     let weight = 0;
     for (let child = 0; child < 2; child++) {
-      if (leaf < leaves && (node == made || Cells.word(LEAVES, leaf) >> SYMBOL_BITS <= Cells.word(NODES, node))) {
-        weight += Cells.word(LEAVES, leaf++) >> SYMBOL_BITS;
+      if (leaf < leaves && (node == made || Arrays.word(LEAVES, leaf) >> SYMBOL_BITS <= Arrays.word(NODES, node))) {
+        weight += Arrays.word(LEAVES, leaf++) >> SYMBOL_BITS;
       } else {
-        weight += Cells.word(NODES, node);
-        Cells.setWord(NODES, node++, made);
+        weight += Arrays.word(NODES, node);
+        Arrays.setWord(NODES, node++, made);
       }
     }
-    Cells.setWord(NODES, made, weight);
+    Arrays.setWord(NODES, made, weight);
   }
 }
 
@@ -116,15 +116,15 @@ function joinLightest(leaves: i32): void {
  */
 function countLengths(leaves: i32, longest: i32): void {
   memory.fill(CODES_OF_LENGTH, 0, 4 * (LONGEST_CODE + 2));
-  Cells.setWord(CODES_OF_LENGTH, 1, 2);
-  Cells.setWord(NODES, leaves - 2, 0);
+  Arrays.setWord(CODES_OF_LENGTH, 1, 2);
+  Arrays.setWord(NODES, leaves - 2, 0);
   for (let node = leaves - 3; node >= 0; node--) {
-    const depth = Cells.word(NODES, Cells.word(NODES, node)) + 1;
-    Cells.setWord(NODES, node, depth);
+    const depth = Arrays.word(NODES, Arrays.word(NODES, node)) + 1;
+    Arrays.setWord(NODES, node, depth);
     let split = min(depth, longest - 1);
-    while (Cells.word(CODES_OF_LENGTH, split) == 0) split--;
-    Cells.setWord(CODES_OF_LENGTH, split, Cells.word(CODES_OF_LENGTH, split) - 1);
-    Cells.setWord(CODES_OF_LENGTH, split + 1, Cells.word(CODES_OF_LENGTH, split + 1) + 2);
+    while (Arrays.word(CODES_OF_LENGTH, split) == 0) split--;
+    Arrays.setWord(CODES_OF_LENGTH, split, Arrays.word(CODES_OF_LENGTH, split) - 1);
+    Arrays.setWord(CODES_OF_LENGTH, split + 1, Arrays.word(CODES_OF_LENGTH, split + 1) + 2);
   }
 }
 
@@ -132,13 +132,13 @@ function countLengths(leaves: i32, longest: i32): void {
 function assignBits(codes: usize, leaves: i32, longest: i32): void {
   const nextCode = CODES_OF_LENGTH;
   for (let length = 1, code = 0; length <= longest; length++) {
-    const count = Cells.word(CODES_OF_LENGTH, length);
-    Cells.setWord(nextCode, length, code);
+    const count = Arrays.word(CODES_OF_LENGTH, length);
+    Arrays.setWord(nextCode, length, code);
     code = (code + count) << 1;
   }
   for (let leaf = 0; leaf < leaves; leaf++) {
-    const symbol = Cells.word(UNSORTED, leaf) & SYMBOL_MASK;
-    const length = Cells.word(codes, symbol);
-    Cells.setWord(codes, symbol, (reverseBits(Cells.count(nextCode, length), length) << 8) | length);
+    const symbol = Arrays.word(UNSORTED, leaf) & SYMBOL_MASK;
+    const length = Arrays.word(codes, symbol);
+    Arrays.setWord(codes, symbol, (reverseBits(Arrays.count(nextCode, length), length) << 8) | length);
   }
 }

@@ -1,4 +1,4 @@
-import { Cells } from '../cells';
+import { Arrays } from '../arrays';
 
 export const enum Parser {
   Greedy,
@@ -35,10 +35,10 @@ export class Level {
 
   static use(level: i32): void {
     const row = LEVELS + COLUMNS * (level - 1);
-    Level.parser = Cells.byte(row, 0);
-    Level.depth = Cells.byte(row, 1);
-    Level.backDepth = Cells.byte(row, 2);
-    Level.tries = Cells.byte(row, 3);
-    Level.changes = Cells.byte(row, 4);
+    Level.parser = Arrays.byte(row, 0);
+    Level.depth = Arrays.byte(row, 1);
+    Level.backDepth = Arrays.byte(row, 2);
+    Level.tries = Arrays.byte(row, 3);
+    Level.changes = Arrays.byte(row, 4);
   }
 }

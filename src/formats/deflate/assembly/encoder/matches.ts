@@ -1,4 +1,4 @@
-import { Cells } from '../cells';
+import { Arrays } from '../arrays';
 import {
   DISTANCE_SYMBOLS,
   END_OF_BLOCK,
@@ -28,7 +28,7 @@ export const DISTANCE_COUNTS = MAIN_COUNTS + 4 * MAIN_SYMBOLS;
 /** `Ranges.lengthSymbol` as a table. */
 export const LENGTH_SYMBOLS = memory.data(LONGEST_MATCH + 1);
 for (let length = SHORTEST_MATCH; length <= LONGEST_MATCH; length++)
-  Cells.setByte(LENGTH_SYMBOLS, length, Ranges.lengthSymbol(length));
+  Arrays.setByte(LENGTH_SYMBOLS, length, Ranges.lengthSymbol(length));
 
 /** A match is known by its offset in the list. */
 export class Matches {
@@ -42,7 +42,7 @@ export class Matches {
     Matches.top = Matches.talliedTop = 0;
     Matches.talliedEnd = start;
     memory.fill(MAIN_COUNTS, 0, COUNTS_BYTES);
-    Cells.setWord(MAIN_COUNTS, END_OF_BLOCK, 1);
+    Arrays.setWord(MAIN_COUNTS, END_OF_BLOCK, 1);
   }
 
   @inline static start(match: i32): i32 {

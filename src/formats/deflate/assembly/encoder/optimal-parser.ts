@@ -1,12 +1,12 @@
 /*
- * The parser of levels 8 and 9. It works out the cheapest way through all offers, from the end, and tries each at
+ * The parser of levels 8 and 9. It works out the cheapest way through all candidates, from the end, and tries each at
  * its eight greatest lengths. Its prices come from earlier parses of the same bytes.
  */
-import { Cells } from '../cells';
+import { Arrays } from '../arrays';
 import { LONGEST_MATCH, SHORTEST_MATCH } from '../format';
 import { LARGEST_BLOCK, PLAIN, SLACK } from './buffers';
 import { Matches } from './matches';
-import { OFFER_COUNTS, OFFERS } from './offers';
+import { CANDIDATE_COUNTS, CANDIDATES } from './candidates';
 import { Prices } from './prices';
 
 /** Prices lie above these bits, so that the least of several sums also tells its length. */
@@ -20,59 +20,59 @@ const LENGTH_COSTS = memory.data(LEAD + 4 * (LONGEST_MATCH + 2), 16) + LEAD;
 /** All ones for each length that no match can have. */
 const TOO_SHORT = memory.data(LEAD + 4 * (LONGEST_MATCH + 1), 16) + LEAD;
 memory.fill(TOO_SHORT - LEAD, 0xff, LEAD + 4 * SHORTEST_MATCH);
-/** The first step of the cheapest way from each position, as an offer. */
+/** The first step of the cheapest way from each position, as a candidate. */
 const CHOICES = memory.data(4 * LARGEST_BLOCK, 4);
 
-/** `offers` is their number up to `end`. */
-export function parseOptimal(start: i32, end: i32, offers: i32): void {
+/** `candidates` is their number up to `end`. */
+export function parseOptimal(start: i32, end: i32, candidates: i32): void {
   for (let length = SHORTEST_MATCH; length <= LONGEST_MATCH; length++) {
-    Cells.setWord(LENGTH_COSTS, length, (Prices.ofLength(length) << LENGTH_BITS) | length);
+    Arrays.setWord(LENGTH_COSTS, length, (Prices.ofLength(length) << LENGTH_BITS) | length);
   }
   let cost: u32 = 0;
   let choice = 0;
-  Cells.setWord(COSTS, end, 0);
-  for (let at = end - 1, next = offers; at >= start; at--) {
+  Arrays.setWord(COSTS, end, 0);
+  for (let at = end - 1, next = candidates; at >= start; at--) {
     let best = cost + (Prices.ofLiteral(at) << LENGTH_BITS) + 1;
     let distance = 0;
-    for (let left = Cells.byte(OFFER_COUNTS, at); left > 0; left--) {
-      const offer = Cells.word(OFFERS, --next);
-      const way = Ways.cheapest(at, offer >> 16) + (Prices.ofDistance(offer & 0xffff) << LENGTH_BITS);
-      distance = select(offer & 0xffff, distance, way < best);
-      best = min(way, best);
+    for (let left = Arrays.byte(CANDIDATE_COUNTS, at); left > 0; left--) {
+      const candidate = Arrays.word(CANDIDATES, --next);
+      const path = Paths.cheapest(at, candidate >> 16) + (Prices.ofDistance(candidate & 0xffff) << LENGTH_BITS);
+      distance = select(candidate & 0xffff, distance, path < best);
+      best = min(path, best);
     }
-    if (Ways.reachesBack(choice, at)) {
+    if (Paths.reachesBack(choice, at)) {
       const length = (choice >> 16) + 1;
-      const price = Cells.word(LENGTH_COSTS, length) + (Prices.ofDistance(choice & 0xffff) << LENGTH_BITS);
-      const way = u32(Cells.word(COSTS, at + length) + price);
-      distance = select(choice & 0xffff, distance, way < best);
-      best = min(way, best);
+      const price = Arrays.word(LENGTH_COSTS, length) + (Prices.ofDistance(choice & 0xffff) << LENGTH_BITS);
+      const path = u32(Arrays.word(COSTS, at + length) + price);
+      distance = select(choice & 0xffff, distance, path < best);
+      best = min(path, best);
     }
     cost = best & ~LENGTH_MASK;
     choice = ((best & LENGTH_MASK) << 16) | distance;
-    Cells.setWord(COSTS, at, cost);
-    Cells.setWord(CHOICES, at, choice);
+    Arrays.setWord(COSTS, at, cost);
+    Arrays.setWord(CHOICES, at, choice);
   }
   Matches.reset(start);
   for (let at = start; at < end; at += choice >> 16) {
-    choice = Cells.word(CHOICES, at);
+    choice = Arrays.word(CHOICES, at);
     if (choice & 0xffff) Matches.append(at, at + (choice >> 16), choice & 0xffff);
   }
 }
 
-class Ways {
-  /** Whether the next position's `choice` is a match that can start at `at` too. The offers may have missed that. */
+class Paths {
+  /** Whether the next position's `choice` is a match that can start at `at` too. The candidates may have missed that. */
   @inline static reachesBack(choice: i32, at: i32): bool {
     const distance = choice & 0xffff;
     return (
       u32(distance - 1) < u32(at) &&
       choice >> 16 < LONGEST_MATCH &&
-      Cells.byte(PLAIN, at) == Cells.byte(PLAIN, at - distance)
+      Arrays.byte(PLAIN, at) == Arrays.byte(PLAIN, at - distance)
     );
   }
 
   /** The least cost of going on with a match of `length` bytes or up to seven fewer, without its distance. */
   @inline static cheapest(at: i32, length: i32): u32 {
-    const four = i32x4.min_u(Ways.ofFour(at, length, 28), Ways.ofFour(at, length, 12));
+    const four = i32x4.min_u(Paths.ofFour(at, length, 28), Paths.ofFour(at, length, 12));
     const two = i32x4.min_u(four, i32x4.shuffle(four, four, 2, 3, 0, 1));
     return i32x4.extract_lane(i32x4.min_u(two, i32x4.shuffle(two, two, 1, 0, 3, 2)), 0);
   }

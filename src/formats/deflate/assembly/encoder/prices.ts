@@ -1,8 +1,8 @@
-import { Cells } from '../cells';
+import { Arrays } from '../arrays';
 import { DISTANCE_SYMBOLS, END_OF_BLOCK, FIRST_LENGTH_SYMBOL, LONGEST_MATCH, MAIN_SYMBOLS, Ranges } from '../format';
 import { PLAIN } from './buffers';
 import { DISTANCE_COUNTS, MAIN_COUNTS } from './matches';
-import { Sample, SAMPLE_COUNTS } from './sample';
+import { ByteStatistics, BYTE_COUNTS } from './byte-statistics';
 
 /** Prices are in eighths of a bit. */
 export const BIT = 8;
@@ -32,10 +32,10 @@ export class Prices {
   /** A first guess, from the sample. */
   static guess(): void {
     for (let byte = 0; byte < END_OF_BLOCK; byte++) {
-      Cells.setByte(
+      Arrays.setByte(
         LITERAL_PRICES,
         byte,
-        min(priceOf(Cells.word(SAMPLE_COUNTS, byte), Sample.size) + SURCHARGE, 8 * BIT),
+        min(priceOf(Arrays.word(BYTE_COUNTS, byte), ByteStatistics.total) + SURCHARGE, 8 * BIT),
       );
     }
     for (let symbol = 0; symbol < LENGTH_SYMBOL_COUNT; symbol++) setLengthPrice(symbol, 5 * BIT);
@@ -46,17 +46,17 @@ export class Prices {
   static learn(at: i32): void {
     let symbols = 0;
     let matches = 0;
-    for (let symbol = 0; symbol < MAIN_SYMBOLS; symbol++) symbols += Cells.word(MAIN_COUNTS, symbol);
-    for (let symbol = 0; symbol < DISTANCE_SYMBOLS; symbol++) matches += Cells.word(DISTANCE_COUNTS, symbol);
+    for (let symbol = 0; symbol < MAIN_SYMBOLS; symbol++) symbols += Arrays.word(MAIN_COUNTS, symbol);
+    for (let symbol = 0; symbol < DISTANCE_SYMBOLS; symbol++) matches += Arrays.word(DISTANCE_COUNTS, symbol);
     for (let byte = 0; byte < END_OF_BLOCK; byte++)
-      Cells.setByte(LITERAL_PRICES, byte, priceOf(Cells.word(MAIN_COUNTS, byte), symbols));
+      Arrays.setByte(LITERAL_PRICES, byte, priceOf(Arrays.word(MAIN_COUNTS, byte), symbols));
     for (let symbol = 0; symbol < LENGTH_SYMBOL_COUNT; symbol++) {
-      setLengthPrice(symbol, min(priceOf(Cells.word(MAIN_COUNTS, FIRST_LENGTH_SYMBOL + symbol), symbols), 10 * BIT));
+      setLengthPrice(symbol, min(priceOf(Arrays.word(MAIN_COUNTS, FIRST_LENGTH_SYMBOL + symbol), symbols), 10 * BIT));
     }
     for (let symbol = 0; symbol < DISTANCE_SYMBOLS; symbol++) {
       // Distances that have had little chance to occur must not seem dear for that.
       const dearest = 3 * Ranges.firstDistance(symbol) > at ? 4 * BIT : 8 * BIT;
-      setDistancePrice(symbol, min(priceOf(Cells.word(DISTANCE_COUNTS, symbol), matches), dearest));
+      setDistancePrice(symbol, min(priceOf(Arrays.word(DISTANCE_COUNTS, symbol), matches), dearest));
     }
   }
 }
@@ -69,7 +69,7 @@ function setLengthPrice(symbol: i32, price: i32): void {
 }
 
 function setDistancePrice(symbol: i32, price: i32): void {
-  Cells.setByte(DISTANCE_PRICES, symbol, price + BIT * Ranges.distanceExtraBits(symbol));
+  Arrays.setByte(DISTANCE_PRICES, symbol, price + BIT * Ranges.distanceExtraBits(symbol));
 }
 
 /** log2(total / count). A float's bits, read as an integer, are its logarithm to within a tenth. */

@@ -8,12 +8,12 @@
  *     looked up            |---------|
  *     revised          |---------------------|
  */
-import { Cells } from '../cells';
+import { Arrays } from '../arrays';
 import { LONGEST_MATCH, SHORTEST_MATCH, WINDOW } from '../format';
 import { PLAIN, SLACK } from './buffers';
 import { Compare } from './compare';
 import { Level } from './levels';
-import { Links, MEDIUM, MEDIUM_KEY, SHORT, SHORT_KEY } from './links';
+import { HashChains, MEDIUM, MEDIUM_KEY, SHORT, SHORT_KEY } from './hash-chains';
 import { MATCH_BYTES, Matches } from './matches';
 import { BIT, Prices } from './prices';
 
@@ -28,7 +28,7 @@ const LONG_MATCH = 32;
 /** By the leading zeros of a distance less one: what it saves over the furthest, as a rank. */
 const NEARNESS = memory.data(4 * 33, 4);
 for (let zeros = 0, fewest = clz(WINDOW - 1); zeros <= 32; zeros++) {
-  Cells.setWord(NEARNESS, zeros, (zeros < fewest ? -1000 * BIT : BIT * (zeros - fewest)) << 16);
+  Arrays.setWord(NEARNESS, zeros, (zeros < fewest ? -1000 * BIT : BIT * (zeros - fewest)) << 16);
 }
 
 /** A rank is `worth << 16 | source`, so that the greatest is the best. Only the best is then measured exactly. */
@@ -54,7 +54,7 @@ class Search {
     let key = at - offset;
     let left = Level.backDepth;
     do {
-      key = Links.follow(chain, key);
+      key = HashChains.follow(chain, key);
       const source = key + offset;
       const ahead = ctz(~i8x16.bitmask(i8x16.eq(next, v128.load(source, PLAIN))));
       let behind = Compare.behind(far, near, source);
@@ -71,12 +71,12 @@ class Search {
   @inline static ahead(at: i32): i32 {
     const first = v128.load(at, PLAIN);
     const second = v128.load(at, PLAIN + 16);
-    const short = Links.short(at);
+    const short = HashChains.short(at);
     let best = Search.rankAlone(at, short, Compare.fewAhead(at, short));
     let source = at;
     let left = Level.depth;
     do {
-      source = Links.medium(source);
+      source = HashChains.medium(source);
       best = max(best, Search.rankAlone(at, source, Compare.ahead(first, second, source)));
     } while (--left > 0);
     return best;
@@ -87,7 +87,7 @@ class Search {
     let offset = length + 1 - MEDIUM_KEY;
     let key = at + offset;
     for (let left = Level.backDepth; left > 0 && length < min(LONGEST_MATCH, end - at); left--) {
-      key = Links.medium(key);
+      key = HashChains.medium(key);
       const other = key - offset;
       if (other < max(at - WINDOW, 0)) break;
       const otherLength = Compare.lengthFrom(at, other, 0);
@@ -120,15 +120,15 @@ class Costs {
 }
 
 /** Negative if a match that starts at `from` leaves too little of the one before `top`, and that may still change. */
-function swallows(from: i32, top: i32, bottom: i32): i32 {
+function replacesPrevious(from: i32, top: i32, bottom: i32): i32 {
   return (bottom - top) & (from - SHORTEST_MATCH - Matches.startBefore(top));
 }
 
 /** Parses from `start` to `stop`. Gives the next position, which a last match may have taken as far as `end`. */
 export function parseRevising(start: i32, stop: i32, end: i32, keyBytes: i32): i32 {
   const linkedEnd = min(stop + LONGEST_MATCH, end);
-  Links.add(SHORT, SHORT_KEY, start, linkedEnd);
-  Links.add(MEDIUM, keyBytes, start, linkedEnd);
+  HashChains.add(SHORT, SHORT_KEY, start, linkedEnd);
+  HashChains.add(MEDIUM, keyBytes, start, linkedEnd);
   memory.fill(COSTS, 0, 2 * (SLACK + 2));
   const origin = SLACK - start;
   const revises = Level.backDepth > 0 ? -1 : 0;
@@ -142,7 +142,7 @@ export function parseRevising(start: i32, stop: i32, end: i32, keyBytes: i32): i
     if (last > 0) {
       best = Search.across(at, last, at + origin, cost);
     } else {
-      while (load<u32>(at, PLAIN) != load<u32>(Links.short(at), PLAIN)) {
+      while (load<u32>(at, PLAIN) != load<u32>(HashChains.short(at), PLAIN)) {
         cost += Prices.ofLiteral(at);
         store<u16>((++at + origin) << 1, cost, COSTS);
         if (at == stop) break;
@@ -167,8 +167,8 @@ export function parseRevising(start: i32, stop: i32, end: i32, keyBytes: i32): i
         load<u16>((from + origin) << 1, COSTS) + Prices.ofLength(to - from) + Prices.ofDistance(at - source);
       const asLiterals = ((literal + Prices.ofLiteral(to - 1)) * (to - at)) >> 1;
       if (((SHORTEST_MATCH - 1 - (to - from)) & -ahead & (i32(i16(total - cost)) - asLiterals)) < 0) {
-        top -= MATCH_BYTES & (swallows(from, top, bottom) >> 31);
-        while (swallows(from, top, bottom) < 0) top -= MATCH_BYTES;
+        top -= MATCH_BYTES & (replacesPrevious(from, top, bottom) >> 31);
+        while (replacesPrevious(from, top, bottom) < 0) top -= MATCH_BYTES;
         // Where two matches overlap, the first keeps its bytes: unequal lengths are cheaper than equal ones.
         from = max(from, min(Matches.endBefore(top), to - SHORTEST_MATCH));
         Matches.cutBefore(top, from);

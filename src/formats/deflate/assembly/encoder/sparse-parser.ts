@@ -16,15 +16,15 @@ const KEYS = memory.data(2 << HASH_BITS, 16);
 const KEY_BYTES = 8;
 const SHORTEST_RUN = 8;
 
-export function forgetSparse(): void {
+export function resetSparse(): void {
   memory.fill(KEYS, 0, 2 << HASH_BITS);
 }
 
 export function parseSparse(start: i32, end: i32): void {
   let covered = max(start, 1);
   for (let group = covered; group < end; group += 64) {
-    for (let dips = Dips.ofSixtyFour(group); dips != 0; dips &= dips - 1) {
-      const at = group + i32(ctz(dips));
+    for (let anchors = Anchors.ofSixtyFour(group); anchors != 0; anchors &= anchors - 1) {
+      const at = group + i32(ctz(anchors));
       const slot = i32((load<u64>(at, PLAIN) * ODD_FACTOR) >> (64 - HASH_BITS)) << 1;
       const source = load<u16>(slot, KEYS);
       store<u16>(slot, at, KEYS);
@@ -35,20 +35,20 @@ export function parseSparse(start: i32, end: i32): void {
   addRuns(covered, end);
 }
 
-class Dips {
+class Anchors {
   /** A bit for each byte that is greater than the next, which is less than the one after. A run has none. */
   @inline static ofSixteen(at: i32): u64 {
     const middle = v128.load(at, PLAIN + 1);
-    const dips = v128.and(i8x16.gt_s(v128.load(at, PLAIN), middle), i8x16.gt_s(v128.load(at, PLAIN + 2), middle));
-    return u64(i8x16.bitmask(v128.and(dips, i8x16.ge_s(v128.load(at, PLAIN + 3), v128.load(at, PLAIN + 2)))));
+    const anchors = v128.and(i8x16.gt_s(v128.load(at, PLAIN), middle), i8x16.gt_s(v128.load(at, PLAIN + 2), middle));
+    return u64(i8x16.bitmask(v128.and(anchors, i8x16.ge_s(v128.load(at, PLAIN + 3), v128.load(at, PLAIN + 2)))));
   }
 
   @inline static ofSixtyFour(at: i32): u64 {
     return (
-      Dips.ofSixteen(at) |
-      (Dips.ofSixteen(at + 16) << 16) |
-      (Dips.ofSixteen(at + 32) << 32) |
-      (Dips.ofSixteen(at + 48) << 48)
+      Anchors.ofSixteen(at) |
+      (Anchors.ofSixteen(at + 16) << 16) |
+      (Anchors.ofSixteen(at + 32) << 32) |
+      (Anchors.ofSixteen(at + 48) << 48)
     );
   }
 }
@@ -61,7 +61,7 @@ function tryMatch(covered: i32, at: i32, source: i32, end: i32): i32 {
   let to = min(min(at + Compare.lengthFrom(at, source, 0), from + LONGEST_MATCH), end);
   let changes = 0;
   for (let part = from; part < to && changes < Level.changes; part += 16) {
-    changes += popcnt(~Compare.sixteen(part, part - 1) & ((1 << min(to - part, 16)) - 1));
+    changes += popcnt(~Compare.equalMask(part, part - 1) & ((1 << min(to - part, 16)) - 1));
   }
   if (changes < Level.changes) return covered;
   addRuns(covered, from);
@@ -76,7 +76,7 @@ function tryMatch(covered: i32, at: i32, source: i32, end: i32): i32 {
 /** A run is a match at distance 1. */
 function addRuns(at: i32, end: i32): void {
   while (at + SHORTEST_RUN <= end) {
-    const repeats = Compare.sixteen(at, at - 1) | (Compare.sixteen(at + 16, at + 15) << 16);
+    const repeats = Compare.equalMask(at, at - 1) | (Compare.equalMask(at + 16, at + 15) << 16);
     const twos = repeats & (repeats >>> 1);
     const fours = twos & (twos >>> 2);
     const starts = fours & (fours >>> (SHORTEST_RUN - 4));

@@ -1,4 +1,4 @@
-import { Cells } from '../cells';
+import { Arrays } from '../arrays';
 import {
   END_OF_BLOCK,
   FIRST_LENGTH_SYMBOL,
@@ -46,7 +46,7 @@ const LITERALS_UP_TO = memory.data(COUNTS_BYTES, 4);
 /** The entry of each symbol of each alphabet, but for its code's length. */
 const MEANINGS = memory.data(4 * 3 * MOST_SYMBOLS, 4);
 for (let at = 0; at < 3 * MOST_SYMBOLS; at++)
-  Cells.setWord(MEANINGS, at, meaningOf(at / MOST_SYMBOLS, at % MOST_SYMBOLS));
+  Arrays.setWord(MEANINGS, at, meaningOf(at / MOST_SYMBOLS, at % MOST_SYMBOLS));
 const REVERSED = memory.data(2 << MOST_BITS, 2);
 for (let code = 0; code < 1 << MOST_BITS; code++) store<u16>(REVERSED + 2 * code, reverseBits(code, MOST_BITS));
 
@@ -56,25 +56,25 @@ export function buildTable(table: usize, bits: i32, alphabet: Alphabet, lengths:
   const sorted = counts + COUNTS_BYTES;
   const codes = listUsed(lengths, symbols);
   for (let at = 0; at < COUNTS_BYTES; at += 16) v128.store(counts + at, i32x4.splat(0));
-  for (let index = 0; index < codes; index++) Cells.count(counts, Cells.byte(lengths, Cells.word(USED, index)));
+  for (let index = 0; index < codes; index++) Arrays.count(counts, Arrays.byte(lengths, Arrays.word(USED, index)));
 
   let unused = 1;
   for (let length = 1, shorter = 0; length <= LONGEST_CODE; length++) {
-    Cells.setWord(NEXT_PLACE, length, shorter);
-    shorter += Cells.word(counts, length);
-    unused = 2 * unused - Cells.word(counts, length);
+    Arrays.setWord(NEXT_PLACE, length, shorter);
+    shorter += Arrays.word(counts, length);
+    unused = 2 * unused - Arrays.word(counts, length);
     if (unused < 0) return false;
   }
   // Only a code with one symbol, or none, may leave bit patterns unused.
-  if (unused > 0 && (alphabet == Alphabet.Header || codes != Cells.word(counts, 1))) return false;
+  if (unused > 0 && (alphabet == Alphabet.Header || codes != Arrays.word(counts, 1))) return false;
 
   for (let index = 0; index < codes; index++) {
-    const symbol = Cells.word(USED, index);
-    const length = Cells.byte(lengths, symbol);
-    const meaning = Cells.word(MEANINGS, alphabet * MOST_SYMBOLS + symbol);
-    Cells.setWord(
+    const symbol = Arrays.word(USED, index);
+    const length = Arrays.byte(lengths, symbol);
+    const meaning = Arrays.word(MEANINGS, alphabet * MOST_SYMBOLS + symbol);
+    Arrays.setWord(
       sorted,
-      Cells.count(NEXT_PLACE, length),
+      Arrays.count(NEXT_PLACE, length),
       meaning + length + (select(1, length, meaning & LITERAL) << 8),
     );
   }
@@ -86,8 +86,8 @@ export function buildTable(table: usize, bits: i32, alphabet: Alphabet, lengths:
 function listUsed(lengths: usize, symbols: i32): i32 {
   let used = 0;
   for (let symbol = 0; symbol < symbols; symbol++) {
-    Cells.setWord(USED, used, symbol);
-    used += i32(Cells.byte(lengths, symbol) != 0);
+    Arrays.setWord(USED, used, symbol);
+    used += i32(Arrays.byte(lengths, symbol) != 0);
   }
   return used;
 }
@@ -95,20 +95,20 @@ function listUsed(lengths: usize, symbols: i32): i32 {
 /** The table for one more bit is two copies of the last, with the codes of that length filled in. */
 function fillTable(table: usize, bits: i32, hasPairs: bool): void {
   const counts = table + (4 << bits);
-  Cells.setWord(table, 0, 0);
+  Arrays.setWord(table, 0, 0);
   for (let length = 1, code = 0, next = 0, literals = 0; length <= bits; length++, code <<= 1) {
     const half: usize = 2 << length;
     if (half > 1024) memory.copy(table + half, table, half);
     else for (let at = table; at < table + half; at += 16) v128.store(at + half, v128.load(at));
-    for (let left = Cells.word(counts, length); left > 0; left--) {
+    for (let left = Arrays.word(counts, length); left > 0; left--) {
       const place: i32 = load<u16>(REVERSED + (code++ << (MOST_BITS + 1 - length)));
-      const entry = Cells.word(counts + COUNTS_BYTES, next++);
-      Cells.setWord(table, place, entry);
-      Cells.setWord(LITERAL_CODES, literals, place);
-      Cells.setWord(LITERAL_ENTRIES, literals, entry);
+      const entry = Arrays.word(counts + COUNTS_BYTES, next++);
+      Arrays.setWord(table, place, entry);
+      Arrays.setWord(LITERAL_CODES, literals, place);
+      Arrays.setWord(LITERAL_ENTRIES, literals, entry);
       literals += i32((entry & LITERAL) != 0);
     }
-    Cells.setWord(LITERALS_UP_TO, length, literals);
+    Arrays.setWord(LITERALS_UP_TO, length, literals);
     if (hasPairs) addPairs(table, length);
   }
 }
@@ -116,16 +116,16 @@ function fillTable(table: usize, bits: i32, hasPairs: bool): void {
 /** Fills in the pairs of literals whose codes have this `length` together. */
 function addPairs(table: usize, length: i32): void {
   for (let firstLength = 1; firstLength < length; firstLength++) {
-    const firstsStart = Cells.word(LITERALS_UP_TO, firstLength - 1);
-    const firstsEnd = Cells.word(LITERALS_UP_TO, firstLength);
+    const firstsStart = Arrays.word(LITERALS_UP_TO, firstLength - 1);
+    const firstsEnd = Arrays.word(LITERALS_UP_TO, firstLength);
     if (firstsStart == firstsEnd) continue;
-    const secondsEnd = Cells.word(LITERALS_UP_TO, length - firstLength);
-    for (let second = Cells.word(LITERALS_UP_TO, length - firstLength - 1); second < secondsEnd; second++) {
-      const row = table + (Cells.word(LITERAL_CODES, second) << (firstLength + 2));
-      const entry = Cells.word(LITERAL_ENTRIES, second);
+    const secondsEnd = Arrays.word(LITERALS_UP_TO, length - firstLength);
+    for (let second = Arrays.word(LITERALS_UP_TO, length - firstLength - 1); second < secondsEnd; second++) {
+      const row = table + (Arrays.word(LITERAL_CODES, second) << (firstLength + 2));
+      const entry = Arrays.word(LITERAL_ENTRIES, second);
       const added = ((entry >>> 16) << 24) + (entry & (LITERAL - 1));
       for (let first = firstsStart; first < firstsEnd; first++) {
-        Cells.setWord(row, Cells.word(LITERAL_CODES, first), Cells.word(LITERAL_ENTRIES, first) + added);
+        Arrays.setWord(row, Arrays.word(LITERAL_CODES, first), Arrays.word(LITERAL_ENTRIES, first) + added);
       }
     }
   }
@@ -146,7 +146,7 @@ function meaningOf(alphabet: Alphabet, symbol: i32): i32 {
 export class Table {
   /** The entry for the code that `stream` starts with. */
   @inline static lookUp(table: usize, bits: i32, stream: u64): i32 {
-    const entry = Cells.word(table, (<i32>stream) & ((1 << bits) - 1));
+    const entry = Arrays.word(table, (<i32>stream) & ((1 << bits) - 1));
     return entry != 0 ? entry : Table.search(table + (4 << bits), <i32>stream);
   }
 
@@ -154,10 +154,10 @@ export class Table {
   @inline static search(counts: usize, stream: i32): i32 {
     let entry = INVALID;
     for (let length = 1, offset = 0, shorter = 0; length <= LONGEST_CODE; length++, stream >>= 1) {
-      const codes = Cells.word(counts, length);
+      const codes = Arrays.word(counts, length);
       offset = 2 * offset + (stream & 1);
       if (offset < codes) {
-        entry = Cells.word(counts + COUNTS_BYTES, shorter + offset);
+        entry = Arrays.word(counts + COUNTS_BYTES, shorter + offset);
         break;
       }
       offset -= codes;

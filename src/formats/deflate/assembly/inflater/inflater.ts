@@ -1,4 +1,4 @@
-import { Cells } from '../cells';
+import { Arrays } from '../arrays';
 import { PACKED } from './buffers';
 import { Alphabet, buildTable, END, LITERAL, MOST_BITS, RANGE, Table, TABLE_EXTRA_BYTES } from './decoding-table';
 import {
@@ -83,7 +83,7 @@ function readCodes(): bool {
   const headerSymbols = take(4) + 4;
   if (mainSymbols > MAIN_SYMBOLS || distanceSymbols > DISTANCE_SYMBOLS) return false;
   memory.fill(LENGTHS, 0, HEADER_SYMBOLS);
-  for (let index = 0; index < headerSymbols; index++) Cells.setByte(LENGTHS, Cells.byte(HEADER_ORDER, index), take(3));
+  for (let index = 0; index < headerSymbols; index++) Arrays.setByte(LENGTHS, Arrays.byte(HEADER_ORDER, index), take(3));
   if (!buildTable(HEADER_TABLE, LONGEST_HEADER_CODE, Alphabet.Header, LENGTHS, HEADER_SYMBOLS)) return false;
 
   const total = mainSymbols + distanceSymbols;
@@ -92,7 +92,7 @@ function readCodes(): bool {
     const symbol = entry >>> 16;
     position += entry & 0xff;
     if (symbol < REPEAT_LAST) {
-      Cells.setByte(LENGTHS, done++, symbol);
+      Arrays.setByte(LENGTHS, done++, symbol);
       continue;
     }
     const count = symbol == REPEAT_LAST ? take(2) + 3 : symbol == FEW_ZEROS ? take(3) + 3 : take(7) + 11;
@@ -100,7 +100,7 @@ function readCodes(): bool {
     memory.fill(LENGTHS + done, symbol == REPEAT_LAST ? load<u8>(LENGTHS + done - 1) : 0, count);
     done += count;
   }
-  return Cells.byte(LENGTHS, END_OF_BLOCK) != 0 && buildTables(mainSymbols, distanceSymbols);
+  return Arrays.byte(LENGTHS, END_OF_BLOCK) != 0 && buildTables(mainSymbols, distanceSymbols);
 }
 
 function buildTables(mainSymbols: i32, distanceSymbols: i32): bool {
@@ -119,7 +119,7 @@ function decodeSymbols(start: usize, end: usize): bool {
   let stream = (load<u64>(PACKED + (position >> 3)) & (u64.MAX_VALUE >> 8)) >> (position & 7);
   let available = 56 - (position & 7);
   let to = written;
-  let entry = Cells.word(MAIN_TABLE, i32(stream) & MAIN_MASK);
+  let entry = Arrays.word(MAIN_TABLE, i32(stream) & MAIN_MASK);
   while (to <= end) {
     // Tops up to at least 56 bits: enough for a length and a distance, and then for the next look-up.
     stream |= load<u64>(next, PACKED) << available;
@@ -133,7 +133,7 @@ function decodeSymbols(start: usize, end: usize): bool {
         to += (entry >> 8) & 3;
         stream >>= entry;
         available -= entry & 0xff;
-        entry = Cells.word(MAIN_TABLE, i32(stream) & MAIN_MASK);
+        entry = Arrays.word(MAIN_TABLE, i32(stream) & MAIN_MASK);
       } while (entry & LITERAL && --left);
       continue;
     }
@@ -152,7 +152,7 @@ function decodeSymbols(start: usize, end: usize): bool {
     available -= entry & 0xff;
     if (u32(distance - 1) >= u32(to - start)) return false;
     // A load fills all 64 bits, so 16 are left even after the longest match. This look-up overlaps the copy.
-    entry = Cells.word(MAIN_TABLE, i32(stream) & MAIN_MASK);
+    entry = Arrays.word(MAIN_TABLE, i32(stream) & MAIN_MASK);
     Match.copy(to, distance, length);
     to += length;
   }
@@ -165,8 +165,8 @@ function decodeSymbols(start: usize, end: usize): bool {
 const REPEATS = memory.data(16 * 16, 16);
 const WHOLE_REPEATS = memory.data(16);
 for (let distance = 1; distance < 16; distance++) {
-  for (let lane = 0; lane < 16; lane++) Cells.setByte(REPEATS, 16 * distance + lane, lane % distance);
-  Cells.setByte(WHOLE_REPEATS, distance, 16 - (16 % distance));
+  for (let lane = 0; lane < 16; lane++) Arrays.setByte(REPEATS, 16 * distance + lane, lane % distance);
+  Arrays.setByte(WHOLE_REPEATS, distance, 16 - (16 % distance));
 }
 
 class Match {

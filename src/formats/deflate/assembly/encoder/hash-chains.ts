@@ -1,9 +1,9 @@
 /*
- * Links each position to the last one before it whose next few bytes, its key, have the same hash. Following a chain
+ * HashChains each position to the last one before it whose next few bytes, its key, have the same hash. Following a chain
  * of links gives ever older places with those bytes. Linking a stretch before parsing it needs no branch, and lets a
  * parser start a search anywhere, behind itself too. A position with no forerunner links to 0.
  */
-import { Cells } from '../cells';
+import { Arrays } from '../arrays';
 import { LARGEST_BLOCK, PLAIN } from './buffers';
 
 export const TINY_KEY = 3;
@@ -35,8 +35,8 @@ const SLOTS = memory.data(4 * BATCH, 16);
 /** One for each word of a key, then two for a word of which only three bytes count, or only one. */
 const FACTORS = memory.data<u32>([0x9e3779b1, 0x85ebca6b, 0xc2b2ae35, 0x27d4eb2f, 0x1e35a700, 0x6b000000]);
 
-export class Links {
-  static forget(): void {
+export class HashChains {
+  static reset(): void {
     memory.fill(LINKED, 0, 4 * CHAINS);
   }
 
@@ -52,11 +52,11 @@ export class Links {
     return load<u16>(at << 1, LINKS + MEDIUM);
   }
 
-  /** Links the positions from `start` to `end`, as far as they are new. No link leads to one that was passed over. */
+  /** HashChains the positions from `start` to `end`, as far as they are new. No link leads to one that was passed over. */
   static add(chain: i32, keyBytes: i32, start: i32, end: i32): void {
     const index = chain / CHAIN_BYTES;
     const table = index * (2 << HASH_BITS);
-    let at = Cells.word(LINKED, index);
+    let at = Arrays.word(LINKED, index);
     if (at == 0) {
       memory.fill(NEWEST + table, 0, 2 << HASH_BITS);
       store<u16>(chain, 0, LINKS);
@@ -72,7 +72,7 @@ export class Links {
       linkBatch(SLOTS, LINKS + chain, at, count);
       at += count;
     }
-    Cells.setWord(LINKED, index, at);
+    Arrays.setWord(LINKED, index, at);
   }
 }
 

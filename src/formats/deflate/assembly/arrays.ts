@@ -1,5 +1,5 @@
 /** Typed access to the arrays in static memory. */
-export class Cells {
+export class Arrays {
   @inline static byte(array: usize, index: i32): i32 {
     return load<u8>(array + index);
   }
@@ -18,8 +18,8 @@ export class Cells {
 
   /** Adds one to a word, and gives what it was. */
   @inline static count(array: usize, index: i32): i32 {
-    const before = Cells.word(array, index);
-    Cells.setWord(array, index, before + 1);
+    const before = Arrays.word(array, index);
+    Arrays.setWord(array, index, before + 1);
     return before;
   }
 }
