@@ -73,7 +73,7 @@ test('long fields get sections of their own, also in a block that starts within 
   const tags = ['NM:i:3', `MM:Z:${'1,'.repeat(500)}`, `ML:B:C${',7'.repeat(800)}`];
   const line = record({ name: 'r', cigar: '2000M', sequence: 'ACGT'.repeat(500), qualities: 'F'.repeat(2000), tags });
   const bytes = bamRecords([line]);
-  const ends = (sections) => sections.map(({ end, isMeasured }) => (isMeasured ? `${end} measured` : `${end}`));
+  const ends = (sections) => sections.map(({ end, isPerBase }) => (isPerBase ? `${end} measured` : `${end}`));
   expect(ends(sectionsOfRecords(bytes, 0, bytes.length, 0))).toEqual([
     '1042 measured',
     '3042 measured',

@@ -16,7 +16,7 @@ import {
 import type { Chunk, ChunkReader } from './chunk.js';
 import { blockOf, type FileRange, type VirtualOffset, virtualOffset, withinBlock } from './virtual-offset.js';
 
-/** Reads a BGZF input as runs of whole blocks: all of it, or some ranges of a file. */
+/** Reads a BGZF input in chunks of whole blocks. It reads the whole input, or only some ranges of a file. */
 export class BlockReader implements ChunkReader {
   private piece: Chunk | undefined;
   /** The offset of the next record in the next block, where that is known. */
@@ -24,7 +24,7 @@ export class BlockReader implements ChunkReader {
   private ranges: Iterator<FileRange> | undefined;
   private range: FileRange | undefined;
   private sawEofMarker = false;
-  /** Compressed bytes for each byte of contents lately, to read little more than a chunk needs. */
+  /** The compression ratio of the last chunk, which predicts how many bytes must be read for the next. */
   private density = 0.25;
 
   private constructor(
@@ -32,7 +32,7 @@ export class BlockReader implements ChunkReader {
     private readonly needsEofMarker: boolean,
   ) {}
 
-  /** A file that lacks its end marker is refused here and now; a pipe, when it ends. */
+  /** A file without an EOF marker is refused at once. A pipe can only be checked when it ends. */
   static async open(source: ByteSource, ignoreEofMarker: boolean): Promise<BlockReader> {
     if (!(source instanceof FileSource)) return new BlockReader(source, !ignoreEofMarker);
     const tail = new Uint8Array(EOF_MARKER.length);
@@ -41,7 +41,7 @@ export class BlockReader implements ChunkReader {
     return new BlockReader(source, false);
   }
 
-  /** Where the first record stands, once the header has been read. */
+  /** The virtual offset of the first record, once the header has been read. */
   get offset(): VirtualOffset {
     return virtualOffset(this.source.position, this.recordStart ?? 0);
   }
@@ -89,7 +89,7 @@ export class BlockReader implements ChunkReader {
     return true;
   }
 
-  /** One block, and more while their contents fit in `wanted` bytes. */
+  /** Reads at least one block, and more for as long as their uncompressed contents fit in `wanted` bytes. */
   private async readBlocks(wanted: number): Promise<Chunk | undefined> {
     const fileOffset = this.source.position;
     const rangeEnd = this.range?.end;
@@ -120,7 +120,7 @@ export class BlockReader implements ChunkReader {
       length = blockEnd;
     }
     if (length === 0) {
-      const cause = `it ends within the block at byte ${fileOffset}, so it is truncated`;
+      const cause = `the data ends in the middle of the BGZF block at byte ${fileOffset}, so the file is truncated`;
       throw new MergeBamError('TRUNCATED', `${this.source.name}: ${cause}. Get a new copy of it.`);
     }
     this.source.unread(read.subarray(length));
@@ -132,18 +132,22 @@ export class BlockReader implements ChunkReader {
     return { bytes: shrinkToFit(read.subarray(0, length)), compressed: true, fileOffset, size, start, end, aligned };
   }
 
-  /** Undefined where the block is not all there. */
+  /** Returns undefined if `view` holds only part of the block. */
   private endOfBlock(view: DataView, block: number, fileOffset: number): number | undefined {
     const size = blockSizeAt(view, block);
     if (size === BlockSize.NotBgzf) throw damagedBlock(this.source.name, fileOffset + block, 'has no BGZF header');
     if (size === BlockSize.Unknown || block + size > view.byteLength) return undefined;
     const contents = inflatedSizeOf(view, block + size);
     if (contents <= LARGEST_BLOCK) return block + size;
-    throw damagedBlock(this.source.name, fileOffset + block, `claims to hold ${contents} bytes, more than a block can`);
+    throw damagedBlock(
+      this.source.name,
+      fileOffset + block,
+      `states a size of ${contents} bytes, which is more than BGZF allows`,
+    );
   }
 }
 
-/** Thousands of inputs each hold a chunk, so none may sit in a buffer that is mostly empty. */
+/** Each of thousands of inputs may hold a chunk, so a buffer that is mostly empty is replaced with a smaller one. */
 function shrinkToFit(bytes: Uint8Array): Uint8Array {
   if (bytes.length * 2 > bytes.buffer.byteLength) return bytes;
   const copy = takeBuffer(bytes.length).subarray(0, bytes.length);
@@ -155,7 +159,7 @@ function shrinkToFit(bytes: Uint8Array): Uint8Array {
 function missingEofMarker(name: string): MergeBamError {
   return new MergeBamError(
     'TRUNCATED',
-    `${name}: the BGZF end marker (EOF block) is missing, so the file is probably truncated. Get a new copy, or ` +
-      'check the program that wrote it. For an old file that is known to be whole, use --ignoreEOF.',
+    `${name}: the BGZF EOF marker is missing, so the file is probably truncated. Get a new copy, or check the ` +
+      'program that wrote it. If this is an old file that you know to be complete, use --ignoreEOF.',
   );
 }

@@ -17,19 +17,19 @@ const HEADER_BYTES = 18;
 const TRAILER_BYTES = 8;
 
 export const LARGEST_BLOCK = 65536;
-/** What we put in a block: little enough to fit even if it does not compress. */
+/** The most bytes that we put in a block. They fit even if they cannot be compressed. */
 export const BLOCK_CONTENT = 65280;
-/** The empty block that ends every whole file. */
+/** The empty block that ends every complete BGZF file. */
 export const EOF_MARKER = Buffer.from('1f8b08040000000000ff0600424302001b0003000000000000000000', 'hex');
 const HEADER = EOF_MARKER.subarray(0, HEADER_BYTES);
 
 export const enum BlockSize {
   NotBgzf = -1,
-  /** The bytes end before the block states its size. */
+  /** The data ends before the block's size field. */
   Unknown = 0,
 }
 
-/** The size that the block at `at` states for itself. */
+/** Returns the compressed size that is stated in the header of the block at `at`. */
 export function blockSizeAt(view: DataView, at: number): number {
   if (at + EXTRA_START > view.byteLength) return BlockSize.Unknown;
   if (view.getInt32(at, true) !== MAGIC) return BlockSize.NotBgzf;
@@ -52,17 +52,17 @@ export function inflatedSizeOf(view: DataView, blockEnd: number): number {
   return view.getUint32(blockEnd - 4, true);
 }
 
-/** Whether the block has the one header layout that all readers accept, and is really compressed. */
+/** Whether the block has the standard header, which all readers accept, and is smaller than its contents. */
 export function isWorthCopying(view: DataView, block: number, blockEnd: number): boolean {
   return streamStart(view, block) === block + HEADER_BYTES && blockEnd - block < inflatedSizeOf(view, blockEnd);
 }
 
 export function damagedBlock(file: string, offset: number, cause: string): MergeBamError {
-  const remedy = 'The file is damaged: get a new copy of it.';
+  const remedy = 'The file is damaged. Get a new copy of it.';
   return new MergeBamError('CORRUPT_BLOCK', `${file}: the block at byte ${offset} ${cause}. ${remedy}`);
 }
 
-/** Appends the contents of whole `blocks`, which stand at `offset` in `file`, and checks each size and CRC32. */
+/** Decompresses whole `blocks` into `out`, and checks each size and CRC32. They were read at `offset` in `file`. */
 export function inflateBlocks(blocks: Uint8Array, out: ByteBuilder, file: string, offset: number): void {
   const view = viewOf(blocks);
   for (let block = 0, end; block < blocks.length; block = end) {
@@ -71,7 +71,7 @@ export function inflateBlocks(blocks: Uint8Array, out: ByteBuilder, file: string
     out.reserve(size);
     const contents = out.bytes.subarray(out.length, out.length + size);
     if (!inflateBlock(blocks.subarray(streamStart(view, block), end - TRAILER_BYTES), contents)) {
-      throw damagedBlock(file, offset + block, `does not inflate to its stated size of ${size} bytes`);
+      throw damagedBlock(file, offset + block, `cannot be decompressed to its stated size of ${size} bytes`);
     }
     if (crc32(contents) !== view.getUint32(end - TRAILER_BYTES, true)) {
       throw damagedBlock(file, offset + block, 'fails its CRC32 check');
@@ -80,10 +80,11 @@ export function inflateBlocks(blocks: Uint8Array, out: ByteBuilder, file: string
   }
 }
 
-/** Frames a DEFLATE stream. The CRC32 comes from the source, so a fault in the encoder cannot go unseen. */
+/** Appends a DEFLATE stream as a BGZF block. The CRC32 is that of the source, so readers notice an encoder bug. */
 export function appendBlock(out: ByteBuilder, source: Uint8Array, deflated: Deflated): void {
   const size = deflated.reduce((sum, { length }) => sum + length, HEADER_BYTES + TRAILER_BYTES);
-  if (size > LARGEST_BLOCK) throw new MergeBamError('INTERNAL', `A block compressed to ${size} bytes, too many.`);
+  if (size > LARGEST_BLOCK)
+    throw new MergeBamError('INTERNAL', `A block was compressed to ${size} bytes, which is more than BGZF allows.`);
   out.append(HEADER);
   out.view.setUint16(out.length - 2, size - 1, true);
   for (const piece of deflated) out.append(piece);

@@ -1,13 +1,13 @@
 import { returnBuffer, takeBuffer } from '../../base/support/buffer-pool.js';
 import type { ByteSource } from '../../base/io/sources/byte-source.js';
 
-/** A stretch of input, cut with no regard for records, that one thread decodes. */
+/** A part of an input that one thread decodes. It may start and end in the middle of a record. */
 export interface Chunk {
   /** Whole BGZF blocks, or plain bytes. */
   readonly bytes: Uint8Array;
   readonly compressed: boolean;
   readonly fileOffset: number;
-  /** The size of the contents, of which those from `start` to `end` are wanted. */
+  /** The uncompressed size. Only the bytes from `start` to `end` are used. */
   readonly size: number;
   readonly start: number;
   readonly end: number;
@@ -15,13 +15,13 @@ export interface Chunk {
   readonly aligned: boolean;
 }
 
-/** Cuts an input into chunks. The cuts depend on its bytes alone, and so does the output. */
+/** Cuts an input into chunks. The boundaries depend only on the input's bytes, so that the output is reproducible. */
 export interface ChunkReader {
-  /** A little of the contents, for reading the header on this thread. Undefined at the end. */
+  /** Returns a few uncompressed bytes, for reading the header on this thread, or undefined at the end. */
   nextPiece(): Promise<Uint8Array | undefined>;
   /** Makes the last `count` bytes of the last piece the start of the first chunk. */
   keepTail(count: number): void;
-  /** About `size` bytes of contents. Undefined at the end. */
+  /** Returns a chunk of about `size` uncompressed bytes, or undefined at the end. */
   nextChunk(size: number): Promise<Chunk | undefined>;
 }
 
@@ -31,7 +31,7 @@ export function plainChunk(bytes: Uint8Array, fileOffset: number, aligned: boole
 
 const PIECE_BYTES = 16384;
 
-/** Reads an input that has no blocks. */
+/** Reads an input that is not in BGZF blocks. */
 export class PlainReader implements ChunkReader {
   private piece: Uint8Array | undefined;
   private aligned = true;

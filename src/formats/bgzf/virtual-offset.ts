@@ -1,6 +1,6 @@
 /**
- * A place in a BGZF file: its block's offset, shifted 16 bits, plus the offset in the block's contents.
- * A bigint, because past 128 GiB it does not fit a double.
+ * A position in a BGZF file: the file offset of a block, shifted left by 16 bits, plus an offset in its uncompressed
+ * contents. It is a bigint because beyond 128 GiB it does not fit in a double.
  */
 export type VirtualOffset = bigint;
 
@@ -16,7 +16,7 @@ export function withinBlock(offset: VirtualOffset): number {
   return Number(offset & 0xffffn);
 }
 
-/** A stretch of a file that starts and ends between records. Without an end, it runs to the file's. */
+/** A part of a file that starts and ends at record boundaries. Without `end`, it runs to the end of the file. */
 export interface FileRange {
   readonly start: VirtualOffset;
   readonly end?: VirtualOffset;

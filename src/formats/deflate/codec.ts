@@ -16,12 +16,12 @@ export function hasBamEncoder(): boolean {
   return wasmEncoder() !== undefined;
 }
 
-/** Compresses a BGZF block's bytes of any kind, to at most five bytes more. The result is valid until the next call. */
+/** Compresses the contents of a BGZF block. The result is at most five bytes larger, and valid until the next call. */
 export function deflateBlock(source: Uint8Array, level: Level): Deflated {
   return deflate(source, () => sectionsOfText(source), level);
 }
 
-/** As `deflateBlock`, for BAM `records` from `start` to `end`. `record` is where the first or second of them starts. */
+/** Like `deflateBlock`, for the bytes of BAM `records` from `start` to `end`. A record starts at offset `record`. */
 export function deflateRecords(
   records: Uint8Array,
   start: number,

@@ -17,7 +17,7 @@ function crc32WithZlib(bytes: Uint8Array): number {
     : zlib.gzipSync(bytes, { level: 0 }).subarray(-8).readUInt32LE();
 }
 
-/** Fills `target` exactly from one whole DEFLATE stream, and tells whether the stream was that. */
+/** Decompresses a DEFLATE stream into `target`. Returns false if it is invalid or does not fill `target` exactly. */
 export function inflateBlock(source: Uint8Array, target: Uint8Array): boolean {
   const stored = storedContents(source);
   if (stored?.length !== target.length)

@@ -1,7 +1,7 @@
-/** A stretch of a block that gets Huffman codes of its own. It starts where the one before it ends. */
+/** A part of a block that gets Huffman codes of its own. It starts where the one before it ends. */
 export interface Section {
   readonly end: number;
-  /** Whether it holds a measurement for each base. Those seldom repeat, except at length. */
+  /** Whether it holds a value for each base of a long read. Short matches are of no use in such data. */
   readonly isPerBase: boolean;
 }
 
@@ -9,7 +9,7 @@ export interface Section {
 const LONG_FIELD_BYTES = 700;
 /** Fewer bytes than this before such a field share its codes. */
 const JOINED_BYTES = 48;
-/** Tags that start this far before a block are not walked, which would take too long over all of a giant's blocks. */
+/** Tags that start this far before a block are skipped, or every block of a huge record would walk them again. */
 const FURTHEST_TAGS = 1 << 21;
 
 // Offsets in a BAM record.
@@ -55,7 +55,7 @@ class SectionBuilder {
   }
 }
 
-/** For bytes of any kind. In SAM text, a long field is a long way between two tabs. */
+/** Finds the sections of any data. In SAM text, the long fields are found by their tabs. */
 export function sectionsOfText(text: Uint8Array): Section[] {
   const builder = new SectionBuilder(0, text.length);
   for (let at = 0, next; at + LONG_FIELD_BYTES <= text.length; at = next) {
@@ -67,7 +67,7 @@ export function sectionsOfText(text: Uint8Array): Section[] {
   return builder.finish();
 }
 
-/** For the block from `start` to `end` of BAM `records`. `record` is where the first or second of them starts. */
+/** Finds the sections of BAM `records` from `start` to `end`. The block's first or second record starts at `record`. */
 export function sectionsOfRecords(records: Uint8Array, start: number, end: number, record: number): Section[] {
   const view = new DataView(records.buffer, records.byteOffset, end);
   const builder = new SectionBuilder(start, end);
@@ -87,7 +87,7 @@ export function sectionsOfRecords(records: Uint8Array, start: number, end: numbe
   return builder.finish();
 }
 
-/** From `tag` to the end of `bytes`. Arrays of single bytes are measurements: kinetics, modifications, moves. */
+/** Adds the tags from `tag` on. Arrays of bytes count as per-base data, such as kinetics, modifications and moves. */
 function addTags(builder: SectionBuilder, bytes: Uint8Array, view: DataView, tag: number): void {
   for (let end; tag + LONG_FIELD_BYTES <= bytes.length; tag = end) {
     const isArray = bytes[tag + 2] === ARRAY;
@@ -98,7 +98,7 @@ function addTags(builder: SectionBuilder, bytes: Uint8Array, view: DataView, tag
   }
 }
 
-/** Of a tag's value or an array's element. 0 for text. */
+/** Returns the size of a tag's value or of an array's element, or 0 for text. */
 function valueSize(type: number): number {
   const power = TYPES_BY_SIZE.findIndex((letters) => letters.includes(String.fromCharCode(type)));
   return power < 0 ? 0 : 2 ** power;

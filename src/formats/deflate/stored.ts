@@ -12,7 +12,7 @@ export function storedStream(source: Uint8Array): Deflated {
   return [Uint8Array.of(LAST_STORED_BLOCK, length, length >> 8, ~length, ~length >> 8), source];
 }
 
-/** What a stream holds that is one stored block and no more, as in uncompressed BAM. */
+/** Returns the contents of a stream that is a single stored block, as in uncompressed BAM, and otherwise undefined. */
 export function storedContents(stream: Uint8Array): Uint8Array | undefined {
   if (stream[0] !== LAST_STORED_BLOCK || stream.length < HEADER_BYTES) return undefined;
   const [length, complement] = [stream[1] | (stream[2] << 8), stream[3] | (stream[4] << 8)];

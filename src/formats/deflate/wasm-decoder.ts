@@ -10,8 +10,8 @@ interface Exports extends WasmExports {
 }
 
 /**
- * The code in assembly/inflater. The pipeline builds its own into the same module, and bytes that it keeps in the
- * module's memory are worked on where they are.
+ * Calls the code in assembly/inflater. The pipeline's own WebAssembly code is in the same module, so data that is
+ * already in the module's memory is not copied.
  */
 export class WasmDecoder {
   readonly memory: Uint8Array;
@@ -24,7 +24,7 @@ export class WasmDecoder {
     this.packed = exports.PACKED.value;
   }
 
-  /** Undefined for more bytes than a block holds. */
+  /** Returns undefined for more bytes than a BGZF block can hold. */
   crc32(bytes: Uint8Array): number | undefined {
     if (bytes.length > LARGEST_SOURCE + 1) return undefined;
     const message = this.addressFor(bytes);

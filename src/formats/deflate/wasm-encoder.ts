@@ -9,7 +9,7 @@ interface Exports extends WasmExports {
   addSection(end: number, isPerBase: number): number;
 }
 
-/** The code in assembly/encoder. */
+/** Calls the code in assembly/encoder. */
 export class WasmEncoder {
   private readonly memory: Uint8Array;
   private readonly plain: number;

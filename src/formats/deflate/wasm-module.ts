@@ -1,6 +1,6 @@
 import { readWasm } from '../../base/support/package-files.js';
 
-/** Node's type declarations leave WebAssembly to those of the browser. */
+/** TypeScript declares WebAssembly only in its types for browsers. */
 declare const WebAssembly: {
   Module: new (bytes: Uint8Array) => object;
   Instance: new (module: object) => { exports: unknown };
@@ -11,13 +11,13 @@ export interface WasmExports {
   readonly memory: { readonly buffer: ArrayBuffer };
 }
 
-/** An exported place in a module's memory. */
+/** An exported address in a module's memory. */
 export interface Address {
   readonly value: number;
 }
 
 /**
- * Gives a function that starts a module at its first call, with this thread's memory for it. The result is undefined
+ * Returns a function that starts a module for this thread when it is first called. That function returns undefined
  * where WebAssembly cannot run, as under `ulimit -v` or on a processor without SIMD.
  */
 export function startOnce<Exports extends WasmExports, Wrapper>(

@@ -4,11 +4,11 @@ import { NameTable, NOT_FOUND, sharedInts, type SharedNames } from './name-table
 /** The names in the AN fields of @SQ lines, as plain data in shared memory. */
 export interface SharedAliases {
   readonly names: SharedNames;
-  /** The contig of each name, or NOT_FOUND where several claim it. */
+  /** The contig of each name, or NOT_FOUND if several @SQ lines list that name. */
   readonly contigs: Int32Array;
 }
 
-/** Gathers the other names of contigs. */
+/** Collects the alternative names of contigs. */
 export class AliasCollector {
   private readonly names = new NameTable();
   private readonly contigs: number[] = [];
@@ -20,7 +20,7 @@ export class AliasCollector {
     }
   }
 
-  /** Undefined where there are none. */
+  /** Returns undefined if no contig has an alternative name. */
   share(): SharedAliases | undefined {
     return this.contigs.length === 0 ? undefined : { names: this.names.share(), contigs: sharedInts(this.contigs) };
   }

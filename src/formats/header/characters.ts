@@ -14,15 +14,15 @@ export const enum Char {
   Tilde = 0x7e,
 }
 
-/** By their four-bit codes in BAM. */
+/** The bases and the CIGAR operations, in the order of their four-bit codes in BAM. */
 export const BASES = '=ACMGRSVTWYHKDBN';
 export const CIGAR_OPERATIONS = 'MIDNSHP=X';
 
-/** Of a record's tag, and of a header line's. */
+/** The two-character key of a tag, in a record or in a header line. */
 export const TAG_KEY = /^[A-Za-z][A-Za-z0-9]$/;
 
 export const enum Quality {
-  /** SAM writes a quality as the character this much higher. */
+  /** SAM writes a base quality as the character whose code is the quality plus this offset. */
   Offset = 33,
   Highest = 93,
   /** Fills the qualities of a BAM record that has none. */

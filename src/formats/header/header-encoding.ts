@@ -31,8 +31,8 @@ export function encodeSamHeader({ lines }: Header, file: string): Uint8Array {
   if (stray === undefined) return joinLines(lines);
   throw new MergeBamError(
     'INVALID_HEADER',
-    `Cannot write ${file}: the header line ${quote(fromByteString(stray))} does not start with @, and in SAM it ` +
-      'would pass for a record. Write BAM, which can hold it.',
+    `Cannot write ${file}: the header line ${quote(fromByteString(stray))} does not start with @, so in a SAM ` +
+      'file it would be read as an alignment record. Write BAM instead, which can store this line.',
   );
 }
 
@@ -46,7 +46,7 @@ function joinLines(lines: readonly ByteString[]): Uint8Array {
   return text;
 }
 
-/** The lines that are not empty. Each is a string of its own: a slice would keep the whole text alive. */
+/** Returns the lines that are not empty. Each is copied, because a slice would keep the whole text in memory. */
 export function splitLines(bytes: Uint8Array): ByteString[] {
   const text = bufferOf(bytes);
   const lines: ByteString[] = [];
@@ -58,7 +58,7 @@ export function splitLines(bytes: Uint8Array): ByteString[] {
   return lines;
 }
 
-/** Joins the two halves of a BAM header, which must agree where the text names contigs at all. */
+/** Combines the text and the reference list of a BAM header. If the text has @SQ lines, the two must agree. */
 export function decodeBamHeader(text: Uint8Array, references: References, file: string): Header {
   const padding = bufferOf(text).indexOf(0);
   const lines = splitLines(padding < 0 ? text : text.subarray(0, padding));
@@ -74,21 +74,24 @@ export function decodeBamHeader(text: Uint8Array, references: References, file: 
     aliases.add(id++, aliasesOf(line));
   });
   if (id === references.count) return { lines, references: references.withAliases(aliases.share()) };
-  if (id > 0) throw referenceListMismatch(`${file}: the header text, which has no @SQ line for ${references.label(id)},`, lines);
+  if (id > 0)
+    throw referenceListMismatch(`${file}: the header text, which has no @SQ line for ${references.label(id)},`, lines);
   const implied = Array.from(references.lengths, (length, each) => sequenceLine(references.nameOf(each), length));
   const first = lines.length > 0 && lineType(lines[0]) === 'HD' ? 1 : 0;
   return { lines: lines.slice(0, first).concat(implied, lines.slice(first)), references, impliedSequences: true };
 }
 
-/** Records name their contigs by number, which only a way through SAM's names keeps true under another header. */
+/** BAM records refer to contigs by number, so the remedy goes through SAM, which refers to them by name. */
 function referenceListMismatch(subject: string, lines: readonly ByteString[]): MergeBamError {
   const names = lines.filter((line) => lineType(line) === 'SQ').map((line) => fieldOf(line, 'SN'));
-  // samtools refuses a text that repeats a contig.
+  // samtools refuses a header that lists a contig twice.
   const view =
     new Set(names).size < names.length
       ? `samtools view -h --no-PG IN.bam | awk '!/^@SQ/ || !seen[$2]++'`
       : 'samtools view -h IN.bam';
-  const remedy = `Mend it with \`${view} | samtools sort -o OUT.bam\`, which keeps each read on its contig`;
-  const message = `${subject} does not match the file's own reference list. ${remedy}. For name order, use sort -n.`;
+  const message =
+    `${subject} does not match the file's own reference list. Repair the file with ` +
+    `\`${view} | samtools sort -o OUT.bam\`, which keeps each read on its contig. ` +
+    'If the file should be sorted by name, add -n to samtools sort.';
   return new MergeBamError('INVALID_HEADER', message);
 }

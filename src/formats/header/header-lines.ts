@@ -5,22 +5,22 @@ import { AliasCollector } from './aliases.js';
 import { NameTable } from './name-table.js';
 import { References } from './references.js';
 
-/** A header as the pipeline carries it: its lines untouched, without their line ends. */
+/** A SAM header: its lines exactly as they were read, without line endings, and its contigs. */
 export interface Header {
   readonly lines: readonly ByteString[];
   readonly references: References;
-  /** The BAM's text had no @SQ lines. Those in `lines` come from its reference list, and BAM output omits them. */
+  /** The BAM header's text had no @SQ lines. Those in `lines` were made from its reference list. BAM output omits them. */
   readonly impliedSequences?: boolean;
 }
 
 const LONGEST_CONTIG = 2 ** 31 - 1;
 
-/** `SQ` for an @SQ line. */
+/** Returns the record type of a header line, such as `SQ` for an @SQ line. */
 export function lineType(line: ByteString): string {
   return line.slice(1, 3);
 }
 
-/** The value of the first field with this tag. */
+/** Returns the value of the first field with this tag. */
 export function fieldOf(line: ByteString, tag: string): ByteString | undefined {
   const field = line.indexOf(`\t${tag}:`);
   if (field < 0) return undefined;
@@ -28,14 +28,14 @@ export function fieldOf(line: ByteString, tag: string): ByteString | undefined {
   return line.slice(field + 4, end >= 0 ? end : line.endsWith('\r') ? -1 : undefined);
 }
 
-/** The line with one field changed in place, added at the end, or removed when `value` is undefined. */
+/** Returns the line with one field changed in place, added at the end, or removed when `value` is undefined. */
 export function withField(line: ByteString, tag: string, value: ByteString | undefined): ByteString {
-  // Some writers end a line with a tab or a carriage return, and no field may come after those.
+  // Some writers end a line with a tab or a carriage return, which must stay at the end.
   const body = line.replace(/\t?\r?$/, '');
   const fields = body.split('\t');
   const hasTag = (field: ByteString): boolean => field.startsWith(`${tag}:`);
   const at = fields.findIndex(hasTag);
-  // A repeat of the field would keep the old value, for tools that read the last.
+  // Duplicates of the field are removed, or tools that read the last one would still see the old value.
   const others = fields.filter((field) => !hasTag(field));
   if (value !== undefined) others.splice(at < 0 ? others.length : at, 0, `${tag}:${value}`);
   return others.join('\t') + line.slice(body.length);
@@ -45,7 +45,7 @@ export function sequenceLine(name: ByteString, length: number): ByteString {
   return `@SQ\tSN:${name}\tLN:${length}`;
 }
 
-/** The contig of an @SQ line. `place` gives the start of a message about the line. */
+/** Reads the name and length from an @SQ line. `place` returns the file and line number for an error message. */
 export function parseSequenceLine(line: ByteString, place: () => string): { name: ByteString; length: number } {
   const name = fieldOf(line, 'SN');
   const length = fieldOf(line, 'LN') ?? '';
@@ -53,16 +53,19 @@ export function parseSequenceLine(line: ByteString, place: () => string): { name
   throw invalidLine(place(), line, name ? `needs an LN field from 0 to ${LONGEST_CONTIG}` : 'needs an SN field');
 }
 
-/** The other names that an @SQ line gives its contig. */
+/** Returns the alternative names in the AN field of an @SQ line. */
 export function aliasesOf(line: ByteString): ByteString[] {
   return fieldOf(line, 'AN')?.split(',').filter(Boolean) ?? [];
 }
 
 function invalidLine(place: string, line: ByteString, cause: string): MergeBamError {
-  return new MergeBamError('INVALID_HEADER', `${place}: ${quote(fromByteString(line))} ${cause}. Mend the header.`);
+  return new MergeBamError(
+    'INVALID_HEADER',
+    `${place}: ${quote(fromByteString(line))} ${cause}. Correct this header line.`,
+  );
 }
 
-/** The header whose contigs are those of its @SQ lines. `source` names it in messages. */
+/** Makes a header whose contigs are those of the @SQ lines. `source` names the file in error messages. */
 export function headerOfLines(lines: readonly ByteString[], source: string): Header {
   const names = new NameTable();
   const lengths: number[] = [];
@@ -75,7 +78,10 @@ export function headerOfLines(lines: readonly ByteString[], source: string): Hea
     const { name, length } = parseSequenceLine(line, place);
     if (names.add(name) < lengths.length) {
       const contig = quote(fromByteString(name));
-      throw new MergeBamError('INVALID_HEADER', `${place()}: contig ${contig} is listed twice. Remove one line.`);
+      throw new MergeBamError(
+        'INVALID_HEADER',
+        `${place()}: contig ${contig} is listed twice. Remove one of its @SQ lines.`,
+      );
     }
     aliases.add(lengths.length, aliasesOf(line));
     lengths.push(length);
@@ -83,7 +89,7 @@ export function headerOfLines(lines: readonly ByteString[], source: string): Hea
   return { lines, references: References.of(names, lengths).withAliases(aliases.share()) };
 }
 
-/** The @RG lines by their IDs. */
+/** Returns the @RG lines by read group ID. */
 export function readGroupsOf({ lines }: Header): Map<ByteString, ByteString> {
   return new Map(lines.filter((line) => lineType(line) === 'RG').map((line) => [fieldOf(line, 'ID') ?? '', line]));
 }

@@ -1,6 +1,6 @@
 import { ByteBuilder, type ByteString, byteStringAt, viewOf } from '../../base/support/bytes.js';
 
-/** A NameTable as plain data in shared memory: any thread can be sent it without a copy. */
+/** The data of a NameTable in shared memory, so that it can be sent to any thread without a copy. */
 export interface SharedNames {
   readonly bytes: Uint8Array;
   readonly starts: Int32Array;
@@ -9,7 +9,7 @@ export interface SharedNames {
 
 export const NOT_FOUND = -1;
 
-/** Numbers byte strings from 0 and finds them again, without making a string for each look-up. */
+/** A hash table that gives names consecutive IDs from 0. A name is looked up as bytes, without making a string. */
 export class NameTable {
   size = 0;
   private readonly text: ByteBuilder;
@@ -18,7 +18,7 @@ export class NameTable {
   /** Open addressing: each slot holds an ID plus one, or 0. */
   private slots: Int32Array;
 
-  /** A table made from shared names is for reading only. */
+  /** A table made from shared names is read-only. */
   constructor(shared?: SharedNames) {
     this.text = new ByteBuilder(shared?.bytes);
     this.starts = shared?.starts ?? new Int32Array(9);
@@ -31,7 +31,7 @@ export class NameTable {
     return this.slots[this.slotOf(view, start, end)] - 1;
   }
 
-  /** As `find`, but a new name gets the next ID. */
+  /** Like `find`, but a name that is not in the table is added with the next ID. */
   intern(view: DataView, start: number, end: number): number {
     const slot = this.slotOf(view, start, end);
     if (this.slots[slot] !== 0) return this.slots[slot] - 1;

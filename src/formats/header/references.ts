@@ -2,7 +2,7 @@ import { bufferOf, type ByteString, fromByteString, viewOf } from '../../base/su
 import type { SharedAliases } from './aliases.js';
 import { NameTable, NOT_FOUND, sharedInts, type SharedNames } from './name-table.js';
 
-/** References as plain data in shared memory. Sending it to a thread takes time, so only SAM's jobs carry it. */
+/** The data of References in shared memory. Sending it to a thread takes time, so only jobs on SAM text include it. */
 export interface SharedReferences {
   readonly names: SharedNames;
   readonly lengths: Int32Array;
@@ -11,7 +11,7 @@ export interface SharedReferences {
 
 /**
  * The contigs that records refer to by number. A contig is found by its SN, or else by an AN name that no other
- * contig claims. It is always named by its SN.
+ * contig has. Output always uses the SN.
  */
 export class References {
   readonly names: SharedNames;
@@ -43,12 +43,12 @@ export class References {
     return this.lengths.length;
   }
 
-  /** NOT_FOUND where there is no such contig. */
+  /** Returns NOT_FOUND if there is no such contig. */
   idOf(name: ByteString): number {
     return this.find(viewOf(Buffer.from(name, 'latin1')), 0, name.length);
   }
 
-  /** As `idOf`, for the name that `view` holds from `start` to `end`. */
+  /** Like `idOf`, for the name that `view` holds from `start` to `end`. */
   find(view: DataView, start: number, end: number): number {
     const id = this.table.find(view, start, end);
     if (id !== NOT_FOUND || !this.aliases) return id;
@@ -65,7 +65,7 @@ export class References {
     return this.idOf(name) === NOT_FOUND && (this.aliases?.table.idOf(name) ?? NOT_FOUND) !== NOT_FOUND;
   }
 
-  /** Goes on from a name that finds no contig, in a sentence about a record. */
+  /** Explains why a name matches no contig. In a message, these words follow the name. */
   whyUnknown(name: ByteString): string {
     return this.isAmbiguous(name) ? 'is in the AN field of several @SQ lines' : 'has no @SQ line in the header';
   }
@@ -79,7 +79,7 @@ export class References {
     return id < 0 ? '*' : fromByteString(this.nameOf(id));
   }
 
-  /** Whether both have the same contigs, and answer to the same names. */
+  /** Whether both have the same contigs and the same alternative names. */
   equals(other: References): boolean {
     const [ours, theirs] = [this.shared, other.shared].map(contentsOf);
     return ours.length === theirs.length && ours.every((part, at) => part.equals(theirs[at]));

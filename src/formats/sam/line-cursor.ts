@@ -6,7 +6,7 @@ import { RecordFault } from '../bam/record-fault.js';
 const FLOAT = /^[-+]?(\d+\.?\d*|\.\d+)(e[-+]?\d+)?$/i;
 const NOT_FINITE = /^([-+]?)(nan|inf|infinity)$/i;
 
-/** A place in a line of SAM text. A newline must follow the line, which stops every loop over digits. */
+/** A position in a line of SAM text. The line must end in a newline, because that stops the loops over digits. */
 export class LineCursor {
   readonly view: DataView;
   at = 0;
@@ -33,7 +33,7 @@ export class LineCursor {
     return this.text[this.at] === character && this.endsField(this.at + 1);
   }
 
-  /** Reads digits with an optional sign. NaN where there are none. */
+  /** Reads digits with an optional sign. Returns NaN if there are none. */
   integer(): number {
     const { text } = this;
     let { at } = this;
@@ -57,7 +57,7 @@ export class LineCursor {
     return value;
   }
 
-  /** Reads a number up to a comma or the field's end. Undefined for other text, and where `round` would lose it. */
+  /** Reads a number up to a comma or the field's end. Returns undefined if it is invalid or out of range. */
   float(round: (value: number) => number): number | undefined {
     const start = this.at;
     while (!this.endsField(this.at) && this.text[this.at] !== Char.Comma) this.at++;
@@ -67,13 +67,13 @@ export class LineCursor {
       const vanished = value === 0 && /^[^e]*[1-9]/i.test(text);
       return Number.isFinite(value) && !vanished ? value : undefined;
     }
-    // The specification has no spelling for these, but BAM holds them and samtools prints them.
+    // The specification does not allow NaN or infinity, but BAM can store them and samtools prints them.
     const special = NOT_FINITE.exec(text);
     if (!special) return undefined;
     return special[2].toLowerCase() === 'nan' ? NaN : Number(`${special[1]}Infinity`);
   }
 
-  /** Quotes the field that starts at `start`. */
+  /** Makes an error that quotes the field that starts at `start`. */
   fault(label: string, start: number, cause: string): RecordFault {
     const field = fromByteString(byteStringAt(this.text, start, Math.min(this.fieldEnd(start), start + 1000)));
     return new RecordFault(`its ${label} ${quote(field)} ${cause}`);

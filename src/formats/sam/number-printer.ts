@@ -1,6 +1,6 @@
 import { Char } from '../header/characters.js';
 
-/** Writes a whole number from -2^31 to 2^32, and gives its end. */
+/** Writes a whole number from -2^31 to 2^32, and returns the offset after it. */
 export function printInteger(bytes: Uint8Array, to: number, value: number): number {
   if (value < 0) bytes[to++] = Char.Minus;
   let rest = Math.abs(value) >>> 0;
@@ -16,9 +16,9 @@ export function printInteger(bytes: Uint8Array, to: number, value: number): numb
 
 const MOST_SINGLE_DIGITS = 9;
 
-/** The fewest digits that read back as the same single-precision number, as a double. */
+/** Returns the number with the fewest digits that is read back as the same single-precision value. */
 export function shortestSingle(value: number): number {
-  // Six digits cover what most programs write, and zeros at their end fall away.
+  // Six digits cover what most programs write, and trailing zeros are dropped.
   for (let digits = 6; digits < MOST_SINGLE_DIGITS; digits++) {
     const shorter = Number(value.toPrecision(digits));
     if (Math.fround(shorter) === value) return value === 0 ? value : shorter;
@@ -26,7 +26,7 @@ export function shortestSingle(value: number): number {
   return Number(value.toPrecision(MOST_SINGLE_DIGITS));
 }
 
-/** Spelled as C's %g spells it, with as many digits as it needs. */
+/** Formats a number in the style of C's %g, with as many digits as it needs. */
 export function floatText(value: number): string {
   if (!Number.isFinite(value)) return Number.isNaN(value) ? 'nan' : value > 0 ? 'inf' : '-inf';
   if (value === 0) return Object.is(value, -0) ? '-0' : '0';

@@ -19,8 +19,9 @@ const OPERATION_CODES = Int8Array.from({ length: 256 }, (_, byte) =>
 );
 
 /**
- * Appends a BAM record for each line of `text`, which ends in a newline. A value that BAM cannot hold is a
- * RecordFault, never cut or wrapped. Gives the number of records whose bases were respelled.
+ * Appends a BAM record for each line of `text`, which ends in a newline. A value that BAM cannot store throws a
+ * RecordFault and is never truncated. Returns the number of records with base letters that BAM stores differently,
+ * such as lower case. With `foreignMates`, RNEXT may name a contig that is not in the header.
  */
 export function parseSamLines(
   text: Uint8Array,
@@ -42,15 +43,18 @@ export function parseSamLines(
   return parser.sequence.respelled;
 }
 
-/** A line that lacks fields fails in whichever one comes next. The count is the better explanation. */
+/** Adds the read name and line index. If the line has too few fields, that explains the error best. */
 function describeLineFault(found: RecordFault, line: Buffer, index: number): RecordFault {
   let fields = 1;
   for (let at = 0; fields < REQUIRED_FIELDS && (at = line.indexOf(Char.Tab, at) + 1) > 0;) fields++;
   let fault = found;
   if (line.length === 0) fault = new RecordFault('the line is empty');
-  else if (line[0] === Char.At) fault = new RecordFault('it starts with @, as only header lines do');
+  else if (line[0] === Char.At)
+    fault = new RecordFault('it starts with @, but header lines must come before all records');
   else if (fields < REQUIRED_FIELDS) {
-    fault = new RecordFault(`it has ${plural(fields, 'field')}, and a record has ${REQUIRED_FIELDS} with tabs between`);
+    fault = new RecordFault(
+      `it has ${plural(fields, 'field')}, but a SAM record needs at least ${REQUIRED_FIELDS}, separated by tabs`,
+    );
   }
   const nameEnd = line.indexOf(Char.Tab);
   if (nameEnd > 0 && nameEnd <= LONGEST_NAME) fault.readName = fromByteString(byteStringAt(line, 0, nameEnd));
@@ -73,7 +77,7 @@ class LineParser {
     if (end - start > LIMITS.lineBytes) throw tooLarge('the line', LIMITS.lineBytes);
     line.at = start;
     line.end = end;
-    // Nothing grows more than "1M" or ",1", from two bytes to four.
+    // The text at most doubles in size: "1M" and ",1" both become four bytes.
     out.reserve(2 * (end - start) + 2 * Field.Name);
     const { view, length: record } = out;
 
@@ -104,7 +108,7 @@ class LineParser {
     out.length = to;
   }
 
-  /** Gives the end of the name in the record. */
+  /** Returns the offset after the name in the record. */
   private parseName(record: number): number {
     const { line } = this;
     const { text, at: start, end } = line;
@@ -139,11 +143,11 @@ class LineParser {
     const id = end > start && end < line.end ? this.references.find(line.view, start, end) : NOT_FOUND;
     if (id !== NOT_FOUND) return id;
     if (mayBeForeign && end > start && !line.text.subarray(start, end).includes(0)) return ReferenceId.Foreign;
-    const note = label === 'RNEXT' ? ', so only SAM output can hold it' : '';
+    const note = label === 'RNEXT' ? ', so it can only be written to SAM output' : '';
     throw line.fault(label, start, this.references.whyUnknown(byteStringAt(line.text, start, end)) + note);
   }
 
-  /** Gives the end of the operations in the record. */
+  /** Returns the offset after the CIGAR in the record. */
   private parseCigar(to: number): number {
     const { line } = this;
     const start = line.at;
@@ -153,7 +157,11 @@ class LineParser {
         const length = isDigit(line.text[line.at]) ? line.integer() : NaN;
         const operation = OPERATION_CODES[line.text[line.at++]];
         if (!(length <= LONGEST_CIGAR_OPERATION && operation >= 0)) {
-          throw line.fault('CIGAR', start, `is neither * nor lengths below 2^28, each with one of ${CIGAR_OPERATIONS}`);
+          throw line.fault(
+            'CIGAR',
+            start,
+            `is not valid: it must be *, or lengths below 2^28 that are each followed by one of ${CIGAR_OPERATIONS}`,
+          );
         }
         this.out.view.setInt32(to, (length << 4) | operation, true);
         to += 4;

@@ -13,7 +13,7 @@ const BASE_PAIRS = Uint16Array.from(
   (_, pair) => BASES.charCodeAt(pair >> 4) | (BASES.charCodeAt(pair & 15) << 8),
 );
 
-/** Appends a line for each of the checked `records`. A value that SAM cannot hold is a RecordFault. */
+/** Appends a SAM line for each of `records`, which must be valid. A value that SAM cannot store throws a RecordFault. */
 export function printSamLines(records: Uint8Array, references: References, out: ByteBuilder): void {
   const printer = new LinePrinter(records, references, out);
   const view = viewOf(records);
@@ -27,7 +27,7 @@ export function printSamLines(records: Uint8Array, references: References, out: 
   }
 }
 
-/** Each method writes from `to` on, and gives the end of what it wrote. */
+/** Each method writes from `to` on, and returns the offset after what it wrote. */
 class LinePrinter {
   private readonly view: DataView;
 
@@ -49,7 +49,7 @@ class LinePrinter {
     const end = recordEnd(view, record);
     const longCigar = findLongCigar(view, record);
     let tag = tagsStart(view, record);
-    // Nothing grows more than "-128," from one byte.
+    // The record grows at most five times: one byte of an array can become ",-128".
     out.reserve(5 * (end - record - bases) + this.nameLength(reference) + this.nameLength(mate));
 
     let to = this.printName(out.length, record + Field.Name, cigar - 1);
@@ -151,7 +151,7 @@ class LinePrinter {
     while (at < end && records[at] === Quality.Missing) at++;
     if (at === end) return this.printMark(to, Char.Star);
     out.bytes[to++] = Char.Tab;
-    // A top bit comes on, four bytes at a time, for any quality above the highest.
+    // Four qualities are checked at a time. One that is too high sets the top bit of its byte.
     let tooHigh = 0;
     for (at = start; at + 4 <= end; at += 4, to += 4) {
       const four = view.getInt32(at, true);

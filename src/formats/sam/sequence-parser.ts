@@ -3,9 +3,9 @@ import { BASES, Char, Quality } from '../header/characters.js';
 import type { LineCursor } from './line-cursor.js';
 import { RecordFault } from '../bam/record-fault.js';
 
-/** Above a base's four-bit code in BASE_CODES. */
+/** Flags that BASE_CODES stores above a base's four-bit code. */
 const enum Spelling {
-  /** Allowed in SAM, but BAM has only the capitals of BASES: it keeps `a` as `A`, and other letters as `N`. */
+  /** Allowed in SAM, but BAM has only the capital letters of BASES. It stores `a` as `A`, and other letters as `N`. */
   Lost = 0x10,
   Invalid = 0x20,
 }
@@ -17,19 +17,19 @@ const BASE_CODES = Uint8Array.from({ length: 256 }, (_, byte) => {
   return Spelling.Lost | BASES.indexOf(BASES.includes(letter.toUpperCase()) ? letter.toUpperCase() : 'N');
 });
 
-/** The four-bit code of a base's letter, or undefined where it is none. */
+/** Returns the four-bit code of a base, or undefined if the character is not allowed in SEQ. */
 export function baseCode(letter: number): number | undefined {
   return BASE_CODES[letter] < Spelling.Invalid ? BASE_CODES[letter] & 15 : undefined;
 }
 
 /** Turns the SEQ and QUAL fields into BAM's packed bases and qualities. */
 export class SequenceParser {
-  /** Of the record just parsed. */
+  /** The number of bases in the last record. */
   bases = 0;
-  /** How many records had bases whose spelling BAM does not keep. */
+  /** How many records had base letters that BAM stores differently. */
   respelled = 0;
 
-  /** Writes both fields from `to` on, and gives their end. `out` must have room. */
+  /** Writes both fields from `to` on, and returns the offset after them. `out` must have room. */
   parse(line: LineCursor, out: ByteBuilder, to: number): number {
     this.bases = 0;
     if (line.fieldIs(Char.Star)) line.at += 2;
@@ -54,7 +54,8 @@ export class SequenceParser {
       at++;
       break;
     }
-    if (at === start || !line.endsField(at)) throw line.fault('SEQ', start, 'is neither * nor a run of letters');
+    if (at === start || !line.endsField(at))
+      throw line.fault('SEQ', start, 'is not valid: it must be * or consist of letters');
     if (spellings & Spelling.Lost) this.respelled++;
     this.bases = at - start;
     line.at = at + 1;
@@ -65,7 +66,7 @@ export class SequenceParser {
     const end = start + this.bases;
     if (this.bases === 0 || !line.endsField(end)) throw this.qualityFault(line);
     let at = start;
-    // A top bit comes on, four bytes at a time, for any byte below "!" or above "~".
+    // Four characters are checked at a time. One below "!" or above "~" sets the top bit of its byte.
     let outside = 0;
     for (; at + 4 <= end; at += 4, to += 4) {
       const four = view.getInt32(at, true);
@@ -80,7 +81,8 @@ export class SequenceParser {
 
   private qualityFault(line: LineCursor): RecordFault {
     const length = line.fieldEnd() - line.at;
-    if (length === this.bases && length > 0) return line.fault('QUAL', line.at, 'has a character outside ! to ~');
+    if (length === this.bases && length > 0)
+      return line.fault('QUAL', line.at, 'has a character outside the range from ! to ~');
     return new RecordFault(`its QUAL has ${Math.max(0, length)} characters, but its SEQ has ${this.bases} bases`);
   }
 }

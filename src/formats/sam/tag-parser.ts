@@ -7,7 +7,7 @@ const LOWEST_INTEGER = -(2 ** 31);
 const HIGHEST_INTEGER = 2 ** 32 - 1;
 const VALUE_OFFSET = 'XX:i:'.length;
 
-/** Turns the `XX:T:value` at the cursor into a BAM tag at `to`, and gives that tag's end. `out` must have room. */
+/** Turns the `XX:T:value` at the cursor into a BAM tag at `to`, and returns its end. `out` must have room. */
 export function parseTag(line: LineCursor, out: ByteBuilder, to: number): number {
   const { text, at: tag } = line;
   const hasColons = tag + VALUE_OFFSET <= line.end && text[tag + 2] === Char.Colon && text[tag + 4] === Char.Colon;
@@ -85,9 +85,9 @@ const VALUE_ERRORS: Record<string, string> = {
   f: 'is not a number that fits single precision',
   d: 'is not a number that fits double precision',
   A: 'is not one printable character',
-  Z: 'holds a NUL byte',
+  Z: 'contains a NUL byte',
   H: 'is not an even number of hexadecimal digits',
-  B: 'is not one of the types cCsSiIf followed by numbers that fit it, with commas between',
+  B: 'is not a valid array: one of the types cCsSiIf, followed by comma-separated numbers that fit that type',
 };
 
 function valueErrorOf(type: number): string {

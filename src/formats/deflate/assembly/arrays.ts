@@ -16,7 +16,7 @@ export class Arrays {
     store<i32>(array + (index << 2), value);
   }
 
-  /** Adds one to a word, and gives what it was. */
+  /** Adds one to a word, and returns its old value. */
   @inline static count(array: usize, index: i32): i32 {
     const before = Arrays.word(array, index);
     Arrays.setWord(array, index, before + 1);

@@ -23,7 +23,7 @@ export const FEW_ZEROS = 17;
 export const MANY_ZEROS = 18;
 export const HEADER_ORDER = memory.data<u8>([16, 17, 18, 0, 8, 7, 9, 6, 10, 5, 11, 4, 12, 3, 13, 2, 14, 1, 15]);
 
-/** Lengths and distances are a symbol for a range, then extra bits for the place in it. Symbols count from 0 here. */
+/** A length or distance is coded as a symbol for its range, and extra bits for the offset in it. Symbols count from 0 here. */
 export class Ranges {
   @inline static lengthSymbol(length: i32): i32 {
     const offset = length - SHORTEST_MATCH;
@@ -55,7 +55,7 @@ export class Ranges {
   }
 }
 
-/** Huffman codes are sent from their top bit, and everything else from the bottom one. */
+/** Huffman codes are sent with their highest bit first, and everything else with its lowest bit first. */
 export function reverseBits(code: i32, length: i32): i32 {
   code = ((code & 0x5555) << 1) | ((code >> 1) & 0x5555);
   code = ((code & 0x3333) << 2) | ((code >> 2) & 0x3333);

@@ -27,7 +27,7 @@ export class Bits {
     return 8 * Bits.size + Bits.pendingCount;
   }
 
-  /** Takes back all that was written after `position`. */
+  /** Discards everything that was written after `position`. */
   static rewind(position: i32): void {
     Bits.size = position >> 3;
     Bits.pendingCount = position & 7;

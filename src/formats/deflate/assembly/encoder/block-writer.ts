@@ -22,7 +22,7 @@ const LENGTH_CODES = memory.data(4 * (LONGEST_MATCH + 1), 4);
  * bits (32) | the length of the code (8) | that of both (8).
  */
 const RANGE_CODES = memory.data(8 * DISTANCE_SYMBOLS, 8);
-/** Beyond this size, codes of its own nearly always pay for a section. */
+/** For a larger section, dynamic Huffman codes are nearly always smaller than the fixed ones. */
 const MAYBE_FIXED_BYTES = 512;
 
 /** Writes the parse of a section as one DEFLATE block. */
@@ -62,8 +62,8 @@ function prepareMatchCodes(): void {
 }
 
 /**
- * `Bits.put` for each symbol, with its state in registers. A shift takes its count from a code's low bits. Most gaps
- * between matches have two literals at most, and take no branch.
+ * Does the work of `Bits.put` for each symbol, but keeps the state in registers. A shift by a code uses only its low
+ * bits, which hold its length. Most gaps between matches have at most two literals, and those need no branch.
  */
 function writeSymbols(at: i32, end: i32): void {
   let to = Bits.size;

@@ -7,11 +7,11 @@ const PATTERN_BYTES = 256;
 
 export const BYTE_COUNTS = memory.data(4 * 256, 16);
 
-/** A look at some of a section's bytes, for its first prices and the choice of a parser. */
+/** Statistics of some of a section's bytes, for its first prices and the choice of a parser. */
 export class ByteStatistics {
   static total: i32 = 0;
 
-  /** Fills BYTE_COUNTS from bytes all over the section. An odd step meets each byte of a number in turn. */
+  /** Fills BYTE_COUNTS from bytes all over the section. The step is odd, so that it visits every byte of wider numbers. */
   static count(start: i32, end: i32): void {
     memory.fill(BYTE_COUNTS, 0, 4 * 256);
     let size = 0;

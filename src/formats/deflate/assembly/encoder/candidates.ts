@@ -1,6 +1,6 @@
 /*
- * Gathers, for each position, the nearest match of each length. It moves on to a longer key once that is sure to serve.
- * Within a long match it looks only now and then, since the optimal parser extends what it finds backwards.
+ * Gathers, for each position, the nearest match of each length. It moves on to a longer key when the match is long enough.
+ * Within a long match only some positions are searched, since the optimal parser extends what it finds backwards.
  */
 import { Arrays } from '../arrays';
 import { LONGEST_MATCH, SHORTEST_MATCH, WINDOW } from '../format';
@@ -21,7 +21,7 @@ const NO_CANDIDATE = (SHORTEST_MATCH - 1) << 16;
 let next = 0;
 let lastPlace = 0;
 
-/** Gives the number of candidates. */
+/** Returns the number of candidates. */
 export function gatherCandidates(start: i32, end: i32): i32 {
   HashChains.add(TINY, TINY_KEY, start, end);
   HashChains.add(SHORT, SHORT_KEY, start, end);
@@ -56,7 +56,7 @@ class Candidates {
     next = place + 1;
   }
 
-  /** Adds matches of up to `most` bytes that beat the `longest` candidate, until one has `enough`. Gives the last. */
+  /** Adds matches of up to `most` bytes that beat the `longest` candidate, until one has `enough`. Returns the last. */
   @inline static search(chain: i32, at: i32, longest: i32, most: i32, enough: i32, tries: i32): i32 {
     const lowest = max(at - WINDOW, 1);
     for (

@@ -46,14 +46,14 @@ function headerLength(index: i32): i32 {
   return Arrays.word(HEADER_CODES, Arrays.byte(HEADER_ORDER, index)) & 0xff;
 }
 
-/** Up to the last symbol that has a code. Gives how many that is. */
+/** Copies the code lengths up to the last symbol that has a code, and returns their number. */
 function copyLengths(codes: usize, symbols: i32, to: i32): i32 {
   while (Arrays.word(codes, symbols - 1) == 0) symbols--;
   for (let symbol = 0; symbol < symbols; symbol++) Arrays.setByte(LENGTHS, to + symbol, Arrays.word(codes, symbol));
   return symbols;
 }
 
-/** Fills TOKENS and HEADER_COUNTS, and gives the number of tokens. */
+/** Fills TOKENS and HEADER_COUNTS, and returns the number of tokens. */
 function shortenRuns(total: i32): i32 {
   memory.fill(HEADER_COUNTS, 0, 4 * HEADER_SYMBOLS);
   Arrays.setByte(LENGTHS, total, NO_LENGTH);

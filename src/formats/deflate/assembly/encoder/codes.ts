@@ -9,7 +9,7 @@ const CODES_BYTES = 4 * (MAIN_SYMBOLS + DISTANCE_SYMBOLS);
 export const MAIN_CODES = memory.data(CODES_BYTES, 4);
 export const DISTANCE_CODES = MAIN_CODES + 4 * MAIN_SYMBOLS;
 
-/** Those of RFC 1951, section 3.2.6, which need no header. Laid out as the two above. */
+/** The fixed codes of RFC 1951, section 3.2.6, which need no header. They have the same layout as the two above. */
 const FIXED_CODES = memory.data(CODES_BYTES, 4);
 setFixed(0, 144, 0x30, 8);
 setFixed(144, END_OF_BLOCK, 0x190, 9);

@@ -2,11 +2,11 @@ import { LONGEST_MATCH } from '../format';
 import { PLAIN } from './buffers';
 
 /**
- * Measures matches. Hashes and links only suggest where to look: every match is taken from a comparison of the
+ * Measures matches. The hash chains only suggest where to look: every match is taken from a comparison of the
  * bytes, so a wrong suggestion costs size and never correctness.
  */
 export class Compare {
-  /** A bit for each of 16 bytes from `at` that equals its partner from `source`. */
+  /** A bit for each of 16 bytes from `at` that equals the corresponding byte from `source`. */
   @inline static equalMask(at: i32, source: i32): i32 {
     return i8x16.bitmask(i8x16.eq(v128.load(at, PLAIN), v128.load(source, PLAIN)));
   }
@@ -33,7 +33,7 @@ export class Compare {
     return known;
   }
 
-  /** As `lengthFrom`, backwards. May pass the start of the block. */
+  /** Like `lengthFrom`, but backwards. May pass the start of the block. */
   @inline static lengthBefore(at: i32, source: i32, known: i32): i32 {
     let step: i32;
     do {
@@ -46,7 +46,7 @@ export class Compare {
     return known;
   }
 
-  /** As `lengthFrom`, up to 8. */
+  /** Like `lengthFrom`, but for at most 8 bytes. */
   @inline static fewAhead(at: i32, source: i32): i32 {
     return i32(ctz(load<u64>(at, PLAIN) ^ load<u64>(source, PLAIN))) >> 3;
   }

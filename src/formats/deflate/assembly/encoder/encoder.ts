@@ -13,7 +13,7 @@ import { LONGEST_STRETCH, parseRevising } from './revising-parser';
 import { ByteStatistics } from './byte-statistics';
 import { resetSparse, parseSparse } from './sparse-parser';
 
-/** A part of a shorter section is too small to learn prices from. */
+/** From this size on, a part of a section is large enough for a trial parse that estimates prices. */
 const TRIAL_PARSE_BYTES = 16384;
 
 let blockSize = 0;
@@ -31,7 +31,7 @@ export function startStream(size: i32, level: i32): void {
   HashChains.reset();
 }
 
-/** Compresses the bytes up to `end`, at least one, as a DEFLATE block. Gives the size of the stream in PACKED. */
+/** Compresses the bytes up to `end`, at least one, as a DEFLATE block. Returns the size of the stream in PACKED. */
 export function addSection(end: i32, isPerBase: bool): i32 {
   const start = done;
   Matches.reset(start);
@@ -47,7 +47,7 @@ export function addSection(end: i32, isPerBase: bool): i32 {
   return Bits.finish();
 }
 
-/** Prices are learnt each time that the parsed part has doubled. */
+/** Updates the prices each time that the parsed part has doubled. */
 function parseAndLearn(start: i32, end: i32, keyBytes: i32): void {
   ByteStatistics.count(start, end);
   Prices.guess();

@@ -1,4 +1,4 @@
-// The parser of levels 1 and 2. It takes the nearest match of one key, or the longer of two, without a look at prices.
+// The parser of levels 1 and 2. It takes the nearest match of one key, or the longer of two, and ignores prices.
 import { LONGEST_MATCH, SHORTEST_MATCH, WINDOW } from '../format';
 import { PLAIN } from './buffers';
 import { Compare } from './compare';
@@ -30,7 +30,7 @@ export function parseGreedy(start: i32, end: i32): void {
     const to = min(at + min(Compare.lengthFrom(at, source, 0), LONGEST_MATCH), end);
     const behind = Compare.behind(v128.load(at, PLAIN - 32), v128.load(at, PLAIN - 16), source);
     const from = max(max(at - behind, to - LONGEST_MATCH), max(start, at - source));
-    // The last match gives way if it would keep too few bytes to be one.
+    // The previous match is dropped if this one leaves it too short.
     top -= MATCH_BYTES & ((-top & (from - SHORTEST_MATCH - Matches.startBefore(top))) >> 31);
     Matches.set(top, max(from, Matches.endBefore(top)), to, at - source);
     top += MATCH_BYTES;

@@ -1,7 +1,7 @@
 /*
- * HashChains each position to the last one before it whose next few bytes, its key, have the same hash. Following a chain
- * of links gives ever older places with those bytes. Linking a stretch before parsing it needs no branch, and lets a
- * parser start a search anywhere, behind itself too. A position with no forerunner links to 0.
+ * Hash chains link each position to the previous one whose next few bytes, its key, have the same hash. Following the
+ * links gives older and older candidates for a match. All positions of a stretch are linked before it is parsed, which
+ * needs no branch and lets a parser search from any position, even an earlier one. The end of a chain is position 0.
  */
 import { Arrays } from '../arrays';
 import { LARGEST_BLOCK, PLAIN } from './buffers';
@@ -14,7 +14,7 @@ export const LONG_KEY = 16;
 
 /** The odd end keeps the chains out of each other's sets in the processor's cache. */
 export const CHAIN_BYTES = 2 * LARGEST_BLOCK + 1344;
-/** A chain is known by where it lies in LINKS. */
+/** A chain is identified by its offset in LINKS. */
 export const SHORT = 0;
 export const MEDIUM = CHAIN_BYTES;
 export const LONG = 2 * CHAIN_BYTES;
@@ -25,12 +25,12 @@ const LINKS = memory.data(CHAINS * CHAIN_BYTES, 16);
 const HASH_BITS = 15;
 /** For each chain and hash, the last position. */
 const NEWEST = memory.data(CHAINS * (2 << HASH_BITS), 16);
-/** For each chain, the positions before this have been linked or passed over. */
+/** For each chain, the positions before this have been linked or skipped. */
 const LINKED = memory.data(4 * CHAINS, 4);
 
 const GROUP = 16;
 const BATCH = 1024;
-/** The places in NEWEST for a batch of positions. */
+/** The offsets in NEWEST for a batch of positions. */
 const SLOTS = memory.data(4 * BATCH, 16);
 /** One for each word of a key, then two for a word of which only three bytes count, or only one. */
 const FACTORS = memory.data<u32>([0x9e3779b1, 0x85ebca6b, 0xc2b2ae35, 0x27d4eb2f, 0x1e35a700, 0x6b000000]);
@@ -52,7 +52,7 @@ export class HashChains {
     return load<u16>(at << 1, LINKS + MEDIUM);
   }
 
-  /** HashChains the positions from `start` to `end`, as far as they are new. No link leads to one that was passed over. */
+  /** Links the positions from `start` to `end` that are not linked yet. No link leads to a skipped position. */
   static add(chain: i32, keyBytes: i32, start: i32, end: i32): void {
     const index = chain / CHAIN_BYTES;
     const table = index * (2 << HASH_BITS);
@@ -108,7 +108,7 @@ class Slots {
     return i32x4.add(i32x4.shl(i32x4.shr_u(hashes, 32 - HASH_BITS), 1), base);
   }
 
-  /** Enters eight positions in NEWEST, and gives those that they replace. One store for all halves the time. */
+  /** Enters eight positions in NEWEST, and returns those that they replace. One store for all halves the time. */
   @inline static swapEight(slots: usize, at: i32): v128 {
     let older = i16x8.splat(0);
     let slot = load<u32>(slots);

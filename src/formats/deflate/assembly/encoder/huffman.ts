@@ -36,7 +36,7 @@ export function buildCode(counts: usize, symbols: i32, longest: i32, codes: usiz
   assignBits(codes, leaves, longest);
 }
 
-/** Fills UNSORTED, and gives the number of leaves. */
+/** Fills UNSORTED, and returns the number of leaves. */
 function gatherLeaves(counts: usize, symbols: i32): i32 {
   let leaves = 0;
   for (let symbol = 0; symbol < symbols; symbol++) {
@@ -51,7 +51,7 @@ function gatherLeaves(counts: usize, symbols: i32): i32 {
   return 2;
 }
 
-/** A leaf's place is the number of lighter ones. Counting them needs no branch, and is the fastest way for a few. */
+/** A leaf's index is the number of lighter leaves. Counting them needs no branch, which is fastest for few leaves. */
 function sortByCounting(leaves: i32): void {
   v128.store(UNSORTED + 4 * leaves, i32x4.splat(i32.MAX_VALUE));
   for (let leaf = 0; leaf < leaves; leaf += 4) {

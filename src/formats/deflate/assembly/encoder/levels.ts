@@ -21,16 +21,16 @@ const LEVELS = memory.data<u8>([
   <u8>Parser.Optimal,   1,       3,       3,     9, // 9
 ]);
 
-/** What the level in use changes. */
+/** The settings of the current compression level. */
 export class Level {
   static parser: i32 = 0;
-  /** How many places of a key are tried for the bytes ahead. */
+  /** How many entries of a hash chain are tried for a match that starts at the current position. */
   static depth: i32 = 0;
-  /** How many the revising parser tries for a match in place of the last one, or to outdo a long one. */
+  /** How many the revising parser tries for a match that replaces the previous one, or that is longer than a long one. */
   static backDepth: i32 = 0;
-  /** How many places of each key the optimal parser tries at each position. */
+  /** How many entries of each chain the optimal parser tries at each position. */
   static tries: i32 = 0;
-  /** The sparse parser takes a match where this many of its bytes differ from the one before. */
+  /** The sparse parser takes a match only if this many of its bytes differ from the byte before them. */
   static changes: i32 = 0;
 
   static use(level: i32): void {

@@ -30,7 +30,7 @@ export const LENGTH_SYMBOLS = memory.data(LONGEST_MATCH + 1);
 for (let length = SHORTEST_MATCH; length <= LONGEST_MATCH; length++)
   Arrays.setByte(LENGTH_SYMBOLS, length, Ranges.lengthSymbol(length));
 
-/** A match is known by its offset in the list. */
+/** A match is identified by its offset in the list. */
 export class Matches {
   /** The offset after the last match. */
   static top: i32 = 0;
@@ -58,7 +58,7 @@ export class Matches {
     return load<u16>(match, LIST + 6);
   }
 
-  /** Of the match before this one. Before the first lie zeros. */
+  /** The start of the previous match, or 0 for the first match. */
   @inline static startBefore(match: i32): i32 {
     return load<u16>(match, LIST - MATCH_BYTES);
   }
@@ -101,7 +101,7 @@ export class Matches {
     Matches.talliedEnd = end;
   }
 
-  /** Appends a gap to the `size` bytes in LITERALS, and gives their new size. Counted there, they take no branch. */
+  /** Appends a gap to the `size` bytes in LITERALS, where they are counted without branches. Returns the new size. */
   @inline private static gatherLiterals(at: i32, end: i32, size: i32): i32 {
     const shift = size - at;
     do {

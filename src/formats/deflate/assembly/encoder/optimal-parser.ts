@@ -1,5 +1,5 @@
 /*
- * The parser of levels 8 and 9. It works out the cheapest way through all candidates, from the end, and tries each at
+ * The parser of levels 8 and 9. It works out the cheapest path through all candidates, from the end, and tries each at
  * its eight greatest lengths. Its prices come from earlier parses of the same bytes.
  */
 import { Arrays } from '../arrays';
@@ -14,13 +14,13 @@ const LENGTH_BITS = 9;
 const LENGTH_MASK = (1 << LENGTH_BITS) - 1;
 /** Each of the next three arrays has this much before it, for the vectors that end at its first words. */
 const LEAD = 32;
-/** The price of all from each position to the end. */
+/** The price of everything from each position to the end. */
 const COSTS = memory.data(LEAD + 4 * (LARGEST_BLOCK + SLACK), 16) + LEAD;
 const LENGTH_COSTS = memory.data(LEAD + 4 * (LONGEST_MATCH + 2), 16) + LEAD;
 /** All ones for each length that no match can have. */
 const TOO_SHORT = memory.data(LEAD + 4 * (LONGEST_MATCH + 1), 16) + LEAD;
 memory.fill(TOO_SHORT - LEAD, 0xff, LEAD + 4 * SHORTEST_MATCH);
-/** The first step of the cheapest way from each position, as a candidate. */
+/** The first step of the cheapest path from each position, as a candidate. */
 const CHOICES = memory.data(4 * LARGEST_BLOCK, 4);
 
 /** `candidates` is their number up to `end`. */

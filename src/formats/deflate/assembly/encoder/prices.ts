@@ -6,7 +6,7 @@ import { ByteStatistics, BYTE_COUNTS } from './byte-statistics';
 
 /** Prices are in eighths of a bit. */
 export const BIT = 8;
-/** Literals cost this much more than a sample of the bytes says, as matches share their code. */
+/** Literals cost this much more than the byte statistics suggest, because matches share their code. */
 const SURCHARGE = 3 * (BIT / 2);
 const LENGTH_SYMBOL_COUNT = MAIN_SYMBOLS - FIRST_LENGTH_SYMBOL;
 
@@ -15,7 +15,7 @@ const LITERAL_PRICES = memory.data(256);
 const LENGTH_PRICES = memory.data(LONGEST_MATCH + 32);
 const DISTANCE_PRICES = memory.data(32);
 
-/** What each literal and match will cost once the Huffman codes are made, as far as can be told before. */
+/** Estimates how many bits each literal and match will take once the Huffman codes are made. */
 export class Prices {
   @inline static ofLiteral(at: i32): i32 {
     return load<u8>(load<u8>(at, PLAIN), LITERAL_PRICES);
@@ -29,7 +29,7 @@ export class Prices {
     return load<u8>(Ranges.distanceSymbol(distance), DISTANCE_PRICES);
   }
 
-  /** A first guess, from the sample. */
+  /** Makes a first estimate from the byte statistics. */
   static guess(): void {
     for (let byte = 0; byte < END_OF_BLOCK; byte++) {
       Arrays.setByte(
@@ -42,7 +42,7 @@ export class Prices {
     for (let symbol = 0; symbol < DISTANCE_SYMBOLS; symbol++) setDistancePrice(symbol, 4 * BIT);
   }
 
-  /** From the counts of the parse so far, which ends at `at`. */
+  /** Updates the prices from the symbol counts of the parse so far, which ends at `at`. */
   static learn(at: i32): void {
     let symbols = 0;
     let matches = 0;
@@ -54,14 +54,14 @@ export class Prices {
       setLengthPrice(symbol, min(priceOf(Arrays.word(MAIN_COUNTS, FIRST_LENGTH_SYMBOL + symbol), symbols), 10 * BIT));
     }
     for (let symbol = 0; symbol < DISTANCE_SYMBOLS; symbol++) {
-      // Distances that have had little chance to occur must not seem dear for that.
-      const dearest = 3 * Ranges.firstDistance(symbol) > at ? 4 * BIT : 8 * BIT;
-      setDistancePrice(symbol, min(priceOf(Arrays.word(DISTANCE_COUNTS, symbol), matches), dearest));
+      // Distances that have had little chance to occur must not seem expensive because of that.
+      const highest = 3 * Ranges.firstDistance(symbol) > at ? 4 * BIT : 8 * BIT;
+      setDistancePrice(symbol, min(priceOf(Arrays.word(DISTANCE_COUNTS, symbol), matches), highest));
     }
   }
 }
 
-/** For the symbol's lengths and some beyond, so symbols must come in order. */
+/** Also overwrites some lengths of later symbols, so it must be called for the symbols in order. */
 function setLengthPrice(symbol: i32, price: i32): void {
   const prices = i8x16.splat(i8(price + BIT * Ranges.lengthExtraBits(symbol)));
   v128.store(Ranges.firstLength(symbol), prices, LENGTH_PRICES);

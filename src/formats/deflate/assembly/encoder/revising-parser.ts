@@ -1,6 +1,6 @@
 /*
  * The default parser. It takes the best of a few matches at once, and revises that choice when the match has ended:
- * the key that ends on the first byte that differed leads to places that have it too, and a match found there grows
+ * the key that ends on the first byte that differed leads to positions that have that byte too, and a match found there grows
  * backwards over the last one. So it searches once for each match, where a lazy parser searches at each byte.
  *
  *     bytes      . . . a b c d e f g h i j k l m . . .
@@ -18,14 +18,14 @@ import { MATCH_BYTES, Matches } from './matches';
 import { BIT, Prices } from './prices';
 
 export const LONGEST_STRETCH = 2048;
-/** The price of the parse up to each place in the stretch, in 16 bits that wrap around. It starts at SLACK. */
+/** The price of the parse up to each position in the stretch, in 16 bits that wrap around. It starts at SLACK. */
 const COSTS = memory.data(2 * (LONGEST_STRETCH + 2 * SLACK), 16);
 
 /** What a byte costs on average when it is left to the next match. */
 const BYTE_WORTH = 5 * (BIT / 2);
-/** From this length on, a match pays for a search of its own for a longer one. */
+/** From this length on, it is worth searching again for a longer match. */
 const LONG_MATCH = 32;
-/** By the leading zeros of a distance less one: what it saves over the furthest, as a rank. */
+/** The bits that a distance saves over the furthest one, as a rank. The index is the leading zeros of distance - 1. */
 const NEARNESS = memory.data(4 * 33, 4);
 for (let zeros = 0, fewest = clz(WINDOW - 1); zeros <= 32; zeros++) {
   Arrays.setWord(NEARNESS, zeros, (zeros < fewest ? -1000 * BIT : BIT * (zeros - fewest)) << 16);
@@ -37,12 +37,12 @@ class Search {
     return ahead * (BYTE_WORTH << 16) + load<i32>(clz(at - 1 - source) << 2, NEARNESS) + source;
   }
 
-  /** As `rank`, but 0 for too few bytes. */
+  /** Like `rank`, but 0 if there are too few bytes for a match. */
   @inline static rankAlone(at: i32, source: i32, ahead: i32): i32 {
     return Search.rank(at, source, ahead) & ((SHORTEST_MATCH - 1 - ahead) >> 31);
   }
 
-  /** The best source that goes on where the `last` bytes, a match, have ended. */
+  /** Finds the best source that continues past the end of the previous match, which has `last` bytes. */
   @inline static across(at: i32, last: i32, place: i32, cost: i32): i32 {
     const isMedium = (MEDIUM_KEY - 2 - last) >> 31;
     const chain = isMedium & MEDIUM;
@@ -124,7 +124,7 @@ function replacesPrevious(from: i32, top: i32, bottom: i32): i32 {
   return (bottom - top) & (from - SHORTEST_MATCH - Matches.startBefore(top));
 }
 
-/** Parses from `start` to `stop`. Gives the next position, which a last match may have taken as far as `end`. */
+/** Parses from `start` to `stop`. Returns the next position, which a last match may have taken as far as `end`. */
 export function parseRevising(start: i32, stop: i32, end: i32, keyBytes: i32): i32 {
   const linkedEnd = min(stop + LONGEST_MATCH, end);
   HashChains.add(SHORT, SHORT_KEY, start, linkedEnd);
@@ -153,7 +153,7 @@ export function parseRevising(start: i32, stop: i32, end: i32, keyBytes: i32): i
     const literal = Prices.ofLiteral(at);
 
     let source = best & 0xffff;
-    // Below, `(a & b) < 0` stands for `a < 0 && b < 0`. It takes one branch, and no processor can foresee these.
+    // Below, `(a & b) < 0` stands for `a < 0 && b < 0`. It takes one branch, and these branches are unpredictable.
     if ((-best & (at - 1 - source - WINDOW) & (source - at)) < 0) {
       let ahead = Compare.lengthFrom(at, source, 0);
       if (ahead >= LONG_MATCH) {

@@ -1,7 +1,7 @@
 /*
- * Parses the bases, qualities and other measurements of long reads. With Huffman codes of their own, short matches
+ * Parses the bases, qualities and other per-base data of long reads. With Huffman codes of their own, short matches
  * gain nothing there. So it finds only runs, and long matches such as the overlap of two reads. For those it looks up
- * one position in five or so, chosen by the bytes around it, so that both copies choose the same ones.
+ * about one position in five. These anchors are chosen by the bytes around them, so both copies have the same ones.
  */
 import { LONGEST_MATCH, SHORTEST_MATCH, WINDOW } from '../format';
 import { PLAIN } from './buffers';
@@ -53,7 +53,7 @@ class Anchors {
   }
 }
 
-/** Adds the match, unless runs would do as well. Gives the new end of what is covered. */
+/** Adds the match, unless runs would do as well. Returns the new end of what is covered. */
 function tryMatch(covered: i32, at: i32, source: i32, end: i32): i32 {
   const distance = at - source;
   if (u32(distance - 1) >= u32(WINDOW)) return covered;

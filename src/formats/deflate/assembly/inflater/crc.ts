@@ -14,7 +14,7 @@ const LAG_4 = 300 * WORD;
 const POLYNOMIAL = 0xedb88320;
 const TABLE_BYTES = 1024;
 
-/** Zeros lie before it. */
+/** The folded message. The LAG_4 bytes before it stay zero. */
 const FOLDED = memory.data(LAG_4 + LARGEST_BLOCK + 4 * WORD, 64) + LAG_4;
 /** Table `n` has the register that each byte leaves when `n` zeros follow it. */
 const TABLES = memory.data(8 * TABLE_BYTES, 64);
@@ -32,7 +32,7 @@ export function crc32(message: usize, size: i32): u32 {
 }
 
 /**
- * Folds a message into the last few thousand of the first `size` bytes of FOLDED, and gives where those start.
+ * Folds a message into the last few thousand of the first `size` bytes of FOLDED, and returns their address.
  * Its first four bytes count as inverted, which stands for a register that starts as all ones.
  */
 function fold(message: usize, size: i32): usize {

@@ -21,7 +21,7 @@ import {
 export const LITERAL = 0x8000;
 export const RANGE = 0x4000;
 export const END = 0x2000;
-/** Of no kind: no code stands for these bits, or one that the format reserves. */
+/** An entry for bits that are not a code, or that are a code which the format reserves. */
 const INVALID = 1;
 
 export const enum Alphabet {
@@ -31,7 +31,7 @@ export const enum Alphabet {
 }
 
 const COUNTS_BYTES = 4 * (LONGEST_CODE + 1);
-/** One more would make the table slower to build than it makes the codes of a long read to find. */
+/** With long reads, a larger table would take more time to build than it would save in look-ups. */
 export const MOST_BITS = 11;
 const MOST_SYMBOLS = 288;
 export const TABLE_EXTRA_BYTES = COUNTS_BYTES + 4 * MOST_SYMBOLS;
@@ -43,14 +43,14 @@ const LITERAL_ENTRIES = memory.data(4 * MOST_SYMBOLS, 4);
 /** Where those of each length end. */
 const LITERALS_UP_TO = memory.data(COUNTS_BYTES, 4);
 
-/** The entry of each symbol of each alphabet, but for its code's length. */
+/** The entry of each symbol of each alphabet, without the length of its code. */
 const MEANINGS = memory.data(4 * 3 * MOST_SYMBOLS, 4);
 for (let at = 0; at < 3 * MOST_SYMBOLS; at++)
   Arrays.setWord(MEANINGS, at, meaningOf(at / MOST_SYMBOLS, at % MOST_SYMBOLS));
 const REVERSED = memory.data(2 << MOST_BITS, 2);
 for (let code = 0; code < 1 << MOST_BITS; code++) store<u16>(REVERSED + 2 * code, reverseBits(code, MOST_BITS));
 
-/** Tells whether `lengths` are those of a proper code. Long reads have a new code every few thousand bytes. */
+/** Returns false if `lengths` are not a valid Huffman code. Long reads need a new table every few thousand bytes. */
 export function buildTable(table: usize, bits: i32, alphabet: Alphabet, lengths: usize, symbols: i32): bool {
   const counts = table + (4 << bits);
   const sorted = counts + COUNTS_BYTES;
@@ -82,7 +82,7 @@ export function buildTable(table: usize, bits: i32, alphabet: Alphabet, lengths:
   return true;
 }
 
-/** Puts the symbols that have a code in USED, and gives their number. */
+/** Puts the symbols that have a code in USED, and returns their number. */
 function listUsed(lengths: usize, symbols: i32): i32 {
   let used = 0;
   for (let symbol = 0; symbol < symbols; symbol++) {

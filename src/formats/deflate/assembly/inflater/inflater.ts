@@ -24,14 +24,14 @@ const DISTANCE_TABLE = memory.data((4 << DISTANCE_BITS) + TABLE_EXTRA_BYTES, 16)
 const HEADER_TABLE = memory.data((4 << LONGEST_HEADER_CODE) + TABLE_EXTRA_BYTES, 16);
 const LENGTHS = memory.data(320, 16);
 
-/** The place in the stream, in bits. */
+/** The position in the stream, in bits. */
 let position = 0;
-/** Where the output starts, has got to, and must end. */
+/** The start of the output, the current position in it, and its required end. */
 let first: usize = 0;
 let written: usize = 0;
 let last: usize = 0;
 
-/** Tells whether the first `packedSize` bytes of PACKED are a whole stream for exactly `size` bytes, now at `target`. */
+/** Decompresses `packedSize` bytes of PACKED to `target`. Returns false unless they give exactly `size` bytes. */
 export function inflate(packedSize: i32, target: usize, size: i32): bool {
   position = 0;
   first = written = target;
@@ -83,7 +83,8 @@ function readCodes(): bool {
   const headerSymbols = take(4) + 4;
   if (mainSymbols > MAIN_SYMBOLS || distanceSymbols > DISTANCE_SYMBOLS) return false;
   memory.fill(LENGTHS, 0, HEADER_SYMBOLS);
-  for (let index = 0; index < headerSymbols; index++) Arrays.setByte(LENGTHS, Arrays.byte(HEADER_ORDER, index), take(3));
+  for (let index = 0; index < headerSymbols; index++)
+    Arrays.setByte(LENGTHS, Arrays.byte(HEADER_ORDER, index), take(3));
   if (!buildTable(HEADER_TABLE, LONGEST_HEADER_CODE, Alphabet.Header, LENGTHS, HEADER_SYMBOLS)) return false;
 
   const total = mainSymbols + distanceSymbols;
@@ -111,8 +112,8 @@ function buildTables(mainSymbols: i32, distanceSymbols: i32): bool {
 }
 
 /**
- * Each turn writes at least one byte for at most 16 bits each, so the check on the output also keeps a stream
- * that runs past its end within PACKED.
+ * Each iteration reads at most 16 bits for each byte that it writes. So the check on the output also stops a damaged
+ * stream from being read beyond PACKED.
  */
 function decodeSymbols(start: usize, end: usize): bool {
   let next = (position >> 3) + 7;
@@ -121,7 +122,7 @@ function decodeSymbols(start: usize, end: usize): bool {
   let to = written;
   let entry = Arrays.word(MAIN_TABLE, i32(stream) & MAIN_MASK);
   while (to <= end) {
-    // Tops up to at least 56 bits: enough for a length and a distance, and then for the next look-up.
+    // Refills to at least 56 bits: enough for a length and a distance, and then for the next look-up.
     stream |= load<u64>(next, PACKED) << available;
     next += (63 - available) >> 3;
     available |= 56;
@@ -161,11 +162,11 @@ function decodeSymbols(start: usize, end: usize): bool {
   return to <= end && (entry & END) != 0;
 }
 
-/** For each distance under 16: the lanes that repeat so many bytes, and how many bytes of whole repeats a vector holds. */
+/** For each distance under 16: the shuffle that repeats that many bytes, and the length of its whole repeats. */
 const REPEATS = memory.data(16 * 16, 16);
 const WHOLE_REPEATS = memory.data(16);
 for (let distance = 1; distance < 16; distance++) {
-  for (let lane = 0; lane < 16; lane++) Arrays.setByte(REPEATS, 16 * distance + lane, lane % distance);
+  for (let byte = 0; byte < 16; byte++) Arrays.setByte(REPEATS, 16 * distance + byte, byte % distance);
   Arrays.setByte(WHOLE_REPEATS, distance, 16 - (16 % distance));
 }
 
