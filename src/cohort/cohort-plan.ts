@@ -10,8 +10,8 @@ import { named, outputUses, otherInputUses, logAndReportUses } from '../run/opti
 import { checkCohortOptions } from '../run/options/option-checks.js';
 import type { CohortOptions } from '../run/options/option-types.js';
 import { refuseLogOrReportOverData } from '../run/options/log-and-report-paths.js';
-import { logOf } from './state/old-log.js';
-import { formerOriginal, statePathOf } from './state/state-file.js';
+import { logPathOf } from './state/previous-log.js';
+import { recordedInput, statePathOf } from './state/state-file.js';
 
 /** The rows that make one output. */
 export interface CohortUnit {
@@ -34,7 +34,7 @@ export async function planCohort(given: CohortOptions): Promise<CohortPlan> {
   checkCohortOptions(options);
   groupChangesOf(options, (warning) => warnings.push(warning));
   const { table, rows } = await readCohortConfig(options.config, options.signal, (places, sample) =>
-    places.find((path) => formerOriginal(outputOf({ sample, path }, options), path)),
+    places.find((path) => recordedInput(outputOf({ sample, path }, options), path)),
   );
   const groups = groupByOutput(table, rows, options);
   const written = [...groups.keys()].flatMap(unitUses);
@@ -61,11 +61,11 @@ export async function planCohort(given: CohortOptions): Promise<CohortPlan> {
 
 /** All that is written for one output. */
 export function unitUses(output: string): FileUse[] {
-  return [...outputUses(output), ...named('the log', logOf(output)), ...named('the state', statePathOf(output))];
+  return [...outputUses(output), ...named('the log', logPathOf(output)), ...named('the state', statePathOf(output))];
 }
 
 function originalSize(path: string, output: string): number {
-  return (statSync(path, { throwIfNoEntry: false }) ?? formerOriginal(output, path))?.size ?? 0;
+  return (statSync(path, { throwIfNoEntry: false }) ?? recordedInput(output, path))?.size ?? 0;
 }
 
 function outputOf({ sample, path }: Pick<ConfigRow, 'sample' | 'path'>, options: CohortOptions): string {
@@ -82,7 +82,7 @@ function groupByOutput(table: Table, rows: readonly ConfigRow[], options: Cohort
     const { row, sample, path } = current;
     const output = outputOf(current, options);
     const group = groups.get(output) ?? [];
-    if (!isRegularFile(path) && !formerOriginal(output, path))
+    if (!isRegularFile(path) && !recordedInput(output, path))
       table.refuse(row, `${quote(path)} is not a regular file. Give a pipe with --in.`);
     else if (perSample && sample.includes('/'))
       table.refuse(row, `the sample ${quote(sample)} holds a /, so it cannot name a file.`);

@@ -5,14 +5,14 @@ import type { CheckedOptions } from '../run/options/checked-options.js';
 import type { MergeOptions } from '../run/options/option-types.js';
 import type { MergeReport } from '../run/results/report.js';
 import type { MergeSpec } from '../run/steps/plan.js';
-import { ResumeState, type Wanted } from './state/resume-state.js';
+import { ResumeState, type WantedOutput } from './state/resume-state.js';
 
 /** An output that has a state, and how to make it. */
 export interface Work {
   readonly options: MergeOptions;
-  readonly wanted: Wanted;
+  readonly wanted: WantedOutput;
   readonly resumes: boolean;
-  readonly request: (warn: (message: string) => void) => Promise<MergeSpec>;
+  readonly readSpec: (warn: (message: string) => void) => Promise<MergeSpec>;
 }
 
 export interface WorkReport {
@@ -27,21 +27,21 @@ export interface WorkReport {
 
 /** Makes an output, unless it is complete or must be kept. Then its log too stays as it is. Only a stop throws. */
 export async function makeOutput(
-  { options, wanted, resumes, request }: Work,
+  { options, wanted, resumes, readSpec }: Work,
   { warnings, settle }: Omit<CheckedOptions<unknown>, 'options'>,
   pool: FilePool,
 ): Promise<WorkReport> {
   try {
     const state = new ResumeState(wanted);
-    const isGone = state.gone.length > 0;
+    const isGone = state.missingInputs.length > 0;
     const earlier = resumes || isGone ? state.completed() : undefined;
     if (earlier) return { status: 'skipped', ...earlier, reason: `complete already${isGone ? ', original gone' : ''}` };
-    state.checkMayMake();
+    state.requireMayWrite();
     const beforeCommit = async (): Promise<void> => {
       await settle();
-      if (!options.dryRun) await state.announce();
+      if (!options.dryRun) await state.saveBeforeCommit();
     };
-    const report = await runLogged({ options, warnings, settle: beforeCommit }, pool, request);
+    const report = await runLogged({ options, warnings, settle: beforeCommit }, pool, readSpec);
     if (options.dryRun) return { status: 'checked', report };
     await state.save(report);
     return { status: 'done', reads: report.reads, readGroups: report.readGroups.length, report };

@@ -4,18 +4,18 @@ import type { CohortOptions, MergeOptions } from '../run/options/option-types.js
 import { recipeOf } from '../run/options/stated-options.js';
 import type { CohortUnit } from './cohort-plan.js';
 import type { Work } from './make-output.js';
-import { markOf } from './state/file-marks.js';
-import { logOf } from './state/old-log.js';
+import { snapshotOf } from './state/file-snapshots.js';
+import { logPathOf } from './state/previous-log.js';
 
 /** One unit of a cohort as a run in flowcell-lane mode. */
 export function workOfUnit({ output, rows }: Pick<CohortUnit, 'output' | 'rows'>, cohort: CohortOptions): Work {
   const inputs = rows.map(({ path }) => path);
-  const ownFiles = { output, log: logOf(output), report: undefined };
+  const ownFiles = { output, log: logPathOf(output), report: undefined };
   const options: MergeOptions = { ...cohort, ...ownFiles, inputs, mode: 'flowcell-lane', md5: true, verify: true };
   const namings = namingsOf(rows, cohort);
   const sources = namings.map((naming, index) => ({ path: inputs[index], groups: { kind: 'named', naming } as const }));
   // A row may overrule an option, so those that name groups are kept with each input, as they came out.
-  const settings = recipeOf(cohort, 'cohort', markOf, ['mode', ...Object.keys(namings[0])]);
+  const settings = recipeOf(cohort, 'cohort', snapshotOf, ['mode', ...Object.keys(namings[0])]);
   return {
     options,
     wanted: {
@@ -26,7 +26,7 @@ export function workOfUnit({ output, rows }: Pick<CohortUnit, 'output' | 'rows'>
     },
     resumes: cohort.resume === true,
     // The plan has given the warnings about the changes.
-    request: () => Promise.resolve({ options, sources, changes: groupChangesOf(cohort, () => undefined) }),
+    readSpec: () => Promise.resolve({ options, sources, changes: groupChangesOf(cohort, () => undefined) }),
   };
 }
 

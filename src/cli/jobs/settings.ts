@@ -3,7 +3,7 @@ import { MergeBamError } from '../../base/support/errors.js';
 import { refuseOption } from '../../base/support/value-checks.js';
 import { nearestName, quote } from '../../base/support/wording.js';
 import type { PlanRequest } from '../../cohort/jobs/plan-jobs.js';
-import { realPathOf } from '../../cohort/state/file-marks.js';
+import { realPathOf } from '../../cohort/state/file-snapshots.js';
 import type { CohortOptions, MergeOptions } from '../../run/options/option-types.js';
 import { parseArguments } from '../arguments.js';
 import { type CommandLine, commandLineOf } from '../command-line.js';

@@ -8,35 +8,35 @@ import type { CohortUnit } from '../cohort-plan.js';
 export const PLAN_VERSION = 1;
 
 /** The lanes of one sample, and the options that merge them in one piece. */
-export interface Sample {
+export interface SampleLanes {
   readonly options: MergeOptions;
   readonly rows: readonly ListRow[];
 }
 
 /** All that a job needs to know, so that it reads no table. */
-export type Order =
+export type JobSpec =
   | { readonly kind: 'repair'; readonly options: CohortOptions; readonly unit: Pick<CohortUnit, 'output' | 'rows'> }
-  | { readonly kind: 'merge'; readonly sample: Sample }
-  | { readonly kind: 'shard'; readonly sample: Sample; readonly index: number; readonly count: number }
-  | { readonly kind: 'gather'; readonly sample: Sample; readonly count: number };
+  | { readonly kind: 'merge'; readonly sample: SampleLanes }
+  | { readonly kind: 'shard'; readonly sample: SampleLanes; readonly index: number; readonly count: number }
+  | { readonly kind: 'gather'; readonly sample: SampleLanes; readonly count: number };
 
 /** One run of the command, for a scheduler. */
 export interface Job {
   readonly planVersion: typeof PLAN_VERSION;
   /** A digest of the order, and so safe in any shell or template. */
   readonly name: string;
-  readonly kind: Order['kind'];
+  readonly kind: JobSpec['kind'];
   /** The names of the jobs that must succeed first. */
   readonly after: readonly string[];
   readonly inputCount: number;
   readonly inputBytes: number;
   /** A repair's number in its cohort. That changes when other rows do, so it is no part of the order. */
   readonly task?: number;
-  readonly order: Order;
+  readonly order: JobSpec;
 }
 
 export function jobOf(
-  order: Order,
+  order: JobSpec,
   facts: Pick<Job, 'inputCount' | 'inputBytes' | 'task'>,
   after: readonly Job[] = [],
 ): Job {
@@ -52,7 +52,7 @@ export function checkedJob(value: Partial<Job>, path: string): Job {
 }
 
 /** The same however a program that saves the job orders its keys. */
-function nameOf(order: Order): string {
+function nameOf(order: JobSpec): string {
   const sorted = (_: string, value: unknown): unknown =>
     value instanceof Object && !Array.isArray(value)
       ? Object.fromEntries(Object.entries(value).sort(([a], [b]) => (a < b ? -1 : 1)))

@@ -9,16 +9,16 @@ import { checkedOptions } from '../../run/options/checked-options.js';
 import type { CohortOptions, MergeOptions } from '../../run/options/option-types.js';
 import { whyNotShardable } from '../../run/shards/shard-cut.js';
 import { planCohort, unitUses } from '../cohort-plan.js';
-import { markOf } from '../state/file-marks.js';
-import type { Wanted } from '../state/resume-state.js';
+import { snapshotOf } from '../state/file-snapshots.js';
+import type { WantedOutput } from '../state/resume-state.js';
 import { workOfUnit } from '../unit-work.js';
-import { FirstWorkFolder } from './first-work-folder.js';
-import { type Job, jobOf, PLAN_VERSION, type Sample } from './job.js';
-import { type OutputStatus, settledStatus, statusOf } from './output-status.js';
+import { LegacyWorkFolder } from './legacy-work-folder.js';
+import { type Job, jobOf, PLAN_VERSION, type SampleLanes } from './job.js';
+import { type OutputStatus, statusWithoutJob, statusOf } from './output-status.js';
 import { readSamples } from './read-samples.js';
 import { mergeWork, shardWorks } from './sample-work.js';
 
-export interface Merges {
+export interface MergeTarget {
   /** With the list of all lanes. Each sample gets its own output. */
   readonly options: MergeOptions;
   /** The user's share of those, as it was typed. */
@@ -29,7 +29,7 @@ export interface Merges {
 export interface PlanRequest {
   readonly outDir: string;
   readonly repair?: CohortOptions;
-  readonly merge?: Merges;
+  readonly merge?: MergeTarget;
   readonly warnings: readonly string[];
 }
 
@@ -51,7 +51,7 @@ export interface JobPlan {
 
 interface Candidate {
   readonly target: PlannedOutput['target'];
-  readonly wanted: Wanted;
+  readonly wanted: WantedOutput;
   /** The last one makes the output. */
   jobs(): Promise<Job[]>;
 }
@@ -82,7 +82,7 @@ export async function planJobs(request: PlanRequest, signal?: AbortSignal): Prom
   const [outputs, jobs]: [PlannedOutput[], Job[]] = [[], []];
   for (const candidate of candidates) {
     const { target, wanted } = candidate;
-    const settled = settledStatus(wanted);
+    const settled = statusWithoutJob(wanted);
     const own = settled ? [] : await candidate.jobs();
     const last = own[own.length - 1];
     outputs.push({ target, path: wanted.output, ...(settled ?? { ...statusOf(last.order), job: last.name }) });
@@ -120,11 +120,11 @@ async function repairsOf(options: CohortOptions, warn: Warn, signal?: AbortSigna
   }));
 }
 
-async function mergesOf(merges: Merges, outDir: string, warn: Warn, signal?: AbortSignal): Promise<Candidate[]> {
+async function mergesOf(merges: MergeTarget, outDir: string, warn: Warn, signal?: AbortSignal): Promise<Candidate[]> {
   const { options } = checkedOptions(merges.options, ['merge']);
   checkMergeOptions(options);
   await readMergeSpec(options, warn, []);
-  const older = new FirstWorkFolder(merges.words);
+  const older = new LegacyWorkFolder(merges.words);
   const { samples, warnings } = await readSamples(options, outDir, older, signal);
   for (const warning of warnings) warn(warning);
   for (const sample of samples) await older.adopt(sample);
@@ -135,24 +135,24 @@ async function mergesOf(merges: Merges, outDir: string, warn: Warn, signal?: Abo
   }));
 }
 
-async function jobsOfSample(sample: Sample, shardBytes: number, warn: Warn, signal?: AbortSignal): Promise<Job[]> {
+async function jobsOfSample(sample: SampleLanes, shardBytes: number, warn: Warn, signal?: AbortSignal): Promise<Job[]> {
   const { options, rows } = sample;
   const paths = rows.map(({ path }) => path);
-  const [inputCount, inputBytes] = [paths.length, paths.reduce((sum, path) => sum + markOf(path).size, 0)];
+  const [inputCount, inputBytes] = [paths.length, paths.reduce((sum, path) => sum + snapshotOf(path).size, 0)];
   const count = Math.min(MOST_SHARDS, Math.ceil(inputBytes / shardBytes));
   const reading = { ignoreEOF: options.ignoreEOF, signal };
-  const obstacle = count > 1 && (await whyNotShardable(paths, reading).catch(faultOfLane));
+  const obstacle = count > 1 && (await whyNotShardable(paths, reading).catch(messageOfLaneError));
   if (obstacle) warn(`${options.output} is merged in one piece: ${obstacle}`);
   if (count <= 1 || obstacle) return [jobOf({ kind: 'merge', sample }, { inputCount, inputBytes })];
   const share = { inputCount, inputBytes: Math.ceil(inputBytes / count) };
   const shards = shardWorks(sample, count).flatMap(({ wanted }, before) =>
-    settledStatus(wanted)?.status === 'done' ? [] : jobOf({ kind: 'shard', sample, index: before + 1, count }, share),
+    statusWithoutJob(wanted)?.status === 'done' ? [] : jobOf({ kind: 'shard', sample, index: before + 1, count }, share),
   );
   return [...shards, jobOf({ kind: 'gather', sample, count }, { inputCount: count, inputBytes }, shards)];
 }
 
 /** A bad lane fails its own sample's job, and must not hold up the others. */
-function faultOfLane(error: unknown): string {
+function messageOfLaneError(error: unknown): string {
   if (error instanceof MergeBamError && error.code !== 'ABORTED') return error.message;
   throw error;
 }

@@ -4,22 +4,22 @@ import { MergeBamError } from '../../base/support/errors.js';
 import { quote } from '../../base/support/wording.js';
 import type { MergeOptions } from '../../run/options/option-types.js';
 import { type ListRow, readListRecalling } from '../../run/read-groups/list.js';
-import { logOf } from '../state/old-log.js';
-import { formerOriginal } from '../state/state-file.js';
-import type { FirstWorkFolder } from './first-work-folder.js';
-import type { Sample } from './job.js';
+import { logPathOf } from '../state/previous-log.js';
+import { recordedInput } from '../state/state-file.js';
+import type { LegacyWorkFolder } from './legacy-work-folder.js';
+import type { SampleLanes } from './job.js';
 
 /** Divides a list by its SM column. A finished sample's lanes may be gone. */
 export async function readSamples(
   options: MergeOptions,
   outDir: string,
-  older: FirstWorkFolder,
+  older: LegacyWorkFolder,
   signal: AbortSignal | undefined,
-): Promise<{ samples: Sample[]; warnings: readonly string[] }> {
+): Promise<{ samples: SampleLanes[]; warnings: readonly string[] }> {
   const { list = '', ignorePI } = options;
   const outputOf = (sample: string): string => join(outDir, `${sample}.bam`);
   const wasLane = (path: string, sample: string): boolean =>
-    formerOriginal(outputOf(sample), path) !== undefined || older.hadLane(outputOf(sample), path);
+    recordedInput(outputOf(sample), path) !== undefined || older.usedLane(outputOf(sample), path);
   const { rows, warnings } = await readListRecalling(list, { ignorePI, signal }, (places, sample) =>
     places.find((path) => wasLane(path, sample)),
   );
@@ -34,7 +34,7 @@ export async function readSamples(
     rowsOf.set(outputOf(sample), [...(rowsOf.get(outputOf(sample)) ?? []), current]);
   }
   const samples = [...rowsOf].map(([output, own]) => ({
-    options: { ...options, output, log: logOf(output) },
+    options: { ...options, output, log: logPathOf(output) },
     rows: own,
   }));
   return { samples, warnings };

@@ -11,17 +11,17 @@ import { unitUses } from '../cohort-plan.js';
 import { makeOutput, type Work, type WorkReport } from '../make-output.js';
 import { makeFolder, runUnits } from '../run-cohort.js';
 import { clearLeftovers } from '../state/leftovers.js';
-import type { Job, Order, Sample } from './job.js';
+import type { Job, JobSpec, SampleLanes } from './job.js';
 import { gatherWork, mergeWork, shardFolderOf, shardWorks } from './sample-work.js';
 
 /** Each such shard counts as done, so that its gather would fail for ever if it stayed. */
-const UNFIT_SHARDS: readonly ErrorCode[] = ['HEADER_CONFLICT', 'CORRUPT_BLOCK', 'TRUNCATED'];
+const BAD_SHARD_ERRORS: readonly ErrorCode[] = ['HEADER_CONFLICT', 'CORRUPT_BLOCK', 'TRUNCATED'];
 
-type SampleOrder = Exclude<Order, { kind: 'repair' }>;
+type SampleJobSpec = Exclude<JobSpec, { kind: 'repair' }>;
 
 /** Runs one job of a plan, unless its work is done. `added` are options that change no output, such as threads. */
 export async function runJob({ order, task = 1, inputBytes }: Job, added: CommonOptions): Promise<WorkReport> {
-  checkSideOutputs(order, added);
+  checkReportPath(order, added);
   if (order.kind !== 'repair') return runSampleJob(order, added);
   return withCheckedOptions({ ...order.options, ...added }, ['cohort'], async (checked) => {
     const { units } = await runUnits([{ ...order.unit, task, inputBytes }], checked);
@@ -30,7 +30,7 @@ export async function runJob({ order, task = 1, inputBytes }: Job, added: Common
 }
 
 /** The plan has checked every other name, but the report's comes with the job. */
-function checkSideOutputs(order: Order, added: CommonOptions): void {
+function checkReportPath(order: JobSpec, added: CommonOptions): void {
   const { options, rows } = order.kind === 'repair' ? { ...order, ...order.unit } : order.sample;
   const output = order.kind === 'repair' ? order.unit.output : order.sample.options.output;
   const config = order.kind === 'repair' ? order.options.config : undefined;
@@ -45,7 +45,7 @@ function checkSideOutputs(order: Order, added: CommonOptions): void {
   refuseLogOrReportOverData(added);
 }
 
-function runSampleJob(order: SampleOrder, added: CommonOptions): Promise<WorkReport> {
+function runSampleJob(order: SampleJobSpec, added: CommonOptions): Promise<WorkReport> {
   return withCheckedOptions({ ...order.sample.options, ...added }, ['merge'], async (checked) => {
     const { options } = checked;
     const work = workOf(order, { options, rows: order.sample.rows });
@@ -54,13 +54,13 @@ function runSampleJob(order: SampleOrder, added: CommonOptions): Promise<WorkRep
     const warnings = clearLeftovers([output]);
     const made = await withPool(options.threads, (pool) => makeOutput(work, { ...checked, warnings }, pool));
     const { errorCode } = made;
-    if (order.kind !== 'shard' && (!errorCode || UNFIT_SHARDS.includes(errorCode)))
+    if (order.kind !== 'shard' && (!errorCode || BAD_SHARD_ERRORS.includes(errorCode)))
       removeQuietly(shardFolderOf(output));
     return made;
   });
 }
 
-function workOf(order: SampleOrder, sample: Sample): Work {
+function workOf(order: SampleJobSpec, sample: SampleLanes): Work {
   if (order.kind === 'merge') return mergeWork(sample);
   return order.kind === 'shard' ? shardWorks(sample, order.count)[order.index - 1] : gatherWork(sample, order.count);
 }

@@ -7,24 +7,24 @@ import { recipeOf } from '../../run/options/stated-options.js';
 import { GROUP_FIELDS } from '../../run/read-groups/group-fields.js';
 import type { ListRow } from '../../run/read-groups/list.js';
 import type { Work } from '../make-output.js';
-import { markOf } from '../state/file-marks.js';
-import { logOf } from '../state/old-log.js';
+import { snapshotOf } from '../state/file-snapshots.js';
+import { logPathOf } from '../state/previous-log.js';
 import { ResumeState } from '../state/resume-state.js';
-import type { Sample } from './job.js';
+import type { SampleLanes } from './job.js';
 import { digestOf, PythonPath } from './python-digest.js';
 
-export function mergeWork({ options, rows }: Sample): Work {
+export function mergeWork({ options, rows }: SampleLanes): Work {
   const { output, overwrite } = options;
   return {
     options,
     wanted: {
       output,
       inputs: rows.map(({ path, fields }) => ({ path, values: fields })),
-      settings: recipeOf(options, 'merge', markOf, ['list']),
+      settings: recipeOf(options, 'merge', snapshotOf, ['list']),
       overwrite,
     },
     resumes: true,
-    request: (warn) => readMergeSpec(options, warn, rows.map(withFieldsInOrder)),
+    readSpec: (warn) => readMergeSpec(options, warn, rows.map(withFieldsInOrder)),
   };
 }
 
@@ -39,19 +39,19 @@ export function shardFolderOf(output: string): string {
   return join(dirname(output), `.shards-${digestOf(new PythonPath(output))}`);
 }
 
-export function shardWorks({ options, rows }: Sample, count: number): Work[] {
-  const withoutSideFiles = { index: undefined, csi: undefined, md5: undefined, qc: undefined };
+export function shardWorks({ options, rows }: SampleLanes, count: number): Work[] {
+  const withoutSidecarFiles = { index: undefined, csi: undefined, md5: undefined, qc: undefined };
   return Array.from({ length: count }, (_, before) => {
     const shard = { index: before + 1, count };
     const output = join(shardFolderOf(options.output), `${shard.index}-of-${count}.bam`);
     // No shard is anyone's only copy.
-    const own = { ...options, ...withoutSideFiles, shard, output, log: logOf(output), overwrite: true };
+    const own = { ...options, ...withoutSidecarFiles, shard, output, log: logPathOf(output), overwrite: true };
     return mergeWork({ options: own, rows });
   });
 }
 
 /** Its state names the lanes, as that of the merge in one piece does. */
-export function gatherWork(sample: Sample, count: number): Work {
+export function gatherWork(sample: SampleLanes, count: number): Work {
   const { output, log, report, index, csi, md5, verify, qc, stats, verbose, threads, signal, onLog, onProgress } =
     sample.options;
   const shards = shardWorks(sample, count).map(({ wanted }) => wanted);
@@ -62,7 +62,7 @@ export function gatherWork(sample: Sample, count: number): Work {
   return {
     ...mergeWork(sample),
     options,
-    request: (warn) => {
+    readSpec: (warn) => {
       const outdated = shards.find((shard) => !new ResumeState(shard).completed());
       if (!outdated) return readMergeSpec(options, warn);
       const cause = `The shard ${outdated.output} is missing, or its lanes have changed since it was made.`;

@@ -6,24 +6,24 @@ import { MergeBamError } from '../../base/support/errors.js';
 import { fewOf } from '../../base/support/wording.js';
 import { sidecarPathsOf } from '../../pipeline/write/sidecar-files.js';
 import type { MergeReport } from '../../run/results/report.js';
-import { hasContentsOf, type InputMark, markInput, markOf, stoodAt } from './file-marks.js';
-import { logOf, readOldLog } from './old-log.js';
+import { hasContentsOf, type InputSnapshot, snapshotOfInput, snapshotOf, wasAt } from './file-snapshots.js';
+import { logPathOf, readPreviousLog } from './previous-log.js';
 import {
   asInVersion1,
-  type Counts,
-  markBeside,
+  type OutputCounts,
+  snapshotBeside,
   readState,
   type Recipe,
   type SavedState,
-  type Values,
+  type RecipeValues,
   writeState,
 } from './state-file.js';
 
 /** An output that a run is asked for. */
-export interface Wanted {
+export interface WantedOutput {
   readonly output: string;
   readonly inputs: readonly { readonly path: string; readonly values: object }[];
-  readonly settings: Values;
+  readonly settings: RecipeValues;
   readonly overwrite?: boolean;
 }
 
@@ -33,33 +33,33 @@ const OVERWRITE = 'or add --overwrite if you can do without those reads';
 export class ResumeState {
   readonly recipe: Recipe;
   /** The inputs that are named, and are not there. */
-  readonly gone: readonly string[];
+  readonly missingInputs: readonly string[];
 
   /** Make it before the work, so that an input that changes meanwhile is not taken for done. */
-  constructor(private readonly wanted: Wanted) {
+  constructor(private readonly wanted: WantedOutput) {
     const { output, settings } = wanted;
-    const inputs = wanted.inputs.map(({ path, values }) => ({ file: markInput(path, dirname(output)), values }));
+    const inputs = wanted.inputs.map(({ path, values }) => ({ file: snapshotOfInput(path, dirname(output)), values }));
     this.recipe = JSON.parse(JSON.stringify({ inputs, settings })) as Recipe;
-    this.gone = wanted.inputs.filter((_, index) => inputs[index].file.size < 0).map(({ path }) => path);
+    this.missingInputs = wanted.inputs.filter((_, index) => inputs[index].file.size < 0).map(({ path }) => path);
   }
 
   /** The counts of an earlier run, if its work still stands, and is what this one would make. */
-  completed(): Counts | undefined {
+  completed(): OutputCounts | undefined {
     const saved = readState(this.wanted.output);
     if (!saved?.result || this.differenceFrom(saved)) return undefined;
     return { reads: saved.result.reads, readGroups: saved.result.readGroups };
   }
 
   /** Throws where the output cannot be made, or could be only at the cost of reads that this run does not have. */
-  checkMayMake(): void {
+  requireMayWrite(): void {
     const { output, overwrite } = this.wanted;
-    if (this.gone.length > 0) throw this.cannotMakeAgain();
+    if (this.missingInputs.length > 0) throw this.cannotMakeAgain();
     refuseProtected(output);
     if (overwrite || !existsSync(output)) return;
     const states = [output, realTarget(output)].flatMap((path) => readState(path) ?? []);
     const originals = states.flatMap(({ recipe }) => recipe.inputs.map(({ file }) => file));
-    const lacking = originals.filter((marked) => !this.recipe.inputs.some(({ file }) => hasContentsOf(marked, file)));
-    const names = states.length > 0 ? lacking.map((marked) => this.describe(marked)) : this.lackingByLog();
+    const lacking = originals.filter((recorded) => !this.recipe.inputs.some(({ file }) => hasContentsOf(recorded, file)));
+    const names = states.length > 0 ? lacking.map((recorded) => this.describe(recorded)) : this.missingAccordingToLog();
     if (names.length === 0) return;
     const made = `it was made from ${fewOf([...new Set(names)])}`;
     const cause = states.length > 0 ? `${made}, which this run does not have` : `its state is lost, and ${made}`;
@@ -68,17 +68,17 @@ export class ResumeState {
   }
 
   /** For the moment before the commit. Wherever a crash comes after it, the output has a state that names its inputs. */
-  announce(): Promise<void> {
+  saveBeforeCommit(): Promise<void> {
     const { output } = this.wanted;
     // Another run may have finished since this one began.
-    this.checkMayMake();
-    const replaces = { output: markBeside(output), state: readState(output) };
+    this.requireMayWrite();
+    const replaces = { output: snapshotBeside(output), state: readState(output) };
     return writeState(output, { recipe: this.recipe, replaces });
   }
 
   save({ output: { path }, reads, readGroups }: MergeReport): Promise<void> {
     const own = sidecarPathsOf(path).filter((each) => each.startsWith(path) && existsSync(each));
-    const outputs = [path, ...own].map((each) => markBeside(path, each));
+    const outputs = [path, ...own].map((each) => snapshotBeside(path, each));
     return writeState(path, { recipe: this.recipe, result: { outputs, reads, readGroups: readGroups.length } });
   }
 
@@ -86,7 +86,7 @@ export class ResumeState {
   private differenceFrom({ recipe, result }: SavedState): string | undefined {
     const { output } = this.wanted;
     if (!result) return 'the run that made it was stopped at its very end';
-    const changed = result.outputs.find((mark) => !isDeepStrictEqual(mark, markBeside(output, mark.path)));
+    const changed = result.outputs.find((mark) => !isDeepStrictEqual(mark, snapshotBeside(output, mark.path)));
     if (changed) return `${changed.path} has been changed or removed since it was made`;
     const { inputs, settings } = recipe.isFromVersion1 ? asInVersion1(this.recipe) : this.recipe;
     if (inputs.length !== recipe.inputs.length || !recipe.inputs.every(({ file }, at) => this.isInput(file, at)))
@@ -95,36 +95,36 @@ export class ResumeState {
     return hasSameValues && isDeepStrictEqual(settings, recipe.settings) ? undefined : 'it has other settings';
   }
 
-  private isInput(marked: InputMark, index: number): boolean {
+  private isInput(recorded: InputSnapshot, index: number): boolean {
     const { output, inputs } = this.wanted;
     const { file } = this.recipe.inputs[index];
-    if (file.size < 0) return stoodAt(marked, inputs[index].path, dirname(output));
-    return file.modified === marked.modified && hasContentsOf(marked, file);
+    if (file.size < 0) return wasAt(recorded, inputs[index].path, dirname(output));
+    return file.modified === recorded.modified && hasContentsOf(recorded, file);
   }
 
   private cannotMakeAgain(): MergeBamError {
     const { output } = this.wanted;
     const saved = readState(output);
     const difference = saved && this.differenceFrom(saved);
-    const cause = `${output} cannot be made without ${fewOf(this.gone)}, which is gone`;
+    const cause = `${output} cannot be made without ${fewOf(this.missingInputs)}, which is gone`;
     const remedy =
       'Restore the originals, or take the rows of this output out of the table. Give new files another --outDir.';
     const kept = difference && existsSync(output) ? ` The one that is there is kept, though ${difference}.` : '';
     return new MergeBamError('FILE_NOT_FOUND', `${cause}.${kept} ${remedy}`);
   }
 
-  private describe({ path }: InputMark): string {
+  private describe({ path }: InputSnapshot): string {
     return this.recipe.inputs.some(({ file }) => file.path === path) ? `an earlier file at ${path}` : path;
   }
 
   /** States are hidden files, which `mv out/*` leaves behind. A merge's log names only its list, which may change. */
-  private lackingByLog(): string[] {
+  private missingAccordingToLog(): string[] {
     const { output, inputs } = this.wanted;
     const known = new Set(inputs.flatMap(({ path }) => path.split(', ')));
     // A later batch may have come under the same name.
-    const made = markOf(logOf(output)).modified;
+    const made = snapshotOf(logPathOf(output)).modified;
     const newer = inputs.filter((_, index) => this.recipe.inputs[index].file.modified > made).map(({ path }) => path);
-    return readOldLog(output).inputs.flatMap((name) =>
+    return readPreviousLog(output).inputs.flatMap((name) =>
       newer.includes(name) ? `an earlier file at ${name}` : known.has(name) ? [] : name,
     );
   }

@@ -5,26 +5,26 @@ import { isDeepStrictEqual } from 'node:util';
 import { replaceFile } from '../../base/io/sinks/staged-file.js';
 import { fileError, MergeBamError, orNothing, systemCode } from '../../base/support/errors.js';
 import { reportText } from '../../run/results/report.js';
-import { type FileMark, type InputMark, markOf, stoodAt } from './file-marks.js';
+import { type FileSnapshot, type InputSnapshot, snapshotOf, wasAt } from './file-snapshots.js';
 
 const STATE_VERSION = 2;
 
-export type Values = Readonly<Record<string, unknown>>;
+export type RecipeValues = Readonly<Record<string, unknown>>;
 
-export interface Ingredient {
-  readonly file: InputMark;
+export interface RecipeInput {
+  readonly file: InputSnapshot;
   /** What its read groups are made from. */
-  readonly values: Values;
+  readonly values: RecipeValues;
 }
 
 export interface Recipe {
-  readonly inputs: readonly Ingredient[];
-  readonly settings: Values;
+  readonly inputs: readonly RecipeInput[];
+  readonly settings: RecipeValues;
   /** Version 1 left some things unsaid. */
   readonly isFromVersion1?: boolean;
 }
 
-export interface Counts {
+export interface OutputCounts {
   readonly reads: number;
   readonly readGroups: number;
 }
@@ -32,14 +32,14 @@ export interface Counts {
 export interface SavedState {
   readonly recipe: Recipe;
   /** Named from the output's folder, which may be moved. Absent until the output is known to have its name. */
-  readonly result?: Counts & { readonly outputs: readonly FileMark[] };
+  readonly result?: OutputCounts & { readonly outputs: readonly FileSnapshot[] };
   /** Until then, the file that it is about to replace, and that file's state. */
-  readonly replaces?: { readonly output: FileMark; readonly state?: SavedState };
+  readonly replaces?: { readonly output: FileSnapshot; readonly state?: SavedState };
 }
 
-interface Version1 extends Counts {
-  readonly recipe: { readonly inputs: readonly (FileMark & Values)[] };
-  readonly outputs: readonly FileMark[];
+interface Version1 extends OutputCounts {
+  readonly recipe: { readonly inputs: readonly (FileSnapshot & RecipeValues)[] };
+  readonly outputs: readonly FileSnapshot[];
 }
 
 export function statePathOf(output: string): string {
@@ -47,9 +47,9 @@ export function statePathOf(output: string): string {
 }
 
 /** The mark of a file beside `output`, by its name alone. */
-export function markBeside(output: string, path = output): FileMark {
+export function snapshotBeside(output: string, path = output): FileSnapshot {
   const name = basename(path);
-  return { ...markOf(join(dirname(output), name)), path: name };
+  return { ...snapshotOf(join(dirname(output), name)), path: name };
 }
 
 /** The state of the file that is at `output` now. Undefined where there is none, or it is damaged. */
@@ -65,7 +65,7 @@ export function readState(output: string): SavedState | undefined {
   return orNothing(() => {
     const current = stateVersion === 1 ? fromVersion1(state as Version1) : (state as SavedState);
     const { replaces } = current;
-    const standing = replaces && isDeepStrictEqual(replaces.output, markBeside(output)) ? replaces.state : current;
+    const standing = replaces && isDeepStrictEqual(replaces.output, snapshotBeside(output)) ? replaces.state : current;
     return standing?.recipe.inputs.every(({ file }) => typeof file.path === 'string') ? standing : undefined;
   });
 }
@@ -75,8 +75,8 @@ export function writeState(output: string, state: SavedState): Promise<void> {
 }
 
 /** The mark of the original of `output` that stood at `path`. */
-export function formerOriginal(output: string, path: string): InputMark | undefined {
-  return readState(output)?.recipe.inputs.find(({ file }) => stoodAt(file, path, dirname(output)))?.file;
+export function recordedInput(output: string, path: string): InputSnapshot | undefined {
+  return readState(output)?.recipe.inputs.find(({ file }) => wasAt(file, path, dirname(output)))?.file;
 }
 
 /** A state that is there and cannot be read may still name someone's only copy. */
@@ -90,8 +90,8 @@ function textOf(path: string): string | undefined {
 }
 
 function fromVersion1({ recipe: { inputs, ...settings }, outputs, reads, readGroups }: Version1): SavedState {
-  const ingredients = inputs.map(({ path, size, modified, ...values }) => ({ file: { path, size, modified }, values }));
-  return { recipe: { inputs: ingredients, settings, isFromVersion1: true }, result: { outputs, reads, readGroups } };
+  const recipeInputs = inputs.map(({ path, size, modified, ...values }) => ({ file: { path, size, modified }, values }));
+  return { recipe: { inputs: recipeInputs, settings, isFromVersion1: true }, result: { outputs, reads, readGroups } };
 }
 
 /** `recipe` as version 1 would have had it: with illumina for no platform, and without --ignorePI. */

@@ -32,19 +32,19 @@ export class ShardSet {
       log.info(`Gathering all ${count} shards of one run`);
       return [];
     }
-    const lack = `The inputs hold ${marks.length} of ${count} shards, and lack the reads of ${fewOf(gapsBetween(marks))}`;
-    if (shard) refuse(`${lack}, so they cannot be cut into shards again`, 'Gather all shards first.');
+    const missing = `The inputs hold ${marks.length} of ${count} shards, and lack the reads of ${fewOf(gapsBetween(marks))}`;
+    if (shard) refuse(`${missing}, so they cannot be cut into shards again`, 'Gather all shards first.');
     if (verify) {
       const remedy = 'Give every shard. To gather only some, leave out --verify until the last step.';
-      throw new MergeBamError('VERIFY_FAILED', `${lack}, so the output cannot be verified. ${remedy}`);
+      throw new MergeBamError('VERIFY_FAILED', `${missing}, so the output cannot be verified. ${remedy}`);
     }
-    log.warn(`${lack}. The output stays marked as a part, and can be gathered with the rest.`);
+    log.warn(`${missing}. The output stays marked as a part, and can be gathered with the rest.`);
     return marks;
   }
 
   private add(mark: FoundMark): void {
     const [first = mark] = this.found.values();
-    const twin = this.found.get(mark.index);
+    const duplicate = this.found.get(mark.index);
     const [previous, next] = [this.found.get(mark.index - 1), this.found.get(mark.index + 1)];
     if (first.run !== mark.run || first.count !== mark.count) {
       refuse(
@@ -52,12 +52,12 @@ export class ShardSet {
         'Make all shards again with one command. To merge the results of two runs, gather each by itself first.',
       );
     }
-    if (twin) {
-      const cause = `${twin.source} and ${mark.source} both hold shard ${mark.index}/${mark.count} (${rangeOf(mark)})`;
+    if (duplicate) {
+      const cause = `${duplicate.source} and ${mark.source} both hold shard ${mark.index}/${mark.count} (${rangeOf(mark)})`;
       refuse(`${cause}, so its reads would be doubled`, 'Give each shard once.');
     }
-    const misfit = previous && previous.to !== mark.from ? previous : next && next.from !== mark.to ? next : undefined;
-    if (misfit) refuse(`${describe(misfit)} and ${describe(mark)} do not meet`, 'Make both shards again.');
+    const mismatch = previous && previous.to !== mark.from ? previous : next && next.from !== mark.to ? next : undefined;
+    if (mismatch) refuse(`${describe(mismatch)} and ${describe(mark)} do not meet`, 'Make both shards again.');
     this.found.set(mark.index, mark);
   }
 }

@@ -7,10 +7,10 @@ import { basename, dirname, isAbsolute, join } from 'node:path';
 import { orNothing } from '../../base/support/errors.js';
 import type { ListRow } from '../../run/read-groups/list.js';
 import type { MergeReport } from '../../run/results/report.js';
-import { type InputMark, markInput, markOf, realPathOf } from '../state/file-marks.js';
+import { type InputSnapshot, snapshotOfInput, snapshotOf, realPathOf } from '../state/file-snapshots.js';
 import { ResumeState } from '../state/resume-state.js';
 import { readState, writeState } from '../state/state-file.js';
-import type { Sample } from './job.js';
+import type { SampleLanes } from './job.js';
 import { digestOf, PythonPath } from './python-digest.js';
 import { mergeWork, shardFolderOf } from './sample-work.js';
 
@@ -23,36 +23,36 @@ interface FinishedJob {
   readonly report: MergeReport;
 }
 
-export class FirstWorkFolder {
+export class LegacyWorkFolder {
   private jobs: FinishedJob[] | undefined;
 
   /** `words` are the present `merge_options`. */
   constructor(private readonly words: readonly string[]) {}
 
   /** Whether `output` was made from a lane that stood at `path`. */
-  hadLane(output: string, path: string): boolean {
-    return this.making(output)?.lanes.some((lane) => realPathOf(lane) === realPathOf(path)) ?? false;
+  usedLane(output: string, path: string): boolean {
+    return this.jobThatMade(output)?.lanes.some((lane) => realPathOf(lane) === realPathOf(path)) ?? false;
   }
 
   /** Gives the sample's output a state, if this folder tells how it was made. */
-  async adopt(sample: Sample): Promise<void> {
+  async adopt(sample: SampleLanes): Promise<void> {
     const { output } = sample.options;
-    const making = this.making(output);
+    const making = this.jobThatMade(output);
     if (!making) return;
     const { job, lanes, started } = making;
     const state = new ResumeState(mergeWork(sample).wanted);
     // Without its lanes a job's name cannot be worked out, but neither can the job be done again.
     const isAsWanted =
-      state.gone.length > 0 ? existsSync(listOf(sample).path) : job.name === this.nameOf(sample, job.report);
+      state.missingInputs.length > 0 ? existsSync(listOf(sample).path) : job.name === this.nameOf(sample, job.report);
     if (isAsWanted) return state.save(job.report);
-    const inputs = lanes.map((lane) => ({ file: markAsOf(started, lane, dirname(output)), values: {} }));
+    const inputs = lanes.map((lane) => ({ file: snapshotAsOf(started, lane, dirname(output)), values: {} }));
     await writeState(output, { recipe: { inputs, settings: {} } });
   }
 
   /** The job that made the file which is at `output`, where that has no state. */
-  private making(output: string): { job: FinishedJob; lanes: string[]; started: number } | undefined {
+  private jobThatMade(output: string): { job: FinishedJob; lanes: string[]; started: number } | undefined {
     if (!existsSync(output) || readState(output)) return undefined;
-    const [jobs, mark] = [(this.jobs ??= readJobs()), pythonMarkOf(output)];
+    const [jobs, mark] = [(this.jobs ??= readJobs()), fileDigestOf(output)];
     const job = jobs.find((each) => each.mark === mark);
     if (!job) return undefined;
     const { inputs, startedAt } = job.report;
@@ -63,10 +63,10 @@ export class FirstWorkFolder {
   }
 
   /** The name that version 1.0 would give the job, with as many shards as `report` had. */
-  private nameOf(sample: Sample, report: MergeReport): string {
+  private nameOf(sample: SampleLanes, report: MergeReport): string {
     const { output } = sample.options;
     const list = listOf(sample);
-    const marks = sample.rows.map(({ path }) => pythonMarkOf(realPathOf(path)));
+    const marks = sample.rows.map(({ path }) => fileDigestOf(realPathOf(path)));
     const files = new Map([[new PythonPath(list.path), list.text]]);
     const merge = (target: string, more: readonly string[]): string =>
       digestOf(
@@ -104,20 +104,20 @@ function isGather({ inputs, output }: MergeReport): boolean {
   return dirname(inputs[0].path) === shardFolderOf(output.path);
 }
 
-function pythonMarkOf(path: string): string {
+function fileDigestOf(path: string): string {
   const { size, mtimeNs } = statSync(path, { bigint: true });
   return digestOf(new PythonPath(path), size, mtimeNs);
 }
 
 /** A file that is newer than the job is not the one that the job read. */
-function markAsOf(started: number, path: string, folder: string): InputMark {
-  return markOf(path).modified <= started
-    ? markInput(path, folder)
+function snapshotAsOf(started: number, path: string, folder: string): InputSnapshot {
+  return snapshotOf(path).modified <= started
+    ? snapshotOfInput(path, folder)
     : { path: realPathOf(path), size: -1, modified: -1 };
 }
 
 /** The list that version 1.0 wrote for a sample. */
-function listOf({ options, rows }: Sample): { path: string; text: string } {
+function listOf({ options, rows }: SampleLanes): { path: string; text: string } {
   const tags = [...new Set(rows.flatMap(({ fields }) => Object.keys(fields)))];
   const cellsOf = ({ path, fields }: ListRow): string[] => [absolute(path), ...tags.map((tag) => fields[tag] ?? '')];
   const text = [['BAM', ...tags], ...rows.map(cellsOf)]

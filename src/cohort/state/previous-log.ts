@@ -2,13 +2,13 @@ import { readFileSync } from 'node:fs';
 import { isRegularFile } from '../../base/io/paths.js';
 import { orNothing } from '../../base/support/errors.js';
 
-export function logOf(output: string): string {
+export function logPathOf(output: string): string {
   return `${output}.log`;
 }
 
 /** What the log of the last attempt at an output says. Without one, nothing. */
-export function readOldLog(output: string): { inputs: string[]; error: string | undefined } {
-  const path = logOf(output);
+export function readPreviousLog(output: string): { inputs: string[]; error: string | undefined } {
+  const path = logPathOf(output);
   const text = (isRegularFile(path) && orNothing(() => readFileSync(path, 'utf8'))) || '';
   return {
     inputs: /^Input list file : (.+)/.exec(text)?.[1].split(', ') ?? [],
