@@ -23,7 +23,7 @@ export interface CohortUnit {
 }
 
 export interface CohortPlan {
-  /** Largest first. */
+  /** Sorted by the size of their inputs, largest first. */
   readonly units: readonly CohortUnit[];
   readonly warnings: readonly string[];
 }
@@ -59,7 +59,7 @@ export async function planCohort(given: CohortOptions): Promise<CohortPlan> {
   return { units, warnings: [...table.warnings, ...warnings] };
 }
 
-/** All that is written for one output. */
+/** All the files that are written for one output. */
 export function unitUses(output: string): FileUse[] {
   return [...outputUses(output), ...named('the log', logPathOf(output)), ...named('the state', statePathOf(output))];
 }
@@ -71,7 +71,7 @@ function originalSize(path: string, output: string): number {
 function outputOf({ sample, path }: Pick<ConfigRow, 'sample' | 'path'>, options: CohortOptions): string {
   const { outDir, perSample, outFormat = 'bam' } = options;
   const name = perSample ? sample : basename(path).replace(ALIGNMENT_FILE, '');
-  // With a folder before it, no name can pass for standard output or for an option.
+  // The prefix keeps a name that starts with `-` from being taken for standard output or an option.
   return join(outDir, `${name}.rh.${outFormat}`).replace(/^-/, './-');
 }
 
@@ -83,9 +83,9 @@ function groupByOutput(table: Table, rows: readonly ConfigRow[], options: Cohort
     const output = outputOf(current, options);
     const group = groups.get(output) ?? [];
     if (!isRegularFile(path) && !recordedInput(output, path))
-      table.refuse(row, `${quote(path)} is not a regular file. Give a pipe with --in.`);
+      table.refuse(row, `${quote(path)} is not a regular file. A cohort cannot read pipes, so use --in for it.`);
     else if (perSample && sample.includes('/'))
-      table.refuse(row, `the sample ${quote(sample)} holds a /, so it cannot name a file.`);
+      table.refuse(row, `the sample ${quote(sample)} contains a /, so it cannot be used as a file name.`);
     else if (perSample || group.length === 0) groups.set(output, [...group, current]);
     else
       table.refuse(row, `it would write ${output}, as row ${group[0].row} does. Rename one file, or use --perSample.`);

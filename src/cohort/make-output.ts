@@ -7,7 +7,7 @@ import type { MergeReport } from '../run/results/report.js';
 import type { MergeSpec } from '../run/steps/plan.js';
 import { ResumeState, type WantedOutput } from './state/resume-state.js';
 
-/** An output that has a state, and how to make it. */
+/** An output that has a resume state, and how to make it. */
 export interface Work {
   readonly options: MergeOptions;
   readonly wanted: WantedOutput;
@@ -16,7 +16,7 @@ export interface Work {
 }
 
 export interface WorkReport {
-  /** `skipped` was complete already, and `checked` has passed a dry run. */
+  /** `skipped` means that the output was already complete, and `checked` that it passed a dry run. */
   readonly status: 'done' | 'skipped' | 'checked' | 'failed';
   readonly reads?: number;
   readonly readGroups?: number;
@@ -25,7 +25,7 @@ export interface WorkReport {
   readonly report?: MergeReport;
 }
 
-/** Makes an output, unless it is complete or must be kept. Then its log too stays as it is. Only a stop throws. */
+/** Makes an output, unless it is complete or must be kept, in which case its log stays too. Throws only if aborted. */
 export async function makeOutput(
   { options, wanted, resumes, readSpec }: Work,
   { warnings, settle }: Omit<CheckedOptions<unknown>, 'options'>,
@@ -35,7 +35,12 @@ export async function makeOutput(
     const state = new ResumeState(wanted);
     const isGone = state.missingInputs.length > 0;
     const earlier = resumes || isGone ? state.completed() : undefined;
-    if (earlier) return { status: 'skipped', ...earlier, reason: `complete already${isGone ? ', original gone' : ''}` };
+    if (earlier)
+      return {
+        status: 'skipped',
+        ...earlier,
+        reason: `already complete${isGone ? '; its input no longer exists' : ''}`,
+      };
     state.requireMayWrite();
     const beforeCommit = async (): Promise<void> => {
       await settle();

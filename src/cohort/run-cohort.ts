@@ -33,8 +33,8 @@ export interface CohortReport {
 }
 
 /**
- * Rebuilds the read groups of every file in a config. A faulty config is an error before any work.
- * A faulty file is not: it stands in the report as failed, and the others go on.
+ * Rebuilds the read groups of every file in a config. A mistake in the config is thrown before any work starts.
+ * A bad input file is not thrown: the report lists it as failed, and the other files are still processed.
  */
 export function runCohort(options: CohortOptions): Promise<CohortReport> {
   return cohortWithWarnings(options, []);
@@ -53,7 +53,7 @@ export function cohortWithWarnings(given: CohortOptions, earlier: readonly strin
 
 export async function makeFolder(path: string): Promise<void> {
   await mkdir(path, { recursive: true }).catch((error: unknown) => {
-    throw fileError('make the folder', path, error);
+    throw fileError('create the folder', path, error);
   });
 }
 

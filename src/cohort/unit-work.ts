@@ -14,7 +14,7 @@ export function workOfUnit({ output, rows }: Pick<CohortUnit, 'output' | 'rows'>
   const options: MergeOptions = { ...cohort, ...ownFiles, inputs, mode: 'flowcell-lane', md5: true, verify: true };
   const namings = namingsOf(rows, cohort);
   const sources = namings.map((naming, index) => ({ path: inputs[index], groups: { kind: 'named', naming } as const }));
-  // A row may overrule an option, so those that name groups are kept with each input, as they came out.
+  // A row can override the options that name read groups, so the state stores their final values with each input.
   const settings = recipeOf(cohort, 'cohort', snapshotOf, ['mode', ...Object.keys(namings[0])]);
   return {
     options,
@@ -25,7 +25,7 @@ export function workOfUnit({ output, rows }: Pick<CohortUnit, 'output' | 'rows'>
       overwrite: cohort.overwrite,
     },
     resumes: cohort.resume === true,
-    // The plan has given the warnings about the changes.
+    // planCohort has already warned about these options.
     readSpec: () => Promise.resolve({ options, sources, changes: groupChangesOf(cohort, () => undefined) }),
   };
 }
@@ -34,7 +34,7 @@ function namingsOf(rows: CohortUnit['rows'], cohort: CohortOptions): LaneNaming[
   const namings = rows.map(({ sample, library = cohort.library, centre = cohort.centre }) =>
     namingOf(sample, { ...cohort, library, centre }),
   );
-  // One group cannot hold the unknown lanes of two libraries.
+  // One read group cannot hold the unknown lanes of two libraries.
   if (cohort.unknownLane === undefined || new Set(namings.map(libraryOf)).size === 1) return namings;
   return namings.map((naming) => ({ ...naming, unknownLane: `${cohort.unknownLane}.${libraryOf(naming)}` }));
 }

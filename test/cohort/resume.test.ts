@@ -46,7 +46,9 @@ test('a missing file is passed over only for an output that was made from it, as
   await expect(cohort(at, ['S3 typo/middle.bam'], { resume: true })).rejects.toThrow('"typo/middle.bam" is neither');
   const units = await cohort(at, ROWS, { resume: true, library: '2' });
   expect(statusesOf(units)).toEqual(['done', 'failed', 'done']);
-  expect(units[1].reason).toMatch(/middle.bam, which is gone.* kept, though it has other settings/);
+  expect(units[1].reason).toMatch(
+    /middle.bam, which no longer exists.* kept, although it was made with other settings/,
+  );
   expect(await readsIn(at, 'out/middle.rh.bam')).toBe(40);
   rmSync(at.path('out/middle.rh.bam'));
   expect(await cohort(at, ['S3 middle.bam'])).toMatchObject([{ status: 'failed', errorCode: 'FILE_NOT_FOUND' }]);
@@ -119,5 +121,7 @@ test("--resume clears a killed run's temporary files, and those from elsewhere a
   at.sam('a.sam', [record({ name: 'M:1:FC:1:1:1:1' })]);
   const { warnings } = await runCohort({ config: at.path('samples.tsv'), outDir: at.path('out'), resume: true });
   expect(temporaries()).toEqual([recent, foreign]);
-  expect(warnings).toEqual([expect.stringContaining(`${recent} may belong to a run on another machine`)]);
+  expect(warnings).toEqual([
+    expect.stringContaining(`${recent} is a temporary file that may belong to a run on another machine`),
+  ]);
 });

@@ -53,7 +53,7 @@ test('a shard that comes twice is refused, also inside a part', async ({ at }) =
   copyFileSync(at.path('2.bam'), at.path('again.bam'));
   await expect(gather(at, [...shards, 'again.bam'])).rejects.toThrow(/2\.bam and .*again\.bam both hold shard 2\/3/);
   await gather(at, ['1.bam', '2.bam'], 'part.bam');
-  await expect(gather(at, ['part.bam', '2.bam', '3.bam'])).rejects.toThrow('would be doubled');
+  await expect(gather(at, ['part.bam', '2.bam', '3.bam'])).rejects.toThrow('would be written twice');
   expect(at.has('all.bam')).toBe(false);
 });
 
@@ -88,7 +88,7 @@ test.for([
   const options = await writeInputs(at);
   const shards = await writeShards(at, 3, options);
   await run(at, '2.bam', { ...options, shard: { index: 2, count: 3 }, ...(await change(at)) });
-  await expect(gather(at, shards)).rejects.toThrow('are of different runs');
+  await expect(gather(at, shards)).rejects.toThrow('come from different runs');
 });
 
 test('shards without marks gather as any files do', async ({ at }) => {

@@ -1,5 +1,5 @@
 # Snakemake puts file names and wildcards into shell commands. So it sees only digests, and never a table's text.
-# The job itself makes the marker. With touch(), Snakemake might do so on a scheduler's word alone.
+# The job itself makes the marker. With touch(), Snakemake would trust a scheduler that reports success wrongly.
 
 
 rule run_mergebam:

@@ -28,7 +28,7 @@ def settings_of(config: dict[str, Any]) -> dict[str, Any]:
 
 
 def ask_for_plan(command: list[str], question: dict[str, Any]) -> dict[str, Any]:
-    """Settings give a new plan. A plan comes back with each output's present status."""
+    """Given settings, returns a new plan. Given a plan, returns it with the current status of each output."""
     text = json.dumps(question, default=str)
     try:
         run = subprocess.run([*command, "--plan", "-"], input=text, capture_output=True, encoding="utf-8")
@@ -39,12 +39,12 @@ def ask_for_plan(command: list[str], question: dict[str, Any]) -> dict[str, Any]
         raise WorkflowError(run.stderr)
     plan: dict[str, Any] = json.loads(run.stdout)
     if plan["planVersion"] != PLAN_VERSION:
-        raise WorkflowError(f"This workflow is older than mergeBam {plan['programVersion']}. Use the one it came with.")
+        raise WorkflowError(f"This workflow is too old for mergeBam {plan['programVersion']}. Use its own workflow.")
     return plan
 
 
 def as_typed(name: str, value: object) -> object:
-    """YAML takes a word such as 3.0, or a folder named 2024, for a number."""
+    """Restores text that YAML read as a number, such as 3.0 or a folder named 2024."""
     if isinstance(value, list):
         return [str(word) for word in value]
     return str(value) if value and name in ("cohort", "list", "out_dir") else value

@@ -23,7 +23,7 @@ class Plan:
 
     @cached_property
     def submitted(self) -> dict[str, Any]:
-        """Asked for once. From then on the jobs follow their files, whatever becomes of the tables."""
+        """The plan is made once. The jobs then read only their job files, so later edits to a table have no effect."""
         plan = ask_for_plan(command_of(self.config), settings_of(self.config))
         (WORK_DIR / "cluster-logs").mkdir(parents=True, exist_ok=True)
         for job in plan["jobs"]:
@@ -31,7 +31,7 @@ class Plan:
         return plan
 
     def markers_for(self, target: str | None) -> list[str]:
-        """Of the last job for each of a target's outputs. None stands for both targets."""
+        """The marker of the last job for each of a target's outputs. None means both targets."""
         if target and not self.config.get(TABLE_OF[target]):
             raise WorkflowError(f"This target needs `{TABLE_OF[target]}` in the config file.")
         outputs = [each for each in self.submitted["outputs"] if target in (None, each["target"])]

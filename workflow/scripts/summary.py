@@ -1,4 +1,4 @@
-"""The one table that ends a run."""
+"""Prints and saves the summary table at the end of a run."""
 
 from __future__ import annotations
 

@@ -23,14 +23,14 @@ export type JobSpec =
 /** One run of the command, for a scheduler. */
 export interface Job {
   readonly planVersion: typeof PLAN_VERSION;
-  /** A digest of the order, and so safe in any shell or template. */
+  /** A digest of `order`, which makes it safe in any shell or template. */
   readonly name: string;
   readonly kind: JobSpec['kind'];
   /** The names of the jobs that must succeed first. */
   readonly after: readonly string[];
   readonly inputCount: number;
   readonly inputBytes: number;
-  /** A repair's number in its cohort. That changes when other rows do, so it is no part of the order. */
+  /** A repair's number in its cohort. That changes when other rows do, so it is not part of `order`. */
   readonly task?: number;
   readonly order: JobSpec;
 }
@@ -44,14 +44,14 @@ export function jobOf(
   return { planVersion: PLAN_VERSION, name: nameOf(order), kind: order.kind, after: names, ...facts, order };
 }
 
-/** The job in a file's JSON, if that is as a plan had it. */
+/** Checks that the JSON in a job file is a job from a plan, and has not been edited. */
 export function checkedJob(value: Partial<Job>, path: string): Job {
   if (value.planVersion === PLAN_VERSION && value.order && value.name === nameOf(value.order)) return value as Job;
   const remedy = 'Save one of the jobs that this mergeBam prints for --plan, unchanged.';
   throw new MergeBamError('INVALID_STATE', `${path} is not a job of plan version ${PLAN_VERSION}. ${remedy}`);
 }
 
-/** The same however a program that saves the job orders its keys. */
+/** Keys are sorted, since the program that saves a job may reorder them. */
 function nameOf(order: JobSpec): string {
   const sorted = (_: string, value: unknown): unknown =>
     value instanceof Object && !Array.isArray(value)

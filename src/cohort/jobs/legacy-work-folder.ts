@@ -1,6 +1,7 @@
 /*
  * The workflow of version 1.0 left no state beside a merged sample. For each job it kept <name>.json, the report, and
- * <name>.done, with the mark of the output. The name is a digest of the job's command, list and inputs.
+ * <name>.done, with a digest of the output's path, size and date.
+ * The name is a digest of the job's command, list and inputs.
  */
 import { existsSync, readdirSync, readFileSync, statSync } from 'node:fs';
 import { basename, dirname, isAbsolute, join } from 'node:path';
@@ -26,15 +27,15 @@ interface FinishedJob {
 export class LegacyWorkFolder {
   private jobs: FinishedJob[] | undefined;
 
-  /** `words` are the present `merge_options`. */
+  /** `words` are the current `merge_options`. */
   constructor(private readonly words: readonly string[]) {}
 
-  /** Whether `output` was made from a lane that stood at `path`. */
+  /** Whether `output` was made from a lane that was at `path`. */
   usedLane(output: string, path: string): boolean {
     return this.jobThatMade(output)?.lanes.some((lane) => realPathOf(lane) === realPathOf(path)) ?? false;
   }
 
-  /** Gives the sample's output a state, if this folder tells how it was made. */
+  /** Gives the sample's output a state, if this folder records how it was made. */
   async adopt(sample: SampleLanes): Promise<void> {
     const { output } = sample.options;
     const making = this.jobThatMade(output);
@@ -49,7 +50,7 @@ export class LegacyWorkFolder {
     await writeState(output, { recipe: { inputs, settings: {} } });
   }
 
-  /** The job that made the file which is at `output`, where that has no state. */
+  /** Undefined if the output has a state, which makes this folder unnecessary. */
   private jobThatMade(output: string): { job: FinishedJob; lanes: string[]; started: number } | undefined {
     if (!existsSync(output) || readState(output)) return undefined;
     const [jobs, mark] = [(this.jobs ??= readJobs()), fileDigestOf(output)];
@@ -126,7 +127,7 @@ function listOf({ options, rows }: SampleLanes): { path: string; text: string } 
   return { path: join(FOLDER, `${digestOf(basename(options.output), text)}.tsv`), text };
 }
 
-/** As Python has it, where `..` stays. */
+/** Like Python's Path.absolute(), which keeps `..`. */
 function absolute(path: string): string {
   const parts = (isAbsolute(path) ? path : `${process.cwd()}/${path}`).split('/');
   return `/${parts.filter((part) => part !== '' && part !== '.').join('/')}`;

@@ -12,7 +12,7 @@ export interface OutputStatus {
   readonly reason?: string;
 }
 
-/** Of an output that needs no job, since it is done or would be refused. */
+/** The status of an output that is done or must not be made. Undefined if it needs a job. */
 export function statusWithoutJob(wanted: WantedOutput): OutputStatus | undefined {
   try {
     const state = new ResumeState(wanted);
@@ -25,7 +25,7 @@ export function statusWithoutJob(wanted: WantedOutput): OutputStatus | undefined
   }
 }
 
-/** Of the output that `order` ends in. The logs tell of the last attempt, where a shard's error is the first cause. */
+/** The status of a job's output. The reason comes from the logs, where a shard's error precedes the gather's. */
 export function statusOf(order: JobSpec): OutputStatus {
   const { wanted } = order.kind === 'repair' ? workOfUnit(order.unit, order.options) : mergeWork(order.sample);
   const shards = order.kind === 'gather' ? shardWorks(order.sample, order.count).map((work) => work.wanted) : [];

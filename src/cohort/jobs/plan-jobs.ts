@@ -19,9 +19,9 @@ import { readSamples } from './read-samples.js';
 import { mergeWork, shardWorks } from './sample-work.js';
 
 export interface MergeTarget {
-  /** With the list of all lanes. Each sample gets its own output. */
+  /** Their `list` has the lanes of all samples. Each sample gets its own output. */
   readonly options: MergeOptions;
-  /** The user's share of those, as it was typed. */
+  /** The `merge_options` setting, as the user typed it. */
   readonly words: readonly string[];
   readonly shardBytes: number;
 }
@@ -36,7 +36,7 @@ export interface PlanRequest {
 interface PlannedOutput extends OutputStatus {
   readonly target: 'repair' | 'merge';
   readonly path: string;
-  /** The job that ends in it. There is none for an output that is done, or that must not be made. */
+  /** The job that makes it. There is none for an output that is done, or that must not be made. */
   readonly job?: string;
 }
 
@@ -56,12 +56,12 @@ interface Candidate {
   jobs(): Promise<Job[]>;
 }
 
-/** Beyond this, a sample is no faster for more jobs, and a slip in the setting would flood the queue. */
+/** More shards than this gain no speed, and a mistake in `shard_gigabytes` could flood the scheduler's queue. */
 const MOST_SHARDS = 1000;
 
 type Warn = (message: string) => void;
 
-/** Checks the tables once, and gives the jobs that are still to be done. */
+/** Checks the tables once, and returns the jobs that are still to be done. */
 export async function planJobs(request: PlanRequest, signal?: AbortSignal): Promise<JobPlan> {
   const { outDir, repair, merge } = request;
   const warnings = new Set(request.warnings);
@@ -70,7 +70,7 @@ export async function planJobs(request: PlanRequest, signal?: AbortSignal): Prom
     ...(repair ? await repairsOf(repair, warn, signal) : []),
     ...(merge ? await mergesOf(merge, outDir, warn, signal) : []),
   ];
-  // A job guards only its own inputs.
+  // A job checks only its own inputs, so the plan checks that no job overwrites another's.
   const inputs = candidates.flatMap(({ wanted }) => named('the input', ...wanted.inputs.map(({ path }) => path)));
   refuseOverwrites(
     [
@@ -146,12 +146,14 @@ async function jobsOfSample(sample: SampleLanes, shardBytes: number, warn: Warn,
   if (count <= 1 || obstacle) return [jobOf({ kind: 'merge', sample }, { inputCount, inputBytes })];
   const share = { inputCount, inputBytes: Math.ceil(inputBytes / count) };
   const shards = shardWorks(sample, count).flatMap(({ wanted }, before) =>
-    statusWithoutJob(wanted)?.status === 'done' ? [] : jobOf({ kind: 'shard', sample, index: before + 1, count }, share),
+    statusWithoutJob(wanted)?.status === 'done'
+      ? []
+      : jobOf({ kind: 'shard', sample, index: before + 1, count }, share),
   );
   return [...shards, jobOf({ kind: 'gather', sample, count }, { inputCount: count, inputBytes }, shards)];
 }
 
-/** A bad lane fails its own sample's job, and must not hold up the others. */
+/** A bad lane fails its own sample's job, and must not stop the other samples. */
 function messageOfLaneError(error: unknown): string {
   if (error instanceof MergeBamError && error.code !== 'ABORTED') return error.message;
   throw error;

@@ -28,9 +28,10 @@ export async function readSamples(
     const { row, path, fields } = current;
     const { SM: sample = '' } = fields;
     const refusal = (problem: string): Error => new MergeBamError('INVALID_LIST', `${list}, row ${row}: ${problem}`);
-    if (sample.includes('/')) throw refusal(`the sample ${quote(sample)} holds a /, so it cannot name a file.`);
+    if (sample.includes('/'))
+      throw refusal(`the sample ${quote(sample)} contains a /, so it cannot be used as a file name.`);
     if (!isRegularFile(path) && !wasLane(path, sample))
-      throw refusal(`${quote(path)} is not a regular file. Save it as one.`);
+      throw refusal(`${quote(path)} is not a regular file. The workflow cannot read pipes, so save it to a file.`);
     rowsOf.set(outputOf(sample), [...(rowsOf.get(outputOf(sample)) ?? []), current]);
   }
   const samples = [...rowsOf].map(([output, own]) => ({

@@ -14,7 +14,7 @@ import { clearLeftovers } from '../state/leftovers.js';
 import type { Job, JobSpec, SampleLanes } from './job.js';
 import { gatherWork, mergeWork, shardFolderOf, shardWorks } from './sample-work.js';
 
-/** Each such shard counts as done, so that its gather would fail for ever if it stayed. */
+/** Errors of a gather that a shard caused. The shard counts as done, so it is removed, or every retry would fail. */
 const BAD_SHARD_ERRORS: readonly ErrorCode[] = ['HEADER_CONFLICT', 'CORRUPT_BLOCK', 'TRUNCATED'];
 
 type SampleJobSpec = Exclude<JobSpec, { kind: 'repair' }>;
@@ -29,7 +29,7 @@ export async function runJob({ order, task = 1, inputBytes }: Job, added: Common
   });
 }
 
-/** The plan has checked every other name, but the report's comes with the job. */
+/** The plan has checked all other paths, but `--report` is given when the job runs. */
 function checkReportPath(order: JobSpec, added: CommonOptions): void {
   const { options, rows } = order.kind === 'repair' ? { ...order, ...order.unit } : order.sample;
   const output = order.kind === 'repair' ? order.unit.output : order.sample.options.output;

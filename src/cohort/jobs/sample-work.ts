@@ -28,13 +28,13 @@ export function mergeWork({ options, rows }: SampleLanes): Work {
   };
 }
 
-/** JSON gives no order to keys, and a line has one. */
+/** A saved job may have its keys in any order, but the fields of an `@RG` line have a fixed one. */
 function withFieldsInOrder(row: ListRow): ListRow {
   const { fields } = row;
   return { ...row, fields: { ID: fields.ID, ...Object.fromEntries(GROUP_FIELDS.map((tag) => [tag, fields[tag]])) } };
 }
 
-/** Named as version 1 of the work folder named it, so that a gather clears away the shards of that time too. */
+/** The name is the one that release 1.0 used, so that a gather also removes the shards which that release left. */
 export function shardFolderOf(output: string): string {
   return join(dirname(output), `.shards-${digestOf(new PythonPath(output))}`);
 }
@@ -44,7 +44,7 @@ export function shardWorks({ options, rows }: SampleLanes, count: number): Work[
   return Array.from({ length: count }, (_, before) => {
     const shard = { index: before + 1, count };
     const output = join(shardFolderOf(options.output), `${shard.index}-of-${count}.bam`);
-    // No shard is anyone's only copy.
+    // A shard is never the only copy of its reads, so it may always be replaced.
     const own = { ...options, ...withoutSidecarFiles, shard, output, log: logPathOf(output), overwrite: true };
     return mergeWork({ options: own, rows });
   });

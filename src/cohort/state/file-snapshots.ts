@@ -4,18 +4,18 @@ import { fingerprintOf } from '../../base/io/fingerprint.js';
 import { identityOf, realTarget } from '../../base/io/paths.js';
 import { orNothing } from '../../base/support/errors.js';
 
-/** A file as it was at one time. One that was absent has -1 for both numbers. */
+/** A file's size and modification time when a run saw it. Both are -1 if the file did not exist. */
 export interface FileSnapshot {
   readonly path: string;
   readonly size: number;
   readonly modified: number;
 }
 
-/** An original, by its real path. Marks that come from version 1 have no more than that. */
+/** An input, by its real path. States of version 1 have neither of the optional fields. */
 export interface InputSnapshot extends FileSnapshot {
-  /** The name that the table gave it, from the output's folder. That may be a link, and both may be moved together. */
+  /** Its path in the table, relative to the output's folder. It still matches after both have been moved together. */
   readonly listedAs?: string;
-  /** Tells it under another name, and from another file under its own. */
+  /** Recognises the file under another name, and shows when another file has taken its name. */
   readonly fingerprint?: string;
 }
 
@@ -30,14 +30,14 @@ export function snapshotOfInput(path: string, folder: string): InputSnapshot {
   return { ...mark, listedAs: nameFrom(folder, path), fingerprint };
 }
 
-/** Whether the file that is there now can stand in for the recorded one. */
+/** Whether the file that is there now has the same contents as the recorded one. */
 export function hasContentsOf(recorded: InputSnapshot, now: InputSnapshot): boolean {
   if (now.size < 0 || now.size !== recorded.size) return false;
   if (recorded.fingerprint !== undefined) return now.fingerprint === recorded.fingerprint;
   return now.modified === recorded.modified && identityOf(now.path, 0) === identityOf(recorded.path, 0);
 }
 
-/** Whether `path`, where there is no file, is where the recorded one stood. */
+/** Whether the recorded file was at `path`, which no longer exists. */
 export function wasAt(recorded: InputSnapshot, path: string, folder: string): boolean {
   return realPathOf(path) === recorded.path || nameFrom(folder, path) === recorded.listedAs;
 }

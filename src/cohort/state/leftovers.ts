@@ -7,14 +7,14 @@ import { statePathOf } from './state-file.js';
 const DAY_MS = 24 * 60 * 60 * 1000;
 
 /**
- * Removes the temporary files that killed runs of these outputs left, and gives a warning for each that must stay.
- * On a cluster the killed run was mostly on another machine, so there a day without a change must stand for its end.
+ * Removes the temporary files that killed runs of these outputs left, and returns a warning for each that must stay.
+ * A run on another machine cannot be checked, so it is assumed to have ended once its file is unchanged for a day.
  */
 export function clearLeftovers(outputs: readonly string[]): string[] {
   const paths = outputs.flatMap((output) => [output, ...sidecarPathsOf(output), statePathOf(output)]);
   return clearAbandonedTemporaries(paths).flatMap((path) => {
     if (Date.now() - (orNothing(() => statSync(path).mtimeMs) ?? 0) < DAY_MS)
-      return `${path} may belong to a run on another machine. Remove it once that has ended.`;
+      return `${path} is a temporary file that may belong to a run on another machine. Remove it once that run has ended.`;
     removeQuietly(path);
     return [];
   });

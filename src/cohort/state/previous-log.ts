@@ -6,7 +6,7 @@ export function logPathOf(output: string): string {
   return `${output}.log`;
 }
 
-/** What the log of the last attempt at an output says. Without one, nothing. */
+/** Reads the log of the last attempt to make an output. Any release may have written it, and it may be missing. */
 export function readPreviousLog(output: string): { inputs: string[]; error: string | undefined } {
   const path = logPathOf(output);
   const text = (isRegularFile(path) && orNothing(() => readFileSync(path, 'utf8'))) || '';

@@ -27,15 +27,15 @@ export interface WantedOutput {
   readonly overwrite?: boolean;
 }
 
-const OVERWRITE = 'or add --overwrite if you can do without those reads';
+const OVERWRITE = 'or add --overwrite if you no longer need those reads';
 
 /** Knows whether an output is complete, and whether it may be replaced: its originals may have been deleted. */
 export class ResumeState {
   readonly recipe: Recipe;
-  /** The inputs that are named, and are not there. */
+  /** The inputs that are listed but do not exist. */
   readonly missingInputs: readonly string[];
 
-  /** Make it before the work, so that an input that changes meanwhile is not taken for done. */
+  /** Create it before the work starts, so that an input that changes during the run is processed again next time. */
   constructor(private readonly wanted: WantedOutput) {
     const { output, settings } = wanted;
     const inputs = wanted.inputs.map(({ path, values }) => ({ file: snapshotOfInput(path, dirname(output)), values }));
@@ -43,14 +43,14 @@ export class ResumeState {
     this.missingInputs = wanted.inputs.filter((_, index) => inputs[index].file.size < 0).map(({ path }) => path);
   }
 
-  /** The counts of an earlier run, if its work still stands, and is what this one would make. */
+  /** The counts of an earlier run, if its output is unchanged and is what this run would make. */
   completed(): OutputCounts | undefined {
     const saved = readState(this.wanted.output);
     if (!saved?.result || this.differenceFrom(saved)) return undefined;
     return { reads: saved.result.reads, readGroups: saved.result.readGroups };
   }
 
-  /** Throws where the output cannot be made, or could be only at the cost of reads that this run does not have. */
+  /** Throws if an input is missing, or if replacing the output would lose reads that this run's inputs do not have. */
   requireMayWrite(): void {
     const { output, overwrite } = this.wanted;
     if (this.missingInputs.length > 0) throw this.cannotMakeAgain();
@@ -58,7 +58,9 @@ export class ResumeState {
     if (overwrite || !existsSync(output)) return;
     const states = [output, realTarget(output)].flatMap((path) => readState(path) ?? []);
     const originals = states.flatMap(({ recipe }) => recipe.inputs.map(({ file }) => file));
-    const lacking = originals.filter((recorded) => !this.recipe.inputs.some(({ file }) => hasContentsOf(recorded, file)));
+    const lacking = originals.filter(
+      (recorded) => !this.recipe.inputs.some(({ file }) => hasContentsOf(recorded, file)),
+    );
     const names = states.length > 0 ? lacking.map((recorded) => this.describe(recorded)) : this.missingAccordingToLog();
     if (names.length === 0) return;
     const made = `it was made from ${fewOf([...new Set(names)])}`;
@@ -67,7 +69,7 @@ export class ResumeState {
     throw new MergeBamError('WOULD_OVERWRITE', message);
   }
 
-  /** For the moment before the commit. Wherever a crash comes after it, the output has a state that names its inputs. */
+  /** After this, whenever the run crashes, the file at the output path has a state that names its inputs. */
   saveBeforeCommit(): Promise<void> {
     const { output } = this.wanted;
     // Another run may have finished since this one began.
@@ -82,17 +84,19 @@ export class ResumeState {
     return writeState(path, { recipe: this.recipe, result: { outputs, reads, readGroups: readGroups.length } });
   }
 
-  /** Why the saved work is not the wanted work, as a clause. */
+  /** A clause that says how the saved output differs from the wanted one. */
   private differenceFrom({ recipe, result }: SavedState): string | undefined {
     const { output } = this.wanted;
-    if (!result) return 'the run that made it was stopped at its very end';
+    if (!result) return 'the run that made it was stopped just before it finished';
     const changed = result.outputs.find((mark) => !isDeepStrictEqual(mark, snapshotBeside(output, mark.path)));
     if (changed) return `${changed.path} has been changed or removed since it was made`;
     const { inputs, settings } = recipe.isFromVersion1 ? asInVersion1(this.recipe) : this.recipe;
     if (inputs.length !== recipe.inputs.length || !recipe.inputs.every(({ file }, at) => this.isInput(file, at)))
       return 'it was made from other files';
     const hasSameValues = inputs.every(({ values }, at) => isDeepStrictEqual(values, recipe.inputs[at].values));
-    return hasSameValues && isDeepStrictEqual(settings, recipe.settings) ? undefined : 'it has other settings';
+    return hasSameValues && isDeepStrictEqual(settings, recipe.settings)
+      ? undefined
+      : 'it was made with other settings';
   }
 
   private isInput(recorded: InputSnapshot, index: number): boolean {
@@ -106,10 +110,10 @@ export class ResumeState {
     const { output } = this.wanted;
     const saved = readState(output);
     const difference = saved && this.differenceFrom(saved);
-    const cause = `${output} cannot be made without ${fewOf(this.missingInputs)}, which is gone`;
+    const cause = `${output} cannot be made without ${fewOf(this.missingInputs)}, which no longer exists`;
     const remedy =
-      'Restore the originals, or take the rows of this output out of the table. Give new files another --outDir.';
-    const kept = difference && existsSync(output) ? ` The one that is there is kept, though ${difference}.` : '';
+      "Restore the originals, or remove this output's rows from the table. For new files, use another --outDir.";
+    const kept = difference && existsSync(output) ? ` The existing output is kept, although ${difference}.` : '';
     return new MergeBamError('FILE_NOT_FOUND', `${cause}.${kept} ${remedy}`);
   }
 

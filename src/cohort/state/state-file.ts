@@ -1,4 +1,4 @@
-// What an output leaves beside itself, as `.<output>.resume.json`. docs/cohorts.md describes it.
+// The resume state that is saved beside each output, as `.<output>.resume.json`. docs/cohorts.md describes it.
 import { readFileSync } from 'node:fs';
 import { basename, dirname, join } from 'node:path';
 import { isDeepStrictEqual } from 'node:util';
@@ -13,14 +13,14 @@ export type RecipeValues = Readonly<Record<string, unknown>>;
 
 export interface RecipeInput {
   readonly file: InputSnapshot;
-  /** What its read groups are made from. */
+  /** The values from which its read groups are made. */
   readonly values: RecipeValues;
 }
 
 export interface Recipe {
   readonly inputs: readonly RecipeInput[];
   readonly settings: RecipeValues;
-  /** Version 1 left some things unsaid. */
+  /** Version 1 did not record every setting, so it is compared through `asInVersion1`. */
   readonly isFromVersion1?: boolean;
 }
 
@@ -31,9 +31,9 @@ export interface OutputCounts {
 
 export interface SavedState {
   readonly recipe: Recipe;
-  /** Named from the output's folder, which may be moved. Absent until the output is known to have its name. */
+  /** Its paths are relative, as the output's folder may be moved. It is absent until the output has been committed. */
   readonly result?: OutputCounts & { readonly outputs: readonly FileSnapshot[] };
-  /** Until then, the file that it is about to replace, and that file's state. */
+  /** Until the commit: the file that is about to be replaced, and that file's state. */
   readonly replaces?: { readonly output: FileSnapshot; readonly state?: SavedState };
 }
 
@@ -46,7 +46,7 @@ export function statePathOf(output: string): string {
   return join(dirname(output), `.${basename(output)}.resume.json`);
 }
 
-/** The mark of a file beside `output`, by its name alone. */
+/** A snapshot of a file in the folder of `output`, with its base name as its path. */
 export function snapshotBeside(output: string, path = output): FileSnapshot {
   const name = basename(path);
   return { ...snapshotOf(join(dirname(output), name)), path: name };
@@ -59,7 +59,7 @@ export function readState(output: string): SavedState | undefined {
   const saved = orNothing(() => JSON.parse(text ?? '') as (SavedState & { stateVersion?: number }) | null);
   const { stateVersion = 0, ...state } = saved ?? {};
   if (stateVersion > STATE_VERSION) {
-    const message = `${path} was written by a newer mergeBam. Use that one, or another --outDir.`;
+    const message = `${path} was written by a newer mergeBam. Use that version, or another --outDir.`;
     throw new MergeBamError('INVALID_STATE', message);
   }
   return orNothing(() => {
@@ -74,12 +74,12 @@ export function writeState(output: string, state: SavedState): Promise<void> {
   return replaceFile(statePathOf(output), reportText({ stateVersion: STATE_VERSION, ...state }));
 }
 
-/** The mark of the original of `output` that stood at `path`. */
+/** What the state of `output` records about the input that was at `path`. */
 export function recordedInput(output: string, path: string): InputSnapshot | undefined {
   return readState(output)?.recipe.inputs.find(({ file }) => wasAt(file, path, dirname(output)))?.file;
 }
 
-/** A state that is there and cannot be read may still name someone's only copy. */
+/** An unreadable state is an error, since it may show that the output is the only copy of its reads. */
 function textOf(path: string): string | undefined {
   try {
     return readFileSync(path, 'utf8');
@@ -90,11 +90,14 @@ function textOf(path: string): string | undefined {
 }
 
 function fromVersion1({ recipe: { inputs, ...settings }, outputs, reads, readGroups }: Version1): SavedState {
-  const recipeInputs = inputs.map(({ path, size, modified, ...values }) => ({ file: { path, size, modified }, values }));
+  const recipeInputs = inputs.map(({ path, size, modified, ...values }) => ({
+    file: { path, size, modified },
+    values,
+  }));
   return { recipe: { inputs: recipeInputs, settings, isFromVersion1: true }, result: { outputs, reads, readGroups } };
 }
 
-/** `recipe` as version 1 would have had it: with illumina for no platform, and without --ignorePI. */
+/** `recipe` as version 1 would have saved it: with illumina as the default platform, and without --ignorePI. */
 export function asInVersion1({ inputs, settings }: Recipe): Recipe {
   return {
     inputs: inputs.map(({ file, values }) => ({ file, values: { platform: 'illumina', ...values } })),

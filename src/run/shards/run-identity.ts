@@ -1,6 +1,6 @@
 const DIGITS = 16;
 
-/** A short name for facts that JSON can hold. */
+/** A short digest of JSON values. Shards with the same digest in their marks belong to one run. */
 export async function runNameOf(...facts: unknown[]): Promise<string> {
   // Most runs do without node:crypto, which is slow to load.
   const { createHash } = await import('node:crypto');

@@ -12,10 +12,10 @@ import type { MergedContigs } from '../headers/header-merger.js';
 import { runNameOf } from './run-identity.js';
 import type { ShardMark } from './shard-mark.js';
 
-/** One shard's part of the coordinates. */
+/** The range of coordinates that one shard covers. */
 export interface ShardCut {
   readonly stretch: Stretch;
-  /** Its `run` stands for the inputs and the cuts of all shards, and not yet for the settings. */
+  /** Its `run` covers the inputs and the boundaries of all shards. The output header adds the settings to it. */
   readonly mark: ShardMark;
 }
 
@@ -43,7 +43,7 @@ export async function cutShard(
   return { stretch, mark: { index, count, from, to, run: await runNameOf(fingerprints, cuts) } };
 }
 
-/** Why `--shard` would refuse these inputs, or would have to scan them. Undefined where their indexes serve. */
+/** Why `--shard` would refuse these inputs, or would have to scan them. Undefined if all have usable indexes. */
 export async function whyNotShardable(
   paths: readonly string[],
   options: InputOptions = {},
@@ -62,7 +62,7 @@ function lackOfIndex(input: Input): string {
   return `--shard needs indexed BAM files, and ${input.name} has no usable index. ${howToIndex(input)}`;
 }
 
-/** What makes this input one that an index can serve. */
+/** Tells the user how to turn this input into an indexed BAM file. */
 export function howToIndex({ firstRecord, declaredOrder }: Input): string {
   const isUnsorted = declaredOrder === 'queryname' || declaredOrder === 'unsorted';
   if (isUnsorted) return 'Sort it into a BAM file with samtools sort, and run samtools index on that.';

@@ -1,11 +1,11 @@
 import type { ByteString } from '../../base/support/bytes.js';
 import type { Shard } from '../../formats/indexes/shards.js';
 
-/** What a shard's header says of it. A file that was gathered from some shards has the marks of them all. */
+/** The `@CO` line that identifies a shard. A file gathered from only some of the shards keeps the mark of each. */
 export interface ShardMark extends Shard {
-  /** The same for the shards of one job, and for no others. */
+  /** Equal for the shards of one run, and for no others. */
   readonly run: string;
-  /** Its first place and the first place after it, each as `start`, `chr1:1001`, `*` or `end`. */
+  /** Its first position and the first position after it, each as `start`, `chr1:1001`, `*` or `end`. */
   readonly from: ByteString;
   readonly to: ByteString;
 }

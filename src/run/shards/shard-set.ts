@@ -10,11 +10,11 @@ interface FoundMark extends ShardMark {
   readonly source: string;
 }
 
-/** The shards among a run's inputs. They must be of one run, and each may come once. */
+/** The shards among a run's inputs. They must come from one run, and each may be given only once. */
 export class ShardSet {
   private readonly found = new Map<number, FoundMark>();
 
-  /** Takes the marks out of an input's header, and gives its other lines. */
+  /** Collects the shard marks in an input's header, and returns the other lines. */
   take(lines: readonly ByteString[], source: string): ByteString[] {
     return lines.filter((line) => {
       const mark = markOfLine(line);
@@ -23,7 +23,7 @@ export class ShardSet {
     });
   }
 
-  /** Call this after the last input. Gives the marks that the output must keep: none, once all shards are there. */
+  /** Call this after the last input. Returns the marks that the output must keep, which is none if no shard is missing. */
   gather({ verify, shard }: Pick<MergeOptions, 'verify' | 'shard'>, log: RunContext['log']): ShardMark[] {
     const marks = [...this.found.values()].sort((a, b) => a.index - b.index);
     if (marks.length === 0) return [];
@@ -38,7 +38,7 @@ export class ShardSet {
       const remedy = 'Give every shard. To gather only some, leave out --verify until the last step.';
       throw new MergeBamError('VERIFY_FAILED', `${missing}, so the output cannot be verified. ${remedy}`);
     }
-    log.warn(`${missing}. The output stays marked as a part, and can be gathered with the rest.`);
+    log.warn(`${missing}. The output is marked as incomplete, and can be gathered with the other shards later.`);
     return marks;
   }
 
@@ -48,16 +48,21 @@ export class ShardSet {
     const [previous, next] = [this.found.get(mark.index - 1), this.found.get(mark.index + 1)];
     if (first.run !== mark.run || first.count !== mark.count) {
       refuse(
-        `${describe(first)} and ${describe(mark)} are of different runs: their inputs, indexes or settings differed`,
+        `${describe(first)} and ${describe(mark)} come from different runs: their inputs, indexes or settings differed`,
         'Make all shards again with one command. To merge the results of two runs, gather each by itself first.',
       );
     }
     if (duplicate) {
       const cause = `${duplicate.source} and ${mark.source} both hold shard ${mark.index}/${mark.count} (${rangeOf(mark)})`;
-      refuse(`${cause}, so its reads would be doubled`, 'Give each shard once.');
+      refuse(`${cause}, so its reads would be written twice`, 'Give each shard once.');
     }
-    const mismatch = previous && previous.to !== mark.from ? previous : next && next.from !== mark.to ? next : undefined;
-    if (mismatch) refuse(`${describe(mismatch)} and ${describe(mark)} do not meet`, 'Make both shards again.');
+    const mismatch =
+      previous && previous.to !== mark.from ? previous : next && next.from !== mark.to ? next : undefined;
+    if (mismatch)
+      refuse(
+        `${describe(mismatch)} and ${describe(mark)} have different boundaries, so reads would be lost or repeated`,
+        'Make both shards again.',
+      );
     this.found.set(mark.index, mark);
   }
 }

@@ -1,10 +1,10 @@
 #!/usr/bin/env bash
-# Tells Snakemake whether a PBS Pro job is running, has succeeded or has failed. A server that does not answer says
-# nothing about the job, so that is "running", and Snakemake asks again.
+# Tells Snakemake whether a PBS Pro job is running, has succeeded or has failed. If the server does not answer, the job is
+# reported as "running", so that Snakemake asks again.
 if_unknown=failed
 facts=$(qstat -x -f "$1" 2>&1)
 if [[ $facts == *"not configured to maintain job history"* ]]; then
-  # This server forgets a job at its end. Snakemake then looks for the job's own mark of success.
+  # This server forgets a job at its end. Snakemake then looks for the job's marker file.
   if_unknown=success
   facts=$(qstat -f "$1" 2>&1)
 fi

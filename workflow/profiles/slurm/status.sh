@@ -1,6 +1,6 @@
 #!/usr/bin/env bash
-# Tells Snakemake whether a Slurm job is running, has succeeded or has failed. A Slurm that does not answer says
-# nothing about the job, so that is "running", and Snakemake asks again.
+# Tells Snakemake whether a Slurm job is running, has succeeded or has failed. If Slurm does not answer, the job is
+# reported as "running", so that Snakemake asks again.
 IFS=';' read -r job cluster <<<"$1"
 about=(--noheader --jobs="$job" ${cluster:+"--clusters=$cluster"})
 
@@ -16,7 +16,7 @@ if ! said=$(squeue "${about[@]}" --states=all --format=%T 2>&1) && [[ $said != *
 fi
 # The controller forgets a job some minutes after its end.
 if [[ -z $(state_in "$said") ]] && ! said=$(sacct "${about[@]}" --allocations --parsable2 --format=State 2>&1); then
-  # Without accounting, the job is over and no one knows how. Snakemake then looks for the job's own mark of success.
+  # Without accounting, the result of a finished job is unknown. Snakemake then looks for the job's marker file.
   if [[ $said == *"accounting storage is disabled"* ]] || ! command -v sacct >/dev/null; then exec echo success; fi
   no_answer
 fi
