@@ -6,7 +6,7 @@ export { type ErrorCode, MergeBamError } from './base/support/errors.js';
 export { Cigar, type CigarOperation, type CigarOperator } from './library/record/cigar.js';
 export type { Order } from './formats/bam/record-order.js';
 export { type Contig, SamFileHeader, type SamFileHeaderJson } from './library/header/sam-file-header.js';
-export type { HeaderRecordType, SamHeaderRecord } from './library/header/editable-line.js';
+export type { HeaderRecordType, SamHeaderRecord } from './library/header/sam-header-record.js';
 export { SamFlag, type SamRecordFields, type SamRecordJson } from './library/record/sam-record-fields.js';
 export { SamRecord } from './library/record/sam-record.js';
 export type { SamTag, SamTagType, TagArray, TagValue, TagValues } from './library/record/tag-values.js';

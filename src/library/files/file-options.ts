@@ -84,7 +84,7 @@ export const WRITER_CHECKS: Checks<SamFileWriterOptions> = {
  * Checks a caller's options, in which null counts as absent. In those that it gives, `onWarning` cannot throw, and
  * `signal` aborts where it would have. The guard must be released at the end.
  */
-export function takeOptions<Options extends SamFileOptions>(
+export function checkFileOptions<Options extends SamFileOptions>(
   given: Options,
   checks: Checks<Options>,
 ): { options: Options; guard: CallbackGuard } {

@@ -72,7 +72,7 @@ export class IndexedFile {
   }
 
   /** No read of it may be under way. */
-  async giveBack(input: Input): Promise<void> {
+  async release(input: Input): Promise<void> {
     if (!this.isClosed && this.idle.length < MOST_IDLE_INPUTS) return void this.idle.push(input);
     this.open.delete(input);
     await input.close();
@@ -87,7 +87,7 @@ export class IndexedFile {
   /** Checking an index moves an input, so a second one does it: without an index, reading goes on where it was. */
   private async findIndex(): Promise<InputIndex> {
     const input = await this.takeInput();
-    const index = await InputIndex.find(input).finally(() => this.giveBack(input));
+    const index = await InputIndex.find(input).finally(() => this.release(input));
     return index ?? this.refuse(`has no usable one. Run samtools index on it`);
   }
 

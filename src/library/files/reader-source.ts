@@ -15,7 +15,7 @@ import { refuseOption } from '../../base/support/value-checks.js';
 export type SamSource = string | Uint8Array | Blob | NodeBlob | Readable | ReadableStream | NodeWebStream;
 
 export async function openReaderSource(source: SamSource, signal: AbortSignal | undefined): Promise<ByteSource> {
-  if (typeof source === 'string') return isRegularFile(source) ? anchored(source) : openSource(source, { signal });
+  if (typeof source === 'string') return isRegularFile(source) ? openByAbsolutePath(source) : openSource(source, { signal });
   if (ArrayBuffer.isView(source))
     return sourceOfStream('the byte array', Readable.from([bufferOf(source)]), { signal });
   if (source instanceof Blob) return sourceOfWebStream(nameOf(source), source.stream(), signal);
@@ -33,7 +33,7 @@ export function isNodeStream(value: unknown): boolean {
 }
 
 /** A query opens the file again, perhaps from another working folder. `resolve` would misread `..` after a link. */
-function anchored(path: string): FileSource {
+function openByAbsolutePath(path: string): FileSource {
   return new FileSource(isAbsolute(path) ? path : process.cwd() + sep + path, statInput(path), path);
 }
 

@@ -10,7 +10,7 @@ import { BatchReader } from '../../pipeline/read/batch-reader.js';
 import { Input } from '../../pipeline/read/input.js';
 import { SamFileHeader } from '../header/sam-file-header.js';
 import { SamRecord } from '../record/sam-record.js';
-import { READER_CHECKS, type SamFileReaderOptions, takeOptions } from './file-options.js';
+import { READER_CHECKS, type SamFileReaderOptions, checkFileOptions } from './file-options.js';
 import { type IndexCounts, IndexedFile } from './indexed-file.js';
 import { regionOfBounds, regionOfText } from './reader-regions.js';
 import { openReaderSource, type SamSource } from './reader-source.js';
@@ -58,7 +58,7 @@ export class SamFileReader implements AsyncIterable<SamRecord> {
 
   /** Tells the format by content, and reads the header. */
   static async open(source: SamSource, given: SamFileReaderOptions = {}): Promise<SamFileReader> {
-    const { options, guard } = takeOptions(given, READER_CHECKS);
+    const { options, guard } = checkFileOptions(given, READER_CHECKS);
     const { signal, reference, ignoreEOF, onWarning: warn } = options;
     let reader: SamFileReader | undefined;
     try {
@@ -117,7 +117,7 @@ export class SamFileReader implements AsyncIterable<SamRecord> {
   /** The reads of each contig, as the index counts them. */
   async indexCounts(): Promise<IndexCounts> {
     this.#requireOpen();
-    return this.#heeded(this.#indexed.counts());
+    return this.#awaitWithCallbacks(this.#indexed.counts());
   }
 
   /**
@@ -129,7 +129,7 @@ export class SamFileReader implements AsyncIterable<SamRecord> {
     const section = regionOfBounds(reference, start, end, this.#input);
     this.#isMoving = true;
     try {
-      const index = await this.#heeded(this.#indexed.requireIndex());
+      const index = await this.#awaitWithCallbacks(this.#indexed.requireIndex());
       await this.#cursor.stop();
       await index.restrict(this.#input, mergeRegions([section]));
     } finally {
@@ -175,13 +175,13 @@ export class SamFileReader implements AsyncIterable<SamRecord> {
         return { done: false, value };
       }
       if (cursor.hasEnded) return { done: true, value: undefined };
-      await this.#heeded(cursor.load());
+      await this.#awaitWithCallbacks(cursor.load());
     }
   }
 
   async *#recordsIn(region: Region): AsyncGenerator<SamRecord, undefined> {
     this.#requireOpen();
-    const input = await this.#heeded(this.#indexed.borrow(mergeRegions([region])));
+    const input = await this.#awaitWithCallbacks(this.#indexed.borrow(mergeRegions([region])));
     const cursor = this.#newCursor(input, region);
     const validator = this.#newValidator();
     this.#queries.add(cursor);
@@ -194,17 +194,17 @@ export class SamFileReader implements AsyncIterable<SamRecord> {
           if (disorder) throw this.#notSorted('in a query', disorder);
           yield new SamRecord(this.header, undefined, stored);
         } else if (cursor.hasEnded) return;
-        else await this.#heeded(cursor.load());
+        else await this.#awaitWithCallbacks(cursor.load());
       }
     } finally {
       await cursor.stop();
       this.#queries.delete(cursor);
-      await this.#indexed.giveBack(input);
+      await this.#indexed.release(input);
     }
   }
 
   /** Waits for work that may give a warning, and then for `onWarning`, which may stop the reader. */
-  #heeded<T>(work: Promise<T>): Promise<T> {
+  #awaitWithCallbacks<T>(work: Promise<T>): Promise<T> {
     return abortable(work, this.#guard.signal).finally(() => this.#guard.settle());
   }
 

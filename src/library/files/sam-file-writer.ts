@@ -18,7 +18,7 @@ import { StoredRecord } from '../record/stored-record.js';
 import { formatOfName, isIndexable, isText, type OutputFormat } from '../../pipeline/write/output-format.js';
 import { Output } from '../../pipeline/write/output.js';
 import { describeRecord, Row } from '../../pipeline/batch/record-batch.js';
-import { type SamFileWriterOptions, takeOptions, WRITER_CHECKS } from './file-options.js';
+import { type SamFileWriterOptions, checkFileOptions, WRITER_CHECKS } from './file-options.js';
 import { isNodeStream } from './reader-source.js';
 import { SortValidator } from './sort-validator.js';
 import { createFilePool, type FilePool } from '../../pipeline/file-pool.js';
@@ -38,10 +38,10 @@ interface Destination {
 
 /** Writes SAM, BAM or CRAM. A file appears, whole, when `close` succeeds, and otherwise not at all. */
 export class SamFileWriter {
-  readonly #to: Destination;
+  readonly #destination: Destination;
   readonly #checker: RecordChecker;
   /** Whether a record's contigs have the IDs that they have here. */
-  readonly #hasOurIds = new WeakMap<References, boolean>();
+  readonly #hasSameContigIds = new WeakMap<References, boolean>();
   /** A batch of one record. */
   readonly #staged = new ByteBuilder();
   readonly #rows = new Int32Array(2 * Row.Width);
@@ -50,7 +50,7 @@ export class SamFileWriter {
   #ending: Promise<void> | undefined;
 
   private constructor(destination: Destination) {
-    this.#to = destination;
+    this.#destination = destination;
     this.#checker = new RecordChecker(destination.references.count, destination.foreignMates);
     onAbort(destination.guard.signal, () => void this.abort());
   }
@@ -62,7 +62,7 @@ export class SamFileWriter {
     given: SamFileWriterOptions = {},
   ): Promise<SamFileWriter> {
     checkArguments(target, header);
-    const { options, guard } = takeOptions(given, WRITER_CHECKS);
+    const { options, guard } = checkFileOptions(given, WRITER_CHECKS);
     const { level, md5, reference, cramVersion, onWarning: warn } = options;
     const snapshot = header.snapshot();
     const stop = new AbortController();
@@ -98,20 +98,20 @@ export class SamFileWriter {
    * written, and the writer goes on. Any other failure discards the output.
    */
   async write(record: SamRecord): Promise<void> {
-    throwIfAborted(this.#to.stop.signal);
+    throwIfAborted(this.#destination.stop.signal);
     if (this.#ending)
-      throw new MergeBamError('INVALID_STATE', `${this.#to.name} has been closed, and takes no records.`);
+      throw new MergeBamError('INVALID_STATE', `${this.#destination.name} has been closed, and takes no records.`);
     if (!(record instanceof SamRecord))
       refuseOption('A writer takes a SamRecord. Make one with new SamRecord or SamRecord.parse.');
     this.#stage(record);
-    const { writer } = this.#to.output;
+    const { writer } = this.#destination.output;
     const { bytes, length, view } = this.#staged;
     describeRecord(view, 0, this.#rows, 0);
     this.#rows[Row.Width + Row.Start] = length;
     writer.append({ bytes, rows: this.#rows, count: 1 }, 0, 1);
     this.#recordCount++;
     try {
-      if (writer.isFull) await abortable(writer.drain(), this.#to.stop.signal);
+      if (writer.isFull) await abortable(writer.drain(), this.#destination.stop.signal);
     } catch (error) {
       await this.abort();
       throw error;
@@ -120,13 +120,13 @@ export class SamFileWriter {
 
   /** Completes the output, ends a stream, and stops the threads. */
   async close(): Promise<void> {
-    throwIfAborted(this.#to.stop.signal);
+    throwIfAborted(this.#destination.stop.signal);
     await (this.#ending ??= this.#commit().finally(() => this.#release()));
   }
 
   /** Discards the output. An older file at its path stays, and a stream is destroyed. Harmless after `close`. */
   async abort(): Promise<void> {
-    if (!this.#isCommitted) this.#to.stop.abort();
+    if (!this.#isCommitted) this.#destination.stop.abort();
     await (this.#ending ??= this.#release()).catch(() => undefined);
   }
 
@@ -139,22 +139,22 @@ export class SamFileWriter {
     const staged = this.#staged;
     try {
       staged.length = 0;
-      staged.append(this.#withOurIds(record.stored).contents());
+      staged.append(this.#withOutputContigIds(record.stored).contents());
       this.#checker.check(staged.view, 0, staged.length);
-      const disorder = this.#to.validator.accept(staged.view, 0, this.#to.references);
+      const disorder = this.#destination.validator.accept(staged.view, 0, this.#destination.references);
       if (disorder) throw new RecordFault(`the records are ${disorder}`, 'NOT_SORTED');
     } catch (error) {
       if (!(error instanceof RecordFault)) throw error;
-      const place = `read ${printable(record.name)} as record ${this.#recordCount + 1} of ${this.#to.name}`;
+      const place = `read ${printable(record.name)} as record ${this.#recordCount + 1} of ${this.#destination.name}`;
       throw new MergeBamError(error.code, `Cannot write ${place}: ${error.message}.`);
     }
   }
 
-  #withOurIds(stored: StoredRecord): StoredRecord {
+  #withOutputContigIds(stored: StoredRecord): StoredRecord {
     const { view, at, references: own } = stored;
-    const { references, foreignMates } = this.#to;
-    if (!this.#hasOurIds.has(own)) this.#hasOurIds.set(own, own.equals(references));
-    if (this.#hasOurIds.get(own) && view.getInt32(at + Field.MateReference, true) !== ReferenceId.Foreign)
+    const { references, foreignMates } = this.#destination;
+    if (!this.#hasSameContigIds.has(own)) this.#hasSameContigIds.set(own, own.equals(references));
+    if (this.#hasSameContigIds.get(own) && view.getInt32(at + Field.MateReference, true) !== ReferenceId.Foreign)
       return stored;
     return StoredRecord.alone(
       withContigs(view, at, contigNamesOf(view, at, own), references, foreignMates),
@@ -163,7 +163,7 @@ export class SamFileWriter {
   }
 
   async #commit(): Promise<void> {
-    const { output, transaction, stop, guard } = this.#to;
+    const { output, transaction, stop, guard } = this.#destination;
     await output.finish();
     await guard.settle();
     throwIfAborted(stop.signal);
@@ -172,9 +172,9 @@ export class SamFileWriter {
   }
 
   async #release(): Promise<void> {
-    await this.#to.transaction.close();
-    await this.#to.pool.close();
-    this.#to.guard.release();
+    await this.#destination.transaction.close();
+    await this.#destination.pool.close();
+    this.#destination.guard.release();
   }
 }
 

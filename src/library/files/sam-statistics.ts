@@ -1,4 +1,4 @@
-import { INSPECT, inspected, type Inspection } from '../inspection.js';
+import { INSPECT, inspectAsJson, type InspectArguments } from '../console-inspect.js';
 import type { SamRecord } from '../record/sam-record.js';
 import { FlagCounts, type Flagstat, kindOf } from '../../pipeline/batch/flag-counts.js';
 import { formatStatistics, statisticsOf, type StatisticsValues } from '../../pipeline/batch/stats-table.js';
@@ -31,7 +31,7 @@ export class SamStatistics {
   }
 
   /** @internal */
-  [INSPECT](...inspection: Inspection): string {
-    return inspected('SamStatistics', this, inspection);
+  [INSPECT](...args: InspectArguments): string {
+    return inspectAsJson('SamStatistics', this, args);
   }
 }

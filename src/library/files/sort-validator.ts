@@ -11,13 +11,13 @@ export const SORT_VALIDATIONS = ['none', 'header', 'coordinate', 'queryname'] as
 /** `header` goes by the SO tag. `queryname` takes samtools' order or Picard's, if the whole file keeps to one. */
 export type SortValidation = (typeof SORT_VALIDATIONS)[number];
 
-const LONGEST_HEAD = Field.Name + 255;
+const LONGEST_FIELDS_AND_NAME = Field.Name + 255;
 
 /** Checks the order of records that come one at a time. */
 export class SortValidator {
   /** Those that the records have kept so far. */
   private orders: readonly Order[];
-  private readonly previous = new Uint8Array(LONGEST_HEAD);
+  private readonly previous = new Uint8Array(LONGEST_FIELDS_AND_NAME);
   private readonly previousView = viewOf(this.previous);
   private isFirst = true;
   /** Of the natural order. A file keeps to one version of samtools throughout. */

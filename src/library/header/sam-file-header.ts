@@ -3,8 +3,8 @@ import { quote } from '../../base/support/wording.js';
 import { type Header, headerOfLines } from '../../formats/header/header-lines.js';
 import { NOT_FOUND } from '../../formats/header/name-table.js';
 import type { References } from '../../formats/header/references.js';
-import { INSPECT, inspected, type Inspection } from '../inspection.js';
-import { headerField, type HeaderRecordType, isRecordLine, refuseHeader, SamHeaderRecord } from './editable-line.js';
+import { INSPECT, inspectAsJson, type InspectArguments } from '../console-inspect.js';
+import { headerField, type HeaderRecordType, isRecordLine, refuseHeader, SamHeaderRecord } from './sam-header-record.js';
 
 export interface Contig {
   readonly name: string;
@@ -168,8 +168,8 @@ export class SamFileHeader {
   }
 
   /** @internal */
-  [INSPECT](...inspection: Inspection): string {
-    return inspected('SamFileHeader', this, inspection);
+  [INSPECT](...args: InspectArguments): string {
+    return inspectAsJson('SamFileHeader', this, args);
   }
 
   #byteLines(): ByteString[] {
@@ -188,7 +188,7 @@ export class SamFileHeader {
       }
       keys.add(key);
     }
-    for (const record of records) this.#adopt(record);
+    for (const record of records) this.#register(record);
     for (const entry of entries) this.#entries[lineOf(entry).startsWith('@HD') ? 'unshift' : 'push'](entry);
     if (records.some(({ type }) => type === 'SQ')) this.#forgetContigs();
     return entries;
@@ -203,10 +203,10 @@ export class SamFileHeader {
   #setEntries(entries: Entry[]): void {
     this.#entries = entries;
     this.#keyed.clear();
-    for (const record of this.records().reverse()) this.#adopt(record);
+    for (const record of this.records().reverse()) this.#register(record);
   }
 
-  #adopt(record: SamHeaderRecord): void {
+  #register(record: SamHeaderRecord): void {
     this.#keyed.set(lookupKey(record), record);
     record.watchAliases(this.#forgetContigs);
   }

@@ -5,7 +5,7 @@ import { findLongCigar, findTag, TagAt, tagEnd, TagKey } from '../../formats/bam
 import { Char } from '../../formats/header/characters.js';
 import { splitRecord } from './record-parts.js';
 import type { StoredRecord } from './stored-record.js';
-import { decodeTag, encodeTag, type SamTag, type SamTagType, type TagValue, usualType } from './tag-values.js';
+import { decodeTag, encodeTag, type SamTag, type SamTagType, type TagValue, inferTagType } from './tag-values.js';
 
 /* A record's tags as callers see them: a CG tag that holds the CIGAR is none of them. Edits are made in place. */
 
@@ -36,7 +36,7 @@ export function setTag(record: StoredRecord, key: string, value: TagValue, type:
   const older = findTag(view, at, number);
   const isNew = older === TagAt.Absent;
   encoded.length = 0;
-  encodeTag(key, value, type ?? usualType(value, isNew ? undefined : view.getUint8(older + 2)), encoded);
+  encodeTag(key, value, type ?? inferTagType(value, isNew ? undefined : view.getUint8(older + 2)), encoded);
   const start = (isNew ? recordEnd(view, at) : older) - at;
   record.splice(start, isNew ? start : tagEnd(view, older) - at, encoded);
   if (!isNew) removeFrom(record, start + encoded.length, number);

@@ -61,8 +61,8 @@ const OTHER_NAMES: Readonly<Record<keyof SamRecordFields, readonly string[]>> = 
 
 /** For callers without types: a key that is passed over would leave its field blank. */
 export function checkFields(fields: SamRecordFields): void {
-  if (!hasKeysOnly(fields)) refuseOption('A new SamRecord takes an object of fields. SamRecord.parse takes a line.');
-  if (!hasKeysOnly(fields.tags ?? {}))
+  if (!isPlainObject(fields)) refuseOption('A new SamRecord takes an object of fields. SamRecord.parse takes a line.');
+  if (!isPlainObject(fields.tags ?? {}))
     refuseOption("A new SamRecord takes its tags as an object, such as { NM: 1 }. A record's clone() copies it.");
   const unknown = Object.keys(fields).filter((key) => !Object.hasOwn(OTHER_NAMES, key));
   if (unknown.length === 0) return;
@@ -77,7 +77,7 @@ export function checkFields(fields: SamRecordFields): void {
 }
 
 /** A Map or an array holds its contents elsewhere than under names. */
-function hasKeysOnly(value: unknown): boolean {
+function isPlainObject(value: unknown): boolean {
   return typeof value === 'object' && value !== null && !(Symbol.iterator in value);
 }
 

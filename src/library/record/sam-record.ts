@@ -10,7 +10,7 @@ import type { References } from '../../formats/header/references.js';
 import { parseSamLines } from '../../formats/sam/sam-parser.js';
 import { printSamLines } from '../../formats/sam/sam-printer.js';
 import { SamFileHeader } from '../header/sam-file-header.js';
-import { INSPECT, inspected, type Inspection } from '../inspection.js';
+import { INSPECT, inspectAsJson, type InspectArguments } from '../console-inspect.js';
 import { Cigar } from './cigar.js';
 import * as values from './field-values.js';
 import { contigId, type ContigNames, contigNamesOf, withContigs } from './record-contigs.js';
@@ -48,7 +48,7 @@ export class SamRecord {
     return new SamRecord(
       header,
       undefined,
-      explained(() => line.split('\t', 1)[0].slice(0, 300), parse),
+      withReadName(() => line.split('\t', 1)[0].slice(0, 300), parse),
     );
   }
 
@@ -91,7 +91,7 @@ export class SamRecord {
 
   /** The contig's number, from 0, in the header as it was when the record got the contig. */
   get referenceId(): number | undefined {
-    return this.#natural(Field.Reference);
+    return this.#nonNegative(Field.Reference);
   }
 
   /** POS: the first aligned base, counted from 1. */
@@ -105,7 +105,7 @@ export class SamRecord {
 
   /** The first aligned base, counted from 0, as sections are. */
   get start(): number | undefined {
-    return this.#natural(Field.Position);
+    return this.#nonNegative(Field.Position);
   }
 
   /** One past the last aligned base, counted from 0. A read with no alignment covers one base. */
@@ -143,7 +143,7 @@ export class SamRecord {
   }
 
   get mateReferenceId(): number | undefined {
-    return this.#natural(Field.MateReference);
+    return this.#nonNegative(Field.MateReference);
   }
 
   /** PNEXT, counted from 1. */
@@ -230,7 +230,7 @@ export class SamRecord {
   /** Throws INVALID_RECORD where fields contradict each other, the header or the specification. */
   validate(): void {
     const { view, at, references } = this.#stored;
-    this.#explained(() => {
+    this.#withReadName(() => {
       new RecordChecker(references.count, true).check(view, at, view.byteLength);
       const cause = brokenRule(this, this.#header);
       if (cause) throw new RecordFault(cause);
@@ -249,7 +249,7 @@ export class SamRecord {
   /** The line of SAM, without a newline. */
   toString(): string {
     const line = new ByteBuilder();
-    this.#explained(() => printSamLines(this.#stored.contents(), this.#stored.references, line));
+    this.#withReadName(() => printSamLines(this.#stored.contents(), this.#stored.references, line));
     return bufferOf(line.bytes).toString('utf8', 0, line.length - 1);
   }
 
@@ -258,15 +258,15 @@ export class SamRecord {
   }
 
   /** @internal */
-  [INSPECT](...inspection: Inspection): string {
-    return inspected('SamRecord', this, inspection);
+  [INSPECT](...args: InspectArguments): string {
+    return inspectAsJson('SamRecord', this, args);
   }
 
   #int32(field: Field): number {
     return this.#stored.view.getInt32(this.#stored.at + field, true);
   }
 
-  #natural(field: Field): number | undefined {
+  #nonNegative(field: Field): number | undefined {
     const value = this.#int32(field);
     return value < 0 ? undefined : value;
   }
@@ -290,7 +290,7 @@ export class SamRecord {
     const text = this.#text('contig', name);
     const contig = text === undefined ? undefined : toByteString(text);
     const names = { ...contigNamesOf(view, at, this.#stored.references), [which]: contig };
-    this.#explained(() => {
+    this.#withReadName(() => {
       contigId('contig', contig, references);
       this.#stored = StoredRecord.alone(withContigs(view, at, names, references, true), references);
     });
@@ -302,20 +302,20 @@ export class SamRecord {
 
   #rebuild(change: (parts: RecordParts) => Partial<RecordParts>): void {
     const parts = this.#parts();
-    const view = this.#explained(() => joinRecord({ ...parts, ...change(parts) }));
+    const view = this.#withReadName(() => joinRecord({ ...parts, ...change(parts) }));
     this.#stored = StoredRecord.alone(view, this.#stored.references);
   }
 
   #checked(label: string, value: number, lowest: number, highest: number): number {
-    return this.#explained(() => values.checkedInteger(label, value, lowest, highest));
+    return this.#withReadName(() => values.checkedInteger(label, value, lowest, highest));
   }
 
   #text(label: string, value: unknown): string | undefined {
-    return this.#explained(() => values.optionalText(label, value));
+    return this.#withReadName(() => values.optionalText(label, value));
   }
 
-  #explained<T>(step: () => T): T {
-    return explained(() => this.name, step);
+  #withReadName<T>(step: () => T): T {
+    return withReadName(() => this.name, step);
   }
 }
 
@@ -334,7 +334,7 @@ function parseLine(line: string, references: References): StoredRecord {
   return StoredRecord.alone(viewOf(out.contents()), references);
 }
 
-function explained<T>(name: () => string, step: () => T): T {
+function withReadName<T>(name: () => string, step: () => T): T {
   try {
     return step();
   } catch (error) {

@@ -11,10 +11,10 @@ export function brokenRule(record: RecordValues, header: SamFileHeader): string 
   if (!/^H?S?[^SH]*S?H?$/.test(record.cigar.operations.map(({ operator }) => operator).join(''))) {
     return 'its CIGAR has a clip that is not at an end, or a soft clip outside a hard one';
   }
-  return brokenPlace(record, header) ?? brokenTag(record.tags, header);
+  return brokenPositionRule(record, header) ?? brokenTagRule(record.tags, header);
 }
 
-function brokenPlace(record: RecordValues, header: SamFileHeader): string | undefined {
+function brokenPositionRule(record: RecordValues, header: SamFileHeader): string | undefined {
   const { flag, position, referenceName, mateReferenceName } = record;
   const unknown = [referenceName, mateReferenceName].find((name) => name && !header.get('SQ', name));
   if (unknown) return `the contig ${quote(unknown)} has no @SQ line`;
@@ -25,7 +25,7 @@ function brokenPlace(record: RecordValues, header: SamFileHeader): string | unde
   return position > length ? `its position ${position} is past the end of its contig, at ${length}` : undefined;
 }
 
-function brokenTag(tags: readonly SamTag[], header: SamFileHeader): string | undefined {
+function brokenTagRule(tags: readonly SamTag[], header: SamFileHeader): string | undefined {
   for (const [index, { key, value }] of tags.entries()) {
     if (!TAG_KEY.test(key)) return `its tag ${quote(key)} is not a letter, then a letter or a digit`;
     if (tags.findIndex((tag) => tag.key === key) < index) return `it has the tag ${key} twice`;

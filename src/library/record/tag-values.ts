@@ -71,11 +71,11 @@ export function encodeTag(key: string, value: TagValue, type: SamTagType, out: B
   if (type === 'i' || type === 'f') encodeNumber(key, value, type, out);
   else if (type === 'Z' || type === 'A' || type === 'H') encodeText(key, value, type, out);
   else if (type === 'B') encodeArray(key, value, out);
-  else throw unfit(key, type, 'of type A, i, f, Z, H or B instead');
+  else throw invalidValue(key, type, 'of type A, i, f, Z, H or B instead');
 }
 
 /** A value keeps the type of the tag that it replaces, `older`, where it is of that kind. */
-export function usualType(value: TagValue, older?: TagType): SamTagType {
+export function inferTagType(value: TagValue, older?: TagType): SamTagType {
   if (typeof value === 'string') return older === TagType.Character ? 'A' : older === TagType.Hex ? 'H' : 'Z';
   if (typeof value !== 'number') return 'B';
   return Number.isInteger(value) && older !== TagType.Float && older !== TagType.Double ? 'i' : 'f';
@@ -102,9 +102,9 @@ function startTag(key: string, type: TagType, size: number, out: ByteBuilder): n
 }
 
 function encodeNumber(key: string, value: TagValue, type: 'i' | 'f', out: ByteBuilder): void {
-  if (typeof value !== 'number') throw unfit(key, type, 'a number');
+  if (typeof value !== 'number') throw invalidValue(key, type, 'a number');
   if (type === 'f' && Number.isFinite(value) && !Number.isFinite(Math.fround(value))) {
-    throw unfit(key, type, 'within single precision');
+    throw invalidValue(key, type, 'within single precision');
   }
   const stored =
     type === 'f' ? TagType.Float : smallestIntegerType(checkedInteger(key, value, -(2 ** 31), 2 ** 32 - 1));
@@ -113,11 +113,11 @@ function encodeNumber(key: string, value: TagValue, type: 'i' | 'f', out: ByteBu
 }
 
 function encodeText(key: string, value: TagValue, type: keyof typeof TEXT_RULES, out: ByteBuilder): void {
-  if (typeof value !== 'string') throw unfit(key, type, TEXT_RULES[type].wording);
+  if (typeof value !== 'string') throw invalidValue(key, type, TEXT_RULES[type].wording);
   const start = startTag(key, type.charCodeAt(0), value.length + 1, out);
   const isPlain = copyPlainText(value, out.bytes, start);
   if (!(isPlain && type === 'Z') && !TEXT_RULES[type].pattern.test(value)) {
-    throw unfit(key, type, TEXT_RULES[type].wording);
+    throw invalidValue(key, type, TEXT_RULES[type].wording);
   }
   out.length = start;
   if (isPlain) out.length += value.length;
@@ -139,7 +139,7 @@ function copyPlainText(text: string, bytes: Uint8Array, at: number): boolean {
 
 function encodeArray(key: string, values: TagValue, out: ByteBuilder): void {
   const element = [...ARRAY_TYPES].find(([, array]) => values instanceof array)?.[0];
-  if (element === undefined || typeof values !== 'object') throw unfit(key, 'B', 'a typed array of 8, 16 or 32 bits');
+  if (element === undefined || typeof values !== 'object') throw invalidValue(key, 'B', 'a typed array of 8, 16 or 32 bits');
   const at = startTag(key, TagType.Array, 5 + values.byteLength, out);
   out.view.setUint8(at, element);
   out.view.setUint32(at + 1, values.length, true);
@@ -147,6 +147,6 @@ function encodeArray(key: string, values: TagValue, out: ByteBuilder): void {
   for (const value of values) out.length = writeNumber(out.view, out.length, element, value);
 }
 
-function unfit(key: string, type: string, rule: string): RecordFault {
+function invalidValue(key: string, type: string, rule: string): RecordFault {
   return new RecordFault(`its tag ${key} of type ${type} must be ${rule}`);
 }

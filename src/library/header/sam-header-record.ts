@@ -3,7 +3,7 @@ import { MergeBamError } from '../../base/support/errors.js';
 import { quote } from '../../base/support/wording.js';
 import { TAG_KEY } from '../../formats/header/characters.js';
 import { fieldOf, lineType, parseSequenceLine, withField } from '../../formats/header/header-lines.js';
-import { INSPECT, inspected, type Inspection } from '../inspection.js';
+import { INSPECT, inspectAsJson, type InspectArguments } from '../console-inspect.js';
 
 export type HeaderRecordType = 'HD' | 'SQ' | 'RG' | 'PG';
 
@@ -111,8 +111,8 @@ export class SamHeaderRecord {
   }
 
   /** @internal */
-  [INSPECT](...inspection: Inspection): string {
-    return inspected('SamHeaderRecord', this, inspection);
+  [INSPECT](...args: InspectArguments): string {
+    return inspectAsJson('SamHeaderRecord', this, args);
   }
 
   get #fixedTags(): readonly string[] {

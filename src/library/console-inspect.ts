@@ -4,14 +4,14 @@ import type { InspectOptionsStylized } from 'node:util';
 export const INSPECT = Symbol.for('nodejs.util.inspect.custom');
 
 /** What that method is given. */
-export type Inspection = [
+export type InspectArguments = [
   depth: number | null,
   options: InspectOptionsStylized,
   inspect: (value: unknown, options: InspectOptionsStylized) => string,
 ];
 
 /** Lets `console.log` show what `JSON.stringify` does, for a class whose state is private. */
-export function inspected(label: string, value: { toJSON(): object }, [depth, options, inspect]: Inspection): string {
+export function inspectAsJson(label: string, value: { toJSON(): object }, [depth, options, inspect]: InspectArguments): string {
   if (depth !== null && depth < 0) return options.stylize(`[${label}]`, 'special');
   return `${label} ${inspect(value.toJSON(), { ...options, depth })}`;
 }
