@@ -1,5 +1,5 @@
 /// <reference types="node" preserve="true" />
-/* Everything here is kept working in every later release. docs/library.md describes it. */
+/* The public API. Every export here keeps working in all later releases. docs/library.md is its guide. */
 
 export { type ErrorCode, MergeBamError } from './base/support/errors.js';
 

@@ -4,35 +4,42 @@ import { MOST_THREADS } from '../../pipeline/threads/thread-pool.js';
 import { OUTPUT_FORMATS, type OutputFormat } from '../../pipeline/write/output-format.js';
 import { SORT_VALIDATIONS, type SortValidation } from './sort-validator.js';
 
-/** What a reader and a writer both take. */
+/** The options that {@link SamFileReader.open} and {@link SamFileWriter.open} have in common. */
 export interface SamFileOptions {
-  /** The default is `none`. */
+  /** The sort order to check the records against. The default is `none`. */
   readonly sortValidation?: SortValidation;
-  /** The FASTA file for CRAM. */
+  /** The path of the reference FASTA file, for CRAM. */
   readonly reference?: string;
+  /** The number of threads for compression and parsing. The default depends on the number of cores. */
   readonly threads?: number;
+  /** Stops the work, which then fails with the code `ABORTED`. */
   readonly signal?: AbortSignal;
-  /** If it throws or rejects, the work stops as it does for `signal`, with that error as the cause. */
+  /** Receives each warning. If it throws or rejects, the work stops as for `signal`, with that error as the cause. */
   readonly onWarning?: (message: string) => void;
 }
 
+/** The options of {@link SamFileReader.open}. */
 export interface SamFileReaderOptions extends SamFileOptions {
-  /** A BAI or CSI file. Without it, the one beside the BAM file is used. */
+  /** The path of the index. By default, the index next to the file is used. */
   readonly index?: string;
-  /** Accepts an old BAM file that lacks only its end marker. */
+  /** Accepts an old BAM file that is complete except for its EOF marker. */
   readonly ignoreEOF?: boolean;
 }
 
+/** The options of {@link SamFileWriter.open}. */
 export interface SamFileWriterOptions extends SamFileOptions {
-  /** By default the file's name tells, and a stream without one gets SAM. */
+  /** The output format. By default it follows the file's extension, and a stream without a path gets SAM. */
   readonly format?: OutputFormat;
-  /** 0 to 9. */
+  /** The compression level, from 0 to 9. */
   readonly level?: number;
-  /** Writes an index too, and so validates coordinate order. `true` is BAI, CSI where a contig needs it, or CRAI. */
+  /**
+   * Also writes an index, which requires the records to be in coordinate order. `true` writes a CRAI for CRAM and a BAI
+   * for BAM, or a CSI if a contig is too long for BAI.
+   */
   readonly index?: boolean | 'bai' | 'csi';
-  /** Writes a file for `md5sum -c` too. */
+  /** Also writes an `.md5` file that `md5sum -c` can check. */
   readonly md5?: boolean;
-  /** The default is 3.0. */
+  /** The version of CRAM to write. The default is 3.0. */
   readonly cramVersion?: '3.0' | '3.1';
 }
 
@@ -81,8 +88,8 @@ export const WRITER_CHECKS: Checks<SamFileWriterOptions> = {
 };
 
 /**
- * Checks a caller's options, in which null counts as absent. In those that it gives, `onWarning` cannot throw, and
- * `signal` aborts where it would have. The guard must be released at the end.
+ * Checks a caller's options, treating null as absent. In the returned options `onWarning` never throws: an error in the
+ * caller's callback aborts `signal` instead. The caller must release the guard when it has finished.
  */
 export function checkFileOptions<Options extends SamFileOptions>(
   given: Options,

@@ -3,25 +3,30 @@ import type { Region } from '../../formats/indexes/regions.js';
 import { InputIndex } from '../../pipeline/read/input-index.js';
 import { Input } from '../../pipeline/read/input.js';
 
+/** One contig's row in the output of `samtools idxstats`. */
 export interface ContigCounts {
+  /** The contig's name. */
   readonly name: string;
+  /** The contig's length in bases. */
   readonly length: number;
+  /** The number of mapped reads. */
   readonly mapped: number;
-  /** Reads that are unmapped but have a place, as a rule their mate's. */
+  /** The number of unmapped reads that are placed on this contig, usually at their mate's position. */
   readonly unmapped: number;
 }
 
-/** The figures of `samtools idxstats`. */
+/** The read counts in an index, as `samtools idxstats` prints them. */
 export interface IndexCounts {
+  /** The counts for each contig, in the order of the header. */
   readonly contigs: ContigCounts[];
-  /** Reads that have no contig. */
+  /** The number of reads that have no contig. */
   readonly unplaced: number;
 }
 
-/** Opening an input reads its header, so a few are kept for the next queries. */
+/** Opening an input reads its header, so a few inputs are kept open for later queries. */
 const MOST_IDLE_INPUTS = 8;
 
-/** A reader's file with its index. It lends further inputs on that file, each with a position of its own. */
+/** A reader's file and its index. Each query borrows its own input, so that it has its own position in the file. */
 export class IndexedFile {
   private index: Promise<InputIndex> | undefined;
   private readonly idle: Input[] = [];
@@ -30,7 +35,7 @@ export class IndexedFile {
 
   constructor(private readonly main: Input) {}
 
-  /** Uses this index, and looks for no other. The main input must be at its first record. */
+  /** Uses the index at `path` instead of searching for one. The main input must be at its first record. */
   async useIndex(path: string): Promise<void> {
     if (!this.main.file) {
       const cause = `${path} cannot be the index of ${this.main.name}, which can only be read from start to end`;
@@ -39,7 +44,7 @@ export class IndexedFile {
     await (this.index = InputIndex.open(this.main, path));
   }
 
-  /** Looks again after a failure, since the caller may have made an index meanwhile. */
+  /** Finds the index. A failure is not cached, because the caller may create the index and try again. */
   requireIndex(): Promise<InputIndex> {
     return (this.index ??= this.findIndex().catch((error: unknown) => {
       this.index = undefined;
@@ -51,8 +56,8 @@ export class IndexedFile {
     const { index, hasFailed } = await this.requireIndex();
     const { references } = this.main;
     const refuse = (): never => {
-      const cause = hasFailed ? `does not match ${this.main.name}` : 'holds no counts';
-      throw new MergeBamError('INVALID_INDEX', `${index.path} ${cause}. Make it again with samtools index.`);
+      const cause = hasFailed ? `does not match ${this.main.name}` : 'does not contain read counts';
+      throw new MergeBamError('INVALID_INDEX', `${index.path} ${cause}. Rebuild it with samtools index.`);
     };
     if (hasFailed) refuse();
     const contigs = Array.from(references.lengths, (length, id) => ({
@@ -63,7 +68,7 @@ export class IndexedFile {
     return { contigs, unplaced: index.unplacedCount ?? refuse() };
   }
 
-  /** An input that reads the parts of the file where `regions` lie. */
+  /** Returns an input that reads only the parts of the file that can contain `regions`. */
   async borrow(regions: readonly Region[]): Promise<Input> {
     const index = await this.requireIndex();
     const input = await this.takeInput();
@@ -71,29 +76,30 @@ export class IndexedFile {
     return input;
   }
 
-  /** No read of it may be under way. */
+  /** Takes back a borrowed input, on which no read may be in progress. */
   async release(input: Input): Promise<void> {
     if (!this.isClosed && this.idle.length < MOST_IDLE_INPUTS) return void this.idle.push(input);
     this.open.delete(input);
     await input.close();
   }
 
-  /** Closes every input that it has lent. */
+  /** Closes every input that was opened for a query. */
   async close(): Promise<void> {
     this.isClosed = true;
     await Promise.all([...this.open].map((input) => input.close()));
   }
 
-  /** Checking an index moves an input, so a second one does it: without an index, reading goes on where it was. */
+  /** Checking an index seeks in the file, so a second input does it and the main input keeps its position. */
   private async findIndex(): Promise<InputIndex> {
     const input = await this.takeInput();
     const index = await InputIndex.find(input).finally(() => this.release(input));
-    return index ?? this.refuse(`has no usable one. Run samtools index on it`);
+    return index ?? this.refuse('has no usable index. Run samtools index on it');
   }
 
   private async takeInput(): Promise<Input> {
     const { file, firstRecord, references, warn } = this.main;
-    if (!file || firstRecord === undefined) this.refuse('is not a BAM file on disk. Write it as one, with an index');
+    if (!file || firstRecord === undefined)
+      this.refuse('is not a BAM file on disk. Write it to an indexed BAM file first');
     const input = this.idle.pop() ?? (await Input.open(file.reopen(), { ignoreEOF: true, warn })).input;
     input.references = references;
     this.open.add(input);

@@ -11,11 +11,15 @@ import { inBackground } from '../../base/support/abort.js';
 import { bufferOf } from '../../base/support/bytes.js';
 import { refuseOption } from '../../base/support/value-checks.js';
 
-/** A path, a file's whole contents, or a stream of them. Blobs and web streams have one type in Node and one in DOM. */
+/**
+ * What a reader can open: a path, the contents of a whole file, or a stream of those contents. The union names both
+ * Node's and the DOM's types for blobs and web streams.
+ */
 export type SamSource = string | Uint8Array | Blob | NodeBlob | Readable | ReadableStream | NodeWebStream;
 
 export async function openReaderSource(source: SamSource, signal: AbortSignal | undefined): Promise<ByteSource> {
-  if (typeof source === 'string') return isRegularFile(source) ? openByAbsolutePath(source) : openSource(source, { signal });
+  if (typeof source === 'string')
+    return isRegularFile(source) ? openByAbsolutePath(source) : openSource(source, { signal });
   if (ArrayBuffer.isView(source))
     return sourceOfStream('the byte array', Readable.from([bufferOf(source)]), { signal });
   if (source instanceof Blob) return sourceOfWebStream(nameOf(source), source.stream(), signal);
@@ -23,16 +27,16 @@ export async function openReaderSource(source: SamSource, signal: AbortSignal | 
   if (isNodeStream(source)) return sourceOfStream('the stream', source, { signal });
   return refuseOption(
     'A reader takes a path, a Uint8Array, a Blob, or a Node or web stream. ' +
-      'fileURLToPath takes a URL, and new Uint8Array an ArrayBuffer.',
+      'Convert a URL with fileURLToPath(url), and an ArrayBuffer with new Uint8Array(buffer).',
   );
 }
 
-/** By its methods, since streams of other packages are no instances of Node's classes. */
+/** Tests for a stream's methods, because streams from other packages are not instances of Node's classes. */
 export function isNodeStream(value: unknown): boolean {
   return value instanceof Object && 'destroy' in value && 'on' in value;
 }
 
-/** A query opens the file again, perhaps from another working folder. `resolve` would misread `..` after a link. */
+/** A query reopens the file, perhaps after `process.chdir`. `path.resolve` would misread `..` after a symlink. */
 function openByAbsolutePath(path: string): FileSource {
   return new FileSource(isAbsolute(path) ? path : process.cwd() + sep + path, statInput(path), path);
 }
@@ -42,9 +46,10 @@ function nameOf(blob: object): string {
   return 'name' in blob && typeof blob.name === 'string' ? blob.name : 'the blob';
 }
 
-/** Not by way of a Node stream, which would take a piece that is null for the end. */
+/** Reads the web stream directly, because a Node stream would treat a null chunk as the end of the data. */
 function sourceOfWebStream(name: string, stream: NodeWebStream, signal: AbortSignal | undefined): ByteSource {
-  if (stream.locked) refuseOption('The web stream is being read elsewhere. Give a new one, or a branch of its tee().');
+  if (stream.locked)
+    refuseOption('The web stream is locked by another reader. Pass a new stream, or a branch from its tee().');
   const reader = (stream as NodeWebStream<Uint8Array>).getReader();
   async function* pieces(): AsyncGenerator<Uint8Array> {
     for (let next; !(next = await reader.read()).done;) yield next.value;

@@ -2,19 +2,19 @@ import { Slab, StoredRecord } from '../record/stored-record.js';
 import type { BatchReader } from '../../pipeline/read/batch-reader.js';
 import { type RecordBatch, releaseBatch, Row } from '../../pipeline/batch/record-batch.js';
 
-/** A kept record holds on to this much of its neighbours, and not to its whole batch. */
+/** Records are copied into slabs of this size, so that keeping one record does not keep its whole batch in memory. */
 const SLAB_BYTES = 16384;
-/** Not every record grows by the same amount. */
+/** Extra bytes after each record, because records do not all grow by the same amount. */
 const SPARE_ROOM = 16;
 
-/** Gives a reader's records one at a time, in memory that is never used again. */
+/** Returns a reader's records one at a time, in memory that is never reused. */
 export class RecordCursor {
   hasEnded = false;
   private batch: RecordBatch | undefined;
   private next = 0;
   private batchesRead = 0;
   private slab = new Slab(Buffer.alloc(0));
-  /** Where the next record stands in the slab. */
+  /** The offset of the next record in the slab. */
   private at = 0;
   /** The first record of the batch that is not in the slab. */
   private slabEnd = 0;
@@ -25,7 +25,7 @@ export class RecordCursor {
     private readonly threads: number,
   ) {}
 
-  /** Undefined where `load` must come first. */
+  /** Returns the next record, or undefined if `load` must be called first. */
   take(): StoredRecord | undefined {
     const { batch } = this;
     if (!batch || this.next === batch.count) return undefined;
@@ -40,7 +40,7 @@ export class RecordCursor {
     return (this.loading ??= this.loadBatch().finally(() => (this.loading = undefined)));
   }
 
-  /** Gives no more records, and waits until the input is free. */
+  /** Ends the iteration, and waits until no read of the input is in progress. */
   async stop(): Promise<void> {
     await this.loading?.catch(() => undefined);
     this.batch = undefined;
@@ -51,13 +51,13 @@ export class RecordCursor {
   private async loadBatch(): Promise<void> {
     if (this.batch) releaseBatch(this.batch);
     this.batch = undefined;
-    // A small section should not pay for reading ahead.
+    // The read-ahead grows gradually, so that a query for a small region reads little.
     this.batch = await this.reader.next(Math.min(this.batchesRead++, 2 * this.threads));
     this.hasEnded = !this.batch;
     this.next = this.slabEnd = 0;
   }
 
-  /** Where the caller made the last slab's records grow, these get room to do so in place. */
+  /** If the caller made the previous slab's records grow, these records get room to grow in place. */
   private copySlab(batch: RecordBatch): void {
     const { growth } = this.slab;
     const room = growth > 0 ? Math.min(growth + SPARE_ROOM, SLAB_BYTES) : 0;

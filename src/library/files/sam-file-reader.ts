@@ -18,9 +18,18 @@ import { RecordCursor } from './record-cursor.js';
 import { SamStatistics } from './sam-statistics.js';
 import { SortValidator } from './sort-validator.js';
 
-/** Reads SAM, BAM or CRAM. `for await` gives the records, and goes on from where the last loop stopped. */
+/**
+ * Reads a SAM, BAM or CRAM file. `for await` yields the records, and continues where the previous loop stopped.
+ *
+ * @example
+ * ```ts
+ * const reader = await SamFileReader.open('merged.bam');
+ * for await (const record of reader) console.log(record.name, record.position);
+ * await reader.close();
+ * ```
+ */
 export class SamFileReader implements AsyncIterable<SamRecord> {
-  /** Of the records given so far, apart from those of queries. */
+  /** Statistics of the records read so far. Records from queries are not counted. */
   readonly statistics = new SamStatistics();
   readonly #input: Input;
   readonly #pool: FilePool;
@@ -29,16 +38,17 @@ export class SamFileReader implements AsyncIterable<SamRecord> {
   readonly #validator: SortValidator;
   readonly #indexed: IndexedFile;
   #cursor: RecordCursor;
-  /** The cursors of the queries that are under way. */
+  /** The cursors of the queries that are in progress. */
   readonly #queries = new Set<RecordCursor>();
   #section: Region | undefined;
   #recordCount = 0;
   #isMoving = false;
   #isClosed = false;
-  /** Thrown by every later read, so that a caller who catches it cannot pass over a record. */
+  /** Every later read throws this again, so that a caller who catches it cannot skip a record. */
   #failure: MergeBamError | undefined;
 
   private constructor(
+    /** The header of the file. */
     readonly header: SamFileHeader,
     input: Input,
     options: SamFileReaderOptions,
@@ -51,12 +61,12 @@ export class SamFileReader implements AsyncIterable<SamRecord> {
     this.#indexed = new IndexedFile(input);
     this.#pool = createFilePool(options.threads);
     this.#cursor = this.#newCursor(input);
-    // Each query that waits listens too, and Node would print a warning at the eleventh.
+    // Each waiting query adds a listener, and Node would print a warning when there are more than ten.
     setMaxListeners(0, guard.signal);
     onAbort(guard.signal, () => void inBackground(this.#closeInputs()));
   }
 
-  /** Tells the format by content, and reads the header. */
+  /** Opens a file or stream and reads its header. The format is detected from the content. */
   static async open(source: SamSource, given: SamFileReaderOptions = {}): Promise<SamFileReader> {
     const { options, guard } = checkFileOptions(given, READER_CHECKS);
     const { signal, reference, ignoreEOF, onWarning: warn } = options;
@@ -75,37 +85,39 @@ export class SamFileReader implements AsyncIterable<SamRecord> {
     }
   }
 
-  /** Compressed SAM is `sam` too. */
+  /** The format of the input. Compressed SAM is also reported as `sam`. */
   get format(): 'sam' | 'bam' | 'cram' {
     return this.#input.isCram ? 'cram' : this.#input.format;
   }
 
-  /** How many records have been given, over all sections. */
+  /** The number of records read so far, over all sections. */
   get recordCount(): number {
     return this.#recordCount;
   }
 
-  /** True once a read has found the end of the file, or of the section. */
+  /** Whether a read has reached the end of the file or of the current section. */
   get hasEnded(): boolean {
     return this.#cursor.hasEnded;
   }
 
-  /** The next record, or undefined at the end. */
+  /** Returns the next record, or undefined at the end. */
   async read(): Promise<SamRecord | undefined> {
     return (await this.#next(this.#cursor)).value;
   }
 
+  /** Iterates over the remaining records. Leaving the loop does not close the reader. */
   [Symbol.asyncIterator](): AsyncIterator<SamRecord, undefined> {
     const cursor = this.#cursor;
     return { next: () => this.#next(cursor) };
   }
 
   /**
-   * The records that overlap a region such as `chr1:1,000-2,000`, counted from 1 with both ends included. `*` is the
-   * reads that have no contig. Each query has its own place in the file, so several can run at once.
+   * Yields the records that overlap a region such as `chr1:1,000-2,000` (1-based, including the end). `*` selects the
+   * reads that have no contig. The file must have an index. Each query has its own position in the file, so several can
+   * run at once.
    */
   query(region: string): AsyncIterableIterator<SamRecord>;
-  /** The same for a contig's bases from `start` up to `end`, counted from 0 as in `setSection`. */
+  /** Yields the records that overlap a 0-based, half-open range of a contig, which is given by its name or ID. */
   query(contig: string | number, start: number, end?: number): AsyncIterableIterator<SamRecord>;
   query(place: string | number, start?: number, end?: number): AsyncIterableIterator<SamRecord> {
     const isText = typeof place === 'string' && start === undefined && end === undefined;
@@ -114,15 +126,15 @@ export class SamFileReader implements AsyncIterable<SamRecord> {
     );
   }
 
-  /** The reads of each contig, as the index counts them. */
+  /** Returns the number of reads on each contig according to the index, like `samtools idxstats`. */
   async indexCounts(): Promise<IndexCounts> {
     this.#requireOpen();
     return this.#awaitWithCallbacks(this.#indexed.counts());
   }
 
   /**
-   * From here on, gives the records that overlap a contig's bases from `start` up to `end`, counted from 0.
-   * `*`, the empty string and -1 stand for the reads that have no contig.
+   * Restricts further reading to the records that overlap a 0-based, half-open range of a contig. `*`, the empty string
+   * and -1 select the reads that have no contig. The file must have an index.
    */
   async setSection(reference: string | number, start = 0, end = Infinity): Promise<this> {
     this.#requireUsable(this.#cursor);
@@ -141,7 +153,7 @@ export class SamFileReader implements AsyncIterable<SamRecord> {
     return this;
   }
 
-  /** The record's aligned bases (M, = and X) within the current section, or all of them where none is set. */
+  /** Counts the record's aligned bases (M, = and X) in the current section, or all of them if no section is set. */
   countOverlaps(record: SamRecord): number {
     const section = this.#section;
     if (record.start === undefined || record.hasFlag(Flag.Unmapped)) return 0;
@@ -149,7 +161,7 @@ export class SamFileReader implements AsyncIterable<SamRecord> {
     return record.cigar.countOverlaps(section?.start, section?.end, record.start);
   }
 
-  /** Closes the file or destroys the stream, and stops the threads. Records stay valid. */
+  /** Closes the file or destroys the stream, and stops the threads. Records that were read remain valid. */
   async close(): Promise<void> {
     this.#isClosed = true;
     this.#guard.release();
@@ -158,6 +170,7 @@ export class SamFileReader implements AsyncIterable<SamRecord> {
     await this.#pool.close();
   }
 
+  /** Closes the reader at the end of an `await using` block. */
   [Symbol.asyncDispose](): Promise<void> {
     return this.close();
   }
@@ -232,7 +245,7 @@ export class SamFileReader implements AsyncIterable<SamRecord> {
     throwIfAborted(this.#guard.signal);
   }
 
-  /** `cursor` is the one with which the caller began. */
+  /** Throws if the reader has failed, or if `setSection` has replaced the `cursor` that the caller started with. */
   #requireUsable(cursor: RecordCursor): void {
     this.#requireOpen();
     if (this.#failure) throw this.#failure;

@@ -31,18 +31,28 @@ interface Destination {
   readonly references: References;
   readonly foreignMates: boolean;
   readonly validator: SortValidator;
-  /** Ends every wait, for `abort` and for the caller's signal. */
+  /** Interrupts every wait when `abort` is called or the caller's signal fires. */
   readonly stop: AbortController;
   readonly guard: CallbackGuard;
 }
 
-/** Writes SAM, BAM or CRAM. A file appears, whole, when `close` succeeds, and otherwise not at all. */
+/**
+ * Writes a SAM, BAM or CRAM file. The data goes to a temporary file, which is renamed to the output only when `close`
+ * succeeds.
+ *
+ * @example
+ * ```ts
+ * const writer = await SamFileWriter.open('copy.bam', reader.header, { index: true });
+ * for await (const record of reader) await writer.write(record);
+ * await writer.close();
+ * ```
+ */
 export class SamFileWriter {
   readonly #destination: Destination;
   readonly #checker: RecordChecker;
-  /** Whether a record's contigs have the IDs that they have here. */
+  /** For each source header, whether its contigs have the same IDs as in the output. */
   readonly #hasSameContigIds = new WeakMap<References, boolean>();
-  /** A batch of one record. */
+  /** The record being written, as a batch of one. */
   readonly #staged = new ByteBuilder();
   readonly #rows = new Int32Array(2 * Row.Width);
   #recordCount = 0;
@@ -55,7 +65,7 @@ export class SamFileWriter {
     onAbort(destination.guard.signal, () => void this.abort());
   }
 
-  /** Writes the header as it is now. */
+  /** Opens a path or a Node stream for writing, and writes the header. Later changes to `header` have no effect. */
   static async open(
     target: string | Writable,
     header: SamFileHeader,
@@ -89,20 +99,24 @@ export class SamFileWriter {
     }
   }
 
+  /** The number of records written so far. */
   get recordCount(): number {
     return this.#recordCount;
   }
 
   /**
-   * Contigs go by name, so a record may come from a file with another header. A record that is refused is not
-   * written, and the writer goes on. Any other failure discards the output.
+   * Writes one record. Contigs are matched by name, so the record may come from a file with a different header. If the
+   * record is refused, it is not written and the writer remains usable. Any other failure discards the output.
    */
   async write(record: SamRecord): Promise<void> {
     throwIfAborted(this.#destination.stop.signal);
     if (this.#ending)
-      throw new MergeBamError('INVALID_STATE', `${this.#destination.name} has been closed, and takes no records.`);
+      throw new MergeBamError(
+        'INVALID_STATE',
+        `${this.#destination.name} has been closed, so no more records can be written.`,
+      );
     if (!(record instanceof SamRecord))
-      refuseOption('A writer takes a SamRecord. Make one with new SamRecord or SamRecord.parse.');
+      refuseOption('A writer takes a SamRecord. Create one with new SamRecord or SamRecord.parse.');
     this.#stage(record);
     const { writer } = this.#destination.output;
     const { bytes, length, view } = this.#staged;
@@ -118,19 +132,19 @@ export class SamFileWriter {
     }
   }
 
-  /** Completes the output, ends a stream, and stops the threads. */
+  /** Completes the output, ends the stream if there is one, and stops the threads. */
   async close(): Promise<void> {
     throwIfAborted(this.#destination.stop.signal);
     await (this.#ending ??= this.#commit().finally(() => this.#release()));
   }
 
-  /** Discards the output. An older file at its path stays, and a stream is destroyed. Harmless after `close`. */
+  /** Discards the output: an older file at its path is kept, and a stream is destroyed. Does nothing after `close`. */
   async abort(): Promise<void> {
     if (!this.#isCommitted) this.#destination.stop.abort();
     await (this.#ending ??= this.#release()).catch(() => undefined);
   }
 
-  /** Leaving a block proves nothing about success, so this discards what has not been closed. */
+  /** Discards the output unless it was closed, because an exception also ends an `await using` block. */
   [Symbol.asyncDispose](): Promise<void> {
     return this.abort();
   }
@@ -178,10 +192,12 @@ export class SamFileWriter {
   }
 }
 
-/** For callers without types. */
+/** Checks the types for callers who do not use TypeScript. */
 function checkArguments(target: unknown, header: unknown): void {
   if (typeof target !== 'string' && !isNodeStream(target)) {
-    refuseOption('A writer takes a path or a Node stream. fileURLToPath takes a URL, and fromWeb a web stream.');
+    refuseOption(
+      'A writer takes a path or a Node stream. Convert a URL with fileURLToPath, and a web stream with Writable.fromWeb.',
+    );
   }
   if (!(header instanceof SamFileHeader)) refuseOption("A writer's second argument must be a SamFileHeader.");
 }
@@ -192,7 +208,8 @@ function checkSettings(target: string | Writable, format: OutputFormat, options:
     refuseOption('An index or MD5 file needs the path of a regular file as the output.');
   }
   if (index && !isIndexable(format)) refuseOption(`An index needs BAM or CRAM output, and the format is ${format}.`);
-  if (typeof index === 'string' && format === 'cram') refuseOption('For CRAM give index: true, which writes a .crai.');
+  if (typeof index === 'string' && format === 'cram')
+    refuseOption('For CRAM output, use index: true, which writes a .crai file.');
   if (cramVersion && format !== 'cram') refuseOption(`cramVersion is for CRAM output, and the format is ${format}.`);
   if (index && sortValidation === 'queryname') refuseOption('An index needs coordinate order, not queryname.');
 }

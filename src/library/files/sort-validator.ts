@@ -8,19 +8,22 @@ import { describeDisorder } from '../../pipeline/read/read-errors.js';
 
 export const SORT_VALIDATIONS = ['none', 'header', 'coordinate', 'queryname'] as const;
 
-/** `header` goes by the SO tag. `queryname` takes samtools' order or Picard's, if the whole file keeps to one. */
+/**
+ * The sort order that a reader or writer checks. `header` uses the SO field of the `@HD` line. `queryname` accepts the
+ * order of samtools or that of Picard, as long as the whole file follows the same one.
+ */
 export type SortValidation = (typeof SORT_VALIDATIONS)[number];
 
 const LONGEST_FIELDS_AND_NAME = Field.Name + 255;
 
-/** Checks the order of records that come one at a time. */
+/** Checks the sort order of records that arrive one at a time. */
 export class SortValidator {
-  /** Those that the records have kept so far. */
+  /** The orders that all records so far have followed. */
   private orders: readonly Order[];
   private readonly previous = new Uint8Array(LONGEST_FIELDS_AND_NAME);
   private readonly previousView = viewOf(this.previous);
   private isFirst = true;
-  /** Of the natural order. A file keeps to one version of samtools throughout. */
+  /** The rules of natural order that have been broken so far. A file must follow one version of samtools throughout. */
   private brokenTraits = 0;
 
   constructor(validation: SortValidation, header: SamFileHeader) {
@@ -31,12 +34,12 @@ export class SortValidator {
     else this.orders = subSort === 'queryname:lexicographical' ? ['lexicographic'] : ['queryname', 'lexicographic'];
   }
 
-  /** Makes the next record a first one. */
+  /** Forgets the previous record, so that any record may come next. */
   restart(): void {
     this.isFirst = true;
   }
 
-  /** Takes the next record, or leaves it and says why it is out of order. */
+  /** Accepts the next record, or returns the reason why it is out of order. */
   accept(view: DataView, record: number, references: References): string | undefined {
     if (this.orders.length === 0) return undefined;
     const head = bufferOf(view).subarray(record, cigarStart(view, record));

@@ -4,37 +4,60 @@ import { type Header, headerOfLines } from '../../formats/header/header-lines.js
 import { NOT_FOUND } from '../../formats/header/name-table.js';
 import type { References } from '../../formats/header/references.js';
 import { INSPECT, inspectAsJson, type InspectArguments } from '../console-inspect.js';
-import { headerField, type HeaderRecordType, isRecordLine, refuseHeader, SamHeaderRecord } from './sam-header-record.js';
+import {
+  headerField,
+  type HeaderRecordType,
+  isRecordLine,
+  refuseHeader,
+  SamHeaderRecord,
+} from './sam-header-record.js';
 
+/** A reference sequence, as declared by an `@SQ` line. */
 export interface Contig {
+  /** The name (SN). */
   readonly name: string;
+  /** The length in bases (LN). */
   readonly length: number;
 }
 
-/** A header as plain data: the tags of each line by its type, and the comments. */
+/** A header as plain data. */
 export interface SamFileHeaderJson {
+  /** The tags of the `@HD` line, if there is one. */
   readonly HD?: Record<string, string>;
+  /** The tags of each `@SQ` line. */
   readonly SQ: Record<string, string>[];
+  /** The tags of each `@RG` line. */
   readonly RG: Record<string, string>[];
+  /** The tags of each `@PG` line. */
   readonly PG: Record<string, string>[];
+  /** The text of each `@CO` line. */
   readonly CO: string[];
 }
 
-/** A comment, or a line of an unknown type, is held as its bytes. */
+/** A comment, or a line of an unknown type, is stored as its bytes. */
 type Entry = SamHeaderRecord | ByteString;
 
 const COMMENT = '@CO\t';
 
-/** The header of a SAM, BAM or CRAM file. Lines that are not changed keep every byte, and their order. */
+/**
+ * The header of a SAM, BAM or CRAM file. Lines that you do not change keep their exact bytes and their order.
+ *
+ * @example
+ * ```ts
+ * const header = new SamFileHeader();
+ * header.add('SQ', { SN: 'chr1', LN: 10000 });
+ * header.add('RG', { ID: 'lane1', SM: 'S1' }).set('PL', 'ILLUMINA');
+ * ```
+ */
 export class SamFileHeader {
   #entries: Entry[] = [];
-  /** By `lookupKey`. Where a file repeats a key, the first line has it. */
+  /** The lines by `lookupKey`. If a file repeats a key, the first line is used. */
   readonly #keyed = new Map<string, SamHeaderRecord>();
-  /** Worked out when needed, and forgotten when an @SQ line comes, goes or gets other names. */
+  /** Computed on demand, and discarded when an @SQ line is added or removed or its AN field changes. */
   #contigs: Omit<Header, 'lines'> | undefined;
   readonly #forgetContigs = (): void => (this.#contigs = undefined);
 
-  /** `text` is whole header lines. */
+  /** Creates a header from complete lines of SAM header text, or an empty header. */
   constructor(text = '') {
     this.addText(text);
   }
@@ -47,7 +70,7 @@ export class SamFileHeader {
     return header;
   }
 
-  /** @internal As it is now, for the pipeline. */
+  /** @internal The header's current state, in the form that the pipeline uses. */
   snapshot(): Header {
     return {
       lines: this.#byteLines(),
@@ -62,16 +85,18 @@ export class SamFileHeader {
     return this.#contigs.references;
   }
 
+  /** Returns an independent copy. */
   clone(): SamFileHeader {
     return SamFileHeader.of(this.snapshot());
   }
 
+  /** Removes every line. */
   clear(): void {
     this.#setEntries([]);
     this.#forgetContigs();
   }
 
-  /** The SO tag of the @HD line. */
+  /** The SO field of the `@HD` line. Setting it adds an `@HD` line if there is none. */
   get sortOrder(): string | undefined {
     return this.get('HD')?.get('SO');
   }
@@ -81,57 +106,61 @@ export class SamFileHeader {
     else (this.get('HD') ?? this.add('HD', { VN: '1.6' })).set('SO', order);
   }
 
-  /** `key` is the SN of an @SQ line, or the ID of an @RG or @PG line. */
+  /** Returns the `@HD` line, if there is one. */
   get(type: 'HD'): SamHeaderRecord | undefined;
+  /** Returns the `@SQ` line whose SN is `key`, or the `@RG` or `@PG` line whose ID is `key`. */
   get(type: 'SQ' | 'RG' | 'PG', key: string): SamHeaderRecord | undefined;
   get(type: HeaderRecordType, key?: string): SamHeaderRecord | undefined {
     return this.#keyed.get(lookupKey({ type, key }));
   }
 
-  /** Those of one type, or all but the comments. */
+  /** Returns the lines of one type, or all lines except the comments. */
   records(type?: HeaderRecordType): SamHeaderRecord[] {
     return this.#entries.filter((entry) => typeof entry !== 'string').filter((each) => !type || each.type === type);
   }
 
+  /** Returns the number of lines of one type. */
   count(type: HeaderRecordType | 'CO'): number {
     return (type === 'CO' ? this.comments : this.records(type)).length;
   }
 
-  /** Adds a line with these tags. There is one @HD at most, and each key is unique within its type. */
+  /** Adds a line with these tags. A header has at most one `@HD` line, and each key is unique within its type. */
   add(type: HeaderRecordType, tags: Readonly<Record<string, string | number | undefined>>): SamHeaderRecord {
     const fields = Object.entries(tags).flatMap(([tag, value = '']) => (value === '' ? [] : headerField(tag, value)));
     const [added] = this.#addLines([[`@${type}`, ...fields].join('\t')]);
     return added as SamHeaderRecord;
   }
 
-  /** Adds one whole line, or a copy of another header's record. */
+  /** Adds one complete line, or a copy of a line from another header. */
   addLine(line: string | SamHeaderRecord): void {
     this.#addLines([String(line).replace(/\r?\n$/, '')]);
   }
 
-  /** Adds whole lines: all of them, or none if one breaks a rule. */
+  /** Adds complete lines. If any of them is invalid, none is added. */
   addText(text: string): void {
     this.#addLines(text.split(/\r?\n/).filter(Boolean));
   }
 
-  /** Tells whether there was such a line. Without an @SQ line, the contigs after it have lower IDs. */
+  /** Removes the `@HD` line, and returns whether there was one. */
   remove(type: 'HD'): boolean;
+  /** Removes a line, and returns whether it existed. Removing an `@SQ` line lowers the IDs of the later contigs. */
   remove(type: 'SQ' | 'RG' | 'PG', key: string): boolean;
   remove(type: HeaderRecordType, key?: string): boolean {
     if (type === 'SQ') this.#forgetContigs();
     return this.#removeWhere((entry) => typeof entry !== 'string' && entry.type === type && entry.key === key);
   }
 
-  /** Without `@CO` and its tab. */
+  /** The text of each `@CO` line, without the `@CO` and its tab. */
   get comments(): string[] {
     return this.#entries.flatMap((entry) => commentOf(entry) ?? []);
   }
 
+  /** Adds an `@CO` line with this text. */
   addComment(comment: string): void {
     this.#addLines([COMMENT + comment]);
   }
 
-  /** Tells whether there was such a comment. */
+  /** Removes the `@CO` lines with this text, and returns whether there were any. */
   removeComment(comment: string): boolean {
     return this.#removeWhere((entry) => commentOf(entry) === comment);
   }
@@ -142,26 +171,28 @@ export class SamFileHeader {
     return Array.from(table.lengths, (length, id) => ({ name: table.label(id), length }));
   }
 
-  /** `name` is a contig's SN, or a name in its AN field. */
+  /** Returns the 0-based ID of the contig that has this name in its SN or AN field. */
   referenceId(name: string): number | undefined {
     const id = this.contigTable.idOf(toByteString(name));
     return id === NOT_FOUND ? undefined : id;
   }
 
+  /** Returns the name of the contig with this 0-based ID. */
   referenceName(id: number): string | undefined {
     return id in this.contigTable.lengths ? this.contigTable.label(id) : undefined;
   }
 
-  /** Every line, without its newline. */
+  /** Returns every line as SAM text, without its newline. */
   lines(): string[] {
     return this.#byteLines().map(fromByteString);
   }
 
-  /** The header as SAM text. */
+  /** Returns the header as SAM text. */
   toString(): string {
     return this.lines().reduce((text, line) => `${text}${line}\n`, '');
   }
 
+  /** Returns the header as plain data, for `JSON.stringify`. */
   toJSON(): SamFileHeaderJson {
     const [SQ, RG, PG] = (['SQ', 'RG', 'PG'] as const).map((type) => this.records(type).map(({ tags }) => tags));
     return { HD: this.get('HD')?.tags, SQ, RG, PG, CO: this.comments };
@@ -184,7 +215,7 @@ export class SamFileHeader {
       const key = lookupKey(record);
       if (this.#keyed.has(key) || keys.has(key)) {
         const which = record.key === undefined ? '' : ` for ${quote(record.key)}`;
-        refuseHeader(`The header has an @${record.type} line${which} already. Change that line, or remove it first.`);
+        refuseHeader(`The header already has an @${record.type} line${which}. Change that line, or remove it first.`);
       }
       keys.add(key);
     }
@@ -227,5 +258,7 @@ function commentOf(entry: Entry): string | undefined {
 function checkedEntry(text: string): Entry {
   const line = toByteString(text);
   if (/^@(HD|SQ|RG|PG|CO)(\t[^\0\r\n]*)?$/.test(line)) return isRecordLine(line) ? SamHeaderRecord.checked(line) : line;
-  return refuseHeader(`${quote(text)} is not one header line. Start with @HD, @SQ, @RG, @PG or @CO, and then a tab.`);
+  return refuseHeader(
+    `${quote(text)} is not a single header line. A line starts with @HD, @SQ, @RG, @PG or @CO, followed by a tab.`,
+  );
 }

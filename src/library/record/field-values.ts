@@ -7,25 +7,25 @@ import { LONGEST_NAME } from '../../formats/bam/record-layout.js';
 import type { RecordParts } from './record-parts.js';
 import { baseCode } from '../../formats/sam/sequence-parser.js';
 
-/* Between the parts of a record and the values that callers see. A value that does not fit is a RecordFault. */
+/* Converts between a record's BAM encoding and the values that callers see. An invalid value throws a RecordFault. */
 
 export function checkedInteger(label: string, value: number, lowest: number, highest: number): number {
   if (Number.isInteger(value) && value >= lowest && value <= highest) return value;
-  throw new RecordFault(`its ${label} would be ${value}, and must be a whole number from ${lowest} to ${highest}`);
+  throw new RecordFault(`its ${label} cannot be ${value}. It must be a whole number from ${lowest} to ${highest}`);
 }
 
-/** SAM's `*`, and no value at all, are undefined. */
+/** Returns undefined for a missing value, which SAM writes as `*`. */
 export function optionalText(label: string, value: unknown): string | undefined {
   if (value === undefined || value === null || value === '*') return undefined;
   if (typeof value === 'string') return value;
-  throw new RecordFault(`its ${label} must be a string, and is of type ${typeof value}`);
+  throw new RecordFault(`its ${label} must be a string, but has the type ${typeof value}`);
 }
 
 export function encodeName(name: string): Uint8Array {
   const bytes = Buffer.from(`${name}\0`);
   if (typeof name === 'string' && /^(?!@)\P{Cc}+$/u.test(name) && bytes.length <= LONGEST_NAME + 1) return bytes;
   throw new RecordFault(
-    `its name ${quote(String(name))} must be 1 to ${LONGEST_NAME} printable characters, with no @ first`,
+    `its name ${quote(String(name))} must be 1 to ${LONGEST_NAME} printable characters, and must not start with @`,
   );
 }
 
@@ -49,7 +49,8 @@ export function encodeBases(sequence: string): Uint8Array {
   const bytes = new Uint8Array((sequence.length + 1) >> 1);
   for (let index = 0; index < sequence.length; index++) {
     const code = baseCode(sequence.charCodeAt(index));
-    if (code === undefined) throw new RecordFault(`its sequence has ${quote(sequence[index])}, which is no base`);
+    if (code === undefined)
+      throw new RecordFault(`its sequence has ${quote(sequence[index])}, which is not a valid base`);
     bytes[index >> 1] |= index & 1 ? code : code << 4;
   }
   return bytes;
@@ -63,10 +64,11 @@ export function decodeBases({ bases, qualities }: RecordParts): string {
   return letters.toString('latin1');
 }
 
-/** A string is spelled as in SAM. */
+/** Takes Phred scores, or a QUAL string as in SAM. */
 export function encodeQualities(qualities: ArrayLike<number> | string | undefined, bases: number): Uint8Array {
   if (qualities === undefined) return new Uint8Array(bases).fill(Quality.Missing);
-  if (qualities.length !== bases) throw new RecordFault(`it has ${bases} bases, and got ${qualities.length} qualities`);
+  if (qualities.length !== bases)
+    throw new RecordFault(`it has ${bases} bases, but ${qualities.length} qualities were given`);
   return new Uint8Array(bases).map((_, index) => {
     const quality = typeof qualities === 'string' ? qualities.charCodeAt(index) - Quality.Offset : qualities[index];
     return checkedInteger('base quality', quality, 0, Quality.Highest);

@@ -23,7 +23,7 @@ export function contigNamesOf(view: DataView, record: number, references: Refere
   return { own: nameIn(Field.Reference), mate: nameIn(Field.MateReference) };
 }
 
-/** A copy of a record that has these contigs, numbered as in `references`. */
+/** Returns a copy of a record with these contigs, which get their IDs from `references`. */
 export function withContigs(
   view: DataView,
   record: number,

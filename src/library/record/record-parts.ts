@@ -5,14 +5,14 @@ import { cigarStart, Field, recordEnd, sequenceStart, tagsStart } from '../../fo
 import { findLongCigar, MOST_CIGAR_OPERATIONS, TagAt, tagEnd } from '../../formats/bam/tag-layout.js';
 import { checkRecordSize } from './stored-record.js';
 
-/** A BAM record taken apart, so that a part can change its size. A long CIGAR is the `cigar`, and not a tag. */
+/** A BAM record divided into parts that can change size. A long CIGAR is in `cigar`, not among the tags. */
 export interface RecordParts {
   readonly fixedFields: Uint8Array;
-  /** With its NUL. */
+  /** Includes the terminating NUL. */
   readonly name: Uint8Array;
   readonly cigar: Uint8Array;
   readonly bases: Uint8Array;
-  /** One for each base, so this gives their number. */
+  /** There is one for each base, so this also gives the length of the sequence. */
   readonly qualities: Uint8Array;
   readonly tags: readonly Uint8Array[];
 }
@@ -39,7 +39,7 @@ export function splitRecord(view: DataView, record: number): RecordParts {
   };
 }
 
-/** A new record, which starts the view. */
+/** Builds a new record, at offset 0 of the returned view. */
 export function joinRecord({ fixedFields, name, cigar, bases, qualities, tags }: RecordParts): DataView {
   const pieces = [fixedFields, name, cigar, bases, qualities, ...tags];
   const size = pieces.reduce((sum, { length }) => sum + length, 0);

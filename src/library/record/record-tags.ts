@@ -7,9 +7,9 @@ import { splitRecord } from './record-parts.js';
 import type { StoredRecord } from './stored-record.js';
 import { decodeTag, encodeTag, type SamTag, type SamTagType, type TagValue, inferTagType } from './tag-values.js';
 
-/* A record's tags as callers see them: a CG tag that holds the CIGAR is none of them. Edits are made in place. */
+/* Reads and edits a record's tags in place. A CG tag that holds the CIGAR is hidden from callers. */
 
-/** A new tag is put together here, so that a value that is refused leaves the record as it was. */
+/** A new tag is encoded here first, so that an invalid value leaves the record unchanged. */
 let encoded = new ByteBuilder();
 const LARGEST_KEPT_TAG = 2 ** 20;
 
@@ -31,7 +31,9 @@ export function setTag(record: StoredRecord, key: string, value: TagValue, type:
   const { view, at } = record;
   const number = keyOf(key);
   if (number === TagKey.LongCigar && findLongCigar(view, at) !== TagAt.Absent) {
-    throw new RecordFault('its CG tag is where BAM keeps its CIGAR of over 65,535 operations');
+    throw new RecordFault(
+      'its CG tag cannot be set, because BAM stores its CIGAR of more than 65,535 operations there',
+    );
   }
   const older = findTag(view, at, number);
   const isNew = older === TagAt.Absent;
@@ -43,7 +45,7 @@ export function setTag(record: StoredRecord, key: string, value: TagValue, type:
   if (encoded.length > LARGEST_KEPT_TAG) encoded = new ByteBuilder();
 }
 
-/** Tells whether the record had the tag. */
+/** Returns whether the record had the tag. */
 export function removeTag(record: StoredRecord, key: string): boolean {
   const start = findOwnTag(record, keyOf(key));
   if (start !== TagAt.Absent) removeFrom(record, start - record.at, keyOf(key));
@@ -55,7 +57,7 @@ function findOwnTag({ view, at }: StoredRecord, key: number): number {
   return start === findLongCigar(view, at) ? TagAt.Absent : start;
 }
 
-/** An untidy record has a key more than once. `offset` is the place of a tag within the record. */
+/** Removes every tag with this key from `offset` on, because an invalid record may repeat a key. */
 function removeFrom(record: StoredRecord, offset: number, key: number): void {
   while (record.at + offset < recordEnd(record.view, record.at)) {
     const { view, at } = record;
@@ -65,7 +67,7 @@ function removeFrom(record: StoredRecord, offset: number, key: number): void {
   }
 }
 
-/** As TagKey numbers them. No tag has the number of a key that is not two printable characters. */
+/** Converts a key to its TagKey number. A key that is not two printable characters gives -1, which matches no tag. */
 function keyOf(key: string): number {
   const isKey = typeof key === 'string' && key.length === 2 && isVisible(key, 0) && isVisible(key, 1);
   return isKey ? key.charCodeAt(0) | (key.charCodeAt(1) << 8) : -1;

@@ -4,46 +4,70 @@ import { Flag } from '../../formats/bam/record-layout.js';
 import type { Cigar } from './cigar.js';
 import type { SamTag, TagValue } from './tag-values.js';
 
-/** What a new SamRecord starts with. Each is as the record's property of that name. */
+/** The initial values of a new {@link SamRecord}. Each has the meaning of the record's property of the same name. */
 export interface SamRecordFields {
+  /** QNAME: the read name. */
   readonly name?: string;
+  /** FLAG: a combination of {@link SamFlag} bits. By default, a record without a contig is flagged as unmapped. */
   readonly flag?: number;
+  /** RNAME: the contig. */
   readonly referenceName?: string;
+  /** POS: the 1-based position of the first aligned base. */
   readonly position?: number;
+  /** MAPQ: the mapping quality, from 0 to 255. */
   readonly mappingQuality?: number;
+  /** The CIGAR, as an object or a string. */
   readonly cigar?: Cigar | string;
+  /** RNEXT: the mate's contig, or `=` for the record's own. */
   readonly mateReferenceName?: string;
+  /** PNEXT: the mate's 1-based position. */
   readonly matePosition?: number;
+  /** TLEN: the observed template length. */
   readonly templateLength?: number;
+  /** SEQ: the bases. */
   readonly sequence?: string;
+  /** QUAL: the Phred scores, or their text as in SAM. */
   readonly qualities?: ArrayLike<number> | string;
+  /** The optional fields by key, such as `{ NM: 1 }`. The type of each is inferred from its value. */
   readonly tags?: Readonly<Record<string, TagValue>>;
 }
 
-/** What a SamRecord shows, for code that only reads it. */
+/** The readable properties of a SamRecord. */
 export interface RecordValues {
+  /** QNAME: the read name. */
   readonly name: string;
+  /** FLAG: a combination of {@link SamFlag} bits. */
   readonly flag: number;
+  /** RNAME: the contig. */
   readonly referenceName?: string;
+  /** POS: the 1-based position of the first aligned base. */
   readonly position?: number;
+  /** MAPQ: the mapping quality. */
   readonly mappingQuality: number;
   readonly cigar: Cigar;
+  /** RNEXT: the mate's contig. */
   readonly mateReferenceName?: string;
+  /** PNEXT: the mate's 1-based position. */
   readonly matePosition?: number;
+  /** TLEN: the observed template length. */
   readonly templateLength: number;
+  /** SEQ: the bases. */
   readonly sequence?: string;
   readonly qualityText?: string;
   readonly tags: readonly SamTag[];
 }
 
-/** A record as plain data. The CIGAR and the qualities are spelled as in SAM. */
+/** A record as plain data. */
 export interface SamRecordJson extends Omit<RecordValues, 'cigar' | 'qualityText' | 'tags'> {
+  /** The CIGAR string. */
   readonly cigar: string;
+  /** QUAL, as text. */
   readonly qualities?: string;
+  /** The values of the optional fields by key, without their types. */
   readonly tags: Readonly<Record<string, string | number | number[]>>;
 }
 
-/** Each field, with what the specification and other libraries call it: in lower case, without underscores. */
+/** The names that the specification and other libraries use for each field, in lower case and without underscores. */
 const OTHER_NAMES: Readonly<Record<keyof SamRecordFields, readonly string[]>> = {
   name: ['qname', 'queryname', 'readname'],
   flag: [],
@@ -59,11 +83,12 @@ const OTHER_NAMES: Readonly<Record<keyof SamRecordFields, readonly string[]>> = 
   tags: ['aux'],
 };
 
-/** For callers without types: a key that is passed over would leave its field blank. */
+/** Checks the keys for callers who do not use TypeScript, because ignoring a key would leave its field empty. */
 export function checkFields(fields: SamRecordFields): void {
-  if (!isPlainObject(fields)) refuseOption('A new SamRecord takes an object of fields. SamRecord.parse takes a line.');
+  if (!isPlainObject(fields))
+    refuseOption('A new SamRecord takes an object of fields. To read a line of SAM, use SamRecord.parse.');
   if (!isPlainObject(fields.tags ?? {}))
-    refuseOption("A new SamRecord takes its tags as an object, such as { NM: 1 }. A record's clone() copies it.");
+    refuseOption('A new SamRecord takes its tags as an object, such as { NM: 1 }. To copy a record, use its clone().');
   const unknown = Object.keys(fields).filter((key) => !Object.hasOwn(OTHER_NAMES, key));
   if (unknown.length === 0) return;
   const known = Object.keys(OTHER_NAMES);
@@ -76,14 +101,14 @@ export function checkFields(fields: SamRecordFields): void {
   refuseOption(`A SamRecord has no field ${hints.join(' or ')}. Its fields are ${known.join(', ')}.`);
 }
 
-/** A Map or an array holds its contents elsewhere than under names. */
+/** A Map or an array does not store its contents as properties. */
 function isPlainObject(value: unknown): boolean {
   return typeof value === 'object' && value !== null && !(Symbol.iterator in value);
 }
 
 export function jsonOf(record: RecordValues): SamRecordJson {
   const { name, flag, referenceName, position, mappingQuality, mateReferenceName, matePosition } = record;
-  // Of a repeated key, the first counts.
+  // If a key is repeated, the first value is used.
   const tags: Record<string, string | number | number[]> = {};
   for (const { key, value } of record.tags) tags[key] ??= typeof value === 'object' ? Array.from(value) : value;
   return {
@@ -103,19 +128,31 @@ export function jsonOf(record: RecordValues): SamRecordJson {
 }
 
 const FLAG_BITS = {
+  /** 0x1: the template has several segments. */
   paired: Flag.Paired,
+  /** 0x2: each segment is properly aligned. */
   properPair: Flag.ProperPair,
+  /** 0x4: the read is unmapped. */
   unmapped: Flag.Unmapped,
+  /** 0x8: the mate is unmapped. */
   mateUnmapped: Flag.MateUnmapped,
+  /** 0x10: the read is on the reverse strand. */
   reverse: Flag.Reverse,
+  /** 0x20: the mate is on the reverse strand. */
   mateReverse: Flag.MateReverse,
+  /** 0x40: the first segment (READ1). */
   first: Flag.First,
+  /** 0x80: the last segment (READ2). */
   last: Flag.Last,
+  /** 0x100: a secondary alignment. */
   secondary: Flag.Secondary,
+  /** 0x200: the read failed quality controls. */
   qcFail: Flag.QcFail,
+  /** 0x400: a PCR or optical duplicate. */
   duplicate: Flag.Duplicate,
+  /** 0x800: a supplementary alignment. */
   supplementary: Flag.Supplementary,
 };
 
-/** The bits of a record's flag. */
+/** The bits of a record's FLAG field, for use with {@link SamRecord.hasFlag}. */
 export const SamFlag: Readonly<Record<keyof typeof FLAG_BITS, number>> = Object.freeze(FLAG_BITS);

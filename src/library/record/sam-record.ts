@@ -21,12 +21,21 @@ import { brokenRule } from './specification-rules.js';
 import { StoredRecord } from './stored-record.js';
 import type { SamTag, SamTagType, TagValue, TagValues } from './tag-values.js';
 
-/** One alignment: BAM bytes, of which a field is decoded when it is asked for. SAM's * and 0 are undefined. */
+/**
+ * One alignment record. It is stored in BAM encoding, and each field is decoded when you read it. A field that SAM
+ * writes as `*`, and a position of 0, are undefined.
+ *
+ * @example
+ * ```ts
+ * const record = new SamRecord(header, { name: 'r1', referenceName: 'chr1', position: 100, cigar: '4M' });
+ * record.setTag('RG', 'lane1').validate();
+ * ```
+ */
 export class SamRecord {
   readonly #header: SamFileHeader;
   #stored: StoredRecord;
 
-  /** A new record on the contigs of `header`. Without a flag, it is unmapped unless it has a contig. */
+  /** Creates a record that uses the contigs of `header`. */
   constructor(header: SamFileHeader, fields?: SamRecordFields);
   /** @internal */
   constructor(header: SamFileHeader, fields: undefined, stored: StoredRecord);
@@ -37,12 +46,12 @@ export class SamRecord {
     checkFields(fields);
     const { tags, sequence, flag = (fields.referenceName ?? '*') === '*' ? 4 : 0, ...others } = fields;
     const given = Object.entries(others).filter(([, value]) => value !== undefined);
-    // The qualities depend on the sequence, and a mate on `=` on the contig, so those two come first.
+    // The sequence and the contig are set first, because the qualities and an RNEXT of `=` depend on them.
     Object.assign(this, { flag, sequence, referenceName: fields.referenceName }, Object.fromEntries(given));
     for (const [key, value] of Object.entries(tags ?? {})) this.setTag(key, value);
   }
 
-  /** Reads one line of SAM. */
+  /** Parses one line of SAM. */
   static parse(line: string, header: SamFileHeader): SamRecord {
     const parse = (): StoredRecord => parseLine(line.replace(/\r?\n$/, ''), contigsOf(header));
     return new SamRecord(
@@ -57,6 +66,7 @@ export class SamRecord {
     return this.#stored;
   }
 
+  /** QNAME: the read name. */
   get name(): string {
     return readName(this.#stored.view, this.#stored.at).replace(/\0+$/, '');
   }
@@ -65,7 +75,7 @@ export class SamRecord {
     this.#rebuild(() => ({ name: values.encodeName(name) }));
   }
 
-  /** The bits of SamFlag. */
+  /** FLAG: a combination of {@link SamFlag} bits. */
   get flag(): number {
     return this.#stored.view.getUint16(this.#stored.at + Field.Flag, true);
   }
@@ -76,11 +86,12 @@ export class SamRecord {
     updateBin(view, at);
   }
 
-  /** Whether all these bits are set. */
+  /** Whether all of these {@link SamFlag} bits are set. */
   hasFlag(bits: number): boolean {
     return (this.flag & bits) === bits;
   }
 
+  /** RNAME: the contig. A name that you set must be in the header. */
   get referenceName(): string | undefined {
     return this.#contigName('own');
   }
@@ -89,12 +100,12 @@ export class SamRecord {
     this.#setContig('own', name);
   }
 
-  /** The contig's number, from 0, in the header as it was when the record got the contig. */
+  /** The contig's 0-based ID, in the header as it was when the record was read or its contig was set. */
   get referenceId(): number | undefined {
     return this.#nonNegative(Field.Reference);
   }
 
-  /** POS: the first aligned base, counted from 1. */
+  /** POS: the 1-based position of the first aligned base. */
   get position(): number | undefined {
     return this.#int32(Field.Position) + 1 || undefined;
   }
@@ -103,17 +114,18 @@ export class SamRecord {
     this.#setPosition(Field.Position, position);
   }
 
-  /** The first aligned base, counted from 0, as sections are. */
+  /** The 0-based position of the first aligned base. */
   get start(): number | undefined {
     return this.#nonNegative(Field.Position);
   }
 
-  /** One past the last aligned base, counted from 0. A read with no alignment covers one base. */
+  /** The 0-based position after the last aligned base. A read without an alignment covers one base. */
   get end(): number | undefined {
     const { start } = this;
     return start === undefined ? undefined : start + referenceSpan(this.#stored.view, this.#stored.at);
   }
 
+  /** MAPQ: the mapping quality, from 0 to 255. */
   get mappingQuality(): number {
     return this.#stored.view.getUint8(this.#stored.at + Field.MappingQuality);
   }
@@ -125,6 +137,7 @@ export class SamRecord {
     );
   }
 
+  /** The CIGAR. It can also be set from a string. */
   get cigar(): Cigar {
     return values.decodeCigar(this.#parts().cigar);
   }
@@ -134,6 +147,7 @@ export class SamRecord {
     this.#rebuild(() => ({ cigar: values.encodeCigar(given) }));
   }
 
+  /** RNEXT: the mate's contig. Setting `=` selects the record's own contig. */
   get mateReferenceName(): string | undefined {
     return this.#contigName('mate');
   }
@@ -142,11 +156,12 @@ export class SamRecord {
     this.#setContig('mate', name === '=' ? this.referenceName : name);
   }
 
+  /** The 0-based ID of the mate's contig. */
   get mateReferenceId(): number | undefined {
     return this.#nonNegative(Field.MateReference);
   }
 
-  /** PNEXT, counted from 1. */
+  /** PNEXT: the mate's 1-based position. */
   get matePosition(): number | undefined {
     return this.#int32(Field.MatePosition) + 1 || undefined;
   }
@@ -155,6 +170,7 @@ export class SamRecord {
     this.#setPosition(Field.MatePosition, position);
   }
 
+  /** TLEN: the observed template length. */
   get templateLength(): number {
     return this.#int32(Field.TemplateLength);
   }
@@ -164,15 +180,17 @@ export class SamRecord {
     this.#stored.view.setInt32(this.#stored.at + Field.TemplateLength, checked, true);
   }
 
+  /** The number of bases in SEQ. */
   get sequenceLength(): number {
     return this.#int32(Field.SequenceLength);
   }
 
+  /** SEQ: the bases. */
   get sequence(): string | undefined {
     return values.decodeBases(this.#parts()) || undefined;
   }
 
-  /** A sequence of another length removes the qualities. */
+  /** Setting a sequence of a different length removes the qualities. */
   set sequence(sequence: string | undefined) {
     const bases = this.#text('sequence', sequence) ?? '';
     this.#rebuild(({ qualities }) => ({
@@ -181,30 +199,31 @@ export class SamRecord {
     }));
   }
 
-  /** A copy of the Phred scores. Changing it leaves the record as it is, until it is assigned back. */
+  /** A copy of the Phred scores. To change the record, assign the changed array back. */
   get qualities(): Uint8Array | undefined {
     return values.decodeQualities(this.#parts().qualities);
   }
 
-  /** Scores, or their text in SAM. */
+  /** Takes Phred scores, or their text as in SAM. */
   set qualities(qualities: ArrayLike<number> | string | undefined) {
     const given = qualities === '*' ? undefined : (qualities ?? undefined);
     this.#rebuild(() => ({ qualities: values.encodeQualities(given, this.sequenceLength) }));
   }
 
-  /** QUAL, as SAM spells it. */
+  /** QUAL, as it is written in SAM. */
   get qualityText(): string | undefined {
     const { qualities } = this;
     return qualities && values.qualityText(qualities);
   }
 
-  /** In the record's order. */
+  /** The optional fields, in the order of the record. */
   get tags(): SamTag[] {
     return listTags(this.#stored);
   }
 
-  /** With a `type`, a tag of another type is an error. */
+  /** Returns the value of a tag, or undefined if the record does not have it. */
   getTag(key: string): TagValue | undefined;
+  /** Returns the value of a tag of a known type, and throws if the tag has another type. */
   getTag<Type extends SamTagType>(key: string, type: Type): TagValues[Type] | undefined;
   getTag(key: string, type?: SamTagType): TagValue | undefined {
     const tag = getTag(this.#stored, key);
@@ -212,7 +231,10 @@ export class SamRecord {
     throw recordError(this.name, new RecordFault(`its tag ${key} has type ${tag.type}, not ${type}`));
   }
 
-  /** Replaces a tag where it stands, or adds it last. Without a `type`, the older tag tells, or else the value. */
+  /**
+   * Replaces a tag in place, or adds it at the end. Without a `type`, the tag keeps its old type if that suits the
+   * value, and otherwise the type is inferred from the value.
+   */
   setTag(key: string, value: TagValue, type?: SamTagType): this {
     try {
       setTag(this.#stored, key, value, type);
@@ -222,12 +244,12 @@ export class SamRecord {
     return this;
   }
 
-  /** Tells whether the record had the tag. */
+  /** Removes a tag, and returns whether the record had it. */
   removeTag(key: string): boolean {
     return removeTag(this.#stored, key);
   }
 
-  /** Throws INVALID_RECORD where fields contradict each other, the header or the specification. */
+  /** Throws `INVALID_RECORD` if the fields contradict each other, the header or the SAM specification. */
   validate(): void {
     const { view, at, references } = this.#stored;
     this.#withReadName(() => {
@@ -238,6 +260,7 @@ export class SamRecord {
     this.toString();
   }
 
+  /** Returns an independent copy. */
   clone(): SamRecord {
     return new SamRecord(
       this.#header,
@@ -246,13 +269,14 @@ export class SamRecord {
     );
   }
 
-  /** The line of SAM, without a newline. */
+  /** Returns the record as a line of SAM, without a newline. */
   toString(): string {
     const line = new ByteBuilder();
     this.#withReadName(() => printSamLines(this.#stored.contents(), this.#stored.references, line));
     return bufferOf(line.bytes).toString('utf8', 0, line.length - 1);
   }
 
+  /** Returns the record as plain data, for `JSON.stringify`. */
   toJSON(): SamRecordJson {
     return jsonOf(this);
   }
@@ -283,7 +307,7 @@ export class SamRecord {
     return name && fromByteString(name);
   }
 
-  /** Goes by the header as it is now, which may have gained the contig since the record was read. */
+  /** Uses the current header, because the contig may have been added after the record was read. */
   #setContig(which: keyof ContigNames, name: string | undefined): void {
     const { view, at } = this.#stored;
     const references = this.#header.contigTable;
@@ -319,7 +343,7 @@ export class SamRecord {
   }
 }
 
-/** For callers without types: fields in the header's place would give a blank record. */
+/** Checks the type for callers who do not use TypeScript. Fields passed as the header would give an empty record. */
 function contigsOf(header: unknown): References {
   if (header instanceof SamFileHeader) return header.contigTable;
   return refuseOption(

@@ -5,11 +5,11 @@ import type { SamFileHeader } from '../header/sam-file-header.js';
 import type { RecordValues } from './sam-record-fields.js';
 import type { SamTag } from './tag-values.js';
 
-/** The specification's rules that a readable record can still break. Readers and writers let such records pass. */
+/** Describes the first rule of the specification that a record breaks. Readers and writers do not apply these rules. */
 export function brokenRule(record: RecordValues, header: SamFileHeader): string | undefined {
-  if (!/^[!-?A-~]+$/.test(record.name)) return 'its name holds a space, an @ or a character outside ASCII';
+  if (!/^[!-?A-~]+$/.test(record.name)) return 'its name contains a space, an @ or a character outside ASCII';
   if (!/^H?S?[^SH]*S?H?$/.test(record.cigar.operations.map(({ operator }) => operator).join(''))) {
-    return 'its CIGAR has a clip that is not at an end, or a soft clip outside a hard one';
+    return 'its CIGAR has a clip that is not at an end, or a soft clip outside a hard clip';
   }
   return brokenPositionRule(record, header) ?? brokenTagRule(record.tags, header);
 }
@@ -27,7 +27,7 @@ function brokenPositionRule(record: RecordValues, header: SamFileHeader): string
 
 function brokenTagRule(tags: readonly SamTag[], header: SamFileHeader): string | undefined {
   for (const [index, { key, value }] of tags.entries()) {
-    if (!TAG_KEY.test(key)) return `its tag ${quote(key)} is not a letter, then a letter or a digit`;
+    if (!TAG_KEY.test(key)) return `its tag key ${quote(key)} is not a letter followed by a letter or a digit`;
     if (tags.findIndex((tag) => tag.key === key) < index) return `it has the tag ${key} twice`;
     if (typeof value !== 'string') continue;
     if (/[^ -~]/.test(value)) return `its tag ${key} has a character that is not printable ASCII`;

@@ -4,10 +4,10 @@ import { RecordFault } from '../../formats/bam/record-fault.js';
 import { Field, recordEnd } from '../../formats/bam/record-layout.js';
 import type { References } from '../../formats/header/references.js';
 
-/** Memory that holds records, each with the same `room` after it to grow into. */
+/** A buffer of records, each followed by `room` free bytes into which it can grow. */
 export class Slab {
   readonly view: DataView;
-  /** The most by which one of them has grown, or has had to move out to. */
+  /** The largest number of bytes by which one of the records has grown, whether in place or after moving out. */
   growth = 0;
 
   constructor(
@@ -21,9 +21,9 @@ export class Slab {
 /** A record that has to move gets room for a few more tags. */
 const ROOM_AFTER_A_MOVE = 64;
 
-/** Where a record's bytes lie, and the contigs that its IDs stand for. */
+/** The location of a record's bytes, and the contigs that its IDs refer to. */
 export class StoredRecord {
-  /** Where it ended before any change. */
+  /** The record's end before any change. */
   private firstEnd: number;
 
   constructor(
@@ -34,7 +34,7 @@ export class StoredRecord {
     this.firstEnd = recordEnd(slab.view, at);
   }
 
-  /** For a record that starts `view`, and has it to itself. */
+  /** Wraps a record that is the only content of `view`. */
   static alone(view: DataView, references: References): StoredRecord {
     return new StoredRecord(new Slab(bufferOf(view)), 0, references);
   }
@@ -43,13 +43,13 @@ export class StoredRecord {
     return this.slab.view;
   }
 
-  /** The record's own memory, not a copy. */
+  /** Returns the record's bytes without copying them. */
   contents(): Uint8Array {
     const { view, at } = this;
     return new Uint8Array(view.buffer, view.byteOffset + at, recordEnd(view, at) - at);
   }
 
-  /** Puts `inserted` in place of the bytes from `start` to `end`, which count from the record's first. */
+  /** Replaces the bytes from `start` to `end`, which are offsets within the record, with `inserted`. */
   splice(start: number, end: number, inserted?: ByteBuilder): void {
     const length = inserted?.length ?? 0;
     const size = recordEnd(this.view, this.at) - this.at;
@@ -58,7 +58,7 @@ export class StoredRecord {
     const { at } = this;
     const { bytes, view } = this.slab;
     if (end < size && newSize !== size) bytes.copyWithin(at + start + length, at + end, at + size);
-    // Most tags are so short that a loop beats making a view of them.
+    // Most tags are so short that a loop is faster than creating a subarray.
     for (let byte = 0; inserted && byte < length; byte++) bytes[at + start + byte] = inserted.bytes[byte];
     view.setInt32(at + Field.Size, newSize - 4, true);
   }

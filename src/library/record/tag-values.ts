@@ -6,19 +6,29 @@ import { shortestSingle } from '../../formats/sam/number-printer.js';
 import { RecordFault } from '../../formats/bam/record-fault.js';
 import { readNumber, smallestIntegerType, TagType, VALUE_SIZES, writeNumber } from '../../formats/bam/tag-layout.js';
 
+/** The value of a tag of type B. */
 export type TagArray = Int8Array | Uint8Array | Int16Array | Uint16Array | Int32Array | Uint32Array | Float32Array;
 
-/** The value that each of SAM's tag types has in TypeScript. */
+/** The TypeScript type of the value for each SAM tag type. */
 export interface TagValues {
+  /** One printable character. */
   A: string;
+  /** An integer. */
   i: number;
+  /** A single-precision floating-point number. */
   f: number;
+  /** A string. */
   Z: string;
+  /** A byte array, written as hexadecimal digits. */
   H: string;
+  /** An array of integers or floating-point numbers. */
   B: TagArray;
 }
+/** The type letter of a tag, as written in SAM. */
 export type SamTagType = keyof TagValues;
+/** The value of a tag of any type. */
 export type TagValue = TagValues[SamTagType];
+/** An optional field of a record: its two-character `key`, its `type` letter and its `value`. */
 export type SamTag = { [Type in SamTagType]: { key: string; type: Type; value: TagValues[Type] } }[SamTagType];
 
 const ARRAY_TYPES = new Map<TagType, new (length: number) => TagArray>([
@@ -37,7 +47,7 @@ const TEXT_RULES = {
   H: { pattern: /^([\dA-Fa-f]{2})*$/, wording: 'an even number of hexadecimal digits' },
 };
 
-/** Takes one whole BAM tag. */
+/** Decodes one complete BAM tag. */
 export function decodeTag(bytes: Uint8Array): SamTag {
   const view = viewOf(bytes);
   const key = String.fromCharCode(bytes[0], bytes[1]);
@@ -65,23 +75,24 @@ export function decodeTag(bytes: Uint8Array): SamTag {
   }
 }
 
-/** Appends one whole BAM tag. */
+/** Appends one complete BAM tag to `out`. */
 export function encodeTag(key: string, value: TagValue, type: SamTagType, out: ByteBuilder): void {
-  if (!isTagKey(key)) throw new RecordFault(`${quote(String(key))} is not a tag's key, such as NM or X1`);
+  if (!isTagKey(key))
+    throw new RecordFault(`${quote(String(key))} is not a valid tag key. Use two characters, such as NM or X1`);
   if (type === 'i' || type === 'f') encodeNumber(key, value, type, out);
   else if (type === 'Z' || type === 'A' || type === 'H') encodeText(key, value, type, out);
   else if (type === 'B') encodeArray(key, value, out);
   else throw invalidValue(key, type, 'of type A, i, f, Z, H or B instead');
 }
 
-/** A value keeps the type of the tag that it replaces, `older`, where it is of that kind. */
+/** Chooses a type for a value. It keeps the type of the `older` tag that it replaces, if that type suits the value. */
 export function inferTagType(value: TagValue, older?: TagType): SamTagType {
   if (typeof value === 'string') return older === TagType.Character ? 'A' : older === TagType.Hex ? 'H' : 'Z';
   if (typeof value !== 'number') return 'B';
   return Number.isInteger(value) && older !== TagType.Float && older !== TagType.Double ? 'i' : 'f';
 }
 
-/** TAG_KEY by character codes, since matching a pattern for each tag that is set takes too long. */
+/** The same test as TAG_KEY, written with character codes because a regular expression is too slow for `setTag`. */
 function isTagKey(key: string): boolean {
   if (typeof key !== 'string' || key.length !== 2) return false;
   return isLetter(key.charCodeAt(0)) && (isLetter(key.charCodeAt(1)) || isDigit(key.charCodeAt(1)));
@@ -91,7 +102,7 @@ function isLetter(code: number): boolean {
   return (code | 0x20) >= 0x61 && (code | 0x20) <= 0x7a;
 }
 
-/** Writes the key and type, makes room for `size` more bytes, and gives their place. */
+/** Writes the key and the type, reserves `size` bytes for the value, and returns their offset. */
 function startTag(key: string, type: TagType, size: number, out: ByteBuilder): number {
   out.reserve(3 + size);
   const { bytes, length } = out;
@@ -127,7 +138,7 @@ function encodeText(key: string, value: TagValue, type: keyof typeof TEXT_RULES,
   out.bytes[out.length++] = 0;
 }
 
-/** Stops, and gives false, at a character that is not printable ASCII. */
+/** Returns false as soon as it finds a character that is not printable ASCII. */
 function copyPlainText(text: string, bytes: Uint8Array, at: number): boolean {
   for (let index = 0; index < text.length; index++) {
     const code = text.charCodeAt(index);
@@ -139,7 +150,8 @@ function copyPlainText(text: string, bytes: Uint8Array, at: number): boolean {
 
 function encodeArray(key: string, values: TagValue, out: ByteBuilder): void {
   const element = [...ARRAY_TYPES].find(([, array]) => values instanceof array)?.[0];
-  if (element === undefined || typeof values !== 'object') throw invalidValue(key, 'B', 'a typed array of 8, 16 or 32 bits');
+  if (element === undefined || typeof values !== 'object')
+    throw invalidValue(key, 'B', 'a typed array of 8, 16 or 32 bits');
   const at = startTag(key, TagType.Array, 5 + values.byteLength, out);
   out.view.setUint8(at, element);
   out.view.setUint32(at + 1, values.length, true);
