@@ -7,7 +7,7 @@ const BIN_BYTES = [14, 15];
 const sumsOf = (records, leftOut = [], stamp = undefined) =>
   decoded(records, { checksumWithout: leftOut, fingerprintWithout: leftOut, tagEdits });
 
-test('the checksum is that of the first release, which users have kept in reports', () => {
+test('the checksum keeps the value that inspection reports of release 1.1 have', () => {
   expect(sumsOf(encoded(...SAMPLES)).checksum).toEqual([-1838513956, -1017674127]);
   expect(sumsOf(encoded(...SAMPLES), [TagKey.ReadGroup]).checksum).toEqual([-314970249, -526788500]);
 });

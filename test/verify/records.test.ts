@@ -25,7 +25,7 @@ test('verification passes the same records, whatever the order of ties', async (
 });
 
 test.for([
-  ['a dropped record', reads.slice(1), 'holds 3 records, and the inputs gave 4'],
+  ['a dropped record', reads.slice(1), 'holds 3 records, but the inputs had 4'],
   ['a doubled record', [reads[0], ...reads], 'holds 5 records'],
   ['one record in place of another', reads.with(1, reads[0]), 'checksum'],
   ['an altered name', altered('r1', 'r9'), 'checksum'],
@@ -61,6 +61,35 @@ test.for([
   ['a read that has lost its group', altered('\tRG:Z:g', '')],
 ])('where groups change, verification catches %s', async ([, written], { at }) => {
   await expect(verify(at, renamed(written), renamed(GROUPED), RENAMING)).rejects.toMatchObject(failure('group'));
+});
+
+// Each read group and each program keeps its number of reads, so only a check of every read can notice these.
+test('verification catches two reads that have swapped their read groups', async ({ at }) => {
+  const swapped = altered('RG:Z:h', 'RG:Z:g', altered('RG:Z:g', 'RG:Z:h'), 2);
+  await expect(verify(at, renamed(swapped), renamed(GROUPED), RENAMING)).rejects.toMatchObject(
+    failure('wrong RG or PG tag'),
+  );
+});
+
+test.for([
+  [
+    'have swapped their PG tags',
+    (lines) => lines.map((line, index) => line.replace(/PG:Z:.*/, lines[1 - index].match(/PG:Z:.*/))),
+  ],
+  [
+    'have the PG tag from before its ID was changed',
+    (lines) => lines.map((line) => line.replace(/PG:Z:.*/, 'PG:Z:bwa')),
+  ],
+])('with --keepPG, verification catches reads that %s', async ([, change], { at }) => {
+  const files = ['a', 'b'].map((name) =>
+    at.sam(`${name}.sam`, [record({ name, tags: ['PG:Z:bwa'] })], [...HEADER, `@PG\tID:bwa\tCL:bwa ${name}`]),
+  );
+  const run = verifyTampered(at, { files, keepPG: true }, async (staged) => {
+    const { header, records } = await at.read(staged('out.bam'));
+    await at.bam('other.bam', change(records), header);
+    at.write(staged('out.bam'), at.bytes('other.bam'));
+  });
+  await expect(run).rejects.toMatchObject(failure('wrong RG or PG tag'));
 });
 
 test('verification catches a file that is cut short or damaged', async ({ at }) => {

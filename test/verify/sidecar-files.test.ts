@@ -6,11 +6,11 @@ import { verifyTampered } from './tampering';
 
 const failure = (words) => ({ code: 'VERIFY_FAILED', message: expect.stringContaining(words) });
 
-test.for(['index', 'csi'])('with --%s --md5, the log says that both were proved', async (kind, { at }) => {
+test.for(['index', 'csi'])('with --%s --md5, the log says that both were verified', async (kind, { at }) => {
   const files = [at.sam('a.sam', buildRecords(1, 3000))];
   const lines = await verifyTampered(at, { files, [kind]: true, md5: true }, () => undefined);
-  expect(lines).toContain('Verified the MD5 file against the bytes read back');
-  expect(lines.at(-1)).toMatch(/^Verified the index with @gmod\/bam: its counts, and the way to \d{3} reads$/);
+  expect(lines).toContain('Verified the MD5 file: it matches the bytes that were read back');
+  expect(lines.at(-1)).toMatch(/^Verified the index: its read counts match, and it finds \d{3} sampled reads$/);
 });
 
 test('verification catches a wrong MD5 file', async ({ at }) => {

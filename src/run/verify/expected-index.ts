@@ -12,10 +12,10 @@ export interface SampledRecord extends Region {
   readonly offset: VirtualOffset;
 }
 
-/** At most so many of each kind: records at even steps, and records that are the first to reach a window. */
+/** The limit for each kind of sample: evenly spaced records, and records that are the first to reach an index window. */
 const SAMPLES = 500;
 
-/** Notes what an index must say of a BAM file, from the blocks and records as they are read back. */
+/** Collects the counts and sample offsets that a BAM file's index must contain, while the file is read back. */
 export class ExpectedIndex implements RecordSink {
   readonly isFull = false;
   /** For each contig, its mapped reads and then its unmapped ones. */
@@ -41,7 +41,7 @@ export class ExpectedIndex implements RecordSink {
     this.step = Math.ceil(expectedRecords / SAMPLES);
   }
 
-  /** Takes bytes of the file. Each block must come whole once, before its records do. */
+  /** Takes raw bytes of the file. Each BGZF block must be passed in full at least once before its records are. */
   noteBlocks(bytes: Uint8Array, position: number): void {
     const view = viewOf(bytes);
     for (let at = this.nextBlock - position, size; at >= 0; at += size) {

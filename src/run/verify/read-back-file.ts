@@ -5,12 +5,13 @@ import { statInput } from '../../base/io/sources/open-source.js';
 import { throwIfAborted } from '../../base/support/abort.js';
 import { fileError } from '../../base/support/errors.js';
 import type { StagedPaths } from '../../pipeline/write/output-files.js';
+import type { Problem } from './verify-failure.js';
 
 const PIECE_BYTES = 2 ** 20;
 
-/** A staged output as it is read again. All checks share that one reading, since the file may be huge. */
+/** The temporary output file, opened for verification. All checks share one pass, because the file may be huge. */
 export class ReadBackFile extends FileSource {
-  /** Is shown every piece that is read. */
+  /** Called with every piece that is read. */
   onRead: ((bytes: Uint8Array, position: number) => void) | undefined;
   private hashed = 0;
 
@@ -37,8 +38,8 @@ export class ReadBackFile extends FileSource {
     return length;
   }
 
-  /** Reads what is left, and compares the MD5 file, if there is one. Gives a problem as a clause. */
-  async checkMd5(signal?: AbortSignal): Promise<string | undefined> {
+  /** Reads the rest of the file, and compares its MD5 with the MD5 file if there is one. */
+  async checkMd5(signal?: AbortSignal): Promise<Problem> {
     if (!this.md5) return undefined;
     for (let piece: Uint8Array | undefined; this.hashed < this.size; throwIfAborted(signal)) {
       await this.readAt((piece ??= new Uint8Array(PIECE_BYTES)), this.hashed);
@@ -49,8 +50,8 @@ export class ReadBackFile extends FileSource {
     const digest = this.md5.hash.digest('hex');
     return /^\\?(\w+) /.exec(line)?.[1] === digest
       ? undefined
-      : `its MD5 is ${digest}, and its MD5 file says otherwise`;
+      : `its MD5 is ${digest}, but its MD5 file has a different value`;
   }
 }
 
-export const MD5_VERIFIED = 'Verified the MD5 file against the bytes read back';
+export const MD5_VERIFIED = 'Verified the MD5 file: it matches the bytes that were read back';

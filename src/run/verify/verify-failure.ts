@@ -3,26 +3,29 @@ import { type Header, readGroupsOf } from '../../formats/header/header-lines.js'
 import type { Tally } from '../../pipeline/batch/record-tally.js';
 import { quoteBytes } from '../headers/line-comparison.js';
 
-/** Failures that say nothing about the output's contents. */
-const NOT_FINDINGS = ['ABORTED', 'IO_ERROR', 'SAMTOOLS_MISSING'];
+/** What a check found wrong, worded to follow "Verification of x failed:". Undefined if the check passed. */
+export type Problem = string | undefined;
 
-/** Throws VERIFY_FAILED where `check` gives a problem, as a clause, or cannot read the output. */
-export async function requireVerified(name: string, check: Promise<string | undefined>, note = ''): Promise<void> {
+/** These errors say nothing about the output's contents, so they keep their own code. */
+const UNRELATED_ERRORS = ['ABORTED', 'IO_ERROR', 'SAMTOOLS_MISSING'];
+
+/** Throws VERIFY_FAILED if `check` finds a problem or cannot read the output. */
+export async function requireVerified(name: string, check: Promise<Problem>, note = ''): Promise<void> {
   const problem = await check.catch((error: unknown) => {
-    if (error instanceof MergeBamError && !NOT_FINDINGS.includes(error.code))
+    if (error instanceof MergeBamError && !UNRELATED_ERRORS.includes(error.code))
       return `it cannot be read back (${error.message})`;
     throw error;
   });
   if (problem === undefined) return;
   throw new MergeBamError(
     'VERIFY_FAILED',
-    `Verification of ${name} failed: ${problem}. It was not written; keep the inputs.${note}`,
+    `Verification of ${name} failed: ${problem}. The output was not saved, so keep the input files.${note}`,
   );
 }
 
-export function undeclaredGroup({ readGroups }: Tally, header: Header): string | undefined {
+export function undeclaredGroup({ readGroups }: Tally, header: Header): Problem {
   const declared = readGroupsOf(header);
   const undeclared = [...readGroups.keys()].find((id) => !declared.has(id));
   if (undeclared === undefined) return undefined;
-  return `reads have the RG tag ${quoteBytes(undeclared)}, which has no @RG line (--readGroup, --list or --mode flowcell-lane gives them one)`;
+  return `some reads have the RG tag ${quoteBytes(undeclared)}, which has no @RG line (use --readGroup, --list or --mode flowcell-lane to give them a read group)`;
 }

@@ -2,23 +2,24 @@ import type { ByteString } from '../../base/support/bytes.js';
 import { type Header, lineType, withField } from '../../formats/header/header-lines.js';
 import type { OutputFormat } from '../../pipeline/write/output-format.js';
 import { quoteBytes } from '../headers/line-comparison.js';
+import type { Problem } from './verify-failure.js';
 
-/** The first difference between the header that was meant and the one read back, as a clause. */
-export function checkHeader(meant: Header, found: Header, format: OutputFormat): string | undefined {
-  const [ours, theirs] = [meant, found].map((header) => comparableLines(header, meant, format));
+/** Describes the first difference between the intended header and the one that was read back. */
+export function checkHeader(intended: Header, found: Header, format: OutputFormat): Problem {
+  const [ours, theirs] = [intended, found].map((header) => comparableLines(header, intended, format));
   let at = 0;
   while (at < ours.length && ours[at] === theirs[at]) at++;
   if (at < ours.length) return `its header lacks the line ${quoteBytes(ours[at])}, or has it in another place`;
-  if (at < theirs.length) return `its header has the line ${quoteBytes(theirs[at])} too`;
+  if (at < theirs.length) return `its header has the line ${quoteBytes(theirs[at])}, which should not be there`;
   return undefined;
 }
 
-/** Reading a header checks its @SQ lines against the list of contigs, so the lines stand for both. */
-function comparableLines({ lines }: Header, meant: Header, format: OutputFormat): ByteString[] {
+/** The binary list of contigs needs no comparison: reading a header already checks it against the @SQ lines. */
+function comparableLines({ lines }: Header, intended: Header, format: OutputFormat): ByteString[] {
   // SAM text cannot hold a carriage return at the end of a line.
   const plain = lines.map((line) => (line.endsWith('\r') ? line.slice(0, -1) : line));
-  if (format !== 'cram' && !meant.impliedSequences) return plain;
-  // Here the @SQ lines have no fixed place among the others. samtools puts @HD first, and notes the reference.
+  if (format !== 'cram' && !intended.impliedSequences) return plain;
+  // Here the @SQ lines have no fixed place among the others. samtools puts @HD first, and adds M5 and UR.
   const sequences = plain.filter((line) => lineType(line) === 'SQ');
   return plain
     .filter((line) => lineType(line) === 'HD')

@@ -5,28 +5,26 @@ import { virtualOffset } from '../../formats/bgzf/virtual-offset.js';
 import type { References } from '../../formats/header/references.js';
 import { BamIndex } from '../../formats/indexes/bam-index.js';
 import type { ExpectedIndex, SampledRecord } from './expected-index.js';
+import type { Problem } from './verify-failure.js';
 
-type SecondReader = NonNullable<BamFile['index']>;
+type IndependentReader = NonNullable<BamFile['index']>;
 
 /** Call it early, so that it loads while other threads have work. */
-export function loadSecondReader(): Promise<typeof import('@gmod/bam')> {
+export function loadIndependentReader(): Promise<typeof import('@gmod/bam')> {
   return import('@gmod/bam');
 }
 
-/** Asks @gmod/bam, which shares no code with our index builder. Gives a problem as a clause. */
-export async function checkIndex(
-  path: string,
-  expectedIndex: ExpectedIndex,
-  references: References,
-): Promise<string | undefined> {
-  const { BamFile } = await loadSecondReader();
+/** Checks a BAI or CSI with @gmod/bam, which shares no code with our index builder. */
+export async function checkIndex(path: string, expectedIndex: ExpectedIndex, references: References): Promise<Problem> {
+  const { BamFile } = await loadIndependentReader();
   // @gmod/bam gives no counts of unmapped reads, so our own reader does.
   const own = await BamIndex.read(path);
-  // It wants the name of a BAM file too, which it does not open.
-  const reader = new BamFile({ bamPath: path, [own.isCsi ? 'csiPath' : 'baiPath']: path }).index as SecondReader;
+  // @gmod/bam wants the name of a BAM file too, which it does not open.
+  const reader = new BamFile({ bamPath: path, [own.isCsi ? 'csiPath' : 'baiPath']: path }).index as IndependentReader;
   try {
     const { refCount } = await reader.parse();
-    if (refCount !== references.count) return `its index has ${refCount} contigs, and its header ${references.count}`;
+    if (refCount !== references.count)
+      return `its index has ${refCount} contigs, but its header has ${references.count}`;
   } catch (error) {
     if (systemCode(error)) throw fileError('read', path, error);
     return `@gmod/bam cannot read its index (${messageOf(error)})`;
@@ -39,8 +37,8 @@ export async function checkIndex(
     if (own.countsOf(reference)?.unmapped !== unmapped) return miscount(unmapped, 'unmapped read', place());
     for (; expectedIndex.samples.at(next)?.reference === reference; next++) {
       const sample = expectedIndex.samples[next];
-      if (await leadsTo(reader, sample)) continue;
-      return `its index does not lead to the read ${place()} from ${sample.start + 1} to ${sample.end}`;
+      if (await isFoundByQuery(reader, sample)) continue;
+      return `the read ${place()} from ${sample.start + 1} to ${sample.end} cannot be found through its index`;
     }
   }
   return own.unplacedCount === expectedIndex.unplaced
@@ -49,11 +47,14 @@ export async function checkIndex(
 }
 
 function miscount(reads: number, noun: string, place: string): string {
-  return `it holds ${plural(reads, noun)} ${place}, and its index counts another number`;
+  return `it holds ${plural(reads, noun)} ${place}, but its index has a different count`;
 }
 
 /** A query for the record's first base must find it, and so must one for its last. */
-async function leadsTo(reader: SecondReader, { reference, start, end, offset }: SampledRecord): Promise<boolean> {
+async function isFoundByQuery(
+  reader: IndependentReader,
+  { reference, start, end, offset }: SampledRecord,
+): Promise<boolean> {
   for (const base of [start, end - 1]) {
     const chunks = await reader.blocksForRange(reference, base, base + 1);
     const isFound = chunks.some(

@@ -12,14 +12,14 @@ import type { StagedPaths } from '../../pipeline/write/output-files.js';
 import { isText, type OutputFormat } from '../../pipeline/write/output-format.js';
 import { readThrough } from '../steps/read-through.js';
 import type { RunContext } from '../steps/run-context.js';
-import { requireVerified, undeclaredGroup } from './verify-failure.js';
+import { type Problem, requireVerified, undeclaredGroup } from './verify-failure.js';
 import { MD5_VERIFIED, ReadBackFile } from './read-back-file.js';
 import { ExpectedIndex } from './expected-index.js';
 import { checkCramIndex, CRAM_INDEX_VERIFIED } from './verify-cram-index.js';
 import { checkHeader } from './verify-header.js';
-import { checkIndex, loadSecondReader } from './verify-index.js';
+import { checkIndex, loadIndependentReader } from './verify-index.js';
 
-/** A finished output that does not have its name yet. */
+/** A finished output that is still in its temporary file. */
 export interface StagedOutput {
   readonly name: string;
   readonly staged: StagedPaths;
@@ -27,18 +27,18 @@ export interface StagedOutput {
   readonly reference?: string;
 }
 
-/** What the inputs gave. */
+/** What the output must contain, as counted while the inputs were read. */
 export interface Expected {
   readonly header: Header;
   readonly total: Tally;
   readonly order: Order;
   /** The tags that the run changes. */
   readonly changedTags: readonly number[];
-  /** Each record's group has been proved in another way, and `total` is of the records with their old ones. */
+  /** The caller has checked each record's read group, and `total` describes the records with their old ones. */
   readonly areGroupsProved?: boolean;
 }
 
-/** Reads the output as any input is read, and compares it with what the inputs gave and with its side files. */
+/** Reads the output as any input is read, and compares it with the inputs' totals, its index and its MD5 file. */
 export async function verifyRecords(output: StagedOutput, expected: Expected, context: RunContext): Promise<void> {
   const { name, staged, format, reference } = output;
   const { log, pool, signal } = context;
@@ -47,13 +47,13 @@ export async function verifyRecords(output: StagedOutput, expected: Expected, co
   let expectedIndex: ExpectedIndex | undefined;
   const cramIndex = format === 'cram' && staged.index !== undefined ? new CramIndex() : undefined;
 
-  const readBack = async (): Promise<string | undefined> => {
+  const readBack = async (): Promise<Problem> => {
     const { input, header } = await Input.open(file, { reference, signal, cramIndex, storedTagsOnly: true });
     try {
       if (staged.index !== undefined && input.firstRecord !== undefined) {
         expectedIndex = new ExpectedIndex(input.firstRecord, header.references.count, total.records);
         file.onRead = expectedIndex.noteBlocks.bind(expectedIndex);
-        void inBackground(loadSecondReader());
+        void inBackground(loadIndependentReader());
       }
       const reader = new BatchReader(
         input,
@@ -72,36 +72,36 @@ export async function verifyRecords(output: StagedOutput, expected: Expected, co
   };
   const note = format === 'cram' ? ' CRAM does not keep every value, such as = and X in a CIGAR; BAM does.' : '';
   await requireVerified(name, readBack(), note);
-  const proved = [
-    'Verified the output: its order, counts, checksum and read groups',
+  const passed = [
+    'Verified the output: it is in order, and its read counts, checksum and read groups match the inputs',
     'Verified the header, line by line',
   ];
-  if (staged.md5 !== undefined) proved.push(MD5_VERIFIED);
+  if (staged.md5 !== undefined) passed.push(MD5_VERIFIED);
   if (staged.index !== undefined && expectedIndex) {
-    // The index's readers get the memory that the chunks had.
+    // Free the chunk buffers, so that loading the index does not raise the peak memory.
     dropSpareBuffers();
     await requireVerified(name, checkIndex(staged.index, expectedIndex, expected.header.references));
-    proved.push(
-      `Verified the index with @gmod/bam: its counts, and the way to ${plural(expectedIndex.samples.length, 'read')}`,
+    passed.push(
+      `Verified the index: its read counts match, and it finds ${plural(expectedIndex.samples.length, 'sampled read')}`,
     );
   }
   if (staged.index !== undefined && cramIndex) {
     await requireVerified(name, checkCramIndex(name, staged.index, cramIndex));
-    proved.push(CRAM_INDEX_VERIFIED);
+    passed.push(CRAM_INDEX_VERIFIED);
   }
-  for (const line of proved) log.info(line);
+  for (const line of passed) log.info(line);
 }
 
-function compare({ total: expected, areGroupsProved }: Expected, found: Tally, header: Header): string | undefined {
+function compare({ total: expected, areGroupsProved }: Expected, found: Tally, header: Header): Problem {
   if (found.records !== expected.records)
-    return `it holds ${plural(found.records, 'record')}, and the inputs gave ${expected.records}`;
+    return `it holds ${plural(found.records, 'record')}, but the inputs had ${expected.records}`;
   if (!isDeepStrictEqual(found.flags.flagstat(), expected.flags.flagstat()))
-    return "its flagstat counts differ from the inputs'";
+    return 'its flagstat counts differ from those of the inputs';
   if (!isDeepStrictEqual(found.fingerprint, expected.fingerprint))
-    return "the checksum of its records differs from the inputs'";
+    return 'the checksum of its records differs from that of the inputs';
   if (!isDeepStrictEqual(found.readGroups, expected.readGroups))
-    return 'its read groups have other numbers of reads than they were given';
+    return 'the number of reads in one of its read groups is wrong';
   if (!areGroupsProved && !isDeepStrictEqual(found.taggedFingerprint, expected.taggedFingerprint))
-    return 'some of its reads have another RG or PG tag than they were given';
+    return 'some of its reads have the wrong RG or PG tag';
   return undeclaredGroup(found, header);
 }
