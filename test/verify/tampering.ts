@@ -1,6 +1,6 @@
 import { Transaction } from '../../dist/base/io/sinks/staged-file.js';
 import { withPool } from '../../dist/pipeline/file-pool.js';
-import { requestOf } from '../../dist/run/inputs/read-merge-spec.js';
+import { readMergeSpec } from '../../dist/run/inputs/read-merge-spec.js';
 import { planRecords } from '../../dist/run/records/record-plan.js';
 
 /**
@@ -16,7 +16,7 @@ export function verifyTampered(at, options, tamper) {
   const stagedName = (name) => at.names().find((each) => each.replace(/\.[^.]+\.tmp$/, '') === `.${name}`);
   return withPool(1, async (pool) => {
     try {
-      const request = await requestOf({ output: at.path('out.bam'), verify: true, ...options }, log.warn);
+      const request = await readMergeSpec({ output: at.path('out.bam'), verify: true, ...options }, log.warn);
       const written = await (await planRecords(request, { pool, log }, resources)).write();
       await tamper(stagedName);
       await written.verify();
