@@ -3,15 +3,15 @@ import { refuseOption } from '../base/support/value-checks.js';
 import { nearestName, quote } from '../base/support/wording.js';
 import { type Flag, FLAGS } from './flags.js';
 
-/** One use of a flag, or a bare name, which has none. A switch has an empty value. */
+/** One use of a flag, or a positional argument, which has no flag. A switch has an empty value. */
 export interface Argument {
   readonly flag: Flag | undefined;
   readonly value: string;
 }
 
 /**
- * Reads a command line as GNU getopt does. yargs cannot: it takes `-ia.bam` for switches, and `--out -.bam`
- * for two options.
+ * Parses a command line as GNU getopt does. yargs is not used, because it reads `-ia.bam` as several switches and
+ * `--out -.bam` as two options.
  */
 export function parseArguments(words: readonly string[]): Argument[] {
   const parsed: Argument[] = [];
@@ -46,7 +46,7 @@ function findLong(given: string): Flag {
   const matches = exact ? [exact] : FLAGS.filter(isShortFor);
   if (matches.length === 1) return matches[0];
   if (matches.length > 1)
-    refuseOption(`--${given} may be ${matches.map(({ name }) => `--${name}`).join(' or ')}. Write more of it.`);
+    refuseOption(`--${given} could mean ${matches.map(({ name }) => `--${name}`).join(' or ')}. Write the full name.`);
   const names = FLAGS.flatMap(({ spellings }) => spellings);
   const near = nearestName(given, names) ?? names.find((name) => name.startsWith(given) || given.startsWith(name));
   return refuseOption(`Unknown option ${quote(`--${given}`)}.${near ? ` Did you mean --${near}?` : ''}`);

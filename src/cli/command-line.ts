@@ -7,7 +7,7 @@ import type { CohortOptions, InspectOptions, MergeOptions } from '../run/options
 import type { Argument } from './arguments.js';
 import { missingValueWarnings } from './missing-values.js';
 
-/** What a command line asks of the library, which checks the values. */
+/** The library call that a command line stands for. The library checks the values. */
 export type CommandLine = { readonly warnings: readonly string[] } & (
   | { readonly run: 'merge'; readonly options: MergeOptions }
   | { readonly run: 'cohort'; readonly options: CohortOptions }
@@ -17,10 +17,10 @@ export type CommandLine = { readonly warnings: readonly string[] } & (
 export function commandLineOf(args: readonly Argument[]): CommandLine {
   const warnings = missingValueWarnings(args);
   const values: Partial<Record<Option['key'], unknown>> = {};
-  // With a bare name among them, all inputs count as bare, so `--in *.bam` keeps its order.
-  const hasBareNames = args.some(({ flag }) => !flag);
+  // If any input is positional, all count as positional, so that `--in *.bam` keeps the order of its files.
+  const hasPositionals = args.some(({ flag }) => !flag);
   const keyOf = ({ flag }: Argument): Option['key'] =>
-    !flag || (hasBareNames && flag.option.key === 'inputs') ? 'files' : flag.option.key;
+    !flag || (hasPositionals && flag.option.key === 'inputs') ? 'files' : flag.option.key;
   for (const option of OPTIONS.filter(({ isForCommand }) => !isForCommand)) {
     const uses = args.filter((argument) => keyOf(argument) === option.key);
     if (uses.length > 0) values[option.key] = valueOf(option, uses, warnings);
@@ -36,9 +36,9 @@ export function commandLineOf(args: readonly Argument[]): CommandLine {
     return { run: 'cohort', options: options as CohortOptions, warnings };
   }
   const merge = values as MergeOptions;
-  // The library would only warn of an option that belongs to another of its functions.
+  // The library only warns about an option of another mode, but the command must refuse it.
   if (mode === 'merge' || mode === 'flowcell-lane') checkMode(values, mode);
-  return { run: 'merge', options: { ...merge, log: merge.log ?? usualLog(merge.output) }, warnings };
+  return { run: 'merge', options: { ...merge, log: merge.log ?? defaultLogOf(merge.output) }, warnings };
 }
 
 function valueOf({ flag, type, warnsOfRepeat }: Option, uses: readonly Argument[], warnings: string[]): unknown {
@@ -48,11 +48,11 @@ function valueOf({ flag, type, warnsOfRepeat }: Option, uses: readonly Argument[
   const words = uses.map(({ value }) => value);
   if (warnsOfRepeat && words.length > 1) {
     const ignored = `${words.slice(0, -1).map(quote).join(', ')} ${words.length > 2 ? 'are' : 'is'} ignored`;
-    warnings.push(`--${flag} is given ${words.length} times, and only the last counts: ${ignored}. Put all in one.`);
+    warnings.push(`--${flag} is given ${words.length} times, and only the last is used: ${ignored}. Combine them into one value.`);
   }
   return type.parse(words, `--${flag}`);
 }
 
-function usualLog(output = ''): string {
+function defaultLogOf(output = ''): string {
   return isDescriptor(output) || /^\/dev\/[^/]+$/.test(output) ? '-' : `${output}.log`;
 }

@@ -1,19 +1,19 @@
 import yargs from 'yargs/yargs';
 import { FLAGS } from './flags.js';
 
-/** The script that makes a shell ask `completionsOf`. yargs writes it for zsh where SHELL says so, or else for bash. */
+/** The script that makes a shell call `completionsOf`. yargs writes it for zsh if SHELL names zsh, and otherwise for bash. */
 export async function completionScript(): Promise<string> {
   const parser = yargs([]).scriptName('mergeBam');
   parser.command('$0', '', {}, () => void parser.showCompletionScript());
   const script = await new Promise<string>((resolve) => void parser.parse([], {}, (_, __, text) => resolve(text)));
   const fitted = script
     .replaceAll('mergeBam completion', 'mergeBam --completion')
-    // Where we offer nothing, bash goes on to file names by itself, and zsh must be told to.
+    // When we offer nothing, bash falls back to file names by itself, but zsh must be told to.
     .replace("_describe 'values' reply", '$& || _files');
   return `${fitted.trimEnd()}\n`;
 }
 
-/** What the last of the typed words may become, one a line. Nothing where a file name or free text belongs. */
+/** The completions of the last word typed, one on each line. There are none for a file name or free text. */
 export async function completionsOf(typed: readonly string[]): Promise<string> {
   // bash makes three words of --order=none.
   const [previous, current] = ['', '', ...typed.filter((word) => word !== '=')].slice(-2);

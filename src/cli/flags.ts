@@ -8,7 +8,7 @@ export interface Flag {
   /** Its name and aliases, each also with hyphens: `dryRun` and `dry-run`. */
   readonly spellings: readonly string[];
   readonly letter?: string;
-  /** What the help calls its value. A switch has none. */
+  /** The placeholder for its value in the help. A switch has none. */
   readonly value?: string;
   readonly help: string;
   /** It turns its switch off. */
@@ -20,8 +20,8 @@ function hyphenated(name: string): string {
 }
 
 function flagsOf(option: Option): Flag[] {
-  const { flag: name, aliases = [], letter, type, help, negation, isBare } = option;
-  if (isBare) return [];
+  const { flag: name, aliases = [], letter, type, help, negation, isPositional } = option;
+  if (isPositional) return [];
   const spellings = [...new Set([name, ...aliases].flatMap((each) => [each, hyphenated(each)]))];
   const own = { option, name, spellings, letter, value: type.label, help };
   if (negation === undefined) return [own];

@@ -1,6 +1,6 @@
 import { asMergeBamError } from '../base/support/errors.js';
 import { printable } from '../base/support/wording.js';
-import { mergeWithWarnings } from '../run/merge-bam.js';
+import { runMerge } from '../run/merge-bam.js';
 import type { CohortOptions, InspectOptions, LogLevel } from '../run/options/option-types.js';
 import { packageVersion } from '../base/support/package-files.js';
 import { parseArguments } from './arguments.js';
@@ -24,7 +24,7 @@ class Messages {
   readonly bar = process.stderr.isTTY ? new ProgressBar(process.stderr) : undefined;
   showsWholeLog = false;
 
-  /** The run's last error is left to `main`, which knows whether it is worth a word. */
+  /** Errors are left to `main`, which prints none for a closed pipe. */
   readonly log = (line: string, level: LogLevel): void => {
     if (level === 'warning' || (level === 'info' && this.showsWholeLog)) this.say(line);
   };
@@ -42,7 +42,7 @@ class Messages {
 /** Runs the command, and sets its exit status. */
 export async function main(words: readonly string[], stop: StopSignals): Promise<void> {
   const messages = new Messages();
-  // A reader of our messages that has gone away is no reason to lose the output.
+  // The run goes on even if standard error has been closed.
   process.stderr.on('error', () => undefined);
   try {
     process.exitCode = await run(words, messages, stop.signal);
@@ -73,11 +73,11 @@ async function run(words: readonly string[], messages: Messages, signal: AbortSi
   const hooks = { signal, onLog: messages.log, onProgress: bar?.draw.bind(bar) };
   if (has('plan')) return print(await (await import('./jobs/plan-and-job.js')).plan(args, hooks));
   if (has('job')) return (await import('./jobs/plan-and-job.js')).job(args, hooks).then(() => Status.Success);
-  const request = commandLineOf(args);
-  if (request.run === 'inspect') return inspect({ ...request.options, ...hooks }, request.warnings, messages);
-  messages.showsWholeLog = request.options.verbose === true || request.options.log?.startsWith('-') === true;
-  if (request.run === 'cohort') return cohort({ ...request.options, ...hooks }, request.warnings, messages);
-  const { header } = await mergeWithWarnings({ ...request.options, ...hooks }, request.warnings);
+  const command = commandLineOf(args);
+  if (command.run === 'inspect') return inspect({ ...command.options, ...hooks }, command.warnings, messages);
+  messages.showsWholeLog = command.options.verbose === true || command.options.log?.startsWith('-') === true;
+  if (command.run === 'cohort') return cohort({ ...command.options, ...hooks }, command.warnings, messages);
+  const { header } = await runMerge({ ...command.options, ...hooks }, command.warnings, true);
   return header === undefined ? Status.Success : print(header);
 }
 

@@ -4,7 +4,7 @@ const STAGES: Record<Progress['stage'], string> = { survey: 'Finding lanes', mer
 const BAR_WIDTH = 20;
 const ERASE_LINE = '\r\x1b[K';
 
-/** One line on a terminal, drawn over and over. */
+/** One line on a terminal, which is redrawn in place. */
 export class ProgressBar {
   private task = '';
   private started = 0;

@@ -14,14 +14,14 @@ export class StopSignals {
   readonly signal: AbortSignal = this.controller.signal;
 
   constructor() {
-    const heeded = STOP_SIGNALS.filter((name) => name !== 'SIGHUP' || writesToTerminal());
-    for (const name of STOP_SIGNALS) process.on(name, () => heeded.includes(name) && this.stop(name));
-    // With a handler, passing `ulimit -f` is an error from write, and not the end of the process.
+    const handled = STOP_SIGNALS.filter((name) => name !== 'SIGHUP' || writesToTerminal());
+    for (const name of STOP_SIGNALS) process.on(name, () => handled.includes(name) && this.stop(name));
+    // With this handler, exceeding `ulimit -f` makes the write fail instead of killing the process.
     if (process.platform !== 'win32') process.on('SIGXFSZ', () => undefined);
-    this.watchdog = orNothing(() => startWatchdog(heeded));
+    this.watchdog = orNothing(() => startWatchdog(handled));
   }
 
-  /** Ends by the signal that was received, if any, as shells and schedulers expect. */
+  /** Ends the process with the signal that was received, if any, as shells and schedulers expect. */
   passOn(): void {
     const { received } = this;
     if (!received) return;
@@ -41,8 +41,8 @@ export class StopSignals {
 }
 
 /**
- * Node undoes what nohup does to SIGHUP before any of our code runs. But nohup also takes both outputs off the
- * terminal, and a run that does not write there has no reason to end with it.
+ * Node resets nohup's SIGHUP setting before our code runs, so nohup cannot be detected that way. But nohup also
+ * redirects both outputs, and a run that does not write to the terminal need not end when the terminal closes.
  */
 function writesToTerminal(): boolean {
   return isatty(1) || isatty(2);

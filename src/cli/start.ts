@@ -1,10 +1,10 @@
 import { needsRelaunch, relaunch } from './process/relaunch.js';
 import { StopSignals } from './signals.js';
 
-/** Runs the command, in this process unless its limits call for another. */
+/** Runs the command, in a child process if `ulimit -v` requires one. */
 export async function start(words: readonly string[]): Promise<void> {
   if (needsRelaunch() && (await relaunch(words))) return;
-  // Its thread starts on another core while this one loads the rest.
+  // The watchdog thread starts on another core while this thread loads the remaining modules.
   const stop = new StopSignals();
   await (await import('./main.js')).main(words, stop);
 }

@@ -22,30 +22,23 @@ import { runSteps } from './run-steps.js';
 import type { MergeSpec } from './steps/plan.js';
 import type { RunContext } from './steps/run-context.js';
 
-/** Inputs of this size keep threads busy, so they start while the headers are read. */
+/** From this total input size on, the worker threads are started while the headers are read. */
 const WORTH_THREADS = 2 * 2 ** 20;
 
 const SLOW_CODEC =
   'WebAssembly cannot start, so the slower node:zlib is used. Under ulimit -v, set ' +
   'NODE_OPTIONS=--disable-wasm-trap-handler to get the fast encoder.';
 
-/** Does what the command does for one output, and gives the report. It never prints or exits. */
+/** Does what the command does for one output, and returns the report. It never prints or exits. */
 export function mergeBam(options: MergeOptions): Promise<MergeReport> {
-  return merge(options, [], false);
+  return runMerge(options);
 }
 
-/** `earlier` are warnings about the command line, for the log and the report. */
-export function mergeWithWarnings(
-  given: MergeOptions,
-  earlier: readonly string[],
-): Promise<Pick<MergeReport, 'header'>> {
-  return merge(given, earlier, true);
-}
-
-function merge(given: MergeOptions, earlier: readonly string[], dropsReport: boolean): Promise<MergeReport> {
+/** The command adds its `earlier` warnings about the command line, and sets `dropsReport` (see `RunContext`). */
+export function runMerge(given: MergeOptions, earlier: readonly string[] = [], dropsReport = false): Promise<MergeReport> {
   return withCheckedOptions(given, ['merge', 'flowcell-lane'], ({ options, warnings, settle }) => {
     checkMergeOptions(options);
-    refuseBareOverwrite(options);
+    refuseAccidentalOverwrite(options);
     for (const path of [options.output, options.report]) if (path !== undefined) requireWritable(path);
     const checked = { options, warnings: [...earlier, ...warnings], settle };
     return withPool(options.threads, (pool) =>
@@ -54,14 +47,14 @@ function merge(given: MergeOptions, earlier: readonly string[], dropsReport: boo
   });
 }
 
-/** `mergeBam -o *.bam` makes the first file the output. */
-function refuseBareOverwrite({ files = [], output, overwrite }: MergeOptions): void {
+/** In `mergeBam -o *.bam`, the shell makes the first input the output. */
+function refuseAccidentalOverwrite({ files = [], output, overwrite }: MergeOptions): void {
   if (files.length === 0 || overwrite || !isRegularFile(output) || isWrittenThrough(output)) return;
   const remedy =
-    'Check that it is not meant as an input, as after "-o *.bam". Then add --overwrite, or choose another name.';
+    'Check that it is not meant to be an input, as in "-o *.bam". To replace it, add --overwrite.';
   throw new MergeBamError(
     'WOULD_OVERWRITE',
-    `The output ${output} exists, and with bare names it is not replaced. ${remedy}`,
+    `The output ${output} already exists, and is not replaced when the inputs are positional arguments. ${remedy}`,
   );
 }
 
@@ -78,7 +71,7 @@ export async function runLogged(
   const early = [...warnings];
   try {
     const spec = await read((warning) => early.push(warning)).catch((error: unknown) => {
-      // An older log must not stay to tell of success. But the files that a table names are unknown.
+      // An older log would wrongly report success. The inputs in a table are not known yet, so only a log is replaced.
       const known = [...named('the input', ...inputs, ...files), ...otherInputUses(options)];
       if (findOverwrites(logAndReportUses(options), known).length === 0 && log.isSafeToReplace()) startLog();
       throw error;

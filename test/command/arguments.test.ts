@@ -52,7 +52,7 @@ test.for([
   [`${LANES} -o x.bam --centre a\tb`, 'control character'],
   [`${LANES} -o x.bam --namePattern (`, 'not a regular expression'],
   [`${LANES} -o x.bam --namePattern (?<lane>.)`, 'flowcell and lane'],
-  [`${COHORT} -o x.bam`, 'cannot go with --config'],
+  [`${COHORT} -o x.bam`, 'cannot be used with --config'],
   ['--mode flowcell-lane --config c.tsv', '--outDir'],
 ])('%j is a wrong command line', ([args, words], { at }) => {
   for (const name of ['a.sam', 'b.sam']) at.sam(name, []);

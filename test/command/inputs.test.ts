@@ -12,12 +12,12 @@ test.for([
   ['a.sam', 'a'],
   ['b.sam -i a.sam c.sam', 'b a c'],
   ['--in a.sam b.sam -@0 --no-phone-home --ignore-pi', 'a b'],
-])('bare names are inputs, in their order: %s', ([words, expected], { at }) => {
+])('positional arguments are inputs, in their order: %s', ([words, expected], { at }) => {
   write(at, 'a', 'b', 'c');
   expect(namesOf(at.merged(words))).toBe(expected);
 });
 
-test('with bare names, an existing output stays without --overwrite', ({ at }) => {
+test('with positional arguments, an existing output stays without --overwrite', ({ at }) => {
   write(at, 'a', 'b', 'c');
   const before = at.text('a.sam');
   expect(at.shell('mergeBam -o *.sam')).toMatchObject({ status: 1, stderr: expect.stringContaining('--overwrite') });
@@ -55,8 +55,8 @@ test('slips that cost or double reads are warned of', ({ at }) => {
   symlinkSync('a.sam', at.path('link.sam'));
   const comments = '--comment b.sam --comment --verify --comment a.sam';
   expect(at.merged(`${comments} a.sam link.sam -r chr2 -r chr1`).warnings).toEqual([
-    expect.stringContaining('"b.sam" is taken for the value of --comment, and not for an input'),
-    expect.stringContaining('"--verify" is taken for the value of --comment, and not for an option'),
+    expect.stringContaining('"b.sam" is read as the value of --comment, and not as an input'),
+    expect.stringContaining('"--verify" is read as the value of --comment, and not as an option'),
     expect.stringMatching(/--regions is given 2 times.*"chr2" is ignored/),
     expect.stringContaining('link.sam is the same file as a.sam'),
   ]);
@@ -84,7 +84,7 @@ test.for(['x.bam', 'x.sam', 'bare.sam'])('a log or report never replaces the rea
     () => inspectFiles({ files, threads, report: path }),
     () => runCohort({ ...cohort, threads, report: path }),
   ]) {
-    await expect(run()).rejects.toThrow('which holds reads');
+    await expect(run()).rejects.toThrow('which contains reads');
   }
   expect(at.bytes(name)).toEqual(before);
 });

@@ -1,4 +1,4 @@
-// `--plan` and `--job`, by which a workflow divides the work and has it done.
+// `--plan` and `--job`, with which a workflow divides the work into jobs and runs them.
 import { isStandardStream } from '../../base/io/paths.js';
 import { MergeBamError, messageOf } from '../../base/support/errors.js';
 import { refuseOption } from '../../base/support/value-checks.js';
@@ -12,7 +12,7 @@ import type { Argument } from '../arguments.js';
 import { commandLineOf } from '../command-line.js';
 import { planRequestOf } from './settings.js';
 
-/** Gives the plan for some settings as JSON, or brings a plan up to date. */
+/** Returns the plan for the given settings as JSON, or updates an existing plan. */
 export async function plan(args: readonly Argument[], { signal }: Hooks): Promise<string> {
   const path = onlyWith('plan', [], args);
   const given = await readObject(path, signal);
@@ -34,21 +34,21 @@ export async function job(args: readonly Argument[], hooks: Hooks): Promise<void
 
 function checkedPlan(given: Partial<JobPlan>, path: string): JobPlan {
   const isList = (list: unknown): boolean => Array.isArray(list) && list.every((each) => each instanceof Object);
-  if (!isList(given.outputs) || !isList(given.jobs)) refuseOption(`${path} holds neither settings nor a whole plan.`);
+  if (!isList(given.outputs) || !isList(given.jobs)) refuseOption(`${path} contains neither workflow settings nor a complete plan.`);
   if (given.planVersion !== PLAN_VERSION) {
-    const remedy = 'Make it again with this mergeBam.';
+    const remedy = 'Make the plan again with this version of mergeBam.';
     throw new MergeBamError('INVALID_STATE', `${path} is not a plan of version ${PLAN_VERSION}. ${remedy}`);
   }
   for (const each of given.jobs ?? []) checkedJob(each, path);
   return given as JobPlan;
 }
 
-/** The value of the flag `name`, beside which only `others` may stand. */
+/** The value of the flag `name`, which may only be combined with `others`. */
 function onlyWith(name: string, others: readonly string[], args: readonly Argument[]): string {
   const stray = args.find(({ flag }) => ![name, ...others].includes(flag?.name ?? ''));
   if (stray) {
-    const what = stray.flag ? `--${stray.flag.name}` : 'A bare file name';
-    refuseOption(`${what} cannot go with --${name}. Give options in the plan's repair_options or merge_options.`);
+    const what = stray.flag ? `--${stray.flag.name}` : 'A positional argument';
+    refuseOption(`${what} cannot be used with --${name}. Give options in the plan's repair_options or merge_options.`);
   }
   return args.findLast(({ flag }) => flag?.name === name)?.value ?? '';
 }
@@ -63,7 +63,7 @@ async function readObject(path: string, signal: AbortSignal | undefined): Promis
     cause = `: ${messageOf(error).replace(/\s+/g, ' ')}`;
   }
   const remedy = 'For --plan, write one such as {"list": "lanes.tsv"}.';
-  return refuseOption(`${nameOf(path)} does not hold a JSON object${cause}. ${remedy}`);
+  return refuseOption(`${nameOf(path)} does not contain a JSON object${cause}. ${remedy}`);
 }
 
 function nameOf(path: string): string {

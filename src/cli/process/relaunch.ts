@@ -19,7 +19,7 @@ export function needsRelaunch(): boolean {
   return !hasFlag && process.allowedNodeEnvironmentFlags.has(FLAG);
 }
 
-/** Runs the command in a child process, and ends as that does. False if none can be started. */
+/** Runs the command in a child process, and exits as the child does. Returns false if no child can be started. */
 export async function relaunch(words: readonly string[]): Promise<boolean> {
   const { spawn } = await import('node:child_process');
   const env = {

@@ -20,7 +20,7 @@ function endProcess(): void {
   process.kill(process.pid, 'SIGKILL');
 }
 
-/** Node has no public way for a worker to hear signals. This is the call that it makes for the main thread. */
+/** Node has no public API by which a worker can receive signals. This is the call that it makes for the main thread. */
 function listen(name: NodeJS.Signals, listener: () => void): void {
   const internals = createRequire(process.execPath)('internal/process/signal') as {
     startListeningIfSignal(name: string): void;

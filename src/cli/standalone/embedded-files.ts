@@ -1,4 +1,4 @@
-// The standalone build puts this in the place of base/support/package-files.ts. Its files lie inside the executable.
+// The standalone build uses this instead of base/support/package-files.ts, because its files are inside the executable.
 import { getAsset } from 'node:sea';
 
 export function packageVersion(): string {

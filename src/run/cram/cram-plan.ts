@@ -15,11 +15,10 @@ import { firstHeaderScan, writeRepair } from './write-repair.js';
  * The way to a CRAM output. One CRAM whose header and read groups alone change is repaired without decoding it.
  * Anything else, and a repair that meets an obstacle, takes the usual way, with samtools at both ends.
  */
-export async function planCram(spec: MergeSpec, given: RunContext, resources: RunResources): Promise<Plan> {
+export async function planCram(spec: MergeSpec, context: RunContext, resources: RunResources): Promise<Plan> {
   const { options, sources } = spec;
-  if (sources.length > 1) return planRecords(spec, given, resources);
+  if (sources.length > 1) return planRecords(spec, context, resources);
   const [{ path }] = sources;
-  const context = { ...given, log: withoutRepeats(given.log) };
   const planDecoding = async (obstacle: unknown): Promise<Plan> => {
     if (!(obstacle instanceof NeedsDecoding)) throw obstacle;
     context.log.info(`${path} goes through samtools, and is not repaired as it stands: ${obstacle.message}`);
@@ -30,12 +29,12 @@ export async function planCram(spec: MergeSpec, given: RunContext, resources: Ru
   if (!isRegularFile(path)) {
     return isWrittenThrough(path)
       ? planDecoding(new NeedsDecoding('it is a pipe, and cannot be read twice'))
-      : planRecords(spec, given, resources);
+      : planRecords(spec, context, resources);
   }
 
   const source = resources.hold(new FileSource(path, statInput(path)));
   const version = cramVersionOf(await peek(source, SIGNATURE_BYTES));
-  if (version === undefined) return planRecords(spec, given, resources);
+  if (version === undefined) return planRecords(spec, context, resources);
   try {
     requireRepairable(version, options);
     const repair = await Repair.open(source, spec, context);
@@ -64,14 +63,4 @@ function requireRepairable(version: string, options: MergeOptions): void {
     [order === 'queryname' || order === 'lexicographic', `--order ${order} checks the order of its records`],
   ] as const;
   for (const [applies, reason] of obstacles) if (applies) throw new NeedsDecoding(reason);
-}
-
-/** A second attempt says again much of what the first did. */
-function withoutRepeats(log: RunContext['log']): RunContext['log'] {
-  const said = new Set<string>();
-  const once = (level: keyof RunContext['log']) => (line: string) => {
-    if (!said.has(line)) log[level](line);
-    said.add(line);
-  };
-  return { info: once('info'), warn: once('warn') };
 }

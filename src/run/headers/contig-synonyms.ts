@@ -8,7 +8,7 @@ export class ContigSynonyms {
   /** For each header, whether it has each name. */
   private presence: Uint8Array[] | undefined;
 
-  /** `names` numbers the SN names. `claims` has the AN names of each, and `lists` the SN names of each header. */
+  /** `names` numbers the SN names. `claims` has the AN names of each contig, and `lists` the SN names of each header. */
   constructor(
     private readonly names: NameTable,
     claims: readonly (readonly ByteString[] | undefined)[],
@@ -29,13 +29,13 @@ export class ContigSynonyms {
     }
   }
 
-  /** The name by which the contig was first met. */
+  /** The first name under which the contig appeared. */
   firstOf(name: number): number {
     return this.groups.get(name)?.[0] ?? name;
   }
 
-  /** Whether some header has two of these names as contigs of their own. */
-  areToldApart(names: readonly number[]): boolean {
+  /** Whether some header lists two of these names as separate contigs. */
+  areDistinct(names: readonly number[]): boolean {
     this.presence ??= this.lists.map((list) => {
       const has = new Uint8Array(this.names.size);
       for (const name of list) has[name] = 1;
@@ -46,6 +46,6 @@ export class ContigSynonyms {
 
   private join(names: readonly number[]): void {
     const group = [...new Set(names.flatMap((name) => this.groups.get(name) ?? name))].sort((a, b) => a - b);
-    if (!this.areToldApart(group)) for (const name of group) this.groups.set(name, group);
+    if (!this.areDistinct(group)) for (const name of group) this.groups.set(name, group);
   }
 }

@@ -17,13 +17,13 @@ interface Contig extends SourcedLine {
   readonly length: number;
   /** The first line that gave its M5. */
   checksum?: SourcedLine;
-  /** What any input calls it, but for the SN of its line. */
+  /** Its other names in any input, apart from the SN of its line. */
   aliases?: ByteString[];
 }
 
-/** Unites the contigs of several headers, in an order that suits them all where there is one. */
+/** Combines the contigs of several headers, keeping the order of every header if that is possible. */
 export class ContigUnion {
-  /** Each SN is numbered here as it is first met. */
+  /** Each SN is numbered here in order of first appearance. */
   private readonly names = new NameTable();
   private readonly contigs: Contig[] = [];
   /** Each distinct list of contigs, in those numbers. */
@@ -45,14 +45,14 @@ export class ContigUnion {
       });
   }
 
-  /** Says so where two inputs seem to give one contig two names, as `chr1` and `1`. Ask after the last input. */
+  /** A message if two inputs seem to name one contig differently, as `chr1` and `1`. Call it after the last input. */
   get namingClash(): string | undefined {
     const synonyms = this.joinSynonyms();
     for (let own = 0; own < this.contigs.length && this.lists.size > 1; own++) {
       const name = this.names.nameOf(own);
       const other = this.names.idOf(name.startsWith('chr') ? name.slice(3) : `chr${name}`);
       if (other === NOT_FOUND || other > own || this.contigs[other].length !== this.contigs[own].length) continue;
-      if (synonyms.firstOf(own) === synonyms.firstOf(other) || synonyms.areToldApart([own, other])) continue;
+      if (synonyms.firstOf(own) === synonyms.firstOf(other) || synonyms.areDistinct([own, other])) continue;
       const both = [other, own].map((each) => `${quoteBytes(this.names.nameOf(each))} in ${this.contigs[each].source}`);
       const remedy = 'give them one name with samtools reheader, or add one name to the @SQ line of the other as AN';
       return `${both.join(' and ')} seem to be one contig: ${remedy}.`;
@@ -71,12 +71,12 @@ export class ContigUnion {
     const lines = order.map((contig) => this.lineOf(contig));
     return {
       lines,
-      references: headerOfLines(lines, 'The united header').references,
+      references: headerOfLines(lines, 'The merged header').references,
       maps: new Map(maps.filter(([, map]) => map.some((id, own) => id !== own))),
     };
   }
 
-  /** Waits for the last input, which may show that two names are two contigs after all. */
+  /** This is put off until the last input, which may show that two names are separate contigs after all. */
   private joinSynonyms(): ContigSynonyms {
     if (this.joined) return this.joined;
     const claims = this.contigs.map(({ aliases }) => aliases);
@@ -88,7 +88,7 @@ export class ContigUnion {
     return (this.joined = synonyms);
   }
 
-  /** Takes what `other` says about a contig, which must agree with what is known. */
+  /** Adds what `other` says about a contig, and refuses a different length or M5. */
   private absorb(number: number, other: Contig, aliases: readonly ByteString[]): void {
     const contig = this.contigs[number];
     const label = (): string => fromByteString(this.names.nameOf(number));
@@ -121,7 +121,7 @@ function digestOf({ line }: SourcedLine): string | undefined {
 
 function conflict(contig: string, tag: string, a: SourcedLine, b: SourcedLine): MergeBamError {
   const cause = `The @SQ lines for contig ${contig} differ: ${describeField(tag, a, b)}`;
-  const remedy = 'The files were aligned to different references, and no option can merge them: align one again.';
+  const remedy = 'The files were aligned to different references, so no option can merge them. Align them to the same reference.';
   return new MergeBamError('HEADER_CONFLICT', `${cause}. ${remedy}`);
 }
 
@@ -141,7 +141,7 @@ function commonOrder(lists: readonly Int32Array[], count: number): number[] {
   return order;
 }
 
-/** Depth first, without recursion: a chain can be millions long. Undefined where there is a circle. */
+/** Depth first, without recursion: a chain can be millions long. Undefined if there is a cycle. */
 function sortAfterPredecessors(before: readonly number[][]): number[] | undefined {
   const order = new Set<number>();
   const visited = new Int32Array(before.length);

@@ -2,18 +2,12 @@ import type { ByteString } from '../../base/support/bytes.js';
 import { MergeBamError } from '../../base/support/errors.js';
 import { fieldOf, type Header, lineType, withField } from '../../formats/header/header-lines.js';
 import type { References } from '../../formats/header/references.js';
+import type { CommonOptions } from '../options/option-types.js';
 import { ContigUnion } from './contig-union.js';
 import { describeDifference, type SourcedLine } from './line-comparison.js';
 import { ProgramLines } from './program-lines.js';
-import { ReadGroupLines } from './read-group-lines.js';
+import { ReadGroupLines, type Warn } from './read-group-lines.js';
 import { type Arrangement, truthfulSortLine } from './sort-line.js';
-
-export interface HeaderRules {
-  readonly compatible: boolean;
-  readonly ignorePI: boolean;
-  readonly keepPG: boolean;
-  readonly warn: (message: string) => void;
-}
 
 export interface MergedContigs {
   readonly references: References;
@@ -23,14 +17,14 @@ export interface MergedContigs {
 
 const WHAT_COMPATIBLE_DOES: Record<string, string> = {
   HD: 'allow different @HD lines',
-  SQ: 'unite the contigs',
-  CO: 'keep the comments of each',
+  SQ: 'combine the contigs of all inputs',
+  CO: 'keep the comments of all inputs',
 };
 
-/** Builds the output's header from one input's after another, holding on to the first alone. */
+/** Builds the output's header from the inputs' headers, one at a time. Only the first is kept in memory. */
 export class HeaderMerger {
   private first: (Header & { source: string }) | undefined;
-  /** The output's lines but for its comments. @HD and @SQ are the first input's until `finish`. */
+  /** The output's lines except its comments. @HD and @SQ are the first input's until `finish`. */
   private readonly body: ByteString[] = [];
   private readonly comments: ByteString[] = [];
   private readonly otherLines = new Set<ByteString>();
@@ -41,16 +35,19 @@ export class HeaderMerger {
   private readonly readGroups: ReadGroupLines;
   readonly programs: ProgramLines;
 
-  constructor(private readonly rules: HeaderRules) {
-    this.readGroups = new ReadGroupLines(rules.ignorePI, rules.warn);
-    this.programs = new ProgramLines(rules.keepPG);
+  private readonly isCompatible: boolean;
+
+  constructor({ headers, ignorePI = false, keepPG = false }: CommonOptions, private readonly warn: Warn) {
+    this.isCompatible = headers === 'compatible';
+    this.readGroups = new ReadGroupLines(ignorePI, warn);
+    this.programs = new ProgramLines(keepPG);
   }
 
-  /** Gives the input's @PG IDs that have changed. */
+  /** Returns the input's @PG IDs that have changed, with their new values. */
   addInput(header: Header, source: string): Map<ByteString, ByteString> {
     const isFirst = this.first === undefined;
     this.first ??= { ...header, source };
-    if (this.rules.compatible) this.contigs.add(header, source);
+    if (this.isCompatible) this.contigs.add(header, source);
     else if (!isFirst) requireSameLines(this.first, { ...header, source });
 
     const programs = this.programs.add(
@@ -78,13 +75,13 @@ export class HeaderMerger {
 
   /** Call this once, after the last input. */
   mergeContigs(): MergedContigs {
-    for (const warning of this.programs.warnings()) this.rules.warn(warning);
-    if (this.contigs.namingClash) this.rules.warn(`${this.contigs.namingClash} Their reads stay apart.`);
+    for (const warning of this.programs.warnings()) this.warn(warning);
+    if (this.contigs.namingClash) this.warn(`${this.contigs.namingClash} Until then, their reads stay on separate contigs.`);
     const own = { references: this.firstHeader.references, maps: new Map<References, Int32Array>() };
-    const united = this.rules.compatible ? this.contigs.finish() : undefined;
-    if (united && !united.references.equals(own.references)) this.sequenceLines = united.lines;
-    this.references = (united ?? own).references;
-    return united ?? own;
+    const union = this.isCompatible ? this.contigs.finish() : undefined;
+    if (union && !union.references.equals(own.references)) this.sequenceLines = union.lines;
+    this.references = (union ?? own).references;
+    return union ?? own;
   }
 
   /** Whether an input's @HD line has this SO. */
@@ -117,7 +114,7 @@ export class HeaderMerger {
       const at = lineType(rest[0] ?? '') === 'HD' ? 1 : 0;
       lines = rest.slice(0, at).concat(this.sequenceLines, rest.slice(at));
     }
-    const ownComments = this.rules.compatible ? [...new Set(this.comments)] : this.comments;
+    const ownComments = this.isCompatible ? [...new Set(this.comments)] : this.comments;
     return {
       lines: lines.concat(
         ownComments,
@@ -134,8 +131,8 @@ export class HeaderMerger {
     if (program !== undefined && this.body.includes(line)) return;
     const remedy = ({ source }: SourcedLine): string =>
       source === offered.source
-        ? 'Groups of one file become one only where all their fields agree. Make them agree with --editRG or --setRG, or use --readGroup.'
-        : 'Use --keepRG to keep both, with a suffix for the later ID, or stamp new read groups with --list and --replaceRG.';
+        ? 'Read groups of one file can be merged into one only if all their fields agree. Make them agree with --editRG or --setRG, or use --readGroup.'
+        : 'Use --keepRG to keep both, with a suffix added to the later ID, or assign new read groups with --list and --replaceRG.';
     if (this.readGroups.add(offered, remedy)) this.body.push(line);
   }
 
@@ -150,11 +147,11 @@ function requireSameLines(first: Header & { source: string }, other: Header & { 
     const difference = describeDifference(type, first, other);
     if (difference === undefined) continue;
     const union = new ContigUnion();
-    // Throws where the references themselves differ, which no option mends.
+    // Throws if the reference sequences themselves differ, which no option can fix.
     if (type === 'SQ') for (const header of [first, other]) union.add(header, header.source);
     const cause = `The headers of ${first.source} and ${other.source} differ: ${difference}`;
     const remedy = union.namingClash
-      ? `${union.namingClash} --headers compatible would keep their reads apart.`
+      ? `${union.namingClash} --headers compatible would keep them as separate contigs.`
       : `Use --headers compatible to ${WHAT_COMPATIBLE_DOES[type]}.`;
     throw new MergeBamError('HEADER_CONFLICT', `${cause}. ${remedy}`);
   }

@@ -13,7 +13,7 @@ export interface AddedPrograms {
 export class ProgramLines {
   /** The input that each ID of the output came from, in order. */
   private readonly sourceOfId = new Map<ByteString, string>();
-  /** The output's ID for each line met, by its signature with its own ID and the output's ID as PP. */
+  /** The output's ID for each line seen, by its signature with its own ID and the output's ID as PP. */
   private readonly idOfSignature = new Map<ByteString, ByteString>();
   /** The same without an ID's suffix, which an earlier merge may have given to a line that comes again. */
   private readonly idOfSuffixed = new Map<ByteString, ByteString>();
@@ -60,7 +60,7 @@ export class ProgramLines {
     return [...this.dropped].map(([id, [first, ...more]]) => {
       const others = `${first}${more.length > 0 ? ` and ${plural(more.length, 'more input')}` : ''}`;
       const cause = `The @PG line with ID ${quoteBytes(id)} differs between ${this.sourceOfId.get(id)} and ${others}`;
-      return `${cause}. The first is kept; use --keepPG to keep each.`;
+      return `${cause}. Only the first is kept. Use --keepPG to keep them all.`;
     });
   }
 
@@ -83,7 +83,7 @@ function idOf(line: ByteString): ByteString {
   return fieldOf(line, 'ID') ?? '';
 }
 
-/** Each line after the one that its PP names, as far as there is no circle. */
+/** Each line after the one that its PP names, unless they form a cycle. */
 function parentsFirst(lines: readonly ByteString[]): Set<ByteString> {
   const byId = new Map<ByteString | undefined, ByteString>(lines.toReversed().map((line) => [idOf(line), line]));
   const ordered = new Set<ByteString>();

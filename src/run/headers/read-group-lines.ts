@@ -3,21 +3,23 @@ import { MergeBamError } from '../../base/support/errors.js';
 import { fieldOf } from '../../formats/header/header-lines.js';
 import { describeField, differingTags, quoteBytes, type SourcedLine } from './line-comparison.js';
 
-/** Holds each read group once, and refuses two meanings for one ID. */
+/** Of the warnings with one `topic`, the log shows only the first. */
+export type Warn = (message: string, topic?: string) => void;
+
+/** Keeps one line for each read group, and refuses two different lines with the same ID. */
 export class ReadGroupLines {
   constructor(
     private readonly ignorePI: boolean,
-    private readonly warn: (message: string) => void,
+    private readonly warn: Warn,
     private readonly byId = new Map<ByteString, SourcedLine>(),
-    private readonly warnedOfPI = new Set<ByteString>(),
   ) {}
 
-  /** To try lines on. */
+  /** A copy to which lines can be added on trial. */
   copy(): ReadGroupLines {
-    return new ReadGroupLines(this.ignorePI, this.warn, new Map(this.byId), this.warnedOfPI);
+    return new ReadGroupLines(this.ignorePI, this.warn, new Map(this.byId));
   }
 
-  /** Tells whether the line is new. `remedy` ends the message about a conflict with an earlier line. */
+  /** Returns whether the line is new. `remedy` ends the message about a conflict with an earlier line. */
   add(offered: SourcedLine, remedy: (earlier: SourcedLine) => string): boolean {
     const id = fieldOf(offered.line, 'ID') ?? offered.line;
     const first = this.byId.get(id);
@@ -31,8 +33,7 @@ export class ReadGroupLines {
     const cause = `The read group ${quoteBytes(id)} has two different @RG lines: ${describeField(tag, first, offered)}`;
     if (tag !== 'PI') throw new MergeBamError('HEADER_CONFLICT', `${cause}. ${remedy(first)}`);
     if (!this.ignorePI) throw new MergeBamError('HEADER_CONFLICT', `${cause}. Use --ignorePI to keep the first.`);
-    if (!this.warnedOfPI.has(id)) this.warn(`${cause}. The first is kept.`);
-    this.warnedOfPI.add(id);
+    this.warn(`${cause}. The first is kept.`, `PI of ${id}`);
     return false;
   }
 }

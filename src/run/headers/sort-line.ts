@@ -2,11 +2,11 @@ import type { ByteString } from '../../base/support/bytes.js';
 import type { Order } from '../../formats/bam/record-order.js';
 import { fieldOf, withField } from '../../formats/header/header-lines.js';
 
-/** How the output's records come to stand where they do. */
+/** How the output's records are ordered. */
 export interface Arrangement {
-  /** What the records are checked and merged by. Undefined where one input's order stays, whatever it is. */
+  /** The order that is checked and merged by. Undefined if a single input keeps its order, whatever that is. */
   readonly order: Order | undefined;
-  /** With one input, each record stays where it was, and so all that was true of their order still is. */
+  /** With one input, each record stays where it was, so whatever its header says about the order still holds. */
   readonly isOneInput: boolean;
   /** SO is set to the order. Otherwise it stays as in bamUtil, unless it would be false. */
   readonly statesOrder: boolean;
@@ -29,7 +29,7 @@ const GROUPINGS: Partial<Record<Order, string>> = {
   lexicographic: 'query',
 };
 
-/** The first input's @HD line, with the newest version, and with no SO, SS or GO that the output breaks. */
+/** The first input's @HD line, with the newest version, and with no SO, SS or GO that is false for the output. */
 export function truthfulSortLine(lines: readonly ByteString[], arrangement: Arrangement): ByteString {
   const versions = lines.flatMap((line) => fieldOf(line, 'VN') ?? []);
   const newest = versions.sort((a, b) => a.localeCompare(b, 'en', { numeric: true })).at(-1);

@@ -5,7 +5,7 @@ import { readPathList } from './path-list.js';
 
 type Naming = Pick<InspectOptions, 'inputs' | 'files' | 'inList' | 'signal'>;
 
-/** The inputs that `--in`, bare names and `--inList` give, in that order. */
+/** The inputs that `--in`, positional arguments and `--inList` give, in that order. */
 export async function inputPaths(
   { inputs = [], files = [], inList, signal }: Naming,
   warn: (message: string) => void,
@@ -13,7 +13,7 @@ export async function inputPaths(
   const named = [...inputs, ...files];
   const paths = inList === undefined ? named : [...named, ...(await readPathList(inList, warn, signal))];
   if (inList !== undefined && isStandardStream(inList) && paths.some(isStandardStream)) {
-    refuseOption('--inList - takes standard input, so no input can come from there too.');
+    refuseOption('--inList - reads standard input, so no input file can be read from there too.');
   }
   const firstName = new Map<string | undefined, string>();
   for (const path of paths.filter(isRegularFile)) {
@@ -22,7 +22,7 @@ export async function inputPaths(
     if (earlier === undefined) firstName.set(identity, path);
     else
       warn(
-        `${path} is ${earlier === path ? 'given twice' : `the same file as ${earlier}`}, so its reads are taken twice.`,
+        `${path} is ${earlier === path ? 'given twice' : `the same file as ${earlier}`}, so its reads appear twice in the output.`,
       );
   }
   return paths;

@@ -20,12 +20,12 @@ import { conflictingOrder } from './contig-order.js';
 
 export interface Wanted {
   readonly regions: readonly Region[] | undefined;
-  /** A shard's. */
+  /** The coordinate range of a shard. */
   readonly stretch: Stretch | undefined;
   readonly order: Order;
 }
 
-/** The regions that the user asked for, sorted and apart. Undefined for everything. */
+/** The regions that the user asked for, sorted and without overlaps. Undefined for everything. */
 export async function regionsOf(
   options: Pick<CommonOptions, 'regions' | 'regionFile' | 'signal'>,
   references: References,
@@ -37,8 +37,8 @@ export async function regionsOf(
 }
 
 /**
- * Makes each input read only what is wanted, in the output's order of contigs, as far as it has an index.
- * Gives the test for the records themselves, which an index only narrows down.
+ * Makes each input read only what is wanted, in the output's order of contigs, if it has an index.
+ * Returns the selection that each record is still tested against, since an index only narrows the search.
  */
 export async function selectRecords(
   inputs: readonly Input[],
@@ -62,10 +62,10 @@ export async function selectRecords(
     if (!found && reorders) throw conflictingOrder(input, inputs, contigs);
     if (!found) continue;
     if (regions && found.isOlder && !found.hasFailed) {
-      const remedy = 'To read only the regions, make the index again, or touch it if it was only copied';
-      log.info(`${found.index.path} is older than ${input.name}, so the file is scanned. ${remedy}`);
+      const remedy = 'To read only the regions, rebuild the index, or update its date with touch if it was only copied';
+      log.infoOnce(`${found.index.path} is older than ${input.name}, so the whole file is read. ${remedy}`);
     }
-    // A shard's reads start in its stretch, which the file proves. Reads that reach into a region rest on the index.
+    // A shard's start can be checked in the file itself, but only the index knows which reads reach into a region.
     const wanted =
       (found.isOlder || found.hasFailed ? undefined : narrowed) ??
       (everything ??= regionsOfStretch(stretch ?? { from: FIRST_LOCUS }, count));

@@ -12,21 +12,21 @@ import { Input, type InputOptions, type Opened } from '../../pipeline/read/input
 import { formatOfName } from '../../pipeline/write/output-format.js';
 
 const MEBIBYTE = 2 ** 20;
-/** One chunk of each input makes about this much, so memory hardly grows with their number. */
+/** One chunk from each input adds up to about this size, so memory hardly grows with their number. */
 const ALL_CHUNKS = 6 * MEBIBYTE;
 /** Up to here, chunks of two blocks are worth their memory: each job has a cost of its own. */
 const MOST_INPUTS_WITH_TWO_BLOCKS = 500;
-/** Each waits for a samtools to start and to load a contig. */
+/** Opening a CRAM file waits for samtools to start and load a contig, so several are opened at once. */
 const CRAMS_OPENED_TOGETHER = 4;
 
 /** Inputs that are open together. */
 export class InputSet {
   readonly inputs: Input[] = [];
   private readonly sources: ByteSource[] = [];
-  /** Those that are not yet among the inputs, by their number. */
+  /** The inputs that are still being opened, by index. */
   private readonly openings = new Map<number, Promise<Opened>>();
 
-  /** Leaves each at its first record. The headers are handed over one by one, so that none need be kept. */
+  /** Leaves each input at its first record. The headers are handed over one by one, so that none need be kept. */
   async open(
     paths: readonly string[],
     options: InputOptions,
@@ -42,7 +42,7 @@ export class InputSet {
     const namePrefixes = namePrefixesOf(this.sources.map(({ name }) => name));
     const start = (index: number): Promise<Opened> =>
       this.openOnce(index, { ...options, namePrefix: namePrefixes[index] });
-    // Once one CRAM is open, a given reference has its index. Several samtools must not make that at once.
+    // Once one CRAM is open, a given reference has its index. Several samtools processes must not build it at once.
     let mayOpenAhead = false;
     for (const index of paths.keys()) {
       throwIfAborted(signal);

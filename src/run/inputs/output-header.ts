@@ -23,9 +23,9 @@ import { ShardSet } from '../shards/shard-set.js';
 import type { MergeSpec } from '../steps/plan.js';
 import type { RunContext } from '../steps/run-context.js';
 
-/** What only the reads can tell. */
+/** What the header must say, but can only be learned from the reads. */
 export interface ReadFacts {
-  /** For each input, the @RG lines that its reads' names call for. */
+  /** For each input, the @RG lines that its read names require. */
   readonly foundLines: readonly Iterable<ByteString>[];
   /** False where an input whose order is not enforced has been seen out of coordinate order. */
   readonly inOrder: boolean;
@@ -34,28 +34,25 @@ export interface ReadFacts {
 export const NO_READ_FACTS: ReadFacts = { foundLines: [], inOrder: true };
 
 const REMEDIES = {
-  listed: 'Choose another ID in the list, or use --replaceRG to drop the @RG lines of the inputs.',
-  found: `Give files of one lane and library the same centre. To tell libraries apart, use --setRG 'ID:{PU}.{SM}.{LB}'.`,
+  listed: 'Choose another ID in the list, or use --replaceRG to remove the @RG lines of the inputs.',
+  found: `Files of the same lane and library need the same centre. To keep libraries apart, use --setRG 'ID:{PU}.{SM}.{LB}'.`,
 };
 
-/** Works out the output's header, and each input's stamp, from the inputs' headers in their order. */
+/** Works out the output's header, and the tag edits for each input, from the inputs' headers in their order. */
 export class OutputHeader {
   readonly inputs: PlannedInput[] = [];
   readonly tagEdits: TagEdits[] = [];
   private readonly merger: HeaderMerger;
   private readonly rules: RuleMaker;
   private readonly shards = new ShardSet();
-  /** The shards that the output is made of, unless they are all. */
+  /** The shards that the output consists of. Empty once all shards of a run are merged. */
   private marks: readonly ShardMark[] = [];
-  /** The header may be made several times, and each remark is made once. */
-  private readonly said = new Set<string>();
 
   constructor(
     private readonly spec: MergeSpec,
     private readonly log: RunContext['log'],
   ) {
-    const { headers, ignorePI = false, keepPG = false } = spec.options;
-    this.merger = new HeaderMerger({ compatible: headers === 'compatible', ignorePI, keepPG, warn: log.warn });
+    this.merger = new HeaderMerger(spec.options, log.warn);
     this.rules = new RuleMaker(spec.changes);
   }
 
@@ -91,7 +88,7 @@ export class OutputHeader {
     }
   }
 
-  /** What the records are checked and merged by. Undefined where one input's order stays, whatever it is. */
+  /** The order that is checked and merged by. Undefined if a single input keeps its order, whatever that is. */
   get order(): Order | undefined {
     const { options, sources } = this.spec;
     if (options.order || sources.length > 1 || options.list !== undefined) return options.order ?? 'coordinate';
@@ -100,7 +97,7 @@ export class OutputHeader {
     return needsOrder || !changesGroups(options) ? 'coordinate' : undefined;
   }
 
-  /** Whether the header has @RG lines that only the reads can tell. */
+  /** Whether the header has @RG lines that can only be learned from the reads. */
   get dependsOnReads(): boolean {
     return this.inputs.some(({ groups }) => linesAddedBy(groups) === undefined);
   }
@@ -116,7 +113,7 @@ export class OutputHeader {
       [...listed, ...this.laneLines(foundLines)],
       this.dependsOnReads ? REMEDIES.found : REMEDIES.listed,
     );
-    for (const line of groups) this.sayOnce('info', `Adding a header line - ${fromByteString(line)}`);
+    for (const line of groups) this.log.infoOnce(`Adding a header line - ${fromByteString(line)}`);
     const comments = eachOf(options.comment).map((text) => toByteString(`@CO\t${text}`));
     const statesOrder = options.headers === 'compatible' || order !== 'coordinate';
     const header = merger.finish([...groups, ...this.ownProgram()], [...comments, ...this.marks.map(lineOfMark)], {
@@ -152,9 +149,8 @@ export class OutputHeader {
     );
     refuseTooManyGroups(new Set(found.map(({ line }) => line)), 'The inputs');
     if (found.some(({ line }) => fieldOf(line, 'PL') === PACBIO)) {
-      this.sayOnce(
-        'warn',
-        "PacBio's own tools need their own read-group IDs and DS fields, and will refuse this output. For them, keep the groups, and change fields with --setRG.",
+      this.log.warn(
+        "PacBio's tools need the original read group IDs and DS fields, and will refuse this output. To use those tools, keep the read groups and change their fields with --setRG.",
       );
     }
     return arrangeLaneLines(
@@ -165,24 +161,18 @@ export class OutputHeader {
 
   private warnOfLostOrder({ lines }: Header, inOrder: boolean): void {
     if (!inOrder && this.merger.claimsOrder('coordinate')) {
-      this.sayOnce('warn', 'The input says SO:coordinate, but is not in that order. The output says SO:unsorted.');
+      this.log.warn('The header of the input says SO:coordinate, but its reads are not in that order. The output says SO:unsorted.');
     }
     const stated = fieldOf(lines.find((line) => lineType(line) === 'HD') ?? '', 'SO');
     if (!this.merger.claimsOrder('queryname') || stated === 'queryname' || this.spec.options.order) return;
     const remedy = 'To keep them sorted by name, use --order lexicographic (Picard) or --order queryname (samtools).';
-    this.sayOnce(
-      'warn',
+    this.log.warn(
       `Inputs that say SO:queryname are not merged by name, so the output says SO:${stated}. ${remedy}`,
     );
   }
-
-  private sayOnce(level: 'info' | 'warn', line: string): void {
-    if (!this.said.has(line)) this.log[level](line);
-    this.said.add(line);
-  }
 }
 
-/** `subject` gave these lines. */
+/** `subject` names the inputs whose read names gave these lines. */
 export function refuseTooManyGroups(lines: ReadonlySet<ByteString>, subject: string): void {
   if (lines.size <= LIMITS.flowcellLanes) return;
   const examples = [...lines]
@@ -192,6 +182,6 @@ export function refuseTooManyGroups(lines: ReadonlySet<ByteString>, subject: str
   throw new MergeBamError(
     'LIMIT_EXCEEDED',
     `${subject}: the read names give more than ${LIMITS.flowcellLanes.toLocaleString('en')} read groups (${examples}, ...), ` +
-      'so the wrong parts are taken for flowcell and lane. Give a --namePattern that fits these names.',
+      'so the wrong parts of the names are being read as flowcell and lane. Give a --namePattern that fits these names.',
   );
 }

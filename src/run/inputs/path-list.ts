@@ -6,10 +6,10 @@ import { ListedFiles } from '../read-groups/listed-files.js';
 const COLUMN_NAME = /^(bam|cram|file|path|input)s?([ _]?(file|path|name)s?)?$/i;
 /** Excel's note of the separator. */
 const SEPARATOR_NOTE = /^"?sep=/i;
-/** What a mistyped path has, and a title has not. */
+/** Matches a path, even a mistyped one, but not a title. */
 const PATH_LIKE = /[/\\]|\.[a-z]/i;
 
-/** The table of `--inList`: one path a line. One error holds all its problems. */
+/** The table of `--inList`: one path on each line. All its problems are reported in one error. */
 export async function readPathList(
   path: string,
   warn: (message: string) => void,
@@ -27,13 +27,13 @@ export async function readPathList(
     return [];
   });
   if (paths.length === 0 && table.problems.length === 0)
-    table.problems.push(`${table.name} lists no files. Add one path a line.`);
+    table.problems.push(`${table.name} lists no files. Write one path on each line.`);
   table.throwProblems();
   for (const warning of table.warnings) warn(warning);
   return paths;
 }
 
-/** A path may hold any separator, so the whole line comes first. A spreadsheet may have quoted or padded it. */
+/** A path may contain any separator, so the whole line is tried first. A spreadsheet may have quoted or padded it. */
 function readingsOf(table: Table, { text }: TableRow): string[] {
   const splits = SEPARATORS.map((separator) => table.cells(text, separator));
   return [text, text.trim(), ...splits.filter((cells) => cells.length === 1).flat()];
@@ -52,7 +52,7 @@ function endOfHeading(table: Table): number {
   if (named) return named.number;
   const titles = above.filter(({ text }) => !SEPARATOR_NOTE.test(text));
   if (!titles.every(({ text }) => /\w \w/.test(text))) return 0;
-  for (const { number, text } of titles) table.warn(number, `${quote(text)} names no file, and is taken for a title.`);
+  for (const { number, text } of titles) table.warn(number, `${quote(text)} is not the name of a file, so it is skipped as a title.`);
   return above.at(-1)?.number ?? 0;
 }
 
@@ -66,6 +66,6 @@ function refusesColumns(table: Table, { number, text }: TableRow): boolean {
     const cells = table.cells(text, separator);
     return cells.length > 1 && cells.some((cell) => separator === '\t' || isRegularFile(table.findFile(cell) ?? ''));
   });
-  if (hasColumns) table.refuse(number, `${quote(text)} has several columns. Give one path a line, or use --list.`);
+  if (hasColumns) table.refuse(number, `${quote(text)} has several columns. Give one path on each line, or use --list.`);
   return hasColumns;
 }

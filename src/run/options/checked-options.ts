@@ -7,16 +7,16 @@ import type { Hooks, OptionValues } from './option-types.js';
 const CALLBACKS = ['onLog', 'onProgress'] as const;
 const HOOKS = [...CALLBACKS, 'signal'];
 
-/** A caller's options once they are known to have the right shapes. */
+/** A caller's options after their types have been checked. */
 export interface CheckedOptions<Options> {
-  /** Only those that the modes have. Their callbacks never throw: a failure aborts their signal. */
+  /** Only the options of the given modes. Their callbacks never throw: a failure aborts their signal. */
   readonly options: Options;
   readonly warnings: readonly string[];
-  /** Waits for the callbacks, and throws if the run has been stopped. For the moment before a commit. */
+  /** Waits for the callbacks, and throws if the run has been stopped. Call it just before the commit. */
   readonly settle: () => Promise<void>;
 }
 
-/** Checks each option by itself, for callers without types too. Null stands for an option that is not given. */
+/** Checks each option by itself, since a JavaScript caller may pass any type. Null stands for an option that is not given. */
 export function checkedOptions<Options extends Hooks>(
   given: Options,
   modes: readonly Mode[],
@@ -26,8 +26,8 @@ export function checkedOptions<Options extends Hooks>(
   const warnings = checkKeys(given, [...[...known, ...implied].map(({ key }) => key), ...HOOKS]);
   const values = given as OptionValues;
   const present = known.filter(({ key }) => values[key] !== undefined && values[key] !== null);
-  for (const { key, flag, isBare, type } of present)
-    type.check(values[key], isBare ? 'The name of an input' : `--${flag}`);
+  for (const { key, flag, isPositional, type } of present)
+    type.check(values[key], isPositional ? 'The name of an input' : `--${flag}`);
   for (const name of CALLBACKS)
     if (given[name] && typeof given[name] !== 'function') refuseShape(name, given[name], 'a function');
   const { onLog, onProgress, signal } = given;
@@ -36,7 +36,7 @@ export function checkedOptions<Options extends Hooks>(
   return { options: options as Options, warnings };
 }
 
-/** How each of the library's runs begins and ends. */
+/** Checks the options and guards their callbacks for the duration of `run`. Every library function starts here. */
 export async function withCheckedOptions<Options extends Hooks, Result>(
   given: Options,
   modes: readonly Mode[],

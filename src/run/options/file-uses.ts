@@ -11,7 +11,7 @@ export function logFileOf({ log, dryRun }: Pick<CommonOptions, 'log' | 'dryRun'>
   return dryRun || log?.startsWith('-') ? undefined : log;
 }
 
-/** The output, and the names beside it that a run writes or, being outdated, removes. */
+/** The output, and the sidecar files that a run writes, or removes because they are outdated. */
 export function outputUses(output: string): FileUse[] {
   return [...named('the output', output), ...named("the output's index or MD5 file", ...sidecarPathsOf(output))];
 }

@@ -9,13 +9,13 @@ const BGZF_MAGIC = '\x1f\x8b\x08\x04';
 const OTHER_READS = /^(CRAM\p{Cc}|@(HD|SQ|RG|PG|CO)\t|\S+\t\d+\t\S+\t\d+\t\d+\t[\d*]\S*\t)/u;
 const BYTES_TO_TELL = 1024;
 
-/** After `--report *.bam`, the first file is no input, so only its contents can show the slip. */
+/** After `--report *.bam`, the first file is not an input, so only its contents can reveal the mistake. */
 export function refuseLogOrReportOverData(options: Pick<CommonOptions, 'log' | 'report'>): void {
   const use = logAndReportUses(options).find(
     ({ path }) => isRegularFile(path) && !isWrittenThrough(path) && orNothing(() => holdsReads(path)),
   );
   if (!use) return;
-  const message = `Writing ${use.role} would overwrite ${use.path}, which holds reads. Give ${use.role} a name of its own.`;
+  const message = `Writing ${use.role} would overwrite ${use.path}, which contains reads. Choose another name for ${use.role}.`;
   throw new MergeBamError('WOULD_OVERWRITE', message);
 }
 

@@ -1,4 +1,4 @@
-// The rules between options. The schema checks each by itself.
+// The rules between options. The schema checks each option by itself.
 import { isStandardStream, isWrittenThrough } from '../../base/io/paths.js';
 import { refuseOption } from '../../base/support/value-checks.js';
 import { quote, shellWord } from '../../base/support/wording.js';
@@ -13,17 +13,17 @@ import { eachOf } from './value-types.js';
 const EXCLUSIONS: readonly (readonly [Option['key'], Option['key'], string])[] = [
   ['regions', 'regionFile', 'Give --regions or --regionFile, not both.'],
   ['inputs', 'list', 'Give --in or --list, not both.'],
-  ['files', 'list', '--list names the inputs, so give none beside it. Check for a stray word or a missing quote.'],
+  ['files', 'list', '--list names the inputs, so no other input files may be given. Check for a stray word or a missing quote.'],
   ['inList', 'list', 'Give --inList or --list, not both.'],
-  ['readGroup', 'list', 'Give --readGroup, one group for all reads, or --list, one for each file; not both.'],
-  ['readGroup', 'editRG', '--readGroup drops the groups that --editRG would change. Give one of them.'],
-  ['readGroup', 'keepRG', '--readGroup drops the groups that --keepRG would keep. Give one of them.'],
-  ['readGroup', 'dropRG', '--readGroup drops all the old lines. Leave out --dropRG.'],
-  ['list', 'dropRG', 'With --list, give --replaceRG in place of --dropRG: it drops all the old lines.'],
+  ['readGroup', 'list', 'Give --readGroup (one read group for all reads) or --list (one for each file), not both.'],
+  ['readGroup', 'editRG', '--readGroup replaces the read groups that --editRG would change. Give only one of them.'],
+  ['readGroup', 'keepRG', '--readGroup replaces the read groups that --keepRG would keep. Give only one of them.'],
+  ['readGroup', 'dropRG', '--readGroup already removes all the old @RG lines. Leave out --dropRG.'],
+  ['list', 'dropRG', 'With --list, use --replaceRG instead of --dropRG. It removes all the old @RG lines.'],
   [
     'list',
     'editRG',
-    '--list gives every read a new group, so --editRG has none to change. Put the fields in the list.',
+    '--list gives every read a new read group, so --editRG has nothing to change. Put the fields in the list.',
   ],
 ];
 
@@ -39,19 +39,19 @@ export function checkMode(options: OptionValues, mode: Mode): void {
     ({ key, modes, isImpliedByCohort }) =>
       isGiven(options[key]) && !modes.includes(mode) && !(isImpliedByCohort && mode === 'cohort'),
   );
-  if (stray) refuseOption(`${stray.isBare ? 'A bare file name' : `--${stray.flag}`} ${whyStray(stray, mode)}`);
+  if (stray) refuseOption(`${stray.isPositional ? 'An input file as a positional argument' : `--${stray.flag}`} ${whyStray(stray, mode)}`);
 }
 
 function whyStray({ key, modes }: Option, mode: Mode): string {
-  if (mode === 'inspect') return 'cannot go with --mode inspect, which only reads.';
-  if (mode === 'cohort') return 'cannot go with --config, whose rows give the inputs, samples and outputs.';
+  if (mode === 'inspect') return 'cannot be used with --mode inspect, which writes no output.';
+  if (mode === 'cohort') return 'cannot be used with --config, whose rows give the inputs, samples and outputs.';
   if (key === 'config') return 'needs --mode flowcell-lane or --mode inspect. For a plain merge, use --list.';
   if (!modes.includes('merge') && !modes.includes('flowcell-lane'))
     return 'is for a cohort, and needs --mode flowcell-lane with --config.';
   if (mode === 'merge') return 'needs --mode flowcell-lane. In a plain merge, --setRG sets the fields of read groups.';
   if (key === 'shard')
-    return 'cannot go with --mode flowcell-lane, whose header needs every read. Use --task for a cohort.';
-  return 'cannot go with --mode flowcell-lane, which makes new groups from read names. Use --in, or --config for a cohort.';
+    return 'cannot be used with --mode flowcell-lane, which must see every read to write the header. To divide a cohort, use --task.';
+  return 'cannot be used with --mode flowcell-lane, which makes new read groups from read names. Use --in, or --config for a cohort.';
 }
 
 /** Whether a plain merge is asked to do something to read groups. */
@@ -67,7 +67,7 @@ export function checkMergeOptions(options: MergeOptions): void {
   checkInputs(options);
   checkOutput(options);
   if (shard && order !== 'coordinate')
-    refuseOption(`--shard divides by coordinate, and cannot go with --order ${order}.`);
+    refuseOption(`--shard divides by coordinate, and cannot be used with --order ${order}.`);
 }
 
 export function checkCohortOptions(options: CohortOptions): void {
@@ -96,19 +96,19 @@ function checkCommonOptions(options: CommonOptions & Pick<MergeOptions, 'sample'
     refuseOption('Here -r and -R select regions, as in bamUtil. Give an @RG line with --readGroup.');
   if (csi && index === false) refuseOption('Give --csi or --no-index, not both.');
   if ((index || csi) && order !== undefined && order !== 'coordinate') {
-    refuseOption(`An index needs coordinate order, so --index and --csi cannot go with --order ${order}.`);
+    refuseOption(`An index needs coordinate order, so --index and --csi cannot be used with --order ${order}.`);
   }
   if (options.naturalOrder !== undefined && order !== 'queryname')
-    refuseOption('--naturalOrder needs --order queryname, whose variant it names.');
+    refuseOption('--naturalOrder chooses a variant of name order, so it needs --order queryname.');
   for (const name of HEADER_VALUES) refuseControlCharacters(name, options[name] ?? '', /\p{Cc}/u);
   for (const comment of eachOf(options.comment)) refuseControlCharacters('comment', comment, /[^\P{Cc}\t]/u);
   if (options.namePattern !== undefined) compileNamePattern(options.namePattern);
 }
 
-/** In a header they could pass for another field or line. */
+/** In a header, such a character could start another field or line. */
 function refuseControlCharacters(name: string, value: string, forbidden: RegExp): void {
   if (forbidden.test(value))
-    refuseOption(`--${name} ${quote(value)} holds a line break or another control character. Remove it.`);
+    refuseOption(`--${name} ${quote(value)} contains a line break or another control character. Remove it.`);
 }
 
 function checkInputs(options: MergeOptions): void {
@@ -118,15 +118,15 @@ function checkInputs(options: MergeOptions): void {
   checkStandardInput(options);
   const isLanes = mode === 'flowcell-lane';
   if (![inputs, files, inList, list].some(isGiven)) {
-    refuseOption(`Name the inputs: as bare names, with --in, or in a table with ${isLanes ? '--config' : '--list'}.`);
+    refuseOption(`No input was given. Name the inputs as positional arguments, with --in, or in a table with ${isLanes ? '--config' : '--list'}.`);
   }
   if (isLanes && options.sample === undefined)
     refuseOption('--mode flowcell-lane needs --sample, the name for the SM field.');
-  // To bamUtil this is a slip, as when a script has lost a lane.
+  // bamUtil refuses this as a likely mistake, such as a script that has lost a lane.
   if (inputs.length === 1 && !isLanes && ![files, inList].some(isGiven) && !changesGroups(options)) {
-    const bare = `mergeBam --out ${shellWord(output ?? 'FILE')} ${shellWord(inputs[0])}`;
+    const command = `mergeBam --out ${shellWord(output ?? 'FILE')} ${shellWord(inputs[0])}`;
     refuseOption(
-      `Give at least two files with --in, or a list with --list. One file is enough as a bare name: ${bare}`,
+      `Give at least two files with --in, or a list with --list. To process one file, give it as a positional argument: ${command}`,
     );
   }
 }
@@ -154,9 +154,9 @@ function checkOutput(options: MergeOptions): void {
   }
   if (options.csi && format === 'cram') refuseOption('--csi is for BAM. For CRAM use --index, which writes a .crai.');
   if (level !== undefined && (format === 'sam' || (format === 'ubam' && level > 0))) {
-    refuseOption(`--level has no use for ${output}, which is not compressed. End its name in .bam or .sam.gz.`);
+    refuseOption(`--level does not apply to ${output}, which is not compressed. End its name in .bam or .sam.gz.`);
   }
   if (options.cramVersion !== undefined && format !== 'cram') {
-    refuseOption(`--cramVersion has no use for ${output}, which is not CRAM. End its name in .cram.`);
+    refuseOption(`--cramVersion does not apply to ${output}, which is not CRAM. End its name in .cram.`);
   }
 }

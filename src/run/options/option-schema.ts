@@ -42,7 +42,7 @@ const INPUTS = {
     type: PATHS,
     modes: NAMED_INPUTS,
     changes: 'content',
-    isBare: true,
+    isPositional: true,
     help: 'Input files as positional arguments. One is enough, and an existing output needs --overwrite',
   },
   inList: {

@@ -3,14 +3,14 @@ import type { ValueType } from './value-types.js';
 /** The kinds of run. A cohort is flowcell-lane mode with a config. */
 export type Mode = 'merge' | 'flowcell-lane' | 'cohort' | 'inspect';
 
-/** All that is said of one option. Its key in the schema is its name in the library. */
+/** The declaration of one option. Its key in the schema is its name in the library. */
 export interface OptionSpec<Value = unknown> {
   readonly type: ValueType<Value>;
   readonly modes: readonly Mode[];
   readonly help: string;
   /**
-   * `content` is the header or the records: the @PG command states the option. `bytes` is any other change to what
-   * is written. Either makes `--resume` do an output again.
+   * `content` means the header or the records, and puts the option in the command of our @PG line. `bytes` means any
+   * other change to the files that are written. With either, a new value makes `--resume` write an output again.
    */
   readonly changes: 'content' | 'bytes' | 'nothing';
   /** The long flag without its dashes, where that is not the key. */
@@ -19,14 +19,14 @@ export interface OptionSpec<Value = unknown> {
   readonly aliases?: readonly string[];
   /** The help of `--no-<flag>`, where a switch has that form. */
   readonly negation?: string;
-  /** It is given as bare words, with no flag. */
-  readonly isBare?: boolean;
-  /** From bamUtil. Only these may be shortened, so that no new option breaks an old script. */
+  /** It is given as positional arguments, with no flag. */
+  readonly isPositional?: boolean;
+  /** From bamUtil. Only these may be abbreviated, so that no new option breaks an old script. */
   readonly isClassic?: boolean;
   /** The library does not have it. */
   readonly isForCommand?: boolean;
-  /** Giving it twice loses reads without a sign, so it gets a warning. */
+  /** Only its last use counts, so repeating it would lose reads silently. That gets a warning. */
   readonly warnsOfRepeat?: boolean;
-  /** A cohort does this whether it is asked or not. */
+  /** A cohort always does this. */
   readonly isImpliedByCohort?: boolean;
 }

@@ -5,7 +5,7 @@ import type { ValueType } from './value-types.js';
 export type LogLevel = 'info' | 'warning' | 'error';
 
 export interface Progress {
-  /** `survey` is a reading that writes nothing. */
+  /** `survey` is a first pass over the inputs, which writes nothing. */
   readonly stage: 'survey' | 'merge' | 'verify';
   readonly output: string;
   /** So far in this stage. */
@@ -15,7 +15,7 @@ export interface Progress {
   readonly totalBytes: number | undefined;
 }
 
-/** What a program has in place of a terminal. A callback that throws or rejects stops the run as `signal` does. */
+/** How a program follows and stops a run. A callback that throws or rejects stops the run as `signal` does. */
 export interface Hooks {
   /** Gets each line of the log, without its newline. */
   readonly onLog?: (line: string, level: LogLevel) => void;
@@ -44,7 +44,7 @@ type OneOutput = OptionsOf<'merge' | 'flowcell-lane'>;
 /** What a single run and a cohort both take. */
 export type CommonOptions = Hooks & Pick<OneOutput, Exclude<keyof OneOutput & keyof OptionsOf<'cohort'>, 'mode'>>;
 
-/** `inputs` is `--in`, `files` the bare names, and `output` is `--out`. There is no log file unless it is named. */
+/** `inputs` is `--in`, `files` the positional arguments, and `output` is `--out`. There is no log file unless it is named. */
 export interface MergeOptions extends Hooks, OneOutput {
   readonly output: string;
   readonly mode?: 'merge' | 'flowcell-lane';

@@ -3,20 +3,20 @@ import { type Option, OPTIONS } from './option-schema.js';
 import type { Mode } from './option-spec.js';
 import type { OptionValues } from './option-types.js';
 
-function wordsOf({ flag, isBare, type }: Option, value: unknown): string[] {
+function wordsOf({ flag, isPositional, type }: Option, value: unknown): string[] {
   if (value === undefined) return [];
-  return type.words(value).flatMap((word) => (isBare ? [word] : [`--${flag}`, ...(type.label ? [word] : [])]));
+  return type.words(value).flatMap((word) => (isPositional ? [word] : [`--${flag}`, ...(type.label ? [word] : [])]));
 }
 
-/** The command for our own @PG line. Threads, the output's name and the shard must not change a byte of it. */
+/** The command for our own @PG line. It must not depend on the threads, the output's name or the shard. */
 export function commandOf(options: OptionValues): string {
   const stated = OPTIONS.filter(({ changes }) => changes === 'content');
   return ['mergeBam', ...stated.flatMap((option) => wordsOf(option, options[option.key]))].map(shellWord).join(' ');
 }
 
 /**
- * The given options of a mode that change what it writes, but for those that the caller accounts for `otherwise`.
- * `markFile` stands in for the name of a file.
+ * The given options that change what a mode writes, for `--resume` to compare. The caller records those in `otherwise`
+ * itself. `markFile` returns what is stored instead of a file's name.
  */
 export function recipeOf(
   options: OptionValues,

@@ -4,20 +4,20 @@ import type { Shard } from '../../formats/indexes/shards.js';
 
 /** How an option's value is read from a command line, checked, and written back as words. */
 export interface ValueType<Value> {
-  /** What the help calls the value. A switch has none. */
+  /** The placeholder for the value in the help. A switch has none. */
   readonly label?: string;
   readonly choices?: readonly string[];
   /** It names files. */
   readonly isPath?: boolean;
-  /** `words` has the value of each time that the option was given. */
+  /** `words` has one value for each use of the option. */
   parse(words: readonly string[], flag: string): Value;
-  /** Refuses a value of another shape, as from a caller without types, or out of range. */
+  /** Refuses a value of the wrong type or out of range. */
   check(value: unknown, flag: string): void;
-  /** The value of each time that a command would give the option. */
+  /** The inverse of `parse`: one value for each use of the option. */
   words(value: Value): readonly string[];
 }
 
-/** Of a repeated option the last counts, as in bamUtil. */
+/** If an option is repeated, its last value counts, as in bamUtil. */
 const last = (words: readonly string[]): string => words[words.length - 1];
 
 export const SWITCH: ValueType<boolean> = {
@@ -52,7 +52,7 @@ export const PATHS: ValueType<readonly string[]> = {
   words: (value) => value,
 };
 
-/** Each time that the option is given counts. A program may give one string in place of an array. */
+/** Every use of the option counts. A program may give one string in place of an array. */
 export function repeatable(label: string): ValueType<string | readonly string[]> {
   return {
     label,
@@ -103,7 +103,7 @@ export function wholeNumber(label: string, lowest: number, highest: number): Val
   };
 }
 
-/** Pipelines give samtools their CPUs less one, which may be none. */
+/** Pipelines pass samtools their number of CPUs minus one, which may be 0. */
 export function threadCount(highest: number): ValueType<number> {
   const count = wholeNumber('N', 1, highest);
   return { ...count, parse: (words, flag) => count.parse(words, flag) || 1 };

@@ -47,7 +47,7 @@ export async function openInputs(
   const suggestions = new Set<NaturalOrder | undefined>();
   await set.open(
     sources.map(({ path }) => path),
-    { signal, reference, ignoreEOF, storedTagsOnly: format === 'cram', warn: onceEach(log.warn) },
+    { signal, reference, ignoreEOF, storedTagsOnly: format === 'cram', warn: log.warn },
     (own, name) => {
       header.addInput(own, name);
       suggestions.add(naturalOrderSuggestedBy(own));
@@ -81,13 +81,4 @@ export async function openInputs(
     });
   const naturalOrderHints = naturalOrderHintsOf(spec, suggestions, context);
   return { header, inputs, readSettings, changedTags, regions, naturalOrderHints, readers, close: () => set.close() };
-}
-
-/** A shard opens each index twice, to cut and to read, so that it never holds them all. */
-function onceEach(warn: (message: string) => void): (message: string) => void {
-  const said = new Set<string>();
-  return (message) => {
-    if (!said.has(message)) warn(message);
-    said.add(message);
-  };
 }

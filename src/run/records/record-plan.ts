@@ -34,7 +34,5 @@ async function prepareReaders(
   if (!isWrittenThrough(options.output) && formatOfName(options.output) !== 'cram') return guessLanes(open, context);
   if (sources.some(({ path }) => isWrittenThrough(path)))
     return scanIntoTemporaryCopy(open, options, context, resources.transaction);
-  // The second opening has nothing new to say.
-  const quiet = { ...context, log: { info: () => undefined, warn: () => undefined } };
-  return scanFiles(open, () => openInputs(spec, quiet, resources, open.regions), context);
+  return scanFiles(open, () => openInputs(spec, context, resources, open.regions), context);
 }

@@ -12,6 +12,8 @@ export class RunLog {
   readonly warnings: string[] = [];
   private readonly path: string | undefined;
   private fd: number | undefined;
+  /** A run may open its inputs and build its header several times, and must not repeat itself. */
+  private readonly topics = new Set<string>();
 
   constructor(private readonly options: Pick<CommonOptions, 'log' | 'dryRun' | 'verbose' | 'onLog'>) {
     this.path = logFileOf(options);
@@ -46,7 +48,14 @@ export class RunLog {
     this.write(line, 'info');
   }
 
-  readonly warn = (message: string): void => {
+  /** Writes a line unless this method has written it before. */
+  infoOnce(line: string): void {
+    if (this.isNew(line)) this.info(line);
+  }
+
+  /** Of the warnings with one `topic`, only the first is given. */
+  readonly warn = (message: string, topic = message): void => {
+    if (!this.isNew(topic)) return;
     this.warnings.push(message);
     this.write(`WARNING: ${message}`, 'warning');
   };
@@ -66,6 +75,10 @@ export class RunLog {
     const { fd } = this;
     this.fd = undefined;
     if (fd !== undefined) this.attempt(() => closeSync(fd));
+  }
+
+  private isNew(topic: string): boolean {
+    return this.topics.size < this.topics.add(topic).size;
   }
 
   private write(text: string, level: LogLevel): void {

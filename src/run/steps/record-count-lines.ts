@@ -7,6 +7,6 @@ export function recordCountLogger(log: RunContext['log']): (records: number) => 
   let logged = 0;
   return (records) => {
     while (records - logged >= RECORDS_PER_LINE)
-      log.info(`Writing ${(logged += RECORDS_PER_LINE)} records to the output file`);
+      log.infoOnce(`Writing ${(logged += RECORDS_PER_LINE)} records to the output file`);
   };
 }
