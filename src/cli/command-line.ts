@@ -1,11 +1,11 @@
-import { isDescriptor } from '../base/io/paths.js';
+import { ALIGNMENT_FILE, identityOf, isDescriptor, isRegularFile } from '../base/io/paths.js';
 import { refuseOption } from '../base/support/value-checks.js';
 import { quote } from '../base/support/wording.js';
 import { checkMode } from '../run/options/option-checks.js';
 import { type Option, OPTIONS } from '../run/options/option-schema.js';
 import type { CohortOptions, InspectOptions, MergeOptions } from '../run/options/option-types.js';
 import type { Argument } from './arguments.js';
-import { missingValueWarnings } from './missing-values.js';
+import { FLAGS } from './flags.js';
 
 /** The library call that a command line stands for. The library checks the values. */
 export type CommandLine = { readonly warnings: readonly string[] } & (
@@ -55,4 +55,24 @@ function valueOf({ flag, type, warnsOfRepeat }: Option, uses: readonly Argument[
 
 function defaultLogOf(output = ''): string {
   return isDescriptor(output) || /^\/dev\/[^/]+$/.test(output) ? '-' : `${output}.log`;
+}
+
+/** The options whose value is meant to be a file of reads. */
+const TAKE_READS: readonly string[] = ['inputs', 'output'];
+
+/** If $S is empty, `--sample $S a.bam b.bam` takes a.bam as the sample name, and would succeed without its reads. */
+function missingValueWarnings(args: readonly Argument[]): string[] {
+  const hasPositionals = args.some(({ flag }) => !flag);
+  const isInput = (path: string): boolean =>
+    args.some(
+      ({ flag, value }) => (!flag || flag.option.key === 'inputs') && identityOf(value, 0) === identityOf(path, 0),
+    );
+  return args.flatMap(({ flag, value }) => {
+    if (!flag) return [];
+    const isOption = FLAGS.some(({ spellings }) => spellings.some((each) => value === `--${each}`));
+    const mayBeInput = hasPositionals && !TAKE_READS.includes(flag.option.key) && ALIGNMENT_FILE.test(value);
+    if (!isOption && !(mayBeInput && isRegularFile(value) && !isInput(value))) return [];
+    const cause = `${quote(value)} is read as the value of --${flag.name}, and not as an ${isOption ? 'option' : 'input'}`;
+    return `${cause}. Check for a missing value or an empty variable.`;
+  });
 }

@@ -1,7 +1,7 @@
 import { Transaction, writeWhole } from '../base/io/sinks/staged-file.js';
 import { Tally } from '../pipeline/batch/record-tally.js';
 import { formatOfName } from '../pipeline/write/output-format.js';
-import { watchInputs } from './inputs/input-watch.js';
+import { watchInputs } from './inputs/input-set.js';
 import { writeQcFiles } from './qc/qc-files.js';
 import { planRecords } from './records/record-plan.js';
 import { closingLines } from './results/closing-lines.js';

@@ -1,6 +1,7 @@
-import { identityOf, isStandardStream, isWrittenThrough } from '../../base/io/paths.js';
+import { identityOf, isRegularFile, isStandardStream, isWrittenThrough } from '../../base/io/paths.js';
 import type { ByteSource } from '../../base/io/sources/byte-source.js';
-import { openSource } from '../../base/io/sources/open-source.js';
+import { FileSource } from '../../base/io/sources/file-source.js';
+import { openSource, statInput } from '../../base/io/sources/open-source.js';
 import { inBackground, throwIfAborted } from '../../base/support/abort.js';
 import { refuseOption } from '../../base/support/value-checks.js';
 import { LARGEST_BLOCK } from '../../formats/bgzf/block.js';
@@ -81,4 +82,10 @@ function refuseRepeatedPipes(pipes: readonly string[]): void {
   const identities = pipes.map((path) => (isStandardStream(path) ? '-' : (identityOf(path, 0) ?? path)));
   const repeated = pipes.find((_, index) => identities.indexOf(identities[index]) < index);
   if (repeated) refuseOption(`${repeated} is given twice, but a pipe or standard input can be read only once.`);
+}
+
+/** Records the state of the files among `paths`. Returns a function that throws if one has changed or been replaced. */
+export function watchInputs(paths: readonly string[]): () => void {
+  const files = paths.filter(isRegularFile).map((path) => new FileSource(path, statInput(path)));
+  return () => files.forEach((file) => file.confirmUnchanged());
 }

@@ -1,7 +1,6 @@
 import { CallbackGuard } from '../../base/support/callbacks.js';
 import { checkKeys, refuseShape } from '../../base/support/value-checks.js';
-import { OPTIONS } from './option-schema.js';
-import type { Mode } from './option-spec.js';
+import { type Mode, OPTIONS } from './option-schema.js';
 import type { Hooks, OptionValues } from './option-types.js';
 
 const CALLBACKS = ['onLog', 'onProgress'] as const;

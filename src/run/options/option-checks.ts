@@ -4,8 +4,7 @@ import { refuseOption } from '../../base/support/value-checks.js';
 import { quote, shellWord } from '../../base/support/wording.js';
 import { compileNamePattern } from '../../pipeline/regroup/name-pattern.js';
 import { formatOfName, isIndexable } from '../../pipeline/write/output-format.js';
-import { type Option, OPTIONS } from './option-schema.js';
-import type { Mode } from './option-spec.js';
+import { type Mode, type Option, OPTIONS } from './option-schema.js';
 import type { CohortOptions, CommonOptions, InspectOptions, MergeOptions, OptionValues } from './option-types.js';
 import { eachOf } from './value-types.js';
 

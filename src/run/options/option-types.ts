@@ -1,5 +1,4 @@
-import type { SCHEMA } from './option-schema.js';
-import type { Mode } from './option-spec.js';
+import type { Mode, SCHEMA } from './option-schema.js';
 import type { ValueType } from './value-types.js';
 
 export type LogLevel = 'info' | 'warning' | 'error';

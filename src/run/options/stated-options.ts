@@ -1,6 +1,5 @@
 import { shellWord } from '../../base/support/wording.js';
-import { type Option, OPTIONS } from './option-schema.js';
-import type { Mode } from './option-spec.js';
+import { type Mode, type Option, OPTIONS } from './option-schema.js';
 import type { OptionValues } from './option-types.js';
 
 function wordsOf({ flag, isPositional, type }: Option, value: unknown): string[] {
