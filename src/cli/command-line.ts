@@ -4,6 +4,7 @@ import { quote } from '../base/support/wording.js';
 import { checkMode } from '../run/options/option-checks.js';
 import { type Option, OPTIONS } from '../run/options/option-schema.js';
 import type { CohortOptions, InspectOptions, MergeOptions } from '../run/options/option-types.js';
+import { withIndexFileSeparated } from '../run/options/output-target.js';
 import type { Argument } from './arguments.js';
 import { FLAGS } from './flags.js';
 
@@ -35,7 +36,7 @@ export function commandLineOf(args: readonly Argument[]): CommandLine {
     checkMode(options, 'cohort');
     return { run: 'cohort', options: options as CohortOptions, warnings };
   }
-  const merge = values as MergeOptions;
+  const merge = withIndexFileSeparated(values as MergeOptions);
   // The library only warns about an option of another mode, but the command must refuse it.
   if (mode === 'merge' || mode === 'flowcell-lane') checkMode(values, mode);
   return { run: 'merge', options: { ...merge, log: merge.log ?? defaultLogOf(merge.output) }, warnings };

@@ -9,13 +9,13 @@ import {
 import { asMergeBamError, MergeBamError } from '../base/support/errors.js';
 import { hasBamEncoder } from '../formats/deflate/codec.js';
 import { type FilePool, withPool } from '../pipeline/file-pool.js';
-import { formatOfName } from '../pipeline/write/output-format.js';
 import { readMergeSpec } from './inputs/read-merge-spec.js';
 import { named, outputUses, otherInputUses, logAndReportUses } from './options/file-uses.js';
 import { checkMergeOptions } from './options/option-checks.js';
 import { type CheckedOptions, withCheckedOptions } from './options/checked-options.js';
 import type { MergeOptions } from './options/option-types.js';
 import { refuseLogOrReportOverData } from './options/log-and-report-paths.js';
+import { outputFormatOf, withImpliedIndex, withIndexFileSeparated } from './options/output-target.js';
 import type { MergeReport } from './results/report.js';
 import { RunLog } from './results/run-log.js';
 import { runSteps } from './run-steps.js';
@@ -36,10 +36,11 @@ export function mergeBam(options: MergeOptions): Promise<MergeReport> {
 
 /** The command adds its `earlier` warnings about the command line, and sets `dropsReport` (see `RunContext`). */
 export function runMerge(given: MergeOptions, earlier: readonly string[] = [], dropsReport = false): Promise<MergeReport> {
-  return withCheckedOptions(given, ['merge', 'flowcell-lane'], ({ options, warnings, settle }) => {
+  return withCheckedOptions(given, ['merge', 'flowcell-lane'], ({ options: stated, warnings, settle }) => {
+    const options = withImpliedIndex(withIndexFileSeparated(stated));
     checkMergeOptions(options);
     refuseAccidentalOverwrite(options);
-    for (const path of [options.output, options.report]) if (path !== undefined) requireWritable(path);
+    for (const path of [options.output, options.indexFile, options.report]) if (path !== undefined) requireWritable(path);
     const checked = { options, warnings: [...earlier, ...warnings], settle };
     return withPool(options.threads, (pool) =>
       runLogged(checked, pool, (warn) => readMergeSpec(options, warn), dropsReport),
@@ -78,7 +79,7 @@ export async function runLogged(
     });
     const paths = spec.sources.map(({ path }) => path);
     refuseOverwrites(
-      [...outputUses(output), ...logAndReportUses(options)],
+      [...outputUses(output, options.indexFile), ...logAndReportUses(options)],
       [...paths.flatMap((path) => named('the input', path)), ...otherInputUses(options)],
     );
     refuseLogOrReportOverData(options);
@@ -86,7 +87,7 @@ export async function runLogged(
     for (const warning of early) log.warn(warning);
     if (!hasBamEncoder()) log.info(SLOW_CODEC);
     // A merge to CRAM leaves the cores to samtools, and may need no worker.
-    const mergesToCram = paths.length > 1 && formatOfName(output) === 'cram';
+    const mergesToCram = paths.length > 1 && outputFormatOf(options) === 'cram';
     if (!options.dryRun && !mergesToCram && totalSize(paths) >= WORTH_THREADS) pool.start();
     const tellProgress: RunContext['onProgress'] = onProgress && ((progress) => onProgress({ ...progress, output }));
     return await runSteps(spec, { pool, log, signal, onProgress: tellProgress, dropsReport }, settle);

@@ -1,6 +1,6 @@
 import { Transaction, writeWhole } from '../base/io/sinks/staged-file.js';
+import { outputFormatOf } from './options/output-target.js';
 import { Tally } from '../pipeline/batch/record-tally.js';
-import { formatOfName } from '../pipeline/write/output-format.js';
 import { watchInputs } from './inputs/input-set.js';
 import { writeQcFiles } from './qc/qc-files.js';
 import { planRecords } from './records/record-plan.js';
@@ -55,7 +55,7 @@ export function runSteps(
 
 /** The code for CRAM is loaded only by a run that writes one. */
 async function choosePlan(spec: MergeSpec, context: RunContext, resources: RunResources): Promise<Plan> {
-  const isCram = formatOfName(spec.options.output) === 'cram';
+  const isCram = outputFormatOf(spec.options) === 'cram';
   return (isCram ? (await import('./cram/cram-plan.js')).planCram : planRecords)(spec, context, resources);
 }
 

@@ -2,7 +2,7 @@ import { rmSync } from 'node:fs';
 import { expect } from 'vitest';
 import { parseArguments } from '../../dist/cli/arguments.js';
 import { FLAGS } from '../../dist/cli/flags.js';
-import { requestOf } from '../../dist/cli/command-line.js';
+import { commandLineOf } from '../../dist/cli/command-line.js';
 import { inspectFiles, mergeBam, runCohort } from '../../dist/index.js';
 import { HEADER, record } from '../support/records';
 import { test } from '../support/workspace';
@@ -16,6 +16,7 @@ const VALUES = {
     out: '@out/y.bam',
     log: '@out/my.log',
     report: '@out/r.json',
+    indexFile: '@out/index',
   },
   ...{ reference: '@ref.fa', regions: 'chr1', regionFile: '@regions.txt', level: '3', threads: '1', shard: '1/1' },
   ...{ readGroup: 'ID:x\tSM:y', setRG: 'CN:x', editRG: '@edits.tsv', dropRG: 'unused', comment: 'note' },
@@ -43,7 +44,7 @@ function pairsFor(base) {
 
 /** Gives the report of the output that was written, or the inspection. */
 async function reportOf(words) {
-  const { run, options } = requestOf(parseArguments(words));
+  const { run, options } = commandLineOf(parseArguments(words));
   if (run !== 'cohort') return run === 'merge' ? mergeBam(options) : inspectFiles(options);
   const { units } = await runCohort(options);
   return units[0].report ?? new Error(units[0].reason);

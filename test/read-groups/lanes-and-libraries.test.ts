@@ -54,7 +54,7 @@ test('the names tell the platform, unless --platform does', async ({ at }) => {
     'ID:V35.2.S_1 PL:DNBSEQ PU:V35.2 SM:S LB:S_1',
     'ID:m64011_190830_220126.S_1 PL:PACBIO PU:m64011_190830_220126 SM:S LB:S_1',
   ]);
-  expect(warnings).toContain("PacBio's own tools");
+  expect(warnings).toContain("PacBio's tools");
   expect((await regrouped(at, ['a.sam'], { ...LANES, platform: 'illumina' })).lines[0]).toContain('PL:illumina');
 });
 

@@ -143,7 +143,7 @@ test.for([
   [{ merge_options: '--qc' }, 'a list of words'],
   [{ merge_options: ['--qcc'] }, 'In merge_options: '],
   [{ merge_options: ['--shard', '1/2'] }, '--shard is for the plan to decide'],
-  [{ merge_options: ['--outFormat', 'cram'] }, '--outFormat is for a cohort'],
+  [{ merge_options: ['--outFormat', 'cram'] }, '--outFormat is '],
 ])('the settings %j are refused', async ([settings, message], { at }) => {
   await expect(plan(at, settings)).rejects.toThrow(message);
 });
@@ -188,7 +188,7 @@ test("no job's report is written over a table, reads or its output", async ({ at
 });
 
 test.for([
-  ['{"list": "lanes.tsv",}', 2, /standard input does not hold a JSON object: .* position 21/],
+  ['{"list": "lanes.tsv",}', 2, /standard input does not contain a JSON object: .* position 21/],
   ['{"planVersion": 2, "outputs": [], "jobs": []}', 1, /standard input is not a plan of version 1/],
 ])('--plan says what is wrong with %s', ([input, status, message], { at }) => {
   expect(at.refuse('--plan -', status, { input })).toMatch(message);

@@ -4,6 +4,7 @@ import { type ByteSink, StreamSink } from '../../base/io/sinks/byte-sink.js';
 import { MeteredSink } from '../../base/io/sinks/metered-sink.js';
 import { StagedFile, type Transaction } from '../../base/io/sinks/staged-file.js';
 import { fileError } from '../../base/support/errors.js';
+import { refuseOption } from '../../base/support/value-checks.js';
 import { replaceStart } from './replace-start.js';
 import { openSidecarFile, outdatedBy } from './sidecar-files.js';
 import { type HashPool, ThreadedMd5 } from './threaded-md5.js';
@@ -11,6 +12,8 @@ import { type HashPool, ThreadedMd5 } from './threaded-md5.js';
 export interface FileSettings {
   /** Such as `bai`. */
   readonly indexEnding?: string;
+  /** The index's path, if it is not the output's followed by `indexEnding`. */
+  readonly indexFile?: string;
   /** The index may yet be dropped, so its file is opened last. */
   readonly isIndexOptional?: boolean;
   readonly md5?: boolean;
@@ -35,6 +38,16 @@ async function sidecar(output: string, ending: string, transaction: Transaction,
   const open = (): Promise<ByteSink> => openSidecarFile(transaction, output, ending);
   const early = opensLast ? undefined : await open();
   return { path: output + ending, open: async () => early ?? open() };
+}
+
+async function indexSidecar(output: string, settings: FileSettings, transaction: Transaction): Promise<Sidecar | undefined> {
+  const { indexEnding, indexFile, isIndexOptional } = settings;
+  if (!indexEnding) return undefined;
+  if (indexFile === undefined) return sidecar(output, `.${indexEnding}`, transaction, isIndexOptional);
+  if (indexEnding === 'csi' && /\.bai$/i.test(indexFile))
+    refuseOption(`The index ${indexFile} cannot be a BAI, because a contig is longer than 2^29 bases. End its name in .csi.`);
+  const sink = await transaction.open(indexFile);
+  return { path: indexFile, open: () => Promise.resolve(sink) };
 }
 
 /** Gives the path under which it is staged. */
@@ -70,13 +83,13 @@ export class OutputFiles {
     pool: HashPool,
     transaction: Transaction,
   ): Promise<OutputFiles> {
-    const { indexEnding, isIndexOptional, md5, signal } = settings;
+    const { md5, signal } = settings;
     const destination =
       typeof target === 'string'
         ? await transaction.open(target)
         : transaction.adopt(new StreamSink('the stream', target, signal));
     const { name } = destination;
-    const index = indexEnding ? await sidecar(name, `.${indexEnding}`, transaction, isIndexOptional) : undefined;
+    const index = await indexSidecar(name, settings, transaction);
     const checksum = md5 ? { file: await sidecar(name, '.md5', transaction), hash: new ThreadedMd5(pool) } : undefined;
     return new OutputFiles(new MeteredSink(destination, checksum?.hash), destination, index, checksum, pool, signal);
   }

@@ -48,8 +48,8 @@ async function attempt(repair: Repair, scan: HeaderScan, transaction: Transactio
   const { pool, log, signal } = context;
   const header = scan.header();
   const regrouping = repair.regroupingFor(header);
-  const { index: wantsIndex, isIndexOptional } = indexOf(options);
-  const settings = { indexEnding: wantsIndex && 'crai', isIndexOptional, md5: options.md5, signal };
+  const { index: wantsIndex, ...indexSettings } = indexOf(options);
+  const settings = { indexEnding: wantsIndex && 'crai', ...indexSettings, md5: options.md5, signal };
   const files = await OutputFiles.open(options.output, settings, pool, transaction);
   const { sink } = files;
   await sink.write(Buffer.concat([repair.start.definition, encodeHeaderContainer(header, options.output)]));

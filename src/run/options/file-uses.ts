@@ -1,4 +1,4 @@
-import type { FileUse } from '../../base/io/paths.js';
+import { type FileUse, identityOf } from '../../base/io/paths.js';
 import { sidecarPathsOf } from '../../pipeline/write/sidecar-files.js';
 import type { CommonOptions, MergeOptions } from './option-types.js';
 
@@ -12,8 +12,14 @@ export function logFileOf({ log, dryRun }: Pick<CommonOptions, 'log' | 'dryRun'>
 }
 
 /** The output, and the sidecar files that a run writes, or removes because they are outdated. */
-export function outputUses(output: string): FileUse[] {
-  return [...named('the output', output), ...named("the output's index or MD5 file", ...sidecarPathsOf(output))];
+export function outputUses(output: string, indexFile?: string): FileUse[] {
+  const isIndex = (path: string): boolean => indexFile !== undefined && identityOf(path, 1) === identityOf(indexFile, 1);
+  const isUsual = (path: string): boolean => !isIndex(path) || !/\.(bai|csi|crai)$/.test(path);
+  return [
+    ...named('the output', output),
+    ...named('the index', indexFile),
+    ...named("the output's index or MD5 file", ...sidecarPathsOf(output).filter(isUsual)),
+  ];
 }
 
 export function logAndReportUses({ log, report }: Pick<CommonOptions, 'log' | 'report'>): FileUse[] {

@@ -1,11 +1,12 @@
 // The rules between options. The schema checks each option by itself.
-import { isStandardStream, isWrittenThrough } from '../../base/io/paths.js';
-import { refuseOption } from '../../base/support/value-checks.js';
+import { ALIGNMENT_FILE, isStandardStream, isWrittenThrough } from '../../base/io/paths.js';
+import { checkChoice, refuseOption } from '../../base/support/value-checks.js';
 import { quote, shellWord } from '../../base/support/wording.js';
 import { compileNamePattern } from '../../pipeline/regroup/name-pattern.js';
-import { formatOfName, isIndexable } from '../../pipeline/write/output-format.js';
+import { isIndexable } from '../../pipeline/write/output-format.js';
 import { type Mode, type Option, OPTIONS } from './option-schema.js';
 import type { CohortOptions, CommonOptions, InspectOptions, MergeOptions, OptionValues } from './option-types.js';
+import { outputFormatOf } from './output-target.js';
 import { eachOf } from './value-types.js';
 
 /** Pairs that exclude each other, and what to do about it. */
@@ -72,6 +73,7 @@ export function checkMergeOptions(options: MergeOptions): void {
 export function checkCohortOptions(options: CohortOptions): void {
   if (!options.config) refuseOption('Name the cohort config with --config.');
   if (!options.outDir) refuseOption('--config needs --outDir, the folder for the new files.');
+  checkChoice('With --config, --outFormat', options.outFormat, ['bam', 'cram']);
   const isCram = options.outFormat === 'cram';
   if (isCram && options.csi) refuseOption('--csi is for BAM. With --outFormat cram each file gets a .crai.');
   if (!isCram && options.cramVersion !== undefined)
@@ -141,21 +143,32 @@ function checkStandardInput(options: MergeOptions): void {
 }
 
 function checkOutput(options: MergeOptions): void {
-  const { output, level } = options;
+  const { output, level, indexFile } = options;
   if (!output) refuseOption('Name the output with --out. Use - for standard output.');
-  const format = formatOfName(output);
-  const needsFile = (['index', 'csi', 'md5', 'verify', 'qc'] as const).find((name) => options[name]);
+  const format = outputFormatOf(options);
+  const remedy = (wanted: string): string =>
+    options.outFormat ? `Use --outFormat ${wanted}.` : `End its name in .${wanted}, or use --outFormat ${wanted}.`;
+  const needsFile = (['indexFile', 'index', 'csi', 'md5', 'verify', 'qc'] as const).find((name) => options[name]);
   if (needsFile && isWrittenThrough(output)) {
     refuseOption(`--${needsFile} needs a regular file as the output, and ${output} is a pipe or a device.`);
   }
   if ((options.index || options.csi) && !isIndexable(format)) {
-    refuseOption(`--index and --csi need BAM output, or --index CRAM, and ${output} is neither. End its name in .bam.`);
+    refuseOption(`--index and --csi need BAM output (or CRAM, for --index), but ${output} is SAM. ${remedy('bam')}`);
   }
   if (options.csi && format === 'cram') refuseOption('--csi is for BAM. For CRAM use --index, which writes a .crai.');
   if (level !== undefined && (format === 'sam' || (format === 'ubam' && level > 0))) {
-    refuseOption(`--level does not apply to ${output}, which is not compressed. End its name in .bam or .sam.gz.`);
+    refuseOption(`--level does not apply to ${output}, which is not compressed. ${remedy('bam')}`);
   }
   if (options.cramVersion !== undefined && format !== 'cram') {
-    refuseOption(`--cramVersion does not apply to ${output}, which is not CRAM. End its name in .cram.`);
+    refuseOption(`--cramVersion does not apply to ${output}, which is not CRAM. ${remedy('cram')}`);
   }
+  if (indexFile !== undefined) checkIndexFile(indexFile, format === 'cram' ? 'crai' : options.csi ? 'csi' : 'bai', options);
+}
+
+function checkIndexFile(path: string, format: string, { index }: MergeOptions): void {
+  if (index === false) refuseOption('Give a name for the index or --no-index, not both.');
+  if (isWrittenThrough(path)) refuseOption(`The index must be a regular file, and ${path} is a pipe or a device.`);
+  if (ALIGNMENT_FILE.test(path)) refuseOption(`The index cannot be named ${path}, like a file of reads. End its name in .${format}.`);
+  const ending = /\.(bai|csi|crai)$/i.exec(path)?.[1].toLowerCase() ?? format;
+  if (ending !== format) refuseOption(`The index ${path} would be in ${format.toUpperCase()} format. End its name in .${format}.`);
 }

@@ -4,9 +4,11 @@
  */
 import { NATURAL_ORDERS } from '../../formats/bam/natural-order.js';
 import { MOST_THREADS } from '../../pipeline/threads/thread-pool.js';
+import { OUTPUT_FORMATS } from '../../pipeline/write/output-format.js';
 import {
   choice,
   COMMA_LIST,
+  inAnyCase,
   path,
   PATHS,
   repeatable,
@@ -263,6 +265,12 @@ const OUTPUT = {
     isClassic: true,
     help: 'The output file. Its name sets the format: .bam, .ubam (uncompressed BAM), .sam.gz, .cram, or otherwise SAM. Use -, -.bam or -.ubam for standard output',
   },
+  outFormat: {
+    type: inAnyCase(choice('FORMAT', OUTPUT_FORMATS)),
+    modes: WRITING,
+    changes: 'nothing',
+    help: 'The format of the output, whatever its name: bam, ubam, sam, sam.gz or cram. With --config: bam (the default) or cram',
+  },
   overwrite: {
     type: SWITCH,
     modes: WRITING,
@@ -278,6 +286,12 @@ const OUTPUT = {
     negation: 'Do not write the index that flowcell-lane mode writes by default',
   },
   csi: { type: SWITCH, modes: WRITING, changes: 'bytes', help: 'Also write an index in CSI format' },
+  indexFile: {
+    type: path(),
+    modes: ONE_OUTPUT,
+    changes: 'nothing',
+    help: 'Write the index to FILE instead of beside the output. A name that ends in .csi gives a CSI index',
+  },
   md5: {
     type: SWITCH,
     modes: ONE_OUTPUT,
@@ -371,12 +385,6 @@ const CLUSTERS = {
     modes: COHORT,
     changes: 'nothing',
     help: 'With --config: the folder for the output files',
-  },
-  outFormat: {
-    type: choice('bam|cram', ['bam', 'cram']),
-    modes: COHORT,
-    changes: 'nothing',
-    help: 'With --config: the format of the output files. Default: bam',
   },
   perSample: {
     type: SWITCH,

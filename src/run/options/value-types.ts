@@ -90,6 +90,11 @@ export function choice<const Choice extends string>(label: string, choices: read
   };
 }
 
+/** On a command line, `BAM` is read as `bam`. */
+export function inAnyCase<Value>(type: ValueType<Value>): ValueType<Value> {
+  return { ...type, parse: (words, flag) => type.parse([last(words).toLowerCase()], flag) };
+}
+
 export function wholeNumber(label: string, lowest: number, highest: number): ValueType<number> {
   return {
     label,

@@ -10,9 +10,10 @@ import { BatchReader } from '../../pipeline/read/batch-reader.js';
 import { Input } from '../../pipeline/read/input.js';
 import { sampleLines } from '../../pipeline/read/sampling.js';
 import { BatchWriter } from '../../pipeline/write/batch-writer.js';
-import { formatOfName, isText } from '../../pipeline/write/output-format.js';
+import { isText } from '../../pipeline/write/output-format.js';
 import { NO_READ_FACTS } from '../inputs/output-header.js';
 import type { MergeOptions } from '../options/option-types.js';
+import { outputFormatOf } from '../options/output-target.js';
 import { readThrough } from '../steps/read-through.js';
 import type { RunContext } from '../steps/run-context.js';
 import type { OpenInputs } from './open-inputs.js';
@@ -45,11 +46,11 @@ export async function scanFiles(
 /** A pipe cannot be read twice, so its stamped records wait in a compressed spool. */
 export async function scanIntoTemporaryCopy(
   open: OpenInputs,
-  { output, level }: Pick<MergeOptions, 'output' | 'level'>,
+  { output, outFormat, level }: MergeOptions,
   context: RunContext,
   transaction: Transaction,
 ): Promise<PreparedReaders> {
-  const format = formatOfName(output);
+  const format = outputFormatOf({ output, outFormat });
   const inputReaders = open.readers();
   const spool = transaction.adopt(
     new TemporaryCopy(isWrittenThrough(output) ? join(tmpdir(), 'mergeBam') : realTarget(output)),

@@ -1,6 +1,6 @@
 import { isWrittenThrough } from '../../base/io/paths.js';
-import { formatOfName } from '../../pipeline/write/output-format.js';
 import { NO_READ_FACTS } from '../inputs/output-header.js';
+import { outputFormatOf } from '../options/output-target.js';
 import type { RunResources, Plan, MergeSpec } from '../steps/plan.js';
 import type { RunContext } from '../steps/run-context.js';
 import { guessLanes, scanFiles, scanIntoTemporaryCopy } from './lane-scan.js';
@@ -31,7 +31,7 @@ async function prepareReaders(
     const readers = open.readers();
     return { readers, inputReaders: readers, readFacts: NO_READ_FACTS, isGuess: false };
   }
-  if (!isWrittenThrough(options.output) && formatOfName(options.output) !== 'cram') return guessLanes(open, context);
+  if (!isWrittenThrough(options.output) && outputFormatOf(options) !== 'cram') return guessLanes(open, context);
   if (sources.some(({ path }) => isWrittenThrough(path)))
     return scanIntoTemporaryCopy(open, options, context, resources.transaction);
   return scanFiles(open, () => openInputs(spec, context, resources, open.regions), context);

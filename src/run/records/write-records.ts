@@ -5,9 +5,10 @@ import { MergeBamError } from '../../base/support/errors.js';
 import type { Header } from '../../formats/header/header-lines.js';
 import { ContigCounts } from '../../pipeline/batch/contig-counts.js';
 import { Tally } from '../../pipeline/batch/record-tally.js';
-import { formatOfName, isIndexable } from '../../pipeline/write/output-format.js';
+import { isIndexable } from '../../pipeline/write/output-format.js';
 import { Output, type OutputSettings } from '../../pipeline/write/output.js';
 import type { MergeOptions } from '../options/option-types.js';
+import { outputFormatOf } from '../options/output-target.js';
 import type { Written } from '../steps/plan.js';
 import { readThrough } from '../steps/read-through.js';
 import { recordCountLogger } from '../steps/record-count-lines.js';
@@ -15,11 +16,6 @@ import type { RunContext } from '../steps/run-context.js';
 import { verifyRecords } from '../verify/verify-records.js';
 import type { OpenInputs } from './open-inputs.js';
 import { readFactsOf, limitGroups, type PreparedReaders } from './prepared-readers.js';
-
-type OutputOptions = Pick<
-  MergeOptions,
-  'output' | 'level' | 'md5' | 'index' | 'csi' | 'reference' | 'cramVersion' | 'mode' | 'order' | 'qc'
->;
 
 export const INDEX_DROPPED = 'The input is not in coordinate order, so the output gets no index.';
 
@@ -32,7 +28,7 @@ interface Planned {
 /** Merges the prepared into the output, and leaves that complete under its temporary name. */
 export async function writeRecords(
   { open, prepared, header: planned }: Planned,
-  options: OutputOptions,
+  options: MergeOptions,
   context: RunContext,
   transaction: Transaction,
 ): Promise<Written> {
@@ -41,7 +37,7 @@ export async function writeRecords(
   const { readers, inputReaders } = prepared;
   const { order } = open.header;
   const { naturalOrderHints } = open;
-  const format = formatOfName(path);
+  const format = outputFormatOf(options);
   const settings = { format, level, md5, reference, cramVersion, signal, warn: log.warn, ...indexOf(options) };
   const output = await Output.open(path, planned, settings, pool, transaction);
 
@@ -91,14 +87,16 @@ export async function writeRecords(
 /** Flowcell-lane mode writes an index unasked, where the output can have one. */
 export function indexOf({
   output,
+  outFormat,
+  indexFile,
   index,
   csi,
   mode,
   order = 'coordinate',
-}: OutputOptions): Pick<OutputSettings, 'index' | 'isIndexOptional'> {
-  if (csi) return { index: 'csi' };
-  if (index !== undefined) return index ? { index: 'bai' } : {};
-  const isPossible = isIndexable(formatOfName(output)) && !isWrittenThrough(output) && order === 'coordinate';
+}: MergeOptions): Pick<OutputSettings, 'index' | 'indexFile' | 'isIndexOptional'> {
+  if (csi) return { index: 'csi', indexFile };
+  if (index !== undefined) return index ? { index: 'bai', indexFile } : {};
+  const isPossible = isIndexable(outputFormatOf({ output, outFormat })) && !isWrittenThrough(output) && order === 'coordinate';
   return mode === 'flowcell-lane' && isPossible ? { index: 'bai', isIndexOptional: true } : {};
 }
 

@@ -1,10 +1,11 @@
 import type { Flagstat } from '../../pipeline/batch/flag-counts.js';
-import { formatOfName, type OutputFormat } from '../../pipeline/write/output-format.js';
+import { type OutputFormat } from '../../pipeline/write/output-format.js';
 import { statisticsOf, type StatisticsValues } from '../../pipeline/batch/stats-table.js';
 import { Tally } from '../../pipeline/batch/record-tally.js';
 import { type ByteString, fromByteString } from '../../base/support/bytes.js';
 import { fieldOf, type Header, readGroupsOf } from '../../formats/header/header-lines.js';
 import type { MergeOptions } from '../options/option-types.js';
+import { outputFormatOf } from '../options/output-target.js';
 import type { Outcome } from './outcome.js';
 import { packageVersion } from '../../base/support/package-files.js';
 
@@ -60,7 +61,7 @@ export interface MergeReport {
 
 /** The parts of the report that do not come from the reads. */
 export interface RunFacts {
-  readonly options: Pick<MergeOptions, 'output' | 'mode' | 'stats' | 'verify'>;
+  readonly options: Pick<MergeOptions, 'output' | 'outFormat' | 'mode' | 'stats' | 'verify'>;
   readonly warnings: readonly string[];
   readonly threads: number;
   readonly started: Date;
@@ -85,7 +86,7 @@ export function buildReport(
     })),
     output: {
       path: options.output,
-      format: formatOfName(options.output),
+      format: outputFormatOf(options),
       ...(file ?? { bytes: 0, copiedBlocks: 0 }),
       verified: file !== undefined && options.verify === true,
     },
