@@ -49,7 +49,9 @@ function valueOf({ flag, type, warnsOfRepeat }: Option, uses: readonly Argument[
   const words = uses.map(({ value }) => value);
   if (warnsOfRepeat && words.length > 1) {
     const ignored = `${words.slice(0, -1).map(quote).join(', ')} ${words.length > 2 ? 'are' : 'is'} ignored`;
-    warnings.push(`--${flag} is given ${words.length} times, and only the last is used: ${ignored}. Combine them into one value.`);
+    warnings.push(
+      `--${flag} is given ${words.length} times, and only the last is used: ${ignored}. Combine them into one value.`,
+    );
   }
   return type.parse(words, `--${flag}`);
 }

@@ -35,12 +35,17 @@ export function mergeBam(options: MergeOptions): Promise<MergeReport> {
 }
 
 /** The command adds its `earlier` warnings about the command line, and sets `dropsReport` (see `RunContext`). */
-export function runMerge(given: MergeOptions, earlier: readonly string[] = [], dropsReport = false): Promise<MergeReport> {
+export function runMerge(
+  given: MergeOptions,
+  earlier: readonly string[] = [],
+  dropsReport = false,
+): Promise<MergeReport> {
   return withCheckedOptions(given, ['merge', 'flowcell-lane'], ({ options: stated, warnings, settle }) => {
     const options = withImpliedIndex(withIndexFileSeparated(stated));
     checkMergeOptions(options);
     refuseAccidentalOverwrite(options);
-    for (const path of [options.output, options.indexFile, options.report]) if (path !== undefined) requireWritable(path);
+    for (const path of [options.output, options.indexFile, options.report])
+      if (path !== undefined) requireWritable(path);
     const checked = { options, warnings: [...earlier, ...warnings], settle };
     return withPool(options.threads, (pool) =>
       runLogged(checked, pool, (warn) => readMergeSpec(options, warn), dropsReport),
@@ -51,8 +56,7 @@ export function runMerge(given: MergeOptions, earlier: readonly string[] = [], d
 /** In `mergeBam -o *.bam`, the shell makes the first input the output. */
 function refuseAccidentalOverwrite({ files = [], output, overwrite }: MergeOptions): void {
   if (files.length === 0 || overwrite || !isRegularFile(output) || isWrittenThrough(output)) return;
-  const remedy =
-    'Check that it is not meant to be an input, as in "-o *.bam". To replace it, add --overwrite.';
+  const remedy = 'Check that it is not meant to be an input, as in "-o *.bam". To replace it, add --overwrite.';
   throw new MergeBamError(
     'WOULD_OVERWRITE',
     `The output ${output} already exists, and is not replaced when the inputs are positional arguments. ${remedy}`,

@@ -34,7 +34,8 @@ export async function job(args: readonly Argument[], hooks: Hooks): Promise<void
 
 function checkedPlan(given: Partial<JobPlan>, path: string): JobPlan {
   const isList = (list: unknown): boolean => Array.isArray(list) && list.every((each) => each instanceof Object);
-  if (!isList(given.outputs) || !isList(given.jobs)) refuseOption(`${path} contains neither workflow settings nor a complete plan.`);
+  if (!isList(given.outputs) || !isList(given.jobs))
+    refuseOption(`${path} contains neither workflow settings nor a complete plan.`);
   if (given.planVersion !== PLAN_VERSION) {
     const remedy = 'Make the plan again with this version of mergeBam.';
     throw new MergeBamError('INVALID_STATE', `${path} is not a plan of version ${PLAN_VERSION}. ${remedy}`);

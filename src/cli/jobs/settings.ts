@@ -39,8 +39,8 @@ const SHAPES: Record<keyof Settings, readonly [fits: (value: unknown) => boolean
   command: PATH,
 };
 
-/** These decide what a job reads and writes, which is the plan's business. */
-const PLANNED = ['config', 'outDir', 'task', 'list', 'output', 'shard', 'dryRun'];
+/** These options decide which files a job reads and writes, so only the plan may set them. */
+const PLANNED = ['config', 'outDir', 'task', 'list', 'output', 'indexFile', 'shard', 'dryRun'];
 
 export function planRequestOf(values: object): PlanRequest {
   const settings = checkedSettings(values);
@@ -49,9 +49,9 @@ export function planRequestOf(values: object): PlanRequest {
   const outDir = realPathOf(out_dir);
   const warnings: string[] = [];
   const optionsOf = (name: 'repair_options' | 'merge_options', own: readonly string[]): CommandLine['options'] => {
-    const request = requestWith(name, settings[name] ?? [], own);
-    warnings.push(...request.warnings);
-    return request.options;
+    const command = commandLineWith(name, settings[name] ?? [], own);
+    warnings.push(...command.warnings);
+    return command.options;
   };
   const repair = ['--mode=flowcell-lane', `--config=${cohort}`, `--outDir=${outDir}`, '--resume'];
   const merge = [`--list=${list}`, `--out=${join(outDir, 'SM.bam')}`, '--index', '--md5', '--verify'];
@@ -87,10 +87,12 @@ function checkedSettings(values: object): Partial<Settings> {
   return Object.fromEntries(Object.entries(values).filter(([, value]) => value !== null));
 }
 
-function requestWith(name: string, words: readonly string[], own: readonly string[]): CommandLine {
+function commandLineWith(name: string, words: readonly string[], own: readonly string[]): CommandLine {
   try {
     const given = parseArguments(words);
-    const planned = given.find(({ flag }) => flag && PLANNED.includes(flag.option.key))?.flag;
+    // Merged samples are always BAM.
+    const reserved = name === 'merge_options' ? [...PLANNED, 'outFormat'] : PLANNED;
+    const planned = given.find(({ flag }) => flag && reserved.includes(flag.option.key))?.flag;
     if (planned) refuseOption(`--${planned.name} is for the plan to decide. Take it out.`);
     return commandLineOf([...given, ...parseArguments(own)]);
   } catch (error) {

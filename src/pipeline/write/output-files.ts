@@ -40,12 +40,18 @@ async function sidecar(output: string, ending: string, transaction: Transaction,
   return { path: output + ending, open: async () => early ?? open() };
 }
 
-async function indexSidecar(output: string, settings: FileSettings, transaction: Transaction): Promise<Sidecar | undefined> {
+async function indexSidecar(
+  output: string,
+  settings: FileSettings,
+  transaction: Transaction,
+): Promise<Sidecar | undefined> {
   const { indexEnding, indexFile, isIndexOptional } = settings;
   if (!indexEnding) return undefined;
   if (indexFile === undefined) return sidecar(output, `.${indexEnding}`, transaction, isIndexOptional);
   if (indexEnding === 'csi' && /\.bai$/i.test(indexFile))
-    refuseOption(`The index ${indexFile} cannot be a BAI, because a contig is longer than 2^29 bases. End its name in .csi.`);
+    refuseOption(
+      `The index ${indexFile} cannot be a BAI, because a contig is longer than 2^29 bases. End its name in .csi.`,
+    );
   const sink = await transaction.open(indexFile);
   return { path: indexFile, open: () => Promise.resolve(sink) };
 }

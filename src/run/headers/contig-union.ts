@@ -121,7 +121,8 @@ function digestOf({ line }: SourcedLine): string | undefined {
 
 function conflict(contig: string, tag: string, a: SourcedLine, b: SourcedLine): MergeBamError {
   const cause = `The @SQ lines for contig ${contig} differ: ${describeField(tag, a, b)}`;
-  const remedy = 'The files were aligned to different references, so no option can merge them. Align them to the same reference.';
+  const remedy =
+    'The files were aligned to different references, so no option can merge them. Align them to the same reference.';
   return new MergeBamError('HEADER_CONFLICT', `${cause}. ${remedy}`);
 }
 

@@ -37,7 +37,10 @@ export class HeaderMerger {
 
   private readonly isCompatible: boolean;
 
-  constructor({ headers, ignorePI = false, keepPG = false }: CommonOptions, private readonly warn: Warn) {
+  constructor(
+    { headers, ignorePI = false, keepPG = false }: CommonOptions,
+    private readonly warn: Warn,
+  ) {
     this.isCompatible = headers === 'compatible';
     this.readGroups = new ReadGroupLines(ignorePI, warn);
     this.programs = new ProgramLines(keepPG);
@@ -76,7 +79,8 @@ export class HeaderMerger {
   /** Call this once, after the last input. */
   mergeContigs(): MergedContigs {
     for (const warning of this.programs.warnings()) this.warn(warning);
-    if (this.contigs.namingClash) this.warn(`${this.contigs.namingClash} Until then, their reads stay on separate contigs.`);
+    if (this.contigs.namingClash)
+      this.warn(`${this.contigs.namingClash} Until then, their reads stay on separate contigs.`);
     const own = { references: this.firstHeader.references, maps: new Map<References, Int32Array>() };
     const union = this.isCompatible ? this.contigs.finish() : undefined;
     if (union && !union.references.equals(own.references)) this.sequenceLines = union.lines;

@@ -161,14 +161,14 @@ export class OutputHeader {
 
   private warnOfLostOrder({ lines }: Header, inOrder: boolean): void {
     if (!inOrder && this.merger.claimsOrder('coordinate')) {
-      this.log.warn('The header of the input says SO:coordinate, but its reads are not in that order. The output says SO:unsorted.');
+      this.log.warn(
+        'The header of the input says SO:coordinate, but its reads are not in that order. The output says SO:unsorted.',
+      );
     }
     const stated = fieldOf(lines.find((line) => lineType(line) === 'HD') ?? '', 'SO');
     if (!this.merger.claimsOrder('queryname') || stated === 'queryname' || this.spec.options.order) return;
     const remedy = 'To keep them sorted by name, use --order lexicographic (Picard) or --order queryname (samtools).';
-    this.log.warn(
-      `Inputs that say SO:queryname are not merged by name, so the output says SO:${stated}. ${remedy}`,
-    );
+    this.log.warn(`Inputs that say SO:queryname are not merged by name, so the output says SO:${stated}. ${remedy}`);
   }
 }
 

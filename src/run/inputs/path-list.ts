@@ -52,7 +52,8 @@ function endOfHeading(table: Table): number {
   if (named) return named.number;
   const titles = above.filter(({ text }) => !SEPARATOR_NOTE.test(text));
   if (!titles.every(({ text }) => /\w \w/.test(text))) return 0;
-  for (const { number, text } of titles) table.warn(number, `${quote(text)} is not the name of a file, so it is skipped as a title.`);
+  for (const { number, text } of titles)
+    table.warn(number, `${quote(text)} is not the name of a file, so it is skipped as a title.`);
   return above.at(-1)?.number ?? 0;
 }
 
@@ -66,6 +67,7 @@ function refusesColumns(table: Table, { number, text }: TableRow): boolean {
     const cells = table.cells(text, separator);
     return cells.length > 1 && cells.some((cell) => separator === '\t' || isRegularFile(table.findFile(cell) ?? ''));
   });
-  if (hasColumns) table.refuse(number, `${quote(text)} has several columns. Give one path on each line, or use --list.`);
+  if (hasColumns)
+    table.refuse(number, `${quote(text)} has several columns. Give one path on each line, or use --list.`);
   return hasColumns;
 }

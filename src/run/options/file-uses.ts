@@ -13,7 +13,8 @@ export function logFileOf({ log, dryRun }: Pick<CommonOptions, 'log' | 'dryRun'>
 
 /** The output, and the sidecar files that a run writes, or removes because they are outdated. */
 export function outputUses(output: string, indexFile?: string): FileUse[] {
-  const isIndex = (path: string): boolean => indexFile !== undefined && identityOf(path, 1) === identityOf(indexFile, 1);
+  const isIndex = (path: string): boolean =>
+    indexFile !== undefined && identityOf(path, 1) === identityOf(indexFile, 1);
   const isUsual = (path: string): boolean => !isIndex(path) || !/\.(bai|csi|crai)$/.test(path);
   return [
     ...named('the output', output),

@@ -13,7 +13,11 @@ import { eachOf } from './value-types.js';
 const EXCLUSIONS: readonly (readonly [Option['key'], Option['key'], string])[] = [
   ['regions', 'regionFile', 'Give --regions or --regionFile, not both.'],
   ['inputs', 'list', 'Give --in or --list, not both.'],
-  ['files', 'list', '--list names the inputs, so no other input files may be given. Check for a stray word or a missing quote.'],
+  [
+    'files',
+    'list',
+    '--list names the inputs, so no other input files may be given. Check for a stray word or a missing quote.',
+  ],
   ['inList', 'list', 'Give --inList or --list, not both.'],
   ['readGroup', 'list', 'Give --readGroup (one read group for all reads) or --list (one for each file), not both.'],
   ['readGroup', 'editRG', '--readGroup replaces the read groups that --editRG would change. Give only one of them.'],
@@ -39,7 +43,10 @@ export function checkMode(options: OptionValues, mode: Mode): void {
     ({ key, modes, isImpliedByCohort }) =>
       isGiven(options[key]) && !modes.includes(mode) && !(isImpliedByCohort && mode === 'cohort'),
   );
-  if (stray) refuseOption(`${stray.isPositional ? 'An input file as a positional argument' : `--${stray.flag}`} ${whyStray(stray, mode)}`);
+  if (stray)
+    refuseOption(
+      `${stray.isPositional ? 'An input file as a positional argument' : `--${stray.flag}`} ${whyStray(stray, mode)}`,
+    );
 }
 
 function whyStray({ key, modes }: Option, mode: Mode): string {
@@ -119,7 +126,9 @@ function checkInputs(options: MergeOptions): void {
   checkStandardInput(options);
   const isLanes = mode === 'flowcell-lane';
   if (![inputs, files, inList, list].some(isGiven)) {
-    refuseOption(`No input was given. Name the inputs as positional arguments, with --in, or in a table with ${isLanes ? '--config' : '--list'}.`);
+    refuseOption(
+      `No input was given. Name the inputs as positional arguments, with --in, or in a table with ${isLanes ? '--config' : '--list'}.`,
+    );
   }
   if (isLanes && options.sample === undefined)
     refuseOption('--mode flowcell-lane needs --sample, the name for the SM field.');
@@ -162,13 +171,16 @@ function checkOutput(options: MergeOptions): void {
   if (options.cramVersion !== undefined && format !== 'cram') {
     refuseOption(`--cramVersion does not apply to ${output}, which is not CRAM. ${remedy('cram')}`);
   }
-  if (indexFile !== undefined) checkIndexFile(indexFile, format === 'cram' ? 'crai' : options.csi ? 'csi' : 'bai', options);
+  if (indexFile !== undefined)
+    checkIndexFile(indexFile, format === 'cram' ? 'crai' : options.csi ? 'csi' : 'bai', options);
 }
 
 function checkIndexFile(path: string, format: string, { index }: MergeOptions): void {
   if (index === false) refuseOption('Give a name for the index or --no-index, not both.');
   if (isWrittenThrough(path)) refuseOption(`The index must be a regular file, and ${path} is a pipe or a device.`);
-  if (ALIGNMENT_FILE.test(path)) refuseOption(`The index cannot be named ${path}, like a file of reads. End its name in .${format}.`);
+  if (ALIGNMENT_FILE.test(path))
+    refuseOption(`The index cannot be named ${path}, like a file of reads. End its name in .${format}.`);
   const ending = /\.(bai|csi|crai)$/i.exec(path)?.[1].toLowerCase() ?? format;
-  if (ending !== format) refuseOption(`The index ${path} would be in ${format.toUpperCase()} format. End its name in .${format}.`);
+  if (ending !== format)
+    refuseOption(`The index ${path} would be in ${format.toUpperCase()} format. End its name in .${format}.`);
 }

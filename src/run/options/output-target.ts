@@ -15,7 +15,8 @@ export function withIndexFileSeparated(options: MergeOptions): MergeOptions {
   const [output, ...indexName] = (options.output as string | undefined)?.split(INDEX_DELIMITER) ?? [];
   if (indexName.length === 0) return options;
   const indexFile = indexName.join(INDEX_DELIMITER);
-  if (!output || !indexFile) refuseOption(`In --out, ${INDEX_DELIMITER} needs a file name on each side, as in x.bam##idx##x.bai.`);
+  if (!output || !indexFile)
+    refuseOption(`In --out, ${INDEX_DELIMITER} needs a file name on each side, as in x.bam##idx##x.bai.`);
   if (options.indexFile !== undefined) refuseOption(`Name the index with --indexFile or ${INDEX_DELIMITER}, not both.`);
   return { ...options, output, indexFile };
 }

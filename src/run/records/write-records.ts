@@ -96,7 +96,8 @@ export function indexOf({
 }: MergeOptions): Pick<OutputSettings, 'index' | 'indexFile' | 'isIndexOptional'> {
   if (csi) return { index: 'csi', indexFile };
   if (index !== undefined) return index ? { index: 'bai', indexFile } : {};
-  const isPossible = isIndexable(outputFormatOf({ output, outFormat })) && !isWrittenThrough(output) && order === 'coordinate';
+  const isPossible =
+    isIndexable(outputFormatOf({ output, outFormat })) && !isWrittenThrough(output) && order === 'coordinate';
   return mode === 'flowcell-lane' && isPossible ? { index: 'bai', isIndexOptional: true } : {};
 }
 
