@@ -1,5 +1,5 @@
 import { spawnSync } from 'node:child_process';
-import { closeSync, openSync, readFileSync, rmSync } from 'node:fs';
+import { closeSync, mkdirSync, openSync, readFileSync, rmSync } from 'node:fs';
 import { ENVIRONMENT } from './samtools.js';
 
 export interface Command {
@@ -9,6 +9,12 @@ export interface Command {
   readonly output: string;
   /** Where timed runs send its standard output, if it writes there. The pipe leads to `cat`. */
   readonly stdout?: 'a pipe' | '/dev/null';
+  /** `output` is a folder of BAM files. */
+  readonly writesFolder?: boolean;
+  /** It prints the number of records, and does not write them. */
+  readonly printsCount?: boolean;
+  /** How many records it must write, if that is not the number in the contest's workload. */
+  readonly reads?: number;
 }
 
 export interface Cost {
@@ -18,14 +24,20 @@ export interface Cost {
 }
 
 export function isInstalled(command: string): boolean {
-  return spawnSync('sh', ['-c', 'command -v "$0"', command]).status === 0;
+  return spawnSync('sh', ['-c', 'command -v "$0"', command], { env: ENVIRONMENT }).status === 0;
+}
+
+export function clearOutput({ output, writesFolder }: Command): void {
+  rmSync(output, { force: true, recursive: true });
+  if (writesFolder) mkdirSync(output);
+  // Otherwise the next run would pay for what the last one left unwritten.
+  spawnSync('sync');
 }
 
 /** Runs a command once under GNU time. `keepsStdout` sends its standard output to its `output` file. */
-export function measure({ words, output, stdout: destination }: Command, keepsStdout = false): Cost {
-  rmSync(output, { force: true });
-  // Otherwise this run would pay for what the last one left unwritten.
-  spawnSync('sync');
+export function measure(command: Command, keepsStdout = false): Cost {
+  const { words, output, stdout: destination } = command;
+  clearOutput(command);
   const usage = `${output}.usage`;
   const stdout = openSync(destination && keepsStdout ? output : '/dev/null', 'w');
   const pipe = destination === 'a pipe' ? ['bash', '-o', 'pipefail', '-c', '"$@" | cat', 'bash'] : [];

@@ -1,9 +1,9 @@
 import { crc32 } from 'node:zlib';
-import { forEachLine } from './samtools.js';
+import { forEachLine, samtools } from './samtools.js';
 
 export interface Records {
   readonly count: number;
-  /** It depends neither on the records' order, in which ties may differ, nor on where the RG tag stands. */
+  /** It does not depend on where the RG tag stands in a record. */
   readonly checksum: number;
 }
 
@@ -16,19 +16,36 @@ export interface PrintedRecord {
 
 const GROUP_TAG = '\tRG:Z:';
 
-/** Reads a file through samtools. `change` gives the record that counts in place of each. */
+export interface ReadOptions {
+  readonly reference?: string;
+  /** Whether the checksum depends on the order of the records. Two merges may order their ties differently. */
+  readonly isOrdered?: boolean;
+  /** Returns the record that is counted in place of each one. */
+  readonly change?: (record: PrintedRecord) => PrintedRecord;
+}
+
+/** Reads files through samtools, one after the other. */
 export async function recordsOf(
-  file: string,
-  reference: string | undefined,
-  change = (record: PrintedRecord): PrintedRecord => record,
+  files: readonly string[],
+  { reference, isOrdered, change }: ReadOptions,
 ): Promise<Records> {
   let [count, checksum] = [0, 0];
-  await forEachLine(['view', ...(reference ? ['-T', reference] : []), file], (text) => {
-    const { line, group } = change(takeGroup(text));
-    checksum = (checksum + crc32(`${line}\n${group}`)) % 2 ** 48;
-    count++;
-  });
+  for (const file of files) {
+    await forEachLine(['view', ...(reference ? ['-T', reference] : []), file], (text) => {
+      const record = takeGroup(text);
+      const { line, group } = change?.(record) ?? record;
+      const content = `${line}\n${group}`;
+      checksum = isOrdered ? crc32(content, checksum) : (checksum + crc32(content)) % 2 ** 48;
+      count++;
+    });
+  }
   return { count, checksum };
+}
+
+export function countRecords(file: string, { fromIndex = false } = {}): number {
+  if (!fromIndex) return Number(samtools('view', '-c', '-@2', file));
+  const rows = samtools('idxstats', file).trimEnd().split('\n');
+  return rows.flatMap((row) => row.split('\t').slice(2)).reduce((sum, count) => sum + Number(count), 0);
 }
 
 function takeGroup(text: string): PrintedRecord {

@@ -1,10 +1,11 @@
-import { readFileSync, statSync } from 'node:fs';
+import { createReadStream, readdirSync, readFileSync, statSync } from 'node:fs';
+import { join } from 'node:path';
+import { finished } from 'node:stream/promises';
 import { type Command, type Cost, measure, median } from './measure.js';
-import { type PrintedRecord, recordsOf } from './records.js';
-import { samtools } from './samtools.js';
+import { countRecords, type PrintedRecord, recordsOf } from './records.js';
 import type { Workload } from './workloads.js';
 
-/** The same work for several tools. */
+/** One row of the benchmark: the same task, done by several tools. */
 export interface Contest {
   readonly title: string;
   readonly work: Workload;
@@ -13,11 +14,15 @@ export interface Contest {
   readonly peer: Command;
   /** These are run once, and their records only counted. */
   readonly others?: readonly Command[];
-  /** Where the peer cannot do quite the same: what we must make of each record that it writes. */
+  /** If the peer cannot do exactly the same task, this turns each of its records into the one that we must write. */
   readonly expected?: (record: PrintedRecord) => PrintedRecord;
-  /** For a row that takes long, or that no target rests on. */
+  /** Our records must also be in the same order as the peer's. */
+  readonly hasSameOrder?: boolean;
+  /** The records of both are only counted, and not compared. */
+  readonly countsOnly?: boolean;
+  /** For a row that takes a long time, or that is of less interest. */
   readonly runsOnce?: boolean;
-  /** What the table of ratios to the peer does not show. */
+  /** Further figures, which are printed below the table. */
   readonly figures?: (outcome: Outcome) => Figure[];
 }
 
@@ -38,10 +43,11 @@ export interface Outcome {
 export async function runContest(contest: Contest, runs: number): Promise<Outcome> {
   const { work, ours, peer, others = [] } = contest;
   // Otherwise the first run alone would wait for the disk.
-  for (const file of work.files) readFileSync(file);
+  for (const file of work.files) await finished(createReadStream(file, { highWaterMark: 1 << 22 }).resume());
   const rounds = Array.from({ length: contest.runsOnce ? 1 : runs }, () => [measure(ours), measure(peer)]);
   for (const command of [ours, peer]) if (command.stdout) measure(command, true);
-  await requireSameRecords(contest);
+  if (contest.countsOnly) for (const command of [ours, peer]) requireCount(contest, command, countOf(command));
+  else await requireSameRecords(contest);
   const [oursResult, peerResult] = [ours, peer].map((command, at) =>
     resultOf(
       command,
@@ -50,7 +56,7 @@ export async function runContest(contest: Contest, runs: number): Promise<Outcom
   );
   const otherResults = others.map((command) => {
     const cost = measure(command);
-    requireCount(contest, command, Number(samtools('view', '-c', '-@2', command.output)));
+    requireCount(contest, command, countOf(command));
     return resultOf(command, [cost]);
   });
   return { ours: oursResult, peer: peerResult, others: otherResults };
@@ -65,10 +71,11 @@ export function sizeOver(result: Result, base: Result): number {
 }
 
 async function requireSameRecords(contest: Contest): Promise<void> {
-  const { title, work, ours, peer, expected } = contest;
+  const { title, work, ours, peer, expected, hasSameOrder } = contest;
+  const options = { reference: work.reference, isOrdered: hasSameOrder };
   const [found, wanted] = await Promise.all([
-    recordsOf(ours.output, work.reference),
-    recordsOf(peer.output, work.reference, expected),
+    recordsOf(filesOf(ours), options),
+    recordsOf(filesOf(peer), { ...options, change: expected }),
   ]);
   requireCount(contest, ours, found.count);
   requireCount(contest, peer, wanted.count);
@@ -76,15 +83,26 @@ async function requireSameRecords(contest: Contest): Promise<void> {
     throw new Error(`${title}: the records of ${ours.tool} and ${peer.tool} differ`);
 }
 
-function requireCount({ title, work }: Contest, { tool }: Command, count: number): void {
-  if (count !== work.reads) throw new Error(`${title}: ${tool} wrote ${count} records of ${work.reads}`);
+function requireCount({ title, work }: Contest, { tool, reads = work.reads }: Command, count: number): void {
+  if (count !== reads) throw new Error(`${title}: ${tool} wrote ${count} records of ${reads}`);
 }
 
-function resultOf({ tool, output }: Command, costs: readonly Cost[]): Result {
+function filesOf({ output, writesFolder }: Command): string[] {
+  if (!writesFolder) return [output];
+  const names = readdirSync(output).filter((name) => name.endsWith('.bam'));
+  return names.sort().map((name) => join(output, name));
+}
+
+function countOf(command: Command): number {
+  if (command.printsCount) return Number(readFileSync(command.output, 'latin1'));
+  return filesOf(command).reduce((sum, file) => sum + countRecords(file), 0);
+}
+
+function resultOf(command: Command, costs: readonly Cost[]): Result {
   const middle = (what: keyof Cost): number => median(costs.map((cost) => cost[what]));
   return {
-    tool,
-    bytes: statSync(output).size,
+    tool: command.tool,
+    bytes: filesOf(command).reduce((sum, file) => sum + statSync(file).size, 0),
     wallSeconds: middle('wallSeconds'),
     cpuSeconds: middle('cpuSeconds'),
     peakMegabytes: middle('peakMegabytes'),

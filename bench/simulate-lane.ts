@@ -23,7 +23,8 @@ export const FLOWCELL = 'H5WGHDSX2';
 const DEPTH = 30;
 const CONTIG_MARGIN = 2000;
 
-function generator(state: number): () => number {
+/** Returns a seeded source of random numbers from 0 to 1. */
+export function generator(state: number): () => number {
   return () => {
     state = (state + 0x9e3779b9) | 0;
     let mixed = Math.imul(state ^ (state >>> 16), 0x21f0aaad);

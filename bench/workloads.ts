@@ -1,5 +1,6 @@
 import { createHash } from 'node:crypto';
 import { existsSync, mkdirSync, readFileSync, renameSync, rmSync, writeFileSync } from 'node:fs';
+import { writeFile } from 'node:fs/promises';
 import { dirname, join, parse, resolve } from 'node:path';
 import { samtools, writeBam } from './samtools.js';
 import { CONTIGS, type Lane, LaneSimulator } from './simulate-lane.js';
@@ -15,10 +16,11 @@ export interface Workload {
 }
 
 const USUAL_LANES = 4;
+const SHARING_INPUTS = 40;
 /** The ID of the one read group of the merged lanes. */
 export const OLD_GROUP = 'old';
 
-/** Makes inputs, all written by samtools, and keeps them for the next run. */
+/** Makes the inputs, and keeps them for the next run. All BAM and CRAM files are written by samtools. */
 export class Workloads {
   readonly folder: string;
 
@@ -42,11 +44,40 @@ export class Workloads {
 
   /** A real file's reads, repeated to at least `megabytes` of SAM. */
   async tiled(file: string, megabytes: number): Promise<Workload> {
-    const digest = createHash('md5').update(readFileSync(file)).digest('hex').slice(0, 8);
-    const files = this.laneFiles(`real-${parse(file).name}-${digest}-${megabytes}`, USUAL_LANES);
+    const files = this.laneFiles(realName(file, megabytes), USUAL_LANES);
     const tiles = await TiledReads.of(file, USUAL_LANES, megabytes);
-    for (const [index, lane] of files.entries()) await made(lane, (part) => writeBam(tiles.text(index + 1), part));
+    for (const [index, lane] of files.entries()) await made(lane, (part) => writeBam(tiles.lane(index + 1), part));
     return listed(files, 'rg.tsv', tiles.reads);
+  }
+
+  /** The reads of `tiled` in one SAM file, in a random order. */
+  shuffled(file: string, megabytes: number): Promise<Workload> {
+    return this.tiledInOne(file, megabytes, 'shuffled.sam', (tiles, part) =>
+      writeFile(part, tiles.shuffled(), 'latin1'),
+    );
+  }
+
+  /** The reads of `tiled` in one BAM file, with a read group for each lane. */
+  groupedByLane(file: string, megabytes: number): Promise<Workload> {
+    return this.tiledInOne(file, megabytes, 'by-lane.bam', (tiles, part) => writeBam(tiles.groupedByLane(), part));
+  }
+
+  /** Inputs with the same header, as for a draft assembly. It has a tenth as many contigs as `reads`, with one read each. */
+  async onManyContigs(): Promise<Workload & { contigs: number }> {
+    const pairs = Math.ceil(this.reads / 10 / SHARING_INPUTS / 2);
+    const contigs = 2 * pairs * SHARING_INPUTS;
+    const files = this.laneFiles(`contigs-${contigs}`, SHARING_INPUTS);
+    const header = Array.from({ length: contigs }, (_, contig) => `@SQ\tSN:scaffold_${contig}\tLN:1000000\n`).join('');
+    const textOf = (lane: number): string[] => {
+      const simulator = new LaneSimulator({ profile: 'novaseq', lane: lane + 1, lanes: SHARING_INPUTS, pairs });
+      const lines = [...simulator.text()].join('').match(/^[^@].*\n/gm)!;
+      const moved = lines.map((line, read) =>
+        line.replace(/\tchr\d\t/, `\tscaffold_${read * SHARING_INPUTS + lane}\t`),
+      );
+      return ['@HD\tVN:1.6\tSO:coordinate\n', header, moved.join('')];
+    };
+    for (const [lane, file] of files.entries()) await made(file, (part) => writeBam(textOf(lane), part));
+    return { ...listed(files, 'rg.tsv', contigs), contigs };
   }
 
   async samLanes(): Promise<Workload> {
@@ -95,13 +126,31 @@ export class Workloads {
     return { ...listed(await Promise.all(files.map(convert)), `cram-${parse(list).base}`, reads), reference };
   }
 
+  private async tiledInOne(
+    file: string,
+    megabytes: number,
+    name: string,
+    write: (tiles: TiledReads, part: string) => Promise<void>,
+  ): Promise<Workload> {
+    const folder = join(this.folder, realName(file, megabytes));
+    mkdirSync(folder, { recursive: true });
+    const tiles = await TiledReads.of(file, USUAL_LANES, megabytes);
+    return listed([await made(join(folder, name), (part) => write(tiles, part))], `${name}.tsv`, tiles.reads);
+  }
+
   private laneFiles(name: string, lanes: number): string[] {
     mkdirSync(join(this.folder, name), { recursive: true });
     return Array.from({ length: lanes }, (_, index) => join(this.folder, name, `lane${index + 1}.bam`));
   }
 }
 
-/** Makes a file that is not there yet, under another name until it is whole. */
+/** The name of the folder for a real file's workloads. It changes when the file's contents do. */
+function realName(file: string, megabytes: number): string {
+  const digest = createHash('md5').update(readFileSync(file)).digest('hex').slice(0, 8);
+  return `real-${parse(file).name}-${digest}-${megabytes}`;
+}
+
+/** Makes a file unless it exists. It has a temporary name until it is complete. */
 async function made(file: string, make: (part: string) => unknown): Promise<string> {
   if (existsSync(file)) return file;
   await make(`${file}.part`);

@@ -12,7 +12,7 @@ const MERGE_BAM = fileURLToPath(new URL('../../bin/mergeBam.js', import.meta.url
 /** Command lines that run on the same number of threads, and write to one folder. */
 export class Commands {
   constructor(
-    private readonly folder: string,
+    readonly folder: string,
     readonly threads: number,
   ) {}
 
@@ -27,12 +27,12 @@ export class Commands {
     return this.of(tool, ending, (output) => [...start, ...args, '--out', output]);
   }
 
-  samtoolsMerge({ files }: Workload, args: string[], ending = 'bam', tool = 'samtools'): Command {
+  samtoolsMerge({ files }: Workload, args: string[], ending = 'bam', tool = 'samtools merge'): Command {
     return this.of(tool, ending, (output) => ['samtools', 'merge', `-@${this.threads}`, ...args, output, ...files]);
   }
 
-  /** `--list` against `samtools merge -r`, which give each lane's reads the same group. */
-  stampedMerge(title: string, work: Workload, ending = 'bam', ours: string[] = [], theirs: string[] = []): Contest {
+  /** `--list` against `samtools merge -r`, which give each lane's reads the same read group. */
+  mergeLanes(title: string, work: Workload, ending = 'bam', ours: string[] = [], theirs: string[] = []): Contest {
     return {
       title,
       work,

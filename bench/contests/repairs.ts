@@ -9,28 +9,34 @@ import type { Commands, Contests } from './commands.js';
 const SAMPLE = 'S';
 const NEW_GROUP = 'new';
 
-/** Changes to the read groups of one file, against `samtools addreplacerg`. */
-export function repairs(workloads: Workloads, commands: Commands): Contests {
-  const onCram = async (contestOn: (commands: Commands, work: Workload) => Contest): Promise<Contest> =>
-    withInputSize(contestOn(commands, await workloads.asCram(await workloads.merged())));
+/** Changes to the read groups of one BAM file, against `samtools addreplacerg`. */
+export function bamRepairs(workloads: Workloads, commands: Commands): Contests {
   return {
     lanes: async () => flowcellLane(commands, await workloads.merged()),
     sample: async () => newSample(commands, await workloads.merged()),
+  };
+}
+
+/** The same changes to a CRAM file. */
+export function cramRepairs(workloads: Workloads, commands: Commands): Contests {
+  const onCram = async (contestOn: (commands: Commands, work: Workload) => Contest): Promise<Contest> =>
+    withInputSize(contestOn(commands, await workloads.asCram(await workloads.merged())));
+  return {
     cramLanes: () => onCram(flowcellLane),
     cramOldLanes: async () => {
       const contest = flowcellLane(commands, await workloads.asCram(await workloads.mergedByLane()));
-      return withInputSize({ ...contest, title: 'Flowcell-lane, from a group for each lane' });
+      return withInputSize({ ...contest, title: 'Flowcell-lane mode, from a read group for each lane' });
     },
     cramSample: () => onCram(newSample),
     cramGroup: () => onCram(singleGroup),
   };
 }
 
-/** samtools gives all reads one group, so ours are checked against the names. */
+/** samtools gives all reads one read group, so our read groups are checked against the read names. */
 function flowcellLane(commands: Commands, work: Workload): Contest {
   const groupOf = (line: string): string => `${FLOWCELL}.${line.split(':', 4)[3]}.${SAMPLE}_1`;
   return {
-    title: 'Flowcell-lane, 4 lanes in one file',
+    title: 'Flowcell-lane mode, 4 lanes in one file',
     work,
     ours: commands.mergeBam(['--mode', 'flowcell-lane', '--sample', SAMPLE, '--in', work.files[0]], endingOf(work)),
     peer: addReplaceRg(commands, work, NEW_GROUP),
@@ -52,7 +58,7 @@ function newSample(commands: Commands, work: Workload): Contest {
 
 function singleGroup(commands: Commands, work: Workload): Contest {
   return {
-    title: 'One new group',
+    title: 'One new read group',
     work,
     ours: commands.mergeBam([work.files[0], '--readGroup', groupFields(NEW_GROUP)], endingOf(work)),
     peer: addReplaceRg(commands, work, NEW_GROUP),
@@ -60,19 +66,23 @@ function singleGroup(commands: Commands, work: Workload): Contest {
 }
 
 function withInputSize(contest: Contest): Contest {
-  const title = `CRAM: ${contest.title[0].toLowerCase()}${contest.title.slice(1)}`;
   const inputBytes = statSync(contest.work.files[0]).size;
   return {
     ...contest,
-    title,
-    figures: ({ ours }) => [[`${title}: size over the input's`, (ours.bytes / inputBytes).toFixed(3)]],
+    figures: ({ ours }) => [[`${contest.title}: output size over input size`, (ours.bytes / inputBytes).toFixed(3)]],
   };
 }
 
 function addReplaceRg(commands: Commands, work: Workload, id: string, args: string[] = []): Command {
   const start = ['samtools', 'addreplacerg', `-@${commands.threads}`, '-r', groupFields(id), ...args];
   const format = [`-O${endingOf(work)}`, ...(work.reference ? ['--reference', work.reference] : [])];
-  return commands.of('samtools', endingOf(work), (output) => [...start, ...format, '-o', output, work.files[0]]);
+  return commands.of('samtools addreplacerg', endingOf(work), (output) => [
+    ...start,
+    ...format,
+    '-o',
+    output,
+    work.files[0],
+  ]);
 }
 
 function groupFields(id: string): string {
