@@ -110,7 +110,7 @@ describe('with no samtools and no reference', () => {
     ['rANS 4x16', 5, [0, 0x87, 0xff, 0xff, 0xff, 0x7f]],
     ['tok3', 8, [0, 0, 0, 0x7f]],
   ])('a size that %s claims within a block is held to the limit', async ([, method, start]) => {
-    const block = { method, size: 100, packed: Uint8Array.from(start) };
+    const block = { method, size: 100, compressed: Uint8Array.from(start) };
     await expect(contentOf(block)).rejects.toMatchObject({ code: 'LIMIT_EXCEEDED' });
   });
 

@@ -1,14 +1,14 @@
 import { gunzipSync, gzipSync } from 'node:zlib';
 import { ByteBuilder } from '../../base/support/bytes.js';
 import type { ContainerHeader } from './layout/container.js';
-import type { Extent } from './series/places.js';
+import type { AlignmentSpan } from './series/places.js';
 
 /*
  * A .crai is text in gzip, with a line for each contig of each slice:
  *
  *     contig | start | span | offset of the container | landmark of the slice | size of the slice
  */
-export interface IndexEntry extends Extent {
+export interface IndexEntry extends AlignmentSpan {
   readonly offset: number;
   readonly landmark: number;
   readonly size: number;
@@ -18,7 +18,7 @@ export interface IndexEntry extends Extent {
 export function indexEntriesOf(
   offset: number,
   { landmarks, bodySize }: ContainerHeader,
-  extents: readonly (readonly Extent[])[],
+  extents: readonly (readonly AlignmentSpan[])[],
 ): IndexEntry[] {
   return landmarks.flatMap((landmark, slice) => {
     const size = (landmarks[slice + 1] ?? bodySize) - landmark;

@@ -3,7 +3,7 @@ import { returnBuffer } from '../../base/support/buffer-pool.js';
 import { type ByteString, bufferOf } from '../../base/support/bytes.js';
 import { type IndexEntry, indexEntriesOf } from '../../formats/cram/cram-index.js';
 import { BlockType } from '../../formats/cram/layout/block.js';
-import type { CompressionHeader, Entries } from '../../formats/cram/layout/compression-header.js';
+import type { CompressionHeader, MapEntries } from '../../formats/cram/layout/compression-header.js';
 import { type Container, readContainer } from '../../formats/cram/layout/container.js';
 import { containersOf } from '../../formats/cram/layout/container-reader.js';
 import { extentsOf } from '../../formats/cram/series/places.js';
@@ -11,7 +11,7 @@ import {
   GROUP_SERIES,
   GROUP_TAG,
   groupBlocksOf,
-  NO_GROUP,
+  NO_GROUP_NUMBER,
   storedGroupsOf,
 } from '../../formats/cram/series/read-groups.js';
 import { seriesOf } from '../../formats/cram/series/slice-series.js';
@@ -60,7 +60,7 @@ function differenceInLayout(input: Container, output: Container): string | undef
 }
 
 function settingsBesideGroups({ preserved, series, tags, tagLists }: CompressionHeader): unknown[] {
-  const without = (entries: Entries, other: ByteString): [ByteString, Buffer][] =>
+  const without = (entries: MapEntries, other: ByteString): [ByteString, Buffer][] =>
     [...entries].filter(([key]) => key !== other).map(([key, value]) => [key, bufferOf(value)]);
   const lists = tagLists.map((list) => list.filter((tag) => tag !== GROUP_TAG));
   return [without(preserved, 'TD'), without(series, GROUP_SERIES), without(tags, GROUP_TAG), lists];
@@ -77,8 +77,8 @@ async function differenceInGroups(
     const { chosen } = await finder.groupsOf(series);
     const { numbers, tags } = await storedGroupsOf(written[slice]);
     for (let record = 0; record < chosen.length; record++) {
-      const expected = chosen[record] === NO_GROUP ? undefined : finder.ids[chosen[record]];
-      const found = numbers[record] === NO_GROUP ? tags.get(record) : (newIds[numbers[record]] ?? null);
+      const expected = chosen[record] === NO_GROUP_NUMBER ? undefined : finder.ids[chosen[record]];
+      const found = numbers[record] === NO_GROUP_NUMBER ? tags.get(record) : (newIds[numbers[record]] ?? null);
       if (found !== expected) return `record ${record + 1} of slice ${slice + 1} does not have the group that is due`;
     }
   }

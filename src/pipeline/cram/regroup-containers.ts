@@ -4,7 +4,7 @@ import { type IndexEntry, indexEntriesOf } from '../../formats/cram/cram-index.j
 import { NeedsDecoding } from '../../formats/cram/faults.js';
 import type { Container, EncodedContainer } from '../../formats/cram/layout/container.js';
 import { extentsOf } from '../../formats/cram/series/places.js';
-import { isUniform, NO_GROUP, withGroups } from '../../formats/cram/series/read-groups.js';
+import { isUniform, NO_GROUP_NUMBER, withGroups } from '../../formats/cram/series/read-groups.js';
 import { seriesOf } from '../../formats/cram/series/slice-series.js';
 import { ContigCounts } from '../batch/contig-counts.js';
 import { KindCounter } from '../batch/flag-counts.js';
@@ -82,7 +82,7 @@ class RegroupedRun {
     const numbers = slices.map(({ stored, chosen }) => {
       const values = numbersOf(chosen, numberOf);
       for (const [record, id] of stored.tags) {
-        if (!dropsTag) values[record] = NO_GROUP;
+        if (!dropsTag) values[record] = NO_GROUP_NUMBER;
         else if (values[record] === NO_LINE && ids[chosen[record]] === id) throw mixedTags();
       }
       this.lacksLine ||= values.includes(NO_LINE);
@@ -112,7 +112,8 @@ function numbersOf(groups: Int32Array, numberOf: Int32Array): Int32Array {
 /** Apart from the rest, so that the engine compiles it quickly. */
 function translate(groups: Int32Array, numberOf: Int32Array): Int32Array {
   const values = new Int32Array(groups.length);
-  for (let at = 0; at < values.length; at++) values[at] = groups[at] === NO_GROUP ? NO_GROUP : numberOf[groups[at]];
+  for (let at = 0; at < values.length; at++)
+    values[at] = groups[at] === NO_GROUP_NUMBER ? NO_GROUP_NUMBER : numberOf[groups[at]];
   return values;
 }
 

@@ -1,6 +1,11 @@
 import { type ByteString, viewOf } from '../../base/support/bytes.js';
 import { CramFault, NeedsDecoding } from '../../formats/cram/faults.js';
-import { isUniform, NO_GROUP, type StoredGroups, storedGroupsOf } from '../../formats/cram/series/read-groups.js';
+import {
+  isUniform,
+  NO_GROUP_NUMBER,
+  type StoredGroups,
+  storedGroupsOf,
+} from '../../formats/cram/series/read-groups.js';
 import type { ByteArrays, SliceSeries } from '../../formats/cram/series/slice-series.js';
 import type { GroupCounts } from '../batch/record-tally.js';
 import { Workspace } from '../batch/workspace.js';
@@ -11,7 +16,7 @@ import { type GroupChooser, SAME_GROUP } from '../regroup/rule-kind.js';
 /** The groups of a slice's records, before and after. */
 export interface SliceGroups {
   readonly stored: StoredGroups;
-  /** For each record, an index into the `ids` of its GroupFinder, or NO_GROUP. */
+  /** For each record, an index into the `ids` of its GroupFinder, or NO_GROUP_NUMBER. */
   readonly chosen: Int32Array;
 }
 
@@ -66,7 +71,7 @@ export class GroupFinder {
     for (let record = 0; record < groups.length; record++) {
       const number = groups[record];
       if (number >= 0 && number < isUsed.length) isUsed[number] = 1;
-      else if (number !== NO_GROUP) groups[record] = this.withoutLine(number);
+      else if (number !== NO_GROUP_NUMBER) groups[record] = this.withoutLine(number);
     }
     for (const id of this.oldIds.filter((_, number) => isUsed[number])) this.oldGroups.add(id);
     for (const [record, id] of tags) {
@@ -79,7 +84,7 @@ export class GroupFinder {
   /** `samtools reheader` leaves such numbers when it takes @RG lines away. New groups for all reads mend that. */
   private withoutLine(number: number): number {
     this.hasMetLostLine = true;
-    if (replacesGroups(this.rule)) return NO_GROUP;
+    if (replacesGroups(this.rule)) return NO_GROUP_NUMBER;
     throw new CramFault(
       `a read has group number ${number}, and the header has ${this.oldIds.length} @RG lines`,
       'INVALID_RECORD',
@@ -125,7 +130,13 @@ function choicesOf(
     const twin = twins ? twins[record] : record;
     const old = groups[record];
     if (twin < record && (!needsOldId || groups[twin] === old)) choices[record] = choices[twin];
-    else choices[record] = chooser.choose(view, starts[record], ends[record], old === NO_GROUP ? undefined : ids[old]);
+    else
+      choices[record] = chooser.choose(
+        view,
+        starts[record],
+        ends[record],
+        old === NO_GROUP_NUMBER ? undefined : ids[old],
+      );
   }
   return choices;
 }
@@ -134,7 +145,7 @@ function applyChoices(groups: Int32Array, choices: Int32Array, indexOfChoice: In
   let replaced = 0;
   for (let record = 0; record < groups.length; record++) {
     if (choices[record] === SAME_GROUP) continue;
-    if (groups[record] !== NO_GROUP) replaced++;
+    if (groups[record] !== NO_GROUP_NUMBER) replaced++;
     groups[record] = indexOfChoice[choices[record]];
   }
   return replaced;
@@ -142,7 +153,7 @@ function applyChoices(groups: Int32Array, choices: Int32Array, indexOfChoice: In
 
 function addReads(reads: number[], groups: Int32Array, weight: number): void {
   for (let record = 0; record < groups.length; record++)
-    if (groups[record] !== NO_GROUP) reads[groups[record]] += weight;
+    if (groups[record] !== NO_GROUP_NUMBER) reads[groups[record]] += weight;
 }
 
 function namesOf(series: SliceSeries): Promise<ByteArrays> {

@@ -15,10 +15,10 @@ const STATES_NO_SIZE = 0x10;
 let decoders: Promise<CramFile> | undefined;
 
 export async function contentOf(block: Block): Promise<Uint8Array> {
-  const { method, size, packed } = block;
+  const { method, size, compressed } = block;
   // htsjdk writes empty blocks that their codec would refuse.
   if (size === 0) return new Uint8Array(0);
-  if (method === Method.Raw) return packed;
+  if (method === Method.Raw) return compressed;
   if (Math.max(size, sizeClaimedWithin(block)) > LIMITS.cramBlockBytes) {
     throw pastLimit(`a block holds more than ${inMebibytes(LIMITS.cramBlockBytes)}`);
   }
@@ -27,15 +27,15 @@ export async function contentOf(block: Block): Promise<Uint8Array> {
   try {
     // The package offers its decoders only as a method of a file. This one is never read.
     decoders ??= import('@gmod/cram').then(({ CramFile }) => new CramFile({ path: 'unused' }));
-    return await (await decoders)._uncompress(METHODS[method], packed, size);
+    return await (await decoders)._uncompress(METHODS[method], compressed, size);
   } catch (error) {
     throw new NeedsDecoding(`a block in ${METHODS[method]} could not be unpacked (${messageOf(error)})`);
   }
 }
 
 /** CRAM's own codecs state the size once more, and their decoders take that much memory at once. */
-function sizeClaimedWithin({ method, packed }: Block): number {
-  const cursor = new Cursor(packed, 'a block');
+function sizeClaimedWithin({ method, compressed }: Block): number {
+  const cursor = new Cursor(compressed, 'a block');
   switch (METHODS[method]) {
     case 'rans':
       cursor.take(RANS_BYTES_BEFORE_SIZE);
@@ -50,10 +50,10 @@ function sizeClaimedWithin({ method, packed }: Block): number {
   }
 }
 
-function gunzip({ packed, size }: Block): Uint8Array {
+function gunzip({ compressed, size }: Block): Uint8Array {
   let content;
   try {
-    content = gunzipSync(packed, { maxOutputLength: size, chunkSize: Math.max(size + 1, constants.Z_MIN_CHUNK) });
+    content = gunzipSync(compressed, { maxOutputLength: size, chunkSize: Math.max(size + 1, constants.Z_MIN_CHUNK) });
   } catch (error) {
     throw new CramFault(`a block in gzip cannot be unpacked (${messageOf(error)})`);
   }

@@ -2,7 +2,7 @@ import { CramFault } from '../faults.js';
 import { type Cursor, itf8s, withCrc } from './cursor.js';
 
 /*
- *     method (1) | type (1) | content ID | packed size | size | packed bytes | CRC of all that (4)
+ *     method (1) | type (1) | content ID | compressed size | size | compressed bytes | CRC of all that (4)
  */
 export const enum Method {
   Raw = 0,
@@ -23,7 +23,7 @@ export interface Block {
   readonly id: number;
   /** Of its content, once unpacked. */
   readonly size: number;
-  readonly packed: Uint8Array;
+  readonly compressed: Uint8Array;
   /** The whole block as it stands in the file. */
   readonly bytes: Uint8Array;
 }
@@ -33,9 +33,9 @@ export function readBlock(cursor: Cursor, ...types: BlockType[]): Block {
   const start = cursor.at;
   const fields = readFields(cursor);
   cursor.checkCrc(start);
-  const { method, type, size, packed } = fields;
+  const { method, type, size, compressed } = fields;
   if (!types.includes(type)) throw new CramFault(`a block has type ${type}, where ${types.join(' or ')} is due`);
-  if (method === Method.Raw && size !== packed.length) throw new CramFault('an uncompressed block has two sizes');
+  if (method === Method.Raw && size !== compressed.length) throw new CramFault('an uncompressed block has two sizes');
   return { ...fields, bytes: cursor.since(start) };
 }
 
@@ -46,14 +46,14 @@ export function skipBlock(cursor: Cursor): void {
 
 function readFields(cursor: Cursor): Omit<Block, 'bytes'> {
   const [method, type, id] = [cursor.byte(), cursor.byte(), cursor.itf8()];
-  const [packedSize, size] = [cursor.size(), cursor.size()];
-  return { method, type, id, size, packed: cursor.take(packedSize) };
+  const [compressedSize, size] = [cursor.size(), cursor.size()];
+  return { method, type, id, size, compressed: cursor.take(compressedSize) };
 }
 
 /** `gzipped` is the same content in gzip, which is stored where it is smaller. */
 export function makeBlock(type: BlockType, id: number, content: Uint8Array, gzipped = content): Block {
-  const [method, packed] = gzipped.length < content.length ? [Method.Gzip, gzipped] : [Method.Raw, content];
+  const [method, compressed] = gzipped.length < content.length ? [Method.Gzip, gzipped] : [Method.Raw, content];
   const size = content.length;
-  const bytes = withCrc([Uint8Array.of(method, type), itf8s([id, packed.length, size]), packed]);
-  return { method, type, id, size, packed, bytes };
+  const bytes = withCrc([Uint8Array.of(method, type), itf8s([id, compressed.length, size]), compressed]);
+  return { method, type, id, size, compressed, bytes };
 }

@@ -2,7 +2,7 @@ import { type ByteString, byteStringAt } from '../../../base/support/bytes.js';
 import { quote } from '../../../base/support/wording.js';
 import { CramFault, NeedsDecoding } from '../faults.js';
 import { Cursor, itf8s, sized } from './cursor.js';
-import { blocksOf, type Encoding, readEncoding } from './encodings.js';
+import { blocksOf, type SeriesEncoding, readEncoding } from './encodings.js';
 
 /*
  *     three maps, each: size | count | a key and a value for each entry
@@ -11,10 +11,10 @@ import { blocksOf, type Encoding, readEncoding } from './encodings.js';
  */
 
 /** A map's values stay bytes, so that those which we do not change are written as they were read. */
-export type Entries = ReadonlyMap<ByteString, Uint8Array>;
+export type MapEntries = ReadonlyMap<ByteString, Uint8Array>;
 
-interface Parsed {
-  readonly encodings: ReadonlyMap<ByteString, Encoding>;
+interface ParsedEncodings {
+  readonly encodings: ReadonlyMap<ByteString, SeriesEncoding>;
   readonly blockUses: readonly number[];
 }
 
@@ -23,14 +23,14 @@ const TAG_KEY_BYTES = 3;
 
 /** Says how a container's records are stored. */
 export class CompressionHeader {
-  private parsed: Parsed | undefined;
+  private parsed: ParsedEncodings | undefined;
 
   constructor(
-    readonly preserved: Entries,
+    readonly preserved: MapEntries,
     /** By names such as `RG`. */
-    readonly series: Entries,
+    readonly series: MapEntries,
     /** By names with a type, such as `RGZ`. */
-    readonly tags: Entries,
+    readonly tags: MapEntries,
   ) {}
 
   static read(content: Uint8Array): CompressionHeader {
@@ -64,7 +64,7 @@ export class CompressionHeader {
   }
 
   /** Of a data series or a tag. */
-  encodingOf(key: ByteString): Encoding {
+  encodingOf(key: ByteString): SeriesEncoding {
     return this.parse().encodings.get(key) ?? { kind: 'absent' };
   }
 
@@ -93,9 +93,9 @@ export class CompressionHeader {
   }
 
   /** A header that is only to be written needs none of this. */
-  private parse(): Parsed {
+  private parse(): ParsedEncodings {
     if (this.parsed) return this.parsed;
-    const encodings = new Map<ByteString, Encoding>();
+    const encodings = new Map<ByteString, SeriesEncoding>();
     for (const entries of [this.series, this.tags]) {
       entries.forEach((bytes, key) => encodings.set(key, readEncoding(new Cursor(bytes, 'an encoding'))));
     }
@@ -107,7 +107,7 @@ function readMap(
   outer: Cursor,
   readKey: (cursor: Cursor) => ByteString,
   skipValue: (cursor: Cursor, key: ByteString) => void,
-): Entries {
+): MapEntries {
   const cursor = new Cursor(outer.sized(), 'a map in the compression header');
   const entries = new Map<ByteString, Uint8Array>();
   for (let left = cursor.size(); left > 0; left--) {
@@ -120,7 +120,7 @@ function readMap(
   return entries;
 }
 
-function encodeMap(entries: Entries, encodeKey: (key: ByteString) => Uint8Array): Uint8Array {
+function encodeMap(entries: MapEntries, encodeKey: (key: ByteString) => Uint8Array): Uint8Array {
   const parts = [...entries].flatMap(([key, value]) => [encodeKey(key), value]);
   return sized(Buffer.concat([itf8s([entries.size]), ...parts]));
 }

@@ -2,7 +2,7 @@ import { NeedsDecoding } from '../faults.js';
 import { Cursor, itf8s, sized } from './cursor.js';
 
 /** How the values of one data series or tag are stored. */
-export type Encoding =
+export type SeriesEncoding =
   | { readonly kind: 'absent' }
   /** Every value is this one, and takes no space. */
   | { readonly kind: 'constant'; readonly value: number }
@@ -12,7 +12,7 @@ export type Encoding =
   /** Any other code in the core block. */
   | { readonly kind: 'bits' }
   | { readonly kind: 'stop-byte'; readonly stop: number; readonly block: number }
-  | { readonly kind: 'length-first'; readonly lengths: Encoding; readonly values: Encoding };
+  | { readonly kind: 'length-first'; readonly lengths: SeriesEncoding; readonly values: SeriesEncoding };
 
 const enum Codec {
   Null = 0,
@@ -30,7 +30,7 @@ export const CORE = Infinity;
 /**
  *     codec | size of its parameters | parameters
  */
-export function readEncoding(cursor: Cursor, isNested = false): Encoding {
+export function readEncoding(cursor: Cursor, isNested = false): SeriesEncoding {
   const codec = cursor.itf8();
   const parameters = new Cursor(cursor.sized(), 'an encoding');
   if (codec < Codec.Null || codec > Codec.Last || (isNested && codec === Codec.ByteArrayLength)) {
@@ -60,7 +60,7 @@ export function readEncoding(cursor: Cursor, isNested = false): Encoding {
 }
 
 /** The content IDs of the blocks that hold its values. */
-export function blocksOf(encoding: Encoding): number[] {
+export function blocksOf(encoding: SeriesEncoding): number[] {
   if (encoding.kind === 'length-first') return [...blocksOf(encoding.lengths), ...blocksOf(encoding.values)];
   if (encoding.kind === 'bits' || encoding.kind === 'fixed-bits') return [CORE];
   return 'block' in encoding ? [encoding.block] : [];

@@ -4,7 +4,7 @@ import { SEVERAL_CONTIGS } from '../layout/slice.js';
 import type { ByteArrays, SliceSeries } from './slice-series.js';
 
 /** The stretch of one contig that a slice's reads cover. `start` counts from 1. */
-export interface Extent {
+export interface AlignmentSpan {
   readonly contig: number;
   readonly start: number;
   readonly span: number;
@@ -32,7 +32,7 @@ export async function positionsOf(series: SliceSeries): Promise<Int32Array> {
 }
 
 /** One for each contig of the slice, in the order of their first reads. */
-export async function extentsOf(series: SliceSeries): Promise<Extent[]> {
+export async function extentsOf(series: SliceSeries): Promise<AlignmentSpan[]> {
   if (series.slice.contig !== SEVERAL_CONTIGS) {
     const { contig, start, span } = series.slice;
     return [contig === ReferenceId.None ? { contig, start: 0, span: 0 } : { contig, start, span }];

@@ -15,7 +15,7 @@ import type { SliceSeries } from './slice-series.js';
  * A record holds its read group in the series RG, as the number of an @RG line. One whose ID has no line has it as an
  * ordinary tag instead, which a few writers also use for other IDs.
  */
-export const NO_GROUP = -1;
+export const NO_GROUP_NUMBER = -1;
 export const GROUP_SERIES = 'RG';
 export const GROUP_TAG = 'RGZ';
 
@@ -43,7 +43,7 @@ export function warningAboutGroups(header: Header, file: string): string | undef
 export async function storedGroupsOf(series: SliceSeries): Promise<StoredGroups> {
   const numbers = await series.integers(GROUP_SERIES, series.slice.records);
   const tagged = await recordsWithTag(series);
-  if (tagged.some((record) => numbers[record] !== NO_GROUP)) throw new NeedsDecoding('a read has two RG tags');
+  if (tagged.some((record) => numbers[record] !== NO_GROUP_NUMBER)) throw new NeedsDecoding('a read has two RG tags');
   const { bytes, starts, ends } = await series.arrays(GROUP_TAG, tagged.length);
   const valueAt = (index: number): ByteString => byteStringAt(bytes, starts[index], ends[index]).replace(/\0$/, '');
   return { numbers, tags: new Map(tagged.map((record, index) => [record, valueAt(index)])) };
@@ -75,7 +75,7 @@ export function withGroups(container: Container, numbers: readonly Int32Array[],
   const { header, compression, slices } = container;
   const dropped = groupBlocksOf(compression, dropsTag);
   const rest = dropsTag ? compression.withoutTag(GROUP_TAG) : compression;
-  const first = numbers.find(({ length }) => length > 0)?.[0] ?? NO_GROUP;
+  const first = numbers.find(({ length }) => length > 0)?.[0] ?? NO_GROUP_NUMBER;
   const isConstant = numbers.every((values) => values.length === 0 || (values[0] === first && isUniform(values)));
   const id = unusedId(container);
   const blockOf = (values: Int32Array): Block => {

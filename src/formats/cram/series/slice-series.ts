@@ -6,7 +6,7 @@ import { contentOf } from '../layout/block-codecs.js';
 import type { CompressionHeader } from '../layout/compression-header.js';
 import type { Container } from '../layout/container.js';
 import { Cursor } from '../layout/cursor.js';
-import { blocksOf, CORE, type Encoding } from '../layout/encodings.js';
+import { blocksOf, CORE, type SeriesEncoding } from '../layout/encodings.js';
 import type { Slice } from '../layout/slice.js';
 
 /** Value `index` is `bytes` from `starts[index]` to `ends[index]`. */
@@ -19,7 +19,7 @@ export interface ByteArrays {
 const WIDEST_NUMBER = 32;
 
 /**
- * Reads one data series or tag of a slice, whole, and leaves the others packed. That works for a series that has its
+ * Reads one data series or tag of a slice, whole, and leaves the others compressed. That works for a series that has its
  * blocks to itself. Where several share a block their values alternate, and only a full decoder can part them.
  */
 export class SliceSeries {
@@ -57,7 +57,7 @@ export class SliceSeries {
     return { bytes: await this.readBytes(key, encoding.values, total), starts, ends };
   }
 
-  private ownEncoding(key: ByteString, count: number): Encoding {
+  private ownEncoding(key: ByteString, count: number): SeriesEncoding {
     checkCount(key, count);
     const encoding = this.compression.encodingOf(key);
     const shared = blocksOf(encoding).find((id) => this.uses.indexOf(id) < this.uses.lastIndexOf(id));
@@ -65,7 +65,7 @@ export class SliceSeries {
     throw new NeedsDecoding(`its ${key} series is ${shared === CORE ? 'in the core block' : 'mixed with another'}`);
   }
 
-  private async readIntegers(key: ByteString, encoding: Encoding, count: number): Promise<Int32Array> {
+  private async readIntegers(key: ByteString, encoding: SeriesEncoding, count: number): Promise<Int32Array> {
     if (encoding.kind === 'constant') return new Int32Array(count).fill(encoding.value);
     if (encoding.kind === 'external') return readItf8s(key, await this.content(encoding.block), count);
     if (encoding.kind !== 'fixed-bits' || encoding.width > WIDEST_NUMBER) throw unreadable(key, encoding);
@@ -74,7 +74,7 @@ export class SliceSeries {
     return readFixedBits(bits, encoding, count);
   }
 
-  private async readBytes(key: ByteString, encoding: Encoding, count: number): Promise<Uint8Array> {
+  private async readBytes(key: ByteString, encoding: SeriesEncoding, count: number): Promise<Uint8Array> {
     if (encoding.kind === 'constant') return new Uint8Array(count).fill(encoding.value);
     if (encoding.kind !== 'external') throw unreadable(key, encoding);
     const bytes = await this.content(encoding.block);
@@ -151,7 +151,7 @@ function tooMany(key: ByteString): NeedsDecoding {
   return new NeedsDecoding(`its ${key} series holds more values than its records use`);
 }
 
-function unreadable(key: ByteString, encoding: Encoding): NeedsDecoding {
+function unreadable(key: ByteString, encoding: SeriesEncoding): NeedsDecoding {
   const inCore = blocksOf(encoding).includes(CORE);
   return new NeedsDecoding(`its ${key} series ${inCore ? 'is in the core block' : 'has no usual encoding'}`);
 }
