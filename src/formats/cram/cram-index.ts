@@ -4,7 +4,7 @@ import type { ContainerHeader } from './layout/container.js';
 import type { AlignmentSpan } from './series/places.js';
 
 /*
- * A .crai is text in gzip, with a line for each contig of each slice:
+ * A .crai is gzip-compressed text, with a line for each contig of each slice:
  *
  *     contig | start | span | offset of the container | landmark of the slice | size of the slice
  */
@@ -14,7 +14,7 @@ export interface IndexEntry extends AlignmentSpan {
   readonly size: number;
 }
 
-/** For the container at `offset`, whose slices have these extents. */
+/** The index entries of the container at `offset`. `extents` has the alignment spans of each of its slices. */
 export function indexEntriesOf(
   offset: number,
   { landmarks, bodySize }: ContainerHeader,
@@ -29,14 +29,14 @@ export function indexEntriesOf(
 export class CramIndex {
   private readonly text = new ByteBuilder();
 
-  /** The entries' offsets count from `base`. */
+  /** `base` is added to the entries' offsets. */
   add(entries: readonly IndexEntry[], base = 0): void {
     for (const { contig, start, span, offset, landmark, size } of entries) {
       this.text.appendText(`${contig}\t${start}\t${span}\t${base + offset}\t${landmark}\t${size}\n`);
     }
   }
 
-  /** Whether `file` is a .crai with these very entries. */
+  /** Whether `file` is a .crai with exactly these entries. */
   isHeldBy(file: Uint8Array): boolean {
     try {
       return gunzipSync(file).equals(this.text.contents());

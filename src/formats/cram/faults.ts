@@ -1,17 +1,17 @@
 import { type ErrorCode, MergeBamError } from '../../base/support/errors.js';
 
-/** Something wrong within a CRAM, found by code that does not know the file's name. */
+/** An error in a CRAM file, thrown by code that does not know the file's name. */
 export class CramFault extends Error {
   constructor(
     cause: string,
     readonly code: ErrorCode = 'CORRUPT_BLOCK',
-    readonly remedy = 'The file is damaged: get a new copy of it, or check the program that wrote it.',
+    readonly remedy = 'The file is damaged. Get a new copy of it, or check the program that wrote it.',
   ) {
     super(cause);
   }
 }
 
-/** The file may be sound, but only a full decoder can do what was asked. The message is the reason, for the log. */
+/** The file may be valid, but the task needs a full decoder. The message gives the reason, for the log. */
 export class NeedsDecoding extends Error {}
 
 export function truncated(cause: string): CramFault {
@@ -20,13 +20,13 @@ export function truncated(cause: string): CramFault {
 
 export function pastLimit(cause: string): CramFault {
   return new CramFault(
-    `${cause}, which is past the limit`,
+    `${cause}, which exceeds mergeBam's limit`,
     'LIMIT_EXCEEDED',
     'Check that the file is not damaged, or write it again with smaller slices.',
   );
 }
 
-/** Gives a CramFault its file, and the offset of its container. Other errors pass through. */
+/** Adds the file's name and the container's offset to a CramFault. Other errors are returned unchanged. */
 export function placed(error: unknown, file: string, offset: number): unknown {
   if (!(error instanceof CramFault)) return error;
   return new MergeBamError(error.code, `${file}, CRAM container at byte ${offset}: ${error.message}. ${error.remedy}`);

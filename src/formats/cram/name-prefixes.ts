@@ -3,8 +3,8 @@ import { basename } from 'node:path';
 const LONGEST_PREFIX = 100;
 
 /**
- * A CRAM may be stored without read names, and samtools then makes them from a prefix and a number. Each of these
- * files gets a prefix of its own, so that no two of their templates share a name.
+ * A CRAM may be stored without read names, and samtools then makes them from a prefix and a number. Each file gets
+ * a different prefix, so that templates from different files never share a name.
  */
 export function namePrefixesOf(paths: readonly string[]): string[] {
   const uses = new Map<string, number>();

@@ -7,13 +7,9 @@ import type { CompressionHeader, MapEntries } from '../../formats/cram/layout/co
 import { type Container, readContainer } from '../../formats/cram/layout/container.js';
 import { containersOf } from '../../formats/cram/layout/container-reader.js';
 import { extentsOf } from '../../formats/cram/series/places.js';
-import {
-  GROUP_SERIES,
-  GROUP_TAG,
-  groupBlocksOf,
-  NO_GROUP_NUMBER,
-  storedGroupsOf,
-} from '../../formats/cram/series/read-groups.js';
+import { GROUP_SERIES, GROUP_TAG, NO_GROUP_NUMBER, storedGroupsOf } from '../../formats/cram/series/read-groups.js';
+import { ownBlocksOf } from '../../formats/cram/series/replace-series.js';
+import { encodeRecordSummary } from '../../formats/cram/layout/slice.js';
 import { seriesOf } from '../../formats/cram/series/slice-series.js';
 import type { Compared, CompareJob, Obstacle } from './container-jobs.js';
 import { eachContainer } from './each-container.js';
@@ -42,7 +38,10 @@ export async function compareContainers(job: CompareJob): Promise<Compared | Obs
 }
 
 function differenceInLayout(input: Container, output: Container): string | undefined {
-  if (!areSame([input.header.summary], [output.header.summary]) || input.slices.length !== output.slices.length)
+  if (
+    !areSame([encodeRecordSummary(input.header)], [encodeRecordSummary(output.header)]) ||
+    input.slices.length !== output.slices.length
+  )
     return "the header is not the input's";
   if (!isDeepStrictEqual(settingsBesideGroups(input.compression), settingsBesideGroups(output.compression)))
     return "the compression header is not the input's";
@@ -50,10 +49,13 @@ function differenceInLayout(input: Container, output: Container): string | undef
   if (!dropsTag && !areSame([input.compression.tags.get(GROUP_TAG)], [output.compression.tags.get(GROUP_TAG)]))
     return "the RG tags are not the input's";
   const [before, after] = [input, output].map(({ compression, slices }) => {
-    const groupBlocks = groupBlocksOf(compression, dropsTag);
-    return slices.flatMap(({ opening, closing, blocks }) => {
+    const groupBlocks = [GROUP_SERIES, ...(dropsTag ? [GROUP_TAG] : [])].flatMap((key) =>
+      ownBlocksOf(compression, key),
+    );
+    return slices.flatMap((slice) => {
+      const { headerTail, blocks } = slice;
       const others = blocks.filter(({ type, id }) => type !== BlockType.External || !groupBlocks.includes(id));
-      return [opening, closing, ...others.map(({ bytes }) => bytes)];
+      return [encodeRecordSummary(slice), headerTail, ...others.map(({ bytes }) => bytes)];
     });
   });
   return areSame(before, after) ? undefined : "a block that was to be copied is not the input's";

@@ -2,9 +2,10 @@ import { returnBuffer, takeBuffer } from '../../base/support/buffer-pool.js';
 import { type ByteString, bufferOf } from '../../base/support/bytes.js';
 import { type IndexEntry, indexEntriesOf } from '../../formats/cram/cram-index.js';
 import { NeedsDecoding } from '../../formats/cram/faults.js';
-import type { Container, EncodedContainer } from '../../formats/cram/layout/container.js';
+import { type Container, encodeContainer, type EncodedContainer } from '../../formats/cram/layout/container.js';
 import { extentsOf } from '../../formats/cram/series/places.js';
-import { isUniform, NO_GROUP_NUMBER, withGroups } from '../../formats/cram/series/read-groups.js';
+import { NO_GROUP_NUMBER, withGroups } from '../../formats/cram/series/read-groups.js';
+import { isUniform } from '../../formats/cram/series/replace-series.js';
 import { seriesOf } from '../../formats/cram/series/slice-series.js';
 import { ContigCounts } from '../batch/contig-counts.js';
 import { KindCounter } from '../batch/flag-counts.js';
@@ -90,7 +91,7 @@ class RegroupedRun {
     });
     const isSame = numbers.every((values, slice) => bufferOf(values).equals(bufferOf(slices[slice].stored.numbers)));
     if (isSame && !dropsTag) return { header: container.header, pieces: [container.bytes] };
-    return withGroups(container, numbers, dropsTag);
+    return encodeContainer(withGroups(container, numbers, dropsTag));
   }
 
   private joinPieces(): Uint8Array {

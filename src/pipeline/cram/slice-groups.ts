@@ -1,11 +1,7 @@
 import { type ByteString, viewOf } from '../../base/support/bytes.js';
 import { CramFault, NeedsDecoding } from '../../formats/cram/faults.js';
-import {
-  isUniform,
-  NO_GROUP_NUMBER,
-  type StoredGroups,
-  storedGroupsOf,
-} from '../../formats/cram/series/read-groups.js';
+import { NO_GROUP_NUMBER, type StoredGroups, storedGroupsOf } from '../../formats/cram/series/read-groups.js';
+import { isUniform } from '../../formats/cram/series/replace-series.js';
 import type { ByteArrays, SliceSeries } from '../../formats/cram/series/slice-series.js';
 import type { GroupCounts } from '../batch/record-tally.js';
 import { Workspace } from '../batch/workspace.js';

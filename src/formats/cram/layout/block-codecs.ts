@@ -6,7 +6,7 @@ import { CramFault, NeedsDecoding, pastLimit } from '../faults.js';
 import { type Block, Method } from './block.js';
 import { Cursor } from './cursor.js';
 
-/** By their numbers in a block, and as @gmod/cram names them. */
+/** The compression methods, indexed by their number in a block, with the names that @gmod/cram uses. */
 const METHODS = ['raw', 'gzip', 'bzip2', 'lzma', 'rans', 'rans4x16', 'arith', 'fqzcomp', 'tok3'] as const;
 
 const RANS_BYTES_BEFORE_SIZE = 5;
@@ -23,17 +23,17 @@ export async function contentOf(block: Block): Promise<Uint8Array> {
     throw pastLimit(`a block holds more than ${inMebibytes(LIMITS.cramBlockBytes)}`);
   }
   if (method === Method.Gzip) return gunzip(block);
-  if (method >= METHODS.length) throw new NeedsDecoding(`a block has the unknown codec ${method}`);
+  if (method >= METHODS.length) throw new NeedsDecoding(`a block uses the unknown compression method ${method}`);
   try {
-    // The package offers its decoders only as a method of a file. This one is never read.
+    // The package offers its decoders only as a method of CramFile. The path is never opened.
     decoders ??= import('@gmod/cram').then(({ CramFile }) => new CramFile({ path: 'unused' }));
     return await (await decoders)._uncompress(METHODS[method], compressed, size);
   } catch (error) {
-    throw new NeedsDecoding(`a block in ${METHODS[method]} could not be unpacked (${messageOf(error)})`);
+    throw new NeedsDecoding(`a ${METHODS[method]} block could not be decompressed (${messageOf(error)})`);
   }
 }
 
-/** CRAM's own codecs state the size once more, and their decoders take that much memory at once. */
+/** CRAM's own codecs repeat the size in their data, and their decoders allocate that much memory at once. */
 function sizeClaimedWithin({ method, compressed }: Block): number {
   const cursor = new Cursor(compressed, 'a block');
   switch (METHODS[method]) {
@@ -55,8 +55,8 @@ function gunzip({ compressed, size }: Block): Uint8Array {
   try {
     content = gunzipSync(compressed, { maxOutputLength: size, chunkSize: Math.max(size + 1, constants.Z_MIN_CHUNK) });
   } catch (error) {
-    throw new CramFault(`a block in gzip cannot be unpacked (${messageOf(error)})`);
+    throw new CramFault(`a gzip block cannot be decompressed (${messageOf(error)})`);
   }
-  if (content.length < size) throw new CramFault(`a block holds ${content.length} bytes, and claims ${size}`);
+  if (content.length < size) throw new CramFault(`a block holds ${content.length} bytes, but its header says ${size}`);
   return content;
 }

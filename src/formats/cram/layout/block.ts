@@ -2,7 +2,7 @@ import { CramFault } from '../faults.js';
 import { type Cursor, itf8s, withCrc } from './cursor.js';
 
 /*
- *     method (1) | type (1) | content ID | compressed size | size | compressed bytes | CRC of all that (4)
+ *     method (1) | type (1) | content ID | compressed size | size | compressed bytes | CRC32 (4)
  */
 export const enum Method {
   Raw = 0,
@@ -21,10 +21,10 @@ export interface Block {
   readonly method: number;
   readonly type: BlockType;
   readonly id: number;
-  /** Of its content, once unpacked. */
+  /** The size of the uncompressed content. */
   readonly size: number;
   readonly compressed: Uint8Array;
-  /** The whole block as it stands in the file. */
+  /** The whole block as it is stored in the file. */
   readonly bytes: Uint8Array;
 }
 
@@ -34,8 +34,9 @@ export function readBlock(cursor: Cursor, ...types: BlockType[]): Block {
   const fields = readFields(cursor);
   cursor.checkCrc(start);
   const { method, type, size, compressed } = fields;
-  if (!types.includes(type)) throw new CramFault(`a block has type ${type}, where ${types.join(' or ')} is due`);
-  if (method === Method.Raw && size !== compressed.length) throw new CramFault('an uncompressed block has two sizes');
+  if (!types.includes(type)) throw new CramFault(`a block has type ${type}, where ${types.join(' or ')} is expected`);
+  if (method === Method.Raw && size !== compressed.length)
+    throw new CramFault('the two sizes of an uncompressed block differ');
   return { ...fields, bytes: cursor.since(start) };
 }
 
@@ -50,7 +51,7 @@ function readFields(cursor: Cursor): Omit<Block, 'bytes'> {
   return { method, type, id, size, compressed: cursor.take(compressedSize) };
 }
 
-/** `gzipped` is the same content in gzip, which is stored where it is smaller. */
+/** `gzipped` is the gzip-compressed content, which is stored instead if it is smaller. */
 export function makeBlock(type: BlockType, id: number, content: Uint8Array, gzipped = content): Block {
   const [method, compressed] = gzipped.length < content.length ? [Method.Gzip, gzipped] : [Method.Raw, content];
   const size = content.length;

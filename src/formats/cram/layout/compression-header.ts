@@ -6,8 +6,8 @@ import { blocksOf, type SeriesEncoding, readEncoding } from './encodings.js';
 
 /*
  *     three maps, each: size | count | a key and a value for each entry
- *         what is preserved, by two letters | the encodings of data series, by two letters |
- *         the encodings of tags, by a number made of their two letters and their type
+ *         the preservation map and the data series encodings have keys of two letters;
+ *         the tag encodings have keys that are numbers made of the tag's two letters and its type
  */
 
 /** A map's values stay bytes, so that those which we do not change are written as they were read. */
@@ -21,15 +21,15 @@ interface ParsedEncodings {
 const PRESERVED_SIZES: Partial<Record<string, number>> = { RN: 1, AP: 1, RR: 1, SM: 5 };
 const TAG_KEY_BYTES = 3;
 
-/** Says how a container's records are stored. */
+/** The compression header, which describes how a container's records are stored. */
 export class CompressionHeader {
   private parsed: ParsedEncodings | undefined;
 
   constructor(
     readonly preserved: MapEntries,
-    /** By names such as `RG`. */
+    /** The encodings of the data series, with keys such as `RG`. */
     readonly series: MapEntries,
-    /** By names with a type, such as `RGZ`. */
+    /** The encodings of the tags, with keys such as `RGZ`. */
     readonly tags: MapEntries,
   ) {}
 
@@ -50,12 +50,12 @@ export class CompressionHeader {
     return this.preserved.get('RR')?.[0] !== 0;
   }
 
-  /** Each position is stored as the distance from the one before. */
+  /** Whether each position is stored as the difference from the previous one (AP delta). */
   get storesDistances(): boolean {
     return this.preserved.get('AP')?.[0] !== 0;
   }
 
-  /** The lists of tags that records have. A record picks one by the series TL. */
+  /** The tag dictionary. A record's value in the TL series selects one of these lists. */
   get tagLists(): ByteString[][] {
     const entry = this.preserved.get('TD');
     if (!entry) return [];
@@ -63,7 +63,7 @@ export class CompressionHeader {
     return text.split('\0').map((list) => list.match(/.{1,3}/gs) ?? []);
   }
 
-  /** Of a data series or a tag. */
+  /** The encoding of a data series or a tag. */
   encodingOf(key: ByteString): SeriesEncoding {
     return this.parse().encodings.get(key) ?? { kind: 'absent' };
   }
@@ -77,7 +77,7 @@ export class CompressionHeader {
     return new CompressionHeader(this.preserved, new Map(this.series).set(key, encoding), this.tags);
   }
 
-  /** The lists keep their numbers, so TL holds as it is. */
+  /** The lists keep their numbers, so the TL series stays valid. */
   withoutTag(key: ByteString): CompressionHeader {
     const lists = this.tagLists.map((list) => `${list.filter((tag) => tag !== key).join('')}\0`);
     const preserved = new Map(this.preserved).set('TD', sized(bytesOf(lists.join(''))));
@@ -92,7 +92,7 @@ export class CompressionHeader {
     ]);
   }
 
-  /** A header that is only to be written needs none of this. */
+  /** Encodings are parsed on first use, because a header that is only written does not need them. */
   private parse(): ParsedEncodings {
     if (this.parsed) return this.parsed;
     const encodings = new Map<ByteString, SeriesEncoding>();

@@ -5,11 +5,11 @@ import { placed, truncated } from '../faults.js';
 import { type ContainerHeader, EOF_MARKER, readContainerHeader } from './container.js';
 import { Cursor, unlessOverrun } from './cursor.js';
 
-/** Whole containers that follow each other. */
+/** Consecutive whole containers. */
 export interface ContainerRun {
-  /** Of the first, in the file. */
+  /** The file offset of the first container. */
   readonly offset: number;
-  /** Their buffer is theirs alone, so it can move to a thread. */
+  /** Nothing else uses the underlying buffer, so it can be transferred to a thread. */
   readonly bytes: Uint8Array;
   readonly count: number;
 }
@@ -20,18 +20,18 @@ export interface UnreadContainer {
   readonly bytes: Uint8Array;
 }
 
-/** Enough for a container of small reads, and for the landmarks of any. */
+/** Enough for a whole container of short reads, and for the header of any container. */
 const READ_SIZE = 2 ** 20;
 
-/** Cuts a CRAM of version 3 between its containers. Memory grows by what arrives, never by what a length claims. */
+/** Splits a CRAM 3 file into containers. Memory grows with the bytes read, never with a length that the file states. */
 export class ContainerReader {
-  /** The last container so far was an end marker. Those are passed over, also in the middle of a file. */
+  /** Whether the last container read was an EOF marker. Markers are skipped, also in the middle of a file. */
   isAtMarker = false;
 
   /** `source` is at the start of a container. */
   constructor(private readonly source: ByteSource) {}
 
-  /** About a mebibyte of containers, or exactly `wanted` where there are so many. Undefined at the end. */
+  /** Reads about 1 MiB of containers, or `wanted` containers if that many follow. Undefined at the end. */
   async next(wanted?: number): Promise<ContainerRun | undefined> {
     const buffer = new ByteBuilder(takeBuffer(READ_SIZE));
     let [end, count] = [0, 0];
@@ -42,7 +42,7 @@ export class ContainerReader {
           if (count > 0 && wanted === undefined) break;
           if (await this.extend(buffer)) continue;
           if (buffer.length === end) break;
-          throw truncated('the file ends within it');
+          throw truncated('the file ends inside this container');
         }
         if (EOF_MARKER.equals(buffer.bytes.subarray(end, end + size))) {
           if (count > 0) break;
@@ -80,7 +80,7 @@ export function* containersOf({ bytes, offset }: Omit<ContainerRun, 'count'>): G
   }
 }
 
-/** Of the container that `bytes` start with. Undefined unless they hold all of it. */
+/** The size of the container that `bytes` start with, or undefined if they do not hold all of it. */
 function sizeOfContainer(bytes: Uint8Array): number | undefined {
   const cursor = new Cursor(bytes.subarray(0, READ_SIZE), 'its header');
   const read = (): number => readContainerHeader(cursor).bodySize + cursor.at;

@@ -3,33 +3,37 @@ import { CramFault, pastLimit } from '../faults.js';
 import { BlockType, makeBlock, readBlock } from './block.js';
 import { contentOf } from './block-codecs.js';
 import { CompressionHeader } from './compression-header.js';
-import { Cursor, itf8List, itf8s, uint32, withCrc } from './cursor.js';
-import { encodeSlice, readSlice, type Slice } from './slice.js';
+import { Cursor, itf8List, itf8s, ltf8, uint32, withCrc } from './cursor.js';
+import {
+  encodeRecordSummary,
+  encodeSlice,
+  readRecordSummary,
+  readSlice,
+  type RecordSummary,
+  type Slice,
+} from './slice.js';
 
 /*
  *     header: size of the body (4) | contig | start | span | records | record counter | bases |
- *             block count | landmarks | CRC of all that (4)
+ *             block count | landmarks | CRC32 (4)
  *     body:   compression header block | slices, each at its landmark
  */
-export interface ContainerHeader {
+export interface ContainerHeader extends RecordSummary {
   readonly bodySize: number;
-  /** These three as a slice gives them. */
-  readonly contig: number;
-  readonly start: number;
-  readonly span: number;
-  readonly records: number;
-  /** The bytes from the contig to the bases. */
-  readonly summary: Uint8Array;
+  readonly bases: bigint;
   /** htsjdk leaves out the compression and slice headers, so this cannot be checked. */
   readonly blockCount: number;
   readonly landmarks: readonly number[];
 }
 
-export interface Container {
+export interface ContainerParts {
   readonly header: ContainerHeader;
   readonly compression: CompressionHeader;
   readonly slices: readonly Slice[];
-  /** All of it, as it stands in the file. */
+}
+
+export interface Container extends ContainerParts {
+  /** The whole container as it is stored in the file. */
   readonly bytes: Uint8Array;
 }
 
@@ -42,16 +46,13 @@ export const EOF_MARKER = Buffer.from(
 export function readContainerHeader(cursor: Cursor): ContainerHeader {
   const from = cursor.at;
   const bodySize = cursor.uint32();
-  const summaryStart = cursor.at;
-  const [contig, start, span, records] = [cursor.itf8(), cursor.itf8(), cursor.itf8(), cursor.size()];
-  cursor.skipLtf8();
-  cursor.skipLtf8();
-  const summary = cursor.since(summaryStart);
-  const [blockCount, landmarks] = [cursor.size(), cursor.itf8List()];
+  const summary = readRecordSummary(cursor);
+  const [bases, blockCount, landmarks] = [cursor.ltf8(), cursor.size(), cursor.itf8List()];
   cursor.checkCrc(from);
-  if (bodySize > LIMITS.cramContainerBytes) throw pastLimit(`it is over ${inMebibytes(LIMITS.cramContainerBytes)}`);
-  if (records > LIMITS.cramContainerRecords) throw pastLimit(`it claims ${records} records`);
-  return { bodySize, contig, start, span, records, summary, blockCount, landmarks };
+  if (bodySize > LIMITS.cramContainerBytes)
+    throw pastLimit(`it is larger than ${inMebibytes(LIMITS.cramContainerBytes)}`);
+  if (summary.records > LIMITS.cramContainerRecords) throw pastLimit(`it has ${summary.records} records`);
+  return { bodySize, ...summary, bases, blockCount, landmarks };
 }
 
 /** Reads the container of records that `bytes` start with, and checks its CRCs, landmarks and counts. */
@@ -62,29 +63,36 @@ export async function readContainer(bytes: Uint8Array): Promise<Container> {
   const compression = CompressionHeader.read(await contentOf(readBlock(body, BlockType.CompressionHeader)));
   const slices: Slice[] = [];
   for (const landmark of header.landmarks) {
-    if (landmark !== body.at) throw new CramFault(`a landmark is ${landmark}, and its slice starts at ${body.at}`);
+    if (landmark !== body.at) throw new CramFault(`a landmark is ${landmark}, but its slice starts at ${body.at}`);
     slices.push(await readSlice(body));
   }
   if (body.left > 0) throw new CramFault(`its last ${body.left} bytes belong to no slice`);
   const records = slices.reduce((sum, slice) => sum + slice.records, 0);
   if (records !== header.records) {
-    throw new CramFault(`it claims ${header.records} records, and its slices claim ${records}`);
+    throw new CramFault(`its header says that it has ${header.records} records, but its slices have ${records}`);
   }
   return { header, compression, slices, bytes: cursor.since(0) };
 }
 
-/** The pieces of a container, and the header among them. */
+/** A container's bytes in pieces, and its header as they state it. */
 export interface EncodedContainer {
   readonly header: ContainerHeader;
   readonly pieces: readonly Uint8Array[];
 }
 
-/** The same records as `old` has, stored in another way. */
-export function encodeContainer(
-  old: ContainerHeader,
-  compression: CompressionHeader,
-  slices: readonly Slice[],
-): EncodedContainer {
+/** The container with its record counters set for a file in which `recordCounter` records come before it. */
+export function withRecordCounter(container: ContainerParts, recordCounter: bigint): ContainerParts {
+  let next = recordCounter;
+  const slices = container.slices.map((slice) => {
+    const renumbered = { ...slice, recordCounter: next };
+    next += BigInt(slice.records);
+    return renumbered;
+  });
+  return { header: { ...container.header, recordCounter }, compression: container.compression, slices };
+}
+
+/** Encodes a container. The body size, block count and landmarks of its header are computed again. */
+export function encodeContainer({ header: old, compression, slices }: ContainerParts): EncodedContainer {
   const blocks = [makeBlock(BlockType.CompressionHeader, 0, compression.encode()).bytes];
   const landmarks: number[] = [];
   let bodySize = blocks[0].length;
@@ -99,8 +107,13 @@ export function encodeContainer(
   return { header, pieces: [encodeContainerHeader(header), ...blocks] };
 }
 
-export function encodeContainerHeader(
-  header: Omit<ContainerHeader, 'contig' | 'start' | 'span' | 'records'>,
-): Uint8Array {
-  return withCrc([uint32(header.bodySize), header.summary, itf8s([header.blockCount]), itf8List(header.landmarks)]);
+export function encodeContainerHeader(header: ContainerHeader): Uint8Array {
+  const { bodySize, bases, blockCount, landmarks } = header;
+  return withCrc([
+    uint32(bodySize),
+    encodeRecordSummary(header),
+    ltf8(bases),
+    itf8s([blockCount]),
+    itf8List(landmarks),
+  ]);
 }

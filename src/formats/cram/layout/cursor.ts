@@ -5,14 +5,17 @@ import { CramFault } from '../faults.js';
 /*
  * ITF8 and LTF8 are big-endian numbers whose first byte has a leading 1 for each byte that follows:
  *
- *     0xxxxxxx | 10xxxxxx +1 | 110xxxxx +2 | 1110xxxx +3 | ITF8: 1111xxxx +4, of whose last byte the low half counts
+ *     0xxxxxxx | 10xxxxxx +1 | 110xxxxx +2 | 1110xxxx +3 | ...
+ *
+ * An ITF8 has at most 4 further bytes, and then uses only the low half of the last. An LTF8 has at most 8.
  */
 const LONGEST_ITF8 = 5;
+const LONGEST_LTF8 = 9;
 
 /** A part of a CRAM that ends before its fields do. */
 class Overrun extends CramFault {}
 
-/** Undefined where `read` needs more bytes than it has. */
+/** Returns undefined if `read` runs out of bytes. */
 export function unlessOverrun<T>(read: () => T): T | undefined {
   try {
     return read();
@@ -24,7 +27,7 @@ export function unlessOverrun<T>(read: () => T): T | undefined {
 
 /** Reads untrusted bytes, and never past their end. */
 export class Cursor {
-  /** `part` is what messages call the bytes. */
+  /** `part` names the bytes in messages. */
   constructor(
     readonly bytes: Uint8Array,
     private readonly part: string,
@@ -87,8 +90,10 @@ export class Cursor {
     }
   }
 
-  skipLtf8(): void {
-    this.take(Math.clz32(~(this.byte() << 24)));
+  ltf8(): bigint {
+    const first = this.byte();
+    const further = Math.clz32(~(first << 24));
+    return this.take(further).reduce((value, byte) => (value << 8n) | BigInt(byte), BigInt(first & (0x7f >> further)));
   }
 
   /** Reads a CRC, and checks it against the bytes from `start` up to it. */
@@ -106,7 +111,7 @@ export class Cursor {
   }
 
   private overrun(): Overrun {
-    return new Overrun(`${this.part} runs past its end`);
+    return new Overrun(`${this.part} is shorter than its fields require`);
   }
 }
 
@@ -122,6 +127,16 @@ export function itf8s(values: ArrayLike<number>): Uint8Array {
     else at = bytes.writeUInt8(value & 0x0f, bytes.writeInt32BE(0xf0000000 | (value >>> 4), at));
   }
   return bytes.subarray(0, at);
+}
+
+export function ltf8(value: bigint): Uint8Array {
+  let further = 0;
+  while (further < LONGEST_LTF8 - 1 && value >> BigInt(7 * further + 7) > 0n) further++;
+  const bytes = Buffer.alloc(LONGEST_LTF8);
+  bytes.writeBigUInt64BE(value, 1);
+  const used = bytes.subarray(LONGEST_LTF8 - 1 - further);
+  used[0] |= 0xff00 >> further;
+  return used;
 }
 
 export function itf8List(values: readonly number[]): Uint8Array {

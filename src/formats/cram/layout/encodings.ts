@@ -24,7 +24,7 @@ const enum Codec {
   Last = 9,
 }
 
-/** Stands for the core block among content IDs, all of which are whole numbers. */
+/** Stands for the core block in lists of content IDs. It cannot collide with a real ID, which is an integer. */
 export const CORE = Infinity;
 
 /**
@@ -59,14 +59,14 @@ export function readEncoding(cursor: Cursor, isNested = false): SeriesEncoding {
   }
 }
 
-/** The content IDs of the blocks that hold its values. */
+/** The content IDs of the blocks that hold an encoding's values. */
 export function blocksOf(encoding: SeriesEncoding): number[] {
   if (encoding.kind === 'length-first') return [...blocksOf(encoding.lengths), ...blocksOf(encoding.values)];
   if (encoding.kind === 'bits' || encoding.kind === 'fixed-bits') return [CORE];
   return 'block' in encoding ? [encoding.block] : [];
 }
 
-/** A Huffman code of one symbol, which is no bits long. */
+/** A Huffman code with one symbol, which takes zero bits. */
 export function encodeConstant(value: number): Uint8Array {
   return Buffer.concat([itf8s([Codec.Huffman]), sized(itf8s([1, value, 1, 0]))]);
 }

@@ -17,18 +17,19 @@ import { Cursor, uint32, unlessOverrun } from './cursor.js';
 const DEFINITION_BYTES = 26;
 const FIRST_READ = 65536;
 
-/** A zero for each field from the contig to the bases. */
-const NO_RECORDS = new Uint8Array(6);
+const NO_RECORDS = { contig: 0, start: 0, span: 0, records: 0, recordCounter: 0n, bases: 0n };
+const LEAST_PADDING = 1024;
+const MOST_PADDING = 16384;
 
-/** What stands before a CRAM's records. */
+/** The file definition and the header container. */
 export interface FileStart {
   readonly definition: Uint8Array;
   readonly header: Header;
-  /** All of it, as it stands in the file. */
+  /** Both, as they are stored in the file. */
   readonly bytes: Uint8Array;
 }
 
-/** Version 2 has the same fields here, but for the CRCs. */
+/** Version 2 has the same fields here, without the CRCs. */
 class CursorWithoutCrcs extends Cursor {
   override checkCrc(): void {}
   override skipCrc(): void {}
@@ -48,12 +49,12 @@ export async function readFileStart(source: ByteSource, { hasCrcs } = { hasCrcs:
     }
     throw pastLimit(`the header is larger than ${inMebibytes(LIMITS.headerBytes)}`);
   } catch (error) {
-    // No other way could read a header that cannot be unpacked.
+    // samtools is no fallback for a header that cannot be decompressed, so this is an error.
     throw placed(error instanceof NeedsDecoding ? new CramFault(error.message) : error, source.name, DEFINITION_BYTES);
   }
 }
 
-/** Old writers gave this container too small a size, so it ends no earlier than its last block. */
+/** Old writers gave this container too small a size, so its end is taken to be at least that of its last block. */
 function headerBlockOf(cursor: Cursor): { block: Block; end: number } {
   cursor.take(DEFINITION_BYTES);
   const { bodySize, blockCount } = readContainerHeader(cursor);
@@ -70,10 +71,13 @@ function linesOf(content: Uint8Array): ByteString[] {
   return splitLines(text.includes(0) ? text.subarray(0, text.indexOf(0)) : text);
 }
 
+/** A blank block follows the header, so that `samtools reheader -i` has room to write a longer one in its place. */
 export function encodeHeaderContainer(header: Header, file: string): Uint8Array {
   const text = encodeSamHeader(header, file);
   const content = Buffer.concat([uint32(text.length), text]);
   const { bytes } = makeBlock(BlockType.FileHeader, 0, content, gzipSync(content));
-  const container = { bodySize: bytes.length, summary: NO_RECORDS, blockCount: 1, landmarks: [0] };
-  return Buffer.concat([encodeContainerHeader(container), bytes]);
+  const room = Math.min(Math.max(text.length, LEAST_PADDING), MOST_PADDING);
+  const padding = makeBlock(BlockType.FileHeader, 0, new Uint8Array(room)).bytes;
+  const layout = { bodySize: bytes.length + padding.length, blockCount: 2, landmarks: [0, bytes.length] };
+  return Buffer.concat([encodeContainerHeader({ ...NO_RECORDS, ...layout }), bytes, padding]);
 }

@@ -13,9 +13,9 @@ export interface FlagFields {
 }
 
 const enum CramFlag {
-  /** What it says of its mate is stored with it. */
+  /** The record's mate fields are stored with it. */
   Detached = 0x2,
-  /** Its mate comes later in the slice, and each takes those fields from the other. */
+  /** The mate comes later in the slice, and each record's mate fields are taken from the other. */
   MateFollows = 0x4,
   NoBases = 0x8,
 }
@@ -34,7 +34,7 @@ export async function flagFieldsOf(series: SliceSeries): Promise<FlagFields> {
   const contigs = await contigsOf(series);
   const mateContigs = new Int32Array(records).fill(ReferenceId.None);
 
-  const detached = indexesWhere(cramFlags, (flag) => (flag & CramFlag.Detached) !== 0);
+  const detached = detachedRecordsOf(cramFlags);
   const mateFlags = await series.integers('MF', detached.length);
   const storedContigs = await series.integers('NS', detached.length);
   detached.forEach((record, at) => {
@@ -58,7 +58,7 @@ export async function flagFieldsOf(series: SliceSeries): Promise<FlagFields> {
   return { flags, contigs, mateContigs, mappingQualities, lengths };
 }
 
-/** Each record's mate within the slice. That of a template's last record is its first. */
+/** The index of each record's mate in the slice. A template's last record has the first one as its mate. */
 async function matesOf(series: SliceSeries, cramFlags: Int32Array): Promise<Int32Array> {
   const mask = CramFlag.Detached | CramFlag.MateFollows;
   const leading = indexesWhere(cramFlags, (flag) => (flag & mask) === CramFlag.MateFollows);
@@ -71,6 +71,11 @@ async function matesOf(series: SliceSeries, cramFlags: Int32Array): Promise<Int3
     mates[record] = mate;
   });
   return mates;
+}
+
+/** The indexes of the records whose mate fields are stored, given a slice's CF series. */
+export function detachedRecordsOf(cramFlags: Int32Array): number[] {
+  return indexesWhere(cramFlags, (flag) => (flag & CramFlag.Detached) !== 0);
 }
 
 function indexesWhere(values: Int32Array, test: (value: number) => boolean): number[] {

@@ -3,14 +3,17 @@ import { CramFault } from '../faults.js';
 import { SEVERAL_CONTIGS } from '../layout/slice.js';
 import type { ByteArrays, SliceSeries } from './slice-series.js';
 
-/** The stretch of one contig that a slice's reads cover. `start` counts from 1. */
+/** The part of one contig that a slice's reads cover. `start` is 1-based. */
 export interface AlignmentSpan {
   readonly contig: number;
   readonly start: number;
   readonly span: number;
 }
 
-/** The read features that make a read and its stretch of the contig differ in length. */
+/** With span 0 in an index, samtools 1.23 finds only the last slice of unplaced reads. */
+const UNPLACED: AlignmentSpan = { contig: ReferenceId.None, start: 0, span: 1 };
+
+/** The read features that make a read's length differ from its aligned length on the reference. */
 const enum Feature {
   Deletion = 0x44,
   Insertion = 0x49,
@@ -31,17 +34,17 @@ export async function positionsOf(series: SliceSeries): Promise<Int32Array> {
   return positions;
 }
 
-/** One for each contig of the slice, in the order of their first reads. */
+/** One span for each contig of the slice, in the order of their first reads. */
 export async function extentsOf(series: SliceSeries): Promise<AlignmentSpan[]> {
   if (series.slice.contig !== SEVERAL_CONTIGS) {
     const { contig, start, span } = series.slice;
-    return [contig === ReferenceId.None ? { contig, start: 0, span: 0 } : { contig, start, span }];
+    return [contig === ReferenceId.None ? UNPLACED : { contig, start, span }];
   }
   const [contigs, positions, spans] = [await contigsOf(series), await positionsOf(series), await spansOf(series)];
   const bounds = new Map<number, { start: number; end: number }>();
   contigs.forEach((contig, index) => {
-    const start = contig === ReferenceId.None ? 0 : positions[index];
-    const end = contig === ReferenceId.None ? 0 : start + Math.max(1, spans[index]);
+    const { start, span } = contig === ReferenceId.None ? UNPLACED : { start: positions[index], span: spans[index] };
+    const end = start + Math.max(1, span);
     const known = bounds.get(contig) ?? { start, end };
     bounds.set(contig, { start: Math.min(start, known.start), end: Math.max(end, known.end) });
   });
@@ -67,7 +70,7 @@ export async function spansOf(series: SliceSeries): Promise<Int32Array> {
   });
 }
 
-/** For each feature, the bases of the contig that it covers less those of the read. */
+/** For each feature, the number of reference bases that it covers minus the number of read bases. */
 async function lengthChanges(series: SliceSeries, features: Uint8Array): Promise<Int32Array> {
   const countOf = (code: Feature): number => features.reduce((count, each) => count + Number(each === code), 0);
   const negativeLengths = ({ starts, ends }: ByteArrays): Int32Array => starts.map((start, at) => start - ends[at]);

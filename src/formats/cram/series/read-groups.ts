@@ -1,43 +1,42 @@
-import { isAscii } from 'node:buffer';
-import { constants, gzipSync } from 'node:zlib';
-import { type ByteString, bufferOf, byteStringAt } from '../../../base/support/bytes.js';
+import { type ByteString, byteStringAt } from '../../../base/support/bytes.js';
 import { fieldOf, type Header, lineType } from '../../header/header-lines.js';
 import { CramFault, NeedsDecoding } from '../faults.js';
-import { type Block, BlockType, makeBlock } from '../layout/block.js';
-import type { CompressionHeader } from '../layout/compression-header.js';
-import { type Container, encodeContainer, type EncodedContainer } from '../layout/container.js';
-import { itf8s } from '../layout/cursor.js';
-import { blocksOf, CORE, encodeConstant, encodeExternal } from '../layout/encodings.js';
-import { withBlocks } from '../layout/slice.js';
+import type { ContainerParts } from '../layout/container.js';
+import { withoutTag, withSeries } from './replace-series.js';
 import type { SliceSeries } from './slice-series.js';
 
 /*
- * A record holds its read group in the series RG, as the number of an @RG line. One whose ID has no line has it as an
- * ordinary tag instead, which a few writers also use for other IDs.
+ * A record's read group is stored in the RG series, as the number of an @RG line. An ID that has no @RG line is stored
+ * as an ordinary tag instead. A few writers also use the tag for IDs that do have a line.
  */
 export const NO_GROUP_NUMBER = -1;
 export const GROUP_SERIES = 'RG';
 export const GROUP_TAG = 'RGZ';
 
-/** htslib takes a last @RG line with this ID for an old writer's way to say "no group". */
+/** Old writers added a last @RG line with this ID for reads without a read group, and htslib still hides it. */
 const PLACEHOLDER_ID = 'UNKNOWN';
 
 /** The read groups of a slice's records, as they are stored. */
 export interface StoredGroups {
   readonly numbers: Int32Array;
-  /** By record, for those that have the tag. */
+  /** The ordinary RG tags, by the index of their record. */
   readonly tags: ReadonlyMap<number, ByteString>;
 }
 
-/** The IDs that the RG series counts. */
+/** The IDs of the @RG lines, in the order in which the RG series numbers them. */
 export function groupIdsOf({ lines }: Header): ByteString[] {
   return lines.filter((line) => lineType(line) === 'RG').map((line) => fieldOf(line, 'ID') ?? '');
 }
 
+/** Whether samtools shows the reads of the header's last @RG line without their read group. */
+export function hidesLastGroup(header: Header): boolean {
+  return groupIdsOf(header).at(-1) === PLACEHOLDER_ID;
+}
+
 export function warningAboutGroups(header: Header, file: string): string | undefined {
-  if (groupIdsOf(header).at(-1) !== PLACEHOLDER_ID) return undefined;
-  const cause = `samtools shows the reads of a CRAM's last @RG line without their group when its ID is ${PLACEHOLDER_ID}`;
-  return `${file}: ${cause}. Give that group another ID.`;
+  if (!hidesLastGroup(header)) return undefined;
+  const cause = `the last @RG line has the ID ${PLACEHOLDER_ID}, and in a CRAM file samtools shows the reads of such a line without their RG tag`;
+  return `${file}: ${cause}. Give that read group another ID.`;
 }
 
 export async function storedGroupsOf(series: SliceSeries): Promise<StoredGroups> {
@@ -56,56 +55,16 @@ async function recordsWithTag(series: SliceSeries): Promise<number[]> {
     throw new NeedsDecoding('a read has two RG tags, or one that is not text');
   }
   const picks = await series.integers('TL', series.slice.records);
-  if (picks.some((pick) => pick < 0 || pick >= lists.length)) throw new CramFault('a read has an unknown list of tags');
+  if (picks.some((pick) => pick < 0 || pick >= lists.length))
+    throw new CramFault('a read refers to a list of tags that is not in the tag dictionary');
   return [...picks.keys()].filter((record) => lists[picks[record]] !== '');
 }
 
-/** The content IDs of the blocks that hold nothing but read groups. */
-export function groupBlocksOf(compression: CompressionHeader, withTag: boolean): number[] {
-  const keys = withTag ? [GROUP_SERIES, GROUP_TAG] : [GROUP_SERIES];
-  const ids = keys.flatMap((key) => blocksOf(compression.encodingOf(key)));
-  if (ids.includes(CORE)) throw new NeedsDecoding('its read groups are in the core block');
-  const usesOfThose = compression.blockUses().filter((id) => ids.includes(id));
-  if (usesOfThose.length > ids.length) throw new NeedsDecoding('its read groups are mixed with another series');
-  return ids;
-}
-
-/** The container with these numbers, slice by slice, as its RG series. With `dropsTag`, no record keeps the tag. */
-export function withGroups(container: Container, numbers: readonly Int32Array[], dropsTag: boolean): EncodedContainer {
-  const { header, compression, slices } = container;
-  const dropped = groupBlocksOf(compression, dropsTag);
-  const rest = dropsTag ? compression.withoutTag(GROUP_TAG) : compression;
-  const first = numbers.find(({ length }) => length > 0)?.[0] ?? NO_GROUP_NUMBER;
-  const isConstant = numbers.every((values) => values.length === 0 || (values[0] === first && isUniform(values)));
-  const id = unusedId(container);
-  const blockOf = (values: Int32Array): Block => {
-    const content = asSingleBytes(values) ?? itf8s(values);
-    // Lanes alternate at random or come in long runs, so a search for repeats pays only for numbers of several bytes.
-    const strategy = content.length === values.length ? constants.Z_RLE : constants.Z_DEFAULT_STRATEGY;
-    return makeBlock(BlockType.External, id, content, gzipSync(content, { strategy }));
-  };
-  return encodeContainer(
-    header,
-    rest.withSeries(GROUP_SERIES, isConstant ? encodeConstant(first) : encodeExternal(id)),
-    slices.map((slice, index) => withBlocks(slice, dropped, isConstant ? undefined : blockOf(numbers[index]))),
-  );
-}
-
-/** The ITF-8 of numbers from 0 to 127, made with no loop for the engine to compile. Undefined for any others. */
-function asSingleBytes(values: Int32Array): Uint8Array | undefined {
-  const bytes = new Uint8Array(values);
-  return isAscii(bytes) && bufferOf(new Int32Array(bytes)).equals(bufferOf(values)) ? bytes : undefined;
-}
-
-/** Whether each value equals the next. */
-export function isUniform(values: Int32Array): boolean {
-  return bufferOf(values.subarray(1)).equals(bufferOf(values.subarray(0, -1)));
-}
-
-function unusedId({ compression, slices }: Container): number {
-  const inSlices = slices.flatMap(({ blocks, contentIds }) => [...blocks.map(({ id }) => id), ...contentIds]);
-  const used = new Set([...compression.blockUses(), ...inSlices]);
-  let id = 1;
-  while (used.has(id)) id++;
-  return id;
+/** The container with these numbers, slice by slice, as its RG series. With `dropsTag`, the RG tags are removed. */
+export function withGroups(
+  container: ContainerParts,
+  numbers: readonly Int32Array[],
+  dropsTag: boolean,
+): ContainerParts {
+  return withSeries(dropsTag ? withoutTag(container, GROUP_TAG) : container, GROUP_SERIES, numbers);
 }

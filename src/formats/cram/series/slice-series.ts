@@ -19,8 +19,8 @@ export interface ByteArrays {
 const WIDEST_NUMBER = 32;
 
 /**
- * Reads one data series or tag of a slice, whole, and leaves the others compressed. That works for a series that has its
- * blocks to itself. Where several share a block their values alternate, and only a full decoder can part them.
+ * Reads one data series or tag of a slice, and leaves the others compressed. This works for a series that has its
+ * own blocks. If several series share a block, their values alternate, and only a full decoder can separate them.
  */
 export class SliceSeries {
   private readonly uses: readonly number[];
@@ -62,7 +62,9 @@ export class SliceSeries {
     const encoding = this.compression.encodingOf(key);
     const shared = blocksOf(encoding).find((id) => this.uses.indexOf(id) < this.uses.lastIndexOf(id));
     if (shared === undefined) return encoding;
-    throw new NeedsDecoding(`its ${key} series is ${shared === CORE ? 'in the core block' : 'mixed with another'}`);
+    throw new NeedsDecoding(
+      `its ${key} series ${shared === CORE ? 'is in the core block' : 'shares a block with another series'}`,
+    );
   }
 
   private async readIntegers(key: ByteString, encoding: SeriesEncoding, count: number): Promise<Int32Array> {
@@ -125,7 +127,7 @@ function split(key: ByteString, bytes: Uint8Array, stop: number, count: number):
   return { bytes, starts, ends };
 }
 
-/** At least the view's length where there is none. It looks at four bytes at a time: for a name, indexOf costs more. */
+/** Finds the next stop byte, or else the end. It tests four bytes at a time, which beats indexOf on short values. */
 function nextStop(view: DataView, from: number, stop: number): number {
   const length = view.byteLength;
   const stops = Math.imul(stop, 0x01010101);
@@ -144,7 +146,7 @@ function checkCount(key: ByteString, count: number): void {
 }
 
 function tooFew(key: ByteString, count: number): CramFault {
-  return new CramFault(`the ${key} series of a slice holds fewer than the ${count} values that are due`);
+  return new CramFault(`the ${key} series of a slice holds fewer than the ${count} values that its records need`);
 }
 
 function tooMany(key: ByteString): NeedsDecoding {
@@ -153,5 +155,5 @@ function tooMany(key: ByteString): NeedsDecoding {
 
 function unreadable(key: ByteString, encoding: SeriesEncoding): NeedsDecoding {
   const inCore = blocksOf(encoding).includes(CORE);
-  return new NeedsDecoding(`its ${key} series ${inCore ? 'is in the core block' : 'has no usual encoding'}`);
+  return new NeedsDecoding(`its ${key} series ${inCore ? 'is in the core block' : 'has an unusual encoding'}`);
 }
