@@ -54,7 +54,7 @@ const folderOrder = {
 };
 
 export default defineConfig(
-  { ignores: ['dist'] },
+  { ignores: ['api', 'dist'] },
   js.configs.recommended,
   typescript.configs.recommended,
   { files: ['**/*.{js,mjs}'], languageOptions: { globals: { process: 'readonly', console: 'readonly' } } },

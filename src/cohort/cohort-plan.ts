@@ -17,14 +17,19 @@ import { recordedInput, statePathOf } from './state/state-file.js';
 export interface CohortUnit {
   /** What `--task` takes to run this unit alone. It stays the same when finished originals are deleted. */
   readonly task: number;
+  /** The path of the output. */
   readonly output: string;
+  /** The config rows that name its inputs. */
   readonly rows: readonly ConfigRow[];
+  /** The total size of its inputs. */
   readonly inputBytes: number;
 }
 
+/** The result of {@link planCohort}: the outputs that a cohort run would write. */
 export interface CohortPlan {
   /** Sorted by the size of their inputs, largest first. */
   readonly units: readonly CohortUnit[];
+  /** Warnings about the config table. */
   readonly warnings: readonly string[];
 }
 

@@ -18,10 +18,15 @@ export interface Work {
 export interface WorkReport {
   /** `skipped` means that the output was already complete, and `checked` that it passed a dry run. */
   readonly status: 'done' | 'skipped' | 'checked' | 'failed';
+  /** The number of records in the output, if the status is `done` or `skipped`. */
   readonly reads?: number;
+  /** The number of read groups in the output, if the status is `done` or `skipped`. */
   readonly readGroups?: number;
+  /** Why the output was skipped, or why it failed. */
   readonly reason?: string;
+  /** The kind of failure, if the status is `failed`. */
   readonly errorCode?: ErrorCode;
+  /** The report for this output, if it was written in this run. */
   readonly report?: MergeReport;
 }
 

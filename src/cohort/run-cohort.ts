@@ -15,20 +15,33 @@ import { makeOutput, type WorkReport } from './make-output.js';
 import { clearLeftovers } from './state/leftovers.js';
 import { workOfUnit } from './unit-work.js';
 
+/** The result for one output of a cohort. */
 export interface UnitReport extends WorkReport {
+  /** The number that selects this output with `--task`. */
   readonly task: number;
+  /** The path of the output. */
   readonly output: string;
+  /** The paths of its inputs. */
   readonly inputs: readonly string[];
 }
 
+/** The result of {@link runCohort}, which `--report` saves as JSON. */
 export interface CohortReport {
+  /** The version of the report's format. Within a version, fields are only ever added. */
   readonly reportVersion: typeof REPORT_VERSION;
+  /** The version of mergeBam. */
   readonly programVersion: string;
+  /** Identifies the kind of report. */
   readonly mode: 'cohort';
+  /** The result for each output. */
   readonly units: readonly UnitReport[];
+  /** The number of outputs that failed. */
   readonly failed: number;
+  /** The warnings, as in the log. */
   readonly warnings: readonly string[];
+  /** The start time, in ISO 8601 format. */
   readonly startedAt: string;
+  /** The elapsed time. */
   readonly seconds: number;
 }
 

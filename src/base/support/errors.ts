@@ -28,9 +28,12 @@ export type ErrorCode =
 
 /** The error that mergeBam throws. Its message names the file, the place, the cause and what to do. */
 export class MergeBamError extends Error {
+  /** Always `MergeBamError`. */
   override readonly name = 'MergeBamError';
 
+  /** Creates an error. `options.cause` is the error that led to it, if there is one. */
   constructor(
+    /** The kind of failure. Messages may be reworded in later releases, but codes do not change. */
     readonly code: ErrorCode,
     message: string,
     options?: { cause?: unknown },

@@ -3,9 +3,11 @@ import { WINDOW_SHIFT } from '../bam/binning.js';
 import type { BamIndex } from './bam-index.js';
 import { FIRST_LOCUS, type Locus, UNPLACED } from './selection.js';
 
-/** The `index`-th of `count` parts, counted from 1. */
+/** One of several consecutive parts into which a merge is divided by position, as in `--shard 2/8`. */
 export interface Shard {
+  /** The number of this shard, counted from 1. */
   readonly index: number;
+  /** The total number of shards. */
   readonly count: number;
 }
 

@@ -11,6 +11,8 @@ export const SORT_VALIDATIONS = ['none', 'header', 'coordinate', 'queryname'] as
 /**
  * The sort order that a reader or writer checks. `header` uses the SO field of the `@HD` line. `queryname` accepts the
  * order of samtools or that of Picard, as long as the whole file follows the same one.
+ *
+ * @useDeclaredType
  */
 export type SortValidation = (typeof SORT_VALIDATIONS)[number];
 

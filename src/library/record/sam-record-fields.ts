@@ -154,5 +154,9 @@ const FLAG_BITS = {
   supplementary: Flag.Supplementary,
 };
 
-/** The bits of a record's FLAG field, for use with {@link SamRecord.hasFlag}. */
+/**
+ * The bits of a record's FLAG field, for use with {@link SamRecord.hasFlag}.
+ *
+ * @enum
+ */
 export const SamFlag: Readonly<Record<keyof typeof FLAG_BITS, number>> = Object.freeze(FLAG_BITS);

@@ -28,8 +28,17 @@ export interface TagValues {
 export type SamTagType = keyof TagValues;
 /** The value of a tag of any type. */
 export type TagValue = TagValues[SamTagType];
-/** An optional field of a record: its two-character `key`, its `type` letter and its `value`. */
-export type SamTag = { [Type in SamTagType]: { key: string; type: Type; value: TagValues[Type] } }[SamTagType];
+/** An optional field of a record. Testing its `type` narrows the type of its `value`. */
+export type SamTag = {
+  [Type in SamTagType]: {
+    /** The two characters that name the tag, such as `NM`. */
+    key: string;
+    /** The type letter, as written in SAM. */
+    type: Type;
+    /** The decoded value. */
+    value: TagValues[Type];
+  };
+}[SamTagType];
 
 const ARRAY_TYPES = new Map<TagType, new (length: number) => TagArray>([
   [TagType.Int8, Int8Array],

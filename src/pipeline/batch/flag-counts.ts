@@ -2,27 +2,45 @@ import { Field, Flag } from '../../formats/bam/record-layout.js';
 
 /** The counts of `samtools flagstat`. */
 export interface FlagstatCounts {
+  /** All records. */
   total: number;
+  /** Records that are neither secondary nor supplementary. */
   primary: number;
+  /** Secondary alignments. */
   secondary: number;
+  /** Supplementary alignments. */
   supplementary: number;
+  /** Records that are marked as duplicates. */
   duplicates: number;
+  /** Primary records that are marked as duplicates. */
   primaryDuplicates: number;
+  /** Mapped records. */
   mapped: number;
+  /** Mapped primary records. */
   primaryMapped: number;
+  /** Primary records that are paired in sequencing. The counts below are subsets of these. */
   paired: number;
+  /** First reads of their pair. */
   read1: number;
+  /** Second reads of their pair. */
   read2: number;
+  /** Mapped reads in a proper pair. */
   properlyPaired: number;
+  /** Mapped reads whose mate is also mapped. */
   withMateMapped: number;
+  /** Mapped reads whose mate is unmapped. */
   singletons: number;
+  /** Mapped reads whose mate is mapped to a different contig. */
   mateOnOtherContig: number;
+  /** Mapped reads with a mapping quality of at least 5 whose mate is mapped to a different contig. */
   mateOnOtherContigMapq5: number;
 }
 
 /** Counts for the reads that passed and that failed quality control. */
 export interface Flagstat {
+  /** The counts for reads without the QCFAIL flag. */
   passed: FlagstatCounts;
+  /** The counts for reads with the QCFAIL flag. */
   failed: FlagstatCounts;
 }
 

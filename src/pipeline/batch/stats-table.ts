@@ -1,20 +1,33 @@
 import { Flag } from '../../formats/bam/record-layout.js';
 import type { FlagCounts } from './flag-counts.js';
 
-/** Counts of reads and bases, and rates in percent, which are 0 where there are no reads. */
+/** The figures that `--stats` prints. Each rate is a percentage of `totalReads`, or 0 if there are no reads. */
 export interface StatisticsValues {
+  /** The number of records. */
   readonly totalReads: number;
+  /** The number of mapped records. */
   readonly mappedReads: number;
+  /** The number of records that are paired in sequencing. */
   readonly pairedReads: number;
+  /** The number of records in a proper pair. */
   readonly properPairReads: number;
+  /** The number of records that are marked as duplicates. */
   readonly duplicateReads: number;
+  /** The number of records that failed quality control. */
   readonly qcFailureReads: number;
+  /** `mappedReads` as a percentage. */
   readonly mappingRate: number;
+  /** `pairedReads` as a percentage. */
   readonly pairedRate: number;
+  /** `properPairReads` as a percentage. */
   readonly properPairRate: number;
+  /** `duplicateReads` as a percentage. */
   readonly duplicateRate: number;
+  /** `qcFailureReads` as a percentage. */
   readonly qcFailureRate: number;
+  /** The number of bases in all records. */
   readonly totalBases: number;
+  /** The number of bases in mapped records. */
   readonly basesInMappedReads: number;
 }
 

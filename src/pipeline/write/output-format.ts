@@ -1,5 +1,10 @@
 /** `ubam` is BAM in uncompressed blocks, and `sam.gz` is SAM in BGZF. */
 export const OUTPUT_FORMATS = ['bam', 'ubam', 'sam', 'sam.gz', 'cram'] as const;
+/**
+ * The format of an output. `ubam` is uncompressed BAM.
+ *
+ * @useDeclaredType
+ */
 export type OutputFormat = (typeof OUTPUT_FORMATS)[number];
 
 /** The format that a file's name asks for, in any letter case. */

@@ -1,16 +1,20 @@
 import type { Mode, SCHEMA } from './option-schema.js';
 import type { ValueType } from './value-types.js';
 
+/** The severity of a line in the log. */
 export type LogLevel = 'info' | 'warning' | 'error';
 
+/** How far a run has got, as passed to `onProgress`. */
 export interface Progress {
   /** `survey` is a first pass over the inputs, which writes nothing. */
   readonly stage: 'survey' | 'merge' | 'verify';
+  /** The path of the output that is being made. */
   readonly output: string;
-  /** So far in this stage. */
+  /** The number of records processed so far in this stage. */
   readonly records: number;
+  /** The number of bytes read so far in this stage. */
   readonly bytesRead: number;
-  /** Undefined where an input is a pipe. */
+  /** The number of bytes that this stage will read. It is undefined if an input is a pipe. */
   readonly totalBytes: number | undefined;
 }
 
@@ -40,20 +44,34 @@ type OptionsOf<Modes extends Mode> = {
 
 type OneOutput = OptionsOf<'merge' | 'flowcell-lane'>;
 
-/** What a single run and a cohort both take. */
+/**
+ * The options that {@link mergeBam} and {@link runCohort} have in common.
+ *
+ * @interface
+ */
 export type CommonOptions = Hooks & Pick<OneOutput, Exclude<keyof OneOutput & keyof OptionsOf<'cohort'>, 'mode'>>;
 
-/** `inputs` is `--in`, `files` the positional arguments, and `output` is `--out`. There is no log file unless it is named. */
+/** The options of {@link mergeBam}. No log file is written unless `log` names one. */
 export interface MergeOptions extends Hooks, OneOutput {
+  /** The path of the output. Its extension selects the format. On the command line, this is `--out`. */
   readonly output: string;
+  /** `merge` (the default), or `flowcell-lane` to rebuild read groups from read names. */
   readonly mode?: 'merge' | 'flowcell-lane';
 }
 
+/** The options of {@link runCohort} and {@link planCohort}. */
 export interface CohortOptions extends Hooks, Omit<OptionsOf<'cohort'>, 'mode'> {
+  /** The path of the cohort's config table, which has a row for each input. */
   readonly config: string;
+  /** The folder for the output files. */
   readonly outDir: string;
 }
 
+/**
+ * The options of {@link inspectFiles}.
+ *
+ * @interface
+ */
 export type InspectOptions = Hooks & Omit<OptionsOf<'inspect'>, 'mode'>;
 
 /** Options by their keys, for code that goes through the schema. */

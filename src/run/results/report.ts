@@ -12,50 +12,79 @@ import { packageVersion } from '../../base/support/package-files.js';
 /** Fields are added within a version, and never renamed or removed. docs/report.md describes each. */
 export const REPORT_VERSION = 1;
 
+/** What was read from one input. */
 export interface InputReport {
+  /** The path of the input. */
   readonly path: string;
+  /** The number of records taken from it. */
   readonly reads: number;
   /** The number of reads whose RG tag was replaced. */
   readonly replacedReadGroupTags: number;
 }
 
+/** One read group of the output. */
 export interface ReadGroupReport {
+  /** The read group's ID. */
   readonly id: string;
+  /** The number of records in the read group. */
   readonly reads: number;
-  /** False for an RG tag that has no @RG line. */
+  /** False for an RG tag that has no `@RG` line. */
   readonly inHeader: boolean;
+  /** The SM field of its `@RG` line. */
   readonly sample?: string;
+  /** The LB field of its `@RG` line. */
   readonly library?: string;
 }
 
+/** A file that a run wrote. */
 export interface OutputReport {
+  /** The path of the file. */
   readonly path: string;
+  /** The format of the file. */
   readonly format: OutputFormat;
+  /** The size of the file. */
   readonly bytes: number;
   /** BGZF blocks taken from the inputs without compressing them again. */
   readonly copiedBlocks: number;
+  /** The path of the index, if one was written. */
   readonly index?: string;
+  /** The MD5 digest of the file, if the option `md5` was given. */
   readonly md5?: string;
+  /** Whether the file was read back and verified. */
   readonly verified: boolean;
 }
 
+/** The result of {@link mergeBam}, which `--report` saves as JSON. */
 export interface MergeReport {
+  /** The version of the report's format. Within a version, fields are only ever added. */
   readonly reportVersion: typeof REPORT_VERSION;
+  /** The version of mergeBam. */
   readonly programVersion: string;
+  /** The mode of the run. */
   readonly mode: 'merge' | 'flowcell-lane';
+  /** What was read from each input. */
   readonly inputs: readonly InputReport[];
+  /** The file that was written. */
   readonly output: OutputReport;
+  /** The number of records written. */
   readonly reads: number;
+  /** The read groups of the output. */
   readonly readGroups: readonly ReadGroupReport[];
+  /** The number of records that have no RG tag. */
   readonly readsWithoutReadGroup: number;
+  /** The counts that `samtools flagstat` would print for the output. */
   readonly flagstat: Flagstat;
   /** Present with the option `stats`. */
   readonly statistics?: StatisticsValues;
   /** For a dry run only: the header that would be written, as far as it is known. */
   readonly header?: string;
+  /** The warnings, as in the log. */
   readonly warnings: readonly string[];
+  /** The number of threads that the run was allowed to use. */
   readonly threads: number;
+  /** The start time, in ISO 8601 format. */
   readonly startedAt: string;
+  /** The elapsed time. */
   readonly seconds: number;
 }
 
