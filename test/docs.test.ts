@@ -1,4 +1,4 @@
-import { cpSync, mkdirSync, readdirSync, readFileSync, symlinkSync } from 'node:fs';
+import { cpSync, existsSync, mkdirSync, readdirSync, readFileSync, symlinkSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect } from 'vitest';
 import { hasSamtools } from './support/tools';
@@ -17,10 +17,37 @@ function runInFixtures(at, script) {
   return run.stdout;
 }
 
-const pagesWithCommands = readdirSync(join(ROOT, 'docs')).filter((page) => examplesOf(page, 'sh').length > 0);
+/** Each `sh` block of a page, with the `output` block that follows it, if there is one. */
+function commandsOf(page) {
+  const blocks = [...pageText(page).matchAll(/^```sh\n([^]*?)^```\n(?:\n```output\n([^]*?)^```)?/gm)];
+  return blocks.map(([, code, output]) => ({ code, output }));
+}
 
-test.for(pagesWithCommands)('the commands in docs/%s run', (page, { at }) => {
-  runInFixtures(at, examplesOf(page, 'sh').join(''));
+/** Pages align columns with spaces, where the programs print tabs. */
+const withoutAlignment = (text) => text.replace(/[ \t]+/g, ' ');
+
+function expectShownOutput(at, page) {
+  const commands = commandsOf(page);
+  const shown = commands.flatMap(({ output }) => output ?? []);
+  expect(shown, 'every output block follows an sh block').toEqual(examplesOf(page, 'output'));
+  const script = commands.map(({ code }) => `${code}printf '\\0'\n`).join('');
+  const printed = runInFixtures(at, `exec 2>&1; ${script}`).split('\0');
+  commands.forEach(({ code, output }, index) => {
+    if (output !== undefined) expect(withoutAlignment(printed[index]), code).toBe(withoutAlignment(output));
+  });
+}
+
+const pagesWithCommands = readdirSync(join(ROOT, 'docs')).filter((page) => commandsOf(page).length > 0);
+
+test.for(pagesWithCommands)('the commands in docs/%s run, and print what it shows', (page, { at, skip }) => {
+  skip(!hasSamtools && commandsOf(page).some(({ code }) => code.includes('samtools ')));
+  expectShownOutput(at, page);
+});
+
+test('the commands in the README print what it shows', ({ at }) => {
+  for (const folder of ['bin', 'fixtures']) symlinkSync(join(ROOT, folder), at.path(folder));
+  expect(examplesOf('../README.md', 'output')).not.toEqual([]);
+  expectShownOutput(at, '../README.md');
 });
 
 test.skipIf(!hasSamtools)('the examples in the help run', ({ at }) => {
@@ -45,6 +72,12 @@ test("docs/report.md names each of a report's fields", ({ at }) => {
   runInFixtures(at, `mergeBam ${options}`);
   const fields = new Set([...at.text('r.json').matchAll(/"(\w+)":/g)].map(([, field]) => field));
   expect([...fields].filter((field) => !new RegExp(`\`${field}(\\[\\])?\``).test(pageText('report.md')))).toEqual([]);
+});
+
+test('the source files that docs/architecture.md names exist', () => {
+  const paths = [...pageText('architecture.md').matchAll(/`(?:src\/)?([\w/-]+\.ts)`/g)].map(([, path]) => path);
+  expect(paths.length).toBeGreaterThan(10);
+  expect(paths.filter((path) => !existsSync(join(ROOT, 'src', path)))).toEqual([]);
 });
 
 test("every link in the manual leads to a page and a heading, and the README's to every page", () => {

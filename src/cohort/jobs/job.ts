@@ -4,7 +4,7 @@ import type { CohortOptions, MergeOptions } from '../../run/options/option-types
 import type { ListRow } from '../../run/read-groups/list.js';
 import type { CohortUnit } from '../cohort-plan.js';
 
-/** Fields are added within a version, and never renamed or removed. docs/cluster.md describes each. */
+/** Fields are added within a version, and never renamed or removed. docs/job-plans.md describes each. */
 export const PLAN_VERSION = 1;
 
 /** The lanes of one sample, and the options that merge them in one piece. */
