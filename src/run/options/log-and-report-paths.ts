@@ -1,31 +1,18 @@
-import { closeSync, openSync, readSync } from 'node:fs';
 import { isRegularFile, isWrittenThrough } from '../../base/io/paths.js';
 import { MergeBamError, orNothing } from '../../base/support/errors.js';
+import { BED_FILE, dataKindOf } from './data-files.js';
 import { logAndReportUses } from './file-uses.js';
 import type { CommonOptions } from './option-types.js';
 
-const BGZF_MAGIC = '\x1f\x8b\x08\x04';
-/** CRAM, a SAM header, or the first fields of a SAM record. */
-const OTHER_READS = /^(CRAM\p{Cc}|@(HD|SQ|RG|PG|CO)\t|\S+\t\d+\t\S+\t\d+\t\d+\t[\d*]\S*\t)/u;
-const BYTES_TO_TELL = 1024;
+const REGIONS_HINT = 'To select its regions, use --regionFile (-R): in mergeBam, -L names the log.';
 
-/** After `--report *.bam`, the first file is not an input, so only its contents can reveal the mistake. */
+/** After `--report *.bam` or `-L targets.bed`, the file is not an input, so only the file itself shows the mistake. */
 export function refuseLogOrReportOverData(options: Pick<CommonOptions, 'log' | 'report'>): void {
-  const use = logAndReportUses(options).find(
-    ({ path }) => isRegularFile(path) && !isWrittenThrough(path) && orNothing(() => holdsReads(path)),
-  );
-  if (!use) return;
-  const message = `Writing ${use.role} would overwrite ${use.path}, which contains reads. Choose another name for ${use.role}.`;
-  throw new MergeBamError('WOULD_OVERWRITE', message);
-}
-
-function holdsReads(path: string): boolean {
-  const bytes = Buffer.alloc(BYTES_TO_TELL);
-  const fd = openSync(path, 'r');
-  try {
-    const start = bytes.toString('latin1', 0, readSync(fd, bytes));
-    return start.startsWith(BGZF_MAGIC) || OTHER_READS.test(start);
-  } finally {
-    closeSync(fd);
+  for (const { path, role } of logAndReportUses(options)) {
+    const kind = isRegularFile(path) && !isWrittenThrough(path) ? orNothing(() => dataKindOf(path)) : undefined;
+    if (!kind) continue;
+    const cause = `Writing ${role} would overwrite ${path}, which ${kind.description}.`;
+    const hint = kind === BED_FILE ? ` ${REGIONS_HINT}` : '';
+    throw new MergeBamError('WOULD_OVERWRITE', `${cause} Choose another name for ${role}.${hint}`);
   }
 }
