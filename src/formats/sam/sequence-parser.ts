@@ -5,7 +5,7 @@ import { RecordFault } from '../bam/record-fault.js';
 
 /** Flags that BASE_CODES stores above a base's four-bit code. */
 const enum Spelling {
-  /** Allowed in SAM, but BAM has only the capital letters of BASES. It stores `a` as `A`, and other letters as `N`. */
+  /** Allowed in SAM, but BAM has only the capital letters of BASES. It stores `a` as `A`, `U` as `T`, and others as `N`. */
   Lost = 0x10,
   Invalid = 0x20,
 }
@@ -14,7 +14,8 @@ const BASE_CODES = Uint8Array.from({ length: 256 }, (_, byte) => {
   const letter = String.fromCharCode(byte);
   if (BASES.includes(letter)) return BASES.indexOf(letter);
   if (!/[A-Za-z.]/.test(letter)) return Spelling.Invalid;
-  return Spelling.Lost | BASES.indexOf(BASES.includes(letter.toUpperCase()) ? letter.toUpperCase() : 'N');
+  const base = letter.toUpperCase().replace('U', 'T');
+  return Spelling.Lost | BASES.indexOf(BASES.includes(base) ? base : 'N');
 });
 
 /** Returns the four-bit code of a base, or undefined if the character is not allowed in SEQ. */

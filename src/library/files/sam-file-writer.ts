@@ -58,6 +58,7 @@ export class SamFileWriter {
   #recordCount = 0;
   #isCommitted = false;
   #ending: Promise<void> | undefined;
+  #draining: Promise<void> | undefined;
 
   private constructor(destination: Destination) {
     this.#destination = destination;
@@ -125,7 +126,7 @@ export class SamFileWriter {
     writer.append({ bytes, rows: this.#rows, count: 1 }, 0, 1);
     this.#recordCount++;
     try {
-      if (writer.isFull) await abortable(writer.drain(), this.#destination.stop.signal);
+      if (writer.isFull) await this.#drain();
     } catch (error) {
       await this.abort();
       throw error;
@@ -147,6 +148,14 @@ export class SamFileWriter {
   /** Discards the output unless it was closed, because an exception also ends an `await using` block. */
   [Symbol.asyncDispose](): Promise<void> {
     return this.abort();
+  }
+
+  /** Writes that wait together share one wait. With an abort listener for each, Node would print a warning. */
+  #drain(): Promise<void> {
+    const { output, stop } = this.#destination;
+    return (this.#draining ??= abortable(output.writer.drain(), stop.signal).finally(() => {
+      this.#draining = undefined;
+    }));
   }
 
   #stage(record: SamRecord): void {
