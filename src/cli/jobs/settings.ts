@@ -1,3 +1,5 @@
+import { existsSync } from 'node:fs';
+import { homedir } from 'node:os';
 import { join } from 'node:path';
 import { MergeBamError } from '../../base/support/errors.js';
 import { refuseOption } from '../../base/support/value-checks.js';
@@ -5,7 +7,7 @@ import { nearestName, quote } from '../../base/support/wording.js';
 import type { PlanRequest } from '../../cohort/jobs/plan-jobs.js';
 import { realPathOf } from '../../cohort/state/file-snapshots.js';
 import type { CohortOptions, MergeOptions } from '../../run/options/option-types.js';
-import { parseArguments } from '../arguments.js';
+import { type Argument, parseArguments } from '../arguments.js';
 import { type CommandLine, commandLineOf } from '../command-line.js';
 
 /** As in the workflow's config file. */
@@ -42,14 +44,28 @@ const SHAPES: Record<keyof Settings, readonly [fits: (value: unknown) => boolean
 /** These options decide which files a job reads and writes, so only the plan may set them. */
 const PLANNED = ['config', 'outDir', 'task', 'list', 'output', 'indexFile', 'shard', 'dryRun'];
 
+/** Each job has its own log and report, so one name cannot serve them all. */
+const REPLACED: Readonly<Record<string, string | undefined>> = {
+  log: 'each output has its own log beside it',
+  report: 'each job has its own report, which the workflow puts in mergebam-work',
+};
+
+const MODES = { repair_options: 'flowcell-lane', merge_options: 'merge' } as const;
+
+type OptionList = keyof typeof MODES;
+type Warn = (message: string) => void;
+
 export function planRequestOf(values: object): PlanRequest {
   const settings = checkedSettings(values);
-  const { cohort, list, out_dir = 'results', per_sample, shard_gigabytes = 20 } = settings;
-  if (!cohort && !list) refuseOption('Name a cohort or a list in the settings: for the workflow, with --configfile.');
-  const outDir = realPathOf(out_dir);
+  const { out_dir = 'results', per_sample, shard_gigabytes = 20 } = settings;
   const warnings: string[] = [];
-  const optionsOf = (name: 'repair_options' | 'merge_options', own: readonly string[]): CommandLine['options'] => {
-    const command = commandLineWith(name, settings[name] ?? [], own);
+  const warn: Warn = (message) => warnings.push(message);
+  const [cohort, list] = [settings.cohort, settings.list].map((path) => path && withHomeFolder(path, warn));
+  if (!cohort && !list)
+    refuseOption('Name a cohort or a list in the settings. For the workflow, give a config file with --configfile.');
+  const outDir = realPathOf(withHomeFolder(out_dir, warn));
+  const optionsOf = (name: OptionList, own: readonly string[]): CommandLine['options'] => {
+    const command = commandLineWith(name, settings[name] ?? [], own, warn);
     warnings.push(...command.warnings);
     return command.options;
   };
@@ -87,16 +103,36 @@ function checkedSettings(values: object): Partial<Settings> {
   return Object.fromEntries(Object.entries(values).filter(([, value]) => value !== null));
 }
 
-function commandLineWith(name: string, words: readonly string[], own: readonly string[]): CommandLine {
+/** No shell has read the settings, so a leading `~` is expanded here. Release 1.1 made a folder of that name. */
+function withHomeFolder(path: string, warn: Warn): string {
+  if (!/^~(\/|$)/.test(path)) return path;
+  if (!existsSync(path)) return join(homedir(), path.slice(1));
+  warn(`${path} exists in a folder named "~" here, and is used. For your home folder, write its full path.`);
+  return path;
+}
+
+function commandLineWith(name: OptionList, words: readonly string[], own: readonly string[], warn: Warn): CommandLine {
   try {
-    const given = parseArguments(words);
+    const given = parseArguments(words).flatMap((argument) => forJobs(argument, name, warn));
     // Merged samples are always BAM.
     const reserved = name === 'merge_options' ? [...PLANNED, 'outFormat'] : PLANNED;
     const planned = given.find(({ flag }) => flag && reserved.includes(flag.option.key))?.flag;
-    if (planned) refuseOption(`--${planned.name} is for the plan to decide. Take it out.`);
+    if (planned) refuseOption(`--${planned.name} is for the plan to decide. Remove it.`);
     return commandLineOf([...given, ...parseArguments(own)]);
   } catch (error) {
     if (!(error instanceof MergeBamError)) throw error;
     return refuseOption(`In ${name}: ${error.message}`);
   }
+}
+
+/** One of the user's options as the jobs get it, or nothing if it does not apply to them. */
+function forJobs(argument: Argument, name: OptionList, warn: Warn): Argument[] {
+  const { flag, value } = argument;
+  if (!flag) return [argument];
+  const { key, type } = flag.option;
+  if (key === 'mode' && value !== MODES[name])
+    refuseOption(`--mode ${quote(value)} cannot be used, because these jobs run in ${MODES[name]} mode. Remove it.`);
+  if (!REPLACED[key]) return [type.isPath ? { ...argument, value: withHomeFolder(value, warn) } : argument];
+  warn(`In ${name}: --${flag.name} is ignored, because ${REPLACED[key]}.`);
+  return [];
 }

@@ -33,13 +33,18 @@ const KINDS: readonly DataKind[] = [
     start: /^(BAI\p{Cc}|\S+(\t\d+){4}\r?\n)/u,
   },
   { description: 'looks like a VCF file', extension: /\.(g?vcf|bcf)$/i, start: /^##fileformat=VCF/ },
-  { description: 'looks like a FASTA file', extension: /\.(fa|fasta|fna|fas)$/i, start: /^>\S[^\n]*\n[A-Za-z*-]+(\r?\n|$)/ },
+  {
+    description: 'looks like a FASTA file',
+    extension: /\.(fa|fasta|fna|fas)$/i,
+    start: /^>\S[^\n]*\n[A-Za-z*-]+(\r?\n|$)/,
+  },
   { description: 'looks like a FASTQ file', extension: /\.(fq|fastq)$/i, start: /^@\S[^\n]*\n[A-Za-z.]+\r?\n(\+|$)/ },
   BED_FILE,
   {
     description: 'looks like a table',
     extension: /\.(tsv|csv|tab|xlsx?|ods|gtf|gff3?|list|intervals|interval_list)$/i,
-    start: /^(#[^\n]*\n)*((?=[^\n]*\b(BAM|OLD)\b)(?=[^\n]*\b(ID|SM)\b)|(\S+[\t ,;]+)?[^\s:]+\.(bam|cram|sam)"?[\t,;\r\n])/,
+    start:
+      /^(#[^\n]*\n)*((?=[^\n]*\b(BAM|OLD)\b)(?=[^\n]*\b(ID|SM)\b)|(\S+[\t ,;]+)?[^\s:]+\.(bam|cram|sam)"?[\t,;\r\n])/,
   },
 ];
 
