@@ -1,30 +1,26 @@
 import { isStandardStream } from '../base/io/paths.js';
 import { refuseOption } from '../base/support/value-checks.js';
 import { nearestName, quote } from '../base/support/wording.js';
-import { type Flag, FLAGS } from './flags.js';
-
-/** One use of a flag, or a positional argument, which has no flag. A switch has an empty value. */
-export interface Argument {
-  readonly flag: Flag | undefined;
-  readonly value: string;
-}
+import { type Argument, type Flag, FLAGS } from './flags.js';
+import { SAMTOOLS_FLAGS, type SamtoolsArgument, type SamtoolsFlag, spellingOf, translateSamtoolsFlags } from './samtools-flags.js';
 
 /**
  * Parses a command line as GNU getopt does. yargs is not used, because it reads `-ia.bam` as several switches and
  * `--out -.bam` as two options.
  */
 export function parseArguments(words: readonly string[]): Argument[] {
-  const parsed: Argument[] = [];
+  const parsed: (Argument | SamtoolsArgument)[] = [];
   let next = 0;
-  const take = (flag: Flag, attached: string | undefined): void => {
-    if (!flag.value && attached !== undefined) refuseOption(`--${flag.name} takes no value.`);
+  const take = (flag: Flag | SamtoolsFlag, attached: string | undefined): void => {
+    const spelling = 'option' in flag ? `--${flag.name}` : spellingOf(flag);
+    if (!flag.value && attached !== undefined) refuseOption(`${spelling} takes no value.`);
     const value = flag.value ? (attached ?? words.at(next++)) : '';
-    if (value === undefined) refuseOption(`--${flag.name} needs a value: ${flag.value}.`);
-    parsed.push({ flag, value });
+    if (value === undefined) refuseOption(`${spelling} needs a value: ${flag.value}.`);
+    parsed.push('option' in flag ? { flag, value } : { alias: flag, value });
   };
   while (next < words.length) {
     const word = words[next++];
-    if (word === '--') return [...parsed, ...words.slice(next).map((value) => ({ flag: undefined, value }))];
+    if (word === '--') break;
     const long = /^--([^=]*)(?:=(.*))?$/s.exec(word);
     if (long) take(findLong(long[1]), long[2]);
     else if (!word.startsWith('-') || isStandardStream(word)) parsed.push({ flag: undefined, value: word });
@@ -36,14 +32,15 @@ export function parseArguments(words: readonly string[]): Argument[] {
       }
     }
   }
-  return parsed;
+  return translateSamtoolsFlags([...parsed, ...words.slice(next).map((value) => ({ flag: undefined, value }))]);
 }
 
-function findLong(given: string): Flag {
-  const exact = FLAGS.find(({ spellings }) => spellings.includes(given));
+function findLong(given: string): Flag | SamtoolsFlag {
+  const exact = FLAGS.find(({ spellings }) => spellings.includes(given)) ?? SAMTOOLS_FLAGS.find(({ name }) => name === given);
   const isShortFor = ({ name, option }: Flag): boolean =>
     option.isClassic === true && [name, ...(option.aliases ?? [])].some((each) => each.startsWith(given));
-  const matches = exact ? [exact] : FLAGS.filter(isShortFor);
+  if (exact) return exact;
+  const matches = FLAGS.filter(isShortFor);
   if (matches.length === 1) return matches[0];
   if (matches.length > 1)
     refuseOption(`--${given} could mean ${matches.map(({ name }) => `--${name}`).join(' or ')}. Write the full name.`);
@@ -52,7 +49,7 @@ function findLong(given: string): Flag {
   return refuseOption(`Unknown option ${quote(`--${given}`)}.${near ? ` Did you mean --${near}?` : ''}`);
 }
 
-function findShort(letter: string, word: string): Flag {
+function findShort(letter: string, word: string): Flag | SamtoolsFlag {
   const place = word.length > 2 ? ` in ${quote(word)}` : '';
-  return FLAGS.find((flag) => flag.letter === letter) ?? refuseOption(`Unknown option ${quote(`-${letter}`)}${place}.`);
+  return [...FLAGS, ...SAMTOOLS_FLAGS].find((flag) => flag.letter === letter) ?? refuseOption(`Unknown option ${quote(`-${letter}`)}${place}.`);
 }

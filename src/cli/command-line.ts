@@ -5,8 +5,7 @@ import { checkMode } from '../run/options/option-checks.js';
 import { type Option, OPTIONS } from '../run/options/option-schema.js';
 import type { CohortOptions, InspectOptions, MergeOptions } from '../run/options/option-types.js';
 import { withIndexFileSeparated } from '../run/options/output-target.js';
-import type { Argument } from './arguments.js';
-import { FLAGS } from './flags.js';
+import { type Argument, FLAGS } from './flags.js';
 
 /** The library call that a command line stands for. The library checks the values. */
 export type CommandLine = { readonly warnings: readonly string[] } & (

@@ -15,6 +15,12 @@ export interface Flag {
   readonly negates?: boolean;
 }
 
+/** One use of a flag, or a positional argument, which has no flag. A switch has an empty value. */
+export interface Argument {
+  readonly flag: Flag | undefined;
+  readonly value: string;
+}
+
 function hyphenated(name: string): string {
   return name.replace(/(?<=[a-z])[A-Z]+/g, (capitals) => `-${capitals.toLowerCase()}`);
 }

@@ -1,9 +1,10 @@
-import { asMergeBamError } from '../base/support/errors.js';
+import { asMergeBamError, type ErrorCode } from '../base/support/errors.js';
 import { printable } from '../base/support/wording.js';
 import { runMerge } from '../run/merge-bam.js';
 import type { CohortOptions, InspectOptions, LogLevel } from '../run/options/option-types.js';
 import { packageVersion } from '../base/support/package-files.js';
 import { parseArguments } from './arguments.js';
+import { adviceOnOtherTools, refuseHeaderFile } from './other-tools.js';
 import { ProgressBar } from './progress-bar.js';
 import { commandLineOf } from './command-line.js';
 import type { StopSignals } from './signals.js';
@@ -18,6 +19,9 @@ const enum Status {
   /** What a shell reports for a program that wrote to a closed pipe. */
   OutputClosed = 141,
 }
+
+/** The failures that a command line written for another tool can cause. */
+const MAY_BE_MISUSE: readonly ErrorCode[] = ['INVALID_OPTION', 'INVALID_LIST', 'INVALID_REGION', 'FILE_NOT_FOUND'];
 
 /** Stderr, shared by the log and the progress bar. */
 class Messages {
@@ -49,6 +53,7 @@ export async function main(words: readonly string[], stop: StopSignals): Promise
   } catch (error) {
     const { code, message } = asMergeBamError(error);
     if (code !== 'OUTPUT_CLOSED') messages.error(message);
+    if (MAY_BE_MISUSE.includes(code)) for (const advice of adviceOnOtherTools(words)) messages.error(advice);
     if (code === 'INVALID_OPTION') messages.say('Run mergeBam --help for the options.');
     const usual = code === 'INVALID_OPTION' ? Status.WrongCommandLine : Status.Failure;
     process.exitCode = code === 'OUTPUT_CLOSED' ? Status.OutputClosed : usual;
@@ -67,6 +72,7 @@ async function run(words: readonly string[], messages: Messages, signal: AbortSi
   const args = parseArguments(words);
   const has = (name: string): boolean => args.some(({ flag }) => flag?.name === name);
   if (has('version')) return print(`mergeBam ${packageVersion()}\n`);
+  if (has('help')) refuseHeaderFile(words, args);
   if (has('help')) return print(await (await import('./help.js')).helpText(process.stdout.columns));
   if (has('completion')) return print(await (await import('./completion.js')).completionScript());
   const { bar } = messages;

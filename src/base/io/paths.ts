@@ -1,6 +1,7 @@
 import { accessSync, type BigIntStats, constants, fstatSync, readlinkSync, realpathSync, statSync } from 'node:fs';
 import { basename, dirname, join, resolve } from 'node:path';
 import { fileError, MergeBamError, orNothing, systemCode } from '../support/errors.js';
+import { shellWord } from '../support/wording.js';
 
 export const ALIGNMENT_FILE = /\.(u?bam|cram|sam(\.b?gz)?)$/i;
 
@@ -10,6 +11,21 @@ const ANY_WRITE_BIT = 0o222;
 /** `-`, alone or with a format's extension, means stdin or stdout. */
 export function isStandardStream(path: string): boolean {
   return /^-(\.(u?bam|sam|sam\.gz|cram))?$/i.test(path);
+}
+
+const STREAMING_COMMANDS: Readonly<Record<string, (url: string) => string>> = {
+  s3: (url) => `aws s3 cp ${url} -`,
+  gs: (url) => `gcloud storage cat ${url}`,
+};
+
+/** For a path that does not exist: if it is a URL, the words that follow it in a message. */
+export function adviceOnUrl(path: string): string | undefined {
+  const scheme = /^([a-z][a-z\d+.-]+):\/\//i.exec(path)?.[1].toLowerCase();
+  if (scheme === undefined) return undefined;
+  if (scheme === 'file') return 'is a URL. Give the path of the file, without file://.';
+  const url = shellWord(path);
+  const command = Object.hasOwn(STREAMING_COMMANDS, scheme) ? STREAMING_COMMANDS[scheme](url) : `curl -fsSL ${url}`;
+  return `is a URL, and mergeBam never uses the network. Download the file first, or stream it by writing <(${command}) as an input on the command line.`;
 }
 
 /** Whether a path names one of this process's own descriptors, whatever that is open on. */

@@ -8,8 +8,8 @@ import { runJob } from '../../cohort/jobs/run-job.js';
 import { readLines } from '../../formats/tables/text-file.js';
 import type { Hooks } from '../../run/options/option-types.js';
 import { reportText } from '../../run/results/report.js';
-import type { Argument } from '../arguments.js';
 import { commandLineOf } from '../command-line.js';
+import type { Argument } from '../flags.js';
 import { planRequestOf } from './settings.js';
 
 /** Returns the plan for the given settings as JSON, or updates an existing plan. */

@@ -1,9 +1,9 @@
 import { constants, createReadStream, openSync, type Stats, statSync } from 'node:fs';
 import type { Readable } from 'node:stream';
 import type { ByteSource } from './byte-source.js';
-import { fileError } from '../../support/errors.js';
+import { fileError, MergeBamError } from '../../support/errors.js';
 import { FileSource } from './file-source.js';
-import { isStandardStream } from '../paths.js';
+import { adviceOnUrl, isStandardStream } from '../paths.js';
 import type { QueueOptions } from './queue-source.js';
 import { StreamSource } from './stream-source.js';
 
@@ -11,7 +11,8 @@ export function statInput(path: string): Stats {
   try {
     return statSync(path);
   } catch (error) {
-    throw fileError('read', path, error);
+    const advice = adviceOnUrl(path);
+    throw advice ? new MergeBamError('FILE_NOT_FOUND', `${path} ${advice}`) : fileError('read', path, error);
   }
 }
 

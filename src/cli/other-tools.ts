@@ -1,0 +1,70 @@
+// Advice for a command line that has failed, and that seems to have been written for samtools or Picard.
+import { existsSync } from 'node:fs';
+import { ALIGNMENT_FILE, isStandardStream } from '../base/io/paths.js';
+import { orNothing } from '../base/support/errors.js';
+import { refuseOption } from '../base/support/value-checks.js';
+import { shellWord } from '../base/support/wording.js';
+import { parseArguments } from './arguments.js';
+import type { Argument } from './flags.js';
+import { adviceForPicard } from './picard-options.js';
+
+/** Letters that samtools uses in another way. Each function returns advice if the value looks like samtools'. */
+const OTHER_MEANINGS: Readonly<Record<string, (value: string) => string | false>> = {
+  l: (value) =>
+    /^\d$/.test(value) &&
+    !existsSync(value) &&
+    `Here -l means --list, as in bamUtil. For the compression level, write --level ${value}.`,
+  R: (value) =>
+    isRegionLike(value) &&
+    `Here -R means --regionFile, as in bamUtil. For one region, write --regions ${shellWord(value)}.`,
+  r: (value) =>
+    (value.startsWith('-') || ALIGNMENT_FILE.test(value)) &&
+    'Here -r means --regions, as in bamUtil. To give each file its own read group, use a table with --list.',
+  s: (value) => /^\d+$/.test(value) && 'Leave out -s and its seed, because mergeBam uses no random numbers.',
+};
+
+const HEADER_ADVICE =
+  'Here -h means --help, and mergeBam cannot take the header from a file. Change the header with --setRG, --editRG, ' +
+  '--readGroup, --renameContigs, --dropPG or --comment instead.';
+
+/** Returns sentences that say what to write instead. */
+export function adviceOnOtherTools(words: readonly string[]): string[] {
+  const picard = adviceForPicard(words);
+  if (picard.length > 0) return picard;
+  const hasSubcommand = ['merge', 'sort', 'mergeBam'].includes(words[0]) && !existsSync(words[0]);
+  const rest = hasSubcommand ? words.slice(1) : words;
+  const letters = rest.flatMap((word, at) => {
+    const [, letter = '', attached = ''] = /^-[fupcn1vI]*([a-zA-Z])(.*)$/.exec(word) ?? [];
+    if (letter === 'h' && existsSync(attached)) return HEADER_ADVICE;
+    return (letter in OTHER_MEANINGS && OTHER_MEANINGS[letter](attached || (rest.at(at + 1) ?? ''))) || [];
+  });
+  return [
+    ...(hasSubcommand ? [`mergeBam has no subcommands. Leave out the word ${words[0]}.`] : []),
+    ...letters,
+    ...adviceOnOutput(orNothing(() => parseArguments(rest)) ?? []),
+  ];
+}
+
+/** `samtools merge -h header.sam` would print the help here, and a pipeline would take status 0 for success. */
+export function refuseHeaderFile(words: readonly string[], args: readonly Argument[]): void {
+  const isFollowedByFile = words.some((word, at) => /^-\w*h$/.test(word) && /^(-$|[^-])/.test(words.at(at + 1) ?? ''));
+  const hasOutput = args.some(({ flag }) => flag?.name === 'out') || args.filter(({ flag }) => !flag).length > 1;
+  if (isFollowedByFile && hasOutput) refuseOption(HEADER_ADVICE);
+}
+
+/** samtools merge also takes the output as its first positional argument. */
+function adviceOnOutput(args: readonly Argument[]): string[] {
+  const has = (...names: string[]): boolean => args.some(({ flag }) => names.includes(flag?.name ?? ''));
+  const positionals = args.filter(({ flag }) => !flag).map(({ value }) => value);
+  const isInspection = args.some(({ flag, value }) => flag?.name === 'mode' && value === 'inspect');
+  if (has('out', 'config', 'help') || isInspection || positionals.length < (has('inList') ? 1 : 2)) return [];
+  const [first] = positionals;
+  // An existing file is more likely the first input, and must not be replaced on our advice.
+  if (existsSync(first) && !has('overwrite', 'inList')) return [];
+  return [`Unlike samtools merge, mergeBam needs -o before the output. If that is ${first}, write -o ${shellWord(first)}.`];
+}
+
+function isRegionLike(value: string): boolean {
+  const isFileLike = /[/\\]|\.(bed|txt|tsv|csv|list|gz)$/i.test(value) || isStandardStream(value) || existsSync(value);
+  return value !== '' && !value.startsWith('@RG') && !isFileLike;
+}
