@@ -2,7 +2,13 @@ import { isStandardStream } from '../base/io/paths.js';
 import { refuseOption } from '../base/support/value-checks.js';
 import { nearestName, quote } from '../base/support/wording.js';
 import { type Argument, type Flag, FLAGS } from './flags.js';
-import { SAMTOOLS_FLAGS, type SamtoolsArgument, type SamtoolsFlag, spellingOf, translateSamtoolsFlags } from './samtools-flags.js';
+import {
+  SAMTOOLS_FLAGS,
+  type SamtoolsArgument,
+  type SamtoolsFlag,
+  spellingOf,
+  translateSamtoolsFlags,
+} from './samtools-flags.js';
 
 /**
  * Parses a command line as GNU getopt does. yargs is not used, because it reads `-ia.bam` as several switches and
@@ -36,7 +42,8 @@ export function parseArguments(words: readonly string[]): Argument[] {
 }
 
 function findLong(given: string): Flag | SamtoolsFlag {
-  const exact = FLAGS.find(({ spellings }) => spellings.includes(given)) ?? SAMTOOLS_FLAGS.find(({ name }) => name === given);
+  const exact =
+    FLAGS.find(({ spellings }) => spellings.includes(given)) ?? SAMTOOLS_FLAGS.find(({ name }) => name === given);
   const isShortFor = ({ name, option }: Flag): boolean =>
     option.isClassic === true && [name, ...(option.aliases ?? [])].some((each) => each.startsWith(given));
   if (exact) return exact;
@@ -51,5 +58,8 @@ function findLong(given: string): Flag | SamtoolsFlag {
 
 function findShort(letter: string, word: string): Flag | SamtoolsFlag {
   const place = word.length > 2 ? ` in ${quote(word)}` : '';
-  return [...FLAGS, ...SAMTOOLS_FLAGS].find((flag) => flag.letter === letter) ?? refuseOption(`Unknown option ${quote(`-${letter}`)}${place}.`);
+  return (
+    [...FLAGS, ...SAMTOOLS_FLAGS].find((flag) => flag.letter === letter) ??
+    refuseOption(`Unknown option ${quote(`-${letter}`)}${place}.`)
+  );
 }

@@ -1,16 +1,17 @@
 // This entry is the CommonJS build, which wraps lines between words. The ES module wraps within them.
 import yargs from 'yargs/yargs';
 import { SECTIONS } from '../run/options/option-schema.js';
-import { FLAGS } from './flags.js';
+import { type Flag, FLAGS } from './flags.js';
+import { SAMTOOLS_FLAGS } from './samtools-flags.js';
 import { USAGE } from './usage.js';
 
 const WIDEST = 110;
 
-const NOTES =
+export const NOTES =
   'When input files are given as positional arguments, an existing output is replaced only with --overwrite.\n' +
   'Long options may also be written with hyphens, such as --dry-run for --dryRun.';
 
-const EXAMPLES: readonly (readonly [string, string])[] = [
+export const EXAMPLES: readonly (readonly [string, string])[] = [
   ['Merge two files', '--out both.bam lane1.sam lane2.sam'],
   ['Give each file a read group, then index and verify', '--list lanes.tsv --out merged.bam --index --verify'],
   ['Write one region to a pipe', '--list lanes.tsv --regions chr1:1-5000 --out -.ubam | samtools view -c'],
@@ -19,16 +20,30 @@ const EXAMPLES: readonly (readonly [string, string])[] = [
   ['Rebuild the read groups of a whole cohort', '--mode flowcell-lane --config cohort.tsv --outDir repaired --resume'],
 ];
 
+export const HELP_SECTIONS: readonly { readonly title: string; readonly flags: readonly Flag[] }[] = [
+  { title: 'Options of bamUtil mergeBam', flags: FLAGS.filter(({ option }) => option.isClassic) },
+  ...Object.entries(SECTIONS).map(([title, section]) => ({
+    title,
+    flags: FLAGS.filter(({ option }) => !option.isClassic && option.key in section),
+  })),
+];
+
+/** The flags of samtools that are accepted, with what each stands for, as one paragraph. */
+export const SAMTOOLS_NOTES = [
+  ...SAMTOOLS_FLAGS.map(({ letter, name, value, help }) => {
+    const spellings = [letter && `-${letter}`, name && `--${name}`].filter(Boolean).join(' or ');
+    return `${spellings}${value ? ` ${value}` : ''} (${help}),`;
+  }),
+  "and -o 'x.bam##idx##x.bai' (--indexFile). But -l, -L, -r, -R and -h do not mean what they mean in samtools.",
+].join(' ');
+
 export async function helpText(columns = WIDEST): Promise<string> {
   const layout = yargs([]).locale('en').help(false).version(false).usage('').wrap(Math.min(columns, WIDEST));
-  for (const { name, letter, value, help, option } of FLAGS.toSorted(
-    (a, b) => Number(!a.option.isClassic) - Number(!b.option.isClassic),
-  )) {
-    const title = option.isClassic
-      ? 'Options of bamUtil mergeBam'
-      : Object.keys(SECTIONS).find((each) => option.key in SECTIONS[each]);
-    layout.option(value ? `${name} ${value}` : name, { alias: letter, describe: help, group: `${title}:` });
+  for (const { title, flags } of HELP_SECTIONS) {
+    for (const { name, letter, value, help } of flags)
+      layout.option(value ? `${name} ${value}` : name, { alias: letter, describe: help, group: `${title}:` });
   }
+  layout.epilogue(`Flags of samtools merge and sort that are also accepted:\n${SAMTOOLS_NOTES}`);
   const examples = EXAMPLES.map(([purpose, args]) => `  # ${purpose}\n  mergeBam ${args}\n`);
   return `${USAGE}\n\n${NOTES}\n\n${(await layout.getHelp()).trimStart()}\n\nExamples, with the files in fixtures/:\n${examples.join('\n')}`;
 }

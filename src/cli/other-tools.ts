@@ -61,7 +61,9 @@ function adviceOnOutput(args: readonly Argument[]): string[] {
   const [first] = positionals;
   // An existing file is more likely the first input, and must not be replaced on our advice.
   if (existsSync(first) && !has('overwrite', 'inList')) return [];
-  return [`Unlike samtools merge, mergeBam needs -o before the output. If that is ${first}, write -o ${shellWord(first)}.`];
+  return [
+    `Unlike samtools merge, mergeBam needs -o before the output. If that is ${first}, write -o ${shellWord(first)}.`,
+  ];
 }
 
 function isRegionLike(value: string): boolean {

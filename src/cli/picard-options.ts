@@ -5,9 +5,16 @@ import { shellWord } from '../base/support/wording.js';
 
 type Translation = (value: string) => string[];
 
-const option = (flag: string): Translation => (value) => [flag, value];
-const toggle = (...words: string[]): Translation => (value) => (/^t(rue)?$/i.test(value) ? words : []);
-const field = (tag: string): Translation => (value) => ['--readGroup', `${tag}:${value}`];
+const option =
+  (flag: string): Translation =>
+  (value) => [flag, value];
+const toggle =
+  (...words: string[]): Translation =>
+  (value) =>
+    /^t(rue)?$/i.test(value) ? words : [];
+const field =
+  (tag: string): Translation =>
+  (value) => ['--readGroup', `${tag}:${value}`];
 
 const ORDERS: Readonly<Record<string, string>> = { queryname: 'lexicographic', unsorted: 'none' };
 
@@ -22,24 +29,34 @@ const TRANSLATIONS: readonly (readonly [names: readonly string[], Translation])[
   [['CREATE_INDEX'], toggle('--index')],
   [['CREATE_MD5_FILE'], toggle('--md5')],
   [['MSD', 'MERGE_SEQUENCE_DICTIONARIES'], toggle('--headers', 'compatible')],
-  ...['ID', 'SM', 'LB', 'PL', 'PU', 'CN', 'DS', 'DT', 'PI', 'PM'].map((tag) => [[`RG${tag}`, tag], field(tag)] as const),
-  [['AS', 'ASSUME_SORTED', 'USE_THREADING', 'VALIDATION_STRINGENCY', 'VERBOSITY', 'QUIET', 'MAX_RECORDS_IN_RAM'], () => []],
+  ...['ID', 'SM', 'LB', 'PL', 'PU', 'CN', 'DS', 'DT', 'PI', 'PM'].map(
+    (tag) => [[`RG${tag}`, tag], field(tag)] as const,
+  ),
+  [
+    ['AS', 'ASSUME_SORTED', 'USE_THREADING', 'VALIDATION_STRINGENCY', 'VERBOSITY', 'QUIET', 'MAX_RECORDS_IN_RAM'],
+    () => [],
+  ],
 ];
 
 /** Returns no advice unless the command line names its input or output in Picard's way. */
 export function adviceForPicard(words: readonly string[]): string[] {
   const options = picardOptionsIn(words);
   const namesFiles = ([name, value, word]: PicardOption): boolean =>
-    name === 'INPUT' || name === 'OUTPUT' || (word.startsWith('-') ? name === 'O' && ALIGNMENT_FILE.test(value) : /^[IO]$/.test(name));
+    name === 'INPUT' ||
+    name === 'OUTPUT' ||
+    (word.startsWith('-') ? name === 'O' && ALIGNMENT_FILE.test(value) : /^[IO]$/.test(name));
   if (!options.some(namesFiles)) return [];
-  const translationOf = (name: string): Translation | undefined => TRANSLATIONS.find(([names]) => names.includes(name))?.[1];
+  const translationOf = (name: string): Translation | undefined =>
+    TRANSLATIONS.find(([names]) => names.includes(name))?.[1];
   const ours = options.flatMap(([name, value]) => translationOf(name)?.(value) ?? []);
   // Picard's default ID.
   if (ours.includes('--readGroup') && !ours.some((word) => word.startsWith('ID:'))) ours.push('--readGroup', 'ID:1');
   const unknown = [...new Set(options.map(([name]) => name).filter((name) => !translationOf(name)))];
   return [
     `These look like options of Picard. Write instead: mergeBam ${ours.map(shellWord).join(' ')}`,
-    ...(unknown.length > 0 ? [`That command leaves out ${unknown.join(', ')}, for which mergeBam has no exact equivalent.`] : []),
+    ...(unknown.length > 0
+      ? [`That command leaves out ${unknown.join(', ')}, for which mergeBam has no exact equivalent.`]
+      : []),
   ];
 }
 

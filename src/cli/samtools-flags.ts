@@ -50,7 +50,12 @@ export const SAMTOOLS_FLAGS: readonly SamtoolsFlag[] = [
   { letter: '1', ...compression('1') },
   { letter: 'n', ...ordering('queryname') },
   { letter: 'O', name: 'output-fmt', value: 'FORMAT', help: '--outFormat', settings: formatSettings },
-  { name: 'output-fmt-option', value: 'OPT=VAL', help: '--level or --cramVersion', settings: (text) => [formatOption(text)] },
+  {
+    name: 'output-fmt-option',
+    value: 'OPT=VAL',
+    help: '--level or --cramVersion',
+    settings: (text) => [formatOption(text)],
+  },
   { letter: 'c', ...NO_EFFECT },
   { letter: 'p', excludes: 'keepPG', ...NO_EFFECT },
   { name: 'no-PG', excludes: 'addPG', ...NO_EFFECT },
@@ -61,9 +66,12 @@ export function translateSamtoolsFlags(given: readonly (Argument | SamtoolsArgum
   const own = given.filter((argument) => 'flag' in argument);
   const uses = given.filter((argument) => 'alias' in argument);
   const valueOf: ValueOf = (key) => own.findLast(({ flag }) => flag?.option.key === key)?.value;
-  for (const { alias, value } of uses.toSorted((a, b) => Number(a.alias.comesLast ?? 0) - Number(b.alias.comesLast ?? 0))) {
+  for (const { alias, value } of uses.toSorted(
+    (a, b) => Number(a.alias.comesLast ?? 0) - Number(b.alias.comesLast ?? 0),
+  )) {
     const { excludes } = alias;
-    if (excludes && valueOf(excludes) !== undefined) refuseOption(`Give ${spellingOf(alias)} or --${excludes}, not both.`);
+    if (excludes && valueOf(excludes) !== undefined)
+      refuseOption(`Give ${spellingOf(alias)} or --${excludes}, not both.`);
     for (const [key, word] of alias.settings(value, valueOf)) {
       const earlier = valueOf(key) ?? word;
       if (earlier.toLowerCase() !== word.toLowerCase()) {
@@ -91,9 +99,15 @@ function compression(level: string): Pick<SamtoolsFlag, 'help' | 'comesLast' | '
     comesLast: true,
     settings(_, valueOf) {
       const { output } = withIndexFileSeparated({ output: valueOf('output') ?? '.bam' });
-      const format = valueOf('outFormat')?.toLowerCase() ?? (ALIGNMENT_FILE.test(output) ? formatOfName(output) : undefined);
+      const format =
+        valueOf('outFormat')?.toLowerCase() ?? (ALIGNMENT_FILE.test(output) ? formatOfName(output) : undefined);
       if (format === 'sam' || format === 'ubam') return [];
-      return format ? [['level', level]] : [['level', level], ['outFormat', 'bam']];
+      return format
+        ? [['level', level]]
+        : [
+            ['level', level],
+            ['outFormat', 'bam'],
+          ];
     },
   };
 }

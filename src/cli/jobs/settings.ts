@@ -7,8 +7,9 @@ import { nearestName, quote } from '../../base/support/wording.js';
 import type { PlanRequest } from '../../cohort/jobs/plan-jobs.js';
 import { realPathOf } from '../../cohort/state/file-snapshots.js';
 import type { CohortOptions, MergeOptions } from '../../run/options/option-types.js';
-import { type Argument, parseArguments } from '../arguments.js';
+import { parseArguments } from '../arguments.js';
 import { type CommandLine, commandLineOf } from '../command-line.js';
+import type { Argument } from '../flags.js';
 
 /** As in the workflow's config file. */
 interface Settings {

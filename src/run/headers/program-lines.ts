@@ -28,6 +28,7 @@ export class ProgramLines {
     const added: AddedPrograms = { lines: new Map(), renamed: new Map() };
     const ownIds = new Set(lines.map(idOf));
     const written = new Set<ByteString>();
+    const seen = new Set<ByteString>();
     for (const line of parentsFirst(lines)) {
       const id = idOf(line);
       const parent = added.renamed.get(fieldOf(line, 'PP') ?? '');
@@ -36,8 +37,8 @@ export class ProgramLines {
       const signature = signatureOf(linked);
       let outputId = this.idOfSignature.get(signature) ?? (taken ? this.idOfSuffixed.get(signature) : undefined);
       if (outputId === undefined) {
-        // An input that repeats an ID within itself is untidy, and passes as it is.
-        const collides = this.sourceOfId.has(id) && !written.has(id);
+        // Without `keepAll`, an ID that one input repeats passes as it is, as in bamUtil.
+        const collides = taken || (this.sourceOfId.has(id) && !written.has(id));
         if (collides && !this.keepAll) {
           this.dropped.set(id, [...(this.dropped.get(id) ?? []), source]);
           continue;
@@ -50,7 +51,9 @@ export class ProgramLines {
         this.parents.add(fieldOf(linked, 'PP'));
         added.lines.set(line, outputId === id ? linked : withField(linked, 'ID', outputId));
       }
-      if (outputId !== id) added.renamed.set(id, outputId);
+      // Where an input repeats an ID, its PP fields and PG tags keep pointing to the first of those lines.
+      if (outputId !== id && !seen.has(id)) added.renamed.set(id, outputId);
+      seen.add(id);
     }
     return added;
   }
