@@ -10,6 +10,7 @@ import { named, outputUses, otherInputUses, logAndReportUses } from '../run/opti
 import { checkCohortOptions } from '../run/options/option-checks.js';
 import type { CohortOptions } from '../run/options/option-types.js';
 import { refuseLogOrReportOverData } from '../run/options/log-and-report-paths.js';
+import { mergedLibraryWarnings } from './merged-libraries.js';
 import { logPathOf } from './state/previous-log.js';
 import { recordedInput, statePathOf } from './state/state-file.js';
 
@@ -37,7 +38,7 @@ export interface CohortPlan {
 export async function planCohort(given: CohortOptions): Promise<CohortPlan> {
   const { options, warnings } = checkedOptions(given, ['cohort']);
   checkCohortOptions(options);
-  groupChangesOf(options, (warning) => warnings.push(warning));
+  const { edits } = groupChangesOf(options, (warning) => warnings.push(warning));
   const { table, rows } = await readCohortConfig(options.config, options.signal, (places, sample) =>
     places.find((path) => recordedInput(outputOf({ sample, path }, options), path)),
   );
@@ -61,6 +62,10 @@ export async function planCohort(given: CohortOptions): Promise<CohortPlan> {
     }))
     .sort((a, b) => b.inputBytes - a.inputBytes)
     .map((unit, index) => ({ task: index + 1, ...unit }));
+  // One task of a job array reads the headers of its own sample only.
+  const sample = options.task === undefined ? undefined : units.at(options.task - 1)?.rows[0].sample;
+  const compared = rows.filter((row) => sample === undefined || row.sample === sample);
+  warnings.push(...(await mergedLibraryWarnings(compared, edits, options)));
   return { units, warnings: [...table.warnings, ...warnings] };
 }
 
