@@ -6,6 +6,7 @@ import type { MergeOptions } from '../run/options/option-types.js';
 import type { MergeReport } from '../run/results/report.js';
 import type { MergeSpec } from '../run/steps/plan.js';
 import { ResumeState, type WantedOutput } from './state/resume-state.js';
+import { doubtAboutReads } from './state/same-reads.js';
 
 /** An output that has a resume state, and how to make it. */
 export interface Work {
@@ -47,6 +48,9 @@ export async function makeOutput(
         reason: `already complete${isGone ? '; its input no longer exists' : ''}`,
       };
     state.requireMayWrite();
+    const { reference, ignoreEOF, signal } = options;
+    const inputs = wanted.inputs.map(({ path }) => path);
+    await state.requireSameReads(() => doubtAboutReads(wanted.output, inputs, { reference, ignoreEOF, signal, pool }));
     const beforeCommit = async (): Promise<void> => {
       await settle();
       if (!options.dryRun) await state.saveBeforeCommit();

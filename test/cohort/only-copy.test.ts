@@ -90,13 +90,25 @@ test('an output is guarded through a link, after a copy, and without its state',
   expect(await cohort(at, FIRST)).toMatchObject([{ errorCode: 'INVALID_STATE' }]);
 });
 
-test('without its state, an output is guarded against a later file at the same path', async ({ at }) => {
+test.for([[[STATE]], [[STATE, `${OUTPUT}.log`]]])(
+  'without %j, an output is replaced only by a run that has the same reads',
+  async ([lost], { at }) => {
+    await twoBatches(at);
+    await cohort(at, FIRST);
+    for (const name of lost) rmSync(at.path(name));
+    utimesSync(await at.bam('one/aligned.bam', buildRecords(2, 100)), 1, 1);
+    await expectKept(at, await cohort(at, FIRST, { resume: true }), 'its 100 reads are not the same as the 100');
+    at.write('one/aligned.bam', 'damaged');
+    await expectKept(at, await cohort(at, FIRST), 'cannot be compared');
+    await at.bam('one/aligned.bam', buildRecords(1, 100));
+    expect(statusesOf(await cohort(at, FIRST, { library: '2' }))).toEqual(['done']);
+  },
+);
+
+test('a file that another program puts at the output during the run is kept', async ({ at }) => {
   await twoBatches(at);
-  await cohort(at, FIRST);
-  rmSync(at.path(STATE));
-  await at.bam('one/aligned.bam', buildRecords(2, 10));
-  utimesSync(at.path(`${OUTPUT}.log`), 1, 1);
-  await expectKept(at, await cohort(at, FIRST), 'an earlier file at');
+  const onProgress = () => cpSync(at.path('one/aligned.bam'), at.path(OUTPUT));
+  await expectKept(at, await cohort(at, SECOND, { onProgress }), 'during this run');
 });
 
 test('a batch that finishes while another runs is not replaced by it', async ({ at }) => {

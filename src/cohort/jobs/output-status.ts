@@ -12,6 +12,10 @@ export interface OutputStatus {
   readonly reason?: string;
 }
 
+const LACKS_STATE =
+  'The existing file has lost its state, so it is replaced only if it has the same reads as the inputs, ' +
+  'or with --overwrite.';
+
 /** The status of an output that is done or must not be made. Undefined if it needs a job. */
 export function statusWithoutJob(wanted: WantedOutput): OutputStatus | undefined {
   try {
@@ -30,5 +34,6 @@ export function statusOf(order: JobSpec): OutputStatus {
   const { wanted } = order.kind === 'repair' ? workOfUnit(order.unit, order.options) : mergeWork(order.sample);
   const shards = order.kind === 'gather' ? shardWorks(order.sample, order.count).map((work) => work.wanted) : [];
   const reason = [...shards, wanted].map(({ output }) => readPreviousLog(output).error).find(Boolean);
-  return statusWithoutJob(wanted) ?? { status: reason ? 'failed' : 'not done', reason };
+  const status = statusWithoutJob(wanted) ?? (reason ? { status: 'failed', reason } : undefined);
+  return status ?? { status: 'not done', reason: new ResumeState(wanted).lacksState() ? LACKS_STATE : undefined };
 }

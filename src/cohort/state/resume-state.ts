@@ -1,13 +1,13 @@
 import { existsSync } from 'node:fs';
 import { dirname } from 'node:path';
 import { isDeepStrictEqual } from 'node:util';
-import { realTarget, refuseProtected } from '../../base/io/paths.js';
+import { isRegularFile, realTarget, refuseProtected } from '../../base/io/paths.js';
 import { MergeBamError } from '../../base/support/errors.js';
 import { fewOf } from '../../base/support/wording.js';
 import { sidecarPathsOf } from '../../pipeline/write/sidecar-files.js';
 import type { MergeReport } from '../../run/results/report.js';
-import { hasContentsOf, type InputSnapshot, snapshotOfInput, snapshotOf, wasAt } from './file-snapshots.js';
-import { logPathOf, readPreviousLog } from './previous-log.js';
+import { type FileSnapshot, hasContentsOf, type InputSnapshot, snapshotOfInput, snapshotOf, wasAt } from './file-snapshots.js';
+import { readPreviousLog } from './previous-log.js';
 import {
   asInVersion1,
   type OutputCounts,
@@ -27,13 +27,12 @@ export interface WantedOutput {
   readonly overwrite?: boolean;
 }
 
-const OVERWRITE = 'or add --overwrite if you no longer need those reads';
-
 /** Knows whether an output is complete, and whether it may be replaced: its originals may have been deleted. */
 export class ResumeState {
   readonly recipe: Recipe;
   /** The inputs that are listed but do not exist. */
   readonly missingInputs: readonly string[];
+  private comparedOutput: FileSnapshot | undefined;
 
   /** Create it before the work starts, so that an input that changes during the run is processed again next time. */
   constructor(private readonly wanted: WantedOutput) {
@@ -56,17 +55,25 @@ export class ResumeState {
     if (this.missingInputs.length > 0) throw this.cannotMakeAgain();
     refuseProtected(output);
     if (overwrite || !existsSync(output)) return;
-    const states = [output, realTarget(output)].flatMap((path) => readState(path) ?? []);
-    const originals = states.flatMap(({ recipe }) => recipe.inputs.map(({ file }) => file));
-    const lacking = originals.filter(
-      (recorded) => !this.recipe.inputs.some(({ file }) => hasContentsOf(recorded, file)),
-    );
-    const names = states.length > 0 ? lacking.map((recorded) => this.describe(recorded)) : this.missingAccordingToLog();
-    if (names.length === 0) return;
-    const made = `it was made from ${fewOf([...new Set(names)])}`;
-    const cause = states.length > 0 ? `${made}, which this run does not have` : `its state is lost, and ${made}`;
-    const message = `${output} is kept, since it may be the only copy: ${cause}. Use another --outDir, ${OVERWRITE}.`;
-    throw new MergeBamError('WOULD_OVERWRITE', message);
+    if (this.lacksState()) return this.requireLoggedInputs();
+    const originals = statesOf(output).flatMap(({ recipe }) => recipe.inputs.map(({ file }) => file));
+    const missing = originals.filter((old) => !this.recipe.inputs.some(({ file }) => hasContentsOf(old, file)));
+    const names = [...new Set(missing.map((recorded) => this.describe(recorded)))];
+    if (names.length > 0) throw this.mustKeep(`it was made from ${fewOf(names)}, which this run does not have`);
+  }
+
+  /** Whether the run would replace a file of unknown origin. States are hidden files, which `mv out/*` leaves behind. */
+  lacksState(): boolean {
+    const { output, overwrite } = this.wanted;
+    return !overwrite && isRegularFile(output) && snapshotOf(output).size > 0 && statesOf(output).length === 0;
+  }
+
+  /** Names and dates cannot show where an output without a state came from, so `findDoubt` compares its reads. */
+  async requireSameReads(findDoubt: () => Promise<string | undefined>): Promise<void> {
+    if (!this.lacksState()) return;
+    this.comparedOutput = snapshotOf(this.wanted.output);
+    const doubt = await findDoubt();
+    if (doubt) throw this.mustKeep(`its state is lost, and ${doubt}`);
   }
 
   /** After this, whenever the run crashes, the file at the output path has a state that names its inputs. */
@@ -74,6 +81,8 @@ export class ResumeState {
     const { output } = this.wanted;
     // Another run may have finished since this one began.
     this.requireMayWrite();
+    if (this.lacksState() && !isDeepStrictEqual(this.comparedOutput, snapshotOf(output)))
+      throw this.mustKeep('another program wrote it during this run');
     const replaces = { output: snapshotBeside(output), state: readState(output) };
     return writeState(output, { recipe: this.recipe, replaces });
   }
@@ -121,15 +130,22 @@ export class ResumeState {
     return this.recipe.inputs.some(({ file }) => file.path === path) ? `an earlier file at ${path}` : path;
   }
 
-  /** States are hidden files, which `mv out/*` leaves behind. A merge's log names only its list, which may change. */
-  private missingAccordingToLog(): string[] {
+  /** Spares the comparison of reads if the log already shows that the output was made from other files. */
+  private requireLoggedInputs(): void {
     const { output, inputs } = this.wanted;
     const known = new Set(inputs.flatMap(({ path }) => path.split(', ')));
-    // A later batch may have come under the same name.
-    const made = snapshotOf(logPathOf(output)).modified;
-    const newer = inputs.filter((_, index) => this.recipe.inputs[index].file.modified > made).map(({ path }) => path);
-    return readPreviousLog(output).inputs.flatMap((name) =>
-      newer.includes(name) ? `an earlier file at ${name}` : known.has(name) ? [] : name,
-    );
+    const others = readPreviousLog(output).inputs.filter((name) => !known.has(name));
+    if (others.length > 0) throw this.mustKeep(`its state is lost, and it was made from ${fewOf(others)}`);
   }
+
+  private mustKeep(cause: string): MergeBamError {
+    const remedy = 'Use another --outDir, or add --overwrite if you no longer need those reads.';
+    const message = `${this.wanted.output} is kept, since it may be the only copy: ${cause}. ${remedy}`;
+    return new MergeBamError('WOULD_OVERWRITE', message);
+  }
+}
+
+/** An output that is a link may have a state beside the link, beside its target, or both. */
+function statesOf(output: string): SavedState[] {
+  return [output, realTarget(output)].flatMap((path) => readState(path) ?? []);
 }
