@@ -22,7 +22,9 @@ test.for([
   ['S a.sam X|S b.sam X', { keepLibraries: true }, false],
 ])('the rows %s with %j merge two libraries: %s', async ([rows, options, warns], { at }) => {
   const { warnings } = await planCohort({ ...cohortOf(at, rows), ...options });
-  expect(warnings).toEqual(warns ? [expect.stringMatching(/"pcr" \(row 1\), "free" \(row \d\) of the sample "S"/)] : []);
+  expect(warnings).toEqual(
+    warns ? [expect.stringMatching(/"pcr" \(row 1\), "free" \(row \d\) of the sample "S"/)] : [],
+  );
 });
 
 test('with --perSample the warning comes once, from the merge', async ({ at }) => {

@@ -49,25 +49,28 @@ export function removeQuietly(path: string): void {
   orNothing(() => rmSync(path, { recursive: true, force: true }));
 }
 
-/**
- * Removes the temporary files that killed runs left for these paths. Whether a run on another machine is alive
- * cannot be known from here, so its files stay, and their paths are returned.
- */
-export function clearAbandonedTemporaries(paths: readonly string[]): string[] {
+export interface FoundTemporary {
+  readonly path: string;
+  /** The state of the process that made it. That cannot be known for a process on another machine. */
+  readonly owner: 'running' | 'ended' | 'unknown';
+}
+
+/** The temporary files and folders that any run has made for these paths. */
+export function temporariesOf(paths: readonly string[]): FoundTemporary[] {
   const targets = paths.flatMap((path) => [inRealFolder(path), realTarget(path)]);
-  const undecided: string[] = [];
+  const found: FoundTemporary[] = [];
   for (const folder of new Set(targets.map((path) => dirname(path)))) {
     const names = targets.filter((path) => dirname(path) === folder).map((path) => basename(path));
     const digests = names.map(digestOf);
     for (const entry of orNothing(() => readdirSync(folder)) ?? []) {
       if (!entry.startsWith('.')) continue;
-      const owner = OWNER.exec(entry)?.groups;
-      if (!(owner ? digests.includes(owner.name) : names.includes(WITHOUT_MACHINE.exec(entry)?.[1] ?? ''))) continue;
-      if (owner?.machine !== thisMachine()) undecided.push(join(folder, entry));
-      else if (hasEnded(Number(owner.pid))) removeQuietly(join(folder, entry));
+      const maker = OWNER.exec(entry)?.groups;
+      if (!(maker ? digests.includes(maker.name) : names.includes(WITHOUT_MACHINE.exec(entry)?.[1] ?? ''))) continue;
+      const owner = maker?.machine !== thisMachine() ? 'unknown' : hasEnded(Number(maker.pid)) ? 'ended' : 'running';
+      found.push({ path: join(folder, entry), owner });
     }
   }
-  return undecided;
+  return found;
 }
 
 /** Equal for all processes that can see each other's IDs. The host name is not enough, as containers share it. */

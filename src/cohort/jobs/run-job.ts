@@ -12,6 +12,8 @@ import { makeOutput, type Work, type WorkReport } from '../make-output.js';
 import { makeFolder, runUnits } from '../run-cohort.js';
 import { clearLeftovers } from '../state/leftovers.js';
 import type { Job, JobSpec, SampleLanes } from './job.js';
+import { withJobLock } from './job-lock.js';
+import { statusWithoutJob } from './output-status.js';
 import { gatherWork, mergeWork, shardFolderOf, shardWorks } from './sample-work.js';
 
 /** Errors of a gather that a shard caused. The shard counts as done, so it is removed, or every retry would fail. */
@@ -22,20 +24,29 @@ type SampleJobSpec = Exclude<JobSpec, { kind: 'repair' }>;
 /** Runs one job of a plan, unless its work is done. `added` are options that change no output, such as threads. */
 export async function runJob({ order, task = 1, inputBytes }: Job, added: CommonOptions): Promise<WorkReport> {
   checkReportPath(order, added);
-  if (order.kind !== 'repair') return runSampleJob(order, added);
-  return withCheckedOptions({ ...order.options, ...added }, ['cohort'], async (checked) => {
-    const { units } = await runUnits([{ ...order.unit, task, inputBytes }], checked);
-    return units[0];
+  const output = finalOutputOf(order);
+  await makeFolder(dirname(output));
+  // A shard's lock is not in the folder of the shards, which the gather removes.
+  const lock = order.kind === 'shard' ? `${output}.${order.index}-of-${order.count}.lock` : `${output}.lock`;
+  return withJobLock(lock, added, () => {
+    if (order.kind !== 'repair') return runSampleJob(order, added);
+    return withCheckedOptions({ ...order.options, ...added }, ['cohort'], async (checked) => {
+      const { units } = await runUnits([{ ...order.unit, task, inputBytes }], checked);
+      return units[0];
+    });
   });
+}
+
+function finalOutputOf(order: JobSpec): string {
+  return order.kind === 'repair' ? order.unit.output : order.sample.options.output;
 }
 
 /** The plan has checked all other paths, but `--report` is given when the job runs. */
 function checkReportPath(order: JobSpec, added: CommonOptions): void {
   const { options, rows } = order.kind === 'repair' ? { ...order, ...order.unit } : order.sample;
-  const output = order.kind === 'repair' ? order.unit.output : order.sample.options.output;
   const config = order.kind === 'repair' ? order.options.config : undefined;
   refuseOverwrites(
-    [...unitUses(output), ...logAndReportUses(added)],
+    [...unitUses(finalOutputOf(order)), ...logAndReportUses(added)],
     [
       ...rows.flatMap(({ path }) => named('the input', path)),
       ...named('the config', config),
@@ -48,8 +59,12 @@ function checkReportPath(order: JobSpec, added: CommonOptions): void {
 function runSampleJob(order: SampleJobSpec, added: CommonOptions): Promise<WorkReport> {
   return withCheckedOptions({ ...order.sample.options, ...added }, ['merge'], async (checked) => {
     const { options } = checked;
-    const work = workOf(order, { options, rows: order.sample.rows });
+    const sample = { options, rows: order.sample.rows };
+    const work = workOf(order, sample);
     const { output } = work.wanted;
+    // The gather saves its state before it removes the shards, so checking in this order misses neither.
+    if (order.kind === 'shard' && (isDone(work) || isDone(mergeWork(sample))))
+      return { status: 'skipped', reason: 'already complete' };
     await makeFolder(dirname(output));
     const warnings = clearLeftovers([output]);
     const made = await withPool(options.threads, (pool) => makeOutput(work, { ...checked, warnings }, pool));
@@ -58,6 +73,10 @@ function runSampleJob(order: SampleJobSpec, added: CommonOptions): Promise<WorkR
       removeQuietly(shardFolderOf(output));
     return made;
   });
+}
+
+function isDone({ wanted }: Work): boolean {
+  return statusWithoutJob(wanted)?.status === 'done';
 }
 
 function workOf(order: SampleJobSpec, sample: SampleLanes): Work {

@@ -1,6 +1,7 @@
 // The ways to merge a sample's lanes: in one piece, or as shards and a gather.
 import { dirname, join } from 'node:path';
 import { MergeBamError } from '../../base/support/errors.js';
+import { fewOf } from '../../base/support/wording.js';
 import { readMergeSpec } from '../../run/inputs/read-merge-spec.js';
 import type { MergeOptions } from '../../run/options/option-types.js';
 import { recipeOf } from '../../run/options/stated-options.js';
@@ -8,7 +9,7 @@ import { GROUP_FIELDS } from '../../run/read-groups/group-fields.js';
 import type { ListRow } from '../../run/read-groups/list.js';
 import type { Work } from '../make-output.js';
 import { snapshotOf } from '../state/file-snapshots.js';
-import { logPathOf } from '../state/previous-log.js';
+import { logPathOf, readPreviousLog } from '../state/previous-log.js';
 import { ResumeState } from '../state/resume-state.js';
 import type { SampleLanes } from './job.js';
 import { digestOf, PythonPath } from './python-digest.js';
@@ -50,6 +51,19 @@ export function shardWorks({ options, rows }: SampleLanes, count: number): Work[
   });
 }
 
+/** The shards' logs are removed with them. Each warning is repeated once, with the shards that gave it. */
+function warningsOfShards(shards: readonly string[]): string[] {
+  const shardsWith = new Map<string, string[]>();
+  for (const [index, shard] of shards.entries()) {
+    for (const warning of new Set(readPreviousLog(shard).warnings))
+      shardsWith.set(warning, [...(shardsWith.get(warning) ?? []), String(index + 1)]);
+  }
+  return [...shardsWith].map(([warning, numbers]) => {
+    if (numbers.length === shards.length) return `In every shard: ${warning}`;
+    return `In ${numbers.length > 1 ? 'shards' : 'shard'} ${fewOf(numbers)} of ${shards.length}: ${warning}`;
+  });
+}
+
 /** Its state names the lanes, as that of the merge in one piece does. */
 export function gatherWork(sample: SampleLanes, count: number): Work {
   const { output, log, report, index, csi, md5, verify, qc, stats, verbose, threads, signal, onLog, onProgress } =
@@ -64,7 +78,10 @@ export function gatherWork(sample: SampleLanes, count: number): Work {
     options,
     readSpec: (warn) => {
       const outdated = shards.find((shard) => !new ResumeState(shard).completed());
-      if (!outdated) return readMergeSpec(options, warn);
+      if (!outdated) {
+        for (const warning of warningsOfShards(shards.map((shard) => shard.output))) warn(warning);
+        return readMergeSpec(options, warn);
+      }
       const cause = `The shard ${outdated.output} is missing, or its lanes have changed since it was made.`;
       return Promise.reject(new MergeBamError('INVALID_STATE', `${cause} Start the workflow again.`));
     },

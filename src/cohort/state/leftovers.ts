@@ -1,5 +1,5 @@
 import { statSync } from 'node:fs';
-import { clearAbandonedTemporaries, removeQuietly } from '../../base/io/temporary.js';
+import { removeQuietly, temporariesOf } from '../../base/io/temporary.js';
 import { orNothing } from '../../base/support/errors.js';
 import { sidecarPathsOf } from '../../pipeline/write/sidecar-files.js';
 import { statePathOf } from './state-file.js';
@@ -12,8 +12,9 @@ const DAY_MS = 24 * 60 * 60 * 1000;
  */
 export function clearLeftovers(outputs: readonly string[]): string[] {
   const paths = outputs.flatMap((output) => [output, ...sidecarPathsOf(output), statePathOf(output)]);
-  return clearAbandonedTemporaries(paths).flatMap((path) => {
-    if (Date.now() - (orNothing(() => statSync(path).mtimeMs) ?? 0) < DAY_MS)
+  return temporariesOf(paths).flatMap(({ path, owner }) => {
+    if (owner === 'running') return [];
+    if (owner === 'unknown' && Date.now() - (orNothing(() => statSync(path).mtimeMs) ?? 0) < DAY_MS)
       return `${path} is a temporary file that may belong to a run on another machine. Remove it once that run has ended.`;
     removeQuietly(path);
     return [];

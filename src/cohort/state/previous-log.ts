@@ -7,11 +7,12 @@ export function logPathOf(output: string): string {
 }
 
 /** Reads the log of the last attempt to make an output. Any release may have written it, and it may be missing. */
-export function readPreviousLog(output: string): { inputs: string[]; error: string | undefined } {
+export function readPreviousLog(output: string): { inputs: string[]; warnings: string[]; error: string | undefined } {
   const path = logPathOf(output);
   const text = (isRegularFile(path) && orNothing(() => readFileSync(path, 'utf8'))) || '';
   return {
     inputs: /^Input list file : (.+)/.exec(text)?.[1].split(', ') ?? [],
+    warnings: text.match(/(?<=^WARNING: )[^\n]*/gm) ?? [],
     error: /^ERROR: (.*)/m.exec(text)?.[1],
   };
 }

@@ -6,7 +6,14 @@ import { MergeBamError } from '../../base/support/errors.js';
 import { fewOf } from '../../base/support/wording.js';
 import { sidecarPathsOf } from '../../pipeline/write/sidecar-files.js';
 import type { MergeReport } from '../../run/results/report.js';
-import { type FileSnapshot, hasContentsOf, type InputSnapshot, snapshotOfInput, snapshotOf, wasAt } from './file-snapshots.js';
+import {
+  type FileSnapshot,
+  hasContentsOf,
+  type InputSnapshot,
+  snapshotOfInput,
+  snapshotOf,
+  wasAt,
+} from './file-snapshots.js';
 import { readPreviousLog } from './previous-log.js';
 import {
   asInVersion1,
