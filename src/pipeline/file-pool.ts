@@ -2,11 +2,11 @@ import { workerScript } from '../base/support/package-files.js';
 import { CRAM_TASKS } from './cram/cram-tasks.js';
 import { decodeChunk } from './read/decode-chunk.js';
 import { defaultThreadCount, ThreadPool } from './threads/thread-pool.js';
-import { encodeChunk } from './write/encode-chunk.js';
+import { encodeRange } from './write/encode-range.js';
 import { hashPiece } from './write/threaded-md5.js';
 
 /** The work that readers and writers hand to threads. */
-export const FILE_TASKS = { decode: decodeChunk, encode: encodeChunk, hash: hashPiece, ...CRAM_TASKS } as const;
+export const FILE_TASKS = { decode: decodeChunk, encode: encodeRange, hash: hashPiece, ...CRAM_TASKS } as const;
 
 export type FilePool = ThreadPool<typeof FILE_TASKS>;
 

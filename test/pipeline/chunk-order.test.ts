@@ -12,7 +12,7 @@ const reads = Array.from({ length: 9 }, (_, at) =>
   record({ name: `r${at}`, contig: at < 5 ? 'chr1' : 'chr2', position: 100 + (at % 5) }),
 );
 const RECORD_BYTES = encoded(reads[0]).length;
-const withoutEnd = (blocks) => blocks.subarray(0, -END_MARKER.length);
+const withoutEnd = (blocks) => blocks.subarray(0, -EOF_MARKER.length);
 const bamOf = (lines, blockSize) =>
   Buffer.concat([withoutEnd(packBlocks(bamHeader(samText([]), CONTIGS))), packBlocks(encoded(...lines), blockSize)]);
 

@@ -9,6 +9,7 @@ import { Row } from '../../dist/pipeline/batch/record-batch.js';
 import { LoserTree } from '../../dist/pipeline/merge/loser-tree.js';
 import { HEADER, sequenceLines } from '../support/records';
 import { test } from '../support/workspace';
+import { SortKeys } from '../../dist/formats/bam/sort-keys.js';
 
 test.for([2 ** 32 + 1, 2 ** 37 + 1, 2 ** 48 - 1])('a virtual offset keeps block %i and its last bit', (block) => {
   const offset = virtualOffset(block, 65535);
@@ -41,18 +42,23 @@ test.for(['bai', 'csi'])('a %s index that is written in pieces is whole, and mov
 });
 
 test.for([0, 9_999_999, -1])('on contig %i, the merge tells neighbouring positions and strands apart', (contig) => {
-  const tree = new LoserTree(2, 'coordinate');
-  const place = (input, position, flag) => {
-    const rows = new Int32Array(Row.Width);
-    [rows[Row.Reference], rows[Row.Position], rows[Row.Flag]] = [contig, position, flag];
-    tree.setRecord(input, rows, 0);
-  };
   const winnerAfter = (position, flag) => {
-    place(0, 0, 0);
-    place(1, 2 ** 30, 0);
-    tree.start();
-    place(0, position, flag);
-    return tree.replay();
+    const bytes = Buffer.alloc(80);
+    for (const [at, fields] of [
+      [0, [position, flag]],
+      [40, [2 ** 30, 0]],
+    ]) {
+      bytes.writeInt32LE(contig, at + 4);
+      bytes.writeInt32LE(fields[0], at + 8);
+      bytes.writeUInt16LE(fields[1], at + 18);
+    }
+    const rows = new Int32Array(3 * Row.Width);
+    rows[Row.Width + Row.Start] = 40;
+    return new LoserTree(
+      { bytes, rows, count: 2 },
+      Int32Array.of(0, 1, 2),
+      new SortKeys({ order: 'coordinate' }),
+    ).merge()[0];
   };
   const winners = [
     winnerAfter(2 ** 30 - 1, 16),

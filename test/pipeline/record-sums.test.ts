@@ -4,7 +4,7 @@ import { record } from '../support/records';
 import { decoded, encoded, SAMPLES, withEachBitFlipped } from './sample-records';
 
 const BIN_BYTES = [14, 15];
-const sumsOf = (records, leftOut = [], stamp = undefined) =>
+const sumsOf = (records, leftOut = [], tagEdits = undefined) =>
   decoded(records, { checksumWithout: leftOut, fingerprintWithout: leftOut, tagEdits });
 
 test('the checksum keeps the value that inspection reports of release 1.1 have', () => {

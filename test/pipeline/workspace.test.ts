@@ -37,13 +37,13 @@ test('the same damaged records are refused', () => {
 const mapped = { kind: 'mapped', lines: new Map([['@RG\tID:old', '@RG\tID:a-longer-name']]) };
 
 test.each([
-  ['no stamp', undefined],
+  ['no edits', undefined],
   ['one group', { groups: { kind: 'one', line: '@RG\tID:new' } }],
   ['a new ID for some', { groups: mapped }],
 ])('a chunk gives the same batch outside the workspace, with %s', (_, tagEdits) => {
   const long = record({ cigar: '5001M', sequence: 'ACG'.repeat(1667), tags: ['RG:Z:other', 'NM:i:0'] });
   const records = encoded(...SAMPLES.toSpliced(2, 1), long, ...buildRecords(1, 1500));
-  const readSettings = { tagEdits, fingerprintWithout: stamp ? [TagKey.ReadGroup] : [] };
+  const readSettings = { tagEdits, fingerprintWithout: tagEdits ? [TagKey.ReadGroup] : [] };
   // A record that is not whole makes the chunk too large for the workspace, and adds nothing to the batch.
   const giant = encoded(record({ contig: '*', sequence: 'A'.repeat(2 ** 21) })).subarray(0, -1);
   const [inside, outside] = [records, Buffer.concat([records, giant])].map((bytes) => {

@@ -27,6 +27,9 @@ export function fromByteString(bytes: ByteString): string {
   return NON_ASCII.test(bytes) ? Buffer.from(bytes, 'latin1').toString('utf8') : bytes;
 }
 
+/** From this size on, `fill` copies. With shared memory, `set` goes byte by byte and takes 20 times as long. */
+const LONG_COPY = 2048;
+
 /** A growable byte array. Hot loops call `reserve` once, write to `bytes` or `view`, then set `length`. */
 export class ByteBuilder {
   view: DataView;
@@ -47,7 +50,8 @@ export class ByteBuilder {
 
   append(bytes: Uint8Array): void {
     this.reserve(bytes.length);
-    this.bytes.set(bytes, this.length);
+    if (bytes.length < LONG_COPY) this.bytes.set(bytes, this.length);
+    else bufferOf(this.bytes).fill(bytes, this.length, this.length + bytes.length);
     this.length += bytes.length;
   }
 

@@ -1,6 +1,7 @@
 import { Slab, StoredRecord } from '../record/stored-record.js';
 import type { BatchReader } from '../../pipeline/read/batch-reader.js';
-import { type RecordBatch, releaseBatch, Row } from '../../pipeline/batch/record-batch.js';
+import { type RecordBatch, startOf } from '../../pipeline/batch/record-batch.js';
+import { ByteBuilder } from '../../base/support/bytes.js';
 
 /** Records are copied into slabs of this size, so that keeping one record does not keep its whole batch in memory. */
 const SLAB_BYTES = 16384;
@@ -43,13 +44,14 @@ export class RecordCursor {
   /** Ends the iteration, and waits until no read of the input is in progress. */
   async stop(): Promise<void> {
     await this.loading?.catch(() => undefined);
+    this.batch?.buffer.release();
     this.batch = undefined;
     this.hasEnded = true;
     await this.reader.settle();
   }
 
   private async loadBatch(): Promise<void> {
-    if (this.batch) releaseBatch(this.batch);
+    this.batch?.buffer.release();
     this.batch = undefined;
     // The read-ahead grows gradually, so that a query for a small region reads little.
     this.batch = await this.reader.next(Math.min(this.batchesRead++, 2 * this.threads));
@@ -67,7 +69,7 @@ export class RecordCursor {
     let end = first + 1;
     while (end < batch.count && placeOf(end) < SLAB_BYTES) end++;
     const bytes = Buffer.allocUnsafeSlow(placeOf(end));
-    bytes.set(batch.bytes.subarray(start, startOf(batch, end)));
+    new ByteBuilder(bytes).append(batch.bytes.subarray(start, startOf(batch, end)));
     for (let record = end - 1; room > 0 && record > first; record--) {
       bytes.copyWithin(placeOf(record), startOf(batch, record) - start, startOf(batch, record + 1) - start);
     }
@@ -75,8 +77,4 @@ export class RecordCursor {
     this.at = 0;
     this.slabEnd = end;
   }
-}
-
-function startOf({ rows }: RecordBatch, record: number): number {
-  return rows[record * Row.Width + Row.Start];
 }

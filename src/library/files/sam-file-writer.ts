@@ -17,7 +17,7 @@ import { SamRecord } from '../record/sam-record.js';
 import { StoredRecord } from '../record/stored-record.js';
 import { formatOfName, isIndexable, isText, type OutputFormat } from '../../pipeline/write/output-format.js';
 import { Output } from '../../pipeline/write/output.js';
-import { describeRecord, Row } from '../../pipeline/batch/record-batch.js';
+import { RecordCollector } from '../../pipeline/write/record-collector.js';
 import { type SamFileWriterOptions, checkFileOptions, WRITER_CHECKS } from './file-options.js';
 import { isNodeStream } from './reader-source.js';
 import { SortValidator } from './sort-validator.js';
@@ -52,9 +52,9 @@ export class SamFileWriter {
   readonly #checker: RecordChecker;
   /** For each source header, whether its contigs have the same IDs as in the output. */
   readonly #hasSameContigIds = new WeakMap<References, boolean>();
-  /** The record being written, as a batch of one. */
+  /** The record being written. */
   readonly #staged = new ByteBuilder();
-  readonly #rows = new Int32Array(2 * Row.Width);
+  readonly #collector: RecordCollector;
   #recordCount = 0;
   #isCommitted = false;
   #ending: Promise<void> | undefined;
@@ -62,6 +62,7 @@ export class SamFileWriter {
 
   private constructor(destination: Destination) {
     this.#destination = destination;
+    this.#collector = new RecordCollector(destination.output.writer, destination.pool.memory);
     this.#checker = new RecordChecker(destination.references.count, destination.foreignMates);
     onAbort(destination.guard.signal, () => void this.abort());
   }
@@ -120,10 +121,7 @@ export class SamFileWriter {
       refuseOption('A writer takes a SamRecord. Create one with new SamRecord or SamRecord.parse.');
     this.#stage(record);
     const { writer } = this.#destination.output;
-    const { bytes, length, view } = this.#staged;
-    describeRecord(view, 0, this.#rows, 0);
-    this.#rows[Row.Width + Row.Start] = length;
-    writer.append({ bytes, rows: this.#rows, count: 1 }, 0, 1);
+    this.#collector.add(this.#staged.contents());
     this.#recordCount++;
     try {
       if (writer.isFull) await this.#drain();
@@ -187,6 +185,7 @@ export class SamFileWriter {
 
   async #commit(): Promise<void> {
     const { output, transaction, stop, guard } = this.#destination;
+    this.#collector.flush();
     await output.finish();
     await guard.settle();
     throwIfAborted(stop.signal);

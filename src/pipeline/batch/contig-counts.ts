@@ -1,5 +1,5 @@
 import { Flag } from '../../formats/bam/record-layout.js';
-import { type RecordSink, Row } from './record-batch.js';
+import { type RecordTable, Row } from './record-batch.js';
 
 export interface ContigReads {
   mapped: number;
@@ -13,37 +13,27 @@ export class ContigCounts {
   private lastContig = NaN;
   private last: ContigReads = { mapped: 0, unmapped: 0 };
 
+  static of({ rows, count }: RecordTable): ContigCounts {
+    const counts = new ContigCounts();
+    for (let at = 0; at < count * Row.Width; at += Row.Width) counts.add(rows[at + Row.Reference], rows[at + Row.Flag]);
+    return counts;
+  }
+
   add(contig: number, flag: number): void {
-    if (contig !== this.lastContig) [this.lastContig, this.last] = [contig, this.of(contig)];
+    if (contig !== this.lastContig) [this.lastContig, this.last] = [contig, this.readsOn(contig)];
     if (flag & Flag.Unmapped) this.last.unmapped++;
     else this.last.mapped++;
   }
 
   addAll(other: ReadonlyMap<number, ContigReads>): void {
     for (const [contig, { mapped, unmapped }] of other) {
-      const own = this.of(contig);
+      const own = this.readsOn(contig);
       own.mapped += mapped;
       own.unmapped += unmapped;
     }
   }
 
-  /** A sink that counts the records on their way to `sink`. */
-  before(sink: RecordSink): RecordSink {
-    return {
-      append: (batch, from, to, source) => {
-        const { rows } = batch;
-        for (let at = from * Row.Width; at < to * Row.Width; at += Row.Width)
-          this.add(rows[at + Row.Reference], rows[at + Row.Flag]);
-        sink.append(batch, from, to, source);
-      },
-      get isFull() {
-        return sink.isFull;
-      },
-      drain: () => sink.drain(),
-    };
-  }
-
-  private of(contig: number): ContigReads {
+  private readsOn(contig: number): ContigReads {
     let reads = this.reads.get(contig);
     if (!reads) this.reads.set(contig, (reads = { mapped: 0, unmapped: 0 }));
     return reads;

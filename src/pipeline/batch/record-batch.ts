@@ -1,32 +1,35 @@
-import { returnBuffer } from '../../base/support/buffer-pool.js';
+import { ByteBuilder } from '../../base/support/bytes.js';
 import { Field, referenceSpan } from '../../formats/bam/record-layout.js';
 import { LONGEST_SPAN, Row, RowFlag } from './row-layout.js';
+import type { SharedBuffer, SharedMemory } from './shared-memory.js';
 
 export { Row, RowFlag };
 
-/** Checked records, and a table of them. */
+/** Checked records, and a table with one row for each. */
 export interface RecordTable {
   readonly bytes: Uint8Array;
   readonly rows: Int32Array;
   readonly count: number;
 }
 
-/** Records that lie end to end. One row past the last holds their end. */
-export interface RecordBatch extends RecordTable {
-  /** The BGZF blocks that inflate to `bytes`, where the records are unchanged and the blocks may be copied. */
+/**
+ * Records that lie end to end in one buffer. An extra row after the last holds the end of the last record.
+ *
+ *     records | the BGZF blocks that they came in, if those may be copied | rows
+ */
+export interface PackedRecords extends RecordTable {
+  /** The blocks that inflate to `bytes`. They are present only where no record was changed. */
   readonly blocks?: Uint8Array;
 }
 
-/** Where a merge puts its records. */
-export interface RecordSink {
-  /**
-   * Takes the records `from` up to `to` of the current batch of the input with the number `source`. The batch may be
-   * released once its last record has been taken.
-   */
-  append(batch: RecordBatch, from: number, to: number, source: number): void;
-  /** While true, wait for `drain` before appending more. */
-  readonly isFull: boolean;
-  drain(): Promise<void>;
+/** Packed records that every thread can read. Whoever is given a batch releases its buffer. */
+export interface RecordBatch extends PackedRecords {
+  readonly buffer: SharedBuffer;
+}
+
+/** Where record number `index` starts. For `index === count`, that is where the last record ends. */
+export function startOf({ rows }: Pick<RecordTable, 'rows'>, index: number): number {
+  return rows[index * Row.Width + Row.Start];
 }
 
 /** Fills the row that starts at `at` in `rows`. */
@@ -38,8 +41,34 @@ export function describeRecord(view: DataView, record: number, rows: Int32Array,
   rows[at + Row.Flag] = view.getUint16(record + Field.Flag, true);
 }
 
-/** The batch must not be used afterwards. */
-export function releaseBatch(batch: Pick<RecordBatch, 'bytes' | 'blocks'>): void {
-  returnBuffer(batch.bytes);
-  returnBuffer(batch.blocks);
+/** The room that `packRecords` needs for so many bytes of records and blocks. */
+export function packedSize(bytes: number, count: number): number {
+  return bytes + 4 + 4 * Row.Width * (count + 1);
+}
+
+/** Appends the blocks and the rows to the records that are in `out`. */
+export function packRecords(out: ByteBuilder, rows: Int32Array, count: number, blocks?: Uint8Array): PackedRecords {
+  const recordBytes = out.length;
+  const cells = (count + 1) * Row.Width;
+  out.reserve(packedSize(blocks?.length ?? 0, count));
+  if (blocks) out.append(blocks);
+  const ownBlocks = blocks && out.bytes.subarray(recordBytes, out.length);
+  out.length += -out.length & 3;
+  const ownRows = new Int32Array(out.bytes.buffer, out.bytes.byteOffset + out.length, cells);
+  out.append(new Uint8Array(rows.buffer, rows.byteOffset, 4 * cells));
+  return { bytes: out.bytes.subarray(0, recordBytes), rows: ownRows, count, blocks: ownBlocks };
+}
+
+/** Makes a batch of records that a job has packed into `buffer`, and gives back the room that they do not need. */
+export function batchIn(buffer: SharedBuffer, { bytes, rows, count, blocks }: PackedRecords): RecordBatch {
+  buffer.shrink(rows.byteOffset + rows.byteLength - buffer.bytes.byteOffset);
+  return { bytes, rows, count, blocks, buffer };
+}
+
+/** Copies records into shared memory. */
+export function copyToBatch({ bytes, rows, count, blocks }: PackedRecords, memory: SharedMemory): RecordBatch {
+  const buffer = memory.take(packedSize(bytes.length + (blocks?.length ?? 0), count));
+  const out = new ByteBuilder(buffer.bytes);
+  out.append(bytes);
+  return batchIn(buffer, packRecords(out, rows, count, blocks));
 }

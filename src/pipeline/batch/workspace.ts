@@ -11,7 +11,7 @@ interface Exports extends Readonly<Record<Areas | Numbers, Address>> {
   checkRecords(start: number, length: number, referenceCount: number, lowestMate: number): number;
   sumRecords(count: number, leftOut: number, alsoLeftOut: number): void;
   setReadGroupTags(index: number, count: number, offset: number): number;
-  gatherRuns(count: number): void;
+  joinPieces(count: number): void;
   findSameLanes(count: number): void;
 }
 
@@ -100,12 +100,10 @@ export class Workspace {
     return this.choices.subarray(0, starts.length);
   }
 
-  /** Joins the `runs` of `pieces`, each a start and a length. Undefined where they do not fit. */
-  gather(pieces: Uint8Array, runs: Int32Array): Uint8Array | undefined {
-    if (pieces.length > this.contents.length || runs.length > this.rows.length) return undefined;
-    this.contents.set(pieces);
-    this.rows.set(runs);
-    this.exports.gatherRuns(runs.length / 2);
-    return this.result.subarray(0, pieces.length);
+  /** Joins `pieces` of the contents, each a start and a length, that have `size` bytes together. */
+  join(pieces: Int32Array, size: number): Uint8Array {
+    this.rows.set(pieces);
+    this.exports.joinPieces(pieces.length / 2);
+    return this.result.subarray(0, size);
   }
 }

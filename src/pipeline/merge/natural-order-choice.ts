@@ -1,13 +1,17 @@
+import { inBackground } from '../../base/support/abort.js';
 import { MergeBamError } from '../../base/support/errors.js';
-import { BY_ZEROS, compareNaturally, type NaturalOrder, remoteness, Trait } from '../../formats/bam/natural-order.js';
+import { type NaturalOrder, Trait } from '../../formats/bam/natural-order.js';
+import { OpenChoice, type Ordering } from '../../formats/bam/sort-keys.js';
 import type { Breach } from '../read/order-check.js';
+import type { OrderedRunner } from './key-range.js';
 
+/** What is known, before the merge, about the version of samtools that sorted the inputs by name. */
 export interface NaturalOrderHints {
-  /** The user's word, which the inputs must keep. */
+  /** The value of `--naturalOrder`. The inputs must be in that order. */
   readonly stated?: NaturalOrder;
-  /** What the headers suggest. It counts only where the records prove nothing. */
+  /** What the headers suggest. It counts only where the records show nothing. */
   readonly suggested?: NaturalOrder;
-  /** Reads those inputs that can be read twice, up to the first names that tell how leading zeros were sorted. */
+  /** Reads the inputs that can be read twice, up to the first names that show how leading zeros were sorted. */
   readonly lookAhead?: () => Promise<Iterable<Breach>>;
 }
 
@@ -15,58 +19,78 @@ const OLD_SAMTOOLS = 'samtools 1.16 or earlier';
 const NEW_SAMTOOLS = 'samtools 1.17 or later';
 
 /**
- * The one variant of samtools' natural order that a run keeps to. It is learnt from what the inputs break, and each
- * choice is put off until two records are met that the variants order differently.
+ * The order of a merge. samtools' natural order has several variants, and a run keeps to one. That is learnt from the
+ * inputs, and each choice is put off until two records are met that the variants order differently.
+ *
+ * The output must not depend on timing. So choices are made in the order of the ranges, and nothing new is learnt
+ * while a range that may need a choice is under way.
  */
-export class NaturalOrderChoice {
-  /** A comparison could not be made. Call `settle`, and make it again. */
-  isInDoubt = false;
-  private zerosCount: boolean | undefined;
-  private primaryFirst: boolean | undefined;
+export class OrderChoices {
+  ordering: Ordering;
   /** The first place where each trait was seen broken. */
   private readonly breaches = new Map<Trait, Breach>();
+  /** Resolves when all ranges so far have been merged, and their choices made. */
+  private earlierRanges: Promise<unknown> = Promise.resolve();
 
-  constructor(private readonly hints: NaturalOrderHints = {}) {
-    if (!hints.stated) return;
-    this.zerosCount = hints.stated === 'samtools-1.16';
-    this.primaryFirst = hints.stated === 'samtools-1.20';
+  constructor(
+    ordering: Ordering,
+    private readonly hints: NaturalOrderHints = {},
+  ) {
+    const { stated } = hints;
+    this.ordering = stated
+      ? { ...ordering, zerosCount: stated === 'samtools-1.16', primaryFirst: stated === 'samtools-1.20' }
+      : ordering;
   }
 
-  /** Takes what an input has shown so far, and refuses it if that is against the rule. */
-  learn(breaches: Iterable<Breach>): void {
+  readonly runInOrder: OrderedRunner = (job) => {
+    const firstAttempt = job(this.ordering);
+    if (this.ordering.order !== 'queryname') return firstAttempt;
+    void inBackground(firstAttempt);
+    const finished = this.earlierRanges.then(async () => {
+      let result = await firstAttempt;
+      for (; result.openChoices !== 0; result = await job(this.ordering)) await this.chooseNow(result.openChoices);
+      return result;
+    });
+    this.earlierRanges = inBackground(finished);
+    return finished;
+  };
+
+  /** Takes what an input has shown so far, and refuses the input if that contradicts the order. */
+  async learn(breaches: readonly Breach[]): Promise<void> {
+    if (breaches.every(({ trait }) => this.breaches.has(trait))) return;
+    await this.earlierRanges;
+    this.learnNow(breaches);
+  }
+
+  async choose(openChoices: number): Promise<void> {
+    await this.earlierRanges;
+    await this.chooseNow(openChoices);
+  }
+
+  private learnNow(breaches: Iterable<Breach>): void {
     for (const breach of breaches) {
       if (!this.breaches.has(breach.trait)) this.breaches.set(breach.trait, breach);
       if (breach.trait === Trait.PrimaryFirst) continue;
       const zerosCount = breach.trait === Trait.ZerosIgnored;
-      if ((this.zerosCount ??= zerosCount) !== zerosCount) throw this.refusalOf(breach);
+      if (this.ordering.zerosCount === !zerosCount) throw this.refusalOf(breach);
+      this.ordering = { ...this.ordering, zerosCount };
     }
   }
 
-  async settle(): Promise<void> {
-    this.learn((await this.hints.lookAhead?.()) ?? []);
-    // Where zeros count, two names never tie, and so the records of each stay together.
-    this.zerosCount ??= (this.hints.suggested ?? 'samtools-1.16') === 'samtools-1.16';
-    this.isInDoubt = false;
-  }
-
-  compareNames(viewA: DataView, a: number, viewB: DataView, b: number): number {
-    const difference = compareNaturally(viewA, a, viewB, b, this.zerosCount ?? true);
-    if (this.zerosCount === undefined && Math.abs(difference) === BY_ZEROS) {
-      this.isInDoubt ||= difference * compareNaturally(viewA, a, viewB, b, false) <= 0;
-    }
-    return difference;
-  }
-
-  /** For records of one read. To older versions they tie, so no input can prove either choice wrong. */
-  compareFlags(a: number, b: number): number {
-    const difference = remoteness(a) - remoteness(b);
-    if (difference === 0) return 0;
+  private async chooseNow(openChoices: number): Promise<void> {
     const { breaches, hints } = this;
-    this.primaryFirst ??=
-      !breaches.has(Trait.PrimaryFirst) &&
-      !breaches.has(Trait.ZerosIgnored) &&
-      (hints.suggested ?? 'samtools-1.20') === 'samtools-1.20';
-    return this.primaryFirst ? difference : 0;
+    if (openChoices & OpenChoice.ZerosCount && this.ordering.zerosCount === undefined) {
+      this.learnNow((await hints.lookAhead?.()) ?? []);
+      // Where zeros count, two different names never tie, and so the records of each name stay together.
+      const { zerosCount = (hints.suggested ?? 'samtools-1.16') === 'samtools-1.16' } = this.ordering as Ordering;
+      this.ordering = { ...this.ordering, zerosCount };
+    }
+    if (openChoices & OpenChoice.PrimaryFirst && this.ordering.primaryFirst === undefined) {
+      // In older versions the records of one read tie, so no input can show that either choice is wrong.
+      const isOlder = breaches.has(Trait.PrimaryFirst) || breaches.has(Trait.ZerosIgnored);
+      const primaryFirst = !isOlder && (hints.suggested ?? 'samtools-1.20') === 'samtools-1.20';
+      this.ordering = { ...this.ordering, primaryFirst };
+    }
   }
 
   private refusalOf(breach: Breach): MergeBamError {
@@ -78,8 +102,8 @@ export class NaturalOrderChoice {
     const rest = opposite
       ? `but in ${opposite.where}, as ${other} does. Sort the inputs again with one version of samtools sort -n.`
       : this.hints.stated
-        ? `but the order is to be that of ${other}. Use ${option}, or leave the option out.`
-        : `but that showed too late in a pipe, and earlier names were merged as ${other} sorts them. Use ${option}.`;
+        ? `but --naturalOrder asks for the order of ${other}. Use ${option}, or leave the option out.`
+        : `but a pipe showed this too late, and earlier names were merged as ${other} sorts them. Use ${option}.`;
     return new MergeBamError('NOT_SORTED', `${fact}, ${rest}`);
   }
 }

@@ -1,6 +1,6 @@
 import { LARGEST_BLOCK } from '../../formats/bgzf/block.js';
-import { type Chunk, plainChunk } from '../../formats/bgzf/chunk.js';
-import { returnBuffer, takeBuffer } from '../../base/support/buffer-pool.js';
+import { plainChunk } from '../../formats/bgzf/chunk.js';
+import { returnBuffer } from '../../base/support/buffer-pool.js';
 import { ByteBuilder, viewOf } from '../../base/support/bytes.js';
 import { type ErrorCode, MergeBamError } from '../../base/support/errors.js';
 import { inMebibytes, LIMITS } from '../../base/support/limits.js';
@@ -12,7 +12,7 @@ import { type Decoding, decodingOf, type Fault, type ReadSettings } from './read
 import type { Input } from './input.js';
 import { type Breach, OrderCheck, type TellingPair } from './order-check.js';
 import { describeNeighbours, recordError } from './read-errors.js';
-import { type RecordBatch, releaseBatch } from '../batch/record-batch.js';
+import { copyToBatch, type RecordBatch } from '../batch/record-batch.js';
 import { disorderFault } from './record-scan.js';
 import { Tally } from '../batch/record-tally.js';
 
@@ -47,7 +47,7 @@ export class BatchReader {
   constructor(
     readonly input: Input,
     readSettings: ReadSettings,
-    pool: DecodePool,
+    private readonly pool: DecodePool,
     chunkSize = LARGEST_CHUNK,
     private readonly references: References = input.references,
   ) {
@@ -67,63 +67,59 @@ export class BatchReader {
     return this.ready.shift();
   }
 
-  /** Call this before the input is moved for another reader. */
+  /** Stops reading. Call this before the input is moved for another reader. */
   settle(): Promise<void> {
+    for (const unused of this.ready.splice(0)) unused.buffer.release();
     return this.chunks.settle();
   }
 
-  private join({ chunk, decoded }: DecodedChunk): void {
+  private join({ chunk, decoded, batch }: DecodedChunk): void {
     this.bytesRead += chunk.bytes.length;
     this.chunkOffset = chunk.fileOffset;
     if (chunk.aligned && this.unfinished.length > 0) return this.failWithinRecord();
     this.unfinished.append(decoded.head);
     const foundStart = decoded.scanned > 0 || decoded.tail.length > 0 || decoded.fault !== undefined;
     if (!foundStart) {
-      this.discard(decoded);
+      batch.buffer.release();
       if (this.isWorthTrying()) this.accept(this.decodeUnfinished());
     } else if (this.finishesRecords()) {
-      this.accept(decoded, chunk);
+      this.accept(decoded, batch);
     } else {
-      // What the thread took for a record was part of another. Start again from the last known one.
+      // What the thread took for a record was part of another, so start again from the last known record.
       this.unfinished.length -= decoded.head.length;
       this.unfinished.append(contentsOf(chunk, this.input.name, new ByteBuilder()).subarray(chunk.start));
-      this.discard(decoded);
+      batch.buffer.release();
       this.accept(this.decodeUnfinished());
     }
+    returnBuffer(chunk.bytes);
   }
 
-  /** Takes the unfinished bytes if they have become whole records, which proves where the next one starts. */
+  /** Takes the unfinished bytes if they have become whole records, which confirms where the next record starts. */
   private finishesRecords(): boolean {
     if (this.unfinished.length === 0) return true;
     const seam = this.decodeUnfinished();
     const isWhole = seam.tail.length === 0 || seam.fault !== undefined;
     if (isWhole) this.accept(seam);
-    else this.discard(seam);
     return isWhole;
   }
 
-  /** A giant record is looked at when it is whole or has doubled, which keeps the work linear. */
+  /** A very large record is looked at only when it is whole or its size has doubled, which keeps the work linear. */
   private isWorthTrying(): boolean {
     const { length, view } = this.unfinished;
     if (length >= 2 * this.sizeAtLastTry || length > LIMITS.lineBytes) return length > 0;
     return this.input.format === 'bam' && length >= 4 && length >= recordEnd(view, 0);
   }
 
+  /** This is usually a single record, which is decoded here in less time than a message to another thread takes. */
   private decodeUnfinished(): Decoded {
     const chunk = plainChunk(this.unfinished.contents(), this.chunkOffset, true);
-    const decoded = decodeChunk({ ...chunk, decoding: this.decoding, spare: takeBuffer(chunk.size + 256) });
-    return { ...decoded, source: new Uint8Array() };
+    return decodeChunk({ ...chunk, decoding: this.decoding, spare: Buffer.allocUnsafeSlow(chunk.size + 256) });
   }
 
-  private discard(decoded: Decoded): void {
-    returnBuffer(decoded.source);
-    releaseBatch(decoded);
-  }
-
-  private accept(decoded: Decoded, chunk?: Chunk): void {
+  private accept(decoded: Decoded, batch = copyToBatch(decoded, this.pool.memory)): void {
     if (this.failure) return;
-    const { order, toleratesDisorder, keepsBlocks } = this.decoding;
-    const { bytes, rows, count, edges, source, tail, fault } = decoded;
+    const { order, toleratesDisorder } = this.decoding;
+    const { count, edges, tail, fault } = decoded;
     const seam = new OrderCheck(order);
     if (edges && this.lastRecord && !seam.accepts(viewOf(this.lastRecord), 0, viewOf(edges[0]), 0, 0)) {
       this.inOrder = false;
@@ -140,12 +136,8 @@ export class BatchReader {
     if (this.input.format === 'sam' && tail.length > LIMITS.lineBytes) {
       this.failHere('LIMIT_EXCEEDED', `the line is longer than the limit of ${inMebibytes(LIMITS.lineBytes)}`);
     }
-
-    const blocks = keepsBlocks && chunk?.compressed && decoded.unchanged ? source : undefined;
-    if (!blocks) returnBuffer(source);
-    const batch = { bytes, rows, count, blocks };
     if (count > 0) this.ready.push(batch);
-    else releaseBatch(batch);
+    else batch.buffer.release();
   }
 
   private noteBreach({ trait, index, pair }: TellingPair): void {
@@ -162,7 +154,7 @@ export class BatchReader {
     if (!this.input.isKnownWhole && this.bytesRead >= TYPED_FILE_BYTES) {
       return this.failHere(
         'TRUNCATED',
-        'the last line has no newline, so it may be cut short (--ignoreEOF accepts it)',
+        'the last line has no newline, so it may be truncated (--ignoreEOF accepts it)',
       );
     }
     this.input.warn(`${this.input.name}: the last line has no newline. Check that the file is not truncated.`);

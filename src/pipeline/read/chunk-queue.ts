@@ -1,34 +1,29 @@
-import type { Chunk } from '../../formats/bgzf/chunk.js';
 import { inBackground } from '../../base/support/abort.js';
-import { takeBuffer } from '../../base/support/buffer-pool.js';
+import type { Chunk } from '../../formats/bgzf/chunk.js';
+import { batchIn, copyToBatch, type RecordBatch } from '../batch/record-batch.js';
 import type { Decoded, DecodePool } from './decode-chunk.js';
-import type { Decoding } from './read-settings.js';
 import type { Input } from './input.js';
+import type { Decoding } from './read-settings.js';
 
 export interface DecodedChunk {
-  /** Its bytes are in `decoded.source` now. */
   readonly chunk: Chunk;
   readonly decoded: Decoded;
+  readonly batch: RecordBatch;
 }
 
-/** Reads an input's chunks ahead of need and has the pool decode them, keeping their order. */
+/** Reads an input's chunks before they are needed and has the pool decode them, keeping their order. */
 export class ChunkQueue {
   private readonly queue: Promise<DecodedChunk | undefined>[] = [];
   private reading: Promise<unknown> = Promise.resolve();
-  /** The size of a batch with its table over that of its chunk, lately. */
-  private growth: number;
-  /** The part of that which is records. */
-  private readonly leastGrowth: number;
+  /** The recent size of a batch, divided by the size of its chunk. */
+  private growth = 1.3;
 
   constructor(
     private readonly input: Input,
     private readonly decoding: Decoding,
     private readonly pool: DecodePool,
     private readonly chunkSize: number,
-  ) {
-    this.leastGrowth = decoding.onlyCounts ? 0 : 1;
-    this.growth = this.leastGrowth + 0.15;
-  }
+  ) {}
 
   /** The next chunk, with `ahead` more under way. Undefined at the end. */
   next(ahead: number): Promise<DecodedChunk | undefined> {
@@ -40,17 +35,25 @@ export class ChunkQueue {
     return this.queue.splice(0, 1)[0];
   }
 
-  /** Waits for the reads under way, after which the input may be moved. */
+  /** Waits for the reads under way, after which the input may be moved. The chunks that were read ahead are dropped. */
   async settle(): Promise<void> {
+    for (const unused of this.queue.splice(0)) void inBackground(unused.then((next) => next?.batch.buffer.release()));
     await this.reading.catch(() => undefined);
   }
 
   private async decode(chunk: Chunk): Promise<DecodedChunk> {
-    const spare = takeBuffer(Math.ceil(chunk.size * this.growth));
-    const decoded = await this.pool.run('decode', { ...chunk, decoding: this.decoding, spare }, chunk.size);
-    const { byteOffset, byteLength } = decoded.rows;
-    if (chunk.size > this.chunkSize / 2)
-      this.growth = Math.max(this.leastGrowth, (byteOffset + byteLength) / chunk.size) + 0.02;
-    return { chunk: { ...chunk, bytes: decoded.source }, decoded };
+    const { pool, decoding } = this;
+    const blockBytes = decoding.keepsBlocks && !decoding.tagEdits && chunk.compressed ? chunk.bytes.length : 0;
+    const buffer = pool.memory.take(Math.ceil(chunk.size * this.growth) + blockBytes);
+    const decoded = await pool.run('decode', { ...chunk, decoding, spare: buffer.bytes }, chunk.size);
+    // A batch that outgrew its buffer has moved to memory of its own.
+    const hasMoved = decoded.rows.buffer instanceof ArrayBuffer;
+    if (hasMoved) buffer.release();
+    const batch = hasMoved ? copyToBatch(decoded, pool.memory) : batchIn(buffer, decoded);
+    if (chunk.size > this.chunkSize / 2) {
+      const recentGrowth = (batch.buffer.bytes.length - (batch.blocks?.length ?? 0)) / chunk.size;
+      this.growth = Math.max(decoding.onlyCounts ? 0 : 1, recentGrowth) + 0.05;
+    }
+    return { chunk: { ...chunk, bytes: decoded.source }, decoded, batch };
   }
 }

@@ -7,7 +7,7 @@ import { recordEnd } from '../../formats/bam/record-layout.js';
 import { References } from '../../formats/header/references.js';
 import { parseSamLines } from '../../formats/sam/sam-parser.js';
 import type { Decoding, Fault } from './read-settings.js';
-import { type RecordTable, Row } from '../batch/record-batch.js';
+import { type PackedRecords, packRecords, type RecordTable, Row } from '../batch/record-batch.js';
 import { guessRecordStart, type Scan, scanRecords } from './record-scan.js';
 import type { BatchCounts, GroupCounts, RecordChecksums } from '../batch/record-tally.js';
 import { Workspace } from '../batch/workspace.js';
@@ -24,14 +24,12 @@ export interface DecodeJob extends Chunk {
 }
 
 export interface Decoded
-  extends RecordTable, BatchCounts, Pick<Scan, 'scanned' | 'edges' | 'tellingPairs' | 'inOrder' | 'fault'> {
+  extends PackedRecords, BatchCounts, Pick<Scan, 'scanned' | 'edges' | 'tellingPairs' | 'inOrder' | 'fault'> {
   /** The chunk's bytes, on their way back. */
   readonly source: Uint8Array;
   /** The contents before the first record that starts in the chunk, and after the last one that ends in it. */
   readonly head: Uint8Array;
   readonly tail: Uint8Array;
-  /** `bytes` is the chunk's contents as they were. */
-  readonly unchanged: boolean;
 }
 
 export type DecodePool = Runner<'decode', DecodeJob, Decoded>;
@@ -73,19 +71,17 @@ export function decodeChunk(job: DecodeJob): Decoded {
     fault = faultOf(error);
     count = 0;
   }
-  const rows = appendTable(out, scan.rows, count);
+  const isUnchanged = !isSam && !edit && !decoding.referenceMap && count === scan.scanned;
+  const blocks = decoding.keepsBlocks && job.compressed && isUnchanged ? job.bytes : undefined;
+  const packed = packRecords(out, scan.rows, count, blocks);
   for (const bytes of borrowed) returnBuffer(bytes);
 
   const { scanned, edges, tellingPairs, inOrder, kinds } = scan;
-  const unchanged = !isSam && !edit && !decoding.referenceMap && count === scanned;
   return {
-    bytes: out.bytes,
-    rows,
-    count,
+    ...packed,
     source: job.bytes,
     head,
     tail,
-    unchanged,
     scanned,
     edges,
     tellingPairs,
@@ -150,14 +146,4 @@ function closeGaps({ bytes, rows, count }: RecordTable): number {
     end += size;
   }
   return end;
-}
-
-/** The table travels behind the records, in the same buffer. */
-function appendTable(out: ByteBuilder, rows: Int32Array, count: number): Int32Array {
-  const cells = (count + 1) * Row.Width;
-  const padding = -out.length & 3;
-  out.reserve(padding + 4 * cells);
-  const table = new Int32Array(out.bytes.buffer, out.length + padding, cells);
-  table.set(rows.subarray(0, cells));
-  return table;
 }

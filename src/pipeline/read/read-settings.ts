@@ -20,6 +20,8 @@ export interface ReadSettings {
   readonly checksumWithout?: readonly number[];
   /** Asks for the fingerprints that verification compares. These are the tags that the run changes. */
   readonly fingerprintWithout?: readonly number[];
+  /** Asks for a sample of the reads, of this size for the whole input. */
+  readonly sampleCapacity?: number;
   /** Given only where it changes a tag. */
   readonly tagEdits?: TagEdits;
   /** For a pass that writes nothing: the stamp's groups are counted, and a batch has its rows but no records. */

@@ -5,6 +5,8 @@ import { roomForThreads } from '../../base/io/process-limits.js';
 import { dropSpareBuffers } from '../../base/support/buffer-pool.js';
 import { checkRange } from '../../base/support/value-checks.js';
 import { asMergeBamError, type ErrorCode, MergeBamError } from '../../base/support/errors.js';
+import { SharedMemory } from '../batch/shared-memory.js';
+import { setTimeout as delay } from 'node:timers/promises';
 
 /** Functions of their argument alone, so that it does not matter which thread runs them. They may be async. */
 export type Tasks<Self> = { readonly [Name in keyof Self]: (job: never) => object };
@@ -12,22 +14,23 @@ export type Tasks<Self> = { readonly [Name in keyof Self]: (job: never) => objec
 /** A pool, as the user of one of its tasks sees it. */
 export interface Runner<Name extends string, Job, Result> {
   readonly size: number;
+  readonly memory: SharedMemory;
   run(task: Name, job: Job, cost: number): Promise<Result>;
 }
 
 /** A pool, as the user of a task sees it that keeps something from one job to the next. */
 export interface SeriesRunner<Name extends string, Job, Result> {
   readonly size: number;
-  oneThread(): Promise<Runner<Name, Job, Result>>;
+  oneThread(): Promise<Pick<Runner<Name, Job, Result>, 'run'>>;
 }
 
-interface Request {
+interface JobMessage {
   task: string;
   job: object;
 }
 type Reply = { ready: true; hasBamEncoder: boolean } | { result: object } | { code: ErrorCode; message: string };
 
-interface Ticket extends Request {
+interface Ticket extends JobMessage {
   readonly cost: number;
   resolve(result: object): void;
   reject(error: unknown): void;
@@ -37,7 +40,9 @@ interface Thread {
   readonly worker: Worker;
   /** Resolves when it is ready, or is known never to be. */
   readonly started: Promise<unknown>;
-  ready: boolean;
+  state: 'starting' | 'ready' | 'stopped';
+  /** It has a series of jobs of its own, and takes no others. */
+  isReserved: boolean;
   /** A thread answers in the order of asking. */
   readonly waiting: Ticket[];
   /** The cost of those. */
@@ -45,8 +50,13 @@ interface Thread {
 }
 
 export const MOST_THREADS = 256;
-/** The main thread's own work is up to an eighth of a run's, so more could stand idle. */
-const MOST_DEFAULT_THREADS = 8;
+/** The main thread does about a thirtieth of a run's work, so more threads than this would wait for it. */
+const MOST_DEFAULT_THREADS = 24;
+/**
+ * In a pool of up to this size, the calling thread takes jobs too, which saves starting and compiling for one more
+ * thread. In a larger pool it only reads, writes and hands out jobs, since all other threads wait while it is busy.
+ */
+const MOST_THREADS_WITH_CALLER = 4;
 /** Small work is done before a thread could start. */
 const JOBS_BEFORE_THREADS = 8;
 /** In jobs of the largest kind. It keeps a worker busy while the calling thread does one of its own. */
@@ -67,9 +77,11 @@ export function defaultThreadCount(environment: NodeJS.ProcessEnv = process.env)
   return Math.min(MOST_DEFAULT_THREADS, availableParallelism(), ...stated);
 }
 
-/** Runs tasks on `size` threads: workers, and the calling thread whenever it has nothing else to do. */
+/** Runs tasks on `size` threads. */
 export class ThreadPool<T extends Tasks<T>> {
+  readonly memory = new SharedMemory();
   private readonly threads: Thread[] = [];
+  private readonly callerTakesJobs: boolean;
   private readonly queue: Ticket[] = [];
   private ownTurn: NodeJS.Immediate | undefined;
   private started = false;
@@ -85,13 +97,14 @@ export class ThreadPool<T extends Tasks<T>> {
     readonly size: number,
   ) {
     checkRange('threads', size, 1, MOST_THREADS);
+    this.callerTakesJobs = size <= MOST_THREADS_WITH_CALLER;
   }
 
   start(): void {
     if (this.started) return;
     this.started = true;
     try {
-      for (let count = Math.min(this.size - 1, roomForThreads()); count > 0; count--) this.addThread();
+      for (let count = Math.min(this.workersAmong(this.size), roomForThreads()); count > 0; count--) this.addThread();
     } catch {
       // The system allows no more threads. Those that there are, or this one, do the work.
     }
@@ -112,29 +125,38 @@ export class ThreadPool<T extends Tasks<T>> {
   }
 
   /** Runs jobs in their order on a single thread: a worker, if one can be had. */
-  async oneThread(): Promise<Pick<ThreadPool<T>, 'size' | 'run'>> {
+  async oneThread(): Promise<Pick<ThreadPool<T>, 'run'>> {
     this.start();
-    const thread = this.threads.at(0);
+    const thread = this.threads.at(-1);
     await thread?.started;
-    const worker = thread?.ready ? thread : undefined;
+    const worker = thread?.state === 'ready' ? thread : undefined;
+    if (worker) worker.isReserved = this.threads.length > MOST_THREADS_WITH_CALLER;
     const run: ThreadPool<T>['run'] = (task, job, cost) =>
       new Promise((resolve, reject) => {
         const ticket: Ticket = { task, job, cost, resolve, reject };
         if (!worker) this.runHere(ticket);
-        else if (worker.ready) send(ticket, worker);
+        else if (worker.state === 'ready') send(ticket, worker);
         else reject(asMergeBamError(new Error(STOPPED)));
       });
-    return { size: 1, run };
+    return { run };
   }
 
   /** During `work`, only half of the threads take jobs, since another program needs the cores. */
   async atHalfSize<Result>(work: () => Promise<Result>): Promise<Result> {
-    this.workersInUse = Math.ceil(this.size / 2) - 1;
+    this.workersInUse = this.workersAmong(Math.ceil(this.size / 2));
     try {
       return await work();
     } finally {
       this.workersInUse = Infinity;
     }
+  }
+
+  /** Waits for the jobs that a run has left behind, and then makes its memory and threads free for the next run. */
+  async reset(): Promise<void> {
+    const isBusy = (): boolean => this.queue.length > 0 || this.threads.some(({ waiting }) => waiting.length > 0);
+    while (isBusy()) await delay(1);
+    this.memory.reset();
+    for (const thread of this.threads) thread.isReserved = false;
   }
 
   async close(): Promise<void> {
@@ -143,15 +165,22 @@ export class ThreadPool<T extends Tasks<T>> {
     // A late message would unref its worker, and the process would end while we wait for it to stop.
     for (const { worker } of this.threads) worker.removeAllListeners('message').ref();
     await Promise.all(this.threads.map(({ worker }) => worker.terminate()));
+    this.memory.reset();
     dropSpareBuffers();
+  }
+
+  private workersAmong(threads: number): number {
+    return this.callerTakesJobs ? threads - 1 : threads;
   }
 
   private dispatch(): void {
     for (let thread; this.queue.length > 0 && (thread = this.leastBusy());) {
       send(this.queue.splice(0, 1)[0], thread);
     }
-    // Between its own jobs, this thread sees to finished reads and to the workers.
-    if (this.queue.length > 0) this.ownTurn ??= setImmediate(() => this.runOwnJob());
+    if (this.queue.length === 0) return;
+    const hasWorkers = this.availableWorkers().some(({ state }) => state !== 'stopped');
+    // Between its own jobs, this thread attends to finished reads and to the workers.
+    if (this.callerTakesJobs || !hasWorkers) this.ownTurn ??= setImmediate(() => this.runOwnJob());
   }
 
   private runOwnJob(): void {
@@ -169,10 +198,15 @@ export class ThreadPool<T extends Tasks<T>> {
     }
   }
 
+  private availableWorkers(): Thread[] {
+    return this.threads.filter(({ isReserved }, index) => !isReserved && index < this.workersInUse);
+  }
+
   private leastBusy(): Thread | undefined {
     let best: Thread | undefined;
-    for (const thread of this.threads.slice(0, this.workersInUse)) {
-      if (thread.ready && thread.backlog < (best?.backlog ?? WORKER_BACKLOG * this.largestCost)) best = thread;
+    for (const thread of this.availableWorkers()) {
+      if (thread.state === 'ready' && thread.backlog < (best?.backlog ?? WORKER_BACKLOG * this.largestCost))
+        best = thread;
     }
     return best;
   }
@@ -180,17 +214,18 @@ export class ThreadPool<T extends Tasks<T>> {
   private addThread(): void {
     const worker = new Worker(this.entry, { resourceLimits: THREAD_LIMITS, execArgv: [] });
     const started = new Promise((resolve) => worker.once('message', resolve).once('exit', resolve));
-    const thread: Thread = { worker, started, ready: false, waiting: [], backlog: 0 };
+    const thread: Thread = { worker, started, state: 'starting', isReserved: false, waiting: [], backlog: 0 };
     const retire = (error: unknown): void => {
-      thread.ready = false;
+      thread.state = 'stopped';
       for (const job of thread.waiting.splice(0)) job.reject(asMergeBamError(error));
+      this.dispatch();
     };
     worker.on('error', retire).on('exit', () => retire(new Error(STOPPED)));
     worker.on('message', (reply: Reply) => {
       const ticket = thread.waiting.shift();
       thread.backlog -= ticket?.cost ?? 0;
       // A thread with another encoder than ours would make the output depend on who did what.
-      if ('ready' in reply) thread.ready = reply.hasBamEncoder === hasBamEncoder();
+      if ('ready' in reply) thread.state = reply.hasBamEncoder === hasBamEncoder() ? 'ready' : 'stopped';
       else if ('result' in reply) ticket?.resolve(reply.result);
       else ticket?.reject(new MergeBamError(reply.code, reply.message));
       this.dispatch();
@@ -202,7 +237,7 @@ export class ThreadPool<T extends Tasks<T>> {
 }
 
 function send(ticket: Ticket, thread: Thread): void {
-  thread.worker.postMessage({ task: ticket.task, job: ticket.job } satisfies Request, movable(ticket.job));
+  thread.worker.postMessage({ task: ticket.task, job: ticket.job } satisfies JobMessage, movable(ticket.job));
   thread.backlog += ticket.cost;
   if (thread.waiting.push(ticket) === 1) thread.worker.ref();
 }
@@ -210,7 +245,7 @@ function send(ticket: Ticket, thread: Thread): void {
 /** The body of a worker thread. */
 export function serveTasks<T extends Tasks<T>>(tasks: T): void {
   const reply = (message: Reply, moved?: ArrayBuffer[]): void => parentPort?.postMessage(message, moved);
-  const answer = async ({ task, job }: Request): Promise<void> => {
+  const answer = async ({ task, job }: JobMessage): Promise<void> => {
     try {
       const result = await Promise.resolve(tasks[task as keyof T](job as never));
       reply({ result }, movable(result));
@@ -220,8 +255,8 @@ export function serveTasks<T extends Tasks<T>>(tasks: T): void {
     }
   };
   let lastAnswer = Promise.resolve();
-  parentPort?.on('message', (request: Request) => {
-    lastAnswer = lastAnswer.then(() => answer(request));
+  parentPort?.on('message', (message: JobMessage) => {
+    lastAnswer = lastAnswer.then(() => answer(message));
   });
   reply({ ready: true, hasBamEncoder: hasBamEncoder() });
 }

@@ -1,67 +1,67 @@
-import { viewOf } from '../../base/support/bytes.js';
 import { WINDOW_SHIFT } from '../../formats/bam/binning.js';
 import { Flag } from '../../formats/bam/record-layout.js';
-import { blockSizeAt } from '../../formats/bgzf/block.js';
 import type { IndexBuilder } from '../../formats/indexes/index-builder.js';
 import { Row } from '../batch/record-batch.js';
 
-/** A record, and the number of those after it that reach the same windows. Of them, the index needs no more. */
-interface Entry {
-  readonly reference: number;
-  readonly position: number;
-  readonly span: number;
-  readonly flag: number;
-  readonly block: number;
-  readonly within: number;
-  readonly firstWindow: number;
-  readonly lastWindow: number;
-  followers: number;
-  unmappedFollowers: number;
+/** An entry is one record, with the number of those after it that start and end in the same windows of the index. */
+const enum Entry {
+  Reference,
+  Position,
+  Span,
+  Flag,
+  /** The offset of the record's block from the start of the range, and of the record within that block. */
+  Block,
+  Within,
+  Followers,
+  UnmappedFollowers,
+  Width,
 }
 
-/** What the index needs of a run of records, kept until compression has fixed where their blocks lie. */
+/** Collects what the index needs to know about a range, on the thread that compresses it. */
 export class IndexEntries {
-  private readonly entries: Entry[] = [];
-  private last: Entry | undefined;
+  private readonly cells: number[] = [];
+  private reference = NaN;
+  private firstWindow = 0;
+  private lastWindow = 0;
 
-  /** The record of the row at `at` starts `within` the run's block number `block`. */
-  add(rows: Int32Array, at: number, block: number, within: number): void {
-    const reference = rows[at + Row.Reference];
-    const position = rows[at + Row.Position];
-    const span = rows[at + Row.Span];
-    const flag = rows[at + Row.Flag];
-    const firstWindow = Math.max(position, 0) >>> WINDOW_SHIFT;
-    const lastWindow = Math.max(position + span - 1, 0) >>> WINDOW_SHIFT;
-    const { last } = this;
-    if (last?.reference === reference && last.firstWindow === firstWindow && last.lastWindow === lastWindow) {
-      last.followers++;
-      if (flag & Flag.Unmapped) last.unmappedFollowers++;
-      return;
+  /** Adds the records `from` up to `to`, which start in the block at offset `block`. Its contents begin at `start`. */
+  addBlock(rows: Int32Array, from: number, to: number, block: number, start: number): void {
+    const { cells } = this;
+    for (let row = from * Row.Width; row < to * Row.Width; row += Row.Width) {
+      const reference = rows[row + Row.Reference];
+      const position = rows[row + Row.Position];
+      const span = rows[row + Row.Span];
+      const flag = rows[row + Row.Flag];
+      const firstWindow = Math.max(position, 0) >>> WINDOW_SHIFT;
+      const lastWindow = Math.max(position + span - 1, 0) >>> WINDOW_SHIFT;
+      if (reference === this.reference && firstWindow === this.firstWindow && lastWindow === this.lastWindow) {
+        cells[cells.length - Entry.Width + Entry.Followers]++;
+        if (flag & Flag.Unmapped) cells[cells.length - Entry.Width + Entry.UnmappedFollowers]++;
+      } else {
+        cells.push(reference, position, span, flag, block, rows[row + Row.Start] - start, 0, 0);
+        this.reference = reference;
+        this.firstWindow = firstWindow;
+        this.lastWindow = lastWindow;
+      }
     }
-    this.last = {
-      reference,
-      position,
-      span,
-      flag,
-      block,
-      within,
-      firstWindow,
-      lastWindow,
-      followers: 0,
-      unmappedFollowers: 0,
-    };
-    this.entries.push(this.last);
   }
 
-  /** Hands the entries over, given the run's compressed `blocks` and their offset in the file. */
-  moveTo(index: IndexBuilder, blocks: Uint8Array, fileOffset: number): void {
-    const view = viewOf(blocks);
-    let block = 0;
-    let blockStart = 0;
-    for (const entry of this.entries) {
-      for (; block < entry.block; block++) blockStart += blockSizeAt(view, blockStart);
-      index.add(entry.reference, entry.position, entry.span, entry.flag, fileOffset + blockStart, entry.within);
-      index.addAlike(entry.followers, entry.unmappedFollowers);
-    }
+  finish(): Int32Array {
+    return Int32Array.from(this.cells);
+  }
+}
+
+/** Gives the entries of a range to the index, once it is known that the range starts at `fileOffset`. */
+export function addEntries(index: IndexBuilder, entries: Int32Array, fileOffset: number): void {
+  for (let at = 0; at < entries.length; at += Entry.Width) {
+    index.add(
+      entries[at + Entry.Reference],
+      entries[at + Entry.Position],
+      entries[at + Entry.Span],
+      entries[at + Entry.Flag],
+      fileOffset + entries[at + Entry.Block],
+      entries[at + Entry.Within],
+    );
+    index.addAlike(entries[at + Entry.Followers], entries[at + Entry.UnmappedFollowers]);
   }
 }

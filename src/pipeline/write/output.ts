@@ -6,8 +6,8 @@ import type { Level } from '../../formats/deflate/codec.js';
 import type { Header } from '../../formats/header/header-lines.js';
 import { IndexBuilder } from '../../formats/indexes/index-builder.js';
 import { type IndexFormat, LONGEST_BAI_CONTIG } from '../../formats/indexes/index-format.js';
-import { BatchWriter } from './batch-writer.js';
-import type { EncodePool } from './encode-chunk.js';
+import { RangeWriter } from './range-writer.js';
+import type { EncodePool } from './encode-range.js';
 import { type FileSettings, OutputFiles } from './output-files.js';
 import type { OutputFormat } from './output-format.js';
 import type { HashPool } from './threaded-md5.js';
@@ -16,14 +16,15 @@ export interface OutputSettings
   extends Omit<FileSettings, 'indexEnding'>, Pick<CramWriting, 'reference' | 'cramVersion' | 'warn'> {
   readonly format: OutputFormat;
   readonly level?: Level;
-  /** BAI gives way to CSI where a contig is too long for it, and CRAM has an index of its own. */
+  readonly countsContigs?: boolean;
+  /** CSI replaces BAI where a contig is too long for BAI, and CRAM always gets a CRAI. */
   readonly index?: IndexFormat;
 }
 
 /** A SAM, BAM or CRAM output with its index and checksum file, as part of a transaction. */
 export class Output {
   private constructor(
-    readonly writer: BatchWriter,
+    readonly writer: RangeWriter,
     readonly files: OutputFiles,
     private readonly index: IndexBuilder | CramIndex | undefined,
   ) {}
@@ -35,7 +36,7 @@ export class Output {
     pool: EncodePool & HashPool,
     transaction: Transaction,
   ): Promise<Output> {
-    const { format, level } = settings;
+    const { format, level, countsContigs } = settings;
     if (format === 'cram') {
       const index = settings.index && new CramIndex();
       const files = await OutputFiles.open(target, { ...settings, indexEnding: index && 'crai' }, pool, transaction);
@@ -43,17 +44,17 @@ export class Output {
       const sink = transaction.adopt(
         await encodeCram(files.sink, { ...settings, header, cramIndex: index, threads: pool.size }),
       );
-      return new Output(new BatchWriter(sink, header, { format: 'bare', level: 0 }, pool), files, index);
+      return new Output(new RangeWriter(sink, header, { format: 'bare', level: 0, countsContigs }, pool), files, index);
     }
     const needsCsi = header.references.lengths.some((length) => length > LONGEST_BAI_CONTIG);
     const indexEnding = settings.index && (needsCsi ? 'csi' : settings.index);
     const index = indexEnding && new IndexBuilder(indexEnding, header.references);
     const files = await OutputFiles.open(target, { ...settings, indexEnding }, pool, transaction);
     const encoding = format === 'ubam' ? ({ format: 'bam', level: 0 } as const) : { format, level };
-    return new Output(new BatchWriter(files.sink, header, encoding, pool, index), files, index);
+    return new Output(new RangeWriter(files.sink, header, { ...encoding, index, countsContigs }, pool), files, index);
   }
 
-  /** For an optional index, once records are out of order. Tells whether there still was one. */
+  /** Gives up an optional index, because records are out of order. Tells whether there still was one. */
   dropIndex(): boolean {
     this.writer.index = undefined;
     return this.files.dropIndex();

@@ -1,7 +1,7 @@
 import type { Hash } from 'node:crypto';
 import { inBackground } from '../../base/support/abort.js';
 import { returnBuffer, takeBuffer } from '../../base/support/buffer-pool.js';
-import type { Runner, SeriesRunner } from '../threads/thread-pool.js';
+import type { SeriesRunner } from '../threads/thread-pool.js';
 
 export interface HashJob {
   /** Which of the process's digests the bytes belong to. */
@@ -39,7 +39,7 @@ export async function hashPiece({ series, bytes, isLast }: HashJob): Promise<Has
 export class ThreadedMd5 {
   private readonly series = seriesStarted++;
   private readonly underWay: Promise<void>[] = [];
-  private thread: Runner<'hash', HashJob, Hashed> | undefined;
+  private thread: Awaited<ReturnType<HashPool['oneThread']>> | undefined;
   private piece = takeBuffer(PIECE_BYTES);
   private filled = 0;
 

@@ -9,15 +9,16 @@ import { Tally } from '../../pipeline/batch/record-tally.js';
 import { BatchReader } from '../../pipeline/read/batch-reader.js';
 import { Input } from '../../pipeline/read/input.js';
 import { sampleLines } from '../../pipeline/read/sampling.js';
-import { BatchWriter } from '../../pipeline/write/batch-writer.js';
+import { RangeWriter } from '../../pipeline/write/range-writer.js';
 import { isText } from '../../pipeline/write/output-format.js';
 import { NO_READ_FACTS } from '../inputs/output-header.js';
 import type { MergeOptions } from '../options/option-types.js';
 import { outputFormatOf } from '../options/output-target.js';
-import { readThrough } from '../steps/read-through.js';
+import { mergeInto, readThrough } from '../steps/read-through.js';
 import type { RunContext } from '../steps/run-context.js';
 import type { OpenInputs } from './open-inputs.js';
 import { readFactsOf, limitGroups, type PreparedReaders } from './prepared-readers.js';
+import { OrderChoices } from '../../pipeline/merge/natural-order-choice.js';
 
 const FAST_LEVEL = 1;
 
@@ -57,18 +58,15 @@ export async function scanIntoTemporaryCopy(
   );
   // Blocks that are compressed as the output needs them are copied there.
   const keepsBlocks = format === 'bam' && level !== 0;
-  const sink = new BatchWriter(
+  const sink = new RangeWriter(
     spool,
     open.header.build(NO_READ_FACTS),
     { format: 'bam', level: keepsBlocks ? level : FAST_LEVEL },
     context.pool,
   );
   const watch = (): void => limitGroups(inputReaders);
-  const {
-    header: { order },
-    naturalOrderHints,
-  } = open;
-  await readThrough({ stage: 'survey', readers: inputReaders, order, naturalOrderHints, sink, watch }, context);
+  const choices = new OrderChoices({ order: open.header.order ?? 'none' }, open.naturalOrderHints);
+  await mergeInto(sink, choices, { stage: 'survey', readers: inputReaders, watch }, context);
   await sink.finish();
   const { input } = await Input.open(spool.readBack(), {});
   input.expectedBytes = sink.offset;

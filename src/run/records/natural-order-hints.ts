@@ -4,7 +4,6 @@ import { openSource } from '../../base/io/sources/open-source.js';
 import { throwIfAborted } from '../../base/support/abort.js';
 import { NATURAL_ORDERS, type NaturalOrder, Trait } from '../../formats/bam/natural-order.js';
 import { fieldOf, type Header, lineType } from '../../formats/header/header-lines.js';
-import { releaseBatch } from '../../pipeline/batch/record-batch.js';
 import type { FilePool } from '../../pipeline/file-pool.js';
 import type { NaturalOrderHints } from '../../pipeline/merge/natural-order-choice.js';
 import { BatchReader } from '../../pipeline/read/batch-reader.js';
@@ -44,7 +43,7 @@ async function firstTellingNames(path: string, options: InputOptions, pool: File
   const reader = new BatchReader(input, readSettings, pool);
   try {
     for (let batch; (batch = await reader.next(pool.size)); throwIfAborted(options.signal)) {
-      releaseBatch(batch);
+      batch.buffer.release();
       const telling = reader.breaches.find(({ trait }) => trait & Trait.EitherZeros);
       if (telling) return telling;
     }

@@ -8,8 +8,10 @@ import { openInputs, type OpenInputs } from './open-inputs.js';
 import type { PreparedReaders } from './prepared-readers.js';
 import { writeRecords } from './write-records.js';
 
-/** The usual way to make an output: every record is decoded, checked, stamped and merged. */
+/** Plans an output for which every record is decoded, checked, edited and merged. */
 export async function planRecords(spec: MergeSpec, context: RunContext, resources: RunResources): Promise<Plan> {
+  // A cohort's outputs share one pool.
+  await context.pool.reset();
   const open = await openInputs(spec, context, resources);
   const prepared = await prepareReaders(open, spec, context, resources);
   const header = open.header.build(prepared.readFacts);

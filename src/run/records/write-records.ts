@@ -3,14 +3,14 @@ import { isWrittenThrough } from '../../base/io/paths.js';
 import type { Transaction } from '../../base/io/sinks/staged-file.js';
 import { MergeBamError } from '../../base/support/errors.js';
 import type { Header } from '../../formats/header/header-lines.js';
-import { ContigCounts } from '../../pipeline/batch/contig-counts.js';
+import { OrderChoices } from '../../pipeline/merge/natural-order-choice.js';
 import { Tally } from '../../pipeline/batch/record-tally.js';
 import { isIndexable } from '../../pipeline/write/output-format.js';
 import { Output, type OutputSettings } from '../../pipeline/write/output.js';
 import type { MergeOptions } from '../options/option-types.js';
 import { outputFormatOf } from '../options/output-target.js';
 import type { Written } from '../steps/plan.js';
-import { readThrough } from '../steps/read-through.js';
+import { mergeInto } from '../steps/read-through.js';
 import { recordCountLogger } from '../steps/record-count-lines.js';
 import type { RunContext } from '../steps/run-context.js';
 import { verifyRecords } from '../verify/verify-records.js';
@@ -38,7 +38,17 @@ export async function writeRecords(
   const { order } = open.header;
   const { naturalOrderHints } = open;
   const format = outputFormatOf(options);
-  const settings = { format, level, md5, reference, cramVersion, signal, warn: log.warn, ...indexOf(options) };
+  const settings = {
+    format,
+    level,
+    md5,
+    reference,
+    cramVersion,
+    signal,
+    warn: log.warn,
+    countsContigs: options.qc,
+    ...indexOf(options),
+  };
   const output = await Output.open(path, planned, settings, pool, transaction);
 
   const logCount = recordCountLogger(log);
@@ -49,10 +59,8 @@ export async function writeRecords(
       log.warn(INDEX_DROPPED);
     }
   };
-  const contigs = new ContigCounts();
-  const sink = options.qc ? contigs.before(output.writer) : output.writer;
-  const merge = (): Promise<number> =>
-    readThrough({ stage: 'merge', readers, order, naturalOrderHints, sink, watch }, context);
+  const choices = new OrderChoices({ order: order ?? 'none' }, naturalOrderHints);
+  const merge = (): Promise<number> => mergeInto(output.writer, choices, { stage: 'merge', readers, watch }, context);
   // samtools does most of a CRAM's work.
   const records = await (format === 'cram' ? pool.atHalfSize(merge) : merge());
   const tallies = inputReaders.map(({ tally }) => tally);
@@ -77,7 +85,7 @@ export async function writeRecords(
     header,
     inputs: open.header.inputs,
     tallies,
-    contigs,
+    contigs: output.writer.contigs,
     file: { bytes: files.sink.size, copiedBlocks: output.writer.copiedBlocks, index: files.indexPath, md5: files.md5 },
     obsoletePaths: () => files.obsoletePaths(),
     verify: () => verifyRecords({ name: path, staged: files.staged, format, reference }, expected, context),

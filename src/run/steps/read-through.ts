@@ -1,48 +1,83 @@
 import { throwIfAborted } from '../../base/support/abort.js';
-import type { Order } from '../../formats/bam/record-order.js';
-import type { RecordSink } from '../../pipeline/batch/record-batch.js';
-import { MergeLoop } from '../../pipeline/merge/merge-loop.js';
-import { type NaturalOrderHints, NaturalOrderChoice } from '../../pipeline/merge/natural-order-choice.js';
+import type { RecordBatch } from '../../pipeline/batch/record-batch.js';
+import type { RangeSink } from '../../pipeline/merge/key-range.js';
+import type { OrderChoices } from '../../pipeline/merge/natural-order-choice.js';
+import { RangeMerge } from '../../pipeline/merge/range-merge.js';
 import type { BatchReader } from '../../pipeline/read/batch-reader.js';
 import type { Progress } from '../options/option-types.js';
 import type { RunContext } from './run-context.js';
 
 export const PROGRESS_INTERVAL_MS = 100;
 
-/** For a reading that only counts. */
-const NOWHERE: RecordSink = { append: () => undefined, isFull: false, drain: () => Promise.resolve() };
-
+/** One pass over some inputs. */
 export interface Reading {
   readonly stage: Progress['stage'];
   readonly readers: readonly BatchReader[];
-  /** By default the readers come one after another. */
-  readonly order?: Order;
-  readonly naturalOrderHints?: NaturalOrderHints;
-  readonly sink?: RecordSink;
-  /** Called between batches, with the records so far. It may throw to stop the reading. */
+  /** It is called between batches, with the number of records so far. It may throw to stop the pass. */
   readonly watch?: (records: number) => void;
 }
 
-/** Merges all that the readers give into the sink, with progress and the means to stop. Gives the number of records. */
+type Context = Omit<RunContext, 'log'>;
+
+/** Reads one input after another, for what their readers count. `onBatch` may look at each batch. */
 export async function readThrough(
-  { stage, readers, order = 'none', naturalOrderHints, sink = NOWHERE, watch }: Reading,
-  { pool, signal, onProgress }: Omit<RunContext, 'log'>,
+  reading: Reading & { readonly onBatch?: (batch: RecordBatch) => void },
+  context: Context,
+): Promise<void> {
+  const pass = new PassMonitor(reading, context);
+  let records = 0;
+  for (const reader of reading.readers) {
+    for (let batch; (batch = await reader.next(2 * context.pool.size)); pass.pause(records)) {
+      reading.onBatch?.(batch);
+      records += batch.count;
+      batch.buffer.release();
+    }
+  }
+  pass.end(records);
+}
+
+/** Merges the inputs into `sink`, and gives the number of records. */
+export async function mergeInto(
+  sink: RangeSink,
+  choices: OrderChoices,
+  reading: Reading,
+  context: Context,
 ): Promise<number> {
-  const loop = new MergeLoop(readers, sink, order, pool.size, new NaturalOrderChoice(naturalOrderHints));
-  const expected = readers.reduce((sum, { input }) => sum + (input.expectedBytes ?? NaN), 0);
-  let lastReport = -Infinity;
-  const report = (isDone: boolean): void => {
-    lastReport = performance.now();
+  const pass = new PassMonitor(reading, context);
+  const merge = new RangeMerge(reading.readers, choices, context.pool.size, () => pass.pause(merge.records));
+  await merge.sendTo(sink);
+  pass.end(merge.records);
+  return merge.records;
+}
+
+/** Reports the progress of a pass, and stops it when the run is aborted. */
+class PassMonitor {
+  private lastReport = -Infinity;
+
+  constructor(
+    private readonly reading: Reading,
+    private readonly context: Context,
+  ) {}
+
+  pause(records: number): void {
+    if (this.context.onProgress && performance.now() - this.lastReport >= PROGRESS_INTERVAL_MS)
+      this.report(records, false);
+    throwIfAborted(this.context.signal);
+    this.reading.watch?.(records);
+  }
+
+  end(records: number): void {
+    this.reading.watch?.(records);
+    this.report(records, true);
+    throwIfAborted(this.context.signal);
+  }
+
+  private report(records: number, isDone: boolean): void {
+    const { stage, readers } = this.reading;
+    this.lastReport = performance.now();
+    const expected = readers.reduce((sum, { input }) => sum + (input.expectedBytes ?? NaN), 0);
     const bytesRead = readers.reduce((sum, reader) => sum + reader.bytesRead, 0);
     const totalBytes = Number.isNaN(expected) ? undefined : isDone ? bytesRead : Math.max(expected, bytesRead);
-    onProgress?.({ stage, records: loop.records, bytesRead, totalBytes });
-  };
-  await loop.run(() => {
-    if (onProgress && performance.now() - lastReport >= PROGRESS_INTERVAL_MS) report(false);
-    throwIfAborted(signal);
-    watch?.(loop.records);
-  });
-  report(true);
-  throwIfAborted(signal);
-  return loop.records;
+    this.context.onProgress?.({ stage, records, bytesRead, totalBytes });
+  }
 }

@@ -5,7 +5,7 @@ import { Flag } from '../../formats/bam/record-layout.js';
 import { blockSizeAt, inflatedSizeOf } from '../../formats/bgzf/block.js';
 import { blockOf, type VirtualOffset, virtualOffset, withinBlock } from '../../formats/bgzf/virtual-offset.js';
 import type { Region } from '../../formats/indexes/regions.js';
-import { type RecordBatch, type RecordSink, Row } from '../../pipeline/batch/record-batch.js';
+import { type RecordBatch, Row } from '../../pipeline/batch/record-batch.js';
 
 /** A record's span, and where it starts in the file. */
 export interface SampledRecord extends Region {
@@ -16,8 +16,7 @@ export interface SampledRecord extends Region {
 const SAMPLES = 500;
 
 /** Collects the counts and sample offsets that a BAM file's index must contain, while the file is read back. */
-export class ExpectedIndex implements RecordSink {
-  readonly isFull = false;
+export class ExpectedIndex {
   /** For each contig, its mapped reads and then its unmapped ones. */
   readonly counts: Float64Array;
   unplaced = 0;
@@ -52,9 +51,9 @@ export class ExpectedIndex implements RecordSink {
     }
   }
 
-  append({ rows }: RecordBatch, from: number, to: number): void {
-    const first = rows[from * Row.Width + Row.Start];
-    for (let row = from * Row.Width; row < to * Row.Width; row += Row.Width, this.records++) {
+  noteRecords({ rows, count }: RecordBatch): void {
+    const first = rows[Row.Start];
+    for (let row = 0; row < count * Row.Width; row += Row.Width, this.records++) {
       const reference = rows[row + Row.Reference];
       if (reference < 0) {
         this.unplaced++;
@@ -67,12 +66,8 @@ export class ExpectedIndex implements RecordSink {
         this.samples.push({ reference, start, end, offset: this.locate(rows[row + Row.Start] - first) });
       }
     }
-    this.within += rows[to * Row.Width + Row.Start] - first;
+    this.within += rows[count * Row.Width + Row.Start] - first;
     this.dropBlocksBefore(0);
-  }
-
-  drain(): Promise<void> {
-    return Promise.resolve();
   }
 
   /** An index most easily misses the first record that reaches a window. */

@@ -60,7 +60,10 @@ export async function verifyRecords(output: StagedOutput, expected: Expected, co
         { order, onlyCounts: true, fingerprintWithout: changedTags, foreignMates: isText(format) },
         pool,
       );
-      await readThrough({ stage: 'verify', readers: [reader], sink: expectedIndex }, context);
+      await readThrough(
+        { stage: 'verify', readers: [reader], onBatch: (batch) => expectedIndex?.noteRecords(batch) },
+        context,
+      );
       return (
         compare(expected, reader.tally, header) ??
         checkHeader(expected.header, header, format) ??

@@ -33,11 +33,11 @@ export function setReadGroupTags(index: i32, count: i32, offset: u32): i32 {
   return index;
 }
 
-/** Joins runs of CONTENTS in RESULT. ROWS holds the start and the length of each. */
-export function gatherRuns(count: i32): void {
-  for (let run = ROWS, to = RESULT; run < ROWS + 8 * count; run += 8) {
-    const start = CONTENTS + load<u32>(run);
-    to = Bytes.copy(to, start, start + load<u32>(run, 4));
+/** Joins pieces of CONTENTS in RESULT. ROWS holds the start and the length of each. */
+export function joinPieces(count: i32): void {
+  for (let piece = ROWS, to = RESULT; piece < ROWS + 8 * count; piece += 8) {
+    const start = CONTENTS + load<u32>(piece);
+    to = Bytes.copy(to, start, start + load<u32>(piece, 4));
   }
 }
 

@@ -1,7 +1,7 @@
 // One module with the inflater, so that a chunk stays in one memory from its blocks to its stamped records.
 export * from '../../../formats/deflate/assembly/inflater/index';
 export { checkRecords } from './check';
-export { gatherRuns, setReadGroupTags, written } from './copy';
+export { joinPieces, setReadGroupTags, written } from './copy';
 export { findSameLanes } from './same-lane';
 export { sumRecords } from './record-sums';
 export { CHOICES, CONTENTS, CONTENTS_BYTES, SUMS, MOST_RECORDS, RESULT, ROWS, TAGS, TAGS_BYTES } from './workspace';

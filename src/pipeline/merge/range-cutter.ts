@@ -1,0 +1,151 @@
+/*
+ * Finds where the next range of a merge ends, without merging. The end is a number of records for each source, and
+ * it is found by binary searches, so only a few keys of each batch are read.
+ *
+ * A range is the longest start of the merged records that fits in a given size. That depends only on the records,
+ * and not on how they were divided among batches, sources or threads.
+ */
+import { countWhile } from '../../base/support/bisect.js';
+import type { SortKey, SortKeys } from '../../formats/bam/sort-keys.js';
+import type { LoadedRecords } from './loaded-records.js';
+
+/** Record number `index` of a source. */
+interface Place {
+  readonly records: LoadedRecords;
+  readonly index: number;
+}
+
+/** A range will end somewhere from `low` to `high` in this source. */
+interface Window {
+  readonly records: LoadedRecords;
+  low: number;
+  high: number;
+  /** The end that is being tried. */
+  trial: number;
+}
+
+/** Looks at the loaded records as they are now. Make a new one when they have changed. */
+export class RangeCutter {
+  private readonly pivotKey: SortKey;
+  private readonly probeKey: SortKey;
+  private readonly earlierKey: SortKey;
+  private readonly knownRanks = new Map<LoadedRecords, Int16Array>();
+
+  /** Each source that has not ended must have a loaded record. */
+  constructor(
+    private readonly sources: readonly LoadedRecords[],
+    keys: SortKeys,
+  ) {
+    [this.pivotKey, this.probeKey, this.earlierKey] = [keys.create(), keys.create(), keys.create()];
+  }
+
+  /** The source whose loaded records end first in the merge. What comes after them is unknown until it gives more. */
+  limitingSource(): LoadedRecords | undefined {
+    const open = this.sources.filter(({ hasEnded }) => !hasEnded);
+    return this.earliest(open.map((records) => ({ records, index: records.count - 1 })))?.records;
+  }
+
+  /** For each source, how many of its records come before any record that is not loaded yet. */
+  certainCounts(): number[] {
+    const limit = this.limitingSource();
+    if (!limit) return this.sources.map(({ count }) => count);
+    const countIn = this.counterUpTo({ records: limit, index: limit.count - 1 });
+    return this.sources.map((records) => countIn(records, 0, records.count));
+  }
+
+  /** For each source, its records in the next range. That has at most `bytes`, unless it is a single record. */
+  nextRange(certain: readonly number[], bytes: number): number[] {
+    const counts = this.longestWithin(certain, bytes);
+    const used = this.sources.filter(({ source }) => counts[source] > 0);
+    if (used.length === 1) counts[used[0].source] = this.alignToBatch(used[0], counts[used[0].source], bytes);
+    if (used.length > 0) return counts;
+    const first = this.earliest(this.firstRecords())?.records;
+    return this.sources.map((records) => (records === first ? 1 : 0));
+  }
+
+  private longestWithin(certain: readonly number[], bytes: number): number[] {
+    const all = this.sources.map((records): Window => ({ records, low: 0, high: certain[records.source], trial: 0 }));
+    const bytesUpTo = (windows: readonly Window[], end: 'high' | 'trial'): number =>
+      windows.reduce((sum, each) => sum + each.records.bytesOf(each[end]) - each.records.bytesOf(each.low), 0);
+    let room = bytes;
+    for (let windows = all; (windows = windows.filter(({ low, high }) => low < high)).length > 0;) {
+      // Where most of the windows lie beyond the range, a pivot near their start rules out the most.
+      const pivot = pivotAmong(windows, Math.min(0.5, (2 * room) / bytesUpTo(windows, 'high')));
+      const countIn = this.counterUpTo(pivot);
+      for (const each of windows) each.trial = countIn(each.records, each.low, each.high);
+      const size = bytesUpTo(windows, 'trial');
+      const fits = size <= room;
+      if (fits) room -= size;
+      for (const each of windows) {
+        if (fits) each.low = each.trial;
+        else each.high = each.records === pivot.records ? pivot.index : each.trial;
+      }
+    }
+    return all.map(({ low }) => low);
+  }
+
+  /** A block that is cut must be compressed again, so a range from a single source ends where a batch does. */
+  private alignToBatch(records: LoadedRecords, count: number, bytes: number): number {
+    const [start, end] = records.copyableBatchWith(count - 1) ?? [count, count];
+    if (end === count) return count;
+    if (records.bytesOf(start) >= bytes / 2) return start;
+    const others = this.firstRecords().filter((place) => place.records !== records);
+    return this.earliest([{ records, index: end - 1 }, ...others])?.records === records ? end : count;
+  }
+
+  private firstRecords(): Place[] {
+    return this.sources.filter(({ count }) => count > 0).map((records) => ({ records, index: 0 }));
+  }
+
+  /** The places must be in different sources. */
+  private earliest(places: readonly Place[]): Place | undefined {
+    let best: Place | undefined;
+    for (const place of places) {
+      if (best && !this.precedesPivot(place.records, place.index, best)) continue;
+      best = place;
+      place.records.loadKey(this.pivotKey, place.index);
+    }
+    return best;
+  }
+
+  /** Gives a function that counts a source's records up to and including `pivot`, between two known bounds. */
+  private counterUpTo(pivot: Place): (records: LoadedRecords, low: number, high: number) => number {
+    pivot.records.loadKey(this.pivotKey, pivot.index);
+    return (records, low, high) =>
+      records === pivot.records
+        ? pivot.index + 1
+        : low + countWhile(high - low, (at) => this.precedesPivot(records, low + at, pivot));
+  }
+
+  /** The pivot is in another source, and its key has been loaded. */
+  private precedesPivot(records: LoadedRecords, index: number, pivot: Place): boolean {
+    const difference =
+      records.loadKey(this.probeKey, index).compare(this.pivotKey) ||
+      (this.pivotKey.hasRank ? this.highestRank(records, index) - this.highestRank(pivot.records, pivot.index) : 0);
+    return (difference || records.source - pivot.records.source) < 0;
+  }
+
+  /**
+   * A source need not be sorted by rank, and a merge never changes its order. So a record waits for the one with the
+   * highest rank among those before it that tie with it, and is merged as if it had that rank itself.
+   */
+  private highestRank(records: LoadedRecords, index: number): number {
+    const { earlierKey, probeKey } = this;
+    const known = this.knownRanks.get(records) ?? new Int16Array(records.count).fill(-1);
+    this.knownRanks.set(records, known);
+    records.loadKey(probeKey, index);
+    let first = index;
+    while (first > 0 && known[first] < 0 && records.loadKey(earlierKey, first - 1).compare(probeKey) === 0) first--;
+    for (let at = first, highest = known[first]; at <= index; at++) {
+      known[at] = highest = Math.max(highest, records.loadKey(earlierKey, at).rank());
+    }
+    return known[index];
+  }
+}
+
+/** Takes the window that holds the middle of all their records, and the record at `fraction` of that window. */
+function pivotAmong(windows: readonly Window[], fraction: number): Place {
+  let remaining = windows.reduce((sum, { low, high }) => sum + high - low, 0) / 2;
+  const { records, low, high } = windows.find((each) => (remaining -= each.high - each.low) <= 0) ?? windows[0];
+  return { records, index: low + Math.floor((high - low) * fraction) };
+}

@@ -1,0 +1,99 @@
+import { countWhile } from '../../base/support/bisect.js';
+import { returnBuffer, takeBuffer } from '../../base/support/buffer-pool.js';
+import { ByteBuilder } from '../../base/support/bytes.js';
+import { MergeBamError } from '../../base/support/errors.js';
+import { printable } from '../../base/support/wording.js';
+import { RecordFault } from '../../formats/bam/record-fault.js';
+import { appendBlock, BLOCK_CONTENT, compressBlocks } from '../../formats/bgzf/block.js';
+import { deflateRecords, type Level } from '../../formats/deflate/codec.js';
+import { References, type SharedReferences } from '../../formats/header/references.js';
+import { printSamLines } from '../../formats/sam/sam-printer.js';
+import { ContigCounts, type ContigReads } from '../batch/contig-counts.js';
+import { startOf } from '../batch/record-batch.js';
+import type { RangeResult, SharedRange } from '../merge/key-range.js';
+import { type MergedRange, mergeRange } from '../merge/merged-range.js';
+import type { Runner } from '../threads/thread-pool.js';
+import { IndexEntries } from './index-entries.js';
+
+/**
+ * How an output's records become its bytes. It is plain data, and is sent with every range.
+ * `bare` is BAM with no blocks around it, which htslib reads. It saves both ends of a pipe a copy and a CRC.
+ */
+export type OutputEncoding = { readonly file: string; readonly level: Level } & (
+  { readonly format: 'bam' | 'bare' } | { readonly format: 'sam' | 'sam.gz'; readonly contigs: SharedReferences }
+);
+
+export interface EncodeJob {
+  readonly range: SharedRange;
+  readonly encoding: OutputEncoding;
+  readonly indexes: boolean;
+  readonly countsContigs: boolean;
+  /** Room for the result. */
+  readonly spare: Uint8Array;
+}
+
+export interface EncodedRange extends RangeResult {
+  readonly bytes: Uint8Array;
+  readonly copiedBlocks: number;
+  readonly indexEntries: Int32Array | undefined;
+  readonly contigs: ReadonlyMap<number, ContigReads> | undefined;
+}
+
+export type EncodePool = Runner<'encode', EncodeJob, EncodedRange>;
+
+/** Merges a range, and then compresses and indexes it, or prints it. It runs on any thread. */
+export function encodeRange({ range, encoding, indexes, countsContigs, spare }: EncodeJob): EncodedRange {
+  const merged = mergeRange(range);
+  const out = new ByteBuilder(spare);
+  const entries = indexes ? new IndexEntries() : undefined;
+  if ('contigs' in encoding) writeText(merged.bytes, encoding, out);
+  else if (encoding.format === 'bare') out.append(merged.bytes);
+  else writeBlocks(merged, encoding.level, out, entries);
+  return {
+    bytes: out.contents(),
+    copiedBlocks: merged.copyable.length,
+    indexEntries: entries?.finish(),
+    contigs: countsContigs ? ContigCounts.of(merged).reads : undefined,
+    openChoices: merged.openChoices,
+  };
+}
+
+/** A new block ends where a record does, unless that record fills the block alone or goes on in a copied block. */
+function writeBlocks(merged: MergedRange, level: Level, out: ByteBuilder, entries: IndexEntries | undefined): void {
+  const { bytes, rows, count, copyable } = merged;
+  const recordsBefore = (offset: number): number => countWhile(count, (index) => startOf(merged, index) < offset);
+  const startOfRecordAt = (offset: number): number => startOf(merged, recordsBefore(offset + 1) - 1);
+  for (let start = 0, nextCopy = 0, end; start < bytes.length; start = end) {
+    const block = out.length;
+    const copy = copyable.at(nextCopy);
+    if (copy?.start === start) {
+      end = copy.end;
+      out.append(copy.compressed);
+      nextCopy++;
+    } else {
+      const limit = copy?.start ?? bytes.length;
+      end = Math.min(start + BLOCK_CONTENT, limit);
+      if (end < limit && startOfRecordAt(end) > start) end = startOfRecordAt(end);
+      appendBlock(out, bytes.subarray(start, end), deflateRecords(bytes, start, end, startOfRecordAt(start), level));
+    }
+    entries?.addBlock(rows, recordsBefore(start), recordsBefore(end), block, start);
+  }
+}
+
+function writeText(
+  records: Uint8Array,
+  encoding: OutputEncoding & { contigs: SharedReferences },
+  out: ByteBuilder,
+): void {
+  const text = encoding.format === 'sam' ? out : new ByteBuilder(takeBuffer(2 * records.length));
+  try {
+    printSamLines(records, References.from(encoding.contigs), text);
+  } catch (error) {
+    if (!(error instanceof RecordFault)) throw error;
+    const place = `read ${printable(error.readName ?? '')} to ${encoding.file}`;
+    throw new MergeBamError(error.code, `Cannot write ${place}: ${error.message}. Write BAM instead.`);
+  }
+  if (text === out) return;
+  compressBlocks(text.contents(), encoding.level, out);
+  returnBuffer(text.bytes);
+}

@@ -1,0 +1,111 @@
+import type { ByteSink } from '../../base/io/sinks/byte-sink.js';
+import { returnBuffer, takeBuffer } from '../../base/support/buffer-pool.js';
+import { compressBlocks, EOF_MARKER } from '../../formats/bgzf/block.js';
+import { encodeBamHeader, encodeSamHeader } from '../../formats/header/header-encoding.js';
+import type { Header } from '../../formats/header/header-lines.js';
+import type { IndexBuilder } from '../../formats/indexes/index-builder.js';
+import { ContigCounts } from '../batch/contig-counts.js';
+import type { KeyRange, RangeSink } from '../merge/key-range.js';
+import { ResultQueue } from '../threads/result-queue.js';
+import type { EncodedRange, EncodePool, OutputEncoding } from './encode-range.js';
+import { addEntries } from './index-entries.js';
+
+/** Compressing a byte takes about as long as decoding this many. */
+const COMPRESSION_COST = 3;
+/** Blocks end where records do, so they are not quite full. With short reads, this size nearly fills 24 of them. */
+export const RANGE_BYTES = 24 * 64_900;
+
+export interface WriterSettings extends Pick<OutputEncoding, 'format' | 'level'> {
+  readonly index?: IndexBuilder;
+  readonly countsContigs?: boolean;
+}
+
+/** Writes a header and ranges of records as BAM or SAM. The pool encodes the ranges, and this keeps their order. */
+export class RangeWriter implements RangeSink {
+  /** The bytes that the sink has been given so far. */
+  offset = 0;
+  copiedBlocks = 0;
+  /** Removing it stops the indexing. */
+  index: IndexBuilder | undefined;
+  /** It stays empty unless the settings ask for it. */
+  readonly contigs = new ContigCounts();
+  readonly rangeBytes: number;
+  /** The size of the header in the sink. The records start a new block after it. */
+  readonly headerBytes: number;
+  private readonly encoding: OutputEncoding;
+  private readonly hasBlocks: boolean;
+  private readonly queue: ResultQueue;
+  /** The recent size of encoded records, divided by the size of plain ones. */
+  private growth: number;
+
+  constructor(
+    private readonly sink: ByteSink,
+    header: Header,
+    private readonly settings: WriterSettings,
+    private readonly pool: EncodePool,
+  ) {
+    const { format, level } = settings;
+    const isText = format === 'sam' || format === 'sam.gz';
+    this.encoding = {
+      file: sink.name,
+      level,
+      ...(isText ? { format, contigs: header.references.shared } : { format }),
+    };
+    this.hasBlocks = format === 'bam' || format === 'sam.gz';
+    this.index = settings.index;
+    this.growth = this.hasBlocks && level !== 0 ? 0.5 : 1.3;
+    // Text takes about twice the room of its records.
+    this.rangeBytes = isText ? RANGE_BYTES / 2 : RANGE_BYTES;
+    this.queue = new ResultQueue(pool.size);
+    const start = this.encodeHeader(header);
+    this.headerBytes = start.length;
+    this.queue.add(Promise.resolve(start), (bytes) => this.write(bytes));
+  }
+
+  get isFull(): boolean {
+    return this.queue.isFull;
+  }
+
+  encodeHeader(header: Header): Uint8Array {
+    const { level, file } = this.encoding;
+    const plain = 'contigs' in this.encoding ? encodeSamHeader(header, file) : encodeBamHeader(header);
+    return this.hasBlocks ? compressBlocks(plain, level).contents() : plain;
+  }
+
+  take(range: KeyRange): void {
+    this.queue.add(this.encode(range), ({ bytes, copiedBlocks, indexEntries, contigs }) => {
+      if (this.index && indexEntries) addEntries(this.index, indexEntries, this.offset);
+      if (contigs) this.contigs.addAll(contigs);
+      this.copiedBlocks += copiedBlocks;
+      this.growth = bytes.length / range.bytes + 0.05;
+      return this.write(bytes);
+    });
+  }
+
+  drain(): Promise<void> {
+    return this.queue.drain();
+  }
+
+  /** Only a run that has succeeded writes the EOF marker, so the next program in a pipe notices one that has failed. */
+  async finish(beforeClosing?: () => Promise<void>): Promise<void> {
+    await this.queue.finish();
+    if (this.hasBlocks) await this.sink.write(EOF_MARKER);
+    await beforeClosing?.();
+    await this.sink.finish();
+  }
+
+  private encode(range: KeyRange): Promise<EncodedRange> {
+    const { encoding } = this;
+    const job = { encoding, indexes: this.index !== undefined, countsContigs: this.settings.countsContigs ?? false };
+    const cost = range.bytes * (encoding.level === 0 ? 0.5 : encoding.format === 'sam' ? 1 : COMPRESSION_COST);
+    return range.process((shared) =>
+      this.pool.run('encode', { ...job, range: shared, spare: takeBuffer(Math.ceil(range.bytes * this.growth)) }, cost),
+    );
+  }
+
+  private async write(bytes: Uint8Array): Promise<void> {
+    this.offset += bytes.length;
+    await this.sink.write(bytes);
+    returnBuffer(bytes);
+  }
+}
