@@ -8,6 +8,8 @@ export default defineConfig({
     maxWorkers: availableParallelism(),
     // Each new process would load and compile the product again.
     isolate: false,
+    // Node parses these certificates at every start, which takes longer than a small merge. No test uses the network.
+    env: { NODE_EXTRA_CA_CERTS: '' },
     restoreMocks: true,
     testTimeout: 120_000,
     hookTimeout: 120_000,
