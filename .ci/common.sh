@@ -18,3 +18,30 @@ expect() {
   fi
   echo "ok: $1"
 }
+
+# usage: conda_create FOLDER [--channel CHANNEL] PACKAGE...
+conda_create() { micromamba create --yes --quiet --prefix "$scratch/$1" "${@:2}" --channel conda-forge --override-channels; }
+
+# usage: expect_locked_dependencies PACKAGE_FOLDER
+expect_locked_dependencies() {
+  local program='
+    const [, lock, folder] = process.argv;
+    const read = (path) => JSON.parse(fs.readFileSync(path, "utf8"));
+    for (const [path, { version, dev }] of Object.entries(read(lock).packages)) {
+      if (!path || dev || /@types|undici-types/.test(path)) continue;
+      console.log(path, folder ? read(`${folder}/${path}/package.json`).version : version);
+    }'
+  expect 'it has the dependency versions of package-lock.json' \
+    "$(node -e "$program" "$root/package-lock.json" "$1")" "$(node -e "$program" "$root/package-lock.json")"
+}
+
+# usage: expect_man_pages PREFIX      `man` finds the page for both commands from PATH, and it has every option.
+expect_man_pages() {
+  local command options='--[A-Za-z][A-Za-z0-9-]*'
+  for command in mergeBam rgMergeBam; do
+    env -u MANPATH PATH="$scratch/$1/bin:$PATH" man --warnings=w "$command" >page.txt 2>man.log
+    expect "man $command has no warnings" "$(<man.log)" ''
+    expect 'it has every option of the help' \
+      "$(comm -13 <(grep -oE -- "$options" page.txt | sort -u) <(mergeBam --help | grep -oE -- "$options" | sort -u))" ''
+  done
+}

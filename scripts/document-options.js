@@ -12,8 +12,8 @@ function asMarkdown(help) {
   return help.replaceAll('*/', '*\\/').replace(/\S*(?:[@{<*\\]|--\w)\S*?(?=[.,;:]?(?:\s|$))/g, '`$&`');
 }
 
-function commentOf({ help, flag, isBare }) {
-  return `/** ${asMarkdown(help)}.${isBare ? '' : ` On the command line, this is \`--${flag}\`.`} */`;
+function commentOf({ help, flag, isPositional }) {
+  return `/** ${asMarkdown(help)}.${isPositional ? '' : ` On the command line, this is \`--${flag}\`.`} */`;
 }
 
 const undocumented = new Map(OPTIONS.map((option) => [option.key, option]));

@@ -1,5 +1,5 @@
 // Builds the package while npm installs it. Some installs leave out the compilers, such as `npm ci --omit=dev`
-// and a global one. Then it builds in a scratch copy that has them.
+// and a global install. In that case it builds in a temporary copy, where it installs them.
 import { spawnSync } from 'node:child_process';
 import { cpSync, existsSync, mkdtempSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
@@ -27,13 +27,13 @@ function buildInCopy() {
 }
 
 /** npm would link the global package to its own temporary clone, delete that, and report success. */
-function isDoomedGitInstall() {
+function isUnlinkableGitInstall() {
   const { npm_config_global, npm_config_location, npm_config_install_links, _PACOTE_NO_PREPARE_ } = process.env;
   const isGlobal = npm_config_global === 'true' || npm_config_location === 'global';
   return isGlobal && _PACOTE_NO_PREPARE_ !== undefined && npm_config_install_links !== 'true';
 }
 
-if (isDoomedGitInstall()) {
+if (isUnlinkableGitInstall()) {
   console.error('ERROR: To install mergeBam globally from git, run the same command with --install-links.');
   process.exitCode = 1;
 } else if (!(existsSync('node_modules/assemblyscript') ? npm(['run', 'build']) : buildInCopy())) {

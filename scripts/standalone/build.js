@@ -43,7 +43,7 @@ function refuse(message) {
   process.exit(1);
 }
 
-/** Joins each entry with all that it imports, lazily or not. Gives the folders of the packages that went in. */
+/** Bundles each entry with its static and dynamic imports. Returns the folders of the packages that were included. */
 async function bundle(folder) {
   const { build } = await import('esbuild');
   const { metafile } = await build({
@@ -53,7 +53,7 @@ async function bundle(folder) {
     bundle: true,
     platform: 'node',
     format: 'cjs',
-    // An embedded script has no URL and can import nothing, so code that needs either must not pass.
+    // An embedded script has no URL and can import nothing, so code that needs either must fail the build.
     supported: { 'dynamic-import': false },
     logOverride: { 'empty-import-meta': 'error' },
     plugins: [EMBEDDED_FILES],
@@ -71,7 +71,7 @@ function licenceOf(folder) {
   return `=== ${name} ${version} ===\n\n${file ? readFileSync(join(folder, file), 'utf8') : `Licence: ${license}\n`}`;
 }
 
-/** Gives the path of what Node will find inside itself. */
+/** Writes the blob that is injected into Node's executable, and returns its path. */
 function makeBlob(folder, packages) {
   writeFileSync(join(folder, 'licences.txt'), [ROOT, NODE, ...packages].map(licenceOf).join('\n'));
   const modules = readdirSync(join(ROOT, 'dist')).filter((name) => name.endsWith('.wasm'));
@@ -90,7 +90,7 @@ function makeBlob(folder, packages) {
 function writeExecutable(path, blob) {
   copyFileSync(join(NODE, 'bin/node'), path);
   chmodSync(path, 0o755);
-  // It warns of sections in Node that it leaves alone, so its words are shown only if it fails.
+  // postject prints harmless warnings about Node's sections, so its output is shown only if it fails.
   const postject = [join(HERE, 'node_modules/.bin/postject'), path, 'NODE_SEA_BLOB', blob, '--sentinel-fuse', FUSE];
   execFileSync(process.execPath, postject, { encoding: 'utf8', stdio: 'pipe' });
 }
@@ -106,7 +106,7 @@ execFileSync('npm', install, { stdio: 'inherit' });
 if (!existsSync(NODE)) refuse(`npm installed no Node for ${process.arch}. The standalone file is for x64 and arm64.`);
 
 mkdirSync(dirname(target), { recursive: true });
-// Beside the target, so that a rename can replace a copy that is running.
+// The file is built next to the target, so that a rename can replace a copy that is running.
 const scratch = mkdtempSync(join(dirname(target), '.standalone-'));
 try {
   writeExecutable(join(scratch, 'mergeBam'), makeBlob(scratch, await bundle(scratch)));

@@ -1,10 +1,19 @@
-export const USAGE = String.raw`Merges sorted SAM, BAM and CRAM files, and sets their read groups.
+export const SUMMARY = 'Merges sorted SAM, BAM and CRAM files, and sets their read groups.';
 
-Usage:
-  mergeBam -o OUT FILE...                                     Merge files
-  mergeBam -o OUT --list TABLE                                Merge, with a read group for each file
-  mergeBam -o OUT --readGroup '@RG\tID:x\tSM:y' FILE...       Put all reads in one read group
-  mergeBam -o OUT --sample NAME FILE...                       Rename the sample
-  mergeBam -o OUT --mode flowcell-lane --sample NAME FILE...  Rebuild read groups from read names
-  mergeBam --mode flowcell-lane --config TABLE --outDir DIR   Do the same for a cohort
-  mergeBam --mode inspect FILE...                             Find read group problems`;
+/** The main ways to call the command, for the help and the man page. */
+export const FORMS: readonly (readonly [purpose: string, args: string])[] = [
+  ['Merge files', '-o OUT FILE...'],
+  ['Merge, with a read group for each file', '-o OUT --list TABLE'],
+  ['Put all reads in one read group', String.raw`-o OUT --readGroup '@RG\tID:x\tSM:y' FILE...`],
+  ['Rename the sample', '-o OUT --sample NAME FILE...'],
+  ['Rebuild read groups from read names', '-o OUT --mode flowcell-lane --sample NAME FILE...'],
+  ['Do the same for a cohort', '--mode flowcell-lane --config TABLE --outDir DIR'],
+  ['Find read group problems', '--mode inspect FILE...'],
+];
+
+const WIDEST_FORM = Math.max(...FORMS.map(([, args]) => args.length));
+
+export const USAGE = [
+  `${SUMMARY}\n\nUsage:`,
+  ...FORMS.map(([purpose, args]) => `  mergeBam ${args.padEnd(WIDEST_FORM)}  ${purpose}`),
+].join('\n');
