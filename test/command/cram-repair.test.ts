@@ -64,7 +64,7 @@ describe('with no samtools and no reference', () => {
     at.write('in.cram', buildCram([], [...bulk, [[read(1)]], ...bulk]));
     const { report, log } = await repair(at, LANES);
     expect(countsOf(report)).toEqual({ 'FC.1.S_1': 1, 'FC.2.S_1': 24 });
-    expect(log).toContain('writing again');
+    expect(log).toContain('Writing the output again');
     expect(at.names()).toEqual(['in.cram', 'out.cram', 'out.cram.crai', 'out.log']);
     const first = at.bytes('out.cram');
     await repair(at, { ...LANES, threads: 2 });
@@ -121,7 +121,7 @@ describe('with no samtools and no reference', () => {
     expect(countsOf(report)).toEqual({ 'FC.1.S_1': 2, 'FC.2.S_1': 2, rest: 1 });
   });
 
-  const regroup = FILE_TASKS.regroupContainers;
+  const regroup = FILE_TASKS.copyContainers;
   const writing = (containers, options) => (job) => {
     const bytes = new Uint8Array(buildCram(GROUPS, containers, options).subarray(job.offset, -38));
     return regroup({ ...job, bytes });
@@ -131,20 +131,19 @@ describe('with no samtools and no reference', () => {
     part === 'compression header' ? bytes.fill(3, bytes.indexOf('RL') + 5, bytes.indexOf('RL') + 6) : bytes;
   const otherStart = (part, bytes) => (part === 'container header' ? bytes.fill(1, 9, 10) : bytes);
   const miscounted = (result) => ({ ...result, counts: { ...result.counts, readGroups: new Map([['FC.1.S_1', 4]]) } });
-  const doubling = writing([...MIXED, MIXED[0]]);
-  const reversed = (regrouping) => ({ ...regrouping, newIds: regrouping.newIds.toReversed() });
+  const reversed = (settings) => ({ ...settings, newIds: settings.newIds.toReversed() });
   test.for([
     ['a changed base', writing(MIXED, { tamper: otherBases }), 'a block that was to be copied'],
-    ['swapped groups', (job) => regroup({ ...job, regrouping: reversed(job.regrouping) }), 'the group that is due'],
+    ['swapped groups', (job) => regroup({ ...job, settings: reversed(job.settings) }), 'the wrong read group'],
     ['a changed setting', writing(MIXED, { tamper: otherLength }), 'the compression header'],
-    ['a changed position', writing(MIXED, { tamper: otherStart }), "the header is not the input's"],
-    ['a container too many', async (job) => ({ ...(await doubling(job)), records: 4 }), 'does not end where'],
-    ['a wrong count', async (job) => miscounted(await regroup(job)), 'other numbers of reads'],
-    ['a lost container', writing(MIXED.slice(0, 1)), 'it holds'],
+    ['a changed position', writing(MIXED, { tamper: otherStart }), "the header does not match"],
+    ['a container too many', writing([...MIXED, MIXED[0]]), 'does not end where'],
+    ['a wrong count', async (job) => miscounted(await regroup(job)), 'numbers of reads'],
+    ['a lost container', writing(MIXED.slice(0, 1)), 'it has 0 records'],
     ['a wrong index', async (job) => ({ ...(await regroup(job)), index: [] }), 'where its index says'],
   ])('--verify finds %s', async ([, faulty, words], { at, onTestFinished }) => {
     at.write('in.cram', sound);
-    const spy = vi.spyOn(FILE_TASKS, 'regroupContainers').mockImplementation(faulty);
+    const spy = vi.spyOn(FILE_TASKS, 'copyContainers').mockImplementation(faulty);
     onTestFinished(() => spy.mockRestore());
     const error = await repair(at, LANES).catch((failure) => failure);
     expect(error).toMatchObject({ code: 'VERIFY_FAILED', message: expect.stringContaining(words) });
@@ -238,7 +237,7 @@ describe.skipIf(!hasSamtools)('as samtools reads it', () => {
     expect(ours).toBe(placed());
   });
 
-  test('reads that lost their @RG lines are mended and verified with a reference too', async ({ at }) => {
+  test('reads that lost their @RG lines are fixed and verified with a reference too', async ({ at }) => {
     at.write('in.cram', buildCram([GROUPS[0]], MIXED));
     const { log } = await repair(at, { ...LANES, reference: at.write('ref.fa', '>chr1\nACGT\n') });
     expect(log).toContain('Decoding the output');

@@ -1,59 +1,84 @@
+// The jobs that threads do on CRAM containers, and their results. All of this is plain data.
 import type { ByteString } from '../../base/support/bytes.js';
 import type { IndexEntry } from '../../formats/cram/cram-index.js';
 import type { ContainerRun } from '../../formats/cram/layout/container-reader.js';
+import type { ContigMap } from '../../formats/cram/series/contig-numbers.js';
 import type { ContigReads } from '../batch/contig-counts.js';
 import type { BatchCounts, GroupCounts } from '../batch/record-tally.js';
 import type { GroupRule } from '../regroup/group-rule.js';
-import type { SliceOrderRules, OrderSeen } from './slice-order.js';
+import type { MergeKey } from './container-merge.js';
+import type { OrderSeen, SliceOrderRules } from './slice-order.js';
 
-/** What is to become of a CRAM's containers. Plain data. */
-export interface Regrouping {
+/** How to read the containers of one input. */
+export interface ContainerSettings {
   readonly file: string;
   readonly rule: GroupRule;
-  /** The IDs of the @RG lines, in their order, before and after. */
+  /** The IDs of the input's @RG lines, in their order. */
   readonly oldIds: readonly ByteString[];
-  readonly newIds: readonly ByteString[];
+  /** Undefined if the order of the records does not matter. */
   readonly orderCheck: SliceOrderRules | undefined;
+}
+
+/** How the containers of one input are changed for the output. */
+export interface CopySettings extends ContainerSettings {
+  /** The IDs of the output's @RG lines, in their order. */
+  readonly newIds: readonly ByteString[];
+  readonly contigMap: ContigMap;
+  /** The input's contigs for which the output's header may name another sequence than the input's header does. */
+  readonly uncertainContigs: ReadonlySet<number>;
   readonly countsFlags: boolean;
   readonly indexes: boolean;
 }
 
-export interface RegroupJob extends ContainerRun {
-  readonly regrouping: Regrouping;
-  /** Without it, this is a survey. */
+/** Consecutive containers of one input, and their place in the output. */
+export interface InputRun extends ContainerRun {
+  readonly input: number;
+  /** The first record that is left in the other inputs. All records of this run must come before it. */
+  readonly limit?: MergeKey;
+  /** How many records come before these in the output. Undefined if the containers keep their record counters. */
+  readonly recordCounter?: number;
+}
+
+export interface CopyJob extends InputRun {
+  readonly settings: CopySettings;
+  /** If false, the job only checks and counts. */
   readonly writes: boolean;
 }
 
-export interface Regrouped {
-  /** None from a survey, nor where a read's group is not among the new IDs. */
-  readonly bytes: Uint8Array | undefined;
-  readonly records: number;
-  readonly counts: GroupCounts & Pick<BatchCounts, 'kinds'>;
-  /** Counted with the flags. */
-  readonly contigs: ReadonlyMap<number, ContigReads>;
+export interface Counted {
+  readonly counts: GroupCounts;
   readonly order: OrderSeen;
-  /** Their offsets count from the start of `bytes`. */
+}
+
+export interface Copied extends Counted {
+  /** Undefined if the job does not write, or if a read's new read group is not among the new IDs. */
+  readonly bytes: Uint8Array | undefined;
+  readonly counts: GroupCounts & Pick<BatchCounts, 'kinds'>;
+  /** Counted only together with the flags. */
+  readonly contigs: ReadonlyMap<number, ContigReads>;
+  /** The offsets count from the start of `bytes`. */
   readonly index: readonly IndexEntry[];
 }
 
-export interface CompareJob extends ContainerRun {
-  readonly regrouping: Regrouping;
-  /** As many containers of the output, and where they start. */
+export interface CompareJob extends InputRun {
+  readonly settings: CopySettings;
+  /** The same number of containers from the output, and the file offset of the first. */
   readonly written: Uint8Array;
   readonly writtenOffset: number;
 }
 
-export interface Compared {
-  /** The first, as a clause. */
+/** `order` is that of the output's records. */
+export interface Compared extends Counted {
+  /** The first difference, as a clause for a message. */
   readonly difference: string | undefined;
-  readonly records: number;
-  readonly counts: GroupCounts;
-  /** Some read of the input has the number of an @RG line that is gone. */
+  /** Whether a read of the input has the number of an @RG line that its header does not have. */
   readonly hasLostLine: boolean;
+  /** Whether a read's name is not stored, so that readers make it from the record counter. */
+  readonly lacksNames: boolean;
   readonly index: readonly IndexEntry[];
 }
 
-/** Why the containers need a full decoder. An error of that kind would lose its class between threads. */
+/** Why the containers need a full decoder. This is returned, because an error loses its class between threads. */
 export interface Obstacle {
   readonly obstacle: string;
 }

@@ -6,7 +6,7 @@ import { type ContainerRun, containersOf } from '../../formats/cram/layout/conta
 import { UNKNOWN_NAME_REMEDY } from '../read/read-errors.js';
 import type { Obstacle } from './container-jobs.js';
 
-/** Reads each container of a run and visits it. A fault gets its place, and an obstacle ends the run. */
+/** Reads each container of a run and visits it. Errors get the file's name and the offset. An obstacle ends the job. */
 export async function eachContainer(
   run: ContainerRun,
   file: string,
@@ -16,7 +16,7 @@ export async function eachContainer(
     try {
       await visit(await readContainer(bytes));
     } catch (error) {
-      if (error instanceof NeedsDecoding) return { obstacle: error.message };
+      if (error instanceof NeedsDecoding) return { obstacle: `${file}: ${error.message}` };
       throw placed(error instanceof RecordFault ? unknownName(error) : error, file, offset);
     }
   }

@@ -9,18 +9,18 @@ import { chooserOf, type GroupRule, replacesGroups } from '../regroup/group-rule
 import { withPatternWatched } from '../regroup/name-pattern.js';
 import { type GroupChooser, SAME_GROUP } from '../regroup/rule-kind.js';
 
-/** The groups of a slice's records, before and after. */
+/** The old and new read groups of a slice's records. */
 export interface SliceGroups {
   readonly stored: StoredGroups;
   /** For each record, an index into the `ids` of its GroupFinder, or NO_GROUP_NUMBER. */
   readonly chosen: Int32Array;
 }
 
-/** Applies a rule to the records of slices, and counts the groups that result. */
+/** Applies a rule to the records of slices, and counts the reads of each resulting read group. */
 export class GroupFinder {
-  /** The header's old IDs, and then any other as it is met. */
+  /** The IDs of the input's header, followed by any others in the order in which they were met. */
   readonly ids: ByteString[];
-  /** Some read had the number of an @RG line that is gone. */
+  /** Whether a read had the number of an @RG line that the header does not have. */
   hasMetLostLine = false;
   private readonly indexOfId: Map<ByteString, number>;
   private readonly reads: number[];
@@ -48,14 +48,14 @@ export class GroupFinder {
     const stored = await storedGroupsOf(series);
     const { chooser, reads } = this;
     const { numbers, tags } = stored;
-    // Often one record can stand for all: for their old group, and for the new one too unless their names decide.
+    // If all records have the same old read group, one record stands for all, unless their names decide the new one.
     const hasOneGroup = tags.size === 0 && numbers.length > 0 && isUniform(numbers);
     const old = this.oldGroupsOf({ numbers: hasOneGroup ? numbers.subarray(0, 1) : numbers, tags });
     const weight = hasOneGroup && !chooser?.needsName ? numbers.length : 1;
     const chosen = weight > 1 ? old : spread(old, numbers.length);
     if (chooser) {
       const names = chooser.needsName ? await namesOf(series) : undefined;
-      this.replaced += weight * withPatternWatched(chooser.namePattern, () => this.ask(chooser, chosen, names));
+      this.replaced += weight * withPatternWatched(chooser.namePattern, () => this.chooseGroups(chooser, chosen, names));
     }
     addReads(reads, chosen, weight);
     return { stored, chosen: spread(chosen, numbers.length) };
@@ -77,19 +77,19 @@ export class GroupFinder {
     return groups;
   }
 
-  /** `samtools reheader` leaves such numbers when it takes @RG lines away. New groups for all reads mend that. */
+  /** `samtools reheader` leaves such numbers when it removes @RG lines. Giving all reads new read groups fixes that. */
   private withoutLine(number: number): number {
     this.hasMetLostLine = true;
     if (replacesGroups(this.rule)) return NO_GROUP_NUMBER;
     throw new CramFault(
-      `a read has group number ${number}, and the header has ${this.oldIds.length} @RG lines`,
+      `a read has read group number ${number}, but the header has ${this.oldIds.length} @RG lines`,
       'INVALID_RECORD',
-      'Give all reads new groups, with --readGroup or --mode flowcell-lane.',
+      'Give all reads new read groups with --readGroup or --mode flowcell-lane.',
     );
   }
 
-  /** Turns the old groups into the new, and tells how many gave way. */
-  private ask(chooser: GroupChooser, groups: Int32Array, names: ByteArrays | undefined): number {
+  /** Replaces the old read groups in `groups` with the new ones, and returns how many were replaced. */
+  private chooseGroups(chooser: GroupChooser, groups: Int32Array, names: ByteArrays | undefined): number {
     const choices = choicesOf(chooser, groups, this.ids, names);
     const indexOfChoice = Int32Array.from(chooser.groups, ({ id }) => this.indexOf(id));
     return applyChoices(groups, choices, indexOfChoice);
@@ -105,12 +105,12 @@ export class GroupFinder {
   }
 }
 
-/** The groups of `count` records, from those of all or of one that stands for them. */
+/** Expands the read group of a record that stands for all to `count` records. */
 function spread(groups: Int32Array, count: number): Int32Array {
   return groups.length === count ? groups : new Int32Array(count).fill(groups[0]);
 }
 
-/** This loop does nothing else, since the engine compiles it anew whenever anything in it meets a new case. */
+/** This loop is kept small, because the engine compiles it again whenever any part of it meets a new case. */
 function choicesOf(
   chooser: GroupChooser,
   groups: Int32Array,
@@ -121,11 +121,11 @@ function choicesOf(
   const { bytes, starts, ends } = names ?? { bytes: new Uint8Array(0), starts: choices.slice(), ends: choices.slice() };
   const view = viewOf(bytes);
   const { needsOldId, goesByLane } = chooser;
-  const twins = goesByLane ? Workspace.get()?.sameLanes(bytes, starts, ends) : undefined;
+  const earlierOfLane = goesByLane ? Workspace.get()?.sameLanes(bytes, starts, ends) : undefined;
   for (let record = 0; record < groups.length; record++) {
-    const twin = twins ? twins[record] : record;
+    const earlier = earlierOfLane ? earlierOfLane[record] : record;
     const old = groups[record];
-    if (twin < record && (!needsOldId || groups[twin] === old)) choices[record] = choices[twin];
+    if (earlier < record && (!needsOldId || groups[earlier] === old)) choices[record] = choices[earlier];
     else
       choices[record] = chooser.choose(
         view,

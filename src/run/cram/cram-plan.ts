@@ -1,50 +1,48 @@
 import { isRegularFile, isWrittenThrough } from '../../base/io/paths.js';
-import { peek } from '../../base/io/sources/byte-source.js';
 import { FileSource } from '../../base/io/sources/file-source.js';
 import { statInput } from '../../base/io/sources/open-source.js';
 import { NeedsDecoding } from '../../formats/cram/faults.js';
 import { cramVersionOf, SIGNATURE_BYTES } from '../../formats/cram/signature.js';
-import type { MergeOptions } from '../options/option-types.js';
 import { planRecords } from '../records/record-plan.js';
-import type { RunResources, Plan, MergeSpec } from '../steps/plan.js';
+import type { MergeSpec, Plan, RunResources } from '../steps/plan.js';
 import type { RunContext } from '../steps/run-context.js';
-import { Repair } from './repair.js';
-import { firstHeaderScan, writeRepair } from './write-repair.js';
+import { Join } from './join.js';
+import { requireOneVersion, requireSupportedOptions } from './join-limits.js';
+import { firstHeaderScan, writeJoin } from './write-join.js';
 
 /**
- * The way to a CRAM output. One CRAM whose header and read groups alone change is repaired without decoding it.
- * Anything else, and a repair that meets an obstacle, takes the usual way, with samtools at both ends.
+ * Plans a CRAM output. CRAM inputs whose reads do not interleave are joined without decoding them, and a repair is a
+ * join of one file. Any other run, and a join that meets an obstacle, merges records with samtools at both ends.
  */
 export async function planCram(spec: MergeSpec, context: RunContext, resources: RunResources): Promise<Plan> {
-  const { options, sources } = spec;
-  if (sources.length > 1) return planRecords(spec, context, resources);
-  const [{ path }] = sources;
+  const { options } = spec;
+  const inputs = [];
+  for (const { path } of spec.sources) inputs.push({ path, ...(await openIfOnDisk(path, resources)) });
   const planDecoding = async (obstacle: unknown): Promise<Plan> => {
     if (!(obstacle instanceof NeedsDecoding)) throw obstacle;
-    context.log.info(`${path} goes through samtools, and is not repaired as it stands: ${obstacle.message}`);
-    // The files of a repair that was begun.
+    context.log.info(`The run goes through samtools, because the containers cannot be copied: ${obstacle.message}`);
+    // This removes the files of a join that was begun.
     await resources.transaction.close();
     return planRecords(spec, context, resources);
   };
-  if (!isRegularFile(path)) {
-    return isWrittenThrough(path)
-      ? planDecoding(new NeedsDecoding('it is a pipe, and cannot be read twice'))
-      : planRecords(spec, context, resources);
-  }
+  if (!inputs.some(({ path, version }) => version ?? isWrittenThrough(path))) return planRecords(spec, context, resources);
 
-  const source = resources.hold(new FileSource(path, statInput(path)));
-  const version = cramVersionOf(await peek(source, SIGNATURE_BYTES));
-  if (version === undefined) return planRecords(spec, context, resources);
   try {
-    requireRepairable(version, options);
-    const repair = await Repair.open(source, spec, context);
-    const scan = await firstHeaderScan(repair);
-    context.log.info(`Repairing the CRAM ${version} file ${path} without decoding it`);
+    const version = requireOneVersion(inputs, options);
+    requireSupportedOptions(options);
+    const sources = inputs.flatMap(({ source }) => source ?? []);
+    const join = await Join.open(sources, spec, context);
+    const scan = await firstHeaderScan(join);
+    context.log.info(
+      sources.length === 1
+        ? `Repairing the CRAM ${version} file ${sources[0].name} without decoding it`
+        : `Joining ${sources.length} CRAM ${version} files without decoding them`,
+    );
     return {
       header: scan.header(),
-      inputs: repair.header.inputs,
+      inputs: join.header.inputs,
       write: () =>
-        writeRepair(repair, scan, resources.transaction).catch(async (error: unknown) =>
+        writeJoin(join, scan, resources.transaction).catch(async (error: unknown) =>
           (await planDecoding(error)).write(),
         ),
     };
@@ -53,14 +51,14 @@ export async function planCram(spec: MergeSpec, context: RunContext, resources: 
   }
 }
 
-function requireRepairable(version: string, options: MergeOptions): void {
-  const { regions, regionFile, shard, level, order, cramVersion = version } = options;
-  const obstacles = [
-    [!['3.0', '3.1'].includes(version), `it is CRAM ${version}`],
-    [cramVersion !== version, `it is CRAM ${version}, and --cramVersion asks for ${cramVersion}`],
-    [(regions ?? regionFile ?? shard) !== undefined, 'regions and shards choose among its records'],
-    [level !== undefined, '--level asks to compress it again'],
-    [order === 'queryname' || order === 'lexicographic', `--order ${order} checks the order of its records`],
-  ] as const;
-  for (const [applies, reason] of obstacles) if (applies) throw new NeedsDecoding(reason);
+/** A pipe is left alone, because it can be read only once. The version is undefined for anything but a CRAM file. */
+async function openIfOnDisk(
+  path: string,
+  resources: RunResources,
+): Promise<{ source?: FileSource; version: string | undefined }> {
+  if (!isRegularFile(path)) return { version: undefined };
+  const source = resources.hold(new FileSource(path, statInput(path)));
+  const signature = new Uint8Array(SIGNATURE_BYTES);
+  await source.readAt(signature, 0);
+  return { source, version: cramVersionOf(signature) };
 }

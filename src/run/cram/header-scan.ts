@@ -1,71 +1,58 @@
 import { isDeepStrictEqual } from 'node:util';
 import type { ByteString } from '../../base/support/bytes.js';
 import { MergeBamError } from '../../base/support/errors.js';
-import { fieldOf, type Header, lineType } from '../../formats/header/header-lines.js';
-import type { Regrouped } from '../../pipeline/cram/container-jobs.js';
-import type { Finished } from '../../pipeline/cram/in-order.js';
-import { joinOrders, type OrderSeen, type Place } from '../../pipeline/cram/slice-order.js';
+import type { Header } from '../../formats/header/header-lines.js';
+import type { Copied, InputRun } from '../../pipeline/cram/container-jobs.js';
+import { combineOrders, type OrderSeen, type Place } from '../../pipeline/cram/slice-order.js';
 import { sortRemedy } from '../../pipeline/read/read-errors.js';
 import { refuseTooManyGroups } from '../inputs/output-header.js';
-import type { Repair } from './repair.js';
+import type { Finished } from './container-pass.js';
+import type { Join, JoinInput } from './join.js';
 
-/** What the reads of a CRAM have told of its new header, from its start up to some container. */
+/** Collects what only the reads can tell about the header of a join: their lanes, and whether they are sorted. */
 export class HeaderScan {
-  private readonly foundLines = new Set<ByteString>();
-  private order: OrderSeen = {};
-  private end: number;
+  inOrder = true;
+  private readonly foundLines: Set<ByteString>[];
+  private current: Header | undefined;
 
-  constructor(private readonly repair: Repair) {
-    this.end = repair.start.bytes.length;
+  constructor(private readonly join: Join) {
+    this.foundLines = join.inputs.map(() => new Set());
   }
 
-  get inOrder(): boolean {
-    return this.order.disorder === undefined;
-  }
-
+  /** The header for the reads seen so far. */
   header(): Header {
-    return this.repair.header.build({ foundLines: [this.foundLines], inOrder: this.inOrder });
+    const { foundLines, inOrder } = this;
+    return (this.current ??= this.join.header.build({ foundLines, inOrder }));
   }
 
-  callsFor(header: Header): boolean {
+  stillGives(header: Header): boolean {
     return isDeepStrictEqual(this.header().lines, header.lines);
   }
 
-  /** Reads on to the end, or for about so many bytes. */
-  async read(bytes = Infinity): Promise<void> {
-    const { repair } = this;
-    const regrouping = repair.regroupingFor(this.header());
-    const [containers, limit] = [repair.containers(this.end), this.end + bytes];
-    const runs = { next: async () => (repair.source.position < limit ? containers.next() : undefined) };
-    const pass = repair.pass('survey', runs, (run) =>
-      repair.context.pool.run('regroupContainers', { ...run, regrouping, writes: false }, run.bytes.length),
-    );
-    for await (const finished of pass) this.add(finished);
+  /** Reads these containers without writing them. */
+  async read(runs: AsyncIterable<InputRun>): Promise<void> {
+    const orders: OrderSeen[] = [];
+    for await (const finished of this.join.copy(runs, this.header())) this.add(finished, orders);
   }
 
-  /** Takes in the next containers, unless it has seen them. Tells whether they showed anything new. */
-  add({ result, end }: Finished<Regrouped>): boolean {
-    if (end <= this.end) return false;
-    this.end = end;
-    const [lines, wasInOrder] = [this.foundLines.size, this.inOrder];
-    for (const line of result.counts.foundLines) this.foundLines.add(line);
-    refuseTooManyGroups(this.foundLines, this.repair.source.name);
-    this.order = joinOrders(this.order, result.order);
-    const needsOrder = this.repair.header.order === 'coordinate' || this.repair.options.index;
-    if (this.order.disorder && needsOrder) throw this.notSorted(this.order.disorder);
-    return this.foundLines.size > lines || this.inOrder !== wasInOrder;
+  /** `orders` has what the earlier runs of the same pass showed, for each input. It is updated. */
+  add({ input, result }: Finished<Copied>, orders: OrderSeen[]): void {
+    const { header, options, inputs } = this.join;
+    const lines = this.foundLines[input];
+    const known = lines.size;
+    for (const line of result.counts.foundLines) lines.add(line);
+    refuseTooManyGroups(lines, inputs[input].source.name);
+    const { disorder } = (orders[input] = combineOrders(orders[input] ?? {}, result.order));
+    if (disorder && (header.order === 'coordinate' || options.index)) throw notSorted(inputs[input], disorder);
+    if (lines.size > known || (disorder && this.inOrder)) this.current = undefined;
+    if (disorder) this.inOrder = false;
   }
+}
 
-  private notSorted(places: readonly Place[]): MergeBamError {
-    const { source, start } = this.repair;
-    const { lines, references } = start.header;
-    const [before, after] = places.map(({ contig, position }) =>
-      contig < 0 ? 'a read with no reference' : `a read at ${references.label(contig)}:${position}`,
-    );
-    const remedy = sortRemedy('coordinate', fieldOf(lines.find((line) => lineType(line) === 'HD') ?? '', 'SO'));
-    return new MergeBamError(
-      'NOT_SORTED',
-      `${source.name}: not in coordinate order: ${after} comes after ${before}. ${remedy}`,
-    );
-  }
+function notSorted({ source, references, declaredOrder }: JoinInput, places: readonly Place[]): MergeBamError {
+  const [before, after] = places.map(({ contig, position }) =>
+    contig < 0 ? 'a read with no reference' : `a read at ${references.label(contig)}:${position}`,
+  );
+  const cause = `not in coordinate order: ${after} comes after ${before}`;
+  return new MergeBamError('NOT_SORTED', `${source.name}: ${cause}. ${sortRemedy('coordinate', declaredOrder)}`);
 }

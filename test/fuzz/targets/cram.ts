@@ -26,13 +26,13 @@ async function repair(bytes, rule) {
   const source = new StreamSource('fuzzed.cram', [bytes]);
   const oldIds = groupIdsOf((await readFileStart(source)).header);
   const newIds = [...oldIds, 'FC.1.s_1', 'FC.2.s_1'];
-  const checks = { orderCheck: { contigCount: 0, trustsWriter: false }, countsFlags: true, indexes: true };
-  const regrouping = { file: source.name, rule, oldIds, newIds, ...checks };
+  const checks = { orderCheck: { contigCount: 0, needsEveryPosition: true }, uncertainContigs: new Set(), countsFlags: true, indexes: true };
+  const settings = { file: source.name, rule, oldIds, newIds, ...checks };
   const reader = new ContainerReader(source);
   const pieces = [];
   for (let run; (run = await reader.next());) {
-    const job = () => ({ ...run, bytes: run.bytes.slice(), regrouping });
-    const { bytes: written } = await CRAM_TASKS.regroupContainers({ ...job(), writes: true });
+    const job = () => ({ ...run, bytes: run.bytes.slice(), settings });
+    const { bytes: written } = await CRAM_TASKS.copyContainers({ ...job(), writes: true });
     if (!written) return undefined;
     pieces.push(Buffer.from(written));
     const proof = await CRAM_TASKS.compareContainers({ ...job(), written, writtenOffset: 0 });

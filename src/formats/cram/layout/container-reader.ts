@@ -1,6 +1,8 @@
 import type { ByteSource } from '../../../base/io/sources/byte-source.js';
+import type { FileSource } from '../../../base/io/sources/file-source.js';
 import { takeBuffer } from '../../../base/support/buffer-pool.js';
 import { ByteBuilder } from '../../../base/support/bytes.js';
+import { MergeBamError } from '../../../base/support/errors.js';
 import { placed, truncated } from '../faults.js';
 import { type ContainerHeader, EOF_MARKER, readContainerHeader } from './container.js';
 import { Cursor, unlessOverrun } from './cursor.js';
@@ -12,6 +14,7 @@ export interface ContainerRun {
   /** Nothing else uses the underlying buffer, so it can be transferred to a thread. */
   readonly bytes: Uint8Array;
   readonly count: number;
+  readonly records: number;
 }
 
 export interface UnreadContainer {
@@ -31,19 +34,23 @@ export class ContainerReader {
   /** `source` is at the start of a container. */
   constructor(private readonly source: ByteSource) {}
 
-  /** Reads about 1 MiB of containers, or `wanted` containers if that many follow. Undefined at the end. */
-  async next(wanted?: number): Promise<ContainerRun | undefined> {
+  /**
+   * Reads about 1 MiB of containers, or `wanted` containers if that many follow. It stops before a container that
+   * `accepts` rejects. Returns undefined if there is no container to read.
+   */
+  async next(wanted?: number, accepts?: (header: ContainerHeader) => boolean): Promise<ContainerRun | undefined> {
     const buffer = new ByteBuilder(takeBuffer(READ_SIZE));
-    let [end, count] = [0, 0];
+    let [end, count, records] = [0, 0, 0];
     try {
       while (count !== wanted) {
-        const size = sizeOfContainer(buffer.contents().subarray(end));
-        if (size === undefined) {
+        const whole = wholeContainerAt(buffer.contents().subarray(end));
+        if (!whole) {
           if (count > 0 && wanted === undefined) break;
           if (await this.extend(buffer)) continue;
           if (buffer.length === end) break;
           throw truncated('the file ends inside this container');
         }
+        const { header, size } = whole;
         if (EOF_MARKER.equals(buffer.bytes.subarray(end, end + size))) {
           if (count > 0) break;
           this.isAtMarker = true;
@@ -51,15 +58,18 @@ export class ContainerReader {
           buffer.length -= size;
           continue;
         }
+        if (accepts && !accepts(header)) break;
         this.isAtMarker = false;
         end += size;
         count++;
+        records += header.records;
       }
     } catch (error) {
       throw placed(error, this.source.name, this.source.position - buffer.length + end);
     }
     this.source.unread(buffer.contents().subarray(end));
-    return count > 0 ? { offset: this.source.position - end, bytes: buffer.bytes.subarray(0, end), count } : undefined;
+    if (count === 0) return undefined;
+    return { offset: this.source.position - end, bytes: buffer.bytes.subarray(0, end), count, records };
   }
 
   private async extend(buffer: ByteBuilder): Promise<boolean> {
@@ -71,7 +81,7 @@ export class ContainerReader {
 }
 
 /** The containers of a run, each with its offset in the file. */
-export function* containersOf({ bytes, offset }: Omit<ContainerRun, 'count'>): Generator<UnreadContainer> {
+export function* containersOf({ bytes, offset }: Pick<ContainerRun, 'bytes' | 'offset'>): Generator<UnreadContainer> {
   for (const cursor = new Cursor(bytes, 'its header'); cursor.left > 0;) {
     const start = cursor.at;
     const header = readContainerHeader(cursor);
@@ -80,10 +90,23 @@ export function* containersOf({ bytes, offset }: Omit<ContainerRun, 'count'>): G
   }
 }
 
-/** The size of the container that `bytes` start with, or undefined if they do not hold all of it. */
-function sizeOfContainer(bytes: Uint8Array): number | undefined {
+export async function endsInEofMarker(source: FileSource): Promise<boolean> {
+  const end = new Uint8Array(EOF_MARKER.length);
+  await source.readAt(end, Math.max(0, source.size - end.length));
+  return EOF_MARKER.equals(end);
+}
+
+export async function requireEofMarker(source: FileSource): Promise<void> {
+  if (await endsInEofMarker(source)) return;
+  const remedy = 'Get a new copy of it. If you know that it is complete, use --ignoreEOF.';
+  throw new MergeBamError('TRUNCATED', `${source.name}: the CRAM EOF marker is missing, so it is truncated. ${remedy}`);
+}
+
+/** The header and size of the container that `bytes` start with, or undefined if they do not hold all of it. */
+function wholeContainerAt(bytes: Uint8Array): { header: ContainerHeader; size: number } | undefined {
   const cursor = new Cursor(bytes.subarray(0, READ_SIZE), 'its header');
-  const read = (): number => readContainerHeader(cursor).bodySize + cursor.at;
-  const size = bytes.length < READ_SIZE ? unlessOverrun(read) : read();
-  return size !== undefined && size <= bytes.length ? size : undefined;
+  const read = (): ContainerHeader => readContainerHeader(cursor);
+  const header = bytes.length < READ_SIZE ? unlessOverrun(read) : read();
+  if (!header || cursor.at + header.bodySize > bytes.length) return undefined;
+  return { header, size: cursor.at + header.bodySize };
 }

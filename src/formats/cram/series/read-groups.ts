@@ -28,6 +28,12 @@ export function groupIdsOf({ lines }: Header): ByteString[] {
   return lines.filter((line) => lineType(line) === 'RG').map((line) => fieldOf(line, 'ID') ?? '');
 }
 
+/** htslib and htsjdk number the @RG lines differently if two have the same ID, so the RG series is ambiguous. */
+export function requireDistinctGroupIds(header: Header, file: string): void {
+  const ids = groupIdsOf(header);
+  if (new Set(ids).size < ids.length) throw new NeedsDecoding(`${file}: two of its @RG lines have the same ID`);
+}
+
 /** Whether samtools shows the reads of the header's last @RG line without their read group. */
 export function hidesLastGroup(header: Header): boolean {
   return groupIdsOf(header).at(-1) === PLACEHOLDER_ID;

@@ -4,7 +4,7 @@ import { CramFault, NeedsDecoding, pastLimit } from '../faults.js';
 import { BlockType } from '../layout/block.js';
 import { contentOf } from '../layout/block-codecs.js';
 import type { CompressionHeader } from '../layout/compression-header.js';
-import type { Container } from '../layout/container.js';
+import type { ContainerParts } from '../layout/container.js';
 import { Cursor } from '../layout/cursor.js';
 import { blocksOf, CORE, type SeriesEncoding } from '../layout/encodings.js';
 import type { Slice } from '../layout/slice.js';
@@ -90,7 +90,7 @@ export class SliceSeries {
   }
 }
 
-export function seriesOf({ compression, slices }: Container): SliceSeries[] {
+export function seriesOf({ compression, slices }: ContainerParts): SliceSeries[] {
   return slices.map((slice) => new SliceSeries(compression, slice));
 }
 

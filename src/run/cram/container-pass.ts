@@ -1,0 +1,65 @@
+import { inBackground, throwIfAborted } from '../../base/support/abort.js';
+import { NeedsDecoding } from '../../formats/cram/faults.js';
+import type { InputRun, Obstacle } from '../../pipeline/cram/container-jobs.js';
+import type { Progress } from '../options/option-types.js';
+import { PROGRESS_INTERVAL_MS } from '../steps/read-through.js';
+import type { RunContext } from '../steps/run-context.js';
+
+const RUNS_PER_THREAD = 3;
+/** Long reads make large containers, and then fewer jobs are in progress at once. */
+const MOST_BYTES_IN_PROGRESS = 256 * 2 ** 20;
+
+/** One reading of CRAM containers. */
+export interface Pass<Run, Result> {
+  readonly stage: Progress['stage'];
+  readonly totalBytes: number;
+  readonly runs: AsyncIterable<Run>;
+  /** Hands a run to the pool. */
+  readonly begin: (run: Run) => Promise<Result | Obstacle>;
+}
+
+/** The result of a run of containers. Their bytes have moved to the thread that did the job. */
+export interface Finished<Result> extends Pick<InputRun, 'input' | 'count' | 'records'> {
+  readonly size: number;
+  readonly result: Result;
+}
+
+/** Gives the results in the order of the runs, reports progress, and stops if the run is aborted. */
+export async function* passOver<Run extends InputRun, Result extends object>(
+  pass: Pass<Run, Result>,
+  { pool, signal, onProgress }: RunContext,
+): AsyncGenerator<Finished<Result>> {
+  const { stage, totalBytes } = pass;
+  let [records, bytesRead, lastReport] = [0, 0, -Infinity];
+  for await (const job of startedAhead(pass, pool.size)) {
+    const result = await job.result;
+    if ('obstacle' in result) throw new NeedsDecoding(result.obstacle);
+    records += job.records;
+    bytesRead += job.size;
+    if (performance.now() - lastReport >= PROGRESS_INTERVAL_MS) {
+      lastReport = performance.now();
+      onProgress?.({ stage, records, bytesRead, totalBytes });
+    }
+    throwIfAborted(signal);
+    yield { ...job, result };
+  }
+  onProgress?.({ stage, records, bytesRead: totalBytes, totalBytes });
+  throwIfAborted(signal);
+}
+
+/** Gives each job only after enough later ones have been started to keep the threads busy. */
+async function* startedAhead<Run extends InputRun, Result>(
+  { runs, begin }: Pass<Run, Result>,
+  threads: number,
+): AsyncGenerator<Finished<Promise<Result | Obstacle>>> {
+  const jobs: Finished<Promise<Result | Obstacle>>[] = [];
+  const isFull = (): boolean =>
+    jobs.length >= RUNS_PER_THREAD * threads ||
+    jobs.reduce((bytes, { size }) => bytes + size, 0) >= MOST_BYTES_IN_PROGRESS;
+  for await (const run of runs) {
+    const { input, count, records, bytes } = run;
+    jobs.push({ input, count, records, size: bytes.length, result: inBackground(begin(run)) });
+    while (isFull()) yield* jobs.splice(0, 1);
+  }
+  yield* jobs;
+}

@@ -1,0 +1,110 @@
+import { isWrittenThrough } from '../../base/io/paths.js';
+import type { Transaction } from '../../base/io/sinks/staged-file.js';
+import { returnBuffer } from '../../base/support/buffer-pool.js';
+import { MergeBamError } from '../../base/support/errors.js';
+import { CramIndex } from '../../formats/cram/cram-index.js';
+import { EOF_MARKER } from '../../formats/cram/layout/container.js';
+import { encodeHeaderContainer } from '../../formats/cram/layout/file-header.js';
+import { warningAboutGroups } from '../../formats/cram/series/read-groups.js';
+import { ContigCounts } from '../../pipeline/batch/contig-counts.js';
+import { Tally } from '../../pipeline/batch/record-tally.js';
+import type { InputRun } from '../../pipeline/cram/container-jobs.js';
+import { containersAt } from '../../pipeline/cram/container-merge.js';
+import type { OrderSeen } from '../../pipeline/cram/slice-order.js';
+import { OutputFiles } from '../../pipeline/write/output-files.js';
+import { INDEX_DROPPED, indexOf } from '../records/write-records.js';
+import type { Written } from '../steps/plan.js';
+import { recordCountLogger } from '../steps/record-count-lines.js';
+import { HeaderScan } from './header-scan.js';
+import type { Join } from './join.js';
+import { type CopiedRun, verifyJoin } from './verify-join.js';
+
+/**
+ * The header is written first, but only the reads can tell its lanes and whether they are sorted. So the header is
+ * guessed from a sample, and the output is written again if the other reads contradict it. A pipe cannot be written
+ * again, so for a pipe all reads are scanned first.
+ */
+export async function firstHeaderScan(join: Join): Promise<HeaderScan> {
+  const { output, dryRun } = join.options;
+  const scan = new HeaderScan(join);
+  if (!dryRun && isWrittenThrough(output)) {
+    await scan.read(join.runs());
+    return scan;
+  }
+  // Inputs that interleave, such as the lanes of a sample, nearly always show it in their first containers.
+  if (join.inputs.length > 1) await new HeaderScan(join).read(firstOf(join.runs()));
+  if (!dryRun && join.header.dependsOnReads) await scan.read(firstRunOfEachInput(join));
+  return scan;
+}
+
+async function* firstOf(runs: AsyncIterable<InputRun>): AsyncGenerator<InputRun> {
+  for await (const run of runs) return yield run;
+}
+
+/** In coordinate order the lanes are well mixed, so the first reads of a file usually show them all. */
+async function* firstRunOfEachInput({ inputs }: Join): AsyncGenerator<InputRun> {
+  for (const [input, { source, start }] of inputs.entries()) {
+    const run = await containersAt(source, start).next();
+    if (run) yield { ...run, input };
+  }
+}
+
+export async function writeJoin(join: Join, scan: HeaderScan, transaction: Transaction): Promise<Written> {
+  const guessed = await attempt(join, scan, transaction);
+  if (guessed) return guessed;
+  await transaction.close();
+  join.context.log.info('Later reads changed the header that was guessed from the first reads. Writing the output again');
+  const written = await attempt(join, scan, transaction);
+  if (written) return written;
+  throw new MergeBamError('IO_ERROR', 'An input changed while it was being read. Run again once it is complete.');
+}
+
+/** If the reads turn out to need another header, this only completes the scan, and returns undefined. */
+async function attempt(join: Join, scan: HeaderScan, transaction: Transaction): Promise<Written | undefined> {
+  const { inputs, options, context } = join;
+  const { pool, log, signal } = context;
+  const header = scan.header();
+  const { index: wantsIndex, ...indexSettings } = indexOf(options);
+  const settings = { indexEnding: wantsIndex && 'crai', ...indexSettings, md5: options.md5, signal };
+  const files = await OutputFiles.open(options.output, settings, pool, transaction);
+  const { sink } = files;
+  await sink.write(Buffer.concat([inputs[0].definition, encodeHeaderContainer(header, options.output)]));
+
+  const tallies = inputs.map(() => new Tally());
+  const [contigs, index] = [new ContigCounts(), new CramIndex()];
+  const orders: OrderSeen[] = [];
+  const runs: CopiedRun[] = [];
+  const logCount = recordCountLogger(log);
+  let total = 0;
+  let isHeaderRight = true;
+  for await (const finished of join.copy(join.runs(), header, () => isHeaderRight)) {
+    const { input, count, records, result } = finished;
+    scan.add(finished, orders);
+    isHeaderRight &&= result.bytes !== undefined && scan.stillGives(header);
+    if (!isHeaderRight || !result.bytes) continue;
+    tallies[input].addBatch(records, { ...result.counts, respelled: 0 });
+    contigs.addAll(result.contigs);
+    index.add(result.index, sink.size);
+    runs.push({ input, count });
+    await sink.write(result.bytes);
+    returnBuffer(result.bytes);
+    logCount((total += records));
+  }
+  if (!isHeaderRight) return undefined;
+  await sink.write(EOF_MARKER);
+  await sink.finish();
+  if (!scan.inOrder && files.dropIndex()) log.warn(INDEX_DROPPED);
+  await files.writeSidecars(() => index.finish());
+  const warning = warningAboutGroups(header, options.output);
+  if (warning) log.warn(warning);
+
+  return {
+    header,
+    inputs: join.header.inputs,
+    tallies,
+    contigs,
+    file: { bytes: sink.size, copiedBlocks: 0, index: files.indexPath, md5: files.md5 },
+    obsoletePaths: () => files.obsoletePaths(),
+    verify: () => verifyJoin(join, { staged: files.staged, header, total: Tally.sum(tallies), runs, inOrder: scan.inOrder }),
+  };
+}
