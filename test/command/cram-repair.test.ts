@@ -2,6 +2,8 @@ import { createHash } from 'node:crypto';
 import { gunzipSync } from 'node:zlib';
 import { describe, expect, vi } from 'vitest';
 import { contentOf } from '../../dist/formats/cram/layout/block-codecs.js';
+import { readContainer } from '../../dist/formats/cram/layout/container.js';
+import { withGroups } from '../../dist/formats/cram/series/read-groups.js';
 import { mergeBam } from '../../dist/index.js';
 import { FILE_TASKS } from '../../dist/pipeline/file-pool.js';
 import { buildCram } from '../support/cram';
@@ -37,7 +39,7 @@ describe('with no samtools and no reference', () => {
     at.succeed('--mode flowcell-lane --sample S -i in.cram -o out.cram --verify --md5', { env: { PATH: at.folder } });
     expect(at.text('out.cram.log')).toMatch(/without decoding it.*block by block.*No record was decoded/s);
     expect(at.text('out.cram.md5')).toContain(createHash('md5').update(at.bytes('out.cram')).digest('hex'));
-    expect(String(gunzipSync(at.bytes('out.cram.crai'))).match(/^-1\t/gm)).toHaveLength(3);
+    expect(String(gunzipSync(at.bytes('out.cram.crai'))).match(/^-1\t0\t1\t/gm)).toHaveLength(3);
   });
 
   test('a new sample name leaves every container as it is', async ({ at }) => {
@@ -114,6 +116,15 @@ describe('with no samtools and no reference', () => {
     await expect(contentOf(block)).rejects.toMatchObject({ code: 'LIMIT_EXCEEDED' });
   });
 
+  test.for([
+    ['shared', 'its RG series shares a block with another series'],
+    ['core', 'its RG series is in the core block'],
+  ])('an RG series that is stored as %s is not replaced', async ([groups, reason]) => {
+    const start = buildCram(GROUPS, []).length - 38;
+    const container = await readContainer(buildCram(GROUPS, MIXED, { groups }).subarray(start));
+    expect(() => withGroups(container, [Int32Array.of(0, 0), Int32Array.of(0)], false)).toThrow(reason);
+  });
+
   test('the remedies work: --ignoreEOF, new groups for all, and --unknownLane', async ({ at }) => {
     at.write('in.cram', buildCram([], [...MIXED, [[{ name: 'odd' }]]]).subarray(0, -38));
     await expect(repair(at, { ...LANES, ignoreEOF: true })).rejects.toThrow(/read odd: .*--unknownLane/);
@@ -136,7 +147,7 @@ describe('with no samtools and no reference', () => {
     ['a changed base', writing(MIXED, { tamper: otherBases }), 'a block that was to be copied'],
     ['swapped groups', (job) => regroup({ ...job, settings: reversed(job.settings) }), 'the wrong read group'],
     ['a changed setting', writing(MIXED, { tamper: otherLength }), 'the compression header'],
-    ['a changed position', writing(MIXED, { tamper: otherStart }), "the header does not match"],
+    ['a changed position', writing(MIXED, { tamper: otherStart }), 'the header does not match'],
     ['a container too many', writing([...MIXED, MIXED[0]]), 'does not end where'],
     ['a wrong count', async (job) => miscounted(await regroup(job)), 'numbers of reads'],
     ['a lost container', writing(MIXED.slice(0, 1)), 'it has 0 records'],
@@ -189,6 +200,8 @@ describe.skipIf(!hasSamtools)('as samtools reads it', () => {
 
   test.for([
     ['in the core block', buildCram(GROUPS, MIXED, { groups: 'core' }), ONE_GROUP, 'new new new new'],
+    ['RG series shares a block', buildCram(GROUPS, MIXED, { groups: 'shared' }), ONE_GROUP, 'new new new new'],
+    ['lines have the same ID', buildCram([...GROUPS, GROUPS[0]], MIXED), { sample: 'S' }, 'b a - c'],
     ['others have no @RG line', buildCram(GROUPS, TAGGED), { setRG: ['ID:x{ID}'], verify: false }, 'xa xb stray'],
     ['--level', buildCram(GROUPS, MIXED), { ...ONE_GROUP, level: 1 }, 'new new new new'],
     ['--cramVersion', buildCram(GROUPS, MIXED), { ...ONE_GROUP, cramVersion: '3.1' }, 'new new new new'],
@@ -254,9 +267,9 @@ describe.skipIf(!hasSamtools)('as samtools reads it', () => {
 
   test('CRAM 2 and a pipe go through samtools', async ({ at }) => {
     aligned(at, pair(1), 'version=2.1');
-    expect((await repair(at, ONE_GROUP)).log).toContain('it is CRAM 2.1');
+    expect((await repair(at, ONE_GROUP)).log).toContain('in.cram is CRAM 2.1');
     const run = at.shell('cat out.cram | mergeBam - --sample S -o piped.cram --verify -v');
-    expect(run).toMatchObject({ status: 0, stderr: expect.stringContaining('it is a pipe') });
+    expect(run).toMatchObject({ status: 0, stderr: expect.stringContaining('is a pipe') });
   });
 
   test.for(['seqs_per_slice=2', 'seqs_per_slice=100'])('disorder is seen with %s', async (settings, { at }) => {
@@ -266,6 +279,16 @@ describe.skipIf(!hasSamtools)('as samtools reads it', () => {
     expect(report.warnings.join()).toContain('gets no index');
     expect(at.has('out.cram.crai')).toBe(false);
     expect(linesOf(at, '-H', 'out.cram')[0]).toContain('SO:unsorted');
+  });
+
+  test('samtools can write a longer header in place of a repaired one', async ({ at }) => {
+    at.write('in.cram', buildCram(GROUPS, MIXED));
+    await repair(at, ONE_GROUP);
+    const comment = `@CO\t${seededRandom(1).bytes(300).toString('hex')}`;
+    at.write('new.sam', `${view(at, ['-H', 'out.cram'])}${comment}\n`);
+    at.samtools('reheader -P -i new.sam out.cram');
+    expect(linesOf(at, '-H', 'out.cram')).toContain(comment);
+    expect(groupsOf(at)).toEqual(['new', 'new', 'new', 'new']);
   });
 
   test('a last group named UNKNOWN, which samtools hides, is warned of', async ({ at }) => {

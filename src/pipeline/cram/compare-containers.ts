@@ -42,10 +42,13 @@ export async function compareContainers(job: CompareJob): Promise<Compared | Obs
     const slices = seriesOf(output);
     if (orderCheck) for (const series of slices) order = combineOrders(order, await orderOf(series, orderCheck));
     if (!indexes) return;
-    for (const entry of indexEntriesOf(offset, output.header, await Promise.all(slices.map(extentsOf)))) index.push(entry);
+    for (const entry of indexEntriesOf(offset, output.header, await Promise.all(slices.map(extentsOf))))
+      index.push(entry);
   });
   for (const bytes of [job.bytes, job.written]) returnBuffer(bytes);
-  return obstacle ?? { difference, counts: finder.counts, order, hasLostLine: finder.hasMetLostLine, lacksNames, index };
+  return (
+    obstacle ?? { difference, counts: finder.counts, order, hasLostLine: finder.hasMetLostLine, lacksNames, index }
+  );
 }
 
 function differenceInHeaders(

@@ -102,7 +102,8 @@ class ContainerCopier {
   /** Bases are stored as differences from the reference, so the output's header must name the same sequence. */
   private async checkReference(series: SliceSeries): Promise<void> {
     const { uncertainContigs } = this.job.settings;
-    if (uncertainContigs.size === 0 || !series.compression.needsReference || series.slice.embeddedReference >= 0) return;
+    if (uncertainContigs.size === 0 || !series.compression.needsReference || series.slice.embeddedReference >= 0)
+      return;
     if ((await contigsOf(series)).some((contig) => uncertainContigs.has(contig))) {
       throw new NeedsDecoding('its @SQ lines have no M5 to show that it uses the same reference as the other inputs');
     }

@@ -55,7 +55,8 @@ export class GroupFinder {
     const chosen = weight > 1 ? old : spread(old, numbers.length);
     if (chooser) {
       const names = chooser.needsName ? await namesOf(series) : undefined;
-      this.replaced += weight * withPatternWatched(chooser.namePattern, () => this.chooseGroups(chooser, chosen, names));
+      this.replaced +=
+        weight * withPatternWatched(chooser.namePattern, () => this.chooseGroups(chooser, chosen, names));
     }
     addReads(reads, chosen, weight);
     return { stored, chosen: spread(chosen, numbers.length) };

@@ -25,7 +25,8 @@ export async function planCram(spec: MergeSpec, context: RunContext, resources: 
     await resources.transaction.close();
     return planRecords(spec, context, resources);
   };
-  if (!inputs.some(({ path, version }) => version ?? isWrittenThrough(path))) return planRecords(spec, context, resources);
+  if (!inputs.some(({ path, version }) => version ?? isWrittenThrough(path)))
+    return planRecords(spec, context, resources);
 
   try {
     const version = requireOneVersion(inputs, options);

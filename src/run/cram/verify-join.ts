@@ -55,7 +55,9 @@ export async function verifyJoin(join: Join, joined: Joined): Promise<void> {
     output,
     finding.finally(() => file.close()),
   );
-  log.info('Verified the output block by block: its counts and read groups are right, and all else was copied unchanged');
+  log.info(
+    'Verified the output block by block: its counts and read groups are right, and all else was copied unchanged',
+  );
   if (joined.staged.md5) log.info(MD5_VERIFIED);
   if (joined.staged.index) log.info(CRAM_INDEX_VERIFIED);
   if (reference === undefined) return log.info('No record was decoded. With --reference, samtools decodes them too');
@@ -135,7 +137,14 @@ async function* pairRuns(
     const [run, written] = [await readers[input].next(count), await output.next(count)];
     if (run?.count !== count || written?.count !== count) return;
     const recordCounter = join.renumbersRecords ? records : undefined;
-    yield { ...run, input, recordCounter, settings: settings[input], written: written.bytes, writtenOffset: written.offset };
+    yield {
+      ...run,
+      input,
+      recordCounter,
+      settings: settings[input],
+      written: written.bytes,
+      writtenOffset: written.offset,
+    };
     records += run.records;
   }
 }
@@ -152,7 +161,9 @@ async function compareDecoded(join: Join, { staged, header, total: written }: Jo
   const changedTags = [TagKey.ReadGroup];
   const tallies: Tally[] = [];
   for (const { source, contigMap } of join.inputs) {
-    tallies.push(await decodedTally(join, source.reopen(), { fingerprintWithout: changedTags, referenceMap: contigMap }));
+    tallies.push(
+      await decodedTally(join, source.reopen(), { fingerprintWithout: changedTags, referenceMap: contigMap }),
+    );
   }
   const total = Tally.sum(tallies);
   total.readGroups.clear();

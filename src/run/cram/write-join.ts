@@ -53,7 +53,9 @@ export async function writeJoin(join: Join, scan: HeaderScan, transaction: Trans
   const guessed = await attempt(join, scan, transaction);
   if (guessed) return guessed;
   await transaction.close();
-  join.context.log.info('Later reads changed the header that was guessed from the first reads. Writing the output again');
+  join.context.log.info(
+    'Later reads changed the header that was guessed from the first reads. Writing the output again',
+  );
   const written = await attempt(join, scan, transaction);
   if (written) return written;
   throw new MergeBamError('IO_ERROR', 'An input changed while it was being read. Run again once it is complete.');
@@ -105,6 +107,7 @@ async function attempt(join: Join, scan: HeaderScan, transaction: Transaction): 
     contigs,
     file: { bytes: sink.size, copiedBlocks: 0, index: files.indexPath, md5: files.md5 },
     obsoletePaths: () => files.obsoletePaths(),
-    verify: () => verifyJoin(join, { staged: files.staged, header, total: Tally.sum(tallies), runs, inOrder: scan.inOrder }),
+    verify: () =>
+      verifyJoin(join, { staged: files.staged, header, total: Tally.sum(tallies), runs, inOrder: scan.inOrder }),
   };
 }

@@ -26,7 +26,12 @@ async function repair(bytes, rule) {
   const source = new StreamSource('fuzzed.cram', [bytes]);
   const oldIds = groupIdsOf((await readFileStart(source)).header);
   const newIds = [...oldIds, 'FC.1.s_1', 'FC.2.s_1'];
-  const checks = { orderCheck: { contigCount: 0, needsEveryPosition: true }, uncertainContigs: new Set(), countsFlags: true, indexes: true };
+  const checks = {
+    orderCheck: { contigCount: 0, needsEveryPosition: true },
+    uncertainContigs: new Set(),
+    countsFlags: true,
+    indexes: true,
+  };
   const settings = { file: source.name, rule, oldIds, newIds, ...checks };
   const reader = new ContainerReader(source);
   const pieces = [];

@@ -1,6 +1,6 @@
 import type { ByteSource } from '../../../base/io/sources/byte-source.js';
 import type { FileSource } from '../../../base/io/sources/file-source.js';
-import { takeBuffer } from '../../../base/support/buffer-pool.js';
+import { returnBuffer, takeBuffer } from '../../../base/support/buffer-pool.js';
 import { ByteBuilder } from '../../../base/support/bytes.js';
 import { MergeBamError } from '../../../base/support/errors.js';
 import { placed, truncated } from '../faults.js';
@@ -68,6 +68,7 @@ export class ContainerReader {
       throw placed(error, this.source.name, this.source.position - buffer.length + end);
     }
     this.source.unread(buffer.contents().subarray(end));
+    if (buffer.length === 0) returnBuffer(buffer.bytes);
     if (count === 0) return undefined;
     return { offset: this.source.position - end, bytes: buffer.bytes.subarray(0, end), count, records };
   }
