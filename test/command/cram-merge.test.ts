@@ -151,7 +151,7 @@ describe.skipIf(!hasSamtools)('through samtools', () => {
     const error = await at.failureOf(['a.bam', 'a.bam'], 'out.cram', {
       reference: at.write('ref.fa', fastaOf(genome)),
     });
-    expect(error.message).toMatch(/out\.cram: read odd is mapped and has bases but no CIGAR.* Write BAM\.$/);
+    expect(error.message).toMatch(/out\.cram: read odd is mapped and has bases but no CIGAR.* Write BAM instead\.$/);
     expect(await at.failureOf(['a.bam', 'a.bam'], 'out.bam')).toBeUndefined();
   });
 
@@ -185,7 +185,7 @@ describe.skipIf(!hasSamtools)('through samtools', () => {
       ['a.cram', 'out.bam'],
     ]) {
       const error = await at.failureOf([input], output, { reference, readGroup: 'ID:a\tSM:s' });
-      expect(error.message).toMatch(/contig "chr2" has 900 bases in the header, and 902 in .*other\.fa/);
+      expect(error.message).toMatch(/contig "chr2" has 900 bases in the header, but 902 in .*other\.fa/);
       expect(at.has(output)).toBe(false);
     }
   });
@@ -297,8 +297,10 @@ test.for([
   ['https://host.invalid:8080/%s:/refs', '/refs'],
   ['URL=ftp:://host.invalid::21/%s:|http://host.invalid/%s:/a::b', '/a::b'],
   ['s3://bucket/%s', '/dev/null/none'],
-  ['', '/dev/null/none'],
+  ['', '/caches/hts-ref/%2s/%2s/%s'],
 ])('of the search path %j, samtools gets %s', ([given, kept]) => {
-  expect(offlineEnvironment({ REF_PATH: given }).REF_PATH).toBe(kept);
-  expect(offlineEnvironment({ REF_PATH: given, REF_CACHE: 'http://host.invalid/%s' }).REF_CACHE).not.toContain('://');
+  expect(offlineEnvironment({ XDG_CACHE_HOME: '/caches', REF_PATH: given }).REF_PATH).toBe(kept);
+  expect(
+    offlineEnvironment({ XDG_CACHE_HOME: '/caches', REF_PATH: given, REF_CACHE: 'http://host.invalid/%s' }).REF_PATH,
+  ).toBe(kept);
 });

@@ -21,6 +21,7 @@ const reads = Array.from({ length: 400 }, (_, index) => {
 
 function setUp(at) {
   at.write('my ref; x.fa', `>chr1\n${genome}\n`);
+  at.write('my ref; x.fa.fai', `chr1\t${genome.length}\t6\t${genome.length}\t${genome.length + 1}\n`);
   at.sam('a.sam', reads, [SORTED, ...sequenceLines({ chr1: genome.length })]);
   at.sam('none.sam', [], [SORTED, ...sequenceLines({ chr1: genome.length })]);
   return ['--reference', 'my ref; x.fa', '--headers', 'compatible', '-i', 'none.sam'];
@@ -63,8 +64,8 @@ test("samtools' failure is ours, and leaves no output", ({ at }) => {
 
 test('a samtools that ends well without an end marker has failed', ({ at }) => {
   at.write('cut.cram', buildCram([], []).subarray(0, -38));
-  const script = '#!/bin/sh\n[ "$1" = faidx ] && exit\n/bin/cat >/dev/null\n/bin/cat cut.cram\n';
+  const script = '#!/bin/sh\n/bin/cat >/dev/null\n/bin/cat cut.cram\n';
   chmodSync(at.write('bin/samtools', script), 0o755);
   const message = at.refuse([...setUp(at), '-i', 'a.sam', '-o', 'x.cram'], 1, { env: { PATH: at.path('bin') } });
-  expect(message).toContain("before the CRAM's end marker");
+  expect(message).toContain("before the CRAM's EOF marker");
 });

@@ -6,7 +6,7 @@ import { cigarStart, Field, Flag, readName, recordEnd, ReferenceId, sequenceStar
 /** `=` and `X` are the last two. */
 const FIRST_EXACT_OPERATION = 7;
 
-/** Looks at the records on their way to the CRAM `file`, and warns once of each kind of value that it will not keep. */
+/** Looks at the records that go into the CRAM `file`, and warns once about each kind of value that CRAM changes. */
 export class LossWatcher {
   private readonly told = new Set<string>();
   private readWithoutCigar: string | undefined;
@@ -29,11 +29,13 @@ export class LossWatcher {
     }
   }
 
-  /** A failure of samtools, with the read that caused it where that is known. */
+  /** Replaces the message for a failure of samtools, if the read that caused it is known. */
   explain(failure: MergeBamError): MergeBamError {
     if (this.readWithoutCigar === undefined || !failure.message.includes('CIGAR and query')) return failure;
     const cause = `read ${this.readWithoutCigar} is mapped and has bases but no CIGAR, which samtools cannot store`;
-    return new MergeBamError(failure.code, `Cannot write ${this.file}: ${cause}. Write BAM.`, { cause: failure });
+    return new MergeBamError(failure.code, `Cannot write ${this.file}: ${cause}. Write BAM instead.`, {
+      cause: failure,
+    });
   }
 }
 

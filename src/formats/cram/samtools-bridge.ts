@@ -1,143 +1,80 @@
-import { resolve } from 'node:path';
+import { isDeepStrictEqual } from 'node:util';
 import type { ByteSink } from '../../base/io/sinks/byte-sink.js';
-import { type ByteSource, peek, piecesOf } from '../../base/io/sources/byte-source.js';
-import { statInput } from '../../base/io/sources/open-source.js';
+import type { ByteSource } from '../../base/io/sources/byte-source.js';
 import { PipeSource } from '../../base/io/sources/pipe-source.js';
 import { abortable, inBackground } from '../../base/support/abort.js';
-import { asMergeBamError, fileError, type MergeBamError } from '../../base/support/errors.js';
-import { fieldOf, type Header } from '../header/header-lines.js';
-import type { CramIndex } from './cram-index.js';
+import { returnBuffer } from '../../base/support/buffer-pool.js';
+import { asMergeBamError, fileError, MergeBamError } from '../../base/support/errors.js';
+import { encodeBamHeader } from '../header/header-encoding.js';
+import type { Header } from '../header/header-lines.js';
+import { EOF_MARKER } from './layout/container.js';
+import { ContainerReader } from './layout/container-reader.js';
+import { encodeHeaderContainer, readFileStart } from './layout/file-header.js';
 import { LossWatcher } from './lost-values.js';
-import { namePrefixesOf } from './name-prefixes.js';
-import { ensureFastaIndex } from './reference/fasta-index.js';
-import { sequenceLinesOf } from './reference/reference-check.js';
-import { Samtools, type SamtoolsOptions } from './samtools/samtools.js';
-import { watched, watchedVersion2 } from './samtools/watched-stream.js';
+import { ContigSources } from './reference/contig-sources.js';
+import type { ReferenceStorage } from './reference/reference-storage.js';
+import { OutputInspector } from './samtools/container-inspector.js';
+import { type CramOptions, SamtoolsView } from './samtools/samtools-view.js';
 import { warningAboutGroups } from './series/read-groups.js';
-import { cramVersionOf, SIGNATURE_BYTES } from './signature.js';
 
-export interface CramOptions extends SamtoolsOptions {
-  /** The FASTA file that CRAM is compressed against. */
-  readonly reference?: string;
-  /** Gives only the tags that are stored, where samtools would work out MD and NM for every read. */
-  readonly storedTagsOnly?: boolean;
-  /** Starts the names of reads that have none stored. */
-  readonly namePrefix?: string;
-  /** Gets the slices as they pass. */
-  readonly cramIndex?: CramIndex;
-}
+/** `consensus` embeds a reference that samtools builds from the reads. `embedded` does so if a contig is not found. */
+export type OutputStorage = ReferenceStorage | 'consensus';
 
 export interface CramWriting extends CramOptions {
   readonly header: Header;
   readonly threads: number;
   readonly level?: number;
   readonly cramVersion?: string;
+  /** The default is `external`. A reference can be embedded only if the reads are in coordinate order. */
+  readonly referenceStorage?: OutputStorage;
 }
 
-const READ_AHEAD = 2 ** 20;
-/** Picard 2 reads no later version, and samtools from 1.22 on would write one. */
-const USUAL_VERSION = '3.0';
+/** Picard 2 reads no later version, and samtools 1.22 and later would write one by default. */
+const DEFAULT_VERSION = '3.0';
 
-async function startView(args: string[], purpose: string, options: CramOptions): Promise<Samtools> {
-  const { reference } = options;
-  if (reference !== undefined) {
-    statInput(reference);
-    await ensureFastaIndex(reference, purpose, options);
-  }
-  // An absolute path cannot be taken for an option or a URL.
-  const referenceArgs = reference === undefined ? [] : ['--reference', resolve(reference)];
-  return Samtools.start(['view', '--no-PG', ...args, ...referenceArgs, '-'], purpose, options);
-}
+const STORAGE_SETTINGS: Record<OutputStorage, string[]> = {
+  external: [],
+  embedded: ['embed_ref=1'],
+  consensus: ['embed_ref=2'],
+  none: ['no_ref=1'],
+};
 
-/** The uncompressed BAM that a CRAM source stands for. */
-export async function decodeCram(source: ByteSource, options: CramOptions): Promise<ByteSource> {
-  const {
-    reference,
-    signal,
-    cramIndex: index,
-    storedTagsOnly,
-    namePrefix = namePrefixesOf([source.name])[0],
-  } = options;
-  const major = cramVersionOf(await peek(source, SIGNATURE_BYTES))?.[0];
-  const settings = [`name_prefix=${namePrefix}`, ...(storedTagsOnly ? ['decode_md=0'] : [])];
-  const args = ['-u', ...settings.flatMap((setting) => ['--input-fmt-option', setting])];
-  const samtools = await startView(args, `read ${source.name}`, options);
-  const onUnprovable = (): void =>
-    options.warn?.(
-      `${source.name} has no checksum of the reference for some of its reads, so a wrong FASTA would change their ` +
-        'bases unseen. Check that the reference is the FASTA that the file was written with.',
-    );
-  let readFailure: MergeBamError | undefined;
-  async function* cram(): AsyncGenerator<Uint8Array> {
-    try {
-      if (major === '3') yield* watched(source, { reference, index, signal, onUnprovable });
-      else yield* major === '2' ? watchedVersion2(source, { reference, signal }) : piecesOf(source);
-    } catch (error) {
-      throw (readFailure = asMergeBamError(error));
-    }
-  }
-  void samtools.feed(cram());
-  return new PipeSource(source.name, samtools.child.stdout, {
-    signal,
-    readAhead: READ_AHEAD,
-    confirmEnd: () => (readFailure ? Promise.reject(readFailure) : samtools.succeed()),
-    release: () => samtools.stop().then(() => source.close()),
-  });
-}
-
-/** A sink that writes CRAM to `destination`. It takes BAM without its blocks: the header, and then whole records. */
+/** A sink that writes CRAM to `destination`. It takes uncompressed BAM data: the header, and then whole records. */
 export async function encodeCram(destination: ByteSink, options: CramWriting): Promise<ByteSink> {
-  const { header, reference, cramIndex: index, level, signal, cramVersion = USUAL_VERSION } = options;
-  // With an M5 for every contig, samtools can find the reference in a local cache, or by the header's UR.
-  const lacksReference = reference === undefined && sequenceLinesOf(header).some((line) => !fieldOf(line, 'M5'));
-  const settings = [
-    `version=${cramVersion}`,
-    // Without these, samtools drops MD and NM tags that it could work out again.
-    ...['store_md=1', 'store_nm=1'],
-    ...(level === undefined ? [] : [`level=${level}`]),
-    ...(lacksReference ? ['no_ref=1'] : []),
-  ];
-  const args = [
-    '-C',
-    `-@${options.threads > 1 ? options.threads : 0}`,
-    ...settings.flatMap((setting) => ['--output-fmt-option', setting]),
-  ];
-  const samtools = await startView(args, `write ${destination.name}`, options);
-  const warning = warningAboutGroups(header, destination.name);
+  const { name } = destination;
+  const { header, signal } = options;
+  const { contigs, storage } = await chooseReference(name, options);
+  // Unaligned reads need no reference, and whether all reads are unaligned shows only as they are written.
+  const lacksReference = storage === 'external' && options.reference === undefined && !contigs.canStateEveryM5;
+  const view = await SamtoolsView.start(argsFor(lacksReference ? 'none' : storage, options), 'write', contigs, options);
+  const { samtools } = view;
+  const warning = warningAboutGroups(header, name);
   if (warning) options.warn?.(warning);
 
-  const losses = new LossWatcher(destination.name, options.warn);
+  const losses = new LossWatcher(name, options.warn);
   const confirmEnd = (): Promise<void> =>
-    samtools.succeed().catch((error: unknown) => Promise.reject(losses.explain(asMergeBamError(error))));
-  const written = new PipeSource(destination.name, samtools.child.stdout, {
-    signal,
-    readAhead: READ_AHEAD,
-    confirmEnd,
-  });
-  const stop = (): Promise<void> => samtools.stop().then(() => written.close());
-  async function copy(): Promise<void> {
-    try {
-      for await (const piece of watched(written, { header, reference, index, signal, lacksReference })) {
-        await destination.write(piece);
-      }
-    } finally {
-      await stop();
-    }
-  }
-  const copied = inBackground(copy());
+    view.succeed().catch((error: unknown) => Promise.reject(losses.explain(asMergeBamError(error))));
+  const written = new PipeSource(name, samtools.child.stdout, { ...view.pipeOptions, confirmEnd });
+  const stop = (): Promise<void> => view.stop().then(() => written.close());
+  const inspector = new OutputInspector(view.check, options.cramIndex, lacksReference);
+  const copied = inBackground(copyChecked(written, destination, view, inspector).finally(stop));
   const complete = (): Promise<void> => abortable(copied, signal);
-  /** A failure further on is the cause of one in feeding samtools. */
+  /** If samtools stops taking input, the cause is found at its output. */
   const feed = (step: Promise<void>): Promise<void> =>
     abortable(step, signal).catch((error: Error) =>
-      complete().then(() => Promise.reject(fileError('write', destination.name, error))),
+      complete().then(() => Promise.reject(fileError('write', name, error))),
     );
-  let hasHeader = false;
+
+  // samtools gets a header with our URs in place of the one that comes first.
+  const ownHeader = inBackground(samtools.write(encodeBamHeader(view.reference.header)));
+  let headerBytesLeft = encodeBamHeader(header).length;
   return {
-    name: destination.name,
+    name,
     write: (bytes) => {
-      if (hasHeader) losses.add(bytes);
-      hasHeader = true;
-      return feed(samtools.write(bytes));
+      const records = bytes.subarray(headerBytesLeft);
+      headerBytesLeft -= bytes.length - records.length;
+      losses.add(records);
+      return feed(records.length > 0 ? samtools.write(records) : ownHeader);
     },
     finish: () =>
       feed(samtools.endInput())
@@ -145,4 +82,54 @@ export async function encodeCram(destination: ByteSink, options: CramWriting): P
         .then(() => destination.finish()),
     abandon: stop,
   };
+}
+
+async function chooseReference(
+  file: string,
+  { header, reference, signal, info, referenceStorage: wanted = 'external' }: CramWriting,
+): Promise<{ contigs: ContigSources; storage: OutputStorage }> {
+  if (wanted === 'external' || wanted === 'embedded') {
+    const contigs = await new ContigSources(file, header, reference).search(signal);
+    if (wanted === 'external' || contigs.foundAll) return { contigs, storage: wanted };
+  }
+  info?.(
+    `Reference for ${file}: ${wanted === 'none' ? 'none, so all bases are stored' : 'built from the reads, and embedded'}`,
+  );
+  return { contigs: new ContigSources(file, header, undefined), storage: wanted === 'none' ? wanted : 'consensus' };
+}
+
+function argsFor(storage: OutputStorage, { cramVersion = DEFAULT_VERSION, level, threads }: CramWriting): string[] {
+  const settings = [
+    `version=${cramVersion}`,
+    // Without these, samtools drops the MD and NM tags that it could compute again.
+    ...['store_md=1', 'store_nm=1'],
+    ...(level === undefined ? [] : [`level=${level}`]),
+    ...STORAGE_SETTINGS[storage],
+  ];
+  return ['-C', `-@${threads > 1 ? threads : 0}`, ...settings.flatMap((setting) => ['--output-fmt-option', setting])];
+}
+
+/** Copies the output of samtools. The EOF marker is written only when the reference has passed its check. */
+async function copyChecked(
+  written: ByteSource,
+  destination: ByteSink,
+  view: SamtoolsView,
+  inspector: OutputInspector,
+): Promise<void> {
+  const { definition, header, bytes } = await readFileStart(written);
+  const restored = view.reference.restore(header);
+  const start = isDeepStrictEqual(restored.lines, header.lines)
+    ? bytes
+    : Buffer.concat([definition, encodeHeaderContainer(restored, destination.name)]);
+  await destination.write(start);
+  const reader = new ContainerReader(written);
+  for (let run; (run = await reader.next());) {
+    await inspector.inspect({ bytes: run.bytes, offset: run.offset + start.length - bytes.length });
+    await destination.write(run.bytes);
+    returnBuffer(run.bytes);
+  }
+  await view.confirmReference();
+  if (reader.isAtMarker) return destination.write(EOF_MARKER);
+  const cause = "samtools stopped before the CRAM's EOF marker";
+  throw new MergeBamError('SAMTOOLS_FAILED', `Cannot write ${destination.name}: ${cause}. Check how it is installed.`);
 }

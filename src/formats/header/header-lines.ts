@@ -11,6 +11,8 @@ export interface Header {
   readonly references: References;
   /** The BAM header's text had no @SQ lines. Those in `lines` were made from its reference list. BAM output omits them. */
   readonly impliedSequences?: boolean;
+  /** It was read from a CRAM file, whose writer may have added M5 and UR to its @SQ lines. */
+  readonly isCram?: boolean;
 }
 
 const LONGEST_CONTIG = 2 ** 31 - 1;

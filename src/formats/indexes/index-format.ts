@@ -25,9 +25,9 @@ export function windowsOfBin(bin: number, depth: number): { first: number; count
 }
 
 /** Every name under which tools look for the index of a file, the most common first. */
-export function indexPathsOf(path: string): string[] {
+export function indexPathsOf(path: string, isCram = /\.cram$/i.test(path)): string[] {
   const stem = /\.(bam|cram)$/i.exec(path);
-  const endings = stem?.[1].toLowerCase() === 'cram' ? ['.crai'] : ['.bai', '.csi'];
+  const endings = isCram ? ['.crai'] : ['.bai', '.csi'];
   const stems = stem ? [path, path.slice(0, stem.index)] : [path];
   return stems.flatMap((name) => endings.map((ending) => name + ending));
 }

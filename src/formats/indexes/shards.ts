@@ -23,18 +23,23 @@ export class ShardPlanner {
     index.extents.forEach((extent, own) => {
       if (!extent) return;
       const reference = referenceMap?.[own] ?? own;
-      const contig = this.bytesAt.get(reference) ?? new Map<number, number>();
-      this.bytesAt.set(reference, contig);
       const checkpoints = index.checkpoints(own).sort((a, b) => a.position - b.position);
       let last = { position: 0, offset: extent.start };
       for (const checkpoint of [...checkpoints, { position: Infinity, offset: extent.end }]) {
         const bytes = Math.max(0, roughByte(checkpoint.offset) - roughByte(last.offset));
         if (bytes === 0) continue;
-        contig.set(last.position, (contig.get(last.position) ?? 0) + bytes);
-        this.totalBytes += bytes;
+        this.addBytes(reference, last.position, bytes);
         last = checkpoint;
       }
     });
+  }
+
+  /** Counts the compressed bytes of the reads from a position up to the next position that is added. */
+  addBytes(reference: number, position: number, bytes: number): void {
+    this.totalBytes += bytes;
+    if (reference < 0) return;
+    const contig = this.bytesAt.get(reference) ?? new Map<number, number>();
+    this.bytesAt.set(reference, contig.set(position, (contig.get(position) ?? 0) + bytes));
   }
 
   /** Where each of `count` shards starts, assuming that bytes are spread evenly between checkpoints. */

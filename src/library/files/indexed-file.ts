@@ -1,7 +1,9 @@
 import { MergeBamError } from '../../base/support/errors.js';
 import type { Region } from '../../formats/indexes/regions.js';
-import { InputIndex } from '../../pipeline/read/input-index.js';
-import { Input } from '../../pipeline/read/input.js';
+import { BamInputIndex } from '../../pipeline/read/bam-input-index.js';
+import { findIndex, openIndex } from '../../pipeline/read/find-index.js';
+import type { InputIndex } from '../../pipeline/read/input-index.js';
+import { Input, type InputOptions } from '../../pipeline/read/input.js';
 
 /** One contig's row in the output of `samtools idxstats`. */
 export interface ContigCounts {
@@ -33,27 +35,42 @@ export class IndexedFile {
   private readonly open = new Set<Input>();
   private isClosed = false;
 
-  constructor(private readonly main: Input) {}
+  /** `options` are those that `main` was opened with. */
+  constructor(
+    private readonly main: Input,
+    private readonly options: InputOptions,
+  ) {}
 
   /** Uses the index at `path` instead of searching for one. The main input must be at its first record. */
   async useIndex(path: string): Promise<void> {
-    if (!this.main.file) {
+    if (!(this.main.file ?? this.main.indexableFile)) {
       const cause = `${path} cannot be the index of ${this.main.name}, which can only be read from start to end`;
-      throw new MergeBamError('INVALID_INDEX', `${cause}. Give the path of a BAM file, or leave out the index.`);
+      throw new MergeBamError(
+        'INVALID_INDEX',
+        `${cause}. Give the path of a BAM or CRAM file, or leave out the index.`,
+      );
     }
-    await (this.index = InputIndex.open(this.main, path));
+    await (this.index = openIndex(this.main, path));
   }
 
   /** Finds the index. A failure is not cached, because the caller may create the index and try again. */
   requireIndex(): Promise<InputIndex> {
-    return (this.index ??= this.findIndex().catch((error: unknown) => {
+    return (this.index ??= this.searchForIndex().catch((error: unknown) => {
       this.index = undefined;
       throw error;
     }));
   }
 
   async counts(): Promise<IndexCounts> {
-    const { index, hasFailed } = await this.requireIndex();
+    const found = this.main.isCram ? undefined : await this.requireIndex();
+    if (!(found instanceof BamInputIndex)) {
+      const cause = `${this.main.name} is a CRAM file, and a .crai does not contain read counts`;
+      throw new MergeBamError(
+        'INDEX_REQUIRED',
+        `${cause}. Read the file and use \`statistics\`, or run samtools idxstats.`,
+      );
+    }
+    const { index, hasFailed } = found;
     const { references } = this.main;
     const refuse = (): never => {
       const cause = hasFailed ? `does not match ${this.main.name}` : 'does not contain read counts';
@@ -78,6 +95,8 @@ export class IndexedFile {
 
   /** Takes back a borrowed input, on which no read may be in progress. */
   async release(input: Input): Promise<void> {
+    // This ends the samtools of a query that was not read to its end.
+    await input.cram?.restrictTo([]);
     if (!this.isClosed && this.idle.length < MOST_IDLE_INPUTS) return void this.idle.push(input);
     this.open.delete(input);
     await input.close();
@@ -90,17 +109,16 @@ export class IndexedFile {
   }
 
   /** Checking an index seeks in the file, so a second input does it and the main input keeps its position. */
-  private async findIndex(): Promise<InputIndex> {
+  private async searchForIndex(): Promise<InputIndex> {
     const input = await this.takeInput();
-    const index = await InputIndex.find(input).finally(() => this.release(input));
+    const index = await findIndex(input).finally(() => this.release(input));
     return index ?? this.refuse('has no usable index. Run samtools index on it');
   }
 
   private async takeInput(): Promise<Input> {
-    const { file, firstRecord, references, warn } = this.main;
-    if (!file || firstRecord === undefined)
-      this.refuse('is not a BAM file on disk. Write it to an indexed BAM file first');
-    const input = this.idle.pop() ?? (await Input.open(file.reopen(), { ignoreEOF: true, warn })).input;
+    const { indexableFile: file, references } = this.main;
+    if (!file) this.refuse('is not a BAM or CRAM 3 file on disk. Write it to an indexed BAM file first');
+    const input = this.idle.pop() ?? (await Input.open(file.reopen(), this.options)).input;
     input.references = references;
     this.open.add(input);
     if (this.isClosed) await input.close();
@@ -108,7 +126,7 @@ export class IndexedFile {
   }
 
   private refuse(cause: string): never {
-    const message = `Queries, sections and counts need a BAM file with an index, and ${this.main.name} ${cause}.`;
+    const message = `Queries, sections and counts need a file with an index, and ${this.main.name} ${cause}.`;
     throw new MergeBamError('INDEX_REQUIRED', message);
   }
 }

@@ -7,7 +7,7 @@ import type { Region } from '../../formats/indexes/regions.js';
 import { selectionOf, mergeRegions } from '../../formats/indexes/selection.js';
 import { createFilePool, type FilePool } from '../../pipeline/file-pool.js';
 import { BatchReader } from '../../pipeline/read/batch-reader.js';
-import { Input } from '../../pipeline/read/input.js';
+import { Input, type InputOptions } from '../../pipeline/read/input.js';
 import { SamFileHeader } from '../header/sam-file-header.js';
 import { SamRecord } from '../record/sam-record.js';
 import { READER_CHECKS, type SamFileReaderOptions, checkFileOptions } from './file-options.js';
@@ -58,7 +58,7 @@ export class SamFileReader implements AsyncIterable<SamRecord> {
     this.#options = options;
     this.#guard = guard;
     this.#validator = this.#newValidator();
-    this.#indexed = new IndexedFile(input);
+    this.#indexed = new IndexedFile(input, inputOptionsOf(options));
     this.#pool = createFilePool(options.threads);
     this.#cursor = this.#newCursor(input);
     // Each waiting query adds a listener, and Node would print a warning when there are more than ten.
@@ -69,11 +69,10 @@ export class SamFileReader implements AsyncIterable<SamRecord> {
   /** Opens a file or stream and reads its header. The format is detected from the content. */
   static async open(source: SamSource, given: SamFileReaderOptions = {}): Promise<SamFileReader> {
     const { options, guard } = checkFileOptions(given, READER_CHECKS);
-    const { signal, reference, ignoreEOF, onWarning: warn } = options;
     let reader: SamFileReader | undefined;
     try {
-      const raw = await openReaderSource(source, signal);
-      const { input, header } = await Input.open(raw, { signal, reference, ignoreEOF, warn });
+      const raw = await openReaderSource(source, options.signal);
+      const { input, header } = await Input.open(raw, inputOptionsOf(options));
       reader = new SamFileReader(SamFileHeader.of(header), input, options, guard);
       if (options.index !== undefined) await reader.#indexed.useIndex(options.index);
       await guard.settle();
@@ -253,4 +252,8 @@ export class SamFileReader implements AsyncIterable<SamRecord> {
     const remedy = 'Await setSection before reading, and use query for regions that are read at the same time.';
     throw new MergeBamError('INVALID_STATE', `The section of ${this.#input.name} changed during a read. ${remedy}`);
   }
+}
+
+function inputOptionsOf({ signal, reference, ignoreEOF, onWarning: warn }: SamFileReaderOptions): InputOptions {
+  return { signal, reference, ignoreEOF, warn };
 }

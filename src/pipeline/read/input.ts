@@ -9,11 +9,12 @@ import { FileSource } from '../../base/io/sources/file-source.js';
 import { gunzip } from '../../base/io/sources/gunzip.js';
 import { declaredOrderOf, type Header } from '../../formats/header/header-lines.js';
 import type { References } from '../../formats/header/references.js';
-import type { CramOptions } from '../../formats/cram/samtools-bridge.js';
+import type { CramReading } from '../../formats/cram/cram-decoder.js';
 import { cramVersionOf } from '../../formats/cram/signature.js';
+import type { CramChunks } from './cram-chunks.js';
 import { readHeader } from './header-reader.js';
 
-export type InputOptions = CramOptions;
+export type InputOptions = CramReading;
 
 /** The header comes apart from the input, which does not keep its text alive. */
 export interface Opened {
@@ -39,26 +40,29 @@ export class Input {
   /** How many bytes its chunks will have, where that is known. */
   expectedBytes: number | undefined;
   isRestricted = false;
-  /** Its BAM comes from samtools. */
-  isCram = false;
+  /** Set for a CRAM input. Its `format` is `bam`, because samtools decodes it. */
+  readonly cram: CramChunks | undefined;
   readonly warn: (message: string) => void;
 
   private constructor(
     private readonly source: ByteSource,
-    readonly chunks: ChunkReader,
+    readonly chunks: Pick<ChunkReader, 'nextChunk'>,
     readonly format: 'bam' | 'sam',
     header: Header,
     isCompressed: boolean,
     options: InputOptions,
+    cram?: CramChunks,
   ) {
+    this.cram = cram;
     this.name = source.name;
     this.references = header.references;
     this.headerLines = header.lines.length;
     this.declaredOrder = declaredOrderOf(header);
     this.isKnownWhole = isCompressed || options.ignoreEOF === true;
     this.warn = options.warn ?? ((): void => undefined);
-    if (!(source instanceof FileSource)) return;
-    this.expectedBytes = source.size - source.position;
+    const { file } = this;
+    if (!file) return;
+    this.expectedBytes = file.size - file.position;
     if (format === 'bam' && chunks instanceof BlockReader) this.firstRecord = chunks.offset;
   }
 
@@ -66,29 +70,35 @@ export class Input {
   static async open(raw: ByteSource, options: InputOptions): Promise<Opened> {
     let source = raw;
     try {
-      let start = await peek(source, SNIFFED_BYTES);
-      const isCram = cramVersionOf(start) !== undefined;
-      if (isCram) {
-        source = await (await import('../../formats/cram/samtools-bridge.js')).decodeCram(source, options);
-        start = await peek(source, SNIFFED_BYTES);
+      const start = await peek(source, SNIFFED_BYTES);
+      if (cramVersionOf(start) !== undefined) {
+        const { chunks, header } = await (await import('./cram-chunks.js')).CramChunks.open(source, options);
+        return { input: new Input(source, chunks, 'bam', header, true, options, chunks), header };
       }
       const isGzip = start[0] === 0x1f && start[1] === 0x8b;
       const isBgzf = isGzip && blockSizeAt(viewOf(start), 0) !== BlockSize.NotBgzf;
       if (isGzip && !isBgzf) source = gunzip(source);
       const chunks = isBgzf ? await BlockReader.open(source, options.ignoreEOF ?? false) : new PlainReader(source);
       const { format, header } = await readHeader(source.name, chunks);
-      const input = new Input(source, chunks, format, header, isGzip, options);
-      input.isCram = isCram;
-      return { input, header };
+      return { input: new Input(source, chunks, format, header, isGzip, options), header };
     } catch (error) {
       await source.close();
       throw error;
     }
   }
 
-  /** Its source, if that is a regular file that is read as it is. */
+  get isCram(): boolean {
+    return this.cram !== undefined;
+  }
+
+  /** Its source, if that is a regular SAM or BAM file. */
   get file(): FileSource | undefined {
-    return this.source instanceof FileSource ? this.source : undefined;
+    return this.source instanceof FileSource && !this.cram ? this.source : undefined;
+  }
+
+  /** Its source, if that is a BAM or CRAM file that can be read through an index. */
+  get indexableFile(): FileSource | undefined {
+    return this.firstRecord === undefined ? this.cram?.decoder.file : this.file;
   }
 
   /** From here on, reads only these ranges. For an input that has a `firstRecord`. */
@@ -102,7 +112,7 @@ export class Input {
     this.expectedBytes = ranges.reduce((sum, range) => sum + sizeOf(range), 0);
   }
 
-  close(): Promise<void> {
-    return this.source.close();
+  async close(): Promise<void> {
+    await Promise.all([this.cram?.close(), this.source.close()]);
   }
 }

@@ -17,6 +17,8 @@ interface Contig extends SourcedLine {
   readonly length: number;
   /** The first line that gave its M5. */
   checksum?: SourcedLine;
+  /** The first UR that an input gave. */
+  location?: ByteString;
   /** Its other names in any input, apart from the SN of its line. */
   aliases?: ByteString[];
 }
@@ -39,7 +41,7 @@ export class ContigUnion {
       .filter((line) => lineType(line) === 'SQ')
       .forEach((line, id) => {
         const checksum = fieldOf(line, 'M5') === undefined ? undefined : { line, source };
-        const offered = { line, source, length: references.lengths[id], checksum };
+        const offered = { line, source, length: references.lengths[id], checksum, location: fieldOf(line, 'UR') };
         this.contigs[list[id]] ??= offered;
         this.absorb(list[id], offered, aliasesOf(line));
       });
@@ -76,6 +78,18 @@ export class ContigUnion {
     };
   }
 
+  /** An @SQ line of the output, with the M5 and UR of another input if it has none of its own. */
+  withReferenceFields(line: ByteString): ByteString {
+    const number = this.names.idOf(fieldOf(line, 'SN') ?? '');
+    if (number === NOT_FOUND) return line;
+    const { checksum, location } = this.contigs[number];
+    const known = { M5: checksum && fieldOf(checksum.line, 'M5'), UR: location };
+    return Object.entries(known).reduce(
+      (result, [tag, value]) => (value && fieldOf(line, tag) === undefined ? withField(result, tag, value) : result),
+      line,
+    );
+  }
+
   /** This is put off until the last input, which may show that two names are separate contigs after all. */
   private joinSynonyms(): ContigSynonyms {
     if (this.joined) return this.joined;
@@ -94,6 +108,7 @@ export class ContigUnion {
     const label = (): string => fromByteString(this.names.nameOf(number));
     if (contig.length !== other.length) throw conflict(label(), 'LN', contig, other);
     contig.checksum ??= other.checksum;
+    contig.location ??= other.location;
     if (contig.checksum && other.checksum && digestOf(contig.checksum) !== digestOf(other.checksum)) {
       throw conflict(label(), 'M5', contig.checksum, other.checksum);
     }

@@ -15,6 +15,8 @@ export interface MergedContigs {
   readonly maps: ReadonlyMap<References, Int32Array>;
 }
 
+type SourcedHeader = Header & { readonly source: string };
+
 const WHAT_COMPATIBLE_DOES: Record<string, string> = {
   HD: 'allow different @HD lines',
   SQ: 'combine the contigs of all inputs',
@@ -23,7 +25,7 @@ const WHAT_COMPATIBLE_DOES: Record<string, string> = {
 
 /** Builds the output's header from the inputs' headers, one at a time. Only the first is kept in memory. */
 export class HeaderMerger {
-  private first: (Header & { source: string }) | undefined;
+  private first: SourcedHeader | undefined;
   /** The output's lines except its comments. @HD and @SQ are the first input's until `finish`. */
   private readonly body: ByteString[] = [];
   private readonly comments: ByteString[] = [];
@@ -32,6 +34,9 @@ export class HeaderMerger {
   private readonly contigs = new ContigUnion();
   private sequenceLines: ByteString[] | undefined;
   private references: References | undefined;
+  private hasCram = false;
+  /** A difference in M5 or UR alone. It is an error only if no input turns out to be CRAM. */
+  private referenceFieldConflict: MergeBamError | undefined;
   private readonly readGroups: ReadGroupLines;
   readonly programs: ProgramLines;
 
@@ -50,8 +55,9 @@ export class HeaderMerger {
   addInput(header: Header, source: string): Map<ByteString, ByteString> {
     const isFirst = this.first === undefined;
     this.first ??= { ...header, source };
+    this.hasCram ||= header.isCram === true;
     if (this.isCompatible) this.contigs.add(header, source);
-    else if (!isFirst) requireSameLines(this.first, { ...header, source });
+    else if (!isFirst) this.requireSameLines(this.first, { ...header, source });
 
     const programs = this.programs.add(
       header.lines.filter((line) => lineType(line) === 'PG'),
@@ -78,6 +84,7 @@ export class HeaderMerger {
 
   /** Call this once, after the last input. */
   mergeContigs(): MergedContigs {
+    if (this.referenceFieldConflict && !this.hasCram) throw this.referenceFieldConflict;
     for (const warning of this.programs.warnings()) this.warn(warning);
     if (this.contigs.namingClash)
       this.warn(`${this.contigs.namingClash} Until then, their reads stay on separate contigs.`);
@@ -118,6 +125,8 @@ export class HeaderMerger {
       const at = lineType(rest[0] ?? '') === 'HD' ? 1 : 0;
       lines = rest.slice(0, at).concat(this.sequenceLines, rest.slice(at));
     }
+    if (this.hasCram)
+      lines = lines.map((line) => (lineType(line) === 'SQ' ? this.contigs.withReferenceFields(line) : line));
     const ownComments = this.isCompatible ? [...new Set(this.comments)] : this.comments;
     return {
       lines: lines.concat(
@@ -125,8 +134,23 @@ export class HeaderMerger {
         comments.filter((line) => !this.otherLines.has(line)),
       ),
       references,
-      impliedSequences: impliedSequences && !this.sequenceLines,
+      impliedSequences: impliedSequences && !this.sequenceLines && !this.hasCram,
     };
+  }
+
+  /** samtools writes the path of its FASTA file into every CRAM as UR, and adds M5, so those may differ for CRAM. */
+  private requireSameLines(first: SourcedHeader, other: SourcedHeader): void {
+    const inSequences = conflictIn('SQ', first, other);
+    if (inSequences) {
+      const inOtherFields = conflictIn('SQ', withoutReferenceFields(first), withoutReferenceFields(other));
+      if (inOtherFields) throw inOtherFields;
+      if (!this.referenceFieldConflict) this.contigs.add(first, first.source);
+      // This refuses an M5 that differs from that of any earlier input.
+      this.contigs.add(other, other.source);
+      this.referenceFieldConflict ??= inSequences;
+    }
+    const conflict = conflictIn('HD', first, other) ?? conflictIn('CO', first, other);
+    if (conflict) throw conflict;
   }
 
   private keepReadGroup(offered: SourcedLine, renamed: ReadonlyMap<ByteString, ByteString>): void {
@@ -146,17 +170,20 @@ export class HeaderMerger {
   }
 }
 
-function requireSameLines(first: Header & { source: string }, other: Header & { source: string }): void {
-  for (const type of ['SQ', 'HD', 'CO']) {
-    const difference = describeDifference(type, first, other);
-    if (difference === undefined) continue;
-    const union = new ContigUnion();
-    // Throws if the reference sequences themselves differ, which no option can fix.
-    if (type === 'SQ') for (const header of [first, other]) union.add(header, header.source);
-    const cause = `The headers of ${first.source} and ${other.source} differ: ${difference}`;
-    const remedy = union.namingClash
-      ? `${union.namingClash} --headers compatible would keep them as separate contigs.`
-      : `Use --headers compatible to ${WHAT_COMPATIBLE_DOES[type]}.`;
-    throw new MergeBamError('HEADER_CONFLICT', `${cause}. ${remedy}`);
-  }
+function withoutReferenceFields(header: SourcedHeader): SourcedHeader {
+  return { ...header, lines: header.lines.map((line) => line.replace(/\t(M5|UR):[^\t\r]*/g, '')) };
+}
+
+/** The error for a difference between the headers' lines of one type, if there is one. */
+function conflictIn(type: string, first: SourcedHeader, other: SourcedHeader): MergeBamError | undefined {
+  const difference = describeDifference(type, first, other);
+  if (difference === undefined) return undefined;
+  const union = new ContigUnion();
+  // Throws if the reference sequences themselves differ, which no option can fix.
+  if (type === 'SQ') for (const header of [first, other]) union.add(header, header.source);
+  const cause = `The headers of ${first.source} and ${other.source} differ: ${difference}`;
+  const remedy = union.namingClash
+    ? `${union.namingClash} --headers compatible would keep them as separate contigs.`
+    : `Use --headers compatible to ${WHAT_COMPATIBLE_DOES[type]}.`;
+  return new MergeBamError('HEADER_CONFLICT', `${cause}. ${remedy}`);
 }

@@ -30,7 +30,7 @@ function remedyFor(input: Input, inputs: readonly Input[]): string {
   const { name, declaredOrder } = input;
   if (inputs.every((each) => each.declaredOrder === 'queryname'))
     return `The headers say that the inputs are sorted by name, so ${BY_NAME}.`;
-  const indexing = `With an index, ${name} can be read in the contig order of the output. ${howToIndex(input)}`;
+  const indexing = `With an index, ${name} can be read in the contig order of the output. ${howToIndex(input, input.firstRecord !== undefined)}`;
   if (declaredOrder === 'coordinate') return indexing;
   return `${indexing} For inputs sorted by name ${BY_NAME}, and to concatenate unsorted inputs use --order none.`;
 }

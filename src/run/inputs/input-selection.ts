@@ -11,7 +11,7 @@ import {
   type Stretch,
   mergeRegions,
 } from '../../formats/indexes/selection.js';
-import { InputIndex } from '../../pipeline/read/input-index.js';
+import { findIndex } from '../../pipeline/read/find-index.js';
 import type { Input } from '../../pipeline/read/input.js';
 import type { MergedContigs } from '../headers/header-merger.js';
 import type { CommonOptions } from '../options/option-types.js';
@@ -58,16 +58,17 @@ export async function selectRecords(
     const map = contigs.maps.get(input.references);
     const reorders = map?.some((id, own) => own > 0 && id < map[own - 1]) ?? false;
     if (!selection && !reorders) continue;
-    const found = await InputIndex.find(input);
+    // A CRAM container can hold several contigs, so they cannot be read in another order.
+    const found = reorders && input.isCram ? undefined : await findIndex(input);
     if (!found && reorders) throw conflictingOrder(input, inputs, contigs);
     if (!found) continue;
-    if (regions && found.isOlder && !found.hasFailed) {
+    if (regions && !found.findsLongReads && !found.hasFailed) {
       const remedy = 'To read only the regions, rebuild the index, or update its date with touch if it was only copied';
-      log.infoOnce(`${found.index.path} is older than ${input.name}, so the whole file is read. ${remedy}`);
+      log.infoOnce(`${found.path} is older than ${input.name}, so the whole file is read. ${remedy}`);
     }
     // A shard's start can be checked in the file itself, but only the index knows which reads reach into a region.
     const wanted =
-      (found.isOlder || found.hasFailed ? undefined : narrowed) ??
+      (found.findsLongReads ? narrowed : undefined) ??
       (everything ??= regionsOfStretch(stretch ?? { from: FIRST_LOCUS }, count));
     await found.restrict(input, inOwnIds(wanted, input.references.count, map), reorders);
   }

@@ -1,3 +1,4 @@
+import { setMaxListeners } from 'node:events';
 import { identityOf, isRegularFile, isStandardStream, isWrittenThrough } from '../../base/io/paths.js';
 import type { ByteSource } from '../../base/io/sources/byte-source.js';
 import { FileSource } from '../../base/io/sources/file-source.js';
@@ -9,23 +10,18 @@ import { namePrefixesOf } from '../../formats/cram/name-prefixes.js';
 import type { Header } from '../../formats/header/header-lines.js';
 import type { References } from '../../formats/header/references.js';
 import { LARGEST_CHUNK } from '../../pipeline/read/batch-reader.js';
-import { Input, type InputOptions, type Opened } from '../../pipeline/read/input.js';
-import { formatOfName } from '../../pipeline/write/output-format.js';
+import { Input, type InputOptions } from '../../pipeline/read/input.js';
 
 const MEBIBYTE = 2 ** 20;
 /** One chunk from each input adds up to about this size, so memory hardly grows with their number. */
 const ALL_CHUNKS = 6 * MEBIBYTE;
 /** Up to here, chunks of two blocks are worth their memory: each job has a cost of its own. */
 const MOST_INPUTS_WITH_TWO_BLOCKS = 500;
-/** Opening a CRAM file waits for samtools to start and load a contig, so several are opened at once. */
-const CRAMS_OPENED_TOGETHER = 4;
 
 /** Inputs that are open together. */
 export class InputSet {
   readonly inputs: Input[] = [];
   private readonly sources: ByteSource[] = [];
-  /** The inputs that are still being opened, by index. */
-  private readonly openings = new Map<number, Promise<Opened>>();
 
   /** Leaves each input at its first record. The headers are handed over one by one, so that none need be kept. */
   async open(
@@ -34,6 +30,8 @@ export class InputSet {
     onHeader: (header: Header, name: string) => void,
   ): Promise<void> {
     const { signal } = options;
+    // Each pipe and each samtools that is waited for listens to it, and Node would print a warning at the eleventh.
+    if (signal) setMaxListeners(0, signal);
     const pipes = paths.filter(isWrittenThrough);
     refuseRepeatedPipes(pipes);
     // All pipes are open before the first is read, so their writers may come in any order.
@@ -41,23 +39,21 @@ export class InputSet {
     for (const path of paths) this.sources.push(await openSource(path, { signal, readAhead }));
     const lists: References[] = [];
     const namePrefixes = namePrefixesOf(this.sources.map(({ name }) => name));
-    const start = (index: number): Promise<Opened> =>
-      this.openOnce(index, { ...options, namePrefix: namePrefixes[index] });
-    // Once one CRAM is open, a given reference has its index. Several samtools processes must not build it at once.
-    let mayOpenAhead = false;
-    for (const index of paths.keys()) {
+    for (const [index, source] of this.sources.entries()) {
       throwIfAborted(signal);
-      const end = mayOpenAhead ? Math.min(paths.length, index + CRAMS_OPENED_TOGETHER) : index;
-      for (let ahead = index; ahead < end; ahead++) if (formatOfName(paths[ahead]) === 'cram') void start(ahead);
-      const { input, header } = await start(index);
-      mayOpenAhead ||= input.isCram && options.reference !== undefined;
-      this.openings.delete(index);
+      const { input, header } = await Input.open(source, { ...options, namePrefix: namePrefixes[index] });
       this.inputs.push(input);
       const references = lists.findLast((list) => list.equals(header.references)) ?? header.references;
       if (references === header.references) lists.push(references);
       input.references = references;
       onHeader({ ...header, references }, input.name);
     }
+  }
+
+  /** Starts samtools for all CRAM inputs at once, because each must load a contig before it gives any reads. */
+  async startDecoding(): Promise<void> {
+    const starts = this.inputs.flatMap(({ cram }) => (cram?.hasContainers ? [inBackground(cram.start())] : []));
+    for (const start of starts) await start;
   }
 
   get chunkSize(): number {
@@ -67,13 +63,6 @@ export class InputSet {
 
   async close(): Promise<void> {
     await Promise.all([...this.inputs, ...this.sources].map((open) => open.close()));
-    await Promise.allSettled([...this.openings.values()].map(async (opening) => (await opening).input.close()));
-  }
-
-  private openOnce(index: number, options: InputOptions): Promise<Opened> {
-    const opening = this.openings.get(index) ?? inBackground(Input.open(this.sources[index], options));
-    this.openings.set(index, opening);
-    return opening;
   }
 }
 

@@ -1,5 +1,6 @@
 import type { NaturalOrder } from '../../formats/bam/natural-order.js';
 import type { TagKey } from '../../formats/bam/tag-layout.js';
+import type { CramWriting } from '../../formats/cram/samtools-bridge.js';
 import type { Region } from '../../formats/indexes/regions.js';
 import type { NaturalOrderHints } from '../../pipeline/merge/natural-order-choice.js';
 import { BatchReader } from '../../pipeline/read/batch-reader.js';
@@ -15,6 +16,7 @@ import { cutShard } from '../shards/shard-cut.js';
 import type { RunResources, MergeSpec } from '../steps/plan.js';
 import type { RunContext } from '../steps/run-context.js';
 import { naturalOrderHintsOf, naturalOrderSuggestedBy } from './natural-order-hints.js';
+import { outputStorageFor } from './output-storage.js';
 
 /** A spec's inputs at their first wanted records, with their headers merged. */
 export interface OpenInputs {
@@ -26,6 +28,8 @@ export interface OpenInputs {
   readonly changedTags: readonly TagKey[];
   readonly regions: readonly Region[] | undefined;
   readonly naturalOrderHints: NaturalOrderHints;
+  /** For a CRAM output. */
+  readonly cramSettings: Pick<CramWriting, 'referenceStorage' | 'info'>;
   /** A reader for each input. They can be had once. */
   readers(purpose?: Pick<ReadSettings, 'onlyCounts'>): BatchReader[];
   close(): Promise<void>;
@@ -48,7 +52,14 @@ export async function openInputs(
   const suggestions = new Set<NaturalOrder | undefined>();
   await set.open(
     sources.map(({ path }) => path),
-    { signal, reference, ignoreEOF, storedTagsOnly: format === 'cram', warn: log.warn },
+    {
+      signal,
+      reference,
+      ignoreEOF,
+      outputStorage: format === 'cram' ? 'external' : undefined,
+      warn: log.warn,
+      info: (line: string) => log.info(line),
+    },
     (own, name) => {
       header.addInput(own, name);
       suggestions.add(naturalOrderSuggestedBy(own));
@@ -61,6 +72,7 @@ export async function openInputs(
   await header.markPart(cut?.mark, regions);
   const wanted = { regions, stretch: cut?.stretch, order: order ?? 'coordinate' };
   const selection = await selectRecords(inputs, contigs, wanted, { log, signal });
+  await set.startDecoding();
 
   const changedTags = [...new Set(header.tagEdits.flatMap(tagsChangedBy))];
   const readSettings = inputs.map((input, index): ReadSettings => ({
@@ -81,5 +93,20 @@ export async function openInputs(
       return new BatchReader(input, settings, pool, set.chunkSize, contigs.references);
     });
   const naturalOrderHints = naturalOrderHintsOf(spec, suggestions, context);
-  return { header, inputs, readSettings, changedTags, regions, naturalOrderHints, readers, close: () => set.close() };
+  const isSorted = order ? order === 'coordinate' : inputs[0].declaredOrder === 'coordinate';
+  const cramSettings = {
+    referenceStorage: outputStorageFor(inputs, undefined, isSorted),
+    info: (line: string) => log.info(line),
+  };
+  return {
+    header,
+    inputs,
+    cramSettings,
+    readSettings,
+    changedTags,
+    regions,
+    naturalOrderHints,
+    readers,
+    close: () => set.close(),
+  };
 }

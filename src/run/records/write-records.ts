@@ -44,6 +44,7 @@ export async function writeRecords(
     md5,
     reference,
     cramVersion,
+    ...open.cramSettings,
     signal,
     warn: log.warn,
     countsContigs: options.qc,

@@ -6,7 +6,7 @@ import { MergeBamError } from '../../base/support/errors.js';
 import type { References } from '../../formats/header/references.js';
 import type { Locus, Stretch } from '../../formats/indexes/selection.js';
 import { type Shard, ShardPlanner } from '../../formats/indexes/shards.js';
-import { InputIndex } from '../../pipeline/read/input-index.js';
+import { findIndex } from '../../pipeline/read/find-index.js';
 import { Input, type InputOptions } from '../../pipeline/read/input.js';
 import type { MergedContigs } from '../headers/header-merger.js';
 import { runNameOf } from './run-identity.js';
@@ -31,10 +31,11 @@ export async function cutShard(
   const fingerprints: [size: number, digest: string][] = [];
   for (const input of inputs) {
     throwIfAborted(signal);
-    const found = await InputIndex.find(input);
-    if (!found || !input.file) throw new MergeBamError('INDEX_REQUIRED', lackOfIndex(input));
-    planner.add(found.index, found.unplacedBytes, maps.get(input.references));
-    fingerprints.push([input.file.size, fingerprintOf(input.file.path, input.file.size)]);
+    const found = await findIndex(input);
+    const file = input.indexableFile;
+    if (!found || !file) throw new MergeBamError('INDEX_REQUIRED', lackOfIndex(input));
+    found.addTo(planner, maps.get(input.references));
+    fingerprints.push([file.size, fingerprintOf(file.path, file.size)]);
   }
   const cuts = planner.cuts(count);
   const stretch = { from: cuts[index - 1], to: cuts.at(index) };
@@ -50,23 +51,23 @@ export async function whyNotShardable(
 ): Promise<string | undefined> {
   for (const path of paths) {
     throwIfAborted(options.signal);
-    if (!isRegularFile(path)) return `--shard needs indexed BAM files, and ${path} is not a file on disk.`;
+    if (!isRegularFile(path)) return `--shard needs indexed BAM or CRAM files, and ${path} is not a file on disk.`;
     const { input } = await Input.open(await openSource(path, options), options);
-    const found = await InputIndex.find(input).finally(() => input.close());
+    const found = await findIndex(input).finally(() => input.close());
     if (!found || found.hasFailed) return lackOfIndex(input);
   }
   return undefined;
 }
 
 function lackOfIndex(input: Input): string {
-  return `--shard needs indexed BAM files, and ${input.name} has no usable index. ${howToIndex(input)}`;
+  return `--shard needs indexed BAM or CRAM files, and ${input.name} has no usable index. ${howToIndex(input, input.indexableFile !== undefined)}`;
 }
 
-/** Tells the user how to turn this input into an indexed BAM file. */
-export function howToIndex({ firstRecord, declaredOrder }: Input): string {
+/** Tells the user how to get an index for this input. If its format will not do, it must first be written as BAM. */
+export function howToIndex({ declaredOrder }: Input, hasRightFormat: boolean): string {
   const isUnsorted = declaredOrder === 'queryname' || declaredOrder === 'unsorted';
   if (isUnsorted) return 'Sort it into a BAM file with samtools sort, and run samtools index on that.';
-  if (firstRecord !== undefined) return 'Run samtools index on it.';
+  if (hasRightFormat) return 'Run samtools index on it.';
   return 'Write it to a BAM file with samtools view -b, and run samtools index on that.';
 }
 

@@ -44,7 +44,7 @@ export async function readFileStart(source: ByteSource, { hasCrcs } = { hasCrcs:
       if (!found && bytes.length < wanted) throw truncated('the file ends within its header');
       if (!found) continue;
       await source.read(new Uint8Array(found.end));
-      const header = headerOfLines(linesOf(await contentOf(found.block)), source.name);
+      const header = { ...headerOfLines(linesOf(await contentOf(found.block)), source.name), isCram: true };
       return { definition: bytes.subarray(0, DEFINITION_BYTES), header, bytes: bytes.subarray(0, found.end) };
     }
     throw pastLimit(`the header is larger than ${inMebibytes(LIMITS.headerBytes)}`);

@@ -1,119 +1,124 @@
-import { isRegularFile } from '../../../base/io/paths.js';
 import { abortable } from '../../../base/support/abort.js';
-import { type ByteString, fromByteString } from '../../../base/support/bytes.js';
+import type { ByteString } from '../../../base/support/bytes.js';
 import { MergeBamError } from '../../../base/support/errors.js';
-import { quote } from '../../../base/support/wording.js';
-import { fieldOf, type Header, lineType } from '../../header/header-lines.js';
-import { type ContigSums, sumContigs } from './contig-sums.js';
+import { fewOf, quote } from '../../../base/support/wording.js';
+import { fieldOf } from '../../header/header-lines.js';
+import { md5OfCacheFile, md5sOfContigs } from './contig-md5.js';
+import { type ContigSource, type ContigSources, USE_THE_ALIGNED_FASTA } from './contig-sources.js';
 import { versionOf } from './fasta-index.js';
 
-const BASES_SUMMED_AHEAD = 20_000_000;
+const BASES_HASHED_AHEAD = 20_000_000;
+const MOST_FILES_REMEMBERED = 10_000;
 
-/** All the CRAM files of a run usually have one FASTA, so they take turns and share what is known of it. */
-let known: { version: string; sums: ContigSums } | undefined;
+/** The CRAM files of a run usually share one reference, so their checks take turns and share the results. */
+const md5sByFileVersion = new Map<string, Map<ByteString, string>>();
 let lastTurn: Promise<unknown> = Promise.resolve();
 
-export function sequenceLinesOf({ lines }: Header): ByteString[] {
-  return lines.filter((line) => lineType(line) === 'SQ');
-}
-
 /**
- * Holds a FASTA against a header's M5 fields, for the contigs that are used and while the work goes on. samtools does
- * not when it writes (before 1.17), nor when it reads a slice of several contigs, and then bases change unseen.
+ * Compares the contigs that have reads with the M5 fields of the header, in the background while samtools works.
+ * samtools does not do so when it writes (before 1.17), or when it reads a slice of several contigs, and then a wrong
+ * reference changes bases without any error.
  */
 export class ReferenceCheck {
-  private readonly unchecked: Map<number, ByteString>;
-  /** The contigs whose lines have no M5. */
-  readonly unsummed: Set<number>;
-  private readonly fasta: string | undefined;
+  private readonly used = new Set<number>();
+  private readonly waiting: number[] = [];
   private readonly stopper = new AbortController();
-  private readonly waiting: ByteString[] = [];
   private work: Promise<void> = Promise.resolve();
   private failure: Error | undefined;
 
-  /** Without a `reference`, samtools takes the file that the header names. */
-  constructor(
-    private readonly file: string,
-    header: Header,
-    reference: string | undefined,
-  ) {
-    const lines = sequenceLinesOf(header);
-    const named = fromByteString(fieldOf(lines[0] ?? '', 'UR') ?? '').replace(/^file:(\/\/)?/, '');
-    this.fasta = reference ?? (isRegularFile(named) ? named : undefined);
-    this.unchecked = new Map([...lines.entries()].filter(([, line]) => fieldOf(line, 'M5')));
-    this.unsummed = new Set([...lines.keys()].filter((contig) => !this.unchecked.has(contig)));
+  constructor(readonly contigs: ContigSources) {}
+
+  has(contig: number): boolean {
+    return this.used.has(contig);
   }
 
-  get hasWork(): boolean {
-    return this.fasta !== undefined && this.unchecked.size > 0;
-  }
-
-  awaits(contig: number): boolean {
-    return this.hasWork && this.unchecked.has(contig);
-  }
-
-  /** Starts on these contigs, or on all, and throws what has been found so far. */
-  add(contigs: Iterable<number> = this.unchecked.keys()): void {
-    if (this.failure) throw this.failure;
-    const { fasta, unchecked, waiting } = this;
-    if (fasta === undefined) return;
-    const isScheduled = waiting.length > 0;
+  /** Starts to check these contigs, or all of them. Contigs that were not found are skipped. */
+  add(contigs: Iterable<number> = this.contigs.lines.keys()): void {
+    const { lines, sources } = this.contigs;
+    const isScheduled = this.waiting.length > 0;
     for (const contig of contigs) {
-      const line = unchecked.get(contig);
-      if (line !== undefined) waiting.push(line);
-      unchecked.delete(contig);
+      if (!sources[contig] || this.used.has(contig)) continue;
+      this.used.add(contig);
+      if (fieldOf(lines[contig], 'M5')) this.waiting.push(contig);
     }
-    if (isScheduled || waiting.length === 0) return;
+    if (isScheduled || this.waiting.length === 0) return;
     lastTurn = this.work = lastTurn
-      .then(() => this.compare(fasta, waiting.splice(0)))
+      .then(async () => {
+        for (const contig of this.waiting.splice(0)) await this.compare(contig);
+      })
       .catch((error: Error) => void (this.failure ??= error));
+  }
+
+  throwIfFailed(): void {
+    if (this.failure) throw this.failure;
   }
 
   async finish(signal: AbortSignal | undefined): Promise<void> {
     await abortable(this.work, signal);
-    if (this.failure) throw this.failure;
+    this.throwIfFailed();
   }
 
   stop(): void {
     this.stopper.abort();
   }
 
-  private async compare(fasta: string, lines: readonly ByteString[]): Promise<void> {
-    const { signal } = this.stopper;
-    if (signal.aborted) return;
-    const sums = sumsKnownOf(fasta);
-    const names = lines.map(nameOf);
-    const isUnknown = (name: ByteString): boolean => !sums.has(name);
-    if (names.some(isUnknown)) {
-      const unknown = [...names, ...this.comingNames()].filter(isUnknown);
-      const found = await sumContigs(fasta, unknown, signal);
-      for (const name of unknown) sums.set(name, found.get(name));
-    }
-    names.forEach((name, index) => {
-      const [sum, stated = ''] = [sums.get(name), fieldOf(lines[index], 'M5')];
-      if (sum === undefined || sum === stated.toLowerCase()) return;
-      throw new MergeBamError(
-        'HEADER_CONFLICT',
-        `${this.file}: contig ${quote(fromByteString(name))} has M5 ${quote(stated)} in the header, and ${sum} in ` +
-          `${fasta}, so bases would change. Give the FASTA that the reads were aligned to as --reference.`,
-      );
+  /** Lines for the log, which say where the contigs that were used came from. */
+  describeSources(): string[] {
+    const { file, header, sources } = this.contigs;
+    const namesByLabel = new Map<string, string[]>();
+    sources.forEach((source, contig) => {
+      if (!source || !this.used.has(contig)) return;
+      const names = namesByLabel.get(source.label) ?? [];
+      namesByLabel.set(source.label, names);
+      names.push(header.references.label(contig));
     });
+    return Array.from(namesByLabel, ([label, names]) => `Reference for ${file}: ${fewOf(names)} from ${label}`);
   }
 
-  /** Short contigs that may be asked for next. To sum them together costs less than one by one. */
-  private comingNames(): ByteString[] {
-    let bases = 0;
-    const fits = (line: ByteString): boolean => (bases += Number(fieldOf(line, 'LN'))) <= BASES_SUMMED_AHEAD;
-    return [...this.unchecked.values()].filter(fits).map(nameOf);
+  private async compare(contig: number): Promise<void> {
+    const { file, lines, sources } = this.contigs;
+    const [source, stated = ''] = [sources[contig], fieldOf(lines[contig], 'M5')];
+    if (!source || this.stopper.signal.aborted) return;
+    const found = await this.md5Of(contig, source);
+    if (found === stated.toLowerCase()) return;
+    const isCached = source.kind === 'cache';
+    throw new MergeBamError(
+      'HEADER_CONFLICT',
+      `${file}: contig ${this.contigs.nameOf(contig)} has M5 ${quote(stated)} in the header, but ${found ?? 'no bases'} ` +
+        `in ${isCached ? `the cache file ${source.path}` : source.label}, so reads could get the wrong bases. ` +
+        `${isCached ? 'That file is damaged. ' : ''}${USE_THE_ALIGNED_FASTA}`,
+    );
+  }
+
+  private async md5Of(contig: number, source: ContigSource): Promise<string | undefined> {
+    const { references } = this.contigs.header;
+    const { signal } = this.stopper;
+    const [known, name] = [md5sKnownOf(source.path), references.nameOf(contig)];
+    if (known.has(name)) return known.get(name);
+    if (source.kind === 'cache') known.set(name, await md5OfCacheFile(source.path, references.lengths[contig], signal));
+    else {
+      const names = this.withFollowers(contig).filter((each) => !known.has(each));
+      for (const [each, md5] of await md5sOfContigs(source, names, signal)) known.set(each, md5);
+    }
+    return known.get(name);
+  }
+
+  /** The contig's name, and those of the short contigs after it. Hashing them together is faster than one by one. */
+  private withFollowers(first: number): ByteString[] {
+    const { header, sources } = this.contigs;
+    const names = [header.references.nameOf(first)];
+    for (let contig = first + 1, bases = 0; sources[contig] === sources[first]; contig++) {
+      if ((bases += header.references.lengths[contig]) > BASES_HASHED_AHEAD) break;
+      names.push(header.references.nameOf(contig));
+    }
+    return names;
   }
 }
 
-function nameOf(line: ByteString): ByteString {
-  return fieldOf(line, 'SN') ?? '';
-}
-
-function sumsKnownOf(fasta: string): ContigSums {
-  const version = versionOf(fasta);
-  if (known?.version !== version) known = { version, sums: new Map() };
-  return known.sums;
+function md5sKnownOf(path: string): Map<ByteString, string> {
+  if (md5sByFileVersion.size > MOST_FILES_REMEMBERED) md5sByFileVersion.clear();
+  const version = versionOf(path);
+  const known = md5sByFileVersion.get(version) ?? new Map<ByteString, string>();
+  md5sByFileVersion.set(version, known);
+  return known;
 }

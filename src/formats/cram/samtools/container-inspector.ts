@@ -1,93 +1,132 @@
 import { MergeBamError } from '../../../base/support/errors.js';
-import type { Header } from '../../header/header-lines.js';
+import { fieldOf } from '../../header/header-lines.js';
 import { type CramIndex, indexEntriesOf } from '../cram-index.js';
 import { NeedsDecoding, placed } from '../faults.js';
-import { type ContainerHeader, readContainer } from '../layout/container.js';
-import type { UnreadContainer } from '../layout/container-reader.js';
-import { SEVERAL_CONTIGS, type Slice } from '../layout/slice.js';
+import { type Container, type ContainerHeader, readContainer } from '../layout/container.js';
+import { type ContainerRun, containersOf } from '../layout/container-reader.js';
+import { SEVERAL_CONTIGS } from '../layout/slice.js';
 import type { ReferenceCheck } from '../reference/reference-check.js';
-import { extentsOf } from '../series/places.js';
-import { seriesOf } from '../series/slice-series.js';
+import { contigsOf, extentsOf } from '../series/places.js';
+import { seriesOf, type SliceSeries } from '../series/slice-series.js';
 import { mayHaveStrayReads, refuseStrayReads } from './stray-reads.js';
 
-/** What to look for in a CRAM on its way to samtools, or from it. */
-export interface Watch {
-  readonly reference?: string;
-  readonly signal?: AbortSignal;
-  /** For a file that is being written: the header that samtools was given. */
-  readonly header?: Header;
-  readonly index?: CramIndex;
-  /** For a file that is being read: called once, if some of its bases rest on a reference that nothing can check. */
-  readonly onUnprovable?: () => void;
-  /** It is written with no reference, which only unaligned reads may be. */
-  readonly lacksReference?: boolean;
-}
-
-/** Does what a Watch asks for, on one container after another. Most need no more than their header. */
-export class ContainerInspector {
-  private lastContig: number | undefined;
-
+/** Looks at each container on its way to or from samtools, and starts the check of the contigs that it uses. */
+abstract class ContainerInspector {
   constructor(
-    private readonly file: string,
-    private readonly watch: Watch,
-    private readonly check: ReferenceCheck,
+    protected readonly check: ReferenceCheck,
+    private readonly index: CramIndex | undefined,
   ) {}
 
-  async inspect(unread: UnreadContainer): Promise<void> {
-    try {
-      if (this.needsContents(unread.header)) await this.lookInto(unread);
-      else this.check.add([]);
-    } catch (error) {
-      if (!(error instanceof NeedsDecoding)) throw placed(error, this.file, unread.offset);
-      if (this.watch.index) throw cannotIndex(this.file, error);
-      this.check.add();
+  protected get file(): string {
+    return this.check.contigs.file;
+  }
+
+  async inspect(run: Omit<ContainerRun, 'count'>): Promise<void> {
+    for (const { header, bytes, offset } of containersOf(run)) {
+      this.check.throwIfFailed();
+      // Most containers are on a contig that is already being checked, so their header is enough.
+      const isKnown = header.contig !== SEVERAL_CONTIGS && (header.contig < 0 || this.check.has(header.contig));
+      if (isKnown && !this.index && !this.needsContents(header)) continue;
+      try {
+        const container = await readContainer(bytes);
+        const slices = seriesOf(container);
+        this.index?.add(indexEntriesOf(offset, header, await Promise.all(slices.map(extentsOf))));
+        await this.inspectContents(container, slices);
+      } catch (error) {
+        if (!(error instanceof NeedsDecoding)) throw placed(error, this.file, offset);
+        if (this.index) throw cannotIndex(this.file, error);
+        this.check.add(header.contig < 0 ? undefined : [header.contig]);
+      }
     }
-    this.lastContig = unread.header.contig;
   }
 
-  private get isWriting(): boolean {
-    return this.watch.header !== undefined;
+  protected abstract needsContents(header: ContainerHeader): boolean;
+
+  protected abstract inspectContents(container: Container, slices: SliceSeries[]): Promise<void>;
+}
+
+/** For a CRAM that samtools decodes. */
+export class InputInspector extends ContainerInspector {
+  private hasWarned = false;
+
+  constructor(
+    check: ReferenceCheck,
+    index: CramIndex | undefined,
+    private readonly warn: ((message: string) => void) | undefined,
+  ) {
+    super(check, index);
   }
 
-  private needsContents(header: ContainerHeader): boolean {
-    const { watch, check } = this;
-    if (watch.index || watch.lacksReference || this.mayStray(header)) return true;
-    const mayWarn = watch.onUnprovable !== undefined && check.unsummed.size > 0;
-    if (header.contig === SEVERAL_CONTIGS) return check.hasWork || mayWarn;
-    if (this.isWriting) return check.awaits(header.contig);
-    // A writer sums the reference of all its slices or of none, so a contig's first container tells.
-    return header.contig !== this.lastContig && (check.awaits(header.contig) || mayWarn);
+  protected needsContents(): boolean {
+    return false;
   }
 
-  private mayStray(header: ContainerHeader): boolean {
-    return this.watch.header !== undefined && mayHaveStrayReads(header, this.watch.header.references);
-  }
-
-  private async lookInto({ header, bytes, offset }: UnreadContainer): Promise<void> {
-    const { watch, check } = this;
-    const container = await readContainer(bytes);
-    const slices = seriesOf(container);
-    if (watch.header && this.mayStray(header)) await refuseStrayReads(this.file, slices, watch.header.references);
-    const extents = await Promise.all(slices.map(extentsOf));
-    watch.index?.add(indexEntriesOf(offset, header, extents));
-    const contigs = extents.flat().map(({ contig }) => contig);
-    if (watch.lacksReference && contigs.some((contig) => contig >= 0)) {
-      const message = 'CRAM output of aligned reads needs --reference, the FASTA file that they were aligned to.';
-      throw new MergeBamError('INVALID_OPTION', message);
+  protected async inspectContents({ compression }: Container, slices: SliceSeries[]): Promise<void> {
+    const { contigs } = this.check;
+    for (const series of compression.needsReference ? slices : []) {
+      const { contig: sliceContig, embeddedReference, hasReferenceSum } = series.slice;
+      if (embeddedReference >= 0) continue;
+      // A contig number that the header lacks is damage, which samtools reports.
+      const used = (await placedContigsOf(series)).filter((contig) => contig < contigs.lines.length);
+      const missing = used.find((contig) => !contigs.sources[contig]);
+      if (missing !== undefined) throw contigs.missing(missing);
+      this.check.add(used);
+      const isCheckedBySamtools = hasReferenceSum && sliceContig !== SEVERAL_CONTIGS;
+      if (!isCheckedBySamtools && used.some((contig) => !fieldOf(contigs.lines[contig], 'M5'))) this.warnOfNoChecksum();
     }
-    if (!container.compression.needsReference || (!this.isWriting && container.slices.every(guardsItself))) return;
-    check.add(contigs);
-    if (!contigs.some((contig) => check.unsummed.has(contig))) return;
-    check.unsummed.clear();
-    watch.onUnprovable?.();
+  }
+
+  private warnOfNoChecksum(): void {
+    if (this.hasWarned) return;
+    this.hasWarned = true;
+    this.warn?.(
+      `${this.file} has no checksum of the reference for some of its reads, so a wrong FASTA file would change ` +
+        'their bases without any error. Check that the reference is the FASTA file that the CRAM was written with.',
+    );
   }
 }
 
-/** Whether samtools would notice a wrong reference when it reads the slice, or needs none. */
-function guardsItself({ contig, hasReferenceSum, embeddedReference }: Slice): boolean {
-  return contig !== SEVERAL_CONTIGS && (contig < 0 || hasReferenceSum || embeddedReference >= 0);
+/** For a CRAM that samtools has encoded. */
+export class OutputInspector extends ContainerInspector {
+  /** With `lacksReference`, samtools was told to use no reference only in case that all reads are unaligned. */
+  constructor(
+    check: ReferenceCheck,
+    index: CramIndex | undefined,
+    private readonly lacksReference: boolean,
+  ) {
+    super(check, index);
+  }
+
+  protected needsContents(header: ContainerHeader): boolean {
+    return mayHaveStrayReads(header, this.check.contigs.header.references);
+  }
+
+  protected async inspectContents({ header, compression }: Container, slices: SliceSeries[]): Promise<void> {
+    const { contigs } = this.check;
+    const used = (await Promise.all(slices.map(placedContigsOf))).flat();
+    if (this.lacksReference && used.length > 0) {
+      throw new MergeBamError(
+        'INVALID_OPTION',
+        'CRAM output of aligned reads needs --reference, the FASTA file that they were aligned to. ' +
+          'To write a larger CRAM that needs no FASTA file, use --cramReference embedded.',
+      );
+    }
+    this.check.add(used);
+    const hasReference = compression.needsReference || slices.some(({ slice }) => slice.embeddedReference >= 0);
+    if (this.needsContents(header)) {
+      const embedsConsensus = !contigs.foundAll;
+      await refuseStrayReads(this.file, slices, contigs.header.references, { hasReference, embedsConsensus });
+    }
+  }
+}
+
+async function placedContigsOf(series: SliceSeries): Promise<number[]> {
+  const { contig } = series.slice;
+  const contigs = contig === SEVERAL_CONTIGS ? [...new Set(await contigsOf(series))] : [contig];
+  return contigs.filter((each) => each >= 0);
 }
 
 function cannotIndex(file: string, { message }: NeedsDecoding): MergeBamError {
-  return new MergeBamError('IO_ERROR', `Cannot index ${file}: ${message}. Use --no-index, and then samtools index.`);
+  const remedy = 'Write it with --no-index, and then run samtools index on it.';
+  return new MergeBamError('IO_ERROR', `Cannot index ${file}: ${message}. ${remedy}`);
 }

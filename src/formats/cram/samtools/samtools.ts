@@ -13,21 +13,22 @@ export interface SamtoolsOptions {
 
 const MESSAGES_KEPT = 2000;
 
-const USUAL_REMEDY = 'Check that the file is whole, and that --reference is the FASTA that its reads were aligned to.';
-/** All that samtools says of a read whose @RG line is gone. */
+const USUAL_REMEDY =
+  'Check that the file is complete, and that --reference is the FASTA file that its reads were aligned to.';
+/** This is all that samtools prints for a read whose @RG line has been removed. */
 const NO_CAUSE_GIVEN = 'samtools view: error reading file "-"';
 const LOST_LINES_REMEDY =
-  'If @RG lines were taken from its header, first write it alone to a new CRAM, with --readGroup or --mode flowcell-lane.';
+  'If @RG lines were removed from its header, first write it alone to a new CRAM, with --readGroup or --mode flowcell-lane.';
 
-const IN_GROUPS = 'or merge the CRAM files in smaller groups: each takes a samtools process and three pipes';
+const IN_BATCHES = 'or merge the CRAM files in smaller batches, because each needs a samtools process and three pipes';
 const SHORTAGES: Partial<Record<string, string>> = {
-  EMFILE: `too many files are open. Raise \`ulimit -n\`, ${IN_GROUPS}`,
-  ENFILE: `the system has too many files open. Try again later, ${IN_GROUPS}`,
-  EAGAIN: `no more processes are allowed. Raise \`ulimit -u\`, ${IN_GROUPS}`,
-  ENOMEM: `there is no memory for another process. Ask for more, ${IN_GROUPS}`,
+  EMFILE: `too many files are open. Raise \`ulimit -n\`, ${IN_BATCHES}`,
+  ENFILE: `the system has too many files open. Try again later, ${IN_BATCHES}`,
+  EAGAIN: `no more processes are allowed. Raise \`ulimit -u\`, ${IN_BATCHES}`,
+  ENOMEM: `there is no memory for another process. Request more memory, ${IN_BATCHES}`,
 };
 
-/** One samtools command between two pipes. */
+/** A running samtools command, with pipes for its input and output. */
 export class Samtools {
   private messages = '';
   private readonly exit: Promise<unknown[]>;
@@ -40,7 +41,7 @@ export class Samtools {
     child.stderr.setEncoding('utf8').on('data', (text: string) => {
       this.messages = (this.messages + text).slice(-MESSAGES_KEPT);
     });
-    // Whoever writes learns of a broken pipe from that write.
+    // A broken pipe is reported by the write that meets it.
     child.stdin.on('error', () => undefined);
     this.exit = inBackground(once(child, 'close'));
   }
@@ -48,7 +49,7 @@ export class Samtools {
   /** `purpose` follows "Cannot" in a message. */
   static async start(args: string[], purpose: string, options: SamtoolsOptions): Promise<Samtools> {
     try {
-      // A session of its own, so that a closing terminal does not end it under nohup.
+      // Detached, so that closing the terminal does not end it when mergeBam runs under nohup.
       const child = spawn('samtools', args, { env: offlineEnvironment(), detached: true });
       await once(child, 'spawn');
       return new Samtools(child, purpose, options);
@@ -68,7 +69,7 @@ export class Samtools {
     return finished(this.child.stdin.end(), { readable: false });
   }
 
-  /** Gives it all of its input, or as much as comes and is taken. `succeed` tells why a pipe broke. */
+  /** Writes all of its input, and stops at the first failure. If the pipe broke, `succeed` reports why. */
   async feed(pieces: Iterable<Uint8Array> | AsyncIterable<Uint8Array>): Promise<void> {
     try {
       for await (const piece of pieces) await this.write(piece);
@@ -78,23 +79,25 @@ export class Samtools {
     }
   }
 
-  /** Waits for its end, and makes its failure ours. */
-  async succeed(): Promise<void> {
+  /** Waits until samtools ends, and throws if it failed. If it succeeded, its messages become a warning. */
+  async succeed(usualRemedy = USUAL_REMEDY): Promise<void> {
     const [status, signal] = await abortable(this.exit, this.options.signal);
     const said = this.messages.trim().replace(/\s*\n\s*/g, '; ');
-    // samtools only warns of a CRAM that was cut between two containers.
+    // samtools only warns about a CRAM that is truncated between two containers.
     const isTruncated = /EOF marker is absent/.test(said) && !this.options.ignoreEOF;
     if (status === 0 && !isTruncated)
-      return said ? this.options.warn?.(`samtools, asked to ${this.purpose}: ${said}`) : undefined;
+      return said
+        ? this.options.warn?.(`samtools printed this when it was run to ${this.purpose}: ${said}`)
+        : undefined;
     const cause = `samtools ended with status ${String(status ?? signal)}${said && ` and said: ${said}`}`;
-    const remedy = said.startsWith(NO_CAUSE_GIVEN) ? `${USUAL_REMEDY} ${LOST_LINES_REMEDY}` : USUAL_REMEDY;
+    const remedy = said.startsWith(NO_CAUSE_GIVEN) ? `${usualRemedy} ${LOST_LINES_REMEDY}` : usualRemedy;
     throw new MergeBamError(
       status === 0 ? 'TRUNCATED' : 'SAMTOOLS_FAILED',
       `Cannot ${this.purpose}: ${cause}. ${remedy}`,
     );
   }
 
-  /** Killed, it writes no end marker. */
+  /** Kills samtools, so that it cannot end an incomplete output with an EOF marker. */
   async stop(): Promise<void> {
     this.child.kill('SIGKILL');
     for (const stream of [this.child.stdin, this.child.stdout, this.child.stderr]) stream.destroy();
@@ -105,9 +108,9 @@ export class Samtools {
 function startFailure(purpose: string, cause: unknown): MergeBamError {
   const shortage = SHORTAGES[systemCode(cause) ?? ''];
   if (shortage) {
-    return new MergeBamError('IO_ERROR', `Cannot ${purpose}: samtools cannot start, as ${shortage}.`, { cause });
+    return new MergeBamError('IO_ERROR', `Cannot ${purpose}: samtools cannot start, because ${shortage}.`, { cause });
   }
   const why = systemCode(cause) === 'ENOENT' ? 'samtools was not found on PATH' : messageOf(cause);
-  const message = `Cannot ${purpose}: CRAM needs samtools, and ${why}. Install samtools, or load its module.`;
+  const message = `Cannot ${purpose}: CRAM needs samtools, but ${why}. Install samtools, or load its module.`;
   return new MergeBamError('SAMTOOLS_MISSING', message, { cause });
 }

@@ -7,43 +7,59 @@ import { SEVERAL_CONTIGS } from '../layout/slice.js';
 import { contigsOf, positionsOf, spansOf } from '../series/places.js';
 import type { SliceSeries } from '../series/slice-series.js';
 
-/** Only a container that reaches an end of its contig, or has several, need be looked into. */
+export interface SliceReference {
+  /** False if all bases are stored. */
+  readonly hasReference: boolean;
+  /** An embedded reference was built from the reads, and not copied from a FASTA file. */
+  readonly embedsConsensus: boolean;
+}
+
+/** Only a container that reaches an end of its contig, or has several contigs, can hold a read outside its contig. */
 export function mayHaveStrayReads({ contig, start, span }: ContainerHeader, { lengths }: References): boolean {
   return contig === SEVERAL_CONTIGS || (contig >= 0 && (start < 1 || start + span > lengths[contig]));
 }
 
 /**
- * For some reads that lie outside their contig, samtools succeeds in writing a slice that it cannot read again, or
- * that gives other bases.
+ * For some reads that lie outside their contig, samtools reports success but writes a slice that it cannot read
+ * again, or that decodes to different bases.
  */
-export async function refuseStrayReads(file: string, slices: SliceSeries[], references: References): Promise<void> {
+export async function refuseStrayReads(
+  file: string,
+  slices: SliceSeries[],
+  references: References,
+  kind: SliceReference,
+): Promise<void> {
   try {
-    for (const series of slices) await checkSlice(file, series, references);
+    for (const series of slices) await checkSlice(file, series, references, kind);
   } catch (error) {
     if (!(error instanceof NeedsDecoding)) throw error;
   }
 }
 
-async function checkSlice(file: string, series: SliceSeries, references: References): Promise<void> {
+async function checkSlice(
+  file: string,
+  series: SliceSeries,
+  references: References,
+  { hasReference, embedsConsensus }: SliceReference,
+): Promise<void> {
   const { slice } = series;
   const [contigs, positions] = [await contigsOf(series), await positionsOf(series)];
   const flags = await series.integers('BF', slice.records);
-  // samtools makes up a reference from the reads where it finds none.
-  const spans = slice.embeddedReference >= 0 ? await spansOf(series) : undefined;
-  // Such a slice takes its stretch of the reference from the positions of unmapped reads too.
-  const hasStretch = slice.contig >= 0 && !spans;
+  const spans = embedsConsensus && slice.embeddedReference >= 0 ? await spansOf(series) : undefined;
+  // Such a slice covers a range of the reference that includes the positions of its unmapped reads.
+  const coversRange = hasReference && slice.contig >= 0 && !spans;
   contigs.forEach((contig, record) => {
     if (contig < 0) return;
     const [position, length] = [positions[record], references.lengths[contig]];
     const isMapped = !(flags[record] & Flag.Unmapped);
-    const isOutside = isMapped ? position < 1 : hasStretch && (position < 1 || position > length);
+    const isOutside = isMapped ? position < 1 : coversRange && (position < 1 || position > length);
     const overhangs = isMapped && spans !== undefined && position + spans[record] - 1 > length;
     if (!isOutside && !overhangs) return;
     const read = `a read at ${references.label(contig)}:${position}`;
     const problem = isOutside
-      ? `${read} is outside its contig of ${length} bases, and samtools could not read that CRAM again. Write BAM.`
-      : `${read} runs past the end of its contig, and with no reference samtools would change its bases. ` +
-        'Give a --reference that has every contig of the header, or write BAM.';
+      ? `${read} is outside its contig of ${length} bases, and samtools would not be able to read the CRAM. Write BAM instead.`
+      : `${read} runs past the end of its contig, and without the real reference samtools would change its bases. ` +
+        'Give a --reference that has every contig of the header and --cramReference embedded or external, or use --cramReference none.';
     throw new MergeBamError('INVALID_RECORD', `Cannot write ${file}: ${problem}`);
   });
 }

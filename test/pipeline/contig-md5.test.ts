@@ -1,6 +1,7 @@
 import { createHash } from 'node:crypto';
 import { describe, expect } from 'vitest';
-import { sumContigs } from '../../dist/formats/cram/reference/contig-sums.js';
+import { md5sOfContigs } from '../../dist/formats/cram/reference/contig-md5.js';
+import { fastaIndexOf } from '../../dist/formats/cram/reference/fasta-index.js';
 import { compressBlocks, EOF_MARKER } from '../../dist/formats/bgzf/block.js';
 import { seededRandom } from '../support/random';
 import { hasSamtools } from '../support/tools';
@@ -14,7 +15,10 @@ const CONTIGS = Object.entries({ one: 1, line: 60, long: 600_001, 'HLA-A*01:01':
 const M5 = new Map(CONTIGS.map(([name, bases]) => [name, createHash('md5').update(bases.toUpperCase()).digest('hex')]));
 const TEXT = CONTIGS.map(([name, bases]) => `>${name} a title\n${bases.match(/.{1,60}/g).join('\n')}\n`).join('');
 
-describe.skipIf(!hasSamtools)('the sums of the contigs are their M5, in a FASTA', () => {
+const md5sOf = async (path, names) =>
+  md5sOfContigs({ path, index: await fastaIndexOf(path) }, names, new AbortController().signal);
+
+describe.skipIf(!hasSamtools)('the M5 of each contig is computed for a FASTA file', () => {
   test.for([
     ['as usual', TEXT],
     ['with Windows line ends', TEXT.replaceAll('\n', '\r\n')],
@@ -25,7 +29,7 @@ describe.skipIf(!hasSamtools)('the sums of the contigs are their M5, in a FASTA'
     const fasta = at.write('ref.fa', contents);
     at.samtools('faidx ref.fa');
     for (const names of [[...M5.keys()], [...M5.keys()].reverse()])
-      expect(await sumContigs(fasta, [...names, 'absent'], new AbortController().signal)).toEqual(M5);
+      expect(await md5sOf(fasta, [...names, 'absent'])).toEqual(M5);
   });
 
   test.for([
@@ -36,6 +40,6 @@ describe.skipIf(!hasSamtools)('the sums of the contigs are their M5, in a FASTA'
     const fasta = at.write('ref.fa', TEXT);
     at.samtools('faidx ref.fa');
     at.write('ref.fa.fai', change(at.text('ref.fa.fai')));
-    expect(await sumContigs(fasta, [...M5.keys()], new AbortController().signal)).toEqual(M5);
+    expect(await md5sOf(fasta, [...M5.keys()])).toEqual(M5);
   });
 });

@@ -1,0 +1,100 @@
+import { mkdir, symlink, writeFile } from 'node:fs/promises';
+import { tmpdir } from 'node:os';
+import { join, resolve } from 'node:path';
+import { removeTemporary, temporaryPathBeside } from '../../../base/io/temporary.js';
+import { type ByteString, toByteString } from '../../../base/support/bytes.js';
+import { fileError } from '../../../base/support/errors.js';
+import { fieldOf, type Header, lineType, withField } from '../../header/header-lines.js';
+import type { ContigSources, FastaSource } from './contig-sources.js';
+import type { FastaContig } from './fasta-index.js';
+
+/**
+ * The arguments and the header that make samtools use the chosen source of each contig, and nothing else.
+ *
+ * htslib searches in the same order as `ContigSources`, with one exception: once it has opened the FASTA file of one
+ * UR, it takes every other contig in that file from there too. So samtools sees a UR only on contigs that are to come
+ * from it. If that file also holds contigs that are not, the UR names a link to it with a shorter .fai.
+ */
+export class SamtoolsReference {
+  /** The UR that samtools is given for each FASTA file, by its path. */
+  private readonly urs = new Map<string, string>();
+  private linkFolder: string | undefined;
+
+  private constructor(private readonly contigs: ContigSources) {}
+
+  /** Call `close` when samtools has ended. */
+  static async prepare(contigs: ContigSources): Promise<SamtoolsReference> {
+    const prepared = new SamtoolsReference(contigs);
+    try {
+      for (const source of new Set(contigs.sources)) {
+        if (source?.kind === 'UR') prepared.urs.set(source.path, await prepared.urFor(source));
+      }
+    } catch (error) {
+      prepared.close();
+      throw fileError('write', `a link to the reference in ${tmpdir()} (TMPDIR)`, error);
+    }
+    return prepared;
+  }
+
+  get args(): string[] {
+    const { reference } = this.contigs;
+    // An absolute path cannot be mistaken for an option or a URL.
+    return reference === undefined ? [] : ['--reference', resolve(reference)];
+  }
+
+  get header(): Header {
+    const { header, sources } = this.contigs;
+    return mapSequenceLines(header, (line, contig) => {
+      const ur = sources[contig]?.kind === 'UR' ? this.urs.get(sources[contig].path) : undefined;
+      return withField(line, 'UR', ur && toByteString(ur));
+    });
+  }
+
+  /**
+   * The header that samtools wrote, with the true URs. samtools names --reference on every @SQ line, but that is kept
+   * only for the contigs that it contains.
+   */
+  restore(written: Header): Header {
+    const { lines, sources } = this.contigs;
+    return mapSequenceLines(written, (line, contig) => {
+      const [m5, ur] = ['M5', 'UR'].map((tag) => fieldOf(line, tag));
+      const own = m5 && !fieldOf(lines[contig], 'M5') ? withField(lines[contig], 'M5', m5) : lines[contig];
+      return sources[contig]?.kind === 'option' && ur ? withField(own, 'UR', ur) : own;
+    });
+  }
+
+  close(): void {
+    if (this.linkFolder !== undefined) removeTemporary(this.linkFolder);
+  }
+
+  private async urFor({ path, index }: FastaSource): Promise<string> {
+    const { header, sources } = this.contigs;
+    const chosen: FastaContig[] = [];
+    let hasOthers = false;
+    for (const entry of index.contigs.values()) {
+      if (!header.references.hasOwnName(entry.name)) continue;
+      const source = sources[header.references.idOf(entry.name)];
+      if (source?.kind === 'UR' && source.path === path) chosen.push(entry);
+      // htslib opens --reference first, and never replaces a contig that it already has.
+      else hasOthers ||= source?.kind !== 'option';
+    }
+    if (!hasOthers) return path;
+
+    this.linkFolder ??= temporaryPathBeside(resolve(tmpdir(), 'mergeBam-reference'));
+    await mkdir(this.linkFolder, { recursive: true, mode: 0o700 });
+    const link = join(this.linkFolder, `${Math.random().toString(36).slice(2)}.fa`);
+    await symlink(path, link);
+    if (index.isCompressed) await symlink(`${path}.gzi`, `${link}.gzi`);
+    await writeFile(`${link}.fai`, chosen.map(faiLineOf).join(''), 'latin1');
+    return link;
+  }
+}
+
+function faiLineOf({ name, length, offset, lineBases, lineBytes }: FastaContig): ByteString {
+  return `${[name, length, offset, lineBases, lineBytes].join('\t')}\n`;
+}
+
+function mapSequenceLines(header: Header, change: (line: ByteString, contig: number) => ByteString): Header {
+  let contig = 0;
+  return { ...header, lines: header.lines.map((line) => (lineType(line) === 'SQ' ? change(line, contig++) : line)) };
+}

@@ -1,0 +1,24 @@
+import type { ReferenceStorage } from '../../formats/cram/reference/reference-storage.js';
+import type { OutputStorage } from '../../formats/cram/samtools-bridge.js';
+import type { Input } from '../../pipeline/read/input.js';
+
+/**
+ * How a CRAM output stores its reference. Unless the user has chosen, inputs that need no FASTA file give an output
+ * that needs none. Each slice can embed only one short range of one contig, so unsorted reads store all their bases.
+ */
+export function outputStorageFor(
+  inputs: readonly Input[],
+  requested: ReferenceStorage | undefined,
+  isSorted: boolean,
+): OutputStorage {
+  const storage = requested ?? inheritedStorage(inputs);
+  return isSorted || storage === 'external' ? storage : 'none';
+}
+
+function inheritedStorage(inputs: readonly Input[]): OutputStorage {
+  const storages = new Set(inputs.map(({ cram }) => (cram ? cram.decoder.storage : 'external')));
+  if (storages.has('external')) return 'external';
+  // With the real reference, samtools would show MD and NM for reads that had none in their input.
+  if (storages.has('embedded')) return 'consensus';
+  return storages.has('none') ? 'none' : 'external';
+}
