@@ -4,7 +4,7 @@ import { expect } from 'vitest';
 import { planRequestOf } from '../../dist/cli/jobs/settings.js';
 import { planJobs, updatePlan } from '../../dist/cohort/jobs/plan-jobs.js';
 import { runJob } from '../../dist/cohort/jobs/run-job.js';
-import { buildRecords, HEADER } from '../support/records';
+import { buildRecords, HEADER, record, sequenceLines, SORTED } from '../support/records';
 import { hasSamtools } from '../support/tools';
 import { ROOT, test } from '../support/workspace';
 
@@ -65,6 +65,28 @@ test.for([[[]], [['--addPG', '--comment', 'a note']], [['--regions', 'chr2', '--
     expect((await plan(at, { merge_options })).jobs).toEqual([]);
   },
 );
+
+test.skipIf(!hasSamtools)('CRAM lanes are merged in CRAM shards, which are gathered by a join', async ({ at }) => {
+  const contigs = { chr1: 3000, chr2: 3000 };
+  const fasta = Object.entries(contigs).map(([name, length]) => `>${name}\n${'ACGGT'.repeat(length / 5)}\n`);
+  const reference = at.write('ref.fa', fasta.join(''));
+  const readsOf = (name, offset) =>
+    Array.from({ length: 200 }, (_, index) =>
+      record({ name: name + index, contig: index < 100 ? 'chr1' : 'chr2', position: offset + 20 * (index % 100) }),
+    );
+  for (const [offset, name] of ['a', 'b'].entries()) {
+    at.sam('lane.sam', readsOf(name, offset + 1), [SORTED, ...sequenceLines(contigs)]);
+    at.samtools(`view --no-PG -T ref.fa -O cram,seqs_per_slice=20 --write-index -o ${name}.cram lane.sam`);
+  }
+  at.write('lanes.tsv', 'BAM\tID\tSM\na.cram\ta\tS\nb.cram\tb\tS\n');
+  const merge_options = ['--outFormat', 'cram', '--reference', reference];
+  const planned = await plan(at, { merge_options, shard_gigabytes: at.bytes('a.cram').length * 1.5e-9 });
+  expect(await run(planned.jobs)).toEqual(['done', 'done', 'done']);
+  expect(at.text('out/S.cram.log')).toContain('Joining 2 CRAM 3.0 files without decoding');
+  const names = readsOf('a', 1).flatMap((_, index) => [`a${index}`, `b${index}`]);
+  expect(at.samtools('view -T ref.fa out/S.cram chr1 chr2').match(/^\w+/gm)).toEqual(names);
+  expect((await plan(at, { merge_options })).jobs).toEqual([]);
+});
 
 test.for([
   ['no index', (at) => rmSync(at.path('b.bam.bai'))],
@@ -143,7 +165,7 @@ test.for([
   [{ merge_options: '--qc' }, 'a list of words'],
   [{ merge_options: ['--qcc'] }, 'In merge_options: '],
   [{ merge_options: ['--shard', '1/2'] }, '--shard is for the plan to decide'],
-  [{ merge_options: ['--outFormat', 'cram'] }, '--outFormat is '],
+  [{ merge_options: ['--outFormat', 'sam'] }, '--outFormat must be bam or cram'],
 ])('the settings %j are refused', async ([settings, message], { at }) => {
   await expect(plan(at, settings)).rejects.toThrow(message);
 });

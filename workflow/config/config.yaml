@@ -12,7 +12,7 @@ repair_options: []
 list: lanes.tsv
 # A sample with more input than this is merged in shards, if all its files have usable indexes.
 shard_gigabytes: 20
-# More options for mergeBam, such as [--qc, --headers, compatible].
+# More options for mergeBam, such as [--qc, --headers, compatible]. For CRAM: [--outFormat, cram, --reference, genome.fa].
 merge_options: []
 
 # The folder for the outputs.

@@ -13,8 +13,12 @@ WORK_DIR = Path("mergebam-work")
 
 MOST_THREADS = 8
 GIGABYTES_PER_THREAD = 2
-# Several times what a verified run takes, as a margin for slow disks, slow cores and CRAM.
+# Several times what a verified run takes, as a margin for slow disks and slow cores.
 CPU_MINUTES_PER_GIGABYTE = {"repair": 6, "merge": 4, "shard": 4, "gather": 2}
+# A gigabyte of CRAM has more reads than one of BAM, and samtools needs longer to decode and encode each.
+CRAM_TIME_FACTOR = 5
+# For each CRAM file, a samtools process holds one contig of the reference.
+MEGABYTES_PER_CRAM = 400
 
 
 def marker_of(name: str) -> Path:
@@ -61,9 +65,20 @@ class Job:
         return min(MOST_THREADS, 2 + int(self.gigabytes / GIGABYTES_PER_THREAD))
 
     @property
+    def crams_through_samtools(self) -> int:
+        """How many of the lanes and the output of a merge are CRAM. A gather joins its shards without decoding."""
+        if self.planned["kind"] not in ("merge", "shard"):
+            return 0
+        sample = self.planned["order"]["sample"]
+        paths = [sample["options"]["output"], *(row["path"] for row in sample["rows"])]
+        return sum(path.lower().endswith(".cram") for path in paths)
+
+    @property
     def memory_mb(self) -> int:
-        return 800 + 100 * self.threads + int(self.planned["inputCount"]) // 4
+        own = 800 + 100 * self.threads + int(self.planned["inputCount"]) // 4
+        return own + MEGABYTES_PER_CRAM * self.crams_through_samtools
 
     @property
     def minutes(self) -> int:
-        return 15 + math.ceil(self.gigabytes * CPU_MINUTES_PER_GIGABYTE[self.planned["kind"]] / self.threads)
+        rate = CPU_MINUTES_PER_GIGABYTE[self.planned["kind"]] * (CRAM_TIME_FACTOR if self.crams_through_samtools else 1)
+        return 15 + math.ceil(self.gigabytes * rate / self.threads)

@@ -80,12 +80,20 @@ export function planRequestOf(values: object): PlanRequest {
     }),
     ...(list && {
       merge: {
-        options: optionsOf('merge_options', merge) as MergeOptions,
+        options: withFormatInName(optionsOf('merge_options', merge) as MergeOptions),
         words: settings.merge_options ?? [],
         shardBytes: shard_gigabytes * 1e9,
       },
     }),
   };
+}
+
+/** The plan takes the format of the samples and their shards from the ending of the output's name. */
+function withFormatInName({ outFormat = 'bam', ...options }: MergeOptions): MergeOptions {
+  if (outFormat !== 'bam' && outFormat !== 'cram') {
+    refuseOption('In merge_options: --outFormat must be bam or cram, because every merged sample gets an index.');
+  }
+  return { ...options, output: options.output.replace(/bam$/, outFormat) };
 }
 
 /** A setting without a value counts as not given. */
@@ -115,9 +123,7 @@ function withHomeFolder(path: string, warn: Warn): string {
 function commandLineWith(name: OptionList, words: readonly string[], own: readonly string[], warn: Warn): CommandLine {
   try {
     const given = parseArguments(words).flatMap((argument) => forJobs(argument, name, warn));
-    // Merged samples are always BAM.
-    const reserved = name === 'merge_options' ? [...PLANNED, 'outFormat'] : PLANNED;
-    const planned = given.find(({ flag }) => flag && reserved.includes(flag.option.key))?.flag;
+    const planned = given.find(({ flag }) => flag && PLANNED.includes(flag.option.key))?.flag;
     if (planned) refuseOption(`--${planned.name} is for the plan to decide. Remove it.`);
     return commandLineOf([...given, ...parseArguments(own)]);
   } catch (error) {

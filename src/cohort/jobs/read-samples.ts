@@ -1,4 +1,4 @@
-import { join } from 'node:path';
+import { extname, join } from 'node:path';
 import { isRegularFile } from '../../base/io/paths.js';
 import { MergeBamError } from '../../base/support/errors.js';
 import { quote } from '../../base/support/wording.js';
@@ -9,7 +9,7 @@ import { recordedInput } from '../state/state-file.js';
 import type { LegacyWorkFolder } from './legacy-work-folder.js';
 import type { SampleLanes } from './job.js';
 
-/** Divides a list by its SM column. A finished sample's lanes may be gone. */
+/** Divides a list by its SM column. The outputs get the ending of `options.output`. A finished sample's lanes may be gone. */
 export async function readSamples(
   options: MergeOptions,
   outDir: string,
@@ -17,7 +17,7 @@ export async function readSamples(
   signal: AbortSignal | undefined,
 ): Promise<{ samples: SampleLanes[]; warnings: readonly string[] }> {
   const { list = '', ignorePI } = options;
-  const outputOf = (sample: string): string => join(outDir, `${sample}.bam`);
+  const outputOf = (sample: string): string => join(outDir, sample + extname(options.output));
   const wasLane = (path: string, sample: string): boolean =>
     recordedInput(outputOf(sample), path) !== undefined || older.usedLane(outputOf(sample), path);
   const { rows, warnings } = await readListRecalling(list, { ignorePI, signal }, (places, sample) =>

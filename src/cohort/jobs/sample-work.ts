@@ -1,5 +1,5 @@
 // The ways to merge a sample's lanes: in one piece, or as shards and a gather.
-import { dirname, join } from 'node:path';
+import { dirname, extname, join } from 'node:path';
 import { MergeBamError } from '../../base/support/errors.js';
 import { fewOf } from '../../base/support/wording.js';
 import { readMergeSpec } from '../../run/inputs/read-merge-spec.js';
@@ -44,7 +44,7 @@ export function shardWorks({ options, rows }: SampleLanes, count: number): Work[
   const withoutSidecarFiles = { index: undefined, csi: undefined, md5: undefined, qc: undefined };
   return Array.from({ length: count }, (_, before) => {
     const shard = { index: before + 1, count };
-    const output = join(shardFolderOf(options.output), `${shard.index}-of-${count}.bam`);
+    const output = join(shardFolderOf(options.output), `${shard.index}-of-${count}${extname(options.output)}`);
     // A shard is never the only copy of its reads, so it may always be replaced.
     const own = { ...options, ...withoutSidecarFiles, shard, output, log: logPathOf(output), overwrite: true };
     return mergeWork({ options: own, rows });
@@ -64,7 +64,10 @@ function warningsOfShards(shards: readonly string[]): string[] {
   });
 }
 
-/** Its state names the lanes, as that of the merge in one piece does. */
+/**
+ * Its state names the lanes, as that of the merge in one piece does. Shards of CRAM are joined without decoding, and
+ * they were verified when they were made, so the gather is not given the reference.
+ */
 export function gatherWork(sample: SampleLanes, count: number): Work {
   const { output, log, report, index, csi, md5, verify, qc, stats, verbose, threads, signal, onLog, onProgress } =
     sample.options;

@@ -21,7 +21,7 @@ abstract class ContainerInspector {
     return this.check.contigs.file;
   }
 
-  async inspect(run: Omit<ContainerRun, 'count'>): Promise<void> {
+  async inspect(run: Pick<ContainerRun, 'bytes' | 'offset'>): Promise<void> {
     for (const { header, bytes, offset } of containersOf(run)) {
       this.check.throwIfFailed();
       // Most containers are on a contig that is already being checked, so their header is enough.
