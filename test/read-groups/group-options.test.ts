@@ -166,10 +166,10 @@ test('new groups go with regions', async ({ at }) => {
 });
 
 test.for([
-  [{ readGroup: String.raw`ID:x\tSM:y LB:z` }, 'all of "y LB:z" is taken for SM'],
-  [{ setRG: 'SM:y,LB:z' }, 'all of "y,LB:z" is taken for SM'],
+  [{ readGroup: String.raw`ID:x\tSM:y LB:z` }, 'all of "y LB:z" is read as SM'],
+  [{ setRG: 'SM:y,LB:z' }, 'all of "y,LB:z" is read as SM'],
   [{ setRG: 'SM:' }, 'SM is removed'],
-  [{ setRG: 'PU:{SAMPLE}' }, '{SAMPLE} is written as it is'],
+  [{ setRG: 'PU:{SAMPLE}' }, '{SAMPLE} is written literally'],
 ])('%j gets a warning', async ([options, words], { at }) => {
   grouped(at, 'a.sam', ['ID:a SM:S'], ['a']);
   expect((await regrouped(at, ['a.sam'], options)).warnings).toContain(words);

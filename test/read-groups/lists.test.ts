@@ -48,7 +48,7 @@ test.for([
   ['BAM\tID\tSM\tsm\na.bam\tx\tS\tT\n', /row 1: the column SM is repeated/],
   ['BAM\tID\tSample\na.bam\tx\tS\n', /row 1: .*Rename "Sample" to SM/],
   ['BAM file\tID\tSM\tLB\na.bam\tx\tS\tl\n', /row 1: .*Rename "BAM file" to BAM/],
-  ['BAM,ID,SM\na.bam,x,"S\tPL:forged"\n', /row 2: SM "S\\x09PL:forged" holds a tab/],
+  ['BAM,ID,SM\na.bam,x,"S\tPL:forged"\n', /row 2: SM "S\\x09PL:forged" contains a tab/],
   ['BAM,ID,SM\na.bam,x,"S\n@CO forged"\n', /row 2: SM .* line break/],
   ['BAM\tID\tSM\tDT\na.bam\tx\tS\t03/04/2024\n', /row 2: .*may be 2024-04-03 or 2024-03-04/],
   ['BAM\tID\tSM\na.bam\tx\tS\nb.bam\tx\tT\n', /row 3: .*SM "T" here and "S" in row 2/],

@@ -11,7 +11,7 @@ export type Separator = '\t' | ',' | ';' | ' ';
 export const SEPARATORS: readonly Separator[] = ['\t', ',', ';', ' '];
 
 export interface TableRow {
-  /** From 1, as an editor or a spreadsheet counts. */
+  /** Starting at 1, as in an editor or a spreadsheet. */
   readonly number: number;
   readonly text: string;
   readonly isComment: boolean;
@@ -23,8 +23,8 @@ const MOST_LINES_IN_CELL = 50;
 const OPEN_QUOTE = /(^|[\t,;]) *"([^"]|"")*$/;
 
 /**
- * A list, config or region file. It is the one reader of what people type, and gathers every problem so
- * that they can be mended at once. Cells stay text: `007` is never a number.
+ * A list, config or region file. Every table that users write is read by this class. It collects all problems,
+ * so that they can be fixed together. Cells stay text: `007` is never a number.
  */
 export class Table {
   readonly problems: string[] = [];
@@ -44,12 +44,12 @@ export class Table {
     return new Table(path, code, rowsOf(lines), hasQuotes ? (await import('papaparse')).default : undefined);
   }
 
-  /** What messages call it. */
+  /** The table's name in messages. */
   get name(): string {
     return isStandardStream(this.path) ? 'standard input' : this.path;
   }
 
-  /** Unquoted and trimmed, without the empty ones at the end. */
+  /** Splits a row into cells, which are unquoted and trimmed. Empty cells at the end are left out. */
   cells(text: string, separator: Separator): string[] {
     const line =
       separator === ' ' ? text.trim().replace(/("[^"]*")|\s+/g, (_, quoted?: string) => quoted ?? ' ') : text;
@@ -58,7 +58,7 @@ export class Table {
     return cells;
   }
 
-  /** Where the file that a cell names may be: from the working directory, or else beside the table. */
+  /** The paths to try for a file name in a cell: relative to the working directory, then relative to the table. */
   placesOf(name: string): string[] {
     return isAbsolute(name) ? [name] : [name, join(dirname(this.path), name)];
   }
@@ -83,7 +83,7 @@ export class Table {
     throw new MergeBamError(this.code, [...heading, ...problems.slice(0, MOST_PROBLEMS_SHOWN), ...rest].join('\n'));
   }
 
-  /** Undefined where quotes are not those of CSV, and so are part of the text. */
+  /** Returns undefined if the quotes do not follow the rules of CSV. They are then part of the text. */
   private unquote(line: string, delimiter: Separator): string[] | undefined {
     if (!this.papa || !line.includes('"')) return undefined;
     const unpadded = line.trimEnd().replace(new RegExp(`(^|${delimiter}) +"`, 'g'), '$1"');
@@ -104,7 +104,7 @@ function rowsOf(lines: readonly string[]): TableRow[] {
   return rows;
 }
 
-/** A spreadsheet writes a cell that holds a line break in quotes, over several lines. */
+/** A spreadsheet writes a cell that contains a line break in quotes, over several lines. */
 function linesInRow(lines: readonly string[], first: number): number {
   const opensQuote = lines[first].split('"').length % 2 === 0 && OPEN_QUOTE.test(lines[first]);
   if (!opensQuote) return 1;

@@ -5,7 +5,7 @@ import { type ErrorCode, MergeBamError } from '../../base/support/errors.js';
 import { inMebibytes, LIMITS } from '../../base/support/limits.js';
 import { openSource } from '../../base/io/sources/open-source.js';
 
-/** Files that are not text, by how they start. */
+/** The magic bytes of formats that users may give by mistake. */
 const NOT_TEXT: readonly (readonly [string, string])[] = [
   ['PK\x03\x04', 'a spreadsheet (.xlsx or .ods) or another zip file'],
   ['\xd0\xcf\x11\xe0', 'an Excel workbook (.xls)'],
@@ -17,7 +17,7 @@ const NOT_TEXT: readonly (readonly [string, string])[] = [
 
 /** Windows-1252 from 0x80 to 0x9f, where it differs from Latin-1. Some releases of Node decode these wrongly. */
 const WINDOWS_1252 = '€\ufffd‚ƒ„…†‡ˆ‰Š‹Œ\ufffdŽ\ufffd\ufffd‘’“”•–—˜™š›œ\ufffdžŸ';
-/** What Western text does not have, and other encodings read as Windows-1252 do. */
+/** Sequences that are rare in Western text, but common when another encoding is read as Windows-1252. */
 const IMPLAUSIBLE =
   /\ufffd|[^\0-\x7f\s]{4}|[^\0-\x7f\s]{2}[@-~][^\0-\x7f\s]{2}|(?:[ƒ‚][@-~]){2}|[a-z][ŠŒŽŸƒ‚„†‡ˆ‹›˜]|[ÂÃ][\x80-\xbf]/;
 const LINE_END = /\r*\n|\r/;
@@ -51,7 +51,7 @@ function decodeLines(bytes: Buffer, path: string, code: ErrorCode): string[] {
     encoding === 'windows-1252'
       ? bytes.toString('latin1').replace(/[\x80-\x9f]/g, (byte) => WINDOWS_1252[byte.charCodeAt(0) - 0x80])
       : new TextDecoder(encoding).decode(bytes);
-  // Files that were joined have a byte-order mark on later lines, and DOS ended a file with Ctrl-Z.
+  // Concatenated files have a byte-order mark on later lines, and DOS ended a file with Ctrl-Z.
   const lines = text.replaceAll('\ufeff', '').replace(/\cZ$/, '').split(LINE_END);
   const isGarbled = (line: string): boolean =>
     /[\0\ufffd]/.test(line) || (encoding === 'windows-1252' && IMPLAUSIBLE.test(line));

@@ -2,18 +2,18 @@ import type { ByteString } from '../../base/support/bytes.js';
 import { fieldOf, withField } from '../../formats/header/header-lines.js';
 import { signatureOf } from '../headers/line-comparison.js';
 
-/** For `--keepRG`: gives a group the suffix .1, .2 and so on where an earlier input has its ID with other fields. */
+/** For `--keepRG`: adds the suffix .1, .2 and so on to an ID that an earlier input uses with other fields. */
 export class CollidingIds {
   private readonly taken = new Set<ByteString>();
-  /** The output's ID for each line met, so that a group which comes again is the same group. */
+  /** The output ID of each line seen so far, so that the same line in a later input gets the same ID. */
   private readonly idOfSignature = new Map<ByteString, ByteString>();
 
   constructor(private readonly ignorePI: boolean) {}
 
-  /** One input's lines, with the IDs that the output gives them. */
+  /** Returns one input's @RG lines with the IDs that they have in the output. */
   settle(lines: readonly ByteString[]): ByteString[] {
     const ownIds = new Set(lines.map(idOf));
-    // Lines of one input that share an ID go on sharing it: its reads cannot tell them apart.
+    // Lines of one input that share an ID keep sharing it, because an RG tag cannot say which of them it means.
     const given = new Map<ByteString, ByteString>();
     return lines.map((line) => {
       const id = idOf(line);

@@ -11,7 +11,7 @@ export type DateReading =
 
 type Day = readonly [year: number, month: number, day: number];
 
-/** Reads a date as people and spreadsheets write it. Nothing is guessed. */
+/** Parses a date as people and spreadsheets write it. An ambiguous date is reported, and never guessed. */
 export function readDate(text: string): DateReading {
   if (ISO.test(text)) return isPossibleIso(text) ? { kind: 'date', iso: text } : { kind: 'unknown' };
   const time = TIME.exec(text);
@@ -34,7 +34,7 @@ export function readDate(text: string): DateReading {
     : { kind: 'unknown' };
 }
 
-/** Whether the calendar has the day, and the clock the time. */
+/** Whether the date and the time of day exist. */
 function isPossibleIso(iso: string): boolean {
   const [date, time = ''] = iso.split('T');
   const [year, month = 1, day = 1] = date.match(/^\d{4}|\d\d/g)?.map(Number) ?? [];
@@ -43,7 +43,7 @@ function isPossibleIso(iso: string): boolean {
   return exists([year, month, day]) && (time === '' || isOnClock.test(time));
 }
 
-/** From 1, or 0 for another word. */
+/** The number of a month from 1 to 12, or 0 if the word is not a month. */
 function monthOf(word: string): number {
   return word.length < 3 ? 0 : MONTHS.findIndex((month) => month.startsWith(word.toLowerCase())) + 1;
 }

@@ -18,10 +18,10 @@ export function readGroupLine(fields: ReadGroupFields): ByteString {
   return toByteString(['@RG', ...filled.map(([tag, value]) => `${tag}:${value}`)].join('\t'));
 }
 
-/** Why a user's value cannot stand in a header, where it could pass for another field or line. */
+/** Refuses control characters, because in a header they could start another field or line. */
 export function headerValueProblem(label: string, value: string): string | undefined {
   if (!/\p{Cc}/u.test(value)) return undefined;
-  return `${label} ${quote(value)} holds a tab, a line break or another control character. Remove it.`;
+  return `${label} ${quote(value)} contains a tab, a line break or another control character. Remove it.`;
 }
 
 export function platformWarning(platform: string): string | undefined {
@@ -29,13 +29,13 @@ export function platformWarning(platform: string): string | undefined {
   return `the platform (PL) ${quote(platform)} is not one of ${PLATFORMS.join(', ')}. GATK and Picard may refuse it.`;
 }
 
-/** Where remarks on a value go: to a table's row, or to an option. */
+/** Reports problems with a value, naming the table row or the option that it came from. */
 export interface Remarks {
   refuse(problem: string): void;
   warn(warning: string): void;
 }
 
-/** Gives a value that a person typed as the header should have it. */
+/** Checks a value that a user typed, and returns it in the form that SAM requires. */
 export function checkedField(tag: string, value: string, remarks: Remarks): string {
   const problem = headerValueProblem(tag, value);
   if (problem) remarks.refuse(problem);
@@ -45,7 +45,7 @@ export function checkedField(tag: string, value: string, remarks: Remarks): stri
   return tag === 'DT' ? checkedDate(value, remarks) : value;
 }
 
-/** A data frame writes 350.0 in a column that has gaps. But 1.000 may be a thousand. */
+/** pandas writes 350 as 350.0 if the column has empty cells. 1.000 is not accepted, because it may mean 1000. */
 function checkedInsertSize(value: string, remarks: Remarks): string {
   const whole = /^(\d+)(?:[.,](?!000$)0+)?$/.exec(value)?.[1];
   if (whole === undefined) remarks.warn(`PI ${quote(value)} is not an integer, as SAM requires.`);

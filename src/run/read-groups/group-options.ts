@@ -1,4 +1,4 @@
-// Reads the values of --readGroup and --setRG.
+// Parses the values of --readGroup and --setRG.
 import { type ByteString, toByteString } from '../../base/support/bytes.js';
 import { refuseOption } from '../../base/support/value-checks.js';
 import { quote } from '../../base/support/wording.js';
@@ -9,7 +9,7 @@ import { checkedField, GROUP_FIELDS, readGroupLine, type Remarks } from './group
 type Warn = (warning: string) => void;
 
 const EXAMPLE = String.raw`'@RG\tID:x\tSM:y'`;
-/** A tab, or a written one with as many backslashes as a workflow's quoting has left. */
+/** A tab, or \t with any number of backslashes, because workflow managers may double them. */
 const TAB = /\t|\\+t/;
 
 function remarksOn(flag: string, warn: Warn): Remarks {
@@ -22,19 +22,19 @@ function splitField(field: string, flag: string, remedy: string): [tag: string, 
   return [tag, field.slice(3)];
 }
 
-/** SAM leaves tags in lower case to users, but `sm` is more likely a slip. */
+/** SAM reserves lower-case tags for users, but `sm` is more likely a mistake for `SM`. */
 function warnOfUnknownTag(tag: string, remarks: Remarks): void {
   if (GROUP_FIELDS.includes(tag)) return;
   if (GROUP_FIELDS.includes(tag.toUpperCase()))
-    remarks.warn(`${tag} is taken for a field of your own. Did you mean ${tag.toUpperCase()}?`);
-  else if (!/[a-z]/.test(tag)) remarks.warn(`SAM has no @RG field ${tag}. It has ${GROUP_FIELDS.join(', ')}.`);
+    remarks.warn(`${tag} is read as a user-defined field. Did you mean ${tag.toUpperCase()}?`);
+  else if (!/[a-z]/.test(tag)) remarks.warn(`SAM has no @RG field ${tag}. Its fields are ${GROUP_FIELDS.join(', ')}.`);
 }
 
-/** As when the fields were typed with spaces between them. A description may say anything. */
+/** Catches fields that were separated by spaces or commas instead of tabs. DS may contain any text. */
 function warnOfFieldInValue(tag: string, value: string, remarks: Remarks): void {
   const inner = GROUP_FIELDS.find((each) => value.includes(` ${each}:`) || value.includes(`,${each}:`));
   if (inner && tag !== 'DS')
-    remarks.warn(`all of ${quote(value)} is taken for ${tag}. If ${inner} is a field, give the option once for each.`);
+    remarks.warn(`all of ${quote(value)} is read as ${tag}. If ${inner} is a separate field, give the option once for each field.`);
 }
 
 /** The line that `--readGroup` gives, in the forms of bwa's -R and samtools' -r. */
@@ -50,7 +50,7 @@ export function parseReadGroup(texts: readonly string[], warn: Warn): ByteString
       .filter((part, index) => part && !(index === 0 && part === '@RG'))) {
       const [tag, value] = splitField(field, flag, remedy);
       if (fields.has(tag))
-        remarks.refuse(`${tag} is given twice. It makes one group; for one for each file, use --list.`);
+        remarks.refuse(`${tag} is given twice. The option describes one read group. For one read group per file, use --list.`);
       if (value.trim() === '')
         remarks.refuse(`${tag} is empty. Give a value, or check the variable that should hold it.`);
       warnOfUnknownTag(tag, remarks);
@@ -63,26 +63,26 @@ export function parseReadGroup(texts: readonly string[], warn: Warn): ByteString
   return readGroupLine({ ID: '', ...Object.fromEntries(fields) });
 }
 
-/** `sample` is the value of `--sample`, where that stands for `--setRG SM:...`. */
+/** `sample` is the value of `--sample`, when that option is short for `--setRG SM:...`. */
 export function parseFieldEdits(texts: readonly string[], sample: string | undefined, warn: Warn): FieldEdit[] {
   const flag = '--setRG';
   const remarks = remarksOn(flag, warn);
   const edits = new Map<string, string>(sample === undefined ? [] : [['SM', sample]]);
   for (const text of texts) {
     const [tag, value] = splitField(text, flag, 'Write one field, such as SM:NA12878.');
-    if (TAB.test(value)) remarks.refuse(`${quote(text)} holds a tab. Give ${flag} once for each field.`);
+    if (TAB.test(value)) remarks.refuse(`${quote(text)} contains a tab. Give ${flag} once for each field.`);
     if (edits.has(tag))
       remarks.refuse(`${tag} is set twice${tag === 'SM' && sample ? ', once by --sample' : ''}. Give it once.`);
-    if (tag === 'ID' && value === '') remarks.refuse('a group must have an ID. Give a value.');
+    if (tag === 'ID' && value === '') remarks.refuse('a read group must have an ID. Give a value.');
     if (/^ +$/.test(value)) remarks.refuse(`${tag} has only spaces. Give a value, or nothing to remove the field.`);
     if (tag === 'SM' && value === '')
       remarks.warn('SM is removed, and GATK and Picard need it. Check the variable that should hold its value.');
     const word = /\{\w{3,}\}/.exec(value)?.[0];
-    if (word) remarks.warn(`${word} is written as it is. Only a tag, such as {SM}, stands for a field.`);
+    if (word) remarks.warn(`${word} is written literally. Only a two-letter tag, such as {SM}, is replaced by a field.`);
     warnOfUnknownTag(tag, remarks);
     warnOfFieldInValue(tag, value, remarks);
     const isFinal = value !== '' && value.search(OWN_FIELD) < 0;
-    // A value that depends on the line is checked only for what would break the header.
+    // A value that depends on the line is checked only for control characters.
     const checked = checkedField(tag, value, isFinal ? remarks : { ...remarks, warn: () => undefined });
     edits.set(tag, checked);
   }

@@ -3,8 +3,8 @@ import { fieldOf, withField } from '../../formats/header/header-lines.js';
 import type { SourcedLine } from '../headers/line-comparison.js';
 
 /**
- * The @RG lines that read names call for, in the order of their IDs. GATK recalibrates by PU, so libraries that
- * share one get their LB after it, unless the user has set it.
+ * Sorts the @RG lines of flowcell-lane mode by ID. GATK recalibrates base qualities by PU, so if several libraries
+ * share a PU, the LB is appended to it, unless the user has set PU.
  */
 export function arrangeLaneLines(found: readonly SourcedLine[], keepsUnits: boolean): SourcedLine[] {
   const field = ({ line }: SourcedLine, tag: string): ByteString => fieldOf(line, tag) ?? '';

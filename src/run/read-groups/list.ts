@@ -5,9 +5,9 @@ import { ListedFiles, type Recall } from './listed-files.js';
 import { fieldsOfRow, type Layout, namedRows } from './named-columns.js';
 
 export interface ListRow {
-  /** Its line in the file, from 1. */
+  /** Its line number in the file, starting at 1. */
   readonly row: number;
-  /** The input file, as it is reached from the working directory. */
+  /** The path of the input file, relative to the working directory unless it is absolute. */
   readonly path: string;
   readonly fields: ReadGroupFields;
 }
@@ -23,18 +23,18 @@ export interface ListOptions {
   readonly signal?: AbortSignal;
 }
 
-/** Reads and checks an RGAList. One error holds all its problems. */
+/** Reads and checks an RGAList. All problems are reported together in one error. */
 export function readList(path: string, options: ListOptions = {}): Promise<ReadGroupList> {
   return readListRecalling(path, options);
 }
 
-/** As `readList`, where rows may name the missing files that `recall` knows. */
+/** Like `readList`, but a row may name a missing file that `recall` knows about. */
 export async function readListRecalling(path: string, options: ListOptions, recall?: Recall): Promise<ReadGroupList> {
   const table = await Table.read(path, 'INVALID_LIST', options.signal);
   const rows = readRows(table, recall);
   checkSharedIds(table, rows, options.ignorePI ?? false);
   if (rows.length === 0 && table.problems.length === 0) {
-    table.problems.push(`${path} lists no files. Add a row for each, below the column names.`);
+    table.problems.push(`${path} lists no files. Add a row for each file below the column names.`);
   }
   table.throwProblems();
   return { rows, warnings: table.warnings };

@@ -3,10 +3,10 @@ import { identityOf, isStandardStream } from '../../base/io/paths.js';
 import type { Table } from '../../formats/tables/table.js';
 import { quote } from '../../base/support/wording.js';
 
-/** Tells at which of `places` a sample's file stood, if it is gone for a good reason. */
+/** If a sample's input may be missing, because its output is complete, returns which of `places` it was at. */
 export type Recall = (places: readonly string[], sample: string) => string | undefined;
 
-/** Finds the files that a table's rows name, and notes those that are missing or named twice. */
+/** Finds the files that a table's rows name, and reports those that are missing or named twice. */
 export class ListedFiles {
   private readonly rowOf = new Map<string | undefined, number>();
 
@@ -15,7 +15,7 @@ export class ListedFiles {
     private readonly warnsOfRepeats = true,
   ) {}
 
-  /** As `find`, but a row may also name a file that `recall` knows. */
+  /** Like `find`, but a row may also name a missing file that `recall` knows about. */
   findOrRecall(name: string, row: number, sample: string, recall: Recall | undefined): string | undefined {
     const { table } = this;
     return (table.findFile(name) ? undefined : recall?.(table.placesOf(name), sample)) ?? this.find(name, row);

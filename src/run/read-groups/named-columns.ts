@@ -2,20 +2,20 @@ import { nearestName, quote } from '../../base/support/wording.js';
 import { SEPARATORS, type Separator, type Table, type TableRow } from '../../formats/tables/table.js';
 import { checkedField, GROUP_FIELDS } from './group-fields.js';
 
-/** Words that people write for a column, to suggest its name. */
+/** Words that people use for columns, and the column name to suggest for each. */
 const LONG_NAMES: Record<string, string | undefined> = {
   ...{ FILE: 'BAM', BAMFILE: 'BAM', PATH: 'BAM', READGROUP: 'ID', RG: 'ID', SAMPLE: 'SM', LIBRARY: 'LB', LIB: 'LB' },
   ...{ DESCRIPTION: 'DS', UNIT: 'PU', CENTRE: 'CN', CENTER: 'CN', DATE: 'DT', PLATFORM: 'PL', BARCODE: 'BC' },
   ...{ NEW: 'ID', NEWID: 'ID' },
 };
 
-/** A table whose first row names its columns: some of its own, and any of the @RG fields. */
+/** The columns of a table with a header row. Besides its `own` columns, it may have any @RG field. */
 export interface Layout {
   readonly own: readonly string[];
   readonly required: readonly string[];
   /** Other names for columns, in capitals and without spaces. */
   readonly synonyms?: Readonly<Record<string, string>>;
-  /** Says what a row would have been about, if it holds data. For rows that are passed over. */
+  /** For a row that is skipped: the file that it names, if any. */
   subjectOf(cell: Cells): string | undefined;
 }
 
@@ -23,7 +23,7 @@ export interface Layout {
 export type Cells = (column: string) => string;
 
 export interface NamedRow {
-  /** Its line in the file, from 1. */
+  /** Its line number in the file, starting at 1. */
   readonly row: number;
   readonly cell: Cells;
 }
@@ -34,7 +34,7 @@ interface Heading {
   readonly columns: readonly string[];
 }
 
-/** The rows below the column names, one at a time so that problems reach the table in their order. */
+/** Yields the rows below the header row one at a time, so that problems are reported in row order. */
 export function* namedRows(table: Table, layout: Layout): Generator<NamedRow> {
   const heading = findHeading(table, layout);
   if (!heading) return;
@@ -43,13 +43,13 @@ export function* namedRows(table: Table, layout: Layout): Generator<NamedRow> {
     const cells = table.cells(text, separator);
     const cell: Cells = (column) => cells[columns.indexOf(column)] ?? '';
     if (isComment || row <= heading.row.number) {
-      // A row that is passed over without a word would lose a file's reads.
+      // Skipping such a row silently would lose a file's reads.
       const subject = row === heading.row.number ? undefined : layout.subjectOf(cell);
       if (subject && isComment) table.warn(row, `it starts with #, so ${quote(subject)} is left out.`);
-      else if (subject) table.refuse(row, 'it names a file, but stands above the column names. Move it below them.');
+      else if (subject) table.refuse(row, 'it names a file, but is above the column names. Move it below them.');
     } else if (cells.length > columns.length) {
       const cause = `it has ${cells.length} cells under ${columns.length} column names`;
-      table.refuse(row, `${cause}. Name every column, and quote a value that holds the separator.`);
+      table.refuse(row, `${cause}. Name every column, and quote a value that contains the separator.`);
     } else {
       for (const column of layout.required) {
         if (columns.includes(column) && !cell(column)) table.refuse(row, `its ${column} cell is empty. Fill it in.`);
@@ -59,7 +59,7 @@ export function* namedRows(table: Table, layout: Layout): Generator<NamedRow> {
   }
 }
 
-/** The @RG fields that a row fills, as the header should have them. */
+/** The @RG fields that a row gives, in the form that SAM requires. */
 export function fieldsOfRow(table: Table, { row, cell }: NamedRow): Record<string, string> {
   const remarks = { refuse: table.refuse.bind(table, row), warn: table.warn.bind(table, row) };
   return Object.fromEntries(GROUP_FIELDS.filter(cell).map((tag) => [tag, checkedField(tag, cell(tag), remarks)]));
@@ -69,14 +69,14 @@ function columnsOf(cells: readonly string[], { synonyms }: Layout): string[] {
   return cells.map((cell) => cell.toUpperCase().replace(/[\s#*_]/g, '')).map((name) => synonyms?.[name] ?? name);
 }
 
-/** A point for each required column, and one for naming several columns, which a title seldom does. */
+/** Scores a possible header row: a point for each required column, and one for having several known columns. */
 function likenessOf(columns: readonly string[], { own, required }: Layout): number {
   const points = required.filter((name) => columns.includes(name)).length;
   const known = [...own, ...GROUP_FIELDS].filter((name) => columns.includes(name));
   return points > 0 && known.length > 1 ? points + 1 : points;
 }
 
-/** Whether a name such as `BAM file` stands over one word. Taken for two columns, it would shift every value. */
+/** Whether a name such as `BAM file` is above a single word. Read as two columns, it would shift every value. */
 function hasSpacedName(table: Table, heading: TableRow): boolean {
   const below = table.rows.find(({ number, isComment }) => number > heading.number && !isComment);
   const [names, values] = [heading.text, below?.text ?? ''].map((text) =>
@@ -103,7 +103,7 @@ function findHeading(table: Table, layout: Layout): Heading | undefined {
     }
   }
   const names = new Intl.ListFormat('en-GB').format(required);
-  table.refuse(table.rows.at(0)?.number ?? 1, `no row names the columns. Start with one that has ${names}.`);
+  table.refuse(table.rows.at(0)?.number ?? 1, `no row names the columns. Start with a header row that has ${names}.`);
   return undefined;
 }
 
