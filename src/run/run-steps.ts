@@ -7,6 +7,7 @@ import { planRecords } from './records/record-plan.js';
 import { closingLines } from './results/closing-lines.js';
 import { buildReport, type MergeReport, reportText, type RunFacts } from './results/report.js';
 import type { RunLog } from './results/run-log.js';
+import { refuseUnusedEdits } from './results/unused-edits.js';
 import { warningsAbout } from './results/warnings.js';
 import type { RunResources, Plan, MergeSpec } from './steps/plan.js';
 import type { RunContext } from './steps/run-context.js';
@@ -38,6 +39,7 @@ export function runSteps(
     }
 
     const written = await plan.write();
+    refuseUnusedEdits(spec.changes, written, options);
     if (options.verify) await written.verify();
 
     const report = buildReport(written, written.file, facts);

@@ -20,6 +20,7 @@ const VALUES = {
   },
   ...{ reference: '@ref.fa', regions: 'chr1', regionFile: '@regions.txt', level: '3', threads: '1', shard: '1/1' },
   ...{ readGroup: 'ID:x\tSM:y', setRG: 'CN:x', editRG: '@edits.tsv', dropRG: 'unused', comment: 'note' },
+  ...{ defaultRG: 'ID:rest\tSM:S', changeRG: 'OLD:g\tCN:x' },
   ...{ order: 'queryname', mode: 'flowcell-lane', sample: 'S', library: 'L', centre: 'C', outFormat: 'bam' },
   ...{ platform: 'ONT', namePattern: '(?<flowcell>X)(?<lane>1)', unknownLane: 'U' },
   ...{ config: '@samples.tsv', outDir: '@out', task: '1' },

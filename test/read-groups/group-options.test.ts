@@ -87,7 +87,7 @@ test('a field is never set on no line in silence', async ({ at }) => {
   grouped(at, 'bare.sam', [], [undefined]);
   grouped(at, 'a.sam', ['ID:1 SM:A'], ['1']);
   await expect(regrouped(at, ['bare.sam'], { sample: 'S' })).rejects.toMatchObject(
-    refusal('INVALID_HEADER', '--readGroup'),
+    refusal('INVALID_HEADER', '--defaultRG'),
   );
   expect((await regrouped(at, ['a.sam', 'bare.sam'], { sample: 'S' })).warnings).toMatch(/no @RG line in \S*bare\.sam/);
 });

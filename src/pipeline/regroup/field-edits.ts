@@ -3,7 +3,7 @@ import { MergeBamError } from '../../base/support/errors.js';
 import { quote } from '../../base/support/wording.js';
 import { fieldOf, withField } from '../../formats/header/header-lines.js';
 
-/** One `--setRG`. An empty value removes the field, and `{XX}` in a value is replaced by the line's XX field. */
+/** A new value for a field of an @RG line. An empty value removes the field. */
 export interface FieldEdit {
   readonly tag: string;
   readonly value: ByteString;
@@ -11,7 +11,15 @@ export interface FieldEdit {
 
 export const OWN_FIELD = /\{([A-Za-z][A-Za-z0-9])\}/g;
 
-/** `{XX}` always refers to the line as it was before any edit. `origin` names the line's source in messages. */
+/** Sets the fields to exactly these values. */
+export function withFields(line: ByteString, edits: readonly FieldEdit[]): ByteString {
+  return edits.reduce((edited, { tag, value }) => withField(edited, tag, value || undefined), line);
+}
+
+/**
+ * Applies `--setRG`, where `{XX}` in a value is replaced by the XX field that the line had before any edit.
+ * `origin` names the line's source in messages.
+ */
 export function withEdits(line: ByteString, edits: readonly FieldEdit[], origin: string, remedy?: string): ByteString {
   return edits.reduce((edited, { tag, value }) => {
     const filled = value.replace(OWN_FIELD, (_, own: string) => {

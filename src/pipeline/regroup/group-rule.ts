@@ -29,8 +29,12 @@ export function ownLineUnder(rule: GroupRule, line: ByteString): ByteString | un
   return kindOf(rule).ownLine(rule, line);
 }
 
-export function linesAddedBy(rule: GroupRule): readonly ByteString[] | undefined {
+export function linesAddedBy(rule: GroupRule): readonly ByteString[] {
   return kindOf(rule).addedLines(rule);
+}
+
+export function findsLinesInReads(rule: GroupRule): boolean {
+  return kindOf(rule).findsLines(rule);
 }
 
 export function chooserOf(rule: GroupRule): GroupChooser | undefined {

@@ -29,7 +29,8 @@ export interface GroupsFromName {
 export const groupsFromName: RuleKind<GroupsFromName> = {
   replacesGroups: true,
   ownLine: () => undefined,
-  addedLines: () => undefined,
+  addedLines: () => [],
+  findsLines: () => true,
   chooser: (rule) => new LaneChooser(rule),
 };
 

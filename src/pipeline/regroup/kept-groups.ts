@@ -11,5 +11,6 @@ export const keptGroups: RuleKind<KeptGroups> = {
   replacesGroups: false,
   ownLine: (_, line) => line,
   addedLines: () => [],
+  findsLines: () => false,
   chooser: () => undefined,
 };

@@ -14,6 +14,7 @@ export const oneGroup: RuleKind<OneGroup> = {
   replacesGroups: true,
   ownLine: ({ leftovers }, line) => leftovers && (leftovers.get(line) ?? line),
   addedLines: ({ line }) => [line],
+  findsLines: () => false,
   chooser: ({ line }) => ({
     groups: [{ id: fieldOf(line, 'ID') ?? '' }],
     needsName: false,

@@ -30,8 +30,10 @@ export interface RuleKind<Rule> {
   readonly replacesGroups: boolean;
   /** The output's version of one of the input's @RG lines, or undefined if the line is removed. */
   ownLine(rule: Rule, line: ByteString): ByteString | undefined;
-  /** The @RG lines that the rule adds, or undefined if they depend on the reads. */
-  addedLines(rule: Rule): readonly ByteString[] | undefined;
+  /** The @RG lines that the rule adds whatever the reads are. */
+  addedLines(rule: Rule): readonly ByteString[];
+  /** Whether the chooser may discover more @RG lines in the reads. */
+  findsLines(rule: Rule): boolean;
   /** Undefined if no RG tag changes. */
   chooser(rule: Rule): GroupChooser | undefined;
 }

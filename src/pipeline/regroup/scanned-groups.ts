@@ -22,6 +22,7 @@ export const scannedGroups: RuleKind<ScannedGroups> = {
   replacesGroups: true,
   ownLine: (_, line) => line,
   addedLines: () => [],
+  findsLines: () => false,
   chooser({ namePattern }) {
     const lanes = new LaneReader(namePattern);
     const groups: NewGroup[] = [];

@@ -5,7 +5,14 @@ import { packageVersion } from '../../base/support/package-files.js';
 import type { Order } from '../../formats/bam/record-order.js';
 import { fieldOf, type Header, lineType } from '../../formats/header/header-lines.js';
 import type { Region } from '../../formats/indexes/regions.js';
-import { linesAddedBy, ownLineUnder, replacesGroups } from '../../pipeline/regroup/group-rule.js';
+import {
+  findsLinesInReads,
+  type GroupRule,
+  linesAddedBy,
+  ownLineUnder,
+  replacesGroups,
+} from '../../pipeline/regroup/group-rule.js';
+import { settingsOutsideHeader } from '../../pipeline/regroup/mapped-groups.js';
 import { PACBIO } from '../../pipeline/regroup/read-names.js';
 import type { TagEdits } from '../../pipeline/regroup/tag-edits.js';
 import { HeaderMerger, type MergedContigs } from '../headers/header-merger.js';
@@ -14,9 +21,10 @@ import { unsortedLine } from '../headers/sort-line.js';
 import { changesGroups } from '../options/option-checks.js';
 import { commandOf } from '../options/stated-options.js';
 import { eachOf } from '../options/value-types.js';
-import { arrangeLaneLines } from '../read-groups/lane-lines.js';
+import { arrangeLaneLines, sortedById } from '../read-groups/lane-lines.js';
 import { RuleMaker } from '../read-groups/rule-maker.js';
 import type { PlannedInput } from '../results/outcome.js';
+import { GatheredGroups } from '../shards/gathered-groups.js';
 import { runNameOf } from '../shards/run-identity.js';
 import { lineOfMark, type ShardMark } from '../shards/shard-mark.js';
 import { ShardSet } from '../shards/shard-set.js';
@@ -25,7 +33,7 @@ import type { RunContext } from '../steps/run-context.js';
 
 /** What the header must say, but can only be learned from the reads. */
 export interface ReadFacts {
-  /** For each input, the @RG lines that its read names require. */
+  /** For each input, the @RG lines that its read names require, or that `--declareRG` adds for its RG tags. */
   readonly foundLines: readonly Iterable<ByteString>[];
   /** False where an input whose order is not enforced has been seen out of coordinate order. */
   readonly inOrder: boolean;
@@ -33,9 +41,11 @@ export interface ReadFacts {
 
 export const NO_READ_FACTS: ReadFacts = { foundLines: [], inOrder: true };
 
-const REMEDIES = {
-  listed: 'Choose another ID in the list, or use --replaceRG to remove the @RG lines of the inputs.',
-  found: `Files of the same lane and library need the same centre. To keep libraries apart, use --setRG 'ID:{PU}.{SM}.{LB}'.`,
+/** For an added @RG line that conflicts with another, by the kind of rule that added it. */
+const REMEDIES: Partial<Record<GroupRule['kind'], string>> = {
+  mapped: 'Give one of them another ID. With several inputs, use --editRG, whose column BAM says which input is meant.',
+  one: 'Choose another ID in the list, or use --replaceRG to remove the @RG lines of the inputs.',
+  named: `Files of the same lane and library need the same centre. To keep libraries apart, use --setRG 'ID:{PU}.{SM}.{LB}'.`,
 };
 
 /** Works out the output's header, and the tag edits for each input, from the inputs' headers in their order. */
@@ -45,6 +55,7 @@ export class OutputHeader {
   private readonly merger: HeaderMerger;
   private readonly rules: RuleMaker;
   private readonly shards = new ShardSet();
+  private readonly gatheredGroups = new GatheredGroups();
   /** The shards that the output consists of. Empty once all shards of a run are merged. */
   private marks: readonly ShardMark[] = [];
 
@@ -64,6 +75,7 @@ export class OutputHeader {
     const lines = this.shards
       .take(header.lines, name)
       .flatMap((line) => (lineType(line) === 'RG' ? (ownLineUnder(groups, line) ?? []) : line));
+    this.gatheredGroups.add(header.lines, lines);
     const programs = this.merger.addInput({ ...header, lines }, name);
     this.inputs.push({ path: source.path, groups, oldLines });
     const notesOldGroups = !replacesGroups(groups) || oldLines.length > 1;
@@ -99,7 +111,7 @@ export class OutputHeader {
 
   /** Whether the header has @RG lines that can only be learned from the reads. */
   get dependsOnReads(): boolean {
-    return this.inputs.some(({ groups }) => linesAddedBy(groups) === undefined);
+    return this.inputs.some(({ groups }) => findsLinesInReads(groups));
   }
 
   /** The header, given what is known of the reads so far. */
@@ -107,12 +119,10 @@ export class OutputHeader {
     const { options, sources } = this.spec;
     const { order, merger } = this;
     const listed = this.inputs.flatMap(({ groups, path }, index) =>
-      (linesAddedBy(groups) ?? []).map((line) => ({ line, source: sources[index].origin ?? path })),
+      linesAddedBy(groups).map((line) => ({ line, source: sources[index].origin ?? path })),
     );
-    const groups = merger.newGroups(
-      [...listed, ...this.laneLines(foundLines)],
-      this.dependsOnReads ? REMEDIES.found : REMEDIES.listed,
-    );
+    const remedy = REMEDIES[this.inputs[0].groups.kind] ?? '';
+    const groups = merger.newGroups([...listed, ...this.linesFromReads(foundLines)], remedy);
     for (const line of groups) this.log.infoOnce(`Adding a header line - ${fromByteString(line)}`);
     const comments = eachOf(options.comment).map((text) => toByteString(`@CO\t${text}`));
     const statesOrder = options.headers === 'compatible' || order !== 'coordinate';
@@ -122,9 +132,11 @@ export class OutputHeader {
       statesOrder,
     });
     this.warnOfLostOrder(header, inOrder);
-    return inOrder
-      ? header
-      : { ...header, lines: header.lines.map((line) => (lineType(line) === 'HD' ? unsortedLine(line) : line)) };
+    const lines = this.gatheredGroups.arrange(header.lines);
+    return {
+      ...header,
+      lines: inOrder ? lines : lines.map((line) => (lineType(line) === 'HD' ? unsortedLine(line) : line)),
+    };
   }
 
   private ownProgram(): ByteString[] {
@@ -139,15 +151,17 @@ export class OutputHeader {
     const groups = this.inputs.map(({ groups, oldLines }) => [
       linesAddedBy(groups),
       oldLines.map((line) => ownLineUnder(groups, line)),
+      ...(groups.kind === 'mapped' ? settingsOutsideHeader(groups) : []),
     ]);
     return [lines, groups];
   }
 
-  private laneLines(foundLines: ReadFacts['foundLines']): SourcedLine[] {
+  private linesFromReads(foundLines: ReadFacts['foundLines']): SourcedLine[] {
     const found = foundLines.flatMap((lines, index) =>
       Array.from(lines, (line) => ({ line, source: this.inputs[index].path })),
     );
     refuseTooManyGroups(new Set(found.map(({ line }) => line)), 'The inputs');
+    if (this.spec.changes.declareRG) return sortedById(found);
     if (found.some(({ line }) => fieldOf(line, 'PL') === PACBIO)) {
       this.log.warn(
         "PacBio's tools need the original read group IDs and DS fields, and will refuse this output. To use those tools, keep the read groups and change their fields with --setRG.",
@@ -172,7 +186,7 @@ export class OutputHeader {
   }
 }
 
-/** `subject` names the inputs whose read names gave these lines. */
+/** `subject` names the inputs whose reads gave these lines. */
 export function refuseTooManyGroups(lines: ReadonlySet<ByteString>, subject: string): void {
   if (lines.size <= LIMITS.flowcellLanes) return;
   const examples = [...lines]
@@ -181,7 +195,8 @@ export function refuseTooManyGroups(lines: ReadonlySet<ByteString>, subject: str
     .join(', ');
   throw new MergeBamError(
     'LIMIT_EXCEEDED',
-    `${subject}: the read names give more than ${LIMITS.flowcellLanes.toLocaleString('en')} read groups (${examples}, ...), ` +
-      'so the wrong parts of the names are being read as flowcell and lane. Give a --namePattern that fits these names.',
+    `${subject}: the reads need more than ${LIMITS.flowcellLanes.toLocaleString('en')} read groups (${examples}, ...). ` +
+      'In flowcell-lane mode, the wrong parts of the names are being read as flowcell and lane: give a --namePattern that fits them. ' +
+      'With --declareRG, the RG tags are unlikely to be read groups: replace them with --readGroup.',
   );
 }

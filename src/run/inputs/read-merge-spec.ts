@@ -1,12 +1,12 @@
 import { toByteString } from '../../base/support/bytes.js';
-import type { GroupRule } from '../../pipeline/regroup/group-rule.js';
 import type { LaneNaming } from '../../pipeline/regroup/groups-from-name.js';
 import { KEPT } from '../../pipeline/regroup/kept-groups.js';
 import type { CommonOptions, MergeOptions } from '../options/option-types.js';
 import { eachOf } from '../options/value-types.js';
-import { EditTable } from '../read-groups/edit-table.js';
+import { readEditTable } from '../read-groups/edit-table.js';
+import type { GroupEdits } from '../read-groups/group-edits.js';
 import { platformWarning, readGroupLine } from '../read-groups/group-fields.js';
-import { parseFieldEdits, parseReadGroup } from '../read-groups/group-options.js';
+import { parseFieldEdits, parseGroupEdits, parseReadGroup } from '../read-groups/group-options.js';
 import { type ListRow, readList } from '../read-groups/list.js';
 import type { GroupChanges, Source } from '../read-groups/rule-maker.js';
 import type { MergeSpec } from '../steps/plan.js';
@@ -20,20 +20,23 @@ export async function readMergeSpec(
   warn: Warn,
   listed?: readonly ListRow[],
 ): Promise<MergeSpec> {
-  const { editRG, signal, mode, sample } = options;
+  const { mode, sample, declareRG, namePattern } = options;
   const changes = groupChangesOf(options, warn, mode === 'flowcell-lane' ? undefined : sample);
   const droppedIds = new Set(eachOf(options.dropRG).map(toByteString));
+  const defaultRG = eachOf(options.defaultRG);
+  const defaultLine = defaultRG.length > 0 ? parseReadGroup('--defaultRG', defaultRG, warn) : undefined;
   const sources = listed ? sourcesOfList(listed, options) : await sourcesOf(options, warn);
-  const table =
-    editRG === undefined
-      ? undefined
-      : await EditTable.read(
-          editRG,
-          sources.map(({ path }) => path),
-          signal,
-        );
-  for (const warning of table?.warnings ?? []) warn(warning);
-  return { options, sources, changes: { ...changes, table, droppedIds } };
+  const groupEdits = await groupEditsOf(options, sources, warn);
+  return { options, sources, changes: { ...changes, groupEdits, droppedIds, defaultLine, declareRG, namePattern } };
+}
+
+async function groupEditsOf(
+  { editRG, changeRG, signal }: MergeOptions,
+  sources: readonly Source[],
+  warn: Warn,
+): Promise<GroupEdits> {
+  const paths = sources.map(({ path }) => path);
+  return editRG === undefined ? parseGroupEdits(eachOf(changeRG), warn) : readEditTable(editRG, paths, warn, signal);
 }
 
 /** `sample` is for every @RG line. */
@@ -75,8 +78,10 @@ function sourcesOfList(rows: readonly ListRow[], options: MergeOptions): Source[
   }));
 }
 
-function commonRule(options: MergeOptions, warn: Warn): GroupRule {
+function commonRule(options: MergeOptions, warn: Warn): Source['groups'] {
   const { mode, sample = '', readGroup } = options;
   if (mode === 'flowcell-lane') return { kind: 'named', naming: namingOf(sample, options) };
-  return eachOf(readGroup).length > 0 ? { kind: 'one', line: parseReadGroup(eachOf(readGroup), warn) } : KEPT;
+  return eachOf(readGroup).length > 0
+    ? { kind: 'one', line: parseReadGroup('--readGroup', eachOf(readGroup), warn) }
+    : KEPT;
 }

@@ -9,8 +9,10 @@ import type { CohortOptions, CommonOptions, InspectOptions, MergeOptions, Option
 import { outputFormatOf } from './output-target.js';
 import { eachOf } from './value-types.js';
 
+type Exclusion = readonly [Option['key'], Option['key'], message: string];
+
 /** Pairs that exclude each other, and what to do about it. */
-const EXCLUSIONS: readonly (readonly [Option['key'], Option['key'], string])[] = [
+const EXCLUSIONS: readonly Exclusion[] = [
   ['regions', 'regionFile', 'Give --regions or --regionFile, not both.'],
   ['inputs', 'list', 'Give --in or --list, not both.'],
   [
@@ -29,6 +31,14 @@ const EXCLUSIONS: readonly (readonly [Option['key'], Option['key'], string])[] =
     'editRG',
     '--list gives every read a new read group, so --editRG has nothing to change. Put the fields in the list.',
   ],
+  ['editRG', 'changeRG', 'Give --editRG (a table) or --changeRG (one read group each time), not both.'],
+  ...(['readGroup', 'list'] as const).flatMap((first) =>
+    (['defaultRG', 'declareRG', 'changeRG'] as const).map((second): Exclusion => [
+      first,
+      second,
+      `--${first} gives every read a new read group. Leave out --${second}.`,
+    ]),
+  ),
 ];
 
 const HEADER_VALUES = ['sample', 'library', 'centre', 'platform', 'namePattern', 'unknownLane'] as const;
@@ -62,8 +72,9 @@ function whyStray({ key, modes }: Option, mode: Mode): string {
 }
 
 /** Whether a plain merge is asked to do something to read groups. */
-export function changesGroups({ readGroup, setRG, sample, editRG, dropRG }: MergeOptions): boolean {
-  return [readGroup, setRG, sample, editRG, dropRG].some(isGiven);
+export function changesGroups(options: MergeOptions): boolean {
+  const { readGroup, defaultRG, declareRG, setRG, sample, editRG, changeRG, dropRG } = options;
+  return [readGroup, defaultRG, declareRG, setRG, sample, editRG, changeRG, dropRG].some(isGiven);
 }
 
 export function checkMergeOptions(options: MergeOptions): void {
@@ -71,6 +82,8 @@ export function checkMergeOptions(options: MergeOptions): void {
   if ((mode as Mode) === 'inspect') refuseOption('--mode inspect writes no output: call inspectFiles, not mergeBam.');
   checkMode(options, mode);
   checkCommonOptions(options);
+  if (mode === 'merge' && options.namePattern !== undefined && !isGiven(options.changeRG))
+    refuseOption('--namePattern needs --mode flowcell-lane, or --changeRG with a LANE.');
   checkInputs(options);
   checkOutput(options);
   if (shard && order !== 'coordinate')

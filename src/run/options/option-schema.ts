@@ -121,6 +121,18 @@ const READ_GROUPS = {
     changes: 'content',
     help: String.raw`Put all reads in one new read group. Give its line as '@RG\tID:x\tSM:y', or repeat the option with one field each time`,
   },
+  defaultRG: {
+    type: repeatable('LINE'),
+    modes: MERGE,
+    changes: 'content',
+    help: 'Put the reads that have no read group in this one, and leave all others unchanged. Write it as for --readGroup',
+  },
+  declareRG: {
+    type: SWITCH,
+    modes: MERGE,
+    changes: 'content',
+    help: 'Add an @RG line for each RG tag that has none. --editRG, --changeRG and --setRG can fill in its fields',
+  },
   setRG: {
     type: repeatable('TAG:VALUE'),
     modes: WRITING,
@@ -139,6 +151,12 @@ const READ_GROUPS = {
     changes: 'content',
     warnsOfRepeat: true,
     help: 'Change read groups with a table. Its column OLD has the ID of a read group, an optional column BAM names the input, and the other columns have the new fields',
+  },
+  changeRG: {
+    type: repeatable('FIELDS'),
+    modes: MERGE,
+    changes: 'content',
+    help: String.raw`Change the fields of one read group, as in 'OLD:x\tSM:y'. With LANE:flowcell.lane and a new ID, only the reads of that lane are moved to a new read group`,
   },
   dropRG: {
     type: repeatable('ID'),
@@ -182,7 +200,7 @@ const FROM_NAMES = {
   },
   namePattern: {
     type: text('REGEX'),
-    modes: [...LANES, 'inspect'],
+    modes: ALL,
     changes: 'content',
     help: 'A regular expression for read names in other formats, with capture groups named flowcell and lane',
   },

@@ -31,8 +31,8 @@ export function platformWarning(platform: string): string | undefined {
 
 /** Reports problems with a value, naming the table row or the option that it came from. */
 export interface Remarks {
-  refuse(problem: string): void;
-  warn(warning: string): void;
+  readonly refuse: (problem: string) => void;
+  readonly warn: (warning: string) => void;
 }
 
 /** Checks a value that a user typed, and returns it in the form that SAM requires. */

@@ -1,10 +1,12 @@
-// Parses the values of --readGroup and --setRG.
+// Parses the values of --readGroup, --defaultRG, --setRG and --changeRG.
 import { type ByteString, toByteString } from '../../base/support/bytes.js';
+import { MergeBamError } from '../../base/support/errors.js';
 import { refuseOption } from '../../base/support/value-checks.js';
 import { quote } from '../../base/support/wording.js';
 import { TAG_KEY } from '../../formats/header/characters.js';
 import { type FieldEdit, OWN_FIELD } from '../../pipeline/regroup/field-edits.js';
-import { checkedField, GROUP_FIELDS, readGroupLine, type Remarks } from './group-fields.js';
+import { type GroupEdit, GroupEdits } from './group-edits.js';
+import { checkedField, GROUP_FIELDS, headerValueProblem, readGroupLine, type Remarks } from './group-fields.js';
 
 type Warn = (warning: string) => void;
 
@@ -34,12 +36,13 @@ function warnOfUnknownTag(tag: string, remarks: Remarks): void {
 function warnOfFieldInValue(tag: string, value: string, remarks: Remarks): void {
   const inner = GROUP_FIELDS.find((each) => value.includes(` ${each}:`) || value.includes(`,${each}:`));
   if (inner && tag !== 'DS')
-    remarks.warn(`all of ${quote(value)} is read as ${tag}. If ${inner} is a separate field, give the option once for each field.`);
+    remarks.warn(
+      `all of ${quote(value)} is read as ${tag}. If ${inner} is a separate field, give the option once for each field.`,
+    );
 }
 
-/** The line that `--readGroup` gives, in the forms of bwa's -R and samtools' -r. */
-export function parseReadGroup(texts: readonly string[], warn: Warn): ByteString {
-  const flag = '--readGroup';
+/** Parses an @RG line in the forms of bwa's -R and samtools' -r. `--defaultRG` may name an existing line by its ID. */
+export function parseReadGroup(flag: '--readGroup' | '--defaultRG', texts: readonly string[], warn: Warn): ByteString {
   const remarks = remarksOn(flag, warn);
   const remedy = `Write it as ${EXAMPLE}, with the quotes.`;
   const fields = new Map<string, string>();
@@ -50,7 +53,9 @@ export function parseReadGroup(texts: readonly string[], warn: Warn): ByteString
       .filter((part, index) => part && !(index === 0 && part === '@RG'))) {
       const [tag, value] = splitField(field, flag, remedy);
       if (fields.has(tag))
-        remarks.refuse(`${tag} is given twice. The option describes one read group. For one read group per file, use --list.`);
+        remarks.refuse(
+          `${tag} is given twice. The option describes one read group. For one read group per file, use --list.`,
+        );
       if (value.trim() === '')
         remarks.refuse(`${tag} is empty. Give a value, or check the variable that should hold it.`);
       warnOfUnknownTag(tag, remarks);
@@ -58,7 +63,7 @@ export function parseReadGroup(texts: readonly string[], warn: Warn): ByteString
       fields.set(tag, checkedField(tag, value, remarks));
     }
   }
-  const missing = ['ID', 'SM'].find((tag) => !fields.has(tag));
+  const missing = (flag === '--defaultRG' ? ['ID'] : ['ID', 'SM']).find((tag) => !fields.has(tag));
   if (missing) refuseOption(`${flag} needs ID and SM, and has no ${missing}. ${remedy}`);
   return readGroupLine({ ID: '', ...Object.fromEntries(fields) });
 }
@@ -78,7 +83,8 @@ export function parseFieldEdits(texts: readonly string[], sample: string | undef
     if (tag === 'SM' && value === '')
       remarks.warn('SM is removed, and GATK and Picard need it. Check the variable that should hold its value.');
     const word = /\{\w{3,}\}/.exec(value)?.[0];
-    if (word) remarks.warn(`${word} is written literally. Only a two-letter tag, such as {SM}, is replaced by a field.`);
+    if (word)
+      remarks.warn(`${word} is written literally. Only a two-letter tag, such as {SM}, is replaced by a field.`);
     warnOfUnknownTag(tag, remarks);
     warnOfFieldInValue(tag, value, remarks);
     const isFinal = value !== '' && value.search(OWN_FIELD) < 0;
@@ -87,4 +93,45 @@ export function parseFieldEdits(texts: readonly string[], sample: string | undef
     edits.set(tag, checked);
   }
   return [...edits].map(([tag, value]) => ({ tag, value: toByteString(value) }));
+}
+
+const CHANGE_EXAMPLE = String.raw`Write it as 'OLD:x\tSM:y', with the quotes.`;
+
+/** Parses every `--changeRG`. Any value can be written exactly, so that `--mode inspect` can suggest the option. */
+export function parseGroupEdits(texts: readonly string[], warn: Warn): GroupEdits {
+  const edits = new GroupEdits();
+  for (const text of texts) edits.add(parseGroupEdit(text, warn));
+  return edits;
+}
+
+function parseGroupEdit(text: string, warn: Warn): GroupEdit {
+  const origin = `--changeRG ${quote(text)}`;
+  const remarks = remarksOn(origin, warn);
+  const values = new Map<string, string>();
+  // A doubled backslash is one backslash, also before a t.
+  const fields = text.replace(/\\([\\t])/g, (_, escaped: string) => (escaped === 't' ? '\t' : '\\')).split('\t');
+  for (const field of fields.filter(Boolean)) {
+    const selector = /^(OLD|LANE):(.*)$/s.exec(field);
+    const [key, value] = selector?.slice(1) ?? splitField(field, origin, CHANGE_EXAMPLE);
+    const problem = headerValueProblem(key, value);
+    if (problem) remarks.refuse(problem);
+    if (values.has(key)) remarks.refuse(`${key} is given twice. Give the option once for each read group.`);
+    if (value === '' && (selector || key === 'ID')) remarks.refuse(`${key} is empty. Give a value.`);
+    if (!selector) warnOfUnknownTag(key, remarks);
+    warnOfFieldInValue(key, value, remarks);
+    values.set(key, selector || value === '' ? value : checkedField(key, value, { ...remarks, refuse: remarks.warn }));
+  }
+  const { OLD: oldId, LANE: lane, ...changes }: Partial<Record<string, string>> = Object.fromEntries(values);
+  if (oldId === undefined) refuseOption(`${origin} needs OLD, the ID of the read group to change. ${CHANGE_EXAMPLE}`);
+  if (Object.keys(changes).length === 0) refuseOption(`${origin} changes no field. ${CHANGE_EXAMPLE}`);
+  if (lane !== undefined && !changes.ID) refuseOption(`${origin} needs ID, the new read group for that lane's reads.`);
+  return {
+    origin,
+    oldId: toByteString(oldId),
+    lane: lane && toByteString(lane),
+    fields: Object.entries(changes).map(([tag, value = '']) => ({ tag, value: toByteString(value) })),
+    refuse(problem) {
+      throw new MergeBamError('INVALID_HEADER', `${origin}: ${problem}`);
+    },
+  };
 }

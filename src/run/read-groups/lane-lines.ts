@@ -7,7 +7,6 @@ import type { SourcedLine } from '../headers/line-comparison.js';
  * share a PU, the LB is appended to it, unless the user has set PU.
  */
 export function arrangeLaneLines(found: readonly SourcedLine[], keepsUnits: boolean): SourcedLine[] {
-  const field = ({ line }: SourcedLine, tag: string): ByteString => fieldOf(line, tag) ?? '';
   const librariesOfUnit = new Map<ByteString, Set<ByteString>>();
   for (const each of found) {
     const unit = field(each, 'PU');
@@ -15,11 +14,20 @@ export function arrangeLaneLines(found: readonly SourcedLine[], keepsUnits: bool
   }
   const isShared = (each: SourcedLine): boolean =>
     !keepsUnits && (librariesOfUnit.get(field(each, 'PU'))?.size ?? 0) > 1;
-  return found
-    .map((each) =>
+  return sortedById(
+    found.map((each) =>
       isShared(each)
         ? { ...each, line: withField(each.line, 'PU', `${field(each, 'PU')}.${field(each, 'LB')}`) }
         : each,
-    )
-    .sort((a, b) => (field(a, 'ID') < field(b, 'ID') ? -1 : Number(field(a, 'ID') > field(b, 'ID'))));
+    ),
+  );
+}
+
+/** Lines that are found in the reads are sorted, so that the header does not depend on which read came first. */
+export function sortedById(lines: readonly SourcedLine[]): SourcedLine[] {
+  return lines.toSorted((a, b) => (field(a, 'ID') < field(b, 'ID') ? -1 : Number(field(a, 'ID') > field(b, 'ID'))));
+}
+
+function field({ line }: SourcedLine, tag: string): ByteString {
+  return fieldOf(line, tag) ?? '';
 }

@@ -1,35 +1,45 @@
 import { type ByteString, fromByteString } from '../../base/support/bytes.js';
 import { MergeBamError } from '../../base/support/errors.js';
+import { refuseOption } from '../../base/support/value-checks.js';
 import { fewOf, quote } from '../../base/support/wording.js';
 import { fieldOf } from '../../formats/header/header-lines.js';
-import { type FieldEdit, withEdits } from '../../pipeline/regroup/field-edits.js';
+import { type FieldEdit, withEdits, withFields } from '../../pipeline/regroup/field-edits.js';
 import type { GroupRule } from '../../pipeline/regroup/group-rule.js';
 import { KEPT } from '../../pipeline/regroup/kept-groups.js';
+import { bareLine, type MappedGroups } from '../../pipeline/regroup/mapped-groups.js';
 import { quoteBytes } from '../headers/line-comparison.js';
 import { CollidingIds } from './colliding-ids.js';
-import type { EditTable } from './edit-table.js';
+import type { GroupEdit, GroupEdits } from './group-edits.js';
 
-/** An input, and what is to happen to its read groups as far as that is known without its header. */
+/** An input, and what happens to its read groups as far as that is known without its header. */
 export interface Source {
   readonly path: string;
-  readonly groups: GroupRule;
-  /** What messages call the place where its new group was given, such as a row of the list. */
+  readonly groups: Exclude<GroupRule, { kind: 'mapped' | 'scanned' }>;
+  /** Where its new read group was given, such as a row of the list, for messages. */
   readonly origin?: string;
 }
 
-/** What is asked for the groups of all inputs. */
+/** The changes that the options ask for in the read groups of all inputs. */
 export interface GroupChanges {
-  readonly table?: EditTable;
+  /** From `--editRG` or `--changeRG`. */
+  readonly groupEdits?: GroupEdits;
+  /** From `--setRG`. */
   readonly edits: readonly FieldEdit[];
   readonly droppedIds?: ReadonlySet<ByteString>;
+  /** The @RG line of `--defaultRG`. */
+  readonly defaultLine?: ByteString;
+  readonly declareRG?: boolean;
   readonly keepRG?: boolean;
   readonly ignorePI?: boolean;
   readonly keepLibraries?: boolean;
+  readonly namePattern?: string;
 }
 
-const LEFTOVER_REMEDY = 'No read keeps that group, so add --replaceRG, which drops its line';
+type EditsById = ReadonlyMap<ByteString, readonly GroupEdit[]>;
 
-/** Completes each input's rule from its @RG lines. The inputs must come in their order. */
+const LEFTOVER_REMEDY = 'No read keeps that read group, so add --replaceRG, which removes its line';
+
+/** Completes each input's rule from its @RG lines. The inputs must be given in order. */
 export class RuleMaker {
   private readonly collisions: CollidingIds | undefined;
   private readonly withoutLines: string[] = [];
@@ -40,92 +50,146 @@ export class RuleMaker {
     if (changes.keepRG) this.collisions = new CollidingIds(changes.ignorePI ?? false);
   }
 
+  /** The switch has no default, so that the compiler asks for a case for every new kind of rule. */
   ruleFor({ path, groups, origin = path }: Source, lines: readonly ByteString[]): GroupRule {
     const { edits, keepLibraries } = this.changes;
     this.inputs++;
     switch (groups.kind) {
       case 'named':
-        return { ...groups, edits, libraries: keepLibraries ? librariesOf(lines, path) : undefined };
-      case 'one':
+        if (keepLibraries) refuseAmbiguity(lines, lines, 'LB', path);
+        return { ...groups, edits, libraries: keepLibraries ? valuesById(lines, 'LB') : undefined };
+      case 'one': {
+        const leftovers = groups.leftovers && lines.map((line) => withEdits(line, edits, path, LEFTOVER_REMEDY));
         return {
           ...groups,
           line: withEdits(groups.line, edits, origin),
-          leftovers: groups.leftovers && this.changedLines(lines, path, LEFTOVER_REMEDY),
+          leftovers: leftovers && changedLines(lines, this.withFreeIds(leftovers)),
         };
-      default:
-        return this.mapping(lines, path);
+      }
+      case 'kept':
+        return this.mappingOf(lines, path);
     }
   }
 
-  /** After the last input: what was asked for must have found something to change. */
+  /** Call this after the last input. It refuses changes that found nothing to change. */
   finish(warn: (message: string) => void): void {
-    const { table, edits, droppedIds = [] } = this.changes;
-    table?.refuseUnusedRows();
+    const { groupEdits, edits, declareRG, droppedIds = [] } = this.changes;
+    // With --declareRG, an edit may be for an RG tag that has not been read yet.
+    if (!declareRG) groupEdits?.refuseUnused('@RG line');
     const unknown = [...droppedIds].filter((id) => !this.idsDropped.has(id)).map((id) => quote(fromByteString(id)));
     if (unknown.length > 0) {
       throw new MergeBamError(
         'INVALID_HEADER',
-        `--dropRG: no input has an @RG line with the ID ${fewOf(unknown)}. --mode inspect lists the groups.`,
+        `--dropRG: no input has an @RG line with the ID ${fewOf(unknown)}. Use --mode inspect to list the read groups.`,
       );
     }
-    if (edits.length === 0 || this.withoutLines.length === 0) return;
+    if (edits.length === 0 || this.withoutLines.length === 0 || declareRG) return;
     const cause = `There is no @RG line in ${fewOf(this.withoutLines)} on which to set ${edits.map(({ tag }) => tag).join(', ')}`;
-    const message = String.raw`${cause}. Give the reads a group with --readGroup '@RG\tID:x\tSM:y', or one for each file with --list.`;
-    if (this.withoutLines.length === this.inputs) throw new MergeBamError('INVALID_HEADER', message);
-    warn(message);
+    const remedy = String.raw`If the reads have RG tags, add --declareRG. If not, give them a read group with --defaultRG '@RG\tID:x\tSM:y', or one for each file with --list.`;
+    if (this.withoutLines.length === this.inputs) throw new MergeBamError('INVALID_HEADER', `${cause}. ${remedy}`);
+    warn(`${cause}. ${remedy}`);
   }
 
-  private mapping(lines: readonly ByteString[], file: string): GroupRule {
+  /** The line of `--defaultRG` is edited and dropped as if the input's header had it. */
+  private mappingOf(ownLines: readonly ByteString[], file: string): GroupRule {
+    const { groupEdits, edits, droppedIds, defaultLine, declareRG, namePattern } = this.changes;
+    const addsDefault = defaultLine !== undefined && !hasDefaultLine(ownLines, defaultLine, file);
+    const lines = addsDefault ? [...ownLines, defaultLine] : ownLines;
     if (lines.length === 0) this.withoutLines.push(file);
-    const ids = new Set(
-      lines.map((line) => fieldOf(line, 'ID') ?? '').filter((id) => this.changes.droppedIds?.has(id)),
-    );
-    for (const id of ids) this.idsDropped.add(id);
-    const changed = this.changedLines(
-      lines.filter((line) => !ids.has(fieldOf(line, 'ID') ?? '')),
+    const ids = new Set(lines.map(idOf));
+    groupEdits?.noteGroups(file, ids);
+    const editsById: EditsById = groupEdits?.ofInput(file) ?? new Map();
+    const dropped = new Set([...ids].filter((id) => droppedIds?.has(id)));
+    for (const id of dropped) this.idsDropped.add(id);
+
+    const kept = lines.filter((line) => !dropped.has(idOf(line)));
+    const moves = laneMovesOf(lines, editsById, file);
+    const edited = [...kept.map((line) => editedLine(line, editsById)), ...moves.map(({ line }) => line)];
+    const results = this.withFreeIds(edited.map((line) => withEdits(line, edits, file)));
+    refuseAmbiguity(kept, results, 'ID', file);
+    const changed = changedLines(kept, results);
+    if (changed.size + dropped.size + moves.length === 0 && !defaultLine && !declareRG) return KEPT;
+    return {
+      kind: 'mapped',
       file,
-    );
-    refuseAmbiguity(
-      lines.map((line) => [line, changed.get(line) ?? line]),
-      'ID',
-      file,
-    );
-    if (ids.size > 0) return { kind: 'mapped', lines: changed, dropped: { ids, file } };
-    return changed.size > 0 ? { kind: 'mapped', lines: changed } : KEPT;
+      lines: changed,
+      droppedIds: dropped,
+      laneMoves: moves.map((move, index) => ({ ...move, line: results[kept.length + index] })),
+      namePattern,
+      defaultGroup: defaultLine === undefined ? undefined : { line: defaultLine, isAdded: addsDefault },
+      declaration: declareRG ? { declaredIds: ids, lines: undeclaredLines(ids, editsById), edits } : undefined,
+    };
   }
 
-  private changedLines(lines: readonly ByteString[], path: string, remedy?: string): Map<ByteString, ByteString> {
-    const { table, edits } = this.changes;
-    const edited = lines.map((line) => withEdits(table?.apply(line, path) ?? line, edits, path, remedy));
-    const settled = this.collisions?.settle(edited) ?? edited;
-    return new Map(lines.flatMap((line, index) => (line === settled[index] ? [] : [[line, settled[index]]])));
+  private withFreeIds(lines: readonly ByteString[]): readonly ByteString[] {
+    return this.collisions?.settle(lines) ?? lines;
   }
 }
 
-/** A read names its group by ID alone. So where lines share an ID, they must give its reads one value of `tag`. */
-function refuseAmbiguity(moves: readonly (readonly [ByteString, ByteString])[], tag: string, file: string): void {
+function idOf(line: ByteString): ByteString {
+  return fieldOf(line, 'ID') ?? '';
+}
+
+function changedLines(before: readonly ByteString[], after: readonly ByteString[]): Map<ByteString, ByteString> {
+  return new Map(before.flatMap((line, index) => (line === after[index] ? [] : [[line, after[index]]])));
+}
+
+/** Applies the edits that are for the whole read group. */
+function editedLine(line: ByteString, editsById: EditsById): ByteString {
+  const edits = editsById.get(idOf(line)) ?? [];
+  return edits.reduce((edited, { lane, fields }) => (lane === undefined ? withFields(edited, fields) : edited), line);
+}
+
+/** The edited lines for IDs that the header lacks, in case reads have them. */
+function undeclaredLines(declaredIds: ReadonlySet<ByteString>, editsById: EditsById): Map<ByteString, ByteString> {
+  const ids = [...editsById.keys()].filter((id) => !declaredIds.has(id));
+  return new Map(ids.map((id) => [id, editedLine(bareLine(id), editsById)]));
+}
+
+/** The new read group of a lane starts as a copy of the read group that its reads come from. */
+function laneMovesOf(lines: readonly ByteString[], editsById: EditsById, file: string): MappedGroups['laneMoves'] {
+  const idsWithLanes = new Set([...editsById].flatMap(([id, edits]) => (edits.some(({ lane }) => lane) ? id : [])));
+  const sources = lines.filter((line) => idsWithLanes.has(idOf(line)));
+  const edited = sources.map((line) => editedLine(line, editsById));
+  for (const tag of ['SM', 'LB', 'PL']) refuseAmbiguity(sources, edited, tag, file);
+  const lineOfId = new Map(sources.map((line, index) => [idOf(line), edited[index]] as const).reverse());
+  return [...idsWithLanes].flatMap((oldId) => {
+    const source = lineOfId.get(oldId) ?? editedLine(bareLine(oldId), editsById);
+    const edits = editsById.get(oldId) ?? [];
+    return edits.flatMap(({ lane, fields }) => (lane ? { oldId, lane, line: withFields(source, fields) } : []));
+  });
+}
+
+/** Whether `--defaultRG` names one of the input's own lines. It may then leave out fields, but not contradict them. */
+function hasDefaultLine(lines: readonly ByteString[], defaultLine: ByteString, file: string): boolean {
+  const id = idOf(defaultLine);
+  const own = lines.find((line) => idOf(line) === id);
+  if (own === undefined) {
+    if (fieldOf(defaultLine, 'SM')) return false;
+    refuseOption(`--defaultRG has no SM, and ${file} has no @RG line with the ID ${quoteBytes(id)}. Add an SM field.`);
+  }
+  const tags = defaultLine.split('\t').map((field) => field.slice(0, 2));
+  const tag = tags.slice(1).find((each) => fieldOf(own, each) !== fieldOf(defaultLine, each));
+  if (tag === undefined) return true;
+  const cause = `${file} already has a read group ${quoteBytes(id)}, and its ${tag} is not the one in --defaultRG`;
+  const remedy = 'Choose another ID, or give only the ID to put the reads into that read group.';
+  throw new MergeBamError('HEADER_CONFLICT', `${cause}. ${remedy}`);
+}
+
+/** An RG tag holds only an ID. So @RG lines that share an ID must give its reads the same value of `tag`. */
+function refuseAmbiguity(before: readonly ByteString[], after: readonly ByteString[], tag: string, file: string): void {
   const valueOfId = new Map<ByteString, ByteString>();
-  for (const [before, after] of moves) {
-    const [id, value] = [fieldOf(before, 'ID') ?? '', fieldOf(after, tag) ?? ''];
+  for (const [index, line] of before.entries()) {
+    const [id, value] = [idOf(line), fieldOf(after[index], tag) ?? ''];
     const earlier = valueOfId.get(id) ?? value;
     valueOfId.set(id, value);
     if (earlier === value) continue;
     const choice = `the ${tag} ${quoteBytes(earlier)} or ${quoteBytes(value)}`;
     const cause = `${file} has two different @RG lines with the ID ${quoteBytes(id)}, so its reads could get ${choice}`;
-    throw new MergeBamError('HEADER_CONFLICT', `${cause}. First make the lines agree, as --mode inspect shows.`);
+    throw new MergeBamError('HEADER_CONFLICT', `${cause}. First make the lines agree; --mode inspect shows how.`);
   }
 }
 
-function librariesOf(lines: readonly ByteString[], file: string): Map<ByteString, ByteString> {
-  refuseAmbiguity(
-    lines.map((line) => [line, line]),
-    'LB',
-    file,
-  );
-  return new Map(
-    lines.flatMap((line) => {
-      const [id, library] = [fieldOf(line, 'ID'), fieldOf(line, 'LB')];
-      return id && library ? [[id, library]] : [];
-    }),
-  );
+function valuesById(lines: readonly ByteString[], tag: string): Map<ByteString, ByteString> {
+  return new Map(lines.map((line) => [idOf(line), fieldOf(line, tag) ?? ''] as const).filter(([, value]) => value));
 }

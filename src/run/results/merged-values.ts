@@ -41,9 +41,12 @@ function lineChangesOf({ header, inputs, tallies }: Outcome, tag: string): LineC
   return inputs.flatMap(({ groups, oldLines }, index): LineChange[] => {
     const { readGroups, oldGroups } = tallies[index];
     if (!replacesGroups(groups)) {
-      return oldLines
-        .map((line): LineChange => [line, ownLineUnder(groups, line) ?? line])
-        .filter(([, after]) => readGroups.has(idOf(after)));
+      const lineOfId = new Map(oldLines.map((line) => [idOf(line), line]));
+      const laneMoves = groups.kind === 'mapped' ? groups.laneMoves : [];
+      return [
+        ...oldLines.map((line): LineChange => [line, ownLineUnder(groups, line) ?? line]),
+        ...laneMoves.map(({ oldId, line }): LineChange => [lineOfId.get(oldId) ?? '', line]),
+      ].filter(([, after]) => readGroups.has(idOf(after)));
     }
     const used = oldLines.length > 1 ? oldLines.filter((line) => oldGroups.has(idOf(line))) : oldLines;
     const given = new Map(

@@ -2,7 +2,7 @@
 import { type ByteString, fromByteString } from '../../base/support/bytes.js';
 import { fewOf, plural, quote } from '../../base/support/wording.js';
 import { fieldOf, readGroupsOf } from '../../formats/header/header-lines.js';
-import { ownLineUnder, replacesGroups } from '../../pipeline/regroup/group-rule.js';
+import { findsLinesInReads, linesAddedBy, ownLineUnder, replacesGroups } from '../../pipeline/regroup/group-rule.js';
 import { quoteBytes } from '../headers/line-comparison.js';
 import type { MergeOptions } from '../options/option-types.js';
 import { mergedValueWarnings } from './merged-values.js';
@@ -10,9 +10,6 @@ import type { Outcome } from './outcome.js';
 import type { MergeReport } from './report.js';
 
 type SelectionOptions = Pick<MergeOptions, 'regions' | 'regionFile' | 'shard'>;
-
-const GIVES_A_GROUP =
-  'GATK refuses such reads. Give them a read group with --readGroup, --list or --mode flowcell-lane.';
 
 export function warningsAbout(
   report: MergeReport,
@@ -24,6 +21,7 @@ export function warningsAbout(
     ...changedRecords(outcome),
     ...undeclaredGroups(report),
     ...tagsMatchingOtherLines(outcome),
+    ...declaredWithoutSample(outcome),
     ...ungroupedReads(report, outcome),
     ...unusedLines(report, outcome, isPart),
     ...mergedValueWarnings(outcome),
@@ -50,7 +48,17 @@ function undeclaredGroups({ readGroups }: MergeReport): string[] {
   if (undeclared.length === 0) return [];
   const total = undeclared.reduce((sum, { reads }) => sum + reads, 0);
   const counts = fewOf(undeclared.map(({ id, reads }) => `${quote(id)} (${reads})`));
-  return [`The RG tag of ${plural(total, 'read')} has no @RG line: ${counts}. ${GIVES_A_GROUP}`];
+  return [
+    `The RG tag of ${plural(total, 'read')} has no @RG line: ${counts}. GATK refuses such reads. Use --declareRG to add the lines.`,
+  ];
+}
+
+function declaredWithoutSample({ tallies }: Outcome): string[] {
+  const lines = new Set(tallies.flatMap(({ foundLines }) => [...foundLines]));
+  const ids = [...lines].filter((line) => !fieldOf(line, 'SM')).map((line) => quoteBytes(fieldOf(line, 'ID') ?? ''));
+  if (ids.length === 0) return [];
+  const cause = `The new @RG ${ids.length > 1 ? 'lines' : 'line'} ${fewOf(ids.sort())} ${ids.length > 1 ? 'have' : 'has'} no SM field`;
+  return [`${cause}, which GATK and Picard need. Set it with --editRG, --changeRG or --setRG.`];
 }
 
 /** An RG tag with no @RG line in its own file may match a line from another file, and so get the wrong sample. */
@@ -60,26 +68,36 @@ function tagsMatchingOtherLines({ header, inputs, tallies }: Outcome): string[] 
     if (replacesGroups(groups)) return [];
     const { readGroups, oldGroups } = tallies[index];
     const oldIds = new Set(oldLines.map((line) => fieldOf(line, 'ID')));
-    const newIds = new Set(oldLines.map((line) => fieldOf(ownLineUnder(groups, line) ?? '', 'ID')));
+    const newLines = [...oldLines.map((line) => ownLineUnder(groups, line) ?? ''), ...linesAddedBy(groups)];
+    const newIds = new Set(newLines.map((line) => fieldOf(line, 'ID')));
     // Old tags are noted only where some change.
     const oldTags = new Set([...oldGroups, ...[...readGroups.keys()].filter((id) => !newIds.has(id))]);
-    const matched = [...oldTags].filter((id) => !oldIds.has(id) && outputLines.has(id));
+    // --declareRG gives such a tag its own line, unless it is the ID of --defaultRG.
+    const defaultId = groups.kind === 'mapped' ? fieldOf(groups.defaultGroup?.line ?? '', 'ID') : undefined;
+    const isMatched = (id: ByteString): boolean =>
+      id === defaultId || (!findsLinesInReads(groups) && outputLines.has(id));
+    const matched = [...oldTags].filter((id) => !oldIds.has(id) && isMatched(id));
     if (matched.length === 0) return [];
     const samples = new Set(matched.flatMap((id) => fieldOf(outputLines.get(id) ?? '', 'SM') ?? []));
     const owner = samples.size > 0 ? `the sample ${fewOf([...samples].map(quoteBytes))}` : 'another read group';
     const cause = `${path} has no @RG line for its RG tag ${fewOf(matched.map(quoteBytes))}, but the output has a line with that ID`;
-    return `${cause}. Those reads now belong to ${owner}. If that is wrong, first give them their own read group with --readGroup.`;
+    const remedy = matched.some((id) => id === defaultId)
+      ? 'choose another ID for --defaultRG'
+      : 'add --declareRG and give them a new ID with --editRG';
+    return `${cause}. Those reads now belong to ${owner}. If that is wrong, ${remedy}.`;
   });
 }
 
 function ungroupedReads({ reads, readsWithoutReadGroup }: MergeReport, { inputs, tallies }: Outcome): string[] {
-  if (readsWithoutReadGroup === 0 || readsWithoutReadGroup === reads) return [];
+  // A file with no read groups at all is worth a warning only if --declareRG expected some.
+  const expectsGroups = readsWithoutReadGroup < reads || inputs.some(({ groups }) => findsLinesInReads(groups));
+  if (readsWithoutReadGroup === 0 || !expectsGroups) return [];
   const counts = tallies.flatMap(({ records, readGroups }, index) => {
     const without = [...readGroups.values()].reduce((rest, grouped) => rest - grouped, records);
     return without > 0 ? `${inputs[index].path} (${without})` : [];
   });
   return [
-    `There is no read group for ${readsWithoutReadGroup} of the ${reads} reads, from ${fewOf(counts)}. ${GIVES_A_GROUP}`,
+    `There is no read group for ${readsWithoutReadGroup} of the ${reads} reads, from ${fewOf(counts)}. GATK refuses such reads. Give them a read group with --defaultRG.`,
   ];
 }
 
@@ -87,14 +105,23 @@ function ungroupedReads({ reads, readsWithoutReadGroup }: MergeReport, { inputs,
 function unusedLines({ readGroups, reads: total }: MergeReport, { inputs }: Outcome, isPart: boolean): string[] {
   const idOf = (line: ByteString): string => fromByteString(fieldOf(line, 'ID') ?? '');
   const listed = new Set(inputs.flatMap(({ groups }) => (groups.kind === 'one' ? idOf(groups.line) : [])));
+  const added = new Set(
+    inputs.flatMap(({ groups }) => (groups.kind === 'mapped' ? linesAddedBy(groups).map(idOf) : [])),
+  );
   const unused = readGroups.filter(({ reads }) => reads === 0).map(({ id }) => id);
   const leftovers = listed.size > 0 ? unused.filter((id) => !listed.has(id)) : [];
-  const empty = isPart || total === 0 ? [] : unused.filter((id) => listed.size === 0 || listed.has(id));
+  const unexpected = isPart || total === 0 ? [] : unused.filter((id) => listed.size === 0 || listed.has(id));
+  const [needless, empty] = [unexpected.filter((id) => added.has(id)), unexpected.filter((id) => !added.has(id))];
   const subject = (ids: string[]): string =>
     `No read has the @RG ${ids.length > 1 ? 'lines' : 'line'} ${fewOf(ids.map(quote))}`;
   return [
     ...(leftovers.length > 0
       ? [`${subject(leftovers)}, left over from the inputs. Use --replaceRG to remove the old lines.`]
+      : []),
+    ...(needless.length > 0
+      ? [
+          `${subject(needless)}, added by --defaultRG or --changeRG. Use --mode inspect to see which reads the input has.`,
+        ]
       : []),
     ...(empty.length > 0
       ? [`${subject(empty)}. Check that no input is missing or empty. To remove an unused line, use --dropRG.`]

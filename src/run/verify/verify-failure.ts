@@ -27,5 +27,5 @@ export function undeclaredGroup({ readGroups }: Tally, header: Header): Problem 
   const declared = readGroupsOf(header);
   const undeclared = [...readGroups.keys()].find((id) => !declared.has(id));
   if (undeclared === undefined) return undefined;
-  return `some reads have the RG tag ${quoteBytes(undeclared)}, which has no @RG line (use --readGroup, --list or --mode flowcell-lane to give them a read group)`;
+  return `some reads have the RG tag ${quoteBytes(undeclared)}, which has no @RG line (use --declareRG to add one)`;
 }
