@@ -16,7 +16,7 @@
  * 3. The record's four sums (`recordWords`) give the two halves of its hash: see `hashRecordSums`.
  * 4. The fingerprint is the sum of each half over all records. Unlike XOR, a sum detects a duplicate record.
  */
-import type { ByteString } from '../../base/support/bytes.js';
+import { ByteBuilder, type ByteString } from '../../base/support/bytes.js';
 import type { Checksum } from './content-checksum.js';
 import { Hashing, Part } from './layout-constants.js';
 import { cigarStart, Field, recordEnd, sequenceStart } from './record-layout.js';
@@ -25,6 +25,7 @@ import { findLongCigar, INTEGER_RANGES, readNumber, TagAt, tagEnd, TagType } fro
 const FIXED_BYTES = Field.Name - Field.Reference;
 /** Scratch space for values that are normalised before they are hashed. */
 const normalised = new DataView(new ArrayBuffer(FIXED_BYTES));
+const textValue = new ByteBuilder();
 
 /** Steps 1 and 2: adds a valid record to the four `recordWords`. The tags in `leftOut` are skipped. */
 export function addRecordSums(
@@ -60,6 +61,15 @@ export function addRecordSums(
       addPart(recordWords, key | (TagType.Int32 << 16), normalised, 0, 8);
     } else addPart(recordWords, key | (type << 16), view, tag + 3, next);
   }
+}
+
+/** What one tag of type Z adds to its record's four sums. */
+export function sumsOfTextTag(key: number, value: ByteString): Int32Array {
+  const sums = new Int32Array(4);
+  textValue.length = 0;
+  textValue.appendText(`${value}\0`);
+  addPart(sums, key | (TagType.Text << 16), textValue.view, 0, textValue.length);
+  return sums;
 }
 
 function addPart(recordWords: Int32Array, label: number, view: DataView, start: number, end: number): void {

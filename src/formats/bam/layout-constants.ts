@@ -63,6 +63,11 @@ export const enum TagKey {
   ReadGroup = 0x4752, // RG
   Program = 0x4750, // PG
   LongCigar = 0x4743, // CG
+  CellBarcode = 0x4243, // CB
+  NextHitContig = 0x4343, // CC
+  Supplementary = 0x4153, // SA
+  AlternativeHits = 0x4158, // XA
+  OriginalAlignment = 0x414f, // OA
 }
 
 /** Type letters. The value of an array is `element type (1) | count (4) | elements`. */

@@ -52,9 +52,18 @@ export function inflatedSizeOf(view: DataView, blockEnd: number): number {
   return view.getUint32(blockEnd - 4, true);
 }
 
+/** Stands for `size` bytes of contents in a list of blocks that may be copied. It has no data, and is never copied. */
+export function placeholderBlock(size: number): Uint8Array {
+  const block = Buffer.from(EOF_MARKER);
+  block.writeUint32LE(size, block.length - 4);
+  return block;
+}
+
 /** Whether the block has the standard header, which all readers accept, and is smaller than its contents. */
 export function isWorthCopying(view: DataView, block: number, blockEnd: number): boolean {
-  return streamStart(view, block) === block + HEADER_BYTES && blockEnd - block < inflatedSizeOf(view, blockEnd);
+  const size = blockEnd - block;
+  const isPlaceholder = size === EOF_MARKER.length;
+  return !isPlaceholder && streamStart(view, block) === block + HEADER_BYTES && size < inflatedSizeOf(view, blockEnd);
 }
 
 export function damagedBlock(file: string, offset: number, cause: string): MergeBamError {

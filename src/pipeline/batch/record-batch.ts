@@ -18,7 +18,7 @@ export interface RecordTable {
  *     records | the BGZF blocks that they came in, if those may be copied | rows
  */
 export interface PackedRecords extends RecordTable {
-  /** The blocks that inflate to `bytes`. They are present only where no record was changed. */
+  /** The blocks that inflate to `bytes`, if they may be copied. Placeholders stand for the bytes that were changed. */
   readonly blocks?: Uint8Array;
 }
 

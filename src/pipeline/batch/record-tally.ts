@@ -29,6 +29,11 @@ export interface BatchCounts extends GroupCounts, RecordChecksums {
   readonly kinds: readonly number[];
   /** Records whose bases were not spelled as BAM spells them. */
   readonly respelled: number;
+  /** The number of reads that `--selectRG` left out, and the read groups that they had. */
+  readonly leftOut?: number;
+  readonly leftOutGroups?: Iterable<ByteString>;
+  /** The cell barcodes, if the batch is part of their sample. */
+  readonly barcodes?: Iterable<ByteString>;
 }
 
 /** The counts of all the records taken from an input, or from several. */
@@ -36,6 +41,7 @@ export class Tally {
   records = 0;
   replaced = 0;
   respelled = 0;
+  leftOut = 0;
   checksum: Checksum = [0, 0];
   fingerprint: Checksum = [0, 0];
   taggedFingerprint: Checksum = [0, 0];
@@ -43,6 +49,9 @@ export class Tally {
   readonly readGroups = new Map<ByteString, number>();
   readonly foundLines = new Set<ByteString>();
   readonly oldGroups = new Set<ByteString>();
+  readonly leftOutGroups = new Set<ByteString>();
+  /** Not included in a sum. */
+  readonly barcodes = new Set<ByteString>();
 
   static sum(tallies: readonly Tally[]): Tally {
     const sum = new Tally();
@@ -55,6 +64,7 @@ export class Tally {
 
   addBatch(records: number, counts: BatchCounts): void {
     this.addTotals(records, counts);
+    for (const barcode of counts.barcodes ?? []) this.barcodes.add(barcode);
     const { kinds } = counts;
     for (let at = 0; at < kinds.length; at += 3) this.flags.add(kinds[at], kinds[at + 1], kinds[at + 2]);
   }
@@ -65,6 +75,8 @@ export class Tally {
     for (const line of counts.foundLines) this.foundLines.add(line);
     for (const id of counts.oldGroups) this.oldGroups.add(id);
     this.respelled += counts.respelled;
+    this.leftOut += counts.leftOut ?? 0;
+    for (const id of counts.leftOutGroups ?? []) this.leftOutGroups.add(id);
     for (const sum of ['checksum', 'fingerprint', 'taggedFingerprint'] as const) {
       if (counts[sum]) this[sum] = addChecksums(this[sum], counts[sum]);
     }

@@ -7,6 +7,7 @@ import type { RecordChecksums } from '../batch/record-tally.js';
 import { Workspace } from '../batch/workspace.js';
 import { type GroupIds, NO_GROUP } from '../regroup/choose-groups.js';
 import type { TagEdits } from '../regroup/tag-edits.js';
+import { expectTextEdits } from './expected-tags.js';
 import type { ReadSettings } from './read-settings.js';
 
 /**
@@ -19,6 +20,7 @@ export function sumsOf(batch: RecordTable, groups: GroupIds, readSettings: ReadS
   if (!leftOut) return { checksum };
   const { bytes, count } = batch;
   const recordWords = Workspace.holding(bytes)?.recordSums(count, leftOut) ?? recordSumsOf(batch, leftOut);
+  if (tagEdits) expectTextEdits(recordWords, batch, tagEdits);
   const salts = new Int32Array(count);
   if (leftOut.includes(TagKey.ReadGroup)) addGroupSalts(salts, groups);
   if (leftOut.includes(TagKey.Program)) addProgramSalts(salts, batch, tagEdits?.programs);

@@ -1,6 +1,7 @@
 import { inBackground } from '../../base/support/abort.js';
 import type { Chunk } from '../../formats/bgzf/chunk.js';
 import { batchIn, copyToBatch, type RecordBatch } from '../batch/record-batch.js';
+import { replacesGroups } from '../regroup/group-rule.js';
 import type { Decoded, DecodePool } from './decode-chunk.js';
 import type { Input } from './input.js';
 import type { Decoding } from './read-settings.js';
@@ -43,7 +44,8 @@ export class ChunkQueue {
 
   private async decode(chunk: Chunk): Promise<DecodedChunk> {
     const { pool, decoding } = this;
-    const blockBytes = decoding.keepsBlocks && !decoding.tagEdits && chunk.compressed ? chunk.bytes.length : 0;
+    const changesGroups = decoding.tagEdits && replacesGroups(decoding.tagEdits.groups);
+    const blockBytes = decoding.keepsBlocks && !changesGroups && chunk.compressed ? chunk.bytes.length : 0;
     const buffer = pool.memory.take(Math.ceil(chunk.size * this.growth) + blockBytes);
     const decoded = await pool.run('decode', { ...chunk, decoding, spare: buffer.bytes }, chunk.size);
     // A batch that outgrew its buffer has moved to memory of its own.

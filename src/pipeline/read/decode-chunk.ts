@@ -7,13 +7,16 @@ import { recordEnd } from '../../formats/bam/record-layout.js';
 import { References } from '../../formats/header/references.js';
 import { parseSamLines } from '../../formats/sam/sam-parser.js';
 import type { Decoding, Fault } from './read-settings.js';
-import { type PackedRecords, packRecords, type RecordTable, Row } from '../batch/record-batch.js';
-import { guessRecordStart, type Scan, scanRecords } from './record-scan.js';
-import type { BatchCounts, GroupCounts, RecordChecksums } from '../batch/record-tally.js';
+import { type PackedRecords, packRecords, type RecordTable, Row, startOf } from '../batch/record-batch.js';
+import { countKinds, guessRecordStart, type Scan, scanRecords } from './record-scan.js';
+import type { BatchCounts } from '../batch/record-tally.js';
 import { Workspace } from '../batch/workspace.js';
+import { barcodesOf } from './barcode-sample.js';
+import { unchangedBlocks } from './unchanged-blocks.js';
 import { sumsOf } from './batch-sums.js';
 import { chooseGroups } from '../regroup/choose-groups.js';
 import { chooserOf } from '../regroup/group-rule.js';
+import { selectByGroup } from '../regroup/select-groups.js';
 import { editTags } from '../regroup/tag-edits.js';
 import type { Runner } from '../threads/thread-pool.js';
 
@@ -35,14 +38,13 @@ export interface Decoded
 export type DecodePool = Runner<'decode', DecodeJob, Decoded>;
 
 const NEWLINE = 0x0a;
-const NO_COUNTS = { readGroups: new Map(), replaced: 0, foundLines: [], oldGroups: [] } as const;
+const NO_COUNTS = { readGroups: new Map(), replaced: 0, foundLines: [], oldGroups: [], kinds: [] } as const;
 
 /** Turns a chunk into a batch: inflates, parses, checks, selects, counts and edits. Runs on any thread. */
 export function decodeChunk(job: DecodeJob): Decoded {
   const { decoding } = job;
-  const { samContigs, tagEdits } = decoding;
+  const { samContigs } = decoding;
   const isSam = samContigs !== undefined;
-  const edit = tagEdits !== undefined && !decoding.onlyCounts;
   const out = new ByteBuilder(job.spare);
   const borrowed: Uint8Array[] = [];
   const scratch = (): ByteBuilder => new ByteBuilder(borrowed[borrowed.push(takeBuffer(job.size)) - 1]);
@@ -56,27 +58,19 @@ export function decodeChunk(job: DecodeJob): Decoded {
   const head = contents.slice(job.start, start);
   const tail = contents.slice(parsed?.end ?? scan.end);
 
-  const found: RecordTable = { bytes: records, rows: scan.rows, count: scan.count };
-  let { count } = scan;
+  const isAsStored = job.compressed && !isSam && !decoding.referenceMap;
+  const blocks = decoding.keepsBlocks && isAsStored ? job.bytes : undefined;
   let fault = scan.fault ?? parsed?.fault;
-  let counts: GroupCounts & RecordChecksums = NO_COUNTS;
+  let taken: Taken = { count: 0, counts: NO_COUNTS };
   try {
-    const groups = chooseGroups(found, tagEdits && chooserOf(tagEdits.groups), tagEdits?.notesOldGroups);
-    counts = { ...groups.counts, ...sumsOf(found, groups.outcome, decoding) };
-    const end = !edit && count < scan.scanned ? closeGaps(found) : scan.end;
-    if (edit) editTags(found, groups.choices, tagEdits.programs, out);
-    else if (!decoding.onlyCounts) out.append(records.subarray(0, end));
-    scan.rows[count * Row.Width + Row.Start] = edit ? out.length : end;
+    taken = takeRecords(records, scan, blocks, job, out);
   } catch (error) {
     fault = faultOf(error);
-    count = 0;
   }
-  const isUnchanged = !isSam && !edit && !decoding.referenceMap && count === scan.scanned;
-  const blocks = decoding.keepsBlocks && job.compressed && isUnchanged ? job.bytes : undefined;
-  const packed = packRecords(out, scan.rows, count, blocks);
+  const packed = packRecords(out, scan.rows, taken.count, taken.blocks);
   for (const bytes of borrowed) returnBuffer(bytes);
 
-  const { scanned, edges, tellingPairs, inOrder, kinds } = scan;
+  const { scanned, edges, tellingPairs, inOrder } = scan;
   return {
     ...packed,
     source: job.bytes,
@@ -87,9 +81,54 @@ export function decodeChunk(job: DecodeJob): Decoded {
     tellingPairs,
     inOrder,
     fault,
-    kinds,
     respelled: parsed?.respelled ?? 0,
-    ...counts,
+    ...taken.counts,
+  };
+}
+
+interface Taken extends Pick<PackedRecords, 'count' | 'blocks'> {
+  readonly counts: Omit<BatchCounts, 'respelled'>;
+}
+
+/** Selects and counts the scanned records, and appends them to `out` with their tags edited. They came in `blocks`. */
+function takeRecords(
+  bytes: Uint8Array,
+  scan: Scan,
+  blocks: Uint8Array | undefined,
+  job: DecodeJob,
+  out: ByteBuilder,
+): Taken {
+  const { decoding } = job;
+  const { tagEdits, groupSelection, barcodeSampleBytes = 0 } = decoding;
+  const { rows } = scan;
+  const { batch, choices, outcome, ...selected } = selectByGroup(
+    { bytes, rows, count: scan.count },
+    (each) => chooseGroups(each, tagEdits && chooserOf(tagEdits.groups), tagEdits?.notesOldGroups),
+    groupSelection,
+  );
+  const { count } = batch;
+  const counts = {
+    ...selected.counts,
+    ...sumsOf(batch, outcome, decoding),
+    kinds: countKinds(batch),
+    leftOut: scan.count - count,
+    leftOutGroups: selected.leftOutGroups,
+    barcodes: job.fileOffset < barcodeSampleBytes ? barcodesOf(batch) : undefined,
+  };
+  if (!tagEdits || decoding.onlyCounts) {
+    const end = count < scan.scanned ? closeGaps(batch) : scan.end;
+    if (!decoding.onlyCounts) out.append(bytes.subarray(0, end));
+    rows[count * Row.Width + Row.Start] = end;
+    return { count, counts, blocks: count === scan.scanned ? blocks : undefined };
+  }
+  const original = blocks &&
+    !choices && { blocks, bytes, starts: Int32Array.from({ length: count }, (_, at) => startOf(batch, at)) };
+  editTags(batch, choices, tagEdits.programs, out);
+  rows[count * Row.Width + Row.Start] = out.length;
+  return {
+    count,
+    counts,
+    blocks: original ? unchangedBlocks(original, { bytes: out.contents(), rows, count }) : undefined,
   };
 }
 

@@ -2,6 +2,7 @@ import type { Selection } from '../../formats/indexes/selection.js';
 import type { ErrorCode } from '../../base/support/errors.js';
 import type { Order } from '../../formats/bam/record-order.js';
 import type { SharedReferences } from '../../formats/header/references.js';
+import type { GroupSelection } from '../regroup/select-groups.js';
 import type { TagEdits } from '../regroup/tag-edits.js';
 import type { Input } from './input.js';
 import type { Neighbours } from './order-check.js';
@@ -16,6 +17,9 @@ export interface ReadSettings {
   /** The output's ID for each of the input's contigs. Order and selection go by the output's. */
   readonly referenceMap?: Int32Array;
   readonly selection?: Selection;
+  readonly groupSelection?: GroupSelection;
+  /** Asks for the cell barcodes in the chunks that start within this many bytes of the start of the file. */
+  readonly barcodeSampleBytes?: number;
   /** Asks for the content checksum, without these tags. */
   readonly checksumWithout?: readonly number[];
   /** Asks for the fingerprints that verification compares. These are the tags that the run changes. */

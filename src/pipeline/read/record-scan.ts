@@ -7,7 +7,7 @@ import { cigarStart, Field, readName, recordEnd } from '../../formats/bam/record
 import type { Decoding, Fault } from './read-settings.js';
 import { headOf, type Neighbours, OrderCheck, type TellingPair } from './order-check.js';
 import { KindCounter } from '../batch/flag-counts.js';
-import { describeRecord, Row, RowFlag } from '../batch/record-batch.js';
+import { describeRecord, type RecordTable, Row, RowFlag } from '../batch/record-batch.js';
 import { Workspace } from '../batch/workspace.js';
 
 export interface Scan {
@@ -23,14 +23,13 @@ export interface Scan {
   readonly tellingPairs: readonly TellingPair[];
   readonly inOrder: boolean;
   readonly fault?: Fault;
-  readonly kinds: number[];
 }
 
 let table: Int32Array = new Int32Array(4096 * Row.Width);
 const kindCounter = new KindCounter();
 
 /**
- * Checks, selects and counts the records from `start` on, up to a fault or a record that is not all there.
+ * Checks and selects the records from `start` on, up to a fault or a record that is not all there.
  * Each step is a small loop of its own, which V8 compiles sooner, and in a fraction of the time, than one large loop.
  */
 export function scanRecords(bytes: Uint8Array, start: number, decoding: Decoding): Scan {
@@ -51,9 +50,8 @@ export function scanRecords(bytes: Uint8Array, start: number, decoding: Decoding
   const end = rows[scanned * Row.Width + Row.Start];
 
   const count = selection ? keepSelected(rows, scanned, selection) : scanned;
-  countKinds(view, rows, count);
   const { tellingPairs } = orderCheck;
-  return { rows, count, scanned, end, edges, tellingPairs, inOrder, fault, kinds: kindCounter.take() };
+  return { rows, count, scanned, end, edges, tellingPairs, inOrder, fault };
 }
 
 /** Moves the rows of the selected records to the front, and gives their number. */
@@ -67,8 +65,11 @@ function keepSelected(rows: Int32Array, count: number, selection: Selection): nu
   return kept;
 }
 
-function countKinds(view: DataView, rows: Int32Array, count: number): void {
+/** The counts for flagstat, as `KindCounter.take` gives them. */
+export function countKinds({ bytes, rows, count }: RecordTable): number[] {
+  const view = viewOf(bytes);
   for (let row = 0; row < count * Row.Width; row += Row.Width) kindCounter.add(view, rows[row + Row.Start]);
+  return kindCounter.take();
 }
 
 /**

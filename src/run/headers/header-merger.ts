@@ -73,7 +73,7 @@ export class HeaderMerger {
       } else if (type === 'PG') {
         const kept = programs.lines.get(line);
         if (kept !== undefined) this.body.push(kept);
-        if (!isFirst) programs.lines.delete(line);
+        if (!isFirst || this.programs.keepAll) programs.lines.delete(line);
       } else if (isFirst || !this.otherLines.has(line)) {
         this.otherLines.add(line);
         (type === 'CO' ? this.comments : this.body).push(line);

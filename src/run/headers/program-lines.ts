@@ -22,7 +22,7 @@ export class ProgramLines {
   private readonly dropped = new Map<ByteString, string[]>();
 
   /** With `keepAll`, a line whose ID is taken gets another. Otherwise the first line wins. */
-  constructor(private readonly keepAll: boolean) {}
+  constructor(readonly keepAll: boolean) {}
 
   add(lines: readonly ByteString[], source: string): AddedPrograms {
     const added: AddedPrograms = { lines: new Map(), renamed: new Map() };
