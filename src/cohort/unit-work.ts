@@ -1,5 +1,5 @@
 import { type LaneNaming, libraryOf } from '../pipeline/regroup/groups-from-name.js';
-import { groupChangesOf, namingOf } from '../run/inputs/read-merge-spec.js';
+import { contigTableOf, groupChangesOf, namingOf } from '../run/inputs/read-merge-spec.js';
 import type { CohortOptions, MergeOptions } from '../run/options/option-types.js';
 import { recipeOf } from '../run/options/stated-options.js';
 import type { CohortUnit } from './cohort-plan.js';
@@ -26,7 +26,12 @@ export function workOfUnit({ output, rows }: Pick<CohortUnit, 'output' | 'rows'>
     },
     resumes: cohort.resume === true,
     // planCohort has already warned about these options.
-    readSpec: () => Promise.resolve({ options, sources, changes: groupChangesOf(cohort, () => undefined) }),
+    readSpec: async () => ({
+      options,
+      sources,
+      changes: groupChangesOf(cohort, () => undefined),
+      contigTable: await contigTableOf(cohort),
+    }),
   };
 }
 

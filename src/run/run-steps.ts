@@ -3,8 +3,10 @@ import { outputFormatOf } from './options/output-target.js';
 import { Tally } from '../pipeline/batch/record-tally.js';
 import { watchInputs } from './inputs/input-set.js';
 import { writeQcFiles } from './qc/qc-files.js';
+import { GroupSelector } from './read-groups/selected-groups.js';
 import { planRecords } from './records/record-plan.js';
 import { closingLines } from './results/closing-lines.js';
+import { oldSampleWarnings } from './results/old-sample-names.js';
 import { buildReport, type MergeReport, reportText, type RunFacts } from './results/report.js';
 import type { RunLog } from './results/run-log.js';
 import { refuseUnusedEdits } from './results/unused-edits.js';
@@ -30,6 +32,7 @@ export function runSteps(
     const plan = await choosePlan(spec, context, resources);
     log.info(`Total of ${sources.length} BAM files are being merged`);
     if (options.dryRun) {
+      for (const warning of oldSampleWarnings(plan, options)) log.warn(warning);
       await settle();
       return buildReport(
         { header: plan.header, inputs: plan.inputs, tallies: sources.map(() => new Tally()) },
@@ -40,6 +43,7 @@ export function runSteps(
 
     const written = await plan.write();
     refuseUnusedEdits(spec.changes, written, options);
+    GroupSelector.of(options)?.confirm(written.header, written.tallies);
     if (options.verify) await written.verify();
 
     const report = buildReport(written, written.file, facts);

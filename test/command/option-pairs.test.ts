@@ -16,6 +16,7 @@ const VALUES = {
     out: '@out/y.bam',
     log: '@out/my.log',
     report: '@out/r.json',
+    renameContigs: '@names.tsv',
     indexFile: '@out/index',
   },
   ...{ reference: '@ref.fa', regions: 'chr1', regionFile: '@regions.txt', level: '3', threads: '1', shard: '1/1' },
@@ -25,8 +26,8 @@ const VALUES = {
   ...{ platform: 'ONT', namePattern: '(?<flowcell>X)(?<lane>1)', unknownLane: 'U' },
   ...{ config: '@samples.tsv', outDir: '@out', task: '1' },
 };
-const WORDS = FLAGS.filter(({ option }) => !option.isForCommand).map(({ name, value, option }) =>
-  value ? `--${name}=${VALUES[name] ?? option.type.choices.at(-1)}` : `--${name}`,
+const WORDS = FLAGS.filter(({ option }) => !option.isForCommand && option.key !== 'selectRG').map(
+  ({ name, value, option }) => (value ? `--${name}=${VALUES[name] ?? option.type.choices.at(-1)}` : `--${name}`),
 );
 
 const BASES = [
@@ -59,6 +60,7 @@ async function writeInputs(at) {
   at.write('paths.txt', 'b.bam\n');
   at.write('edits.tsv', 'OLD\tID\ng\th\n');
   at.write('samples.tsv', 'S\ta.bam\tKCG\n');
+  at.write('names.tsv', 'chr2\t2\n');
   at.write('regions.txt', 'chr1\n');
 }
 

@@ -9,7 +9,8 @@ import { planRecords } from '../../dist/run/records/record-plan.js';
  */
 export function verifyTampered(at, options, tamper) {
   const lines = [];
-  const log = { info: (line) => lines.push(line), warn: (line) => lines.push(line) };
+  const note = (line) => lines.push(line);
+  const log = { info: note, infoOnce: note, warn: note };
   const transaction = new Transaction();
   const held = [];
   const resources = { transaction, hold: (open) => (held.push(open), open) };

@@ -123,7 +123,7 @@ function takeRecords(
   }
   const original = blocks &&
     !choices && { blocks, bytes, starts: Int32Array.from({ length: count }, (_, at) => startOf(batch, at)) };
-  editTags(batch, choices, tagEdits.programs, out);
+  editTags(batch, choices, tagEdits, out);
   rows[count * Row.Width + Row.Start] = out.length;
   return {
     count,

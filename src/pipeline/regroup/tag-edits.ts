@@ -1,48 +1,45 @@
-import { type ByteBuilder, type ByteString, byteStringAt, viewOf } from '../../base/support/bytes.js';
+import { type ByteBuilder, viewOf } from '../../base/support/bytes.js';
 import { Field, recordEnd, tagsStart } from '../../formats/bam/record-layout.js';
-import { tagEnd, TagKey, TagType } from '../../formats/bam/tag-layout.js';
+import { tagEnd, TagKey } from '../../formats/bam/tag-layout.js';
 import { type RecordTable, Row, RowFlag } from '../batch/record-batch.js';
 import { Workspace } from '../batch/workspace.js';
 import type { Choices } from './choose-groups.js';
 import { chooserOf, type GroupRule } from './group-rule.js';
 import { SAME_GROUP } from './rule-kind.js';
+import { TextEditor, type TextEdits, textTagsChangedBy } from './text-edits.js';
 
 /** The changes to one input's tags. It is plain data, so that it can be sent to a worker thread. */
-export interface TagEdits {
+export interface TagEdits extends TextEdits {
   readonly groups: GroupRule;
-  /** New values for PG tags. */
-  readonly programs?: ReadonlyMap<ByteString, ByteString>;
   /** Whether to collect the IDs that the reads had before the change. */
   readonly notesOldGroups?: boolean;
 }
 
 /** The tags that the edits may change. If there are none, records are copied byte for byte. */
-export function tagsChangedBy({ groups, programs }: TagEdits): TagKey[] {
-  return [...(chooserOf(groups) ? [TagKey.ReadGroup] : []), ...(programs ? [TagKey.Program] : [])];
+export function tagsChangedBy(edits: TagEdits): TagKey[] {
+  return [...(chooserOf(edits.groups) ? [TagKey.ReadGroup] : []), ...textTagsChangedBy(edits)];
+}
+
+/** The tags that get IDs from the header. Verification leaves them out of the fingerprint, and checks them as salts. */
+export function idTagsChangedBy({ groups, programs }: TagEdits): TagKey[] {
+  return tagsChangedBy({ groups, programs });
 }
 
 /**
  * Appends changed copies of a batch's records to `out`, and moves each row's Start to the copy. The records need
  * not be contiguous. An existing RG tag is replaced in place, and a new one is added as the last tag.
  */
-export function editTags(
-  batch: RecordTable,
-  choices: Choices | undefined,
-  programs: TagEdits['programs'],
-  out: ByteBuilder,
-): void {
-  const tags = Array.from(choices?.groups ?? [], ({ id }) => textTag('RG', id));
-  const isUsual = choices && !programs && !repeatsReadGroup(batch);
+export function editTags(batch: RecordTable, choices: Choices | undefined, edits: TextEdits, out: ByteBuilder): void {
+  const editsText = textTagsChangedBy(edits).length > 0;
+  const tags = Array.from(choices?.groups ?? [], ({ id }) => Buffer.from(`RGZ${id}\0`, 'latin1'));
+  const isUsual = choices && !editsText && !repeatsReadGroup(batch);
   if (isUsual && Workspace.holding(batch.bytes)?.stamp(batch, choices.ofRecord, tags, out)) return;
   const view = viewOf(batch.bytes);
+  const editor = editsText ? new TextEditor(edits, batch.bytes, view) : undefined;
   for (let index = 0; index < batch.count; index++) {
     const group = choices?.ofRecord[index] ?? SAME_GROUP;
-    copyTagByTag(batch, view, index, group === SAME_GROUP ? undefined : tags[group], programs, out);
+    copyTagByTag(batch, view, index, group === SAME_GROUP ? undefined : tags[group], editor, out);
   }
-}
-
-function textTag(key: string, value: ByteString): Uint8Array {
-  return Buffer.from(`${key}Z${value}\0`, 'latin1');
 }
 
 function repeatsReadGroup({ rows, count }: RecordTable): boolean {
@@ -51,13 +48,13 @@ function repeatsReadGroup({ rows, count }: RecordTable): boolean {
   return false;
 }
 
-/** The fallback for the WebAssembly code. It can also change PG tags, and reduce several RG tags to one. */
+/** The fallback for the WebAssembly code. It can also edit other tags, and reduce several RG tags to one. */
 function copyTagByTag(
   { bytes, rows }: RecordTable,
   view: DataView,
   index: number,
   readGroup: Uint8Array | undefined,
-  programs: TagEdits['programs'],
+  editor: TextEditor | undefined,
   out: ByteBuilder,
 ): void {
   const record = rows[index * Row.Width + Row.Start];
@@ -68,12 +65,11 @@ function copyTagByTag(
   for (let tag = tagsStart(view, record), next; tag < end; tag = next) {
     next = tagEnd(view, tag);
     const key: TagKey = view.getUint16(tag, true);
-    const isProgram = key === TagKey.Program && bytes[tag + 2] === TagType.Text;
-    const program = isProgram ? programs?.get(byteStringAt(view, tag + 3, next - 1)) : undefined;
-    if (program === undefined && !(key === TagKey.ReadGroup && readGroup)) continue;
+    const replacement = editor?.replacementOf(tag, next);
+    if (!replacement && !(key === TagKey.ReadGroup && readGroup)) continue;
     out.append(bytes.subarray(kept, tag));
     kept = next;
-    if (program !== undefined) out.append(textTag('PG', program));
+    if (replacement) out.append(replacement);
     else if (pending) {
       out.append(pending);
       pending = undefined;

@@ -56,7 +56,7 @@ export class ContigUnion {
       if (other === NOT_FOUND || other > own || this.contigs[other].length !== this.contigs[own].length) continue;
       if (synonyms.firstOf(own) === synonyms.firstOf(other) || synonyms.areDistinct([own, other])) continue;
       const both = [other, own].map((each) => `${quoteBytes(this.names.nameOf(each))} in ${this.contigs[each].source}`);
-      const remedy = 'give them one name with samtools reheader, or add one name to the @SQ line of the other as AN';
+      const remedy = 'give them one name with --renameContigs and a table of old and new names';
       return `${both.join(' and ')} seem to be one contig: ${remedy}.`;
     }
     return undefined;

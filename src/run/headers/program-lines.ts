@@ -1,6 +1,6 @@
 import { type ByteString, toByteString } from '../../base/support/bytes.js';
 import { plural } from '../../base/support/wording.js';
-import { fieldOf, withField } from '../../formats/header/header-lines.js';
+import { fieldOf, lineType, withField } from '../../formats/header/header-lines.js';
 import { quoteBytes, signatureOf } from './line-comparison.js';
 
 /** An input's @PG lines as the output has them, by their text in the input, and the IDs that changed. */
@@ -80,6 +80,13 @@ export class ProgramLines {
     this.lastSuffix.set(id, suffix);
     return `${id}.${suffix}`;
   }
+}
+
+/** For `--dropPG`: the lines without the `@PG` lines, and without the PG fields that point to those. */
+export function withoutPrograms(lines: readonly ByteString[]): ByteString[] {
+  return lines
+    .filter((line) => lineType(line) !== 'PG')
+    .map((line) => (lineType(line) === 'RG' ? withField(line, 'PG', undefined) : line));
 }
 
 function idOf(line: ByteString): ByteString {

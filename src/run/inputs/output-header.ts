@@ -14,15 +14,19 @@ import {
 } from '../../pipeline/regroup/group-rule.js';
 import { settingsOutsideHeader } from '../../pipeline/regroup/mapped-groups.js';
 import { PACBIO } from '../../pipeline/regroup/read-names.js';
+import type { GroupSelection } from '../../pipeline/regroup/select-groups.js';
 import type { TagEdits } from '../../pipeline/regroup/tag-edits.js';
+import { ContigRenamer } from '../headers/contig-renamer.js';
 import { HeaderMerger, type MergedContigs } from '../headers/header-merger.js';
 import { quoteBytes, type SourcedLine } from '../headers/line-comparison.js';
+import { withoutPrograms } from '../headers/program-lines.js';
 import { unsortedLine } from '../headers/sort-line.js';
-import { changesGroups } from '../options/option-checks.js';
+import { editsReads } from '../options/option-checks.js';
 import { commandOf } from '../options/stated-options.js';
 import { eachOf } from '../options/value-types.js';
 import { arrangeLaneLines, sortedById } from '../read-groups/lane-lines.js';
 import { RuleMaker } from '../read-groups/rule-maker.js';
+import { GroupSelector } from '../read-groups/selected-groups.js';
 import type { PlannedInput } from '../results/outcome.js';
 import { GatheredGroups } from '../shards/gathered-groups.js';
 import { runNameOf } from '../shards/run-identity.js';
@@ -54,10 +58,14 @@ export class OutputHeader {
   readonly tagEdits: TagEdits[] = [];
   private readonly merger: HeaderMerger;
   private readonly rules: RuleMaker;
+  private readonly renamer: ContigRenamer | undefined;
+  private readonly selector: GroupSelector | undefined;
   private readonly shards = new ShardSet();
   private readonly gatheredGroups = new GatheredGroups();
   /** The shards that the output consists of. Empty once all shards of a run are merged. */
   private marks: readonly ShardMark[] = [];
+  /** The `@RG` lines of the latest header that no input has. */
+  private addedGroups: ReadonlySet<ByteString> = new Set();
 
   constructor(
     private readonly spec: MergeSpec,
@@ -65,10 +73,14 @@ export class OutputHeader {
   ) {
     this.merger = new HeaderMerger(spec.options, log.warn);
     this.rules = new RuleMaker(spec.changes);
+    this.renamer = spec.contigTable && new ContigRenamer(spec.contigTable);
+    this.selector = GroupSelector.of(spec.options);
   }
 
   /** Takes the next input's header. `name` is what messages call the input. */
-  addInput(header: Header, name: string): void {
+  addInput(own: Header, name: string): void {
+    const { dropPG, barcodeSuffix } = this.spec.options;
+    const header = this.renamer?.rename(own, name) ?? own;
     const source = this.spec.sources[this.inputs.length];
     const oldLines = header.lines.filter((line) => lineType(line) === 'RG');
     const groups = this.rules.ruleFor(source, oldLines);
@@ -76,26 +88,48 @@ export class OutputHeader {
       .take(header.lines, name)
       .flatMap((line) => (lineType(line) === 'RG' ? (ownLineUnder(groups, line) ?? []) : line));
     this.gatheredGroups.add(header.lines, lines);
-    const programs = this.merger.addInput({ ...header, lines }, name);
+    const programs = this.merger.addInput({ ...header, lines: dropPG ? withoutPrograms(lines) : lines }, name);
     this.inputs.push({ path: source.path, groups, oldLines });
     const notesOldGroups = !replacesGroups(groups) || oldLines.length > 1;
-    this.tagEdits.push({ groups, programs: programs.size > 0 ? programs : undefined, notesOldGroups });
+    const suffix = barcodeSuffix ? `-${this.inputs.length}` : undefined;
+    if (suffix) this.log.infoOnce(`The cell barcodes of ${name} get the suffix ${suffix}`);
+    this.tagEdits.push({
+      groups,
+      programs: programs.size > 0 ? programs : undefined,
+      dropsPrograms: dropPG,
+      barcodeSuffix: suffix,
+      contigNames: this.renamer?.names,
+      notesOldGroups,
+    });
   }
 
   /** Call this once, after the last input. */
   mergeContigs(): MergedContigs {
     this.rules.finish(this.log.warn);
     this.marks = this.shards.gather(this.spec.options, this.log);
-    return this.merger.mergeContigs();
+    for (const warning of this.renamer?.warnings() ?? []) this.log.warn(warning);
+    const { references, maps } = this.merger.mergeContigs();
+    if (!this.dependsOnReads) this.selector?.requireMatches(this.withAllGroups(NO_READ_FACTS), []);
+    return { references, maps: this.renamer?.byOwnLists(maps) ?? maps };
+  }
+
+  /** Call this after `mergeContigs`. Undefined if all read groups are kept. */
+  groupSelection(): GroupSelection | undefined {
+    return this.selector?.selectionIn(this.withAllGroups(NO_READ_FACTS), []);
+  }
+
+  /** Whether the inputs are shards, which are parts of one earlier output. */
+  get gathersShards(): boolean {
+    return this.shards.size > 0;
   }
 
   /** For an output that takes only a part of the reads: those of a shard, of some regions, or both. */
   async markPart(shard: ShardMark | undefined, regions: readonly Region[] | undefined): Promise<void> {
     if (shard && shard.count > 1) {
       this.marks = [{ ...shard, run: await runNameOf(shard.run, regions, this.settings()) }];
-    } else if (regions && this.marks.length > 0) {
+    } else if ((regions ?? this.selector) && this.marks.length > 0) {
       // What is left of these shards no longer fits the others, unless they lose the same reads.
-      const run = await runNameOf(this.marks[0].run, regions);
+      const run = await runNameOf(this.marks[0].run, regions, ...eachOf(this.spec.options.selectRG));
       this.marks = this.marks.map((mark) => ({ ...mark, run }));
     }
   }
@@ -106,7 +140,7 @@ export class OutputHeader {
     if (options.order || sources.length > 1 || options.list !== undefined) return options.order ?? 'coordinate';
     if (options.mode === 'flowcell-lane') return undefined;
     const needsOrder = options.shard ?? this.merger.claimsOrder('coordinate');
-    return needsOrder || !changesGroups(options) ? 'coordinate' : undefined;
+    return needsOrder || !editsReads(options) ? 'coordinate' : undefined;
   }
 
   /** Whether the header has @RG lines that can only be learned from the reads. */
@@ -115,15 +149,25 @@ export class OutputHeader {
   }
 
   /** The header, given what is known of the reads so far. */
-  build({ foundLines, inOrder }: ReadFacts): Header {
+  build(facts: ReadFacts): Header {
+    const found = facts.foundLines.flatMap((lines) => [...lines]);
+    const whole = this.withAllGroups(facts);
+    const header = this.selector?.withoutOtherGroups(whole, found) ?? whole;
+    for (const line of header.lines)
+      if (this.addedGroups.has(line)) this.log.infoOnce(`Adding a header line - ${fromByteString(line)}`);
+    return header;
+  }
+
+  private withAllGroups({ foundLines, inOrder }: ReadFacts): Header {
     const { options, sources } = this.spec;
     const { order, merger } = this;
     const listed = this.inputs.flatMap(({ groups, path }, index) =>
       linesAddedBy(groups).map((line) => ({ line, source: sources[index].origin ?? path })),
     );
     const remedy = REMEDIES[this.inputs[0].groups.kind] ?? '';
-    const groups = merger.newGroups([...listed, ...this.linesFromReads(foundLines)], remedy);
-    for (const line of groups) this.log.infoOnce(`Adding a header line - ${fromByteString(line)}`);
+    const added = merger.newGroups([...listed, ...this.linesFromReads(foundLines)], remedy);
+    const groups = options.dropPG ? withoutPrograms(added) : added;
+    this.addedGroups = new Set(groups);
     const comments = eachOf(options.comment).map((text) => toByteString(`@CO\t${text}`));
     const statesOrder = options.headers === 'compatible' || order !== 'coordinate';
     const header = merger.finish([...groups, ...this.ownProgram()], [...comments, ...this.marks.map(lineOfMark)], {
@@ -153,7 +197,12 @@ export class OutputHeader {
       oldLines.map((line) => ownLineUnder(groups, line)),
       ...(groups.kind === 'mapped' ? settingsOutsideHeader(groups) : []),
     ]);
-    return [lines, groups];
+    const { dropPG, barcodeSuffix } = this.spec.options;
+    const names = [...(this.spec.contigTable?.byOldName ?? [])].map(([old, { newName }]) => [old, newName]);
+    // Without these edits the digest stays that of earlier releases, whose shards must still fit ours.
+    return dropPG || barcodeSuffix || names.length > 0
+      ? [lines, groups, !!dropPG, !!barcodeSuffix, names]
+      : [lines, groups];
   }
 
   private linesFromReads(foundLines: ReadFacts['foundLines']): SourcedLine[] {

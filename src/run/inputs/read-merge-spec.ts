@@ -1,6 +1,7 @@
 import { toByteString } from '../../base/support/bytes.js';
 import type { LaneNaming } from '../../pipeline/regroup/groups-from-name.js';
 import { KEPT } from '../../pipeline/regroup/kept-groups.js';
+import { type ContigTable, readContigTable } from '../headers/contig-table.js';
 import type { CommonOptions, MergeOptions } from '../options/option-types.js';
 import { eachOf } from '../options/value-types.js';
 import { readEditTable } from '../read-groups/edit-table.js';
@@ -27,7 +28,12 @@ export async function readMergeSpec(
   const defaultLine = defaultRG.length > 0 ? parseReadGroup('--defaultRG', defaultRG, warn) : undefined;
   const sources = listed ? sourcesOfList(listed, options) : await sourcesOf(options, warn);
   const groupEdits = await groupEditsOf(options, sources, warn);
-  return { options, sources, changes: { ...changes, groupEdits, droppedIds, defaultLine, declareRG, namePattern } };
+  return {
+    options,
+    sources,
+    contigTable: await contigTableOf(options),
+    changes: { ...changes, groupEdits, droppedIds, defaultLine, declareRG, namePattern },
+  };
 }
 
 async function groupEditsOf(
@@ -37,6 +43,10 @@ async function groupEditsOf(
 ): Promise<GroupEdits> {
   const paths = sources.map(({ path }) => path);
   return editRG === undefined ? parseGroupEdits(eachOf(changeRG), warn) : readEditTable(editRG, paths, warn, signal);
+}
+
+export async function contigTableOf({ renameContigs, signal }: CommonOptions): Promise<ContigTable | undefined> {
+  return renameContigs === undefined ? undefined : readContigTable(renameContigs, signal);
 }
 
 /** `sample` is for every @RG line. */

@@ -30,7 +30,7 @@ export function logAndReportUses({ log, report }: Pick<CommonOptions, 'log' | 'r
 export function otherInputUses(options: Partial<MergeOptions>): FileUse[] {
   return [
     ...named('the list', options.list, options.inList),
-    ...named('the table', options.editRG),
+    ...named('the table', options.editRG, options.renameContigs),
     ...named('the region file', options.regionFile),
     ...named('the reference', options.reference),
   ];

@@ -14,6 +14,7 @@ type Exclusion = readonly [Option['key'], Option['key'], message: string];
 /** Pairs that exclude each other, and what to do about it. */
 const EXCLUSIONS: readonly Exclusion[] = [
   ['regions', 'regionFile', 'Give --regions or --regionFile, not both.'],
+  ['dropPG', 'keepPG', 'Give --dropPG or --keepPG, not both.'],
   ['inputs', 'list', 'Give --in or --list, not both.'],
   [
     'files',
@@ -71,10 +72,24 @@ function whyStray({ key, modes }: Option, mode: Mode): string {
   return 'cannot be used with --mode flowcell-lane, which makes new read groups from read names. Use --in, or --config for a cohort.';
 }
 
-/** Whether a plain merge is asked to do something to read groups. */
-export function changesGroups(options: MergeOptions): boolean {
+/** Whether a plain merge is asked to edit or select reads, which makes sense for a single input too. */
+export function editsReads(options: MergeOptions): boolean {
   const { readGroup, defaultRG, declareRG, setRG, sample, editRG, changeRG, dropRG } = options;
-  return [readGroup, defaultRG, declareRG, setRG, sample, editRG, changeRG, dropRG].some(isGiven);
+  const { selectRG, renameContigs, dropPG, barcodeSuffix } = options;
+  return [
+    readGroup,
+    defaultRG,
+    declareRG,
+    setRG,
+    sample,
+    editRG,
+    changeRG,
+    dropRG,
+    selectRG,
+    renameContigs,
+    dropPG,
+    barcodeSuffix,
+  ].some(isGiven);
 }
 
 export function checkMergeOptions(options: MergeOptions): void {
@@ -84,6 +99,11 @@ export function checkMergeOptions(options: MergeOptions): void {
   checkCommonOptions(options);
   if (mode === 'merge' && options.namePattern !== undefined && !isGiven(options.changeRG))
     refuseOption('--namePattern needs --mode flowcell-lane, or --changeRG with a LANE.');
+  const misshapen = eachOf(options.selectRG).find((field) => !/^[A-Za-z][A-Za-z\d]:\P{Cc}+$/u.test(field));
+  if (misshapen !== undefined)
+    refuseOption(
+      `--selectRG is ${quote(misshapen)}, and must be a field of an @RG line, such as ID:lane1 or SM:tumour.`,
+    );
   checkInputs(options);
   checkOutput(options);
   if (shard && order !== 'coordinate')
@@ -94,6 +114,8 @@ export function checkCohortOptions(options: CohortOptions): void {
   if (!options.config) refuseOption('Name the cohort config with --config.');
   if (!options.outDir) refuseOption('--config needs --outDir, the folder for the new files.');
   checkChoice('With --config, --outFormat', options.outFormat, ['bam', 'cram']);
+  if (options.renameContigs !== undefined && isWrittenThrough(options.renameContigs))
+    refuseOption('With --config, --renameContigs needs a regular file, because it is read for each output.');
   const isCram = options.outFormat === 'cram';
   if (isCram && options.csi) refuseOption('--csi is for BAM. With --outFormat cram each file gets a .crai.');
   if (!isCram && options.cramVersion !== undefined)
@@ -146,7 +168,7 @@ function checkInputs(options: MergeOptions): void {
   if (isLanes && options.sample === undefined)
     refuseOption('--mode flowcell-lane needs --sample, the name for the SM field.');
   // bamUtil refuses this as a likely mistake, such as a script that has lost a lane.
-  if (inputs.length === 1 && !isLanes && ![files, inList].some(isGiven) && !changesGroups(options)) {
+  if (inputs.length === 1 && !isLanes && ![files, inList].some(isGiven) && !editsReads(options)) {
     const command = `mergeBam --out ${shellWord(output ?? 'FILE')} ${shellWord(inputs[0])}`;
     refuseOption(
       `Give at least two files with --in, or a list with --list. To process one file, give it as a positional argument: ${command}`,
@@ -155,7 +177,7 @@ function checkInputs(options: MergeOptions): void {
 }
 
 function checkStandardInput(options: MergeOptions): void {
-  const tables = (['list', 'inList', 'editRG', 'regionFile'] as const).filter((key) =>
+  const tables = (['list', 'inList', 'editRG', 'renameContigs', 'regionFile'] as const).filter((key) =>
     isStandardStream(options[key] ?? ''),
   );
   const readers = tables.map((key) => `--${key}`);

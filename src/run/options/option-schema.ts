@@ -164,6 +164,12 @@ const READ_GROUPS = {
     changes: 'content',
     help: 'Remove the @RG line with this ID. No read may belong to it',
   },
+  selectRG: {
+    type: repeatable('TAG:VALUE'),
+    modes: ONE_OUTPUT,
+    changes: 'content',
+    help: 'Keep only the reads whose read group has this field, such as SM:tumour, after any other changes. Repeat it to keep several',
+  },
   keepRG: {
     type: SWITCH,
     modes: MERGE,
@@ -249,6 +255,19 @@ const RECORDS_AND_HEADERS = {
     changes: 'content',
     help: 'strict (the default) requires the same @HD, @SQ and @CO lines in all inputs; compatible merges lines that differ',
   },
+  renameContigs: {
+    type: path('TABLE'),
+    modes: WRITING,
+    changes: 'content',
+    warnsOfRepeat: true,
+    help: 'Rename contigs in the header and in SA, XA and OA tags. TABLE has two columns: the old name and the new name',
+  },
+  barcodeSuffix: {
+    type: SWITCH,
+    modes: ONE_OUTPUT,
+    changes: 'content',
+    help: 'End the cell barcodes (CB) of the N-th input with -N, to keep the cells of different libraries apart',
+  },
   ignorePI: {
     letter: 'I',
     type: SWITCH,
@@ -262,6 +281,12 @@ const RECORDS_AND_HEADERS = {
     modes: WRITING,
     changes: 'content',
     help: 'Keep every @PG line, adding a suffix to an ID that is already in use',
+  },
+  dropPG: {
+    type: SWITCH,
+    modes: WRITING,
+    changes: 'content',
+    help: 'Remove the @PG lines of the inputs, and the PG tags and fields that point to them',
   },
   addPG: { type: SWITCH, modes: WRITING, changes: 'content', help: 'Add a @PG line that records this command' },
   replaceRG: {

@@ -1,5 +1,5 @@
 import { statSync } from 'node:fs';
-import { identityOf, isStandardStream } from '../../base/io/paths.js';
+import { adviceOnUrl, identityOf, isStandardStream } from '../../base/io/paths.js';
 import type { Table } from '../../formats/tables/table.js';
 import { quote } from '../../base/support/wording.js';
 
@@ -29,7 +29,9 @@ export class ListedFiles {
         ? 'not found'
         : `neither in the working directory nor beside ${table.path}`;
       const isFromWindows = table.findFile(name.replaceAll('\\', '/')) !== undefined;
-      table.refuse(row, `${quote(name)} is ${places}. ${isFromWindows ? 'Write / in place of \\' : 'Check the path'}.`);
+      const advice =
+        adviceOnUrl(name) ?? `is ${places}. ${isFromWindows ? 'Write / in place of \\' : 'Check the path'}.`;
+      table.refuse(row, `${quote(name)} ${advice}`);
       return undefined;
     }
     if (statSync(path, { throwIfNoEntry: false })?.isDirectory()) {

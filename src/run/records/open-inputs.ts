@@ -6,7 +6,7 @@ import type { NaturalOrderHints } from '../../pipeline/merge/natural-order-choic
 import { BatchReader } from '../../pipeline/read/batch-reader.js';
 import type { ReadSettings } from '../../pipeline/read/read-settings.js';
 import type { Input } from '../../pipeline/read/input.js';
-import { tagsChangedBy } from '../../pipeline/regroup/tag-edits.js';
+import { idTagsChangedBy, tagsChangedBy } from '../../pipeline/regroup/tag-edits.js';
 import { isText } from '../../pipeline/write/output-format.js';
 import { regionsOf, selectRecords } from '../inputs/input-selection.js';
 import { InputSet } from '../inputs/input-set.js';
@@ -17,6 +17,9 @@ import type { RunResources, MergeSpec } from '../steps/plan.js';
 import type { RunContext } from '../steps/run-context.js';
 import { naturalOrderHintsOf, naturalOrderSuggestedBy } from './natural-order-hints.js';
 import { outputStorageFor } from './output-storage.js';
+
+/** For all inputs together. The first reads of a single-cell library already have nearly all its cells. */
+const BARCODE_SAMPLE_BYTES = 32 * 2 ** 20;
 
 /** A spec's inputs at their first wanted records, with their headers merged. */
 export interface OpenInputs {
@@ -74,13 +77,17 @@ export async function openInputs(
   const selection = await selectRecords(inputs, contigs, wanted, { log, signal });
   await set.startDecoding();
 
-  const changedTags = [...new Set(header.tagEdits.flatMap(tagsChangedBy))];
+  const changedTags = [...new Set(header.tagEdits.flatMap(idTagsChangedBy))];
+  const groupSelection = header.groupSelection();
+  const samplesBarcodes = options.barcodeSuffix === true || (inputs.length > 1 && !header.gathersShards);
   const readSettings = inputs.map((input, index): ReadSettings => ({
     order: order ?? 'coordinate',
     toleratesDisorder: order === undefined && !options.index && !options.csi,
     foreignMates: isText(format) && input.format === 'sam',
     referenceMap: contigs.maps.get(input.references),
     selection,
+    groupSelection,
+    barcodeSampleBytes: samplesBarcodes ? BARCODE_SAMPLE_BYTES / inputs.length : 0,
     fingerprintWithout: options.verify ? changedTags : undefined,
     tagEdits: tagsChangedBy(header.tagEdits[index]).length > 0 ? header.tagEdits[index] : undefined,
     keepsBlocks: format === 'bam' && options.level === undefined,

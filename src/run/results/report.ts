@@ -6,6 +6,7 @@ import { type ByteString, fromByteString } from '../../base/support/bytes.js';
 import { fieldOf, type Header, readGroupsOf } from '../../formats/header/header-lines.js';
 import type { MergeOptions } from '../options/option-types.js';
 import { outputFormatOf } from '../options/output-target.js';
+import { eachOf } from '../options/value-types.js';
 import type { Outcome } from './outcome.js';
 import { packageVersion } from '../../base/support/package-files.js';
 
@@ -20,6 +21,10 @@ export interface InputReport {
   readonly reads: number;
   /** The number of reads whose RG tag was replaced. */
   readonly replacedReadGroupTags: number;
+  /** With `selectRG`: the number of reads that were not selected. They are not counted in `reads`. */
+  readonly readsLeftOut?: number;
+  /** With `barcodeSuffix`: the suffix that the cell barcodes of this input were given, such as `-2`. */
+  readonly barcodeSuffix?: string;
 }
 
 /** One read group of the output. */
@@ -72,6 +77,8 @@ export interface MergeReport {
   readonly readGroups: readonly ReadGroupReport[];
   /** The number of records that have no RG tag. */
   readonly readsWithoutReadGroup: number;
+  /** With `selectRG`: the number of reads that were not selected, in all inputs. */
+  readonly readsLeftOut?: number;
   /** The counts that `samtools flagstat` would print for the output. */
   readonly flagstat: Flagstat;
   /** Present with the option `stats`. */
@@ -90,7 +97,10 @@ export interface MergeReport {
 
 /** The parts of the report that do not come from the reads. */
 export interface RunFacts {
-  readonly options: Pick<MergeOptions, 'output' | 'outFormat' | 'mode' | 'stats' | 'verify'>;
+  readonly options: Pick<
+    MergeOptions,
+    'output' | 'outFormat' | 'selectRG' | 'barcodeSuffix' | 'mode' | 'stats' | 'verify'
+  >;
   readonly warnings: readonly string[];
   readonly threads: number;
   readonly started: Date;
@@ -103,6 +113,7 @@ export function buildReport(
   { options, warnings, threads, started }: RunFacts,
 ): MergeReport {
   const total = Tally.sum(tallies);
+  const selects = eachOf(options.selectRG).length > 0;
   const readGroups = readGroupReports(header, total);
   return {
     reportVersion: REPORT_VERSION,
@@ -112,6 +123,8 @@ export function buildReport(
       path,
       reads: tallies[index].records,
       replacedReadGroupTags: tallies[index].replaced,
+      ...(selects && { readsLeftOut: tallies[index].leftOut }),
+      ...(options.barcodeSuffix && { barcodeSuffix: `-${index + 1}` }),
     })),
     output: {
       path: options.output,
@@ -122,6 +135,7 @@ export function buildReport(
     reads: total.records,
     readGroups,
     readsWithoutReadGroup: readGroups.reduce((rest, { reads }) => rest - reads, total.records),
+    ...(selects && { readsLeftOut: total.leftOut }),
     flagstat: total.flags.flagstat(),
     ...(options.stats && { statistics: statisticsOf(total.flags) }),
     ...(!file && { header: fromByteString(header.lines.map((line) => `${line}\n`).join('')) }),

@@ -5,16 +5,16 @@ import { fieldOf, readGroupsOf } from '../../formats/header/header-lines.js';
 import { findsLinesInReads, linesAddedBy, ownLineUnder, replacesGroups } from '../../pipeline/regroup/group-rule.js';
 import { quoteBytes } from '../headers/line-comparison.js';
 import type { MergeOptions } from '../options/option-types.js';
+import { barcodeWarnings } from './barcode-warnings.js';
 import { mergedValueWarnings } from './merged-values.js';
+import { oldSampleWarnings } from './old-sample-names.js';
 import type { Outcome } from './outcome.js';
 import type { MergeReport } from './report.js';
-
-type SelectionOptions = Pick<MergeOptions, 'regions' | 'regionFile' | 'shard'>;
 
 export function warningsAbout(
   report: MergeReport,
   outcome: Outcome,
-  { regions, regionFile, shard }: SelectionOptions,
+  { regions, regionFile, shard, sample, barcodeSuffix }: MergeOptions,
 ): string[] {
   const isPart = (regions ?? regionFile ?? shard) !== undefined;
   return [
@@ -26,6 +26,8 @@ export function warningsAbout(
     ...unusedLines(report, outcome, isPart),
     ...mergedValueWarnings(outcome),
     ...severalSamples(report),
+    ...oldSampleWarnings(outcome, { sample }),
+    ...barcodeWarnings(outcome, barcodeSuffix === true),
   ];
 }
 

@@ -14,6 +14,10 @@ interface FoundMark extends ShardMark {
 export class ShardSet {
   private readonly found = new Map<number, FoundMark>();
 
+  get size(): number {
+    return this.found.size;
+  }
+
   /** Collects the shard marks in an input's header, and returns the other lines. */
   take(lines: readonly ByteString[], source: string): ByteString[] {
     return lines.filter((line) => {
@@ -29,7 +33,7 @@ export class ShardSet {
     if (marks.length === 0) return [];
     const { count } = marks[0];
     if (marks.length === count) {
-      log.info(`Gathering all ${count} shards of one run`);
+      log.infoOnce(`Gathering all ${count} shards of one run`);
       return [];
     }
     const missing = `The inputs hold ${marks.length} of ${count} shards, and lack the reads of ${fewOf(gapsBetween(marks))}`;

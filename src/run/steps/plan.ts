@@ -1,6 +1,7 @@
 import type { Transaction } from '../../base/io/sinks/staged-file.js';
 import type { Header } from '../../formats/header/header-lines.js';
 import type { ContigCounts } from '../../pipeline/batch/contig-counts.js';
+import type { ContigTable } from '../headers/contig-table.js';
 import type { MergeOptions } from '../options/option-types.js';
 import type { GroupChanges, Source } from '../read-groups/rule-maker.js';
 import type { Outcome, PlannedInput } from '../results/outcome.js';
@@ -11,6 +12,7 @@ export interface MergeSpec {
   readonly options: MergeOptions;
   readonly sources: readonly Source[];
   readonly changes: GroupChanges;
+  readonly contigTable: ContigTable | undefined;
 }
 
 /** A way to make the output. Its inputs are open and their headers agree, and nothing has been written. */
