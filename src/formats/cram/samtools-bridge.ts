@@ -7,10 +7,10 @@ import { returnBuffer } from '../../base/support/buffer-pool.js';
 import { asMergeBamError, fileError, MergeBamError } from '../../base/support/errors.js';
 import { encodeBamHeader } from '../header/header-encoding.js';
 import type { Header } from '../header/header-lines.js';
+import { type ChangePolicy, ChangeWatcher } from './change-watcher.js';
 import { EOF_MARKER } from './layout/container.js';
 import { ContainerReader } from './layout/container-reader.js';
 import { encodeHeaderContainer, readFileStart } from './layout/file-header.js';
-import { LossWatcher } from './lost-values.js';
 import { ContigSources } from './reference/contig-sources.js';
 import type { ReferenceStorage } from './reference/reference-storage.js';
 import { OutputInspector } from './samtools/container-inspector.js';
@@ -27,6 +27,7 @@ export interface CramWriting extends CramOptions {
   readonly cramVersion?: string;
   /** The default is `external`. A reference can be embedded only if the reads are in coordinate order. */
   readonly referenceStorage?: OutputStorage;
+  readonly changePolicy?: ChangePolicy;
 }
 
 /** Picard 2 reads no later version, and samtools 1.22 and later would write one by default. */
@@ -51,9 +52,9 @@ export async function encodeCram(destination: ByteSink, options: CramWriting): P
   const warning = warningAboutGroups(header, name);
   if (warning) options.warn?.(warning);
 
-  const losses = new LossWatcher(name, options.warn);
+  const changes = new ChangeWatcher(name, options.changePolicy, options.warn);
   const confirmEnd = (): Promise<void> =>
-    view.succeed().catch((error: unknown) => Promise.reject(losses.explain(asMergeBamError(error))));
+    view.succeed().catch((error: unknown) => Promise.reject(changes.explain(asMergeBamError(error))));
   const written = new PipeSource(name, samtools.child.stdout, { ...view.pipeOptions, confirmEnd });
   const stop = (): Promise<void> => view.stop().then(() => written.close());
   const inspector = new OutputInspector(view.check, options.cramIndex, lacksReference);
@@ -70,16 +71,18 @@ export async function encodeCram(destination: ByteSink, options: CramWriting): P
   let headerBytesLeft = encodeBamHeader(header).length;
   return {
     name,
-    write: (bytes) => {
+    write: async (bytes) => {
       const records = bytes.subarray(headerBytesLeft);
       headerBytesLeft -= bytes.length - records.length;
-      losses.add(records);
-      return feed(records.length > 0 ? samtools.write(records) : ownHeader);
+      changes.add(records);
+      await feed(records.length > 0 ? samtools.write(records) : ownHeader);
     },
-    finish: () =>
-      feed(samtools.endInput())
-        .then(complete)
-        .then(() => destination.finish()),
+    finish: async () => {
+      await feed(samtools.endInput());
+      await complete();
+      changes.finish();
+      await destination.finish();
+    },
     abandon: stop,
   };
 }

@@ -17,6 +17,7 @@ export interface GroupCounts {
 /** Each is there only where it was asked for. */
 export interface RecordChecksums {
   readonly checksum?: Checksum;
+  readonly portableChecksum?: Checksum;
   /** Of the records without the tags that the run changes. */
   readonly fingerprint?: Checksum;
   /** Of the same records, each tied to the values that those tags are to have. */
@@ -43,6 +44,7 @@ export class Tally {
   respelled = 0;
   leftOut = 0;
   checksum: Checksum = [0, 0];
+  portableChecksum: Checksum = [0, 0];
   fingerprint: Checksum = [0, 0];
   taggedFingerprint: Checksum = [0, 0];
   readonly flags = new FlagCounts();
@@ -77,7 +79,7 @@ export class Tally {
     this.respelled += counts.respelled;
     this.leftOut += counts.leftOut ?? 0;
     for (const id of counts.leftOutGroups ?? []) this.leftOutGroups.add(id);
-    for (const sum of ['checksum', 'fingerprint', 'taggedFingerprint'] as const) {
+    for (const sum of ['checksum', 'portableChecksum', 'fingerprint', 'taggedFingerprint'] as const) {
       if (counts[sum]) this[sum] = addChecksums(this[sum], counts[sum]);
     }
     for (const [id, reads] of counts.readGroups) this.readGroups.set(id, (this.readGroups.get(id) ?? 0) + reads);

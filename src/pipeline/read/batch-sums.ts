@@ -1,7 +1,8 @@
 import { byteStringAt, viewOf } from '../../base/support/bytes.js';
-import { type Checksum, RecordHasher } from '../../formats/bam/content-checksum.js';
+import { RecordHasher } from '../../formats/bam/content-checksum.js';
 import { addRecordSums, hashRecordSums, saltOf } from '../../formats/bam/fingerprint.js';
 import { findTag, TagAt, tagEnd, TagKey, TagType } from '../../formats/bam/tag-layout.js';
+import { afterCramChanges } from '../../formats/cram/cram-changes.js';
 import { type RecordTable, Row } from '../batch/record-batch.js';
 import type { RecordChecksums } from '../batch/record-tally.js';
 import { Workspace } from '../batch/workspace.js';
@@ -16,23 +17,24 @@ import type { ReadSettings } from './read-settings.js';
  */
 export function sumsOf(batch: RecordTable, groups: GroupIds, readSettings: ReadSettings): RecordChecksums {
   const { checksumWithout, fingerprintWithout: leftOut, tagEdits } = readSettings;
-  const checksum = checksumWithout && checksumOf(batch, checksumWithout);
-  if (!leftOut) return { checksum };
+  const checksums = checksumWithout ? checksumsOf(batch, checksumWithout) : {};
+  if (!leftOut) return checksums;
   const { bytes, count } = batch;
   const recordWords = Workspace.holding(bytes)?.recordSums(count, leftOut) ?? recordSumsOf(batch, leftOut);
   if (tagEdits) expectTextEdits(recordWords, batch, tagEdits);
+  if (readSettings.expectsCramChanges) expectCramChanges(recordWords, batch);
   const salts = new Int32Array(count);
   if (leftOut.includes(TagKey.ReadGroup)) addGroupSalts(salts, groups);
   if (leftOut.includes(TagKey.Program)) addProgramSalts(salts, batch, tagEdits?.programs);
   const { plain, salted } = hashRecordSums(recordWords, salts);
-  return { checksum, fingerprint: plain, taggedFingerprint: salted };
+  return { ...checksums, fingerprint: plain, taggedFingerprint: salted };
 }
 
-function checksumOf({ bytes, rows, count }: RecordTable, leftOut: readonly number[]): Checksum {
+function checksumsOf({ bytes, rows, count }: RecordTable, leftOut: readonly number[]): RecordChecksums {
   const view = viewOf(bytes);
   const hasher = new RecordHasher(leftOut);
   for (let index = 0; index < count; index++) hasher.add(view, rows[index * Row.Width + Row.Start]);
-  return hasher.checksum;
+  return { checksum: hasher.checksum, portableChecksum: hasher.portableChecksum };
 }
 
 function recordSumsOf({ bytes, rows, count }: RecordTable, leftOut: readonly number[]): Int32Array {
@@ -42,6 +44,20 @@ function recordSumsOf({ bytes, rows, count }: RecordTable, leftOut: readonly num
     addRecordSums(recordWords.subarray(4 * index), view, rows[index * Row.Width + Row.Start], leftOut);
   }
   return recordWords;
+}
+
+/** Corrects the sums of the records that CRAM will change, so that exactly those changes pass verification. */
+function expectCramChanges(recordWords: Int32Array, { bytes, rows, count }: RecordTable): void {
+  const view = viewOf(bytes);
+  const [before, after] = [new Int32Array(4), new Int32Array(4)];
+  for (let index = 0; index < count; index++) {
+    const record = rows[index * Row.Width + Row.Start];
+    const changed = afterCramChanges(view, record);
+    if (!changed) continue;
+    addRecordSums(before.fill(0), view, record, []);
+    addRecordSums(after.fill(0), changed, 0, []);
+    for (let word = 0; word < 4; word++) recordWords[4 * index + word] += after[word] - before[word];
+  }
 }
 
 function addGroupSalts(salts: Int32Array, { ids, ofRecord }: GroupIds): void {

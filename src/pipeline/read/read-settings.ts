@@ -24,6 +24,8 @@ export interface ReadSettings {
   readonly checksumWithout?: readonly number[];
   /** Asks for the fingerprints that verification compares. These are the tags that the run changes. */
   readonly fingerprintWithout?: readonly number[];
+  /** The fingerprints are those of the records as a CRAM output will give them back. */
+  readonly expectsCramChanges?: boolean;
   /** Asks for a sample of the reads, of this size for the whole input. */
   readonly sampleCapacity?: number;
   /** Given only where it changes a tag. */

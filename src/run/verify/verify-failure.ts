@@ -10,7 +10,7 @@ export type Problem = string | undefined;
 const UNRELATED_ERRORS = ['ABORTED', 'IO_ERROR', 'SAMTOOLS_MISSING'];
 
 /** Throws VERIFY_FAILED if `check` finds a problem or cannot read the output. */
-export async function requireVerified(name: string, check: Promise<Problem>, note = ''): Promise<void> {
+export async function requireVerified(name: string, check: Promise<Problem>): Promise<void> {
   const problem = await check.catch((error: unknown) => {
     if (error instanceof MergeBamError && !UNRELATED_ERRORS.includes(error.code))
       return `it cannot be read back (${error.message})`;
@@ -19,7 +19,7 @@ export async function requireVerified(name: string, check: Promise<Problem>, not
   if (problem === undefined) return;
   throw new MergeBamError(
     'VERIFY_FAILED',
-    `Verification of ${name} failed: ${problem}. The output was not saved, so keep the input files.${note}`,
+    `Verification of ${name} failed: ${problem}. The output was not saved, so keep the input files.`,
   );
 }
 

@@ -15,6 +15,7 @@ import type { RunContext } from '../steps/run-context.js';
 import { type Problem, requireVerified, undeclaredGroup } from './verify-failure.js';
 import { MD5_VERIFIED, ReadBackFile } from './read-back-file.js';
 import { ExpectedIndex } from './expected-index.js';
+import { firstDifference, type Replay } from './first-difference.js';
 import { checkCramIndex, CRAM_INDEX_VERIFIED } from './verify-cram-index.js';
 import { checkHeader } from './verify-header.js';
 import { checkIndex, loadIndependentReader } from './verify-index.js';
@@ -36,6 +37,9 @@ export interface Expected {
   readonly changedTags: readonly number[];
   /** The caller has checked each record's read group, and `total` describes the records with their old ones. */
   readonly areGroupsProved?: boolean;
+  readonly allowsCramChanges?: boolean;
+  /** It is used only after a failure, to find the read that has changed. A pipe cannot be replayed. */
+  readonly replay?: Replay;
 }
 
 /** Reads the output as any input is read, and compares it with the inputs' totals, its index and its MD5 file. */
@@ -64,8 +68,10 @@ export async function verifyRecords(output: StagedOutput, expected: Expected, co
         { stage: 'verify', readers: [reader], onBatch: (batch) => expectedIndex?.noteRecords(batch) },
         context,
       );
+      const difference = compareRecords(total, reader.tally);
+      if (difference) return await explain(difference, output, expected, context);
       return (
-        compare(expected, reader.tally, header) ??
+        compareReadGroups(expected, reader.tally, header) ??
         checkHeader(expected.header, header, format) ??
         (await file.checkMd5(signal))
       );
@@ -73,10 +79,10 @@ export async function verifyRecords(output: StagedOutput, expected: Expected, co
       await input.close();
     }
   };
-  const note = format === 'cram' ? ' CRAM does not keep every value, such as = and X in a CIGAR; BAM does.' : '';
-  await requireVerified(name, readBack(), note);
+  await requireVerified(name, readBack());
   const passed = [
-    'Verified the output: it is in order, and its read counts, checksum and read groups match the inputs',
+    'Verified the output: it is in order, and its read counts, checksum and read groups match the inputs' +
+      (expected.allowsCramChanges ? ', apart from the changes that --allowCramChanges allows' : ''),
     'Verified the header, line by line',
   ];
   if (staged.md5 !== undefined) passed.push(MD5_VERIFIED);
@@ -95,13 +101,35 @@ export async function verifyRecords(output: StagedOutput, expected: Expected, co
   for (const line of passed) log.info(line);
 }
 
-function compare({ total: expected, areGroupsProved }: Expected, found: Tally, header: Header): Problem {
+/** Adds the first changed read and its field to `difference`, if they can be found. */
+async function explain(
+  difference: string,
+  output: StagedOutput,
+  expected: Expected,
+  context: RunContext,
+): Promise<string> {
+  const { name, staged, format, reference } = output;
+  const { replay, header, allowsCramChanges = false } = expected;
+  const remedy = format === 'cram' ? '. Write BAM, which keeps every value' : '';
+  if (!replay || isText(format)) return difference + remedy;
+  const file = await ReadBackFile.open(name, { output: staged.output });
+  const { input } = await Input.open(file, { reference, signal: context.signal, storedTagsOnly: true });
+  const reader = new BatchReader(input, { order: 'none' }, context.pool);
+  const first = await firstDifference(replay, reader, header, allowsCramChanges).finally(() => input.close());
+  return (first ? `${difference}. The first difference: ${first}` : difference) + remedy;
+}
+
+function compareRecords(expected: Tally, found: Tally): Problem {
   if (found.records !== expected.records)
     return `it holds ${plural(found.records, 'record')}, but the inputs had ${expected.records}`;
   if (!isDeepStrictEqual(found.flags.flagstat(), expected.flags.flagstat()))
     return 'its flagstat counts differ from those of the inputs';
   if (!isDeepStrictEqual(found.fingerprint, expected.fingerprint))
     return 'the checksum of its records differs from that of the inputs';
+  return undefined;
+}
+
+function compareReadGroups({ total: expected, areGroupsProved }: Expected, found: Tally, header: Header): Problem {
   if (!isDeepStrictEqual(found.readGroups, expected.readGroups))
     return 'the number of reads in one of its read groups is wrong';
   if (!areGroupsProved && !isDeepStrictEqual(found.taggedFingerprint, expected.taggedFingerprint))

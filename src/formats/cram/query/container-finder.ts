@@ -81,7 +81,7 @@ export class ContainerFinder {
     for (const { reference, start, end } of regions) {
       const first = firstFrom(reference, start);
       for (const at of [first - 1, firstFrom(reference, end)]) if (pieces[at]) needed.add(pieces[at].container);
-      for (let at = Math.max(passed, first - lookBack, firstFrom(reference, 0)); at < first; at++) {
+      for (let at = Math.max(passed, first - lookBack, firstFrom(reference, 0) - 1); at < first; at++) {
         earlier.add(pieces[at].container);
       }
       passed = first;
