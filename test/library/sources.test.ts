@@ -2,7 +2,7 @@ import { openAsBlob } from 'node:fs';
 import { Readable } from 'node:stream';
 import { expect } from 'vitest';
 import { SamFileReader } from '../../dist/index.js';
-import { buildRecords } from '../support/records';
+import { buildRecords, HEADER } from '../support/records';
 import { test } from '../support/workspace';
 import { failure, linesOf } from './reading';
 
@@ -70,4 +70,27 @@ test('what is no source is refused', async () => {
   for (const source of [undefined, 5, new URL('file:///a.bam'), new ArrayBuffer(8), locked, ...streamsOfObjects]) {
     await expect(SamFileReader.open(source)).rejects.toEqual(failure('INVALID_OPTION'));
   }
+});
+
+const header = HEADER.map((line) => `${line}\n`);
+
+test.for([
+  ['no line has a newline', [...HEADER, ...lines.slice(0, 3)], 1],
+  ['lines end in a carriage return', [...HEADER, ...lines.slice(0, 3)].map((line) => `${line}\r`), 1],
+  ['the last header line has no newline', [...header, '@RG\tID:a\tSM:s', `${lines[0]}\n`, `${lines[1]}\n`], 5],
+  ['all records follow a comment', [...header, '@CO\tnote', lines[0], lines[1]], 5],
+])('records are not lost in the header when %s', async ([, pieces, line]) => {
+  await expect(readAll(Readable.from(pieces))).rejects.toMatchObject({
+    code: 'INVALID_HEADER',
+    message: expect.stringMatching(`^the stream, line ${line}: .* newline`),
+  });
+});
+
+test('a comment that contains a record is kept, with a warning', async () => {
+  const warnings = [];
+  const source = Readable.from([...header, `@CO\t${lines[0]}\n`, `${lines[1]}\n`]);
+  const reader = await SamFileReader.open(source, { threads: 1, onWarning: (warning) => warnings.push(warning) });
+  expect([reader.header.comments, await linesOf(reader)]).toEqual([[lines[0]], [lines[1]]]);
+  expect(warnings).toEqual([expect.stringMatching(/line 5: .* newline/)]);
+  await reader.close();
 });

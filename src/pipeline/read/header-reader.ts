@@ -13,6 +13,8 @@ const LONGEST_CONTIG_NAME = 65536;
 const HEADER_LINE = /^@([A-Za-z][A-Za-z0-9](\t|\r?\n|$)|CO)/;
 /** The fields up to the CIGAR: the rest of a long read's line may not have been read yet. */
 const RECORD_LINE = /^([^\t\n\0]*\t){5}/;
+/** The fields FLAG to TLEN. In a header line they show that the newline before a record is missing. */
+const RECORD_FIELDS = /\t\d+\t[^\t]+\t\d+\t\d+\t[*\dMIDNSHP=X]+\t[^\t]+\t\d+\t[-+]?\d+\t/;
 const AT_SIGN = 0x40;
 const NEWLINE = 0x0a;
 
@@ -52,7 +54,7 @@ class Prefix extends ByteBuilder {
   }
 
   damaged(cause: string): MergeBamError {
-    return new MergeBamError('INVALID_HEADER', `${this.file}: ${cause}. Mend the header, or get a new copy.`);
+    return new MergeBamError('INVALID_HEADER', `${this.file}: ${cause}. Correct the header, or get a new copy.`);
   }
 }
 
@@ -60,12 +62,13 @@ class Prefix extends ByteBuilder {
 export async function readHeader(
   file: string,
   chunks: ChunkReader,
+  warn?: (message: string) => void,
 ): Promise<{ format: 'bam' | 'sam'; header: Header }> {
   const prefix = new Prefix(file, chunks);
   while (prefix.length < BAM_MAGIC.length && (await prefix.extend()));
   const start = byteStringAt(prefix.bytes, 0, prefix.length);
   if (start.startsWith(BAM_MAGIC)) return { format: 'bam', header: await readBamHeader(prefix) };
-  if (HEADER_LINE.test(start) || RECORD_LINE.test(start)) return { format: 'sam', header: await readSamHeader(prefix) };
+  if (HEADER_LINE.test(start) || RECORD_LINE.test(start)) return { format: 'sam', header: await readSamHeader(prefix, warn) };
   throw unknownFormat(file, start);
 }
 
@@ -119,7 +122,7 @@ function checkPadding(prefix: Prefix, start: number, end: number, padded: boolea
   );
 }
 
-async function readSamHeader(prefix: Prefix): Promise<Header> {
+async function readSamHeader(prefix: Prefix, warn?: (message: string) => void): Promise<Header> {
   let lineStart = 0;
   for (let searched = 0; lineStart === prefix.length || prefix.bytes[lineStart] === AT_SIGN;) {
     const newline = bufferOf(prefix.contents()).indexOf(NEWLINE, searched);
@@ -133,5 +136,23 @@ async function readSamHeader(prefix: Prefix): Promise<Header> {
     if (HEADER_LINE.test(line) && !line.includes('\0')) return line.endsWith('\r') ? line.slice(0, -1) : line;
     throw prefix.damaged(`line ${index + 1}, ${quote(fromByteString(line))}, is neither a header line nor a record`);
   });
+  checkNoJoinedRecords(lines, prefix.bytes[lineStart - 1] === NEWLINE, prefix.file, warn);
   return headerOfLines(lines, prefix.file);
+}
+
+/** Records that follow a header line without a newline would be read as part of that line, and would be lost. */
+function checkNoJoinedRecords(
+  lines: readonly string[],
+  endsInNewline: boolean,
+  file: string,
+  warn?: (message: string) => void,
+): void {
+  for (const [index, line] of lines.entries()) {
+    if (!RECORD_FIELDS.test(line)) continue;
+    const problem = `${file}, line ${index + 1}: this header line contains the fields of an alignment record`;
+    // A comment may contain any text, so a complete @CO line is valid.
+    if (line.startsWith('@CO') && (endsInNewline || index < lines.length - 1)) {
+      warn?.(`${problem}. It is kept as a comment. Check that no newline is missing before the record.`);
+    } else throw new MergeBamError('INVALID_HEADER', `${problem}. End every line with a newline character.`);
+  }
 }

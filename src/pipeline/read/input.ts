@@ -79,7 +79,7 @@ export class Input {
       const isBgzf = isGzip && blockSizeAt(viewOf(start), 0) !== BlockSize.NotBgzf;
       if (isGzip && !isBgzf) source = gunzip(source);
       const chunks = isBgzf ? await BlockReader.open(source, options.ignoreEOF ?? false) : new PlainReader(source);
-      const { format, header } = await readHeader(source.name, chunks);
+      const { format, header } = await readHeader(source.name, chunks, options.warn);
       return { input: new Input(source, chunks, format, header, isGzip, options), header };
     } catch (error) {
       await source.close();
