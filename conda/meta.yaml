@@ -31,6 +31,5 @@ test:
 
 about:
   license: MIT
-  license_family: MIT
   license_file: LICENSE
   summary: Merges SAM, BAM and CRAM files and repairs their read groups. It replaces the mergeBam of bamUtil.
