@@ -3,9 +3,12 @@ import { gunzipSync, gzipSync } from 'node:zlib';
 import { expect } from 'vitest';
 import { bamHeader, dissectBam, int32, packBlocks } from '../support/bgzf';
 import { buildRecords, CONTIGS, HEADER, record, samText } from '../support/records';
+import { isThorough } from '../support/thorough';
 import { test } from '../support/workspace';
 
 const records = buildRecords(1, 6);
+/** The distance between the bytes that are damaged. An odd one reaches each of the eight bits in turn. */
+const STEP = isThorough ? 1 : 7;
 
 async function smallBam(at) {
   at.sam('none.sam', []);
@@ -24,14 +27,14 @@ async function expectRefused(at, contents, pattern = /bad/) {
 
 test('a BAM or gzip file that is cut at any byte is refused', async ({ at }) => {
   for (const whole of [await smallBam(at), gzipSync(samText(records))]) {
-    for (let length = 0; length < whole.length; length++) await expectRefused(at, whole.subarray(0, length));
+    for (let length = 0; length < whole.length; length += STEP) await expectRefused(at, whole.subarray(0, length));
   }
 });
 
 test('a flipped bit is refused, or lies where it changes nothing', async ({ at }) => {
   const whole = await smallBam(at);
   let refused = 0;
-  for (let byte = 0; byte < whole.length; byte++) {
+  for (let byte = 0; byte < whole.length; byte += STEP) {
     at.write(
       'bad',
       whole.map((value, index) => (index === byte ? value ^ (1 << (byte % 8)) : value)),
@@ -42,7 +45,7 @@ test('a flipped bit is refused, or lies where it changes nothing', async ({ at }
     else expect(at.text('out.sam')).toBe(samText(records));
     rmSync(at.path('out.sam'), { force: true });
   }
-  expect(refused).toBeGreaterThan(0.95 * whole.length);
+  expect(refused).toBeGreaterThan((0.95 * whole.length) / STEP);
 });
 
 test('a missing end marker is refused in a file and in a pipe, unless --ignoreEOF is given', async ({ at }) => {

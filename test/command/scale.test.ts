@@ -2,10 +2,7 @@ import { gunzipSync } from 'node:zlib';
 import { expect } from 'vitest';
 import { dissectBam, packBlocks } from '../support/bgzf';
 import { buildRecords, naiveMerge, record, sequenceLines } from '../support/records';
-import { test } from '../support/workspace';
-
-/** .ci/checks/scale runs these. */
-const slowTest = test.runIf(process.env.MERGEBAM_SCALE);
+import { slowTest } from '../support/thorough';
 
 slowTest('5,000 inputs merge under ulimit -n 256, to the same bytes as without it', async ({ at }) => {
   await at.bam('all.bam', buildRecords(1, 20_000));
@@ -33,7 +30,7 @@ slowTest('inputs may share a header of 200,000 contigs', async ({ at }) => {
   expect([header.length, records]).toEqual([200_000, [read, read, read]]);
 });
 
-test.skipIf(process.platform !== 'linux')('it runs under ulimit -v 4000000, on 8 threads too', async ({ at }) => {
+slowTest.skipIf(process.platform !== 'linux')('it runs under ulimit -v 4000000, on 8 threads too', async ({ at }) => {
   const records = buildRecords(1, 30_000);
   await at.bam('a.bam', records);
   const run = at.shell(

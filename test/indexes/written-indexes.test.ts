@@ -6,6 +6,7 @@ import { packBlocks } from '../support/bgzf';
 import { seededRandom } from '../support/random';
 import { buildRecords, CONTIGS, overlapping, record, sequenceLines, SORTED } from '../support/records';
 import { hasSamtools } from '../support/tools';
+import { isThorough } from '../support/thorough';
 import { test } from '../support/workspace';
 
 const MANY_SHORT = Object.fromEntries(Array.from({ length: 3000 }, (_, id) => [`c${id}`, 200 + id]));
@@ -28,13 +29,19 @@ function expectSameAnswersAsSamtools(at, contigs, kind) {
   expect(ours === theirs).toBe(true);
 }
 
-test.skipIf(!hasSamtools).for([
-  ['long spliced reads', '--index', 'bai', CONTIGS],
+const SLOW_CASES = [
   ['long spliced reads', '--csi', 'csi', CONTIGS],
   ['many short contigs', '--index', 'bai', MANY_SHORT],
   ['few reads on many long contigs', '--index', 'bai', MANY_LONG],
-  ['a contig over 2^29 bases', '--index', 'csi', { wheat: 2 ** 31 - 400_000, small: 90_000 }],
-])("with %s, %s answers as samtools' index does", ([, option, kind, contigs], { at }) => {
+];
+
+test
+  .skipIf(!hasSamtools)
+  .for([
+    ...(isThorough ? SLOW_CASES : []),
+    ['long spliced reads', '--index', 'bai', CONTIGS],
+    ['a contig over 2^29 bases', '--index', 'csi', { wheat: 2 ** 31 - 400_000, small: 90_000 }],
+  ])("with %s, %s answers as samtools' index does", ([, option, kind, contigs], { at }) => {
   const header = [SORTED, ...sequenceLines(contigs)];
   const giant = record({
     contig: Object.keys(contigs)[0],

@@ -1,6 +1,7 @@
 import { copyFileSync, truncateSync } from 'node:fs';
 import { describe, expect } from 'vitest';
 import { buildRecords, record } from '../support/records';
+import { slowTest } from '../support/thorough';
 import { ROOT, test } from '../support/workspace';
 
 describe.skipIf(process.platform !== 'linux')('under ulimit', () => {
@@ -16,7 +17,7 @@ describe.skipIf(process.platform !== 'linux')('under ulimit', () => {
     expect((await at.read('limited.sam')).records).toEqual((await at.read('free.bam')).records);
   });
 
-  test('-v, an overlong line gets its usual refusal', ({ at }) => {
+  slowTest('-v, an overlong line gets its usual refusal', ({ at }) => {
     truncateSync(at.sam('a.sam', [record()]), 2 ** 30);
     at.sam('b.sam', []);
     const run = at.shell('ulimit -v 4000000; mergeBam -i a.sam -i b.sam -o x.bam');

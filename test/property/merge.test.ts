@@ -3,6 +3,7 @@ import fc from 'fast-check';
 import { expect } from 'vitest';
 import { dissectBam, packBlocks } from '../support/bgzf';
 import { buildRecords, HEADER, naiveMerge, record } from '../support/records';
+import { isThorough } from '../support/thorough';
 import { test } from '../support/workspace';
 
 const input = fc.record({
@@ -22,7 +23,7 @@ test('any inputs merge as the naive model does, wherever their blocks end', asyn
     expect(await at.failureOf(Object.keys(lists), 'out.bam', { verify: true, index: true })).toBeUndefined();
     expect((await at.read('out.bam')).records).toEqual(naiveMerge(lists));
   });
-  await fc.assert(property, { seed: 1, numRuns: 60 });
+  await fc.assert(property, { seed: 1, numRuns: isThorough ? 60 : 8 });
 });
 
 test('any number survives SAM to BAM to SAM to BAM', async ({ at }) => {

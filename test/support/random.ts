@@ -1,3 +1,10 @@
+/** Several times as fast as `Array.from`, which matters because the tests make millions of bases. */
+function filled(length, nextByte) {
+  const bytes = Buffer.allocUnsafe(length);
+  for (let index = 0; index < length; index++) bytes[index] = nextByte();
+  return bytes;
+}
+
 /** A seeded source of random values, so that a failing test fails again. */
 export function seededRandom(seed) {
   let state = seed | 0;
@@ -14,7 +21,8 @@ export function seededRandom(seed) {
     pick,
     between: (lowest, highest) => lowest + below(highest - lowest + 1),
     chance: (probability) => fraction() < probability,
-    text: (alphabet, length) => Array.from({ length }, () => pick(alphabet)).join(''),
-    bytes: (length) => Buffer.from(Uint8Array.from({ length }, () => below(256))),
+    /** `alphabet` is a string of Latin-1 characters. */
+    text: (alphabet, length) => filled(length, () => alphabet.charCodeAt(below(alphabet.length))).toString('latin1'),
+    bytes: (length) => filled(length, () => below(256)),
   };
 }

@@ -68,7 +68,8 @@ export async function readHeader(
   while (prefix.length < BAM_MAGIC.length && (await prefix.extend()));
   const start = byteStringAt(prefix.bytes, 0, prefix.length);
   if (start.startsWith(BAM_MAGIC)) return { format: 'bam', header: await readBamHeader(prefix) };
-  if (HEADER_LINE.test(start) || RECORD_LINE.test(start)) return { format: 'sam', header: await readSamHeader(prefix, warn) };
+  if (HEADER_LINE.test(start) || RECORD_LINE.test(start))
+    return { format: 'sam', header: await readSamHeader(prefix, warn) };
   throw unknownFormat(file, start);
 }
 
