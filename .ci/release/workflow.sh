@@ -25,7 +25,7 @@ expect 'what its workflow finished stays done' "$(workflow "$root") $(files)" "d
 
 forget_migration
 expect 'with other options it is made again' \
-  "$(echo '{"list": "all.tsv"}' | mergeBam --plan - | grep -o '"status": "[a-z ]*"' | cut -d '"' -f 4 | xargs)" 'not done not done'
+  "$(echo '{"list": "all.tsv", "merge_options": ["--replaceRG"]}' | mergeBam --plan - | grep -o '"status": "[a-z ]*"' | cut -d '"' -f 4 | xargs)" 'not done not done'
 
 forget_migration
 rm lane[123].bam lane?.sam
