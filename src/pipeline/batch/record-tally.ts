@@ -1,6 +1,7 @@
 import type { ByteString } from '../../base/support/bytes.js';
 import { addChecksums, type Checksum } from '../../formats/bam/content-checksum.js';
 import { FlagCounts } from './flag-counts.js';
+import { type BatchSample, ReadSample } from './read-sample.js';
 
 /** What became of the read groups of one batch. */
 export interface GroupCounts {
@@ -22,6 +23,7 @@ export interface RecordChecksums {
   readonly fingerprint?: Checksum;
   /** Of the same records, each tied to the values that those tags are to have. */
   readonly taggedFingerprint?: Checksum;
+  readonly sample?: BatchSample;
 }
 
 /** What a thread counted in one batch. */
@@ -48,6 +50,8 @@ export class Tally {
   fingerprint: Checksum = [0, 0];
   taggedFingerprint: Checksum = [0, 0];
   readonly flags = new FlagCounts();
+  /** Empty in a sum of tallies. */
+  readonly sample = new ReadSample();
   readonly readGroups = new Map<ByteString, number>();
   readonly foundLines = new Set<ByteString>();
   readonly oldGroups = new Set<ByteString>();
@@ -67,11 +71,12 @@ export class Tally {
   addBatch(records: number, counts: BatchCounts): void {
     this.addTotals(records, counts);
     for (const barcode of counts.barcodes ?? []) this.barcodes.add(barcode);
-    const { kinds } = counts;
+    const { kinds, sample } = counts;
+    if (sample) this.sample.add(sample);
     for (let at = 0; at < kinds.length; at += 3) this.flags.add(kinds[at], kinds[at + 1], kinds[at + 2]);
   }
 
-  private addTotals(records: number, counts: Omit<BatchCounts, 'kinds'>): void {
+  private addTotals(records: number, counts: Omit<BatchCounts, 'kinds' | 'sample'>): void {
     this.records += records;
     this.replaced += counts.replaced;
     for (const line of counts.foundLines) this.foundLines.add(line);

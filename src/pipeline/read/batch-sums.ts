@@ -3,6 +3,7 @@ import { RecordHasher } from '../../formats/bam/content-checksum.js';
 import { addRecordSums, hashRecordSums, saltOf } from '../../formats/bam/fingerprint.js';
 import { findTag, TagAt, tagEnd, TagKey, TagType } from '../../formats/bam/tag-layout.js';
 import { afterCramChanges } from '../../formats/cram/cram-changes.js';
+import { sampleBatch } from '../batch/read-sample.js';
 import { type RecordTable, Row } from '../batch/record-batch.js';
 import type { RecordChecksums } from '../batch/record-tally.js';
 import { Workspace } from '../batch/workspace.js';
@@ -16,9 +17,10 @@ import type { ReadSettings } from './read-settings.js';
  * this, so reading the output back proves what it did.
  */
 export function sumsOf(batch: RecordTable, groups: GroupIds, readSettings: ReadSettings): RecordChecksums {
-  const { checksumWithout, fingerprintWithout: leftOut, tagEdits } = readSettings;
+  const { checksumWithout, fingerprintWithout: leftOut, tagEdits, sampleCapacity } = readSettings;
   const checksums = checksumWithout ? checksumsOf(batch, checksumWithout) : {};
-  if (!leftOut) return checksums;
+  const sample = sampleCapacity === undefined ? undefined : sampleBatch(batch, sampleCapacity);
+  if (!leftOut) return { ...checksums, sample };
   const { bytes, count } = batch;
   const recordWords = Workspace.holding(bytes)?.recordSums(count, leftOut) ?? recordSumsOf(batch, leftOut);
   if (tagEdits) expectTextEdits(recordWords, batch, tagEdits);
@@ -27,7 +29,7 @@ export function sumsOf(batch: RecordTable, groups: GroupIds, readSettings: ReadS
   if (leftOut.includes(TagKey.ReadGroup)) addGroupSalts(salts, groups);
   if (leftOut.includes(TagKey.Program)) addProgramSalts(salts, batch, tagEdits?.programs);
   const { plain, salted } = hashRecordSums(recordWords, salts);
-  return { ...checksums, fingerprint: plain, taggedFingerprint: salted };
+  return { ...checksums, sample, fingerprint: plain, taggedFingerprint: salted };
 }
 
 function checksumsOf({ bytes, rows, count }: RecordTable, leftOut: readonly number[]): RecordChecksums {

@@ -10,6 +10,7 @@ import { mergedValueWarnings } from './merged-values.js';
 import { oldSampleWarnings } from './old-sample-names.js';
 import type { Outcome } from './outcome.js';
 import type { MergeReport } from './report.js';
+import { sharedReadWarnings } from './shared-reads.js';
 
 export function warningsAbout(
   report: MergeReport,
@@ -18,6 +19,7 @@ export function warningsAbout(
 ): string[] {
   const isPart = (regions ?? regionFile ?? shard) !== undefined;
   return [
+    ...sharedReadWarnings(outcome),
     ...changedRecords(outcome),
     ...undeclaredGroups(report),
     ...tagsMatchingOtherLines(outcome),
@@ -33,7 +35,7 @@ export function warningsAbout(
 
 function changedRecords({ inputs, tallies }: Outcome): string[] {
   const respelling =
-    'lower-case bases were changed to upper case, and letters that are not IUPAC codes to N, as BAM requires';
+    'lower-case bases were changed to upper case, U to T, and other letters that are not IUPAC codes to N, as BAM requires';
   return inputs.flatMap(({ path, groups }, index) => {
     const { replaced, respelled } = tallies[index];
     return [

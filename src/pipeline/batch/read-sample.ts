@@ -1,0 +1,94 @@
+/*
+ * A small sample of an input's reads, for noticing that two inputs hold the same ones. Reads are chosen by a hash of
+ * their name, so two inputs choose the same reads wherever those are in the files, and however the files are chunked.
+ */
+import { viewOf } from '../../base/support/bytes.js';
+import { Field, Flag, sequenceStart } from '../../formats/bam/record-layout.js';
+import { Char } from '../../formats/header/characters.js';
+import { type RecordTable, Row } from './record-batch.js';
+
+/** The hashes that stand for one sampled read. Each has 30 bits, so that V8 stores it as a small integer. */
+export interface SampledRead {
+  /** The reads with the lowest ranks are kept. */
+  readonly rank: number;
+  /** Of its name, and of whether it is the first or second read of a pair. */
+  readonly name: number;
+  /** Of those, and of its position, bases and qualities. */
+  readonly content: number;
+}
+
+/** The reads that a thread chose from one batch. */
+export interface BatchSample {
+  /** The rank, name and content of each read in turn. Numbers pass between threads faster than objects. */
+  readonly hashes: readonly number[];
+  /** How many reads to keep for the whole input. */
+  readonly capacity: number;
+}
+
+const RANKS = 2 ** 30;
+const READS_PER_BATCH = 128;
+const READS_PER_RUN = 2 ** 15;
+const FEWEST_READS_PER_INPUT = 64;
+/** Only the start of a long read's bases and qualities is hashed. */
+const MOST_BASES = 128;
+
+/** How many reads to keep for each input. Undefined for one input, which has nothing to be compared with. */
+export function sampleCapacityFor(inputs: number): number | undefined {
+  return inputs > 1 ? Math.max(FEWEST_READS_PER_INPUT, Math.floor(READS_PER_RUN / inputs)) : undefined;
+}
+
+export function sampleBatch({ bytes, rows, count }: RecordTable, capacity: number): BatchSample {
+  const view = viewOf(bytes);
+  const limit = Math.min(RANKS, Math.floor((RANKS * READS_PER_BATCH) / count));
+  const hashes: number[] = [];
+  for (let row = 0; row < count * Row.Width; row += Row.Width) {
+    const record = rows[row + Row.Start];
+    const name = record + Field.Name;
+    const nameLength = bytes[record + Field.NameLength] - 1;
+    const rank = hashOf(view, name, nameLength, 1);
+    if (rank >= limit) continue;
+    const flag = rows[row + Row.Flag];
+    if (flag & (Flag.Secondary | Flag.Supplementary) || (nameLength === 1 && bytes[name] === Char.Star)) continue;
+    const nameHash = hashOf(view, name, nameLength, 2 + (flag & (Flag.First | Flag.Last)));
+    hashes.push(rank, nameHash, contentHashOf(view, record, nameHash));
+  }
+  return { hashes, capacity };
+}
+
+/** The sample of a whole input. */
+export class ReadSample {
+  reads: SampledRead[] = [];
+  private limit = RANKS;
+
+  add({ hashes, capacity }: BatchSample): void {
+    for (let at = 0; at < hashes.length; at += 3) {
+      if (hashes[at] < this.limit) this.reads.push({ rank: hashes[at], name: hashes[at + 1], content: hashes[at + 2] });
+    }
+    while (this.reads.length > capacity) {
+      this.limit >>= 1;
+      this.reads = this.reads.filter(({ rank }) => rank < this.limit);
+    }
+  }
+}
+
+/** Leaves out the contig's number and the tags, which differ between copies of a read. */
+function contentHashOf(view: DataView, record: number, nameHash: number): number {
+  const length = view.getInt32(record + Field.SequenceLength, true);
+  const [bases, hashed] = [sequenceStart(view, record), Math.min(length, MOST_BASES)];
+  const placed = hashOf(view, record + Field.Position, 4, nameHash + length);
+  return hashOf(view, bases + ((length + 1) >> 1), hashed, hashOf(view, bases, hashed >> 1, placed));
+}
+
+function hashOf(view: DataView, start: number, length: number, seed: number): number {
+  const end = start + length;
+  let hash = mix(seed);
+  let at = start;
+  for (; at + 4 <= end; at += 4) hash = mix(hash ^ view.getInt32(at, true));
+  for (; at < end; at++) hash = mix(hash ^ view.getUint8(at));
+  return Math.imul(hash, 0x2c1b3c6d) >>> 2;
+}
+
+function mix(value: number): number {
+  const product = Math.imul(value, 0x9e3779b1);
+  return product ^ (product >>> 15);
+}
