@@ -18,6 +18,7 @@ import { isUniform } from '../../formats/cram/series/replace-series.js';
 import { seriesOf, type SliceSeries } from '../../formats/cram/series/slice-series.js';
 import { ContigCounts } from '../batch/contig-counts.js';
 import { KindCounter } from '../batch/flag-counts.js';
+import { findsLinesInReads } from '../regroup/group-rule.js';
 import type { Copied, CopyJob, Obstacle } from './container-jobs.js';
 import { endsBefore } from './container-merge.js';
 import { eachContainer } from './each-container.js';
@@ -141,7 +142,11 @@ class ContainerCopier {
       const values = numbersOf(chosen, numberOf);
       for (const [record, id] of stored.tags) {
         if (!dropsTag) values[record] = NO_GROUP_NUMBER;
-        else if (values[record] === NO_LINE && ids[chosen[record]] === id) {
+        else if (
+          values[record] === NO_LINE &&
+          ids[chosen[record]] === id &&
+          !findsLinesInReads(this.job.settings.rule)
+        ) {
           throw new NeedsDecoding('it stores RG as ordinary tags, of which some change and others have no @RG line');
         }
       }

@@ -18,6 +18,7 @@ const SUPPORTED_OPTIONS: ReadonlySet<Option['key']> = new Set([
   ...(['inputs', 'files', 'inList', 'list', 'mode', 'ignoreEOF'] as const),
   // Read groups, which are all chosen by a GroupRule.
   ...(['readGroup', 'setRG', 'sample', 'editRG', 'dropRG', 'keepRG', 'replaceRG'] as const),
+  ...(['defaultRG', 'declareRG', 'changeRG'] as const),
   ...(['library', 'keepLibraries', 'centre', 'platform', 'namePattern', 'unknownLane'] as const),
   // The header. Where one of these also changes tags, requireSupportedEdits refuses that.
   ...(['headers', 'ignorePI', 'keepPG', 'addPG', 'comment'] as const),

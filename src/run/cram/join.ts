@@ -12,6 +12,7 @@ import { declaredOrderOf, fieldOf, type Header, lineType } from '../../formats/h
 import type { References } from '../../formats/header/references.js';
 import type { Copied, CopySettings, InputRun, Obstacle } from '../../pipeline/cram/container-jobs.js';
 import { concatenateContainers, type ContainerInput, mergeContainers } from '../../pipeline/cram/container-merge.js';
+import { FILE_TASKS } from '../../pipeline/file-pool.js';
 import { OutputHeader } from '../inputs/output-header.js';
 import type { MergeOptions } from '../options/option-types.js';
 import { indexOf } from '../records/write-records.js';
@@ -19,6 +20,9 @@ import type { MergeSpec } from '../steps/plan.js';
 import type { RunContext } from '../steps/run-context.js';
 import { type Finished, passOver } from './container-pass.js';
 import { requireSupportedEdits } from './join-limits.js';
+
+/** If neither names nor flags are read, a smaller join is done before a worker has loaded and compiled its code. */
+const BYTES_WORTH_THREADS = 128 * 2 ** 20;
 
 /** An input, with the parts of its header that a join needs. Whole headers of many inputs would fill the memory. */
 export interface JoinInput extends ContainerInput {
@@ -101,12 +105,11 @@ export class Join {
   copy(runs: AsyncIterable<InputRun>, header: Header, writes?: () => boolean): AsyncGenerator<Finished<Copied>> {
     const { context, totalBytes } = this;
     const settings = this.settingsFor(header);
-    const begin = (run: InputRun): Promise<Copied | Obstacle> =>
-      context.pool.run(
-        'copyContainers',
-        { ...run, settings: settings[run.input], writes: writes?.() ?? false },
-        run.bytes.length,
-      );
+    const isLight = totalBytes < BYTES_WORTH_THREADS && !this.header.dependsOnReads && !settings[0].countsFlags;
+    const begin = (run: InputRun): Promise<Copied | Obstacle> => {
+      const job = { ...run, settings: settings[run.input], writes: writes?.() ?? false };
+      return isLight ? FILE_TASKS.copyContainers(job) : context.pool.run('copyContainers', job, run.bytes.length);
+    };
     return passOver({ stage: writes ? 'merge' : 'survey', totalBytes, runs, begin }, context);
   }
 

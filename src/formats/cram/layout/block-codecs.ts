@@ -5,6 +5,7 @@ import { inMebibytes, LIMITS } from '../../../base/support/limits.js';
 import { CramFault, NeedsDecoding, pastLimit } from '../faults.js';
 import { type Block, Method } from './block.js';
 import { Cursor } from './cursor.js';
+import { decodeRans } from './rans.js';
 
 /** The compression methods, indexed by their number in a block, with the names that @gmod/cram uses. */
 const METHODS = ['raw', 'gzip', 'bzip2', 'lzma', 'rans', 'rans4x16', 'arith', 'fqzcomp', 'tok3'] as const;
@@ -25,6 +26,7 @@ export async function contentOf(block: Block): Promise<Uint8Array> {
   if (method === Method.Gzip) return gunzip(block);
   if (method >= METHODS.length) throw new NeedsDecoding(`a block uses the unknown compression method ${method}`);
   try {
+    if (METHODS[method] === 'rans') return decodeRans(compressed, size);
     // The package offers its decoders only as a method of CramFile. The path is never opened.
     decoders ??= import('@gmod/cram').then(({ CramFile }) => new CramFile({ path: 'unused' }));
     return await (await decoders)._uncompress(METHODS[method], compressed, size);

@@ -1,3 +1,4 @@
+import { isAscii } from 'node:buffer';
 import { type ByteString, viewOf } from '../../../base/support/bytes.js';
 import { LIMITS } from '../../../base/support/limits.js';
 import { CramFault, NeedsDecoding, pastLimit } from '../faults.js';
@@ -96,6 +97,8 @@ export function seriesOf({ compression, slices }: ContainerParts): SliceSeries[]
 
 function readItf8s(key: ByteString, bytes: Uint8Array, count: number): Int32Array {
   if (bytes.length < count) throw tooFew(key, count);
+  // Numbers below 128 take one byte each.
+  if (bytes.length === count && isAscii(bytes)) return new Int32Array(bytes);
   const cursor = new Cursor(bytes, `the ${key} series`);
   const values = new Int32Array(count);
   for (let index = 0; index < count; index++) values[index] = cursor.itf8();
