@@ -4,12 +4,17 @@ import { quote } from '../base/support/wording.js';
 import { ListedFiles, type Recall } from '../run/read-groups/listed-files.js';
 import { headerValueProblem } from '../run/read-groups/group-fields.js';
 
+/** One row of a cohort's config table. */
 export interface ConfigRow {
-  /** Its line in the file, from 1. */
+  /** The row's 1-based line number in the file. */
   readonly row: number;
+  /** The sample name, which becomes SM. */
   readonly sample: string;
+  /** The path of the input file. */
   readonly path: string;
+  /** The sequencing centre, which becomes CN. */
   readonly centre?: string;
+  /** The library name, from which LB is made. */
   readonly library?: string;
 }
 

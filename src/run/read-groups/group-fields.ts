@@ -2,8 +2,11 @@ import { type ByteString, toByteString } from '../../base/support/bytes.js';
 import { quote } from '../../base/support/wording.js';
 import { readDate } from './dates.js';
 
-/** The fields of an @RG line, in the order in which they are written. */
-export type ReadGroupFields = Readonly<Record<string, string | undefined>> & { readonly ID: string };
+/** The fields of an `@RG` line, in the order in which they are written. */
+export type ReadGroupFields = Readonly<Record<string, string | undefined>> & {
+  /** The read group's ID, which is the only required field. */
+  readonly ID: string;
+};
 
 /** bamUtil's fields in its order, then the specification's others. */
 export const GROUP_FIELDS = ['ID', 'SM', 'LB', 'DS', 'PU', 'PI', 'CN', 'DT', 'PL', 'BC', 'FO', 'KS', 'PG', 'PM'];

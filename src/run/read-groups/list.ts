@@ -4,22 +4,29 @@ import { GROUP_FIELDS, type ReadGroupFields } from './group-fields.js';
 import { ListedFiles, type Recall } from './listed-files.js';
 import { fieldsOfRow, type Layout, namedRows } from './named-columns.js';
 
+/** One row of a read group list (RGAList). */
 export interface ListRow {
-  /** Its line number in the file, starting at 1. */
+  /** The row's 1-based line number in the file. */
   readonly row: number;
   /** The path of the input file, relative to the working directory unless it is absolute. */
   readonly path: string;
+  /** The fields of the `@RG` line for this input. */
   readonly fields: ReadGroupFields;
 }
 
+/** The result of {@link readList}. */
 export interface ReadGroupList {
+  /** The rows, in the order of the file. */
   readonly rows: readonly ListRow[];
+  /** Warnings about the list's contents. */
   readonly warnings: readonly string[];
 }
 
+/** The options of {@link readList}. */
 export interface ListOptions {
-  /** Rows that share an ID may differ in PI. */
+  /** Allows rows that share an ID to differ in PI. */
   readonly ignorePI?: boolean;
+  /** Stops the reading, which then fails with the code `ABORTED`. */
   readonly signal?: AbortSignal;
 }
 
