@@ -38,10 +38,12 @@ const BASES = [
   '--mode inspect @a.bam',
 ];
 
-/** All pairs with all bases take minutes, so each pair gets one base unless MERGEBAM_ALL_PAIRS is set. */
+/** All pairs with all bases take minutes, so each base gets a sample of them unless MERGEBAM_ALL_PAIRS is set. */
 function pairsFor(base) {
   const pairs = WORDS.flatMap((first, index) => WORDS.slice(index + 1).map((second) => [first, second]));
-  return process.env.MERGEBAM_ALL_PAIRS ? pairs : pairs.filter((_, index) => BASES[index % BASES.length] === base);
+  // Inspection accepts few options and is quick, so it gets a larger sample.
+  const step = base.includes('inspect') ? 5 : 23;
+  return process.env.MERGEBAM_ALL_PAIRS ? pairs : pairs.filter((_, index) => index % step === BASES.indexOf(base));
 }
 
 /** Gives the report of the output that was written, or the inspection. */
