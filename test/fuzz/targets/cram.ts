@@ -17,7 +17,7 @@ const CONTAINERS = [
 const RULES = [
   { kind: 'kept' },
   { kind: 'one', line: HEADER[0] },
-  { kind: 'mapped', lines: new Map([[HEADER[0], HEADER[1]]]) },
+  { kind: 'mapped', file: 'in.cram', lines: new Map([[HEADER[0], HEADER[1]]]), droppedIds: new Set(), laneMoves: [] },
   { kind: 'named', naming: { sample: 's', library: '1' } },
 ];
 
