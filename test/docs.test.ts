@@ -37,7 +37,8 @@ function expectShownOutput(at, page) {
   });
 }
 
-const pagesWithCommands = readdirSync(join(ROOT, 'docs')).filter((page) => commandsOf(page).length > 0);
+const pages = readdirSync(join(ROOT, 'docs')).filter((name) => name.endsWith('.md'));
+const pagesWithCommands = pages.filter((page) => commandsOf(page).length > 0);
 
 test.for(pagesWithCommands)('the commands in docs/%s run, and print what it shows', (page, { at, skip }) => {
   skip(!hasSamtools && commandsOf(page).some(({ code }) => code.includes('samtools ')));
@@ -81,7 +82,6 @@ test('the source files that docs/architecture.md names exist', () => {
 });
 
 test("every link in the manual leads to a page and a heading, and the README's to every page", () => {
-  const pages = readdirSync(join(ROOT, 'docs'));
   const anchorsOf = (page) =>
     [...pageText(page).matchAll(/^#+ (.*)/gm)].map(([, title]) =>
       title
@@ -96,5 +96,5 @@ test("every link in the manual leads to a page and a heading, and the README's t
       if (anchor) expect(anchorsOf(target), `${page} ${link}`).toContain(anchor);
     }
   }
-  expect([...new Set(linksOf('../README.md').map(([, target]) => target))].sort()).toEqual(pages.sort());
+  expect([...new Set(linksOf('../README.md').map(([, target]) => target))].sort()).toEqual(pages.toSorted());
 });
