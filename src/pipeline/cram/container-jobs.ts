@@ -39,6 +39,10 @@ export interface InputRun extends ContainerRun {
   readonly recordCounter?: number;
 }
 
+export interface CountJob extends InputRun {
+  readonly settings: ContainerSettings;
+}
+
 export interface CopyJob extends InputRun {
   readonly settings: CopySettings;
   /** If false, the job only checks and counts. */

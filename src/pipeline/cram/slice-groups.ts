@@ -1,5 +1,6 @@
 import { type ByteString, viewOf } from '../../base/support/bytes.js';
 import { CramFault, NeedsDecoding } from '../../formats/cram/faults.js';
+import { detachedRecordsOf } from '../../formats/cram/series/flags.js';
 import { NO_GROUP_NUMBER, type StoredGroups, storedGroupsOf } from '../../formats/cram/series/read-groups.js';
 import { isUniform } from '../../formats/cram/series/replace-series.js';
 import type { ByteArrays, SliceSeries } from '../../formats/cram/series/slice-series.js';
@@ -54,7 +55,7 @@ export class GroupFinder {
     const weight = hasOneGroup && !chooser?.needsName ? numbers.length : 1;
     const chosen = weight > 1 ? old : spread(old, numbers.length);
     if (chooser) {
-      const names = chooser.needsName ? await namesOf(series) : undefined;
+      const names = chooser.needsName ? await namesOf(series, this.rule) : undefined;
       this.replaced +=
         weight * withPatternWatched(chooser.namePattern, () => this.chooseGroups(chooser, chosen, names));
     }
@@ -153,9 +154,17 @@ function addReads(reads: number[], groups: Int32Array, weight: number): void {
     if (groups[record] !== NO_GROUP_NUMBER) reads[groups[record]] += weight;
 }
 
-function namesOf(series: SliceSeries): Promise<ByteArrays> {
-  const { compression, slice } = series;
-  if (!compression.storesNames && slice.records > 0)
-    throw new NeedsDecoding('it does not store the name of every read');
-  return series.arrays('RN', slice.records);
+/**
+ * If names were dropped, only detached records still have one. An inspection counts the others as reads whose lane is
+ * unknown. Any other rule needs the names that samtools makes up for them.
+ */
+async function namesOf(series: SliceSeries, rule: GroupRule): Promise<ByteArrays> {
+  const { records } = series.slice;
+  if (series.compression.storesNames || records === 0) return series.arrays('RN', records);
+  if (rule.kind !== 'scanned') throw new NeedsDecoding('it does not store the name of every read');
+  const named = detachedRecordsOf(await series.integers('CF', records));
+  const stored = await series.arrays('RN', named.length);
+  const [starts, ends] = [new Int32Array(records), new Int32Array(records)];
+  named.forEach((record, at) => ([starts[record], ends[record]] = [stored.starts[at], stored.ends[at]]));
+  return { bytes: stored.bytes, starts, ends };
 }
