@@ -67,8 +67,16 @@ export async function forEachLine(args: string[], take: (line: string) => void):
 }
 
 /** Converts pieces of SAM text to a BAM file. Each character stands for one byte. */
-export async function writeBam(text: Iterable<string>, file: string): Promise<void> {
-  const child = spawn('samtools', ['view', '--no-PG', '-b', '-@2', '-o', file, '-'], {
+export function writeBam(text: Iterable<string>, file: string): Promise<void> {
+  return convert(text, file, ['-b']);
+}
+
+export function writeCram(text: Iterable<string>, file: string, reference: string): Promise<void> {
+  return convert(text, file, ['-O', 'cram,version=3.0', '-T', reference]);
+}
+
+async function convert(text: Iterable<string>, file: string, format: string[]): Promise<void> {
+  const child = spawn('samtools', ['view', '--no-PG', ...format, '-@2', '-o', file, '-'], {
     stdio: ['pipe', 1, 2],
     env: ENVIRONMENT,
   });

@@ -2,8 +2,9 @@ import { createHash } from 'node:crypto';
 import { existsSync, mkdirSync, readFileSync, renameSync, rmSync, writeFileSync } from 'node:fs';
 import { writeFile } from 'node:fs/promises';
 import { dirname, join, parse, resolve } from 'node:path';
-import { samtools, writeBam } from './samtools.js';
+import { samtools, writeBam, writeCram } from './samtools.js';
 import { CONTIGS, type Lane, LaneSimulator } from './simulate-lane.js';
+import { CRAM_CONTIGS, TiledCram } from './tile-cram.js';
 import { TiledReads } from './tile-reads.js';
 
 export interface Workload {
@@ -48,6 +49,24 @@ export class Workloads {
     const tiles = await TiledReads.of(file, USUAL_LANES, megabytes);
     for (const [index, lane] of files.entries()) await made(lane, (part) => writeBam(tiles.lane(index + 1), part));
     return listed(files, 'rg.tsv', tiles.reads);
+  }
+
+  /** A real file's mapped reads as CRAM, with a file for each lane or for each contig. */
+  async tiledCram(file: string, megabytes: number, parts: 'lanes' | 'contigs'): Promise<Workload> {
+    const folder = join(this.folder, realName(file, megabytes), 'cram');
+    mkdirSync(folder, { recursive: true });
+    const tiles = await TiledCram.of(file, USUAL_LANES, megabytes);
+    const reference = await made(join(folder, 'genome.fa'), (part) => writeFileSync(part, tiles.genome(), 'latin1'));
+    const lanes = Array.from({ length: USUAL_LANES }, (_, index) => index + 1);
+    const texts =
+      parts === 'lanes'
+        ? lanes.map((lane) => [`lane${lane}`, tiles.text(CRAM_CONTIGS, lane)] as const)
+        : CRAM_CONTIGS.map((contig) => [contig, tiles.text([contig])] as const);
+    const files: string[] = [];
+    for (const [name, text] of texts) {
+      files.push(await made(join(folder, `${name}.cram`), (part) => writeCram(text, part, reference)));
+    }
+    return { ...listed(files, `${parts}.tsv`, tiles.reads), reference };
   }
 
   /** The reads of `tiled` in one SAM file, in a random order. */

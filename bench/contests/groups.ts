@@ -40,6 +40,7 @@ export function groupsOf(
     },
     { name: 'largeSort', heading: `A larger sort with \`--memory ${scarce}M\``, rows: real.largeSort() },
     { name: 'split', heading: 'Splitting by lane', rows: real.splits(), hasMeans: true },
+    { name: 'realCram', heading: 'Joining and merging real reads as CRAM', rows: real.crams() },
     { name: 'simulated', heading: 'Merging simulated reads', rows: merges(workloads, commands) },
     { name: 'formats', heading: 'SAM and uncompressed BAM', rows: otherFormats(workloads, commands) },
     { name: 'levels', heading: 'Other compression levels', rows: levels(workloads, commands) },

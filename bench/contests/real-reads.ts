@@ -3,6 +3,7 @@ import type { Command } from '../measure.js';
 import type { Contest } from '../run-contest.js';
 import type { Workload, Workloads } from '../workloads.js';
 import type { Commands, Contests } from './commands.js';
+import { realCram } from './real-cram.js';
 
 /** The total memory of a sort, in MiB. The first holds the default workload whole, and the second makes it spill. */
 export const SORT_MEMORY = { ample: 2048, scarce: 128 };
@@ -68,6 +69,10 @@ export class RealReads {
       };
     };
     return file === undefined ? {} : { [`largeSort:${parse(file).name}`]: sortLarge };
+  }
+
+  crams(): Contests {
+    return realCram(this.workloads, this.commands, this.files, this.megabytes);
   }
 
   splits(): Contests {
