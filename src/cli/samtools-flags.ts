@@ -49,6 +49,7 @@ export const SAMTOOLS_FLAGS: readonly SamtoolsFlag[] = [
   { letter: 'u', ...compression('0') },
   { letter: '1', ...compression('1') },
   { letter: 'n', ...ordering('queryname') },
+  { letter: 'N', ...ordering('lexicographic') },
   { letter: 'O', name: 'output-fmt', value: 'FORMAT', help: '--outFormat', settings: formatSettings },
   {
     name: 'output-fmt-option',
