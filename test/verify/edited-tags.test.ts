@@ -9,10 +9,14 @@ const [FIRST, SECOND] = ['SA:Z:y,1,+,4M,1,0; CB:Z:AA-1', 'XA:Z:y,+1,4M,0; OA:Z:y
 
 function verify(at, written) {
   const edits = { renameContigs: at.write('names.tsv', 'x\ty\n'), dropPG: true, barcodeSuffix: true };
-  return verifyTampered(at, { files: [at.sam('in.sam', INPUT, [...HEADER, '@PG\tID:p'])], ...edits }, async (staged) => {
-    await at.bam('other.bam', written);
-    at.write(staged('out.bam'), at.bytes('other.bam'));
-  });
+  return verifyTampered(
+    at,
+    { files: [at.sam('in.sam', INPUT, [...HEADER, '@PG\tID:p'])], ...edits },
+    async (staged) => {
+      await at.bam('other.bam', written);
+      at.write(staged('out.bam'), at.bytes('other.bam'));
+    },
+  );
 }
 
 test('verification passes tags that were edited correctly', async ({ at }) => {

@@ -58,13 +58,10 @@ export class ContigRenamer {
     return kept ? [`${name} has no new name for ${kept}, so the old name is kept.`] : [];
   }
 
-  private newNameOf(name: ByteString): ByteString {
-    return this.table.byOldName.get(name)?.newName ?? name;
-  }
-
   private renamedLine(line: ByteString): ByteString {
+    const { newNameOf } = this.table;
     const oldName = fieldOf(line, 'SN') ?? '';
-    const name = this.newNameOf(oldName);
+    const name = newNameOf(oldName);
     if (name !== oldName) line = withField(line, 'SN', name);
     // The specification does not allow a contig's SN among its alternative names.
     const aliases = aliasesOf(line);
@@ -73,9 +70,9 @@ export class ContigRenamer {
     const locus = fieldOf(line, 'AH');
     if (locus === undefined) return line;
     const primary = this.table.byOldName.has(locus) ? locus : locus.replace(/:\d+-\d+$/, '');
-    return this.newNameOf(primary) === primary
+    return newNameOf(primary) === primary
       ? line
-      : withField(line, 'AH', this.newNameOf(primary) + locus.slice(primary.length));
+      : withField(line, 'AH', newNameOf(primary) + locus.slice(primary.length));
   }
 
   private check(references: References, source: string): void {

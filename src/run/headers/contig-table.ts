@@ -15,6 +15,8 @@ export interface ContigTable {
   /** The table's name in messages. */
   readonly name: string;
   readonly byOldName: ReadonlyMap<ByteString, ContigRow>;
+  /** A contig without a new name keeps its old one. */
+  readonly newNameOf: (contig: ByteString) => ByteString;
 }
 
 interface Columns {
@@ -68,7 +70,7 @@ export async function readContigTable(path: string, signal?: AbortSignal): Promi
       );
   }
   table.throwProblems();
-  return { name: table.name, byOldName };
+  return { name: table.name, byOldName, newNameOf: (contig) => byOldName.get(contig)?.newName ?? contig };
 }
 
 /** A header that names the columns `old` and `new` may have them in any order, and among others. */
