@@ -45,9 +45,11 @@ export { inspectFiles } from './inspect/inspect-files.js';
 export type {
   Finding,
   FindingKind,
+  GuessedField,
   InspectedFile,
   InspectedGroup,
   InspectReport,
   LaneCount,
+  Suggestion,
   UnreadableFile,
 } from './inspect/inspect-report.js';

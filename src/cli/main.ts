@@ -101,13 +101,12 @@ async function cohort(options: CohortOptions, warnings: readonly string[], messa
 
 async function inspect(options: InspectOptions, warnings: readonly string[], messages: Messages): Promise<Status> {
   const { inspectFiles } = await import('../inspect/inspect-files.js');
-  const { inspectionTable } = await import('../inspect/inspect-report.js');
+  const { adviceLines, inspectionTable } = await import('../inspect/inspection-text.js');
   for (const warning of warnings) messages.say(`WARNING: ${warning}`);
   const report = await inspectFiles(options);
   messages.bar?.erase();
   print(`${inspectionTable(report).join('\n')}\n`);
-  for (const { path, message, command } of report.findings)
-    messages.say(`${printable(`${path}: ${message}`)}\n  ${command}`);
+  for (const line of adviceLines(report)) messages.say(line);
   for (const { reason } of report.unreadable) messages.error(reason);
   if (report.unreadable.length > 0) return Status.Failure;
   return report.findings.length > 0 ? Status.Findings : Status.Success;

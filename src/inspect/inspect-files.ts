@@ -13,14 +13,13 @@ import { refuseLogOrReportOverData } from '../run/options/log-and-report-paths.j
 import { REPORT_VERSION, reportText, secondsSince } from '../run/results/report.js';
 import { RunLog } from '../run/results/run-log.js';
 import type { RunContext } from '../run/steps/run-context.js';
-import { Examiner } from './findings.js';
-import type { Finding, InspectedFile, InspectReport, UnreadableFile } from './inspect-report.js';
-import { Mending } from './suggested-command.js';
+import type { InspectReport, UnreadableFile } from './inspect-report.js';
 import { scanFile } from './scan-file.js';
+import { adviceOn, type ScannedFile } from './suggested-command.js';
 
 /**
- * Reads each file once, and says which read groups and lanes it has and what is wrong with them. A file that cannot
- * be read stands in the report, and the others go on.
+ * Reads each file once, and reports its read groups and lanes, their problems, and a command that fixes them.
+ * A file that cannot be read is listed in the report, and the other files are still inspected.
  */
 export function inspectFiles(given: InspectOptions): Promise<InspectReport> {
   return withCheckedOptions(given, ['inspect'], async ({ options, warnings, settle }) => {
@@ -35,8 +34,7 @@ export function inspectFiles(given: InspectOptions): Promise<InspectReport> {
     refuseLogOrReportOverData({ report: reportPath });
     if (reportPath !== undefined) requireWritable(reportPath);
 
-    const [files, unreadable, findings]: [InspectedFile[], UnreadableFile[], Finding[]] = [[], [], []];
-    const examiner = new Examiner();
+    const [scanned, unreadable]: [ScannedFile[], UnreadableFile[]] = [[], []];
     await withPool(options.threads, async (pool) => {
       for (const { path, sample } of subjects) {
         const context: RunContext = {
@@ -46,9 +44,7 @@ export function inspectFiles(given: InspectOptions): Promise<InspectReport> {
           onProgress: onProgress && ((progress) => onProgress({ ...progress, output: path })),
         };
         try {
-          const scan = await scanFile(path, options, context);
-          files.push(scan.file);
-          for (const finding of examiner.examine(scan, new Mending(scan, options, sample))) findings.push(finding);
+          scanned.push({ scan: await scanFile(path, options, context), sample });
         } catch (error) {
           const failure = asMergeBamError(error);
           if (failure.code === 'ABORTED' || failure.code === 'INVALID_OPTION') throw failure;
@@ -61,7 +57,10 @@ export function inspectFiles(given: InspectOptions): Promise<InspectReport> {
       reportVersion: REPORT_VERSION,
       programVersion: packageVersion(),
       mode: 'inspect',
-      ...{ files, unreadable, findings, warnings: log.warnings },
+      files: scanned.map(({ scan }) => scan.file),
+      unreadable,
+      ...adviceOn(scanned, options),
+      warnings: log.warnings,
       startedAt: started.toISOString(),
       seconds: secondsSince(started),
     };
@@ -76,7 +75,7 @@ async function subjectsOf(
   warn: (message: string) => void,
 ): Promise<readonly { path: string; sample?: string }[]> {
   if (options.config === undefined) return (await inputPaths(options, warn)).map((path) => ({ path }));
-  // An original that has been deleted is one unreadable file, and no fault of the config.
+  // An input that has been deleted is reported as an unreadable file, and not as an error in the config.
   const { table, rows } = await readCohortConfig(options.config, options.signal, ([place]) => place);
   table.throwProblems();
   for (const warning of table.warnings) warn(warning);

@@ -1,42 +1,57 @@
 import type { ErrorCode } from '../base/support/errors.js';
-import { printable } from '../base/support/wording.js';
 import type { REPORT_VERSION } from '../run/results/report.js';
 
-/** The reads of one group from one lane. */
+/** The reads of one read group that come from one flowcell lane. */
 export interface LaneCount {
-  /** Absent for reads with no RG tag. */
+  /** The ID in the reads' RG tag. Absent for reads with no RG tag. */
   readonly readGroup?: string;
-  /** Absent for names that tell none. A PacBio movie is a flowcell without a lane. */
+  /** Absent if the flowcell cannot be read from the read names. A PacBio movie is a flowcell without a lane. */
   readonly flowcell?: string;
+  /** The lane number, as the read names have it. */
   readonly lane?: string;
-  /** The PL that the names' form suggests. */
+  /** The PL that the format of the read names suggests. */
   readonly platform?: string;
+  /** The number of records. */
   readonly reads: number;
 }
 
+/** A read group that the header or an RG tag names. */
 export interface InspectedGroup {
+  /** Its ID. */
   readonly id: string;
-  /** Those of its @RG line. Absent for a tag that has no line. */
+  /** The fields of its `@RG` line. Absent for an RG tag that has no line. */
   readonly fields?: Readonly<Record<string, string>>;
+  /** The number of records with this RG tag. */
   readonly reads: number;
 }
 
+/** What one file contains. */
 export interface InspectedFile {
+  /** The path as it was given. */
   readonly path: string;
+  /** The format, as detected from the content. */
   readonly format: 'sam' | 'bam' | 'cram';
+  /** The number of records. */
   readonly reads: number;
-  /** Of its records apart from their RG tags, in any order and any format. */
+  /** A checksum of the records without their RG tags. It does not depend on their order. */
   readonly checksum: string;
+  /** The read groups in header order, followed by the RG tags that have no `@RG` line. */
   readonly readGroups: readonly InspectedGroup[];
+  /** The number of reads for each combination of read group and lane. */
   readonly lanes: readonly LaneCount[];
 }
 
+/** A file that could not be inspected. */
 export interface UnreadableFile {
+  /** The path as it was given. */
   readonly path: string;
+  /** The error message. */
   readonly reason: string;
+  /** The code of the error. */
   readonly errorCode: ErrorCode;
 }
 
+/** The kinds of problem that an inspection finds. */
 export type FindingKind =
   | 'reads-without-group'
   | 'tag-without-line'
@@ -46,49 +61,62 @@ export type FindingKind =
   | 'shared-unit'
   | 'colliding-id';
 
+/** A problem with the read groups of a file. */
 export interface Finding {
+  /** The kind of problem, for scripts. */
   readonly kind: FindingKind;
+  /** The file that has the problem. */
   readonly path: string;
+  /** The problem in words. It names at most five read groups. */
   readonly message: string;
-  /** For a shell. It writes a mended copy. */
+  /** The IDs of all read groups that have the problem. */
+  readonly readGroups: readonly string[];
+  /** The shell command that fixes all findings of the file. It is the same as in the file's suggestion. */
   readonly command: string;
 }
 
-export interface InspectReport {
-  readonly reportVersion: typeof REPORT_VERSION;
-  readonly programVersion: string;
-  readonly mode: 'inspect';
-  readonly files: readonly InspectedFile[];
-  readonly unreadable: readonly UnreadableFile[];
-  readonly findings: readonly Finding[];
-  readonly warnings: readonly string[];
-  readonly startedAt: string;
-  readonly seconds: number;
+/** A value in a suggested command that the file does not give for certain. */
+export interface GuessedField {
+  /** The ID of the read group. Flowcell-lane mode makes its own IDs, which may differ. */
+  readonly readGroup: string;
+  /** The field of the `@RG` line. */
+  readonly field: 'SM' | 'LB' | 'PL';
+  /** The value that the command gives it. */
+  readonly value: string;
 }
 
-const COLUMNS = ['file', 'read group', 'sample', 'library', 'flowcell', 'lane', 'reads'];
-const ABSENT = '-';
-const NOT_TOLD = 'unknown';
+/** The one command that fixes all findings of a file. */
+export interface Suggestion {
+  /** The file to fix. */
+  readonly path: string;
+  /** A shell command that writes a fixed copy. */
+  readonly command: string;
+  /** The path of that copy. */
+  readonly output: string;
+  /** The values to check before the command is run. */
+  readonly guesses: readonly GuessedField[];
+}
 
-/** Tab-separated lines: the column names, then a row for each group and lane, and for each @RG line with no reads. */
-export function inspectionTable({ files }: InspectReport): string[] {
-  const rows = files.flatMap(({ path, readGroups, lanes }) => {
-    const fieldsOf = new Map(readGroups.map(({ id, fields }) => [id as string | undefined, fields]));
-    const start = (id: string | undefined): string[] => [
-      path,
-      id ?? ABSENT,
-      fieldsOf.get(id)?.SM ?? ABSENT,
-      fieldsOf.get(id)?.LB ?? ABSENT,
-    ];
-    return [
-      ...lanes.map(({ readGroup, flowcell, lane, reads }) => [
-        ...start(readGroup),
-        flowcell ?? NOT_TOLD,
-        lane ?? (flowcell ? ABSENT : NOT_TOLD),
-        String(reads),
-      ]),
-      ...readGroups.filter(({ reads }) => reads === 0).map(({ id }) => [...start(id), ABSENT, ABSENT, '0']),
-    ];
-  });
-  return [COLUMNS, ...rows].map((cells) => cells.map(printable).join('\t'));
+/** The result of `inspectFiles`, which `--report` writes as JSON. */
+export interface InspectReport {
+  /** Fields are added within a version, and never renamed or removed. */
+  readonly reportVersion: typeof REPORT_VERSION;
+  /** The version of mergeBam. */
+  readonly programVersion: string;
+  /** Tells this report from the report of a merge. */
+  readonly mode: 'inspect';
+  /** The files that could be read, in the order given. */
+  readonly files: readonly InspectedFile[];
+  /** The files that could not be read. */
+  readonly unreadable: readonly UnreadableFile[];
+  /** The problems of all files. */
+  readonly findings: readonly Finding[];
+  /** One for each file that has findings. */
+  readonly suggestions: readonly Suggestion[];
+  /** The warnings, without the prefix `WARNING:`. */
+  readonly warnings: readonly string[];
+  /** When the inspection started, in ISO 8601 format. */
+  readonly startedAt: string;
+  /** How long it took. */
+  readonly seconds: number;
 }

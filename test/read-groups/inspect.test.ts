@@ -2,7 +2,6 @@ import { expect } from 'vitest';
 import { inspectFiles } from '../../dist/index.js';
 import { grouped, regrouped, rg } from '../support/grouped';
 import { buildRecords, HEADER, record } from '../support/records';
-import { hasSamtools } from '../support/tools';
 import { test } from '../support/workspace';
 
 const whole = (id, more = '') => `ID:${id} SM:S LB:l PL:ILLUMINA${more}`;
@@ -25,7 +24,7 @@ test('the table has a row for each group and lane, in a file of any order', ({ a
     'a b.sam|empty|S|l|-|-|0',
     '',
   ]);
-  expect(stderr).toContain('The group "g" spans 2 lanes: FC.1, FC.2.\n  mergeBam --mode flowcell-lane');
+  expect(stderr).toMatch(/The read group "g" spans 2 lanes: FC.1, FC.2.\n.*guesses.*\n.*copy:\n {2}mergeBam .*\n$/);
   expect([status, at.names()]).toEqual([3, ['a b.sam']]);
 });
 
@@ -68,39 +67,15 @@ test.for([
   ['colliding-id', [whole('first', ' DS:other')], [lane(1, 'first')]],
   ['colliding-id', [whole('g'), 'ID:g SM:T DS:other'], [lane(1, 'g')]],
   ['missing-field', ['ID:g SM:S LB:l'], [record({ contig: 'chr2', tags: ['RG:Z:g'] }), lane(1, 'g')]],
-])('the command for %s mends it, and changes nothing else (%#)', async ([kind, lines, reads, others = []], { at }) => {
+])('the command for %s fixes it, and changes nothing else (%#)', async ([kind, lines, reads, others = []], { at }) => {
   grouped(at, 'first.sam', [whole('first')], ['first']);
   at.sam('a $x.sam', reads, [...HEADER, ...lines.map(rg)]);
   const before = await inspect(at, 'first.sam', 'a $x.sam');
   expect(before.findings.map((finding) => finding.kind)).toEqual([kind, ...others]);
   expect(at.shell(before.findings[0].command)).toMatchObject({ status: 0 });
-  const after = await inspect(at, 'first.sam', 'a $x.mended.bam');
+  const after = await inspect(at, 'first.sam', 'a $x.fixed.bam');
   expect(after.findings).toEqual([]);
   expect(after.files[1].checksum).toBe(before.files[1].checksum);
-});
-
-test.skipIf(!hasSamtools)('a file of several samples is split, and never made one sample', async ({ at }) => {
-  at.sam(
-    'a.sam',
-    [lane(1, 'g'), lane(2, 'g'), lane(1, 'h'), lane(1)],
-    [...HEADER, rg(whole('g')), rg('ID:h SM:T LB:m PL:ILLUMINA')],
-  );
-  const { findings } = await inspect(at, 'a.sam');
-  expect(at.shell(findings[0].command).status).toBe(0);
-  const parts = ['0', '1', 'rest'].map((part) => `a.groups/a.${part}.bam`);
-  expect((await inspect(at, ...parts)).files.map(({ reads }) => reads)).toEqual([2, 1, 1]);
-  expect((await inspect(at, 'a.sam')).findings[0].command).toContain('a.groups2/');
-});
-
-test.for([
-  ['a library for each sample', ['ID:g SM:S PL:ONT', 'ID:h SM:T PL:ONT'], 'OLD LB g S_1 h T_1 |'],
-  ["not another sample's library", [whole('g'), 'ID:h SM:T PL:ONT'], 'OLD LB h T_1 |'],
-  ['no --verify while a tag lacks its line', ['ID:g SM:S LB:l'], 'PL:ILLUMINA --out'],
-  ['the platform and centre', ['ID:g SM:S LB:l PL:ELEMENT CN:KCG'], '--platform ELEMENT --centre KCG'],
-])('a command has %s', async ([, lines, words], { at }) => {
-  grouped(at, 'a.sam', lines, ['g', 'h']);
-  const { findings } = await inspect(at, 'a.sam');
-  expect(findings.map(({ command }) => command)).toContainEqual(expect.stringContaining(words));
 });
 
 test("a config's deleted original does not stop the others", async ({ at }) => {

@@ -10,6 +10,11 @@ export function quote(text: string): string {
   return `"${printable(text.length > LONGEST_QUOTE ? `${text.slice(0, LONGEST_QUOTE)}...` : text)}"`;
 }
 
+/** A cell of a table that we write. An apostrophe keeps a spreadsheet from reading it as a formula or an open quote. */
+export function textCell(text: string): string {
+  return printable(text !== '-' && /^\s*[-=+@"]/.test(text) ? `'${text}` : text);
+}
+
 export function plural(count: number, noun: string): string {
   return `${count} ${noun}${count === 1 ? '' : 's'}`;
 }
@@ -49,7 +54,7 @@ function editDistance(a: string, b: string): number {
 
 /** The lines of a table, with columns lined up. Columns of numbers are right-aligned. */
 export function tableLines(rows: readonly (readonly (string | number)[])[]): string[] {
-  const texts = rows.map((row) => row.map((cell) => printable(String(cell))));
+  const texts = rows.map((row) => row.map((cell) => (typeof cell === 'number' ? String(cell) : textCell(cell))));
   const widths = texts[0].map((_, column) => texts.reduce((most, row) => Math.max(most, row[column].length), 0));
   const isNumeric = widths.map((_, column) => rows.some((row) => typeof row[column] === 'number'));
   const pad = (cell: string, column: number): string => cell[isNumeric[column] ? 'padStart' : 'padEnd'](widths[column]);

@@ -14,7 +14,7 @@ export function multiqcText({ output, readGroups, readsWithoutReadGroup }: Merge
     plot_type: 'bargraph',
     // A cohort has too many read groups for a legend.
     pconfig: { id: `${SECTION}_plot`, title: 'mergeBam: Reads by read group', ylab: 'Reads', use_legend: false },
-    data: { [basename(output.path)]: Object.fromEntries(parts) },
+    data: { [asHtml(basename(output.path))]: Object.fromEntries(parts) },
   });
 }
 
