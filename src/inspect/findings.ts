@@ -79,7 +79,11 @@ function tagsWithoutLine({ readGroups }: InspectedFile): Problem[] {
 
 function linesWithoutReads({ readGroups }: InspectedFile): Problem[] {
   const groups = readGroups.filter(({ reads }) => reads === 0);
-  return problemIfAny('line-without-reads', `The header has an @RG line, but no reads, for the ${named(groups)}.`, groups);
+  return problemIfAny(
+    'line-without-reads',
+    `The header has an @RG line, but no reads, for the ${named(groups)}.`,
+    groups,
+  );
 }
 
 function missingFields({ readGroups }: InspectedFile): Problem[] {

@@ -94,7 +94,9 @@ function takeCommonEdits(edits: readonly Edit[]): string[] {
         return template.replace(/\{(..)\}/g, (_, own: string) => line[own] ?? '\t') === after[tag];
       });
     const isUsable = (template: string): boolean => isPlainValue(template.replace(/\{[A-Z]{2}\}/g, 'x'));
-    const template = [...(isPlainValue(constant) ? [constant] : []), ...templatesFor(edits[0]).filter(isUsable)].find(fits);
+    const template = [...(isPlainValue(constant) ? [constant] : []), ...templatesFor(edits[0]).filter(isUsable)].find(
+      fits,
+    );
     if (template === undefined) return [];
     for (const { before, after } of edits) after[tag] = before[tag];
     return `${tag}:${template}`;

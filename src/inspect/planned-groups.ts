@@ -99,7 +99,9 @@ export class GroupPlanner {
   }
 
   private renameCollisions(groups: readonly PlannedGroup[], problems: readonly Problem[]): void {
-    const reported = new Set(problems.flatMap(({ collidesAcrossFiles, readGroups }) => (collidesAcrossFiles ? readGroups : [])));
+    const reported = new Set(
+      problems.flatMap(({ collidesAcrossFiles, readGroups }) => (collidesAcrossFiles ? readGroups : [])),
+    );
     const kept = groups.filter(({ keepsReads }) => keepsReads).map(({ fields }) => fields);
     const colliding = kept.filter(
       (fields) => reported.has(fields.ID) || !isDeepStrictEqual(this.fieldsOfId.get(fields.ID) ?? fields, fields),
@@ -132,7 +134,9 @@ export function outputLinesOf({ fields, lanes, keepsReads }: PlannedGroup): Fiel
 /** The fields of each ID. Of different lines with one ID, the first takes precedence. */
 function linesOf({ file, conflictingLines }: FileScan): Map<string, Fields> {
   return new Map(
-    file.readGroups.flatMap(({ id, fields }) => (fields ? [[id, { ...fields, ...conflictingLines.get(id), ID: id }]] : [])),
+    file.readGroups.flatMap(({ id, fields }) =>
+      fields ? [[id, { ...fields, ...conflictingLines.get(id), ID: id }]] : [],
+    ),
   );
 }
 
@@ -152,7 +156,11 @@ function separateUnits(groups: readonly PlannedGroup[]): void {
 }
 
 /** A value is a guess if the reads had no line that gave it, or had several lines. */
-function guessesIn(group: PlannedGroup, { conflictingLines }: FileScan, knownSample: string | undefined): GuessedField[] {
+function guessesIn(
+  group: PlannedGroup,
+  { conflictingLines }: FileScan,
+  knownSample: string | undefined,
+): GuessedField[] {
   const { oldId, oldFields } = group;
   const isCertain = (field: GuessedField['field']): boolean =>
     oldFields?.[field] === undefined

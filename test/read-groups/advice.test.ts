@@ -23,7 +23,14 @@ async function labelsOf(at, path) {
   const { header, records } = await at.read(path.slice(at.folder.length));
   const lines = header
     .filter((line) => line.startsWith('@RG'))
-    .map((line) => Object.fromEntries(line.split('\t').slice(1).map((field) => [field.slice(0, 2), field.slice(3)])));
+    .map((line) =>
+      Object.fromEntries(
+        line
+          .split('\t')
+          .slice(1)
+          .map((field) => [field.slice(0, 2), field.slice(3)]),
+      ),
+    );
   return records.map((line) => ({ ...lines.find(({ ID }) => ID === tagOf(line, 'RG')), ID: tagOf(line, 'RG') }));
 }
 
@@ -69,9 +76,12 @@ test('the command for a damaged file fixes all findings, keeps every value, and 
 
     const [old, fixed] = [await labelsOf(at, path), await labelsOf(at, suggestion.output)];
     for (const [read, labels] of old.entries()) {
-      for (const tag of ['SM', 'LB', 'PL', 'CN', 'DS', 'zz']) if (labels[tag]) expect(fixed[read][tag], about).toBe(labels[tag]);
+      for (const tag of ['SM', 'LB', 'PL', 'CN', 'DS', 'zz'])
+        if (labels[tag]) expect(fixed[read][tag], about).toBe(labels[tag]);
       for (const tag of ['SM', 'LB', 'PL'].filter((each) => !labels[each] && !hasConflict(before)))
-        expect(suggestion.guesses, about).toContainEqual(expect.objectContaining({ field: tag, value: fixed[read][tag] }));
+        expect(suggestion.guesses, about).toContainEqual(
+          expect.objectContaining({ field: tag, value: fixed[read][tag] }),
+        );
       for (const other of old.keys()) {
         if (old[other].ID === labels.ID) continue;
         expect(fixed[other].ID, about).not.toBe(fixed[read].ID);
@@ -105,7 +115,13 @@ test("a config's sample is used, and is not called a guess", async ({ at }) => {
 
 test('many read groups give a few short lines, and the report has them all', async ({ at }) => {
   const ids = Array.from({ length: 400 }, (_, index) => `g${index}`);
-  const file = (name, library) => grouped(at, name, ids.map((id, n) => `ID:${id} SM:S LB:${library} PU:u${n >> 1}`), ids);
+  const file = (name, library) =>
+    grouped(
+      at,
+      name,
+      ids.map((id, n) => `ID:${id} SM:S LB:${library} PU:u${n >> 1}`),
+      ids,
+    );
   const report = await inspect(file('a.sam', 'l'), file('b.sam', 'm'));
   expect(adviceLines(report).join('\n').length).toBeLessThan(3000);
   expect(report.findings.map(({ readGroups }) => readGroups.length)).toEqual([400, 400, 400, 400, 400]);
@@ -116,7 +132,11 @@ test('many read groups give a few short lines, and the report has them all', asy
 test('a cell that a spreadsheet would interpret stays text, and the report is exact', async ({ at }) => {
   at.sam('a.sam', [record({ tags: ['RG:Z:-2'] })], [...HEADER, rg('ID:-2 SM:=1+1 LB:"x'), rg('ID:@a SM:+b LB:-')]);
   const report = await inspect(at.path('a.sam'));
-  expect(inspectionTable(report).slice(1).map((row) => row.split('\t').slice(1, 4))).toEqual([
+  expect(
+    inspectionTable(report)
+      .slice(1)
+      .map((row) => row.split('\t').slice(1, 4)),
+  ).toEqual([
     ["'-2", "'=1+1", `'"x`],
     ["'@a", "'+b", '-'],
   ]);

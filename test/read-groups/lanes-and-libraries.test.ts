@@ -73,6 +73,27 @@ test('libraries are kept apart where asked, each with a PU of its own, and other
   expect(kept.warnings).not.toContain('merged into one');
 });
 
+test("with --keepLibraries, untagged reads take the library of their file's only @RG line", async ({ at }) => {
+  grouped(at, 'a.sam', ['ID:a SM:S LB:pcr'], [undefined]);
+  grouped(at, 'b.sam', ['ID:b SM:S LB:free'], [undefined, 'undeclared']);
+  const { ids } = await regrouped(at, ['a.sam', 'b.sam'], { ...LANES, keepLibraries: true });
+  expect(ids).toEqual(['FC.1.S_pcr', 'FC.1.S_free', 'FC.1.S_1']);
+});
+
+test('reads of an unknown lane keep their platform, or have none', async ({ at }) => {
+  const read = (id) => record({ name: 'odd', tags: id ? [`RG:Z:${id}`] : [] });
+  at.sam('a.sam', ['i', 'o', undefined].map(read), [...HEADER, rg('ID:i PL:ILLUMINA'), rg('ID:o PL:ONT')]);
+  at.sam('b.sam', [read()]);
+  const linesOf = async (names, more) => (await regrouped(at, names, { ...LANES, unknownLane: 'x', ...more })).lines;
+  expect(await linesOf(['a.sam', 'b.sam'])).toEqual([
+    'ID:x PL:ONT PU:x SM:S LB:S_1',
+    'ID:x.ILLUMINA PL:ILLUMINA PU:x.ILLUMINA SM:S LB:S_1',
+    'ID:x.noPL PU:x.noPL SM:S LB:S_1',
+  ]);
+  expect(await linesOf(['b.sam'])).toEqual(['ID:x PU:x SM:S LB:S_1']);
+  expect(await linesOf(['a.sam'], { platform: 'ULTIMA' })).toEqual(['ID:x PL:ULTIMA PU:x SM:S LB:S_1']);
+});
+
 test('a pattern that backtracks without end is refused', async ({ at }) => {
   at.sam('a.sam', [record({ name: `${'a'.repeat(60)}/1` })]);
   const namePattern = String.raw`^(?<flowcell>(\w+_?)+):(?<lane>\d+)`;
@@ -137,7 +158,7 @@ test('an input that is not in the order it claims gets a true header, and no ind
 });
 
 test('--keepLibraries keeps a library named 1 apart from reads that had none', async ({ at }) => {
-  grouped(at, 'a.sam', ['ID:a SM:S LB:1'], ['a', undefined]);
+  grouped(at, 'a.sam', ['ID:a SM:S LB:1', 'ID:b SM:S'], ['a', undefined]);
   expect((await regrouped(at, ['a.sam'], { ...LANES, keepLibraries: true })).ids).toEqual(['FC.1.S.1', 'FC.1.S_1']);
 });
 

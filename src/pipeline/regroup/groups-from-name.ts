@@ -21,9 +21,18 @@ export interface LaneNaming {
 export interface GroupsFromName {
   readonly kind: 'named';
   readonly naming: LaneNaming;
-  /** For --keepLibraries: the LB of each old read group, by its ID. */
-  readonly libraries?: ReadonlyMap<ByteString, ByteString>;
+  /** For --keepLibraries: the LB of each old read group by its ID, and under undefined the LB of untagged reads. */
+  readonly libraries?: ReadonlyMap<ByteString | undefined, ByteString>;
+  readonly oldPlatforms?: OldPlatforms;
   readonly edits?: readonly FieldEdit[];
+}
+
+/** For --unknownLane without --platform: a name of unknown format says nothing about the platform. */
+export interface OldPlatforms {
+  /** The PL of each old read group, by its ID. */
+  readonly byId: ReadonlyMap<ByteString | undefined, ByteString>;
+  /** The PL whose reads get the ID exactly as it was given, or '' for no PL. Other platforms get a suffix. */
+  readonly main: ByteString;
 }
 
 export const groupsFromName: RuleKind<GroupsFromName> = {
@@ -39,8 +48,10 @@ export function libraryOf({ sample, library }: LaneNaming): string {
   return `${sample}_${library}`;
 }
 
+/** A lane, or for reads of an unknown lane their PL, which is '' if they have none. */
+type LaneOrPlatform = FlowcellLane | ByteString;
 /** The index of the read group of each lane seen so far. */
-type GroupOfLane = Map<FlowcellLane | undefined, number>;
+type GroupOfLane = Map<LaneOrPlatform, number>;
 
 class LaneChooser implements GroupChooser {
   readonly groups: NewGroup[] = [];
@@ -54,21 +65,21 @@ class LaneChooser implements GroupChooser {
   private readonly ofLibrary = new Map<ByteString, GroupOfLane>();
 
   constructor(private readonly rule: GroupsFromName) {
-    this.needsOldId = rule.libraries !== undefined;
+    this.needsOldId = rule.libraries !== undefined || Boolean(rule.oldPlatforms?.byId.size);
     this.namePattern = rule.naming.namePattern;
     this.goesByLane = this.namePattern === undefined;
     this.lanes = new LaneReader(this.namePattern);
   }
 
   choose(view: DataView, start: number, end: number, oldId: ByteString | undefined): number {
-    const lane = this.lanes.laneOf(view, start, end);
-    const library = oldId === undefined ? undefined : this.rule.libraries?.get(oldId);
+    const lane = this.lanes.laneOf(view, start, end) ?? this.rule.oldPlatforms?.byId.get(oldId) ?? '';
+    const library = this.rule.libraries?.get(oldId);
     const groupOfLane = library === undefined ? this.usual : this.ofLibrary.get(library);
     return groupOfLane?.get(lane) ?? this.addGroup(lane, library, nameAt(view, start, end));
   }
 
-  private addGroup(lane: FlowcellLane | undefined, library: ByteString | undefined, name: ByteString): number {
-    if (!lane && this.rule.naming.unknownLane === undefined) throw this.unknownName(name);
+  private addGroup(lane: LaneOrPlatform, library: ByteString | undefined, name: ByteString): number {
+    if (typeof lane === 'string' && this.rule.naming.unknownLane === undefined) throw this.unknownName(name);
     const line = withEdits(this.lineOf(lane, library), this.rule.edits ?? [], 'flowcell-lane mode');
     const group = this.groups.push({ id: fieldOf(line, 'ID') ?? '', line }) - 1;
     if (library === undefined) this.usual.set(lane, group);
@@ -76,18 +87,26 @@ class LaneChooser implements GroupChooser {
     return group;
   }
 
-  private lineOf(lane: FlowcellLane | undefined, keptLibrary: ByteString | undefined): ByteString {
+  private lineOf(lane: LaneOrPlatform, keptLibrary: ByteString | undefined): ByteString {
     const { naming } = this.rule;
-    const [sample, centre, unknown] = [naming.sample, naming.centre ?? '', naming.unknownLane ?? ''].map(toByteString);
+    const [sample, centre, given] = [naming.sample, naming.centre ?? '', naming.platform ?? ''].map(toByteString);
     const library = keptLibrary ?? toByteString(libraryOf(naming));
     // The ID includes the sample, so it stays unique when samples from the same lane are merged.
     // A kept LB of 1 is joined with a dot, because the ID for reads without an LB already ends in <sample>_1.
     const joint = keptLibrary === toByteString(naming.library) ? '.' : '_';
     const ending = library.startsWith(`${sample}_`) ? library : sample + joint + library;
-    const unit = lane?.unit ?? unknown;
-    const id = lane || keptLibrary ? `${unit}.${ending}` : unit;
-    const platform = toByteString(naming.platform ?? lane?.platform ?? USUAL_PLATFORM);
-    return `@RG\tID:${id}\tPL:${platform}\tPU:${unit}\tSM:${sample}\tLB:${library}${centre && `\tCN:${centre}`}`;
+    const isKnown = typeof lane !== 'string';
+    const unit = isKnown ? lane.unit : this.unknownUnit(lane);
+    const id = isKnown || keptLibrary ? `${unit}.${ending}` : unit;
+    const platform = given || (isKnown ? (lane.platform ?? USUAL_PLATFORM) : lane);
+    const [platformField, centreField] = [platform && `\tPL:${platform}`, centre && `\tCN:${centre}`];
+    return `@RG\tID:${id}${platformField}\tPU:${unit}\tSM:${sample}\tLB:${library}${centreField}`;
+  }
+
+  private unknownUnit(platform: ByteString): ByteString {
+    const { naming, oldPlatforms } = this.rule;
+    const unit = toByteString(naming.unknownLane ?? '');
+    return platform === (oldPlatforms?.main ?? '') ? unit : `${unit}.${platform || 'noPL'}`;
   }
 
   private unknownName(name: ByteString): RecordFault {

@@ -5,8 +5,10 @@ import { fewOf, quote } from '../../base/support/wording.js';
 import { fieldOf } from '../../formats/header/header-lines.js';
 import { type FieldEdit, withEdits, withFields } from '../../pipeline/regroup/field-edits.js';
 import type { GroupRule } from '../../pipeline/regroup/group-rule.js';
+import type { LaneNaming, OldPlatforms } from '../../pipeline/regroup/groups-from-name.js';
 import { KEPT } from '../../pipeline/regroup/kept-groups.js';
 import { bareLine, type MappedGroups } from '../../pipeline/regroup/mapped-groups.js';
+import { USUAL_PLATFORM } from '../../pipeline/regroup/read-names.js';
 import { quoteBytes } from '../headers/line-comparison.js';
 import { CollidingIds } from './colliding-ids.js';
 import type { GroupEdit, GroupEdits } from './group-edits.js';
@@ -45,6 +47,7 @@ export class RuleMaker {
   private readonly withoutLines: string[] = [];
   private readonly idsDropped = new Set<ByteString>();
   private inputs = 0;
+  private mainPlatform: ByteString | undefined;
 
   constructor(private readonly changes: GroupChanges) {
     if (changes.keepRG) this.collisions = new CollidingIds(changes.ignorePI ?? false);
@@ -56,8 +59,12 @@ export class RuleMaker {
     this.inputs++;
     switch (groups.kind) {
       case 'named':
-        if (keepLibraries) refuseAmbiguity(lines, lines, 'LB', path);
-        return { ...groups, edits, libraries: keepLibraries ? valuesById(lines, 'LB') : undefined };
+        return {
+          ...groups,
+          edits,
+          libraries: keepLibraries ? librariesOf(lines, path) : undefined,
+          oldPlatforms: this.oldPlatformsOf(lines, groups.naming),
+        };
       case 'one': {
         const leftovers = groups.leftovers && lines.map((line) => withEdits(line, edits, path, LEFTOVER_REMEDY));
         return {
@@ -119,6 +126,20 @@ export class RuleMaker {
       defaultGroup: defaultLine === undefined ? undefined : { line: defaultLine, isAdded: addsDefault },
       declaration: declareRG ? { declaredIds: ids, lines: undeclaredLines(ids, editsById), edits } : undefined,
     };
+  }
+
+  /** The first input chooses the main platform. Illumina comes last, because its read names usually have a lane. */
+  private oldPlatformsOf(
+    lines: readonly ByteString[],
+    { unknownLane, platform }: LaneNaming,
+  ): OldPlatforms | undefined {
+    if (unknownLane === undefined || platform !== undefined) return undefined;
+    const byId = valuesById(lines, 'PL');
+    // Where lines with one ID disagree, the platform of its reads is not known.
+    for (const line of lines) if (byId.get(idOf(line)) !== fieldOf(line, 'PL')) byId.delete(idOf(line));
+    const platforms = [...byId.values()];
+    this.mainPlatform ??= platforms.find((each) => each.toLowerCase() !== USUAL_PLATFORM) ?? platforms.at(0) ?? '';
+    return { byId, main: this.mainPlatform };
   }
 
   private withFreeIds(lines: readonly ByteString[]): readonly ByteString[] {
@@ -190,6 +211,15 @@ function refuseAmbiguity(before: readonly ByteString[], after: readonly ByteStri
   }
 }
 
-function valuesById(lines: readonly ByteString[], tag: string): Map<ByteString, ByteString> {
+/** In a file with exactly one @RG line, reads without an RG tag are taken to be of that line's library. */
+function librariesOf(lines: readonly ByteString[], file: string): Map<ByteString | undefined, ByteString> {
+  refuseAmbiguity(lines, lines, 'LB', file);
+  const libraries = valuesById(lines, 'LB');
+  if (new Set(lines.map(idOf)).size === 1)
+    for (const library of [...libraries.values()]) libraries.set(undefined, library);
+  return libraries;
+}
+
+function valuesById(lines: readonly ByteString[], tag: string): Map<ByteString | undefined, ByteString> {
   return new Map(lines.map((line) => [idOf(line), fieldOf(line, tag) ?? ''] as const).filter(([, value]) => value));
 }
