@@ -26,6 +26,8 @@ export interface CopySettings extends ContainerSettings {
   readonly contigMap: ContigMap;
   /** The input's contigs for which the output's header may name another sequence than the input's header does. */
   readonly uncertainContigs: ReadonlySet<number>;
+  /** The run edits these tags, which needs a decoder. */
+  readonly unsupportedTags: readonly ByteString[];
   readonly countsFlags: boolean;
   readonly indexes: boolean;
 }

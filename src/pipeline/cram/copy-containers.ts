@@ -63,6 +63,7 @@ class ContainerCopier {
     const groups: SliceGroups[] = [];
     const extents: AlignmentSpan[][] = [];
     for (const series of seriesOf(container)) {
+      this.checkTags(series);
       await this.checkOrder(series);
       await this.checkReference(series);
       groups.push(await this.finder.groupsOf(series));
@@ -87,6 +88,13 @@ class ContainerCopier {
       order: this.order,
       index: this.index,
     };
+  }
+
+  private checkTags({ compression }: SliceSeries): void {
+    const found = this.job.settings.unsupportedTags.find((tag) =>
+      compression.tagLists.some((list) => list.includes(`${tag}Z`)),
+    );
+    if (found !== undefined) throw new NeedsDecoding(`its ${found} tags change`);
   }
 
   private async checkOrder(series: SliceSeries): Promise<void> {

@@ -3,6 +3,7 @@
  * that is added later sends a run through samtools until it is listed here. It is never ignored.
  */
 import { isWrittenThrough } from '../../base/io/paths.js';
+import type { ByteString } from '../../base/support/bytes.js';
 import { TagKey } from '../../formats/bam/tag-layout.js';
 import { NeedsDecoding } from '../../formats/cram/faults.js';
 import { type TagEdits, tagsChangedBy } from '../../pipeline/regroup/tag-edits.js';
@@ -20,8 +21,8 @@ const SUPPORTED_OPTIONS: ReadonlySet<Option['key']> = new Set([
   ...(['readGroup', 'setRG', 'sample', 'editRG', 'dropRG', 'keepRG', 'replaceRG'] as const),
   ...(['defaultRG', 'declareRG', 'changeRG'] as const),
   ...(['library', 'keepLibraries', 'centre', 'platform', 'namePattern', 'unknownLane'] as const),
-  // The header. Where one of these also changes tags, requireSupportedEdits refuses that.
-  ...(['headers', 'ignorePI', 'keepPG', 'addPG', 'comment'] as const),
+  // The header. Where one of these also changes tags, see unsupportedTagsOf.
+  ...(['headers', 'ignorePI', 'keepPG', 'dropPG', 'addPG', 'renameContigs', 'barcodeSuffix', 'comment'] as const),
   // The output. The values of the first two are checked below.
   ...(['order', 'cramVersion', 'index', 'md5', 'qc'] as const),
 ]);
@@ -57,8 +58,9 @@ export function requireOneVersion(
   return wanted;
 }
 
-export function requireSupportedEdits(edits: TagEdits, file: string): void {
-  const other = tagsChangedBy(edits).find((tag) => tag !== TagKey.ReadGroup);
-  if (other === undefined) return;
-  throw new NeedsDecoding(`${file}: its ${String.fromCharCode(other & 0xff, other >> 8)} tags change`);
+/** The tags that a join would have to change and cannot, such as `PG`. It goes on only as long as no read has one. */
+export function unsupportedTagsOf(edits: TagEdits): ByteString[] {
+  return tagsChangedBy(edits).flatMap((tag) =>
+    tag === TagKey.ReadGroup ? [] : String.fromCharCode(tag & 0xff, tag >> 8),
+  );
 }

@@ -19,7 +19,7 @@ import { indexOf } from '../records/write-records.js';
 import type { MergeSpec } from '../steps/plan.js';
 import type { RunContext } from '../steps/run-context.js';
 import { type Finished, passOver } from './container-pass.js';
-import { requireSupportedEdits } from './join-limits.js';
+import { unsupportedTagsOf } from './join-limits.js';
 
 /** If neither names nor flags are read, a smaller join is done before a worker has loaded and compiled its code. */
 const BYTES_WORTH_THREADS = 128 * 2 ** 20;
@@ -39,6 +39,7 @@ export class Join {
     readonly inputs: readonly JoinInput[],
     readonly header: OutputHeader,
     readonly options: MergeOptions,
+    readonly contigTable: MergeSpec['contigTable'],
     readonly context: RunContext,
   ) {}
 
@@ -72,13 +73,12 @@ export class Join {
     }
     const { maps } = header.mergeContigs();
     const inputs = opened.map((input) => ({ ...input, contigMap: maps.get(input.references) }));
-    inputs.forEach(({ source, contigMap }, index) => {
-      requireSupportedEdits(header.tagEdits[index], source.name);
+    inputs.forEach(({ source, contigMap }) => {
       if (header.order !== 'none' && contigMap?.some((contig, at) => at > 0 && contig < contigMap[at - 1])) {
         throw new NeedsDecoding(`${source.name}: its contigs are in another order than those of the output`);
       }
     });
-    return new Join(inputs, header, options, context);
+    return new Join(inputs, header, options, spec.contigTable, context);
   }
 
   get totalBytes(): number {
@@ -126,6 +126,7 @@ export class Join {
       rule: this.header.tagEdits[index].groups,
       oldIds: groupIds,
       newIds,
+      unsupportedTags: unsupportedTagsOf(this.header.tagEdits[index]),
       contigMap,
       uncertainContigs: new Set([...own.keys()].filter((at) => own[at] !== sequenceIds[mapContig(at, contigMap)])),
       orderCheck: this.header.order === 'none' ? undefined : { contigCount: references.count, needsEveryPosition },

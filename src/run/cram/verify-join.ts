@@ -17,6 +17,7 @@ import { BatchReader } from '../../pipeline/read/batch-reader.js';
 import { Input } from '../../pipeline/read/input.js';
 import type { ReadSettings } from '../../pipeline/read/read-settings.js';
 import type { StagedPaths } from '../../pipeline/write/output-files.js';
+import type { ContigTable } from '../headers/contig-table.js';
 import { readThrough } from '../steps/read-through.js';
 import { MD5_VERIFIED, ReadBackFile } from '../verify/read-back-file.js';
 import { checkCramIndex, CRAM_INDEX_VERIFIED } from '../verify/verify-cram-index.js';
@@ -162,7 +163,12 @@ async function compareDecoded(join: Join, { staged, header, total: written }: Jo
   const tallies: Tally[] = [];
   for (const { source, contigMap } of join.inputs) {
     tallies.push(
-      await decodedTally(join, source.reopen(), { fingerprintWithout: changedTags, referenceMap: contigMap }),
+      await decodedTally(
+        join,
+        source.reopen(),
+        { fingerprintWithout: changedTags, referenceMap: contigMap },
+        join.contigTable?.newNameOf,
+      ),
     );
   }
   const total = Tally.sum(tallies);
@@ -176,6 +182,7 @@ async function decodedTally(
   { context, options }: Join,
   cram: ByteSource,
   readSettings: Omit<ReadSettings, 'order'>,
+  newNameOf?: ContigTable['newNameOf'],
 ): Promise<Tally> {
   const { output, reference, ignoreEOF } = options;
   // Reads without stored names must get the same names in the input and in the output.
@@ -183,6 +190,7 @@ async function decodedTally(
   const { input } = await Input.open(cram, {
     reference,
     namePrefix,
+    newNameOf,
     storedTagsOnly: true,
     ignoreEOF,
     signal: context.signal,
