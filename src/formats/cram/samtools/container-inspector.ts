@@ -101,7 +101,7 @@ export class OutputInspector extends ContainerInspector {
     return mayHaveStrayReads(header, this.check.contigs.header.references);
   }
 
-  protected async inspectContents({ header, compression }: Container, slices: SliceSeries[]): Promise<void> {
+  protected async inspectContents({ header }: Container, slices: SliceSeries[]): Promise<void> {
     const { contigs } = this.check;
     const used = (await Promise.all(slices.map(placedContigsOf))).flat();
     if (this.lacksReference && used.length > 0) {
@@ -112,11 +112,8 @@ export class OutputInspector extends ContainerInspector {
       );
     }
     this.check.add(used);
-    const hasReference = compression.needsReference || slices.some(({ slice }) => slice.embeddedReference >= 0);
-    if (this.needsContents(header)) {
-      const embedsConsensus = !contigs.foundAll;
-      await refuseStrayReads(this.file, slices, contigs.header.references, { hasReference, embedsConsensus });
-    }
+    if (this.needsContents(header))
+      await refuseStrayReads(this.file, slices, contigs.header.references, !contigs.foundAll);
   }
 }
 

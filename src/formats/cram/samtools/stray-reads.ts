@@ -7,13 +7,6 @@ import { SEVERAL_CONTIGS } from '../layout/slice.js';
 import { contigsOf, positionsOf, spansOf } from '../series/places.js';
 import type { SliceSeries } from '../series/slice-series.js';
 
-export interface SliceReference {
-  /** False if all bases are stored. */
-  readonly hasReference: boolean;
-  /** An embedded reference was built from the reads, and not copied from a FASTA file. */
-  readonly embedsConsensus: boolean;
-}
-
 /** Only a container that reaches an end of its contig, or has several contigs, can hold a read outside its contig. */
 export function mayHaveStrayReads({ contig, start, span }: ContainerHeader, { lengths }: References): boolean {
   return contig === SEVERAL_CONTIGS || (contig >= 0 && (start < 1 || start + span > lengths[contig]));
@@ -21,16 +14,16 @@ export function mayHaveStrayReads({ contig, start, span }: ContainerHeader, { le
 
 /**
  * For some reads that lie outside their contig, samtools reports success but writes a slice that it cannot read
- * again, or that decodes to different bases.
+ * again, or that decodes to different bases. With `embedsConsensus`, an embedded reference was built from the reads.
  */
 export async function refuseStrayReads(
   file: string,
   slices: SliceSeries[],
   references: References,
-  kind: SliceReference,
+  embedsConsensus: boolean,
 ): Promise<void> {
   try {
-    for (const series of slices) await checkSlice(file, series, references, kind);
+    for (const series of slices) await checkSlice(file, series, references, embedsConsensus);
   } catch (error) {
     if (!(error instanceof NeedsDecoding)) throw error;
   }
@@ -40,14 +33,14 @@ async function checkSlice(
   file: string,
   series: SliceSeries,
   references: References,
-  { hasReference, embedsConsensus }: SliceReference,
+  embedsConsensus: boolean,
 ): Promise<void> {
   const { slice } = series;
   const [contigs, positions] = [await contigsOf(series), await positionsOf(series)];
   const flags = await series.integers('BF', slice.records);
   const spans = embedsConsensus && slice.embeddedReference >= 0 ? await spansOf(series) : undefined;
   // Such a slice covers a range of the reference that includes the positions of its unmapped reads.
-  const coversRange = hasReference && slice.contig >= 0 && !spans;
+  const coversRange = series.compression.needsReference && slice.contig >= 0 && slice.embeddedReference < 0;
   contigs.forEach((contig, record) => {
     if (contig < 0) return;
     const [position, length] = [positions[record], references.lengths[contig]];
