@@ -39,6 +39,7 @@ export type {
   MergeOptions,
   Progress,
 } from './run/options/option-types.js';
+export type { SortReport } from './run/results/outcome.js';
 export type { InputReport, MergeReport, OutputReport, ReadGroupReport } from './run/results/report.js';
 
 export { inspectFiles } from './inspect/inspect-files.js';

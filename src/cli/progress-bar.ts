@@ -1,6 +1,11 @@
 import type { Progress } from '../run/options/option-types.js';
 
-const STAGES: Record<Progress['stage'], string> = { survey: 'Finding lanes', merge: 'Merging', verify: 'Verifying' };
+const STAGES: Record<Progress['stage'], string> = {
+  survey: 'Finding lanes',
+  sort: 'Sorting',
+  merge: 'Merging',
+  verify: 'Verifying',
+};
 const BAR_WIDTH = 20;
 const ERASE_LINE = '\r\x1b[K';
 
@@ -26,8 +31,12 @@ export class ProgressBar {
   }
 }
 
-export function progressLine({ stage, records, bytesRead, totalBytes }: Progress, seconds: number): string {
-  const counts = `${shortCount(records)} reads, ${shortCount(seconds > 0.01 ? records / seconds : 0)} reads/s`;
+export function progressLine(
+  { stage, records, bytesRead, totalBytes, spilledBytes }: Progress,
+  seconds: number,
+): string {
+  const spilled = spilledBytes ? `, ${Math.ceil(spilledBytes / 2 ** 20)} MiB spilled` : '';
+  const counts = `${shortCount(records)} reads, ${shortCount(seconds > 0.01 ? records / seconds : 0)} reads/s${spilled}`;
   if (!totalBytes) return `${STAGES[stage]} ${counts}`;
   const done = bytesRead / totalBytes;
   const bar = '#'.repeat(Math.round(done * BAR_WIDTH)).padEnd(BAR_WIDTH, '-');

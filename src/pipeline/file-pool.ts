@@ -4,9 +4,16 @@ import { decodeChunk } from './read/decode-chunk.js';
 import { defaultThreadCount, ThreadPool } from './threads/thread-pool.js';
 import { encodeRange } from './write/encode-range.js';
 import { hashPiece } from './write/threaded-md5.js';
+import { makeBatch } from './merge/batch-maker.js';
 
 /** The work that readers and writers hand to threads. */
-export const FILE_TASKS = { decode: decodeChunk, encode: encodeRange, hash: hashPiece, ...CRAM_TASKS } as const;
+export const FILE_TASKS = {
+  decode: decodeChunk,
+  encode: encodeRange,
+  makeBatch,
+  hash: hashPiece,
+  ...CRAM_TASKS,
+} as const;
 
 export type FilePool = ThreadPool<typeof FILE_TASKS>;
 

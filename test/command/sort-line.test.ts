@@ -58,7 +58,7 @@ test.for(['unsorted:template-coordinate', 'template-coordinate'])(
       header,
     );
     await expect(regrouped(at, ['a.sam', 'a.sam'])).rejects.toThrow(
-      /says template-coordinate order.*samtools sort --template-coordinate/,
+      /--sort.*header states, use --order template-coordinate/,
     );
     expect((await regrouped(at, ['a.sam'], { readGroup: 'ID:x\tSM:y' })).header[0]).toBe(header[0]);
   },

@@ -9,7 +9,7 @@ import { Row } from '../../dist/pipeline/batch/record-batch.js';
 import { LoserTree } from '../../dist/pipeline/merge/loser-tree.js';
 import { HEADER, sequenceLines } from '../support/records';
 import { test } from '../support/workspace';
-import { SortKeys } from '../../dist/formats/bam/sort-keys.js';
+import { SortKeys } from '../../dist/formats/order/sort-keys.js';
 
 test.for([2 ** 32 + 1, 2 ** 37 + 1, 2 ** 48 - 1])('a virtual offset keeps block %i and its last bit', (block) => {
   const offset = virtualOffset(block, 65535);

@@ -25,3 +25,16 @@ export function spareHandles(): number {
 export function roomForThreads(): number {
   return Math.floor(spareHandles() / HANDLES_OF_A_THREAD);
 }
+
+const MEBIBYTE = 2 ** 20;
+
+/** The bytes of memory that the cgroup and Slurm allow this process. Infinity if neither sets a limit. */
+export function memoryLimit(
+  environment: NodeJS.ProcessEnv = process.env,
+  cgroup = process.constrainedMemory(),
+): number {
+  const { SLURM_MEM_PER_NODE, SLURM_MEM_PER_CPU, SLURM_CPUS_PER_TASK, SLURM_CPUS_ON_NODE } = environment;
+  const cpus = Number(SLURM_CPUS_PER_TASK ?? SLURM_CPUS_ON_NODE ?? 1);
+  const limits = [cgroup, Number(SLURM_MEM_PER_NODE) * MEBIBYTE, Number(SLURM_MEM_PER_CPU) * cpus * MEBIBYTE];
+  return Math.min(...limits.filter((bytes) => bytes > 0));
+}

@@ -1,11 +1,29 @@
 import { brokenTraits, Trait } from './natural-order.js';
 import { Field, Flag } from './record-layout.js';
 
-/** `queryname` is samtools' natural order of names; `lexicographic` is Picard's, byte by byte. */
-export type Order = 'coordinate' | 'queryname' | 'lexicographic' | 'none';
+/**
+ * A sort order. `queryname` is samtools' natural order of names, and `lexicographic` compares names byte by byte, as
+ * Picard does. `tag:XX` and `template-coordinate` are those of `samtools sort -t XX` and `--template-coordinate`.
+ */
+export type Order = 'coordinate' | 'queryname' | 'lexicographic' | 'none' | 'template-coordinate' | `tag:${string}`;
+
+/** The orders that depend only on a record's fixed fields and name. */
+export type PlainOrder = Exclude<Order, 'template-coordinate' | `tag:${string}`>;
+
+export function isPlainOrder(order: Order): order is PlainOrder {
+  return order !== 'template-coordinate' && !isTagOrder(order);
+}
+
+export function isTagOrder(order: string): order is `tag:${string}` {
+  return order.startsWith('tag:');
+}
+
+export function tagOfOrder(order: `tag:${string}`): string {
+  return order.slice('tag:'.length);
+}
 
 /** Whether any version of samtools lets record `b` follow record `a`. It reads only the fixed fields and names. */
-export function mayFollow(order: Order, viewA: DataView, a: number, viewB: DataView, b: number): boolean {
+export function mayFollow(order: PlainOrder, viewA: DataView, a: number, viewB: DataView, b: number): boolean {
   if (order === 'coordinate') {
     // As unsigned numbers, records with no reference come last.
     const referenceA = viewA.getInt32(a + Field.Reference, true);
@@ -19,7 +37,12 @@ export function mayFollow(order: Order, viewA: DataView, a: number, viewB: DataV
 
 /** Compares the names of two records byte by byte. */
 export function compareAsText(viewA: DataView, a: number, viewB: DataView, b: number): number {
-  for (let at = Field.Name; ; at++) {
+  return compareText(viewA, a + Field.Name, viewB, b + Field.Name);
+}
+
+/** Compares two texts that each end with a NUL, byte by byte. */
+export function compareText(viewA: DataView, a: number, viewB: DataView, b: number): number {
+  for (let at = 0; ; at++) {
     const byte = viewA.getUint8(a + at);
     const difference = byte - viewB.getUint8(b + at);
     if (difference !== 0 || byte === 0) return difference;

@@ -235,7 +235,7 @@ export class SamFileReader implements AsyncIterable<SamRecord> {
   }
 
   #notSorted(place: string, cause: string): MergeBamError {
-    const message = `${this.#input.name}, ${place}: ${cause}. Sort it with samtools sort.`;
+    const message = `${this.#input.name}, ${place}: ${cause}. Sort it with mergeBam --sort.`;
     return new MergeBamError('NOT_SORTED', message);
   }
 

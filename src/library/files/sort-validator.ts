@@ -1,7 +1,7 @@
 import { bufferOf, viewOf } from '../../base/support/bytes.js';
 import { brokenTraits, Trait } from '../../formats/bam/natural-order.js';
 import { cigarStart, Field } from '../../formats/bam/record-layout.js';
-import { mayFollow, type Order } from '../../formats/bam/record-order.js';
+import { mayFollow, type PlainOrder } from '../../formats/bam/record-order.js';
 import type { References } from '../../formats/header/references.js';
 import type { SamFileHeader } from '../header/sam-file-header.js';
 import { describeDisorder } from '../../pipeline/read/read-errors.js';
@@ -21,7 +21,7 @@ const LONGEST_FIELDS_AND_NAME = Field.Name + 255;
 /** Checks the sort order of records that arrive one at a time. */
 export class SortValidator {
   /** The orders that all records so far have followed. */
-  private orders: readonly Order[];
+  private orders: readonly PlainOrder[];
   private readonly previous = new Uint8Array(LONGEST_FIELDS_AND_NAME);
   private readonly previousView = viewOf(this.previous);
   private isFirst = true;
@@ -47,7 +47,7 @@ export class SortValidator {
     const head = bufferOf(view).subarray(record, cigarStart(view, record));
     const isNatural = !this.isFirst && this.orders.includes('queryname');
     const broken = this.brokenTraits | (isNatural ? brokenTraits(this.previousView, 0, view, record) : 0);
-    const holds = (order: Order): boolean =>
+    const holds = (order: PlainOrder): boolean =>
       order === 'queryname'
         ? (broken & Trait.EitherZeros) !== Trait.EitherZeros
         : mayFollow(order, this.previousView, 0, view, record);

@@ -1,4 +1,4 @@
-import type { Ordering } from '../../formats/bam/sort-keys.js';
+import type { Ordering } from '../../formats/order/ordering.js';
 import { type RecordBatch, startOf } from '../batch/record-batch.js';
 
 /** The records `from` up to `to` of a batch. */
@@ -28,6 +28,8 @@ export interface SharedRange {
   readonly arenas: readonly SharedArrayBuffer[];
   readonly parts: Int32Array;
   readonly ordering: Ordering;
+  /** The parts are in no order, and have to be sorted. */
+  readonly isUnsorted?: boolean;
 }
 
 export interface RangeResult {

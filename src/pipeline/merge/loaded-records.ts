@@ -1,5 +1,5 @@
 import { viewOf } from '../../base/support/bytes.js';
-import type { SortKey } from '../../formats/bam/sort-keys.js';
+import type { SortKey } from '../../formats/order/ordering.js';
 import { type RecordBatch, startOf } from '../batch/record-batch.js';
 import type { BatchPart } from './key-range.js';
 
@@ -14,7 +14,6 @@ interface LoadedBatch {
 /** The records of one source that have been decoded and are in no range yet. They are numbered from 0. */
 export class LoadedRecords {
   count = 0;
-  hasEnded = false;
   private readonly batches: LoadedBatch[] = [];
   private takenRecords = 0;
   private takenBytes = 0;

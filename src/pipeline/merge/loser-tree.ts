@@ -1,5 +1,6 @@
 import { viewOf } from '../../base/support/bytes.js';
-import type { SortKey, SortKeys } from '../../formats/bam/sort-keys.js';
+import type { SortKey } from '../../formats/order/ordering.js';
+import type { SortKeys } from '../../formats/order/sort-keys.js';
 import { type RecordTable, Row } from '../batch/record-batch.js';
 
 /**

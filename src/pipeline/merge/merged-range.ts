@@ -1,6 +1,6 @@
 // A worker's part of a merge: it copies the parts of a range into its own memory, and puts their records in order.
 import { ByteBuilder } from '../../base/support/bytes.js';
-import { SortKeys } from '../../formats/bam/sort-keys.js';
+import { SortKeys } from '../../formats/order/sort-keys.js';
 import { type RecordTable, Row } from '../batch/record-batch.js';
 import { Workspace } from '../batch/workspace.js';
 import { blocksLeftWhole, blocksWithin, type CopyableBlock } from './copyable-blocks.js';
@@ -32,9 +32,11 @@ const [collectedRows, mergedRows, mergedPieces] = [new Scratch(), new Scratch(),
 
 export function mergeRange(range: SharedRange): MergedRange {
   const collected = collect(range);
-  if (collected.bounds.length <= 2 || range.ordering.order === 'none') return { ...collected, openChoices: 0 };
+  // A single record is a sorted stretch.
+  const bounds = range.isUnsorted ? new Int32Array(collected.count + 1).map((_, index) => index) : collected.bounds;
+  if (bounds.length <= 2 || range.ordering.order === 'none') return { ...collected, openChoices: 0 };
   const keys = new SortKeys(range.ordering);
-  const order = new LoserTree(collected, collected.bounds, keys).merge();
+  const order = new LoserTree(collected, bounds, keys).merge();
   return { ...rearrange(collected, order), openChoices: keys.openChoices };
 }
 

@@ -6,7 +6,8 @@
  * and not on how they were divided among batches, sources or threads.
  */
 import { countWhile } from '../../base/support/bisect.js';
-import type { SortKey, SortKeys } from '../../formats/bam/sort-keys.js';
+import type { SortKey } from '../../formats/order/ordering.js';
+import type { SortKeys } from '../../formats/order/sort-keys.js';
 import type { LoadedRecords } from './loaded-records.js';
 
 /** Record number `index` of a source. */
@@ -31,23 +32,23 @@ export class RangeCutter {
   private readonly earlierKey: SortKey;
   private readonly knownRanks = new Map<LoadedRecords, Int16Array>();
 
-  /** Each source that has not ended must have a loaded record. */
+  /** Each source that has more to give must have a loaded record. */
   constructor(
     private readonly sources: readonly LoadedRecords[],
-    keys: SortKeys,
+    private readonly keys: SortKeys,
   ) {
     [this.pivotKey, this.probeKey, this.earlierKey] = [keys.create(), keys.create(), keys.create()];
   }
 
-  /** The source whose loaded records end first in the merge. What comes after them is unknown until it gives more. */
-  limitingSource(): LoadedRecords | undefined {
-    const open = this.sources.filter(({ hasEnded }) => !hasEnded);
-    return this.earliest(open.map((records) => ({ records, index: records.count - 1 })))?.records;
+  /** How many of `others`, which are in the order of their last loaded records, end before `records` does. */
+  countEndingBefore(records: LoadedRecords, others: readonly LoadedRecords[]): number {
+    const pivot = { records, index: records.count - 1 };
+    records.loadKey(this.pivotKey, pivot.index);
+    return countWhile(others.length, (at) => this.precedesPivot(others[at], others[at].count - 1, pivot));
   }
 
-  /** For each source, how many of its records come before any record that is not loaded yet. */
-  certainCounts(): number[] {
-    const limit = this.limitingSource();
+  /** For each source, how many of its records come no later than the last loaded record of `limit`. */
+  countsUpTo(limit: LoadedRecords | undefined): number[] {
     if (!limit) return this.sources.map(({ count }) => count);
     const countIn = this.counterUpTo({ records: limit, index: limit.count - 1 });
     return this.sources.map((records) => countIn(records, 0, records.count));
@@ -126,11 +127,12 @@ export class RangeCutter {
   }
 
   /**
-   * A source need not be sorted by rank, and a merge never changes its order. So a record waits for the one with the
+   * Except in a sort, a source need not be sorted by rank, and a merge never changes its order. So a record waits for the one with the
    * highest rank among those before it that tie with it, and is merged as if it had that rank itself.
    */
   private highestRank(records: LoadedRecords, index: number): number {
     const { earlierKey, probeKey } = this;
+    if (this.keys.ordering.isSort) return records.loadKey(earlierKey, index).rank();
     const known = this.knownRanks.get(records) ?? new Int16Array(records.count).fill(-1);
     this.knownRanks.set(records, known);
     records.loadKey(probeKey, index);

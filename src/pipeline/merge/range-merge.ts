@@ -1,9 +1,9 @@
-import { SortKeys } from '../../formats/bam/sort-keys.js';
+import { SortKeys } from '../../formats/order/sort-keys.js';
 import { type RecordBatch, startOf } from '../batch/record-batch.js';
 import type { Breach } from '../read/order-check.js';
 import { KeyRange, type RangeSink } from './key-range.js';
 import { LoadedRecords } from './loaded-records.js';
-import type { OrderChoices } from './natural-order-choice.js';
+import type { OrderChoices } from './order-choices.js';
 import { RangeCutter } from './range-cutter.js';
 
 export interface BatchSource {
@@ -19,9 +19,15 @@ const STARTED_TOGETHER = 32;
 
 /** The main thread's part of a merge. It loads batches and divides them into ranges, which other threads merge. */
 export class RangeMerge {
-  /** How many records the sink has been given. */
+  /** The number and the size of the records that the sink has been given. */
   records = 0;
+  bytes = 0;
   private readonly loaded: readonly LoadedRecords[];
+  /**
+   * The sources that have not ended, in the order of their last loaded records. Nothing is certain after the last
+   * record of the first one, so that is always the next to be read.
+   */
+  private readonly open: LoadedRecords[] = [];
   private readonly usualAhead: number;
   private lastLoaded: LoadedRecords | undefined;
   /** How many batches in a row came from one source, which then deserves all the threads. */
@@ -39,18 +45,19 @@ export class RangeMerge {
   }
 
   async sendTo(sink: RangeSink): Promise<void> {
+    await this.loadFirstBatches();
     for (let range; (range = await this.nextRange(sink.rangeBytes)); this.onPause()) {
       sink.take(range);
       this.records += range.count;
+      this.bytes += range.bytes;
       if (sink.isFull) await sink.drain();
     }
   }
 
   private async nextRange(bytes: number): Promise<KeyRange | undefined> {
     const { loaded } = this;
-    await this.loadEmptySources();
-    if (loaded.every(({ count }) => count === 0)) return undefined;
     const certain = await this.loadMoreThan(bytes);
+    if (certain.every((count) => count === 0)) return undefined;
     const counts = await this.ask((cutter) => cutter.nextRange(certain, bytes));
     const parts = loaded.flatMap((records) => records.partsOf(counts[records.source]));
     const range = new KeyRange(parts, this.choices.runInOrder);
@@ -58,43 +65,48 @@ export class RangeMerge {
     return range;
   }
 
-  private async loadEmptySources(): Promise<void> {
-    const empty = this.loaded.filter(({ count, hasEnded }) => count === 0 && !hasEnded);
-    if (empty.length === 1) return void (await this.loadFrom(empty[0]));
-    for (let first = 0; first < empty.length; first += STARTED_TOGETHER) {
-      const group = empty.slice(first, first + STARTED_TOGETHER);
-      const batches = await Promise.all(group.map(({ source }) => this.sources[source].next(this.usualAhead)));
-      for (const [index, records] of group.entries()) await this.add(records, batches[index]);
+  private async loadFirstBatches(): Promise<void> {
+    const { sources, loaded } = this;
+    const batches: (RecordBatch | undefined)[] = [];
+    for (let first = 0; first < sources.length; first += STARTED_TOGETHER) {
+      const group = sources.slice(first, first + STARTED_TOGETHER);
+      batches.push(...(await Promise.all(group.map((source) => source.next(this.usualAhead)))));
+      this.onPause();
     }
+    // Every input has a say in the variant of the natural order before any records are compared.
+    for (const { breaches = [] } of sources) await this.choices.learn(breaches);
+    for (const records of loaded) await this.add(records, batches[records.source]);
   }
 
   /** Loads until more than `bytes` are certain to come next, or all sources have ended. Gives those records' counts. */
   private async loadMoreThan(bytes: number): Promise<number[]> {
+    const { open, loaded } = this;
+    if (open.at(0)?.count === 0) await this.loadNext();
     for (;;) {
-      const certain = await this.ask((cutter) => cutter.certainCounts());
-      let missing = this.loaded.reduce((rest, records) => rest - records.bytesOf(certain[records.source]), bytes);
-      if (missing < 0 || this.loaded.every(({ hasEnded }) => hasEnded)) return certain;
-      for (let limit; missing >= 0 && (limit = await this.ask((cutter) => cutter.limitingSource()));) {
-        const batch = await this.loadFrom(limit);
-        // A source that ends may have held back any number of records of the others.
-        missing = batch ? missing - (startOf(batch, batch.count) - startOf(batch, 0)) : -1;
-      }
+      const certain = await this.ask((cutter) => cutter.countsUpTo(open.at(0)));
+      let missing = loaded.reduce((rest, records) => rest - records.bytesOf(certain[records.source]), bytes);
+      if (missing < 0 || open.length === 0) return certain;
+      while (missing >= 0 && open.length > 0) missing -= await this.loadNext();
     }
   }
 
-  private async loadFrom(records: LoadedRecords): Promise<RecordBatch | undefined> {
+  /** Gives the size of the records that it has loaded. */
+  private async loadNext(): Promise<number> {
+    const [records] = this.open.splice(0, 1);
+    const source = this.sources[records.source];
     this.streak = records === this.lastLoaded ? this.streak + 1 : 0;
     this.lastLoaded = records;
-    const batch = await this.sources[records.source].next(Math.min(this.usualAhead + this.streak, 2 * this.threads));
+    const batch = await source.next(Math.min(this.usualAhead + this.streak, 2 * this.threads));
+    await this.choices.learn(source.breaches ?? []);
+    this.onPause();
     await this.add(records, batch);
-    return batch;
+    return batch ? startOf(batch, batch.count) - startOf(batch, 0) : 0;
   }
 
   private async add(records: LoadedRecords, batch: RecordBatch | undefined): Promise<void> {
-    if (batch) records.add(batch);
-    else records.hasEnded = true;
-    await this.choices.learn(this.sources[records.source].breaches ?? []);
-    this.onPause();
+    if (!batch) return;
+    records.add(batch);
+    this.open.splice(await this.ask((cutter) => cutter.countEndingBefore(records, this.open)), 0, records);
   }
 
   /** If the answer depended on a choice that was still open, that choice is made and the question is asked again. */

@@ -97,5 +97,5 @@ export class BamInputIndex extends InputIndex {
 
 function refuseUnsorted({ name }: Input): never {
   const cause = `${name} cannot be read contig by contig: it is damaged, or not in coordinate order`;
-  throw new MergeBamError('NOT_SORTED', `${cause}. Sort it with samtools sort, and index the result.`);
+  throw new MergeBamError('NOT_SORTED', `${cause}. Add --sort, which needs no index.`);
 }

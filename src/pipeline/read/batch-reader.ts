@@ -1,16 +1,16 @@
 import { LARGEST_BLOCK } from '../../formats/bgzf/block.js';
 import { plainChunk } from '../../formats/bgzf/chunk.js';
 import { returnBuffer } from '../../base/support/buffer-pool.js';
-import { ByteBuilder, viewOf } from '../../base/support/bytes.js';
+import { ByteBuilder } from '../../base/support/bytes.js';
 import { type ErrorCode, MergeBamError } from '../../base/support/errors.js';
 import { inMebibytes, LIMITS } from '../../base/support/limits.js';
 import { recordEnd } from '../../formats/bam/record-layout.js';
 import type { References } from '../../formats/header/references.js';
 import { ChunkQueue, type DecodedChunk } from './chunk-queue.js';
 import { contentsOf, decodeChunk, type Decoded, type DecodePool } from './decode-chunk.js';
-import { type Decoding, decodingOf, type Fault, type ReadSettings } from './read-settings.js';
+import { type Decoding, decodingOf, type Fault, orderingOf, type ReadSettings } from './read-settings.js';
 import type { Input } from './input.js';
-import { type Breach, OrderCheck, type TellingPair } from './order-check.js';
+import { type Breach, type ChunkOrder, type Neighbours, OrderCheck, type TellingPair } from './order-check.js';
 import { describeNeighbours, recordError } from './read-errors.js';
 import { copyToBatch, type RecordBatch } from '../batch/record-batch.js';
 import { disorderFault } from './record-scan.js';
@@ -26,7 +26,7 @@ const NEWLINE = Uint8Array.of(0x0a);
 export class BatchReader {
   readonly tally = new Tally();
   bytesRead = 0;
-  /** False once a readSettings that tolerates disorder has met some. */
+  /** False once a record has been found out of order, where the settings tolerate that. */
   inOrder = true;
   /** The first breach of each trait of the natural order. */
   readonly breaches: Breach[] = [];
@@ -118,15 +118,14 @@ export class BatchReader {
 
   private accept(decoded: Decoded, batch = copyToBatch(decoded, this.pool.memory)): void {
     if (this.failure) return;
-    const { order, toleratesDisorder } = this.decoding;
     const { count, edges, tail, fault } = decoded;
-    const seam = new OrderCheck(order);
-    if (edges && this.lastRecord && !seam.accepts(viewOf(this.lastRecord), 0, viewOf(edges[0]), 0, 0)) {
+    const seam = edges && this.lastRecord && this.checkSeam([this.lastRecord, edges[0]], decoded);
+    if (seam?.disorder) {
       this.inOrder = false;
-      if (!toleratesDisorder) return this.fail(disorderFault(this.lastRecord, edges[0], 0));
+      if (!this.decoding.toleratesDisorder) return this.fail(disorderFault(seam.disorder));
     }
-    for (const telling of [...seam.tellingPairs, ...decoded.tellingPairs]) this.noteBreach(telling);
-    this.inOrder &&= decoded.inOrder;
+    for (const telling of [...(seam?.tellingPairs ?? []), ...decoded.tellingPairs]) this.noteBreach(telling);
+    this.inOrder &&= !decoded.disorder;
     this.lastRecord = edges?.[1] ?? this.lastRecord;
     if (fault) this.fail(fault);
     this.scanned += decoded.scanned;
@@ -138,6 +137,10 @@ export class BatchReader {
     }
     if (count > 0) this.ready.push(batch);
     else batch.buffer.release();
+  }
+
+  private checkSeam(pair: Neighbours, { foundLines }: Decoded): ChunkOrder {
+    return new OrderCheck(orderingOf(this.decoding, [...this.tally.foundLines, ...foundLines])).checkPair(pair);
   }
 
   private noteBreach({ trait, index, pair }: TellingPair): void {

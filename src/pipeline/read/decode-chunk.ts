@@ -19,6 +19,7 @@ import { chooserOf } from '../regroup/group-rule.js';
 import { selectByGroup } from '../regroup/select-groups.js';
 import { editTags } from '../regroup/tag-edits.js';
 import type { Runner } from '../threads/thread-pool.js';
+import { checkTags, type TagFindings } from './tag-checks.js';
 
 export interface DecodeJob extends Chunk {
   readonly decoding: Decoding;
@@ -27,7 +28,7 @@ export interface DecodeJob extends Chunk {
 }
 
 export interface Decoded
-  extends PackedRecords, BatchCounts, Pick<Scan, 'scanned' | 'edges' | 'tellingPairs' | 'inOrder' | 'fault'> {
+  extends PackedRecords, BatchCounts, Pick<Scan, 'scanned' | 'edges' | 'tellingPairs' | 'disorder' | 'fault'> {
   /** The chunk's bytes, on their way back. */
   readonly source: Uint8Array;
   /** The contents before the first record that starts in the chunk, and after the last one that ends in it. */
@@ -70,7 +71,7 @@ export function decodeChunk(job: DecodeJob): Decoded {
   const packed = packRecords(out, scan.rows, taken.count, taken.blocks);
   for (const bytes of borrowed) returnBuffer(bytes);
 
-  const { scanned, edges, tellingPairs, inOrder } = scan;
+  const { scanned, edges, tellingPairs, disorder } = { ...scan, ...taken.tags };
   return {
     ...packed,
     source: job.bytes,
@@ -79,8 +80,8 @@ export function decodeChunk(job: DecodeJob): Decoded {
     scanned,
     edges,
     tellingPairs,
-    inOrder,
-    fault,
+    disorder,
+    fault: taken.tags?.fault ?? fault,
     respelled: parsed?.respelled ?? 0,
     ...taken.counts,
   };
@@ -88,6 +89,7 @@ export function decodeChunk(job: DecodeJob): Decoded {
 
 interface Taken extends Pick<PackedRecords, 'count' | 'blocks'> {
   readonly counts: Omit<BatchCounts, 'respelled'>;
+  readonly tags?: TagFindings;
 }
 
 /** Selects and counts the scanned records, and appends them to `out` with their tags edited. They came in `blocks`. */
@@ -119,17 +121,17 @@ function takeRecords(
     const end = count < scan.scanned ? closeGaps(batch) : scan.end;
     if (!decoding.onlyCounts) out.append(bytes.subarray(0, end));
     rows[count * Row.Width + Row.Start] = end;
-    return { count, counts, blocks: count === scan.scanned ? blocks : undefined };
+    // A pass that edits nothing cannot check the edited tags, so it leaves that to the pass that writes.
+    const tags = tagEdits ? undefined : checkTags(batch, counts.foundLines, decoding);
+    return { count, counts, tags, blocks: count === scan.scanned ? blocks : undefined };
   }
   const original = blocks &&
     !choices && { blocks, bytes, starts: Int32Array.from({ length: count }, (_, at) => startOf(batch, at)) };
   editTags(batch, choices, tagEdits, out);
   rows[count * Row.Width + Row.Start] = out.length;
-  return {
-    count,
-    counts,
-    blocks: original ? unchangedBlocks(original, { bytes: out.contents(), rows, count }) : undefined,
-  };
+  const edited = { bytes: out.contents(), rows, count };
+  const tags = checkTags(edited, counts.foundLines, decoding);
+  return { count, counts, tags, blocks: original ? unchangedBlocks(original, edited) : undefined };
 }
 
 /** The chunk's contents up to its `end`, in `space`. */

@@ -1,59 +1,103 @@
+import { viewOf } from '../../base/support/bytes.js';
 import { brokenTraits, Trait } from '../../formats/bam/natural-order.js';
-import { mayFollow, type Order } from '../../formats/bam/record-order.js';
-import { Field } from '../../formats/bam/record-layout.js';
-import { Row } from '../batch/record-batch.js';
+import { Field, recordEnd } from '../../formats/bam/record-layout.js';
+import { isPlainOrder, mayFollow, type Order } from '../../formats/bam/record-order.js';
+import type { Ordering, SortKey } from '../../formats/order/ordering.js';
+import { SortKeys } from '../../formats/order/sort-keys.js';
+import { type RecordTable, startOf } from '../batch/record-batch.js';
 
-/** The fixed fields and names of two records that follow each other. */
+/** Copies of two records that follow each other. They may end after their names, unless the order needs their tags. */
 export type Neighbours = readonly [Uint8Array, Uint8Array];
 
-/** Neighbours that are in order for some versions of samtools only. */
+/** Neighbours that only some versions of samtools would put in this order. */
 export interface TellingPair {
-  /** What they break. */
+  /** The trait of the natural order that they break. */
   readonly trait: Trait;
   /** The number of the second within its chunk, from 0. */
   readonly index: number;
   readonly pair: Neighbours;
 }
 
-/** A telling pair as the whole run knows it. */
+/** A telling pair, with its place in words. */
 export interface Breach {
   readonly trait: Trait;
   /** The file, the place and the two names. */
   readonly where: string;
 }
 
-/** Checks that neighbours are in order, and keeps the first pair that breaks each trait of the natural order. */
+/** A record that is out of order: its number within its chunk, and itself after the one before it. */
+export interface Disorder {
+  readonly index: number;
+  readonly pair: Neighbours;
+}
+
+/** What a check of one chunk has found. */
+export interface ChunkOrder {
+  /** The first and the last record, for checking the order between chunks. */
+  readonly edges?: Neighbours;
+  /** The first pair that breaks each trait of the natural order. */
+  readonly tellingPairs: readonly TellingPair[];
+  /** Only the first is given. */
+  readonly disorder?: Disorder;
+}
+
+/** Checks that records follow each other in an order. */
 export class OrderCheck {
-  readonly tellingPairs: TellingPair[] = [];
+  private readonly order: Order;
+  private readonly keys: readonly [SortKey, SortKey];
+  private readonly tellingPairs: TellingPair[] = [];
   private broken = 0;
 
-  constructor(private readonly order: Order) {}
+  constructor(ordering: Ordering) {
+    const keys = new SortKeys(ordering);
+    this.order = ordering.order;
+    this.keys = [keys.create(), keys.create()];
+  }
 
-  /** How many of a table's records come before the first that is out of order. It stops there unless it `goesOn`. */
-  countInOrder(view: DataView, rows: Int32Array, count: number, goesOn = false): number {
-    let inOrder = count;
-    for (let index = this.order === 'none' ? count : 1; index < count; index++) {
-      const row = index * Row.Width;
-      if (this.accepts(view, rows[row - Row.Width + Row.Start], view, rows[row + Row.Start], index)) continue;
-      inOrder = Math.min(inOrder, index);
-      if (!goesOn) break;
-    }
-    return inOrder;
+  checkTable(table: RecordTable): ChunkOrder {
+    const { tellingPairs } = this;
+    const { count } = table;
+    if (count === 0 || this.order === 'none') return { tellingPairs };
+    const view = viewOf(table.bytes);
+    let index = 1;
+    while (index < count && this.accepts(view, startOf(table, index - 1), view, startOf(table, index), index)) index++;
+    const copyOf = (record: number): Uint8Array => this.copyOf(view, startOf(table, record));
+    const disorder = index < count ? { index, pair: [copyOf(index - 1), copyOf(index)] as const } : undefined;
+    return { edges: [copyOf(0), copyOf(count - 1)], tellingPairs, disorder };
+  }
+
+  /** For the last record of one chunk and the first of the next. */
+  checkPair(pair: Neighbours): ChunkOrder {
+    const isInOrder = this.accepts(viewOf(pair[0]), 0, viewOf(pair[1]), 0, 0);
+    return { tellingPairs: this.tellingPairs, disorder: isInOrder ? undefined : { index: 0, pair } };
   }
 
   /** Whether record `b`, which has this `index`, may follow record `a`. */
-  accepts(viewA: DataView, a: number, viewB: DataView, b: number, index: number): boolean {
-    if (this.order !== 'queryname') return mayFollow(this.order, viewA, a, viewB, b);
+  private accepts(viewA: DataView, a: number, viewB: DataView, b: number, index: number): boolean {
+    const { order, keys } = this;
+    if (order === 'coordinate' || order === 'lexicographic') return mayFollow(order, viewA, a, viewB, b);
+    if (order !== 'queryname') {
+      keys[0].load(viewA, a);
+      keys[1].load(viewB, b);
+      return keys[0].compare(keys[1]) <= 0;
+    }
     const trait = brokenTraits(viewA, a, viewB, b);
     if (trait === Trait.EitherZeros) return false;
     if (trait & ~this.broken) this.tellingPairs.push({ trait, index, pair: [headOf(viewA, a), headOf(viewB, b)] });
     this.broken |= trait;
     return true;
   }
+
+  private copyOf(view: DataView, record: number): Uint8Array {
+    return isPlainOrder(this.order) ? headOf(view, record) : copyBytes(view, record, recordEnd(view, record));
+  }
 }
 
 /** A copy of a record's fixed fields and name. */
-export function headOf(view: DataView, record: number): Uint8Array {
-  const size = Field.Name + view.getUint8(record + Field.NameLength);
-  return new Uint8Array(view.buffer, view.byteOffset + record, size).slice();
+function headOf(view: DataView, record: number): Uint8Array {
+  return copyBytes(view, record, record + Field.Name + view.getUint8(record + Field.NameLength));
+}
+
+function copyBytes(view: DataView, start: number, end: number): Uint8Array {
+  return new Uint8Array(view.buffer, view.byteOffset + start, end - start).slice();
 }

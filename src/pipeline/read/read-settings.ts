@@ -6,10 +6,15 @@ import type { GroupSelection } from '../regroup/select-groups.js';
 import type { TagEdits } from '../regroup/tag-edits.js';
 import type { Input } from './input.js';
 import type { Neighbours } from './order-check.js';
+import type { ByteString } from '../../base/support/bytes.js';
+import { addLibraries, type Ordering } from '../../formats/order/ordering.js';
 
 /** What to do with an input's records as they are read. Plain data, sent with every chunk. */
 export interface ReadSettings {
+  /** The order that the records are checked for. */
   readonly order: Order;
+  /** The LB of each read group. It is given where the run has template-coordinate order, which also needs MC tags. */
+  readonly libraries?: ReadonlyMap<ByteString, ByteString>;
   /** Records out of order are noted, not refused. */
   readonly toleratesDisorder?: boolean;
   /** Lets a mate's contig be one that the header lacks. */
@@ -30,7 +35,7 @@ export interface ReadSettings {
   readonly sampleCapacity?: number;
   /** Given only where it changes a tag. */
   readonly tagEdits?: TagEdits;
-  /** For a pass that writes nothing: the stamp's groups are counted, and a batch has its rows but no records. */
+  /** For a pass that writes nothing: the new read groups are counted, and a batch has its rows but no records. */
   readonly onlyCounts?: boolean;
   /** Keeps unchanged records' compressed blocks with them. */
   readonly keepsBlocks?: boolean;
@@ -52,6 +57,11 @@ export function decodingOf({ name: file, format, references }: Input, readSettin
   };
 }
 
+/** `foundLines` are @RG lines that the reads have called for, and that the header does not have yet. */
+export function orderingOf({ order, libraries }: ReadSettings, foundLines: Iterable<ByteString>): Ordering {
+  return { order, libraries: libraries && addLibraries(new Map(libraries), foundLines) };
+}
+
 /** A record that cannot be taken. Only the reader knows how many came before its chunk. */
 export interface Fault {
   readonly code: ErrorCode;
@@ -59,6 +69,8 @@ export interface Fault {
   /** Its number within the chunk, from 0. */
   readonly index: number;
   readonly readName?: string;
-  /** For a record out of order: the fixed fields and names of the one before it, and of itself. */
+  /** What to do about it, where the code alone does not tell. */
+  readonly remedy?: string;
+  /** For a record out of order: the one before it, and itself. */
   readonly disorder?: Neighbours;
 }

@@ -5,12 +5,13 @@ import { TagAt, tagEnd } from '../../formats/bam/tag-layout.js';
 import { RecordFault } from '../../formats/bam/record-fault.js';
 import { cigarStart, Field, readName, recordEnd } from '../../formats/bam/record-layout.js';
 import type { Decoding, Fault } from './read-settings.js';
-import { headOf, type Neighbours, OrderCheck, type TellingPair } from './order-check.js';
+import { type ChunkOrder, type Disorder, OrderCheck } from './order-check.js';
 import { KindCounter } from '../batch/flag-counts.js';
 import { describeRecord, type RecordTable, Row, RowFlag } from '../batch/record-batch.js';
 import { Workspace } from '../batch/workspace.js';
+import { isPlainOrder } from '../../formats/bam/record-order.js';
 
-export interface Scan {
+export interface Scan extends ChunkOrder {
   /** Rows for the selected records, valid until the next scan on this thread. */
   readonly rows: Int32Array;
   readonly count: number;
@@ -18,10 +19,6 @@ export interface Scan {
   readonly scanned: number;
   /** Where the last of them ends. */
   readonly end: number;
-  /** The fixed fields and names of the first and last of them, to check the order between chunks. */
-  readonly edges?: Neighbours;
-  readonly tellingPairs: readonly TellingPair[];
-  readonly inOrder: boolean;
   readonly fault?: Fault;
 }
 
@@ -37,21 +34,18 @@ export function scanRecords(bytes: Uint8Array, start: number, decoding: Decoding
   const view = viewOf(bytes);
   const checked = checkRecords(bytes, start, decoding);
   const { rows } = checked;
-  const headAt = (index: number): Uint8Array => headOf(view, rows[index * Row.Width + Row.Start]);
   if (referenceMap) renumberContigs(view, rows, checked.count, referenceMap);
 
-  const orderCheck = new OrderCheck(order);
-  const ordered = orderCheck.countInOrder(view, rows, checked.count, toleratesDisorder);
-  const inOrder = ordered === checked.count;
-  const isRefused = !inOrder && !toleratesDisorder;
-  const scanned = isRefused ? ordered : checked.count;
-  const fault = isRefused ? disorderFault(headAt(ordered - 1), headAt(ordered), ordered) : checked.fault;
-  const edges: Neighbours | undefined = scanned > 0 ? [headAt(0), headAt(scanned - 1)] : undefined;
+  // An order that depends on tags is checked once those have been edited.
+  const orderCheck = new OrderCheck({ order: isPlainOrder(order) ? order : 'none' });
+  const found = orderCheck.checkTable({ bytes, rows, count: checked.count });
+  const refused = toleratesDisorder ? undefined : found.disorder;
+  const scanned = refused?.index ?? checked.count;
+  const fault = refused ? disorderFault(refused) : checked.fault;
   const end = rows[scanned * Row.Width + Row.Start];
 
   const count = selection ? keepSelected(rows, scanned, selection) : scanned;
-  const { tellingPairs } = orderCheck;
-  return { rows, count, scanned, end, edges, tellingPairs, inOrder, fault };
+  return { rows, count, scanned, end, fault, ...found };
 }
 
 /** Moves the rows of the selected records to the front, and gives their number. */
@@ -101,8 +95,8 @@ function checkRecords(bytes: Uint8Array, start: number, decoding: Decoding): Pic
   return { rows, count, fault };
 }
 
-export function disorderFault(previous: Uint8Array, record: Uint8Array, index: number): Fault {
-  return { code: 'NOT_SORTED', cause: 'it is out of order', index, disorder: [previous, record] };
+export function disorderFault({ index, pair }: Disorder): Fault {
+  return { code: 'NOT_SORTED', cause: 'it is out of order', index, disorder: pair };
 }
 
 /**

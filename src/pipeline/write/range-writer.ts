@@ -18,6 +18,8 @@ export const RANGE_BYTES = 24 * 64_900;
 export interface WriterSettings extends Pick<OutputEncoding, 'format' | 'level'> {
   readonly index?: IndexBuilder;
   readonly countsContigs?: boolean;
+  /** Writers that work side by side share one queue, which limits the work that they have under way together. */
+  readonly queue?: ResultQueue;
 }
 
 /** Writes a header and ranges of records as BAM or SAM. The pool encodes the ranges, and this keeps their order. */
@@ -56,7 +58,7 @@ export class RangeWriter implements RangeSink {
     this.growth = this.hasBlocks && level !== 0 ? 0.5 : 1.3;
     // Text takes about twice the room of its records.
     this.rangeBytes = isText ? RANGE_BYTES / 2 : RANGE_BYTES;
-    this.queue = new ResultQueue(pool.size);
+    this.queue = settings.queue ?? new ResultQueue(pool.size);
     const start = this.encodeHeader(header);
     this.headerBytes = start.length;
     this.queue.add(Promise.resolve(start), (bytes) => this.write(bytes));

@@ -7,7 +7,7 @@ import { ContigUnion } from './contig-union.js';
 import { describeDifference, type SourcedLine } from './line-comparison.js';
 import { ProgramLines } from './program-lines.js';
 import { ReadGroupLines, type Warn } from './read-group-lines.js';
-import { type Arrangement, truthfulSortLine } from './sort-line.js';
+import { type Arrangement, needsFullSortLine, truthfulSortLine } from './sort-line.js';
 
 export interface MergedContigs {
   readonly references: References;
@@ -16,6 +16,8 @@ export interface MergedContigs {
 }
 
 type SourcedHeader = Header & { readonly source: string };
+
+const NEW_SORT_LINE = '@HD\tVN:1.6';
 
 const WHAT_COMPATIBLE_DOES: Record<string, string> = {
   HD: 'allow different @HD lines',
@@ -41,11 +43,15 @@ export class HeaderMerger {
   readonly programs: ProgramLines;
 
   private readonly isCompatible: boolean;
+  private readonly sorts: boolean;
+  /** In a sort, some input has the first input's @SQ lines in another order. */
+  private reordersContigs = false;
 
   constructor(
-    { headers, ignorePI = false, keepPG = false }: CommonOptions,
+    { headers, ignorePI = false, keepPG = false, sort = false }: CommonOptions,
     private readonly warn: Warn,
   ) {
+    this.sorts = sort;
     this.isCompatible = headers === 'compatible';
     this.readGroups = new ReadGroupLines(ignorePI, warn);
     this.programs = new ProgramLines(keepPG);
@@ -89,7 +95,7 @@ export class HeaderMerger {
     if (this.contigs.namingClash)
       this.warn(`${this.contigs.namingClash} Until then, their reads stay on separate contigs.`);
     const own = { references: this.firstHeader.references, maps: new Map<References, Int32Array>() };
-    const union = this.isCompatible ? this.contigs.finish() : undefined;
+    const union = this.isCompatible || this.reordersContigs ? this.contigs.finish() : undefined;
     if (union && !union.references.equals(own.references)) this.sequenceLines = union.lines;
     this.references = (union ?? own).references;
     return union ?? own;
@@ -110,13 +116,14 @@ export class HeaderMerger {
   finish(
     added: readonly ByteString[],
     comments: readonly ByteString[],
-    arrangement: Omit<Arrangement, 'hasContigs'>,
+    arrangement: Omit<Arrangement, 'hasContigs' | 'isSorted'>,
   ): Header {
     const { references: own, impliedSequences } = this.firstHeader;
     const references = this.references ?? own;
     let lines = this.body.concat(added);
-    if (this.sortLines.size > 0) {
-      const sortLine = truthfulSortLine([...this.sortLines], { ...arrangement, hasContigs: references.count > 0 });
+    const whole = { ...arrangement, hasContigs: references.count > 0, isSorted: this.sorts };
+    if (this.sortLines.size > 0 || needsFullSortLine(whole)) {
+      const sortLine = truthfulSortLine(this.sortLines.size > 0 ? [...this.sortLines] : [NEW_SORT_LINE], whole);
       const staysAsItIs = !arrangement.statesOrder && lines.includes(sortLine);
       if (!staysAsItIs) lines = [sortLine, ...lines.filter((line) => lineType(line) !== 'HD')];
     }
@@ -140,16 +147,17 @@ export class HeaderMerger {
 
   /** samtools writes the path of its FASTA file into every CRAM as UR, and adds M5, so those may differ for CRAM. */
   private requireSameLines(first: SourcedHeader, other: SourcedHeader): void {
-    const inSequences = conflictIn('SQ', first, other);
-    if (inSequences) {
-      const inOtherFields = conflictIn('SQ', withoutReferenceFields(first), withoutReferenceFields(other));
+    if (describeDifference('SQ', first, other) !== undefined) {
+      const ordered = this.sorts ? withContigsInOrderOf(first, other) : other;
+      const inOtherFields = conflictIn('SQ', withoutReferenceFields(first), withoutReferenceFields(ordered));
       if (inOtherFields) throw inOtherFields;
-      if (!this.referenceFieldConflict) this.contigs.add(first, first.source);
+      if (!this.referenceFieldConflict && !this.reordersContigs) this.contigs.add(first, first.source);
       // This refuses an M5 that differs from that of any earlier input.
       this.contigs.add(other, other.source);
-      this.referenceFieldConflict ??= inSequences;
+      this.reordersContigs ||= this.sorts && !other.references.equals(first.references);
+      this.referenceFieldConflict ??= conflictIn('SQ', first, ordered);
     }
-    const conflict = conflictIn('HD', first, other) ?? conflictIn('CO', first, other);
+    const conflict = (this.sorts ? undefined : conflictIn('HD', first, other)) ?? conflictIn('CO', first, other);
     if (conflict) throw conflict;
   }
 
@@ -168,6 +176,16 @@ export class HeaderMerger {
     if (!this.first) throw new MergeBamError('INTERNAL', 'A header was asked for before any input was read.');
     return this.first;
   }
+}
+
+/** `other` with only its @SQ lines, in the order of `first`. If it has other contigs, it is given back as it is. */
+function withContigsInOrderOf({ references }: Header, other: SourcedHeader): SourcedHeader {
+  const lines = other.lines.filter((line) => lineType(line) === 'SQ');
+  const ids = lines.map((line) => references.idOf(fieldOf(line, 'SN') ?? ''));
+  if (ids.length !== references.count || new Set(ids).size < ids.length || ids.some((id) => id < 0)) return other;
+  const ordered = lines.slice();
+  ids.forEach((id, own) => (ordered[id] = lines[own]));
+  return { ...other, lines: ordered };
 }
 
 function withoutReferenceFields(header: SourcedHeader): SourcedHeader {

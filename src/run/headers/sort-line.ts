@@ -1,5 +1,5 @@
 import type { ByteString } from '../../base/support/bytes.js';
-import type { Order } from '../../formats/bam/record-order.js';
+import { isPlainOrder, isTagOrder, type Order, tagOfOrder } from '../../formats/bam/record-order.js';
 import { fieldOf, withField } from '../../formats/header/header-lines.js';
 
 /** How the output's records are ordered. */
@@ -11,23 +11,29 @@ export interface Arrangement {
   /** SO is set to the order. Otherwise it stays as in bamUtil, unless it would be false. */
   readonly statesOrder: boolean;
   readonly hasContigs: boolean;
+  /** The run sorts the records, so nothing that the inputs say about their order counts. */
+  readonly isSorted: boolean;
 }
 
-const SORT_ORDERS: Record<Order, string> = {
-  coordinate: 'coordinate',
-  queryname: 'queryname',
-  lexicographic: 'queryname',
-  none: 'unsorted',
-};
-const SUB_SORTS: Partial<Record<Order, string>> = {
-  queryname: 'queryname:natural',
-  lexicographic: 'queryname:lexicographical',
-};
-const GROUPINGS: Partial<Record<Order, string>> = {
-  coordinate: 'reference',
-  queryname: 'query',
-  lexicographic: 'query',
-};
+/** The SO, SS and GO that are true of a file in some order. */
+type OrderFields = readonly [sortOrder: string, subSort?: string, grouping?: string];
+
+function fieldsOf(order: Order): OrderFields {
+  if (isTagOrder(order)) return ['unsorted', `unsorted:${tagOfOrder(order)}:coordinate`];
+  const fields: Record<typeof order, OrderFields> = {
+    coordinate: ['coordinate', undefined, 'reference'],
+    queryname: ['queryname', 'queryname:natural', 'query'],
+    lexicographic: ['queryname', 'queryname:lexicographical', 'query'],
+    'template-coordinate': ['unsorted', 'unsorted:template-coordinate', 'query'],
+    none: ['unsorted'],
+  };
+  return fields[order];
+}
+
+/** Whether the output must have an @HD line that states its order in full, as `samtools sort` writes it. */
+export function needsFullSortLine({ order, isSorted }: Pick<Arrangement, 'order' | 'isSorted'>): boolean {
+  return isSorted || (order !== undefined && !isPlainOrder(order));
+}
 
 /** The first input's @HD line, with the newest version, and with no SO, SS or GO that is false for the output. */
 export function truthfulSortLine(lines: readonly ByteString[], arrangement: Arrangement): ByteString {
@@ -37,11 +43,19 @@ export function truthfulSortLine(lines: readonly ByteString[], arrangement: Arra
   const { order, isOneInput } = arrangement;
   if (order === undefined) return line;
 
+  const [ownSortOrder, implied, ownGrouping] = fieldsOf(order);
+  if (needsFullSortLine(arrangement)) {
+    const grouped = changed(
+      changed(line, 'SO', ownSortOrder),
+      'GO',
+      order === 'template-coordinate' ? ownGrouping : undefined,
+    );
+    return changed(grouped, 'SS', implied);
+  }
   const [claimed, subSort, grouping] = ['SO', 'SS', 'GO'].map((tag) => fieldOf(line, tag));
   const sortOrder = sortOrderOf(claimed, order, arrangement);
-  const implied = SUB_SORTS[order];
   const subSortHolds = isOneInput ? sortOrder === claimed && subSort?.startsWith(implied ?? '') : subSort === implied;
-  const groupingHolds = isOneInput || grouping === 'none' || grouping === GROUPINGS[order];
+  const groupingHolds = isOneInput || grouping === 'none' || grouping === ownGrouping;
   const sorted = changed(changed(line, 'SO', sortOrder), 'SS', subSortHolds ? subSort : undefined);
   return changed(sorted, 'GO', groupingHolds ? grouping : undefined);
 }
@@ -55,7 +69,7 @@ function sortOrderOf(
   const onlyJoins = order === 'none' || (order === 'coordinate' && !hasContigs);
   if (claimed === 'queryname' && isOneInput && (order === 'none' || order === 'coordinate')) return claimed;
   if (claimed === 'queryname' && onlyJoins) return 'unsorted';
-  return statesOrder || claimed === 'queryname' ? SORT_ORDERS[order] : claimed;
+  return statesOrder || claimed === 'queryname' ? fieldsOf(order)[0] : claimed;
 }
 
 /** For one input that has turned out not to be in the coordinate order that it claims. */

@@ -134,10 +134,11 @@ export class OutputHeader {
     }
   }
 
-  /** The order that is checked and merged by. Undefined if a single input keeps its order, whatever that is. */
+  /** The order of the output. Undefined if a single input keeps its order, whatever that is. */
   get order(): Order | undefined {
     const { options, sources } = this.spec;
-    if (options.order || sources.length > 1 || options.list !== undefined) return options.order ?? 'coordinate';
+    if (options.order || options.sort || sources.length > 1 || options.list !== undefined)
+      return options.order ?? 'coordinate';
     if (options.mode === 'flowcell-lane') return undefined;
     const needsOrder = options.shard ?? this.merger.claimsOrder('coordinate');
     return needsOrder || !editsReads(options) ? 'coordinate' : undefined;
@@ -229,7 +230,13 @@ export class OutputHeader {
       );
     }
     const stated = fieldOf(lines.find((line) => lineType(line) === 'HD') ?? '', 'SO');
-    if (!this.merger.claimsOrder('queryname') || stated === 'queryname' || this.spec.options.order) return;
+    if (
+      !this.merger.claimsOrder('queryname') ||
+      stated === 'queryname' ||
+      this.spec.options.order ||
+      this.spec.options.sort
+    )
+      return;
     const remedy = 'To keep them sorted by name, use --order lexicographic (Picard) or --order queryname (samtools).';
     this.log.warn(`Inputs that say SO:queryname are not merged by name, so the output says SO:${stated}. ${remedy}`);
   }

@@ -15,6 +15,11 @@ type Exclusion = readonly [Option['key'], Option['key'], message: string];
 const EXCLUSIONS: readonly Exclusion[] = [
   ['regions', 'regionFile', 'Give --regions or --regionFile, not both.'],
   ['dropPG', 'keepPG', 'Give --dropPG or --keepPG, not both.'],
+  [
+    'sort',
+    'shard',
+    '--shard cuts a part from sorted, indexed inputs, so it cannot be used with --sort. Sort them first, and then cut the result into shards.',
+  ],
   ['inputs', 'list', 'Give --in or --list, not both.'],
   [
     'files',
@@ -141,6 +146,8 @@ function checkCommonOptions(options: CommonOptions & Pick<MergeOptions, 'sample'
   if ((index || csi) && order !== undefined && order !== 'coordinate') {
     refuseOption(`An index needs coordinate order, so --index and --csi cannot be used with --order ${order}.`);
   }
+  if (options.sort && order === 'none')
+    refuseOption('--sort needs an order to sort by, so it cannot be used with --order none.');
   if (options.naturalOrder !== undefined && order !== 'queryname')
     refuseOption('--naturalOrder chooses a variant of name order, so it needs --order queryname.');
   for (const name of HEADER_VALUES) refuseControlCharacters(name, options[name] ?? '', /\p{Cc}/u);
@@ -168,7 +175,7 @@ function checkInputs(options: MergeOptions): void {
   if (isLanes && options.sample === undefined)
     refuseOption('--mode flowcell-lane needs --sample, the name for the SM field.');
   // bamUtil refuses this as a likely mistake, such as a script that has lost a lane.
-  if (inputs.length === 1 && !isLanes && ![files, inList].some(isGiven) && !editsReads(options)) {
+  if (inputs.length === 1 && !isLanes && ![files, inList].some(isGiven) && !editsReads(options) && !options.sort) {
     const command = `mergeBam --out ${shellWord(output ?? 'FILE')} ${shellWord(inputs[0])}`;
     refuseOption(
       `Give at least two files with --in, or a list with --list. To process one file, give it as a positional argument: ${command}`,

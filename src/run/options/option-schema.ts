@@ -8,6 +8,8 @@ import { OUTPUT_FORMATS } from '../../pipeline/write/output-format.js';
 import {
   choice,
   COMMA_LIST,
+  MEMORY_SIZE,
+  ORDER,
   inAnyCase,
   path,
   PATHS,
@@ -237,17 +239,35 @@ const RECORDS_AND_HEADERS = {
     warnsOfRepeat: true,
     help: 'Read the regions from FILE: one region on each line, or a .bed file',
   },
-  order: {
-    type: choice('ORDER', ['coordinate', 'queryname', 'lexicographic', 'none']),
+  sort: {
+    type: SWITCH,
     modes: WRITING,
     changes: 'content',
-    help: 'The sort order of the inputs and the output: coordinate (the default), queryname (as in samtools), lexicographic (as in Picard), or none to concatenate the inputs',
+    help: 'Accept inputs in any order, and sort the reads into the order that --order names',
+  },
+  order: {
+    type: ORDER,
+    modes: WRITING,
+    changes: 'content',
+    help: 'The sort order of the output, and without --sort also of the inputs: coordinate (the default), queryname (as in samtools), lexicographic (as in Picard), tag:XX (by a tag, then by coordinate), template-coordinate, or none to concatenate the inputs',
+  },
+  memory: {
+    type: MEMORY_SIZE,
+    modes: WRITING,
+    changes: 'nothing',
+    help: "With --sort: the memory for records, for all threads together, such as 500M or 4G. Default: 2G, or half of the job's limit if that is less",
+  },
+  tmpDir: {
+    type: path('DIR'),
+    modes: WRITING,
+    changes: 'nothing',
+    help: "The folder for temporary records, such as those of a sort. Default: the output's folder, or TMPDIR if the output is a pipe",
   },
   naturalOrder: {
     type: choice('RULE', NATURAL_ORDERS),
     modes: WRITING,
     changes: 'content',
-    help: 'With --order queryname: whose name order to follow, samtools-1.16, samtools-1.17 or samtools-1.20. Default: detected from the inputs',
+    help: 'With --order queryname: whose name order to follow, samtools-1.16, samtools-1.17 or samtools-1.20. Default: detected from the inputs, or samtools-1.20 with --sort',
   },
   headers: {
     type: choice('RULE', ['strict', 'compatible']),
@@ -366,7 +386,7 @@ const OUTPUT = {
     type: threadCount(MOST_THREADS),
     modes: ALL,
     changes: 'nothing',
-    help: 'The number of threads. Default: the number of CPUs available, up to 8',
+    help: 'The number of threads. Default: the number of CPUs available, up to 24',
   },
 } as const satisfies Section;
 

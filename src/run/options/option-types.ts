@@ -6,8 +6,8 @@ export type LogLevel = 'info' | 'warning' | 'error';
 
 /** How far a run has got, as passed to `onProgress`. */
 export interface Progress {
-  /** `survey` is a first pass over the inputs, which writes nothing. */
-  readonly stage: 'survey' | 'merge' | 'verify';
+  /** `survey` is a first pass over the inputs, which writes nothing. `sort` reads them into sorted runs. */
+  readonly stage: 'survey' | 'sort' | 'merge' | 'verify';
   /** The path of the output that is being made. */
   readonly output: string;
   /** The number of records processed so far in this stage. */
@@ -16,6 +16,8 @@ export interface Progress {
   readonly bytesRead: number;
   /** The number of bytes that this stage will read. It is undefined if an input is a pipe. */
   readonly totalBytes: number | undefined;
+  /** In both phases of a sort: the size of the temporary files that have been written so far. */
+  readonly spilledBytes?: number;
 }
 
 /** How a program follows and stops a run. A callback that throws or rejects stops the run as `signal` does. */

@@ -1,3 +1,6 @@
+import { tmpdir } from 'node:os';
+import { basename, join } from 'node:path';
+import { isWrittenThrough, realTarget } from '../../base/io/paths.js';
 import { refuseOption } from '../../base/support/value-checks.js';
 import { formatOfName, type OutputFormat } from '../../pipeline/write/output-format.js';
 import type { MergeOptions } from './option-types.js';
@@ -8,6 +11,12 @@ const INDEX_DELIMITER = '##idx##';
 /** The format of a run's output. Use this rather than the output's name, which `--outFormat` overrules. */
 export function outputFormatOf({ output, outFormat }: Pick<MergeOptions, 'output' | 'outFormat'>): OutputFormat {
   return outFormat ?? formatOfName(output);
+}
+
+/** Temporary records go into a hidden folder beside this path, and named after it. */
+export function scratchPathFor({ output, tmpDir }: Pick<MergeOptions, 'output' | 'tmpDir'>): string {
+  if (isWrittenThrough(output)) return join(tmpDir ?? tmpdir(), 'mergeBam');
+  return tmpDir === undefined ? realTarget(output) : join(tmpDir, basename(output));
 }
 
 /** Turns an output such as `x.bam##idx##x.bai` into `output` and `indexFile`. */

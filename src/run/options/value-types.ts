@@ -1,6 +1,8 @@
 import { checkChoice, checkRange, refuseOption, refuseShape } from '../../base/support/value-checks.js';
 import { quote } from '../../base/support/wording.js';
 import type { Shard } from '../../formats/indexes/shards.js';
+import { isTagOrder, type Order, tagOfOrder } from '../../formats/bam/record-order.js';
+import { TAG_KEY } from '../../formats/header/characters.js';
 
 /** How an option's value is read from a command line, checked, and written back as words. */
 export interface ValueType<Value> {
@@ -130,4 +132,37 @@ export const SHARD: ValueType<Shard> = {
     checkRange(`The I of ${flag} I/N`, index, 1, count);
   },
   words: ({ index, count }) => [`${index}/${count}`],
+};
+
+const NAMED_ORDERS = ['coordinate', 'queryname', 'lexicographic', 'template-coordinate', 'none'] as const;
+
+export const ORDER: ValueType<Order> = {
+  ...choice<Order>('ORDER', NAMED_ORDERS),
+  check(value, flag) {
+    if (typeof value === 'string' && isTagOrder(value) && TAG_KEY.test(tagOfOrder(value))) return;
+    if (NAMED_ORDERS.some((order) => order === value)) return;
+    const orders = `${NAMED_ORDERS.join(', ')}, or a tag of two characters, as in tag:CB`;
+    refuseOption(`${flag} is ${quote(String(value))}, and must be one of: ${orders}.`);
+  },
+};
+
+const SIZE_UNITS = ['', 'K', 'M', 'G', 'T'];
+const SMALLEST_MEMORY = 2 ** 20;
+
+/** NaN for text that is not a size. As in samtools, 1K is 1,024 bytes. */
+export function bytesOfSize(size: string | number): number {
+  const [, number, unit = ''] = /^(\d+(?:\.\d+)?) ?(?:([KMGT])i?)?B?$/i.exec(String(size).trim()) ?? [];
+  return Math.floor(Number(number) * 1024 ** SIZE_UNITS.indexOf(unit.toUpperCase()));
+}
+
+/** Text such as `500M`. A program may also give a number of bytes. */
+export const MEMORY_SIZE: ValueType<string | number> = {
+  label: 'SIZE',
+  parse: last,
+  check(value, flag) {
+    if (typeof value !== 'string' && typeof value !== 'number') refuseShape(flag, value, 'a size such as 500M');
+    if (!(bytesOfSize(value) >= SMALLEST_MEMORY))
+      refuseOption(`${flag} is ${quote(String(value))}, and must be a size of at least 1M, such as 500M or 4G.`);
+  },
+  words: (value) => [String(value)],
 };

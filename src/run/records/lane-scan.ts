@@ -1,7 +1,6 @@
-// Flowcell-lane mode's header must list groups that only the reads can tell. These are the ways to learn them first.
-import { tmpdir } from 'node:os';
-import { join } from 'node:path';
-import { isWrittenThrough, realTarget } from '../../base/io/paths.js';
+// Some headers must list read groups that are found only in the reads. These are the methods to learn them in time.
+import { isDeepStrictEqual } from 'node:util';
+import { MergeBamError } from '../../base/support/errors.js';
 import { TemporaryCopy } from '../../base/io/sinks/temporary-copy.js';
 import type { Transaction } from '../../base/io/sinks/staged-file.js';
 import type { ByteString } from '../../base/support/bytes.js';
@@ -13,25 +12,25 @@ import { RangeWriter } from '../../pipeline/write/range-writer.js';
 import { isText } from '../../pipeline/write/output-format.js';
 import { NO_READ_FACTS } from '../inputs/output-header.js';
 import type { MergeOptions } from '../options/option-types.js';
-import { outputFormatOf } from '../options/output-target.js';
+import { outputFormatOf, scratchPathFor } from '../options/output-target.js';
 import { mergeInto, readThrough } from '../steps/read-through.js';
 import type { RunContext } from '../steps/run-context.js';
 import type { OpenInputs } from './open-inputs.js';
 import { readFactsOf, limitGroups, type PreparedReaders } from './prepared-readers.js';
-import { OrderChoices } from '../../pipeline/merge/natural-order-choice.js';
+import { OrderChoices } from '../../pipeline/merge/order-choices.js';
+import { mergeInputs, prepareMerge } from './merge-inputs.js';
 
 const FAST_LEVEL = 1;
 
-/** For an output whose header can be replaced afterwards. Each input is read once, but for some samples. */
-export async function guessLanes(open: OpenInputs, { signal }: RunContext): Promise<PreparedReaders> {
+/** For an output whose header can be replaced afterwards. Each input is read once, apart from some samples. */
+export async function guessLanes(open: OpenInputs, context: RunContext): Promise<PreparedReaders> {
   const foundLines: Set<ByteString>[] = [];
   for (const [index, input] of open.inputs.entries())
-    foundLines.push(await sampleLines(input, open.readSettings[index], signal));
-  const readers = open.readers();
-  return { readers, inputReaders: readers, readFacts: { foundLines, inOrder: true }, isGuess: true };
+    foundLines.push(await sampleLines(input, open.readSettings[index], context.signal));
+  return { ...prepareMerge(open, context), readFacts: { foundLines, inOrder: true }, isGuess: true };
 }
 
-/** Reads files once only to count. `reopen` gives them again. */
+/** Reads files a first time only to count their read groups. `reopen` opens them again. */
 export async function scanFiles(
   open: OpenInputs,
   reopen: () => Promise<OpenInputs>,
@@ -40,40 +39,50 @@ export async function scanFiles(
   const first = open.readers({ onlyCounts: true });
   await readThrough({ stage: 'survey', readers: first, watch: () => limitGroups(first) }, context);
   await open.close();
-  const readers = (await reopen()).readers();
-  return { readers, inputReaders: readers, ...scannedBy(first) };
+  const second = prepareMerge(await reopen(), context);
+  const writeTo: PreparedReaders['writeTo'] = async (sink, watch) => {
+    const records = await second.writeTo(sink, watch);
+    requireSameGroups(first, second.inputReaders);
+    return records;
+  };
+  return { ...second, readFacts: readFactsOf(first), writeTo };
 }
 
-/** A pipe cannot be read twice, so its stamped records wait in a compressed spool. */
+/** A pipe cannot be read twice, so its edited records wait in a compressed temporary copy. */
 export async function scanIntoTemporaryCopy(
   open: OpenInputs,
-  { output, outFormat, level }: MergeOptions,
+  options: MergeOptions,
   context: RunContext,
   transaction: Transaction,
 ): Promise<PreparedReaders> {
-  const format = outputFormatOf({ output, outFormat });
+  const { level } = options;
+  const format = outputFormatOf(options);
   const inputReaders = open.readers();
-  const spool = transaction.adopt(
-    new TemporaryCopy(isWrittenThrough(output) ? join(tmpdir(), 'mergeBam') : realTarget(output)),
-  );
-  // Blocks that are compressed as the output needs them are copied there.
+  const copy = transaction.adopt(new TemporaryCopy(scratchPathFor(options)));
+  // The copy is compressed as the output will be, so that its blocks can be copied there.
   const keepsBlocks = format === 'bam' && level !== 0;
-  const sink = new RangeWriter(
-    spool,
-    open.header.build(NO_READ_FACTS),
-    { format: 'bam', level: keepsBlocks ? level : FAST_LEVEL },
-    context.pool,
-  );
-  const watch = (): void => limitGroups(inputReaders);
-  const choices = new OrderChoices({ order: open.header.order ?? 'none' }, open.naturalOrderHints);
-  await mergeInto(sink, choices, { stage: 'survey', readers: inputReaders, watch }, context);
-  await sink.finish();
-  const { input } = await Input.open(spool.readBack(), {});
-  input.expectedBytes = sink.offset;
-  const reader = new BatchReader(input, { order: 'none', keepsBlocks, foreignMates: isText(format) }, context.pool);
-  return { readers: [reader], inputReaders, ...scannedBy(inputReaders) };
+  const encoding = { format: 'bam', level: keepsBlocks ? level : FAST_LEVEL } as const;
+  const writer = new RangeWriter(copy, open.header.build(NO_READ_FACTS), encoding, context.pool);
+  await mergeInputs(open, writer, { stage: 'survey', readers: inputReaders }, context);
+  await writer.finish();
+  const { input } = await Input.open(copy.readBack(), {});
+  input.expectedBytes = writer.offset;
+  const readers = [new BatchReader(input, { order: 'none', keepsBlocks, foreignMates: isText(format) }, context.pool)];
+  const writeTo: PreparedReaders['writeTo'] = async (sink, watch) => {
+    const records = await mergeInto(
+      sink,
+      new OrderChoices({ order: 'none' }),
+      { stage: 'merge', readers, watch },
+      context,
+    );
+    requireSameGroups(inputReaders, readers);
+    return records;
+  };
+  return { inputReaders, readFacts: readFactsOf(inputReaders), writeTo };
 }
 
-function scannedBy(readers: readonly BatchReader[]): Pick<PreparedReaders, 'readFacts' | 'isGuess' | 'scanned'> {
-  return { readFacts: readFactsOf(readers), isGuess: false, scanned: Tally.sum(readers.map(({ tally }) => tally)) };
+function requireSameGroups(first: readonly BatchReader[], second: readonly BatchReader[]): void {
+  const [before, after] = [first, second].map((readers) => Tally.sum(readers.map(({ tally }) => tally)).readGroups);
+  if (isDeepStrictEqual(before, after)) return;
+  throw new MergeBamError('IO_ERROR', 'An input changed between its two readings. Run again once it is complete.');
 }

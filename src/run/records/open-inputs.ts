@@ -2,7 +2,7 @@ import type { NaturalOrder } from '../../formats/bam/natural-order.js';
 import type { TagKey } from '../../formats/bam/tag-layout.js';
 import type { CramWriting } from '../../formats/cram/samtools-bridge.js';
 import type { Region } from '../../formats/indexes/regions.js';
-import type { NaturalOrderHints } from '../../pipeline/merge/natural-order-choice.js';
+import type { NaturalOrderHints } from '../../pipeline/merge/order-choices.js';
 import { BatchReader } from '../../pipeline/read/batch-reader.js';
 import type { ReadSettings } from '../../pipeline/read/read-settings.js';
 import type { Input } from '../../pipeline/read/input.js';
@@ -10,21 +10,29 @@ import { idTagsChangedBy, tagsChangedBy } from '../../pipeline/regroup/tag-edits
 import { isText } from '../../pipeline/write/output-format.js';
 import { regionsOf, selectRecords } from '../inputs/input-selection.js';
 import { InputSet } from '../inputs/input-set.js';
-import { OutputHeader } from '../inputs/output-header.js';
+import { NO_READ_FACTS, OutputHeader } from '../inputs/output-header.js';
 import { outputFormatOf } from '../options/output-target.js';
 import { cutShard } from '../shards/shard-cut.js';
 import type { RunResources, MergeSpec } from '../steps/plan.js';
 import type { RunContext } from '../steps/run-context.js';
 import { naturalOrderHintsOf, naturalOrderSuggestedBy } from './natural-order-hints.js';
 import { outputStorageFor } from './output-storage.js';
+import type { ByteString } from '../../base/support/bytes.js';
+import type { References } from '../../formats/header/references.js';
+import { addLibraries } from '../../formats/order/ordering.js';
+import { sampleCapacityFor } from '../../pipeline/batch/read-sample.js';
 
 /** For all inputs together. The first reads of a single-cell library already have nearly all its cells. */
 const BARCODE_SAMPLE_BYTES = 32 * 2 ** 20;
 
-/** A spec's inputs at their first wanted records, with their headers merged. */
+/** The inputs of a run, each at its first wanted record, and with their headers merged. */
 export interface OpenInputs {
   readonly header: OutputHeader;
   readonly inputs: readonly Input[];
+  /** The contigs of the output. */
+  readonly references: References;
+  /** For template-coordinate order: the LB of each read group that is known so far. */
+  readonly libraries: Map<ByteString, ByteString> | undefined;
   /** What must be done to each input's records for the output. */
   readonly readSettings: readonly ReadSettings[];
   /** The tags that the run is asked to change. */
@@ -33,7 +41,7 @@ export interface OpenInputs {
   readonly naturalOrderHints: NaturalOrderHints;
   /** For a CRAM output. */
   readonly cramSettings: Pick<CramWriting, 'referenceStorage' | 'info'>;
-  /** A reader for each input. They can be had once. */
+  /** A reader for each input. Call this only once. */
   readers(purpose?: Pick<ReadSettings, 'onlyCounts'>): BatchReader[];
   close(): Promise<void>;
 }
@@ -70,27 +78,32 @@ export async function openInputs(
   );
   const contigs = header.mergeContigs();
   const { order } = header;
+  const inputOrder = options.sort ? 'none' : (order ?? 'coordinate');
   const regions = knownRegions ?? (await regionsOf(options, contigs.references));
   const cut = shard && (await cutShard(shard, inputs, contigs, signal));
   await header.markPart(cut?.mark, regions);
-  const wanted = { regions, stretch: cut?.stretch, order: order ?? 'coordinate' };
+  const wanted = { regions, stretch: cut?.stretch, order: inputOrder };
   const selection = await selectRecords(inputs, contigs, wanted, { log, signal });
   await set.startDecoding();
 
   const changedTags = [...new Set(header.tagEdits.flatMap(idTagsChangedBy))];
   const groupSelection = header.groupSelection();
   const samplesBarcodes = options.barcodeSuffix === true || (inputs.length > 1 && !header.gathersShards);
+  const libraries =
+    order === 'template-coordinate' ? addLibraries(new Map(), header.build(NO_READ_FACTS).lines) : undefined;
   const readSettings = inputs.map((input, index): ReadSettings => ({
-    order: order ?? 'coordinate',
+    order: inputOrder,
+    libraries,
     toleratesDisorder: order === undefined && !options.index && !options.csi,
     foreignMates: isText(format) && input.format === 'sam',
     referenceMap: contigs.maps.get(input.references),
     selection,
     groupSelection,
+    sampleCapacity: sampleCapacityFor(inputs.length),
     barcodeSampleBytes: samplesBarcodes ? BARCODE_SAMPLE_BYTES / inputs.length : 0,
     fingerprintWithout: options.verify ? changedTags : undefined,
     tagEdits: tagsChangedBy(header.tagEdits[index]).length > 0 ? header.tagEdits[index] : undefined,
-    keepsBlocks: format === 'bam' && options.level === undefined,
+    keepsBlocks: format === 'bam' && options.level === undefined && !options.sort,
   }));
   const readers: OpenInputs['readers'] = (purpose) =>
     inputs.map((input, index) => {
@@ -108,6 +121,8 @@ export async function openInputs(
   return {
     header,
     inputs,
+    references: contigs.references,
+    libraries,
     cramSettings,
     readSettings,
     changedTags,

@@ -1,25 +1,27 @@
-import type { Tally } from '../../pipeline/batch/record-tally.js';
+import type { RangeSink } from '../../pipeline/merge/key-range.js';
 import type { BatchReader } from '../../pipeline/read/batch-reader.js';
 import { type ReadFacts, refuseTooManyGroups } from '../inputs/output-header.js';
+import type { SortReport } from '../results/outcome.js';
 
-/** The records for the output, and what is known of them before it is written. */
+/** The records for the output, and what is known about them before the output is written. */
 export interface PreparedReaders {
-  /** Those that the output is merged from. */
-  readonly readers: readonly BatchReader[];
-  /** Those of the spec's inputs, which are the same unless a spool stands between. */
+  /** The readers that count the records of each input. */
   readonly inputReaders: readonly BatchReader[];
   readonly readFacts: ReadFacts;
-  /** The readFacts are a guess, and the header is put right once the records are written. */
-  readonly isGuess: boolean;
-  /** What an earlier reading counted, which this one must find again. */
-  readonly scanned?: Tally;
+  /** `readFacts` come from a sample, so the header may have to be corrected once the records are written. */
+  readonly isGuess?: boolean;
+  /** For a sort: reads all inputs, unless that has been done. Call it before `writeTo`. */
+  readInputs?(): Promise<void>;
+  /** Sends the records to `sink` in their order, and gives their number. `watch` is called with the number so far. */
+  writeTo(sink: RangeSink, watch: (records: number) => void): Promise<number>;
+  sortReport?(): SortReport;
 }
 
 export function readFactsOf(readers: readonly BatchReader[]): ReadFacts {
   return { foundLines: readers.map(({ tally }) => tally.foundLines), inOrder: readers.every(({ inOrder }) => inOrder) };
 }
 
-/** Stops a wrong pattern long before the end of a large file. */
+/** Stops a run with a wrong name pattern long before the end of a large file. */
 export function limitGroups(readers: readonly BatchReader[]): void {
   for (const { tally, input } of readers) refuseTooManyGroups(tally.foundLines, input.name);
 }

@@ -1,5 +1,4 @@
 import { isWrittenThrough } from '../../base/io/paths.js';
-import { NO_READ_FACTS } from '../inputs/output-header.js';
 import { outputFormatOf } from '../options/output-target.js';
 import type { RunResources, Plan, MergeSpec } from '../steps/plan.js';
 import type { RunContext } from '../steps/run-context.js';
@@ -7,6 +6,8 @@ import { guessLanes, scanFiles, scanIntoTemporaryCopy } from './lane-scan.js';
 import { openInputs, type OpenInputs } from './open-inputs.js';
 import type { PreparedReaders } from './prepared-readers.js';
 import { writeRecords } from './write-records.js';
+import { prepareMerge } from './merge-inputs.js';
+import { SortedInputs } from './sort-inputs.js';
 
 /** Plans an output for which every record is decoded, checked, edited and merged. */
 export async function planRecords(spec: MergeSpec, context: RunContext, resources: RunResources): Promise<Plan> {
@@ -29,10 +30,12 @@ async function prepareReaders(
   resources: RunResources,
 ): Promise<PreparedReaders> {
   const { options, sources } = spec;
-  if (!open.header.dependsOnReads || options.dryRun) {
-    const readers = open.readers();
-    return { readers, inputReaders: readers, readFacts: NO_READ_FACTS, isGuess: false };
+  if (options.sort && !options.dryRun) {
+    const sorted = resources.hold(new SortedInputs(open, options, context));
+    if (open.header.dependsOnReads) await sorted.readInputs();
+    return sorted;
   }
+  if (!open.header.dependsOnReads || options.dryRun) return prepareMerge(open, context);
   if (!isWrittenThrough(options.output) && outputFormatOf(options) !== 'cram') return guessLanes(open, context);
   if (sources.some(({ path }) => isWrittenThrough(path)))
     return scanIntoTemporaryCopy(open, options, context, resources.transaction);

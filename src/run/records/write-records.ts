@@ -3,19 +3,17 @@ import { isWrittenThrough } from '../../base/io/paths.js';
 import type { Transaction } from '../../base/io/sinks/staged-file.js';
 import { MergeBamError } from '../../base/support/errors.js';
 import type { Header } from '../../formats/header/header-lines.js';
-import { OrderChoices } from '../../pipeline/merge/natural-order-choice.js';
 import { Tally } from '../../pipeline/batch/record-tally.js';
 import { isIndexable } from '../../pipeline/write/output-format.js';
 import { Output, type OutputSettings } from '../../pipeline/write/output.js';
 import type { MergeOptions } from '../options/option-types.js';
 import { outputFormatOf } from '../options/output-target.js';
 import type { Written } from '../steps/plan.js';
-import { mergeInto } from '../steps/read-through.js';
 import { recordCountLogger } from '../steps/record-count-lines.js';
 import type { RunContext } from '../steps/run-context.js';
 import { verifyRecords } from '../verify/verify-records.js';
 import type { OpenInputs } from './open-inputs.js';
-import { readFactsOf, limitGroups, type PreparedReaders } from './prepared-readers.js';
+import { readFactsOf, type PreparedReaders } from './prepared-readers.js';
 
 export const INDEX_DROPPED = 'The input is not in coordinate order, so the output gets no index.';
 
@@ -25,7 +23,7 @@ interface Planned {
   readonly header: Header;
 }
 
-/** Merges the prepared into the output, and leaves that complete under its temporary name. */
+/** Writes the records to the output, and leaves that complete under its temporary name. */
 export async function writeRecords(
   { open, prepared, header: planned }: Planned,
   options: MergeOptions,
@@ -34,9 +32,8 @@ export async function writeRecords(
 ): Promise<Written> {
   const { pool, log, signal } = context;
   const { output: path, level, md5, reference, cramVersion } = options;
-  const { readers, inputReaders } = prepared;
+  const { inputReaders } = prepared;
   const { order } = open.header;
-  const { naturalOrderHints } = open;
   const format = outputFormatOf(options);
   const settings = {
     format,
@@ -55,18 +52,17 @@ export async function writeRecords(
   const logCount = recordCountLogger(log);
   const watch = (records: number): void => {
     logCount(records);
-    if (prepared.isGuess) limitGroups(readers);
     if (open.readSettings[0].toleratesDisorder && !inputReaders[0].inOrder && output.dropIndex()) {
       log.warn(INDEX_DROPPED);
     }
   };
-  const choices = new OrderChoices({ order: order ?? 'none' }, naturalOrderHints);
-  const merge = (): Promise<number> => mergeInto(output.writer, choices, { stage: 'merge', readers, watch }, context);
+  await prepared.readInputs?.();
+  const merge = (): Promise<number> => prepared.writeTo(output.writer, watch);
   // samtools does most of a CRAM's work.
   const records = await (format === 'cram' ? pool.atHalfSize(merge) : merge());
   const tallies = inputReaders.map(({ tally }) => tally);
   const total = Tally.sum(tallies);
-  checkNothingLost(total, records, prepared);
+  checkNothingLost(total, records);
 
   const readFacts = readFactsOf(inputReaders);
   const header = prepared.isGuess ? open.header.build(readFacts) : planned;
@@ -86,6 +82,7 @@ export async function writeRecords(
     header,
     inputs: open.header.inputs,
     tallies,
+    sort: prepared.sortReport?.(),
     contigs: output.writer.contigs,
     file: { bytes: files.sink.size, copiedBlocks: output.writer.copiedBlocks, index: files.indexPath, md5: files.md5 },
     obsoletePaths: () => files.obsoletePaths(),
@@ -111,11 +108,8 @@ export function indexOf({
 }
 
 /** Every run counts its records in and out, with or without verification. */
-function checkNothingLost(read: Tally, written: number, { readers, scanned }: PreparedReaders): void {
+function checkNothingLost(read: Tally, written: number): void {
   if (written !== read.records) {
     throw new MergeBamError('INTERNAL', `Read ${read.records} records but wrote ${written}. Please report this.`);
   }
-  if (!scanned || isDeepStrictEqual(scanned.readGroups, Tally.sum(readers.map(({ tally }) => tally)).readGroups))
-    return;
-  throw new MergeBamError('IO_ERROR', 'An input changed between its two readings. Run again once it is complete.');
 }

@@ -11,10 +11,25 @@ export interface PlannedInput {
   readonly oldLines: readonly ByteString[];
 }
 
+/** What `--sort` has used. */
+export interface SortReport {
+  /** The limit that `--memory` set, or its default. */
+  readonly memoryBytes: number;
+  /** The size of all temporary files that were written. It is 0 if the records fitted in memory. */
+  readonly spilledBytes: number;
+  /** The number of those files. */
+  readonly spilledRuns: number;
+  /** The time of the first phase, which reads the inputs into sorted runs. */
+  readonly readSeconds: number;
+  /** The time of the second phase, which merges the runs into the output. */
+  readonly writeSeconds: number;
+}
+
 /** What a run has put into its output. */
 export interface Outcome {
   readonly header: Header;
   readonly inputs: readonly PlannedInput[];
   /** The counts of the records taken from each input. */
   readonly tallies: readonly Tally[];
+  readonly sort?: SortReport;
 }

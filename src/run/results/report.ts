@@ -7,7 +7,7 @@ import { fieldOf, type Header, readGroupsOf } from '../../formats/header/header-
 import type { MergeOptions } from '../options/option-types.js';
 import { outputFormatOf } from '../options/output-target.js';
 import { eachOf } from '../options/value-types.js';
-import type { Outcome } from './outcome.js';
+import type { Outcome, SortReport } from './outcome.js';
 import { packageVersion } from '../../base/support/package-files.js';
 
 /** Fields are added within a version, and never renamed or removed. docs/report.md describes each. */
@@ -83,6 +83,8 @@ export interface MergeReport {
   readonly flagstat: Flagstat;
   /** Present with the option `stats`. */
   readonly statistics?: StatisticsValues;
+  /** Present with the option `sort`. */
+  readonly sort?: SortReport;
   /** For a dry run only: the header that would be written, as far as it is known. */
   readonly header?: string;
   /** The warnings, as in the log. */
@@ -108,7 +110,7 @@ export interface RunFacts {
 
 /** `file` is undefined for a dry run. */
 export function buildReport(
-  { header, inputs, tallies }: Outcome,
+  { header, inputs, tallies, sort }: Outcome,
   file: Pick<OutputReport, 'bytes' | 'copiedBlocks' | 'index' | 'md5'> | undefined,
   { options, warnings, threads, started }: RunFacts,
 ): MergeReport {
@@ -138,6 +140,7 @@ export function buildReport(
     ...(selects && { readsLeftOut: total.leftOut }),
     flagstat: total.flags.flagstat(),
     ...(options.stats && { statistics: statisticsOf(total.flags) }),
+    ...(sort && { sort }),
     ...(!file && { header: fromByteString(header.lines.map((line) => `${line}\n`).join('')) }),
     warnings,
     threads,

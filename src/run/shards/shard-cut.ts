@@ -66,7 +66,7 @@ function lackOfIndex(input: Input): string {
 /** Tells the user how to get an index for this input. If its format will not do, it must first be written as BAM. */
 export function howToIndex({ declaredOrder }: Input, hasRightFormat: boolean): string {
   const isUnsorted = declaredOrder === 'queryname' || declaredOrder === 'unsorted';
-  if (isUnsorted) return 'Sort it into a BAM file with samtools sort, and run samtools index on that.';
+  if (isUnsorted) return 'Sort and index it first: mergeBam --sort --index --out sorted.bam FILE';
   if (hasRightFormat) return 'Run samtools index on it.';
   return 'Write it to a BAM file with samtools view -b, and run samtools index on that.';
 }

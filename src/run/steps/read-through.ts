@@ -1,7 +1,7 @@
 import { throwIfAborted } from '../../base/support/abort.js';
 import type { RecordBatch } from '../../pipeline/batch/record-batch.js';
 import type { RangeSink } from '../../pipeline/merge/key-range.js';
-import type { OrderChoices } from '../../pipeline/merge/natural-order-choice.js';
+import type { OrderChoices } from '../../pipeline/merge/order-choices.js';
 import { RangeMerge } from '../../pipeline/merge/range-merge.js';
 import type { BatchReader } from '../../pipeline/read/batch-reader.js';
 import type { Progress } from '../options/option-types.js';
@@ -24,7 +24,7 @@ export async function readThrough(
   reading: Reading & { readonly onBatch?: (batch: RecordBatch) => void },
   context: Context,
 ): Promise<void> {
-  const pass = new PassMonitor(reading, context);
+  const pass = new PassMonitor(reading, () => bytesReadBy(reading.readers), context);
   let records = 0;
   for (const reader of reading.readers) {
     for (let batch; (batch = await reader.next(2 * context.pool.size)); pass.pause(records)) {
@@ -43,19 +43,30 @@ export async function mergeInto(
   reading: Reading,
   context: Context,
 ): Promise<number> {
-  const pass = new PassMonitor(reading, context);
+  const pass = new PassMonitor(reading, () => bytesReadBy(reading.readers), context);
   const merge = new RangeMerge(reading.readers, choices, context.pool.size, () => pass.pause(merge.records));
   await merge.sendTo(sink);
   pass.end(merge.records);
   return merge.records;
 }
 
+/** The bytes so far, and all that are expected. That is NaN if an input is a pipe. */
+type BytesDone = readonly [done: number, expected: number];
+
+function bytesReadBy(readers: readonly BatchReader[]): BytesDone {
+  return [
+    readers.reduce((sum, { bytesRead }) => sum + bytesRead, 0),
+    readers.reduce((sum, { input }) => sum + (input.expectedBytes ?? NaN), 0),
+  ];
+}
+
 /** Reports the progress of a pass, and stops it when the run is aborted. */
-class PassMonitor {
+export class PassMonitor {
   private lastReport = -Infinity;
 
   constructor(
-    private readonly reading: Reading,
+    private readonly reading: Omit<Reading, 'readers'>,
+    private readonly measure: () => BytesDone,
     private readonly context: Context,
   ) {}
 
@@ -73,10 +84,9 @@ class PassMonitor {
   }
 
   private report(records: number, isDone: boolean): void {
-    const { stage, readers } = this.reading;
+    const { stage } = this.reading;
     this.lastReport = performance.now();
-    const expected = readers.reduce((sum, { input }) => sum + (input.expectedBytes ?? NaN), 0);
-    const bytesRead = readers.reduce((sum, reader) => sum + reader.bytesRead, 0);
+    const [bytesRead, expected] = this.measure();
     const totalBytes = Number.isNaN(expected) ? undefined : isDone ? bytesRead : Math.max(expected, bytesRead);
     this.context.onProgress?.({ stage, records, bytesRead, totalBytes });
   }

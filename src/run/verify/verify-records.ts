@@ -19,6 +19,7 @@ import { firstDifference, type Replay } from './first-difference.js';
 import { checkCramIndex, CRAM_INDEX_VERIFIED } from './verify-cram-index.js';
 import { checkHeader } from './verify-header.js';
 import { checkIndex, loadIndependentReader } from './verify-index.js';
+import { addLibraries } from '../../formats/order/ordering.js';
 
 /** A finished output that is still in its temporary file. */
 export interface StagedOutput {
@@ -48,6 +49,7 @@ export async function verifyRecords(output: StagedOutput, expected: Expected, co
   const { log, pool, signal } = context;
   const { order, changedTags, total } = expected;
   const file = await ReadBackFile.open(name, staged);
+  const libraries = order === 'template-coordinate' ? addLibraries(new Map(), expected.header.lines) : undefined;
   let expectedIndex: ExpectedIndex | undefined;
   const cramIndex = format === 'cram' && staged.index !== undefined ? new CramIndex() : undefined;
 
@@ -61,7 +63,7 @@ export async function verifyRecords(output: StagedOutput, expected: Expected, co
       }
       const reader = new BatchReader(
         input,
-        { order, onlyCounts: true, fingerprintWithout: changedTags, foreignMates: isText(format) },
+        { order, libraries, onlyCounts: true, fingerprintWithout: changedTags, foreignMates: isText(format) },
         pool,
       );
       await readThrough(

@@ -1,7 +1,7 @@
 import { inBackground } from '../../base/support/abort.js';
 import { MergeBamError } from '../../base/support/errors.js';
 import { type NaturalOrder, Trait } from '../../formats/bam/natural-order.js';
-import { OpenChoice, type Ordering } from '../../formats/bam/sort-keys.js';
+import { OpenChoice, type Ordering } from '../../formats/order/ordering.js';
 import type { Breach } from '../read/order-check.js';
 import type { OrderedRunner } from './key-range.js';
 
@@ -13,6 +13,10 @@ export interface NaturalOrderHints {
   readonly suggested?: NaturalOrder;
   /** Reads the inputs that can be read twice, up to the first names that show how leading zeros were sorted. */
   readonly lookAhead?: () => Promise<Iterable<Breach>>;
+}
+
+export function naturalVariant(name: NaturalOrder): Pick<Ordering, 'zerosCount' | 'primaryFirst'> {
+  return { zerosCount: name === 'samtools-1.16', primaryFirst: name === 'samtools-1.20' };
 }
 
 const OLD_SAMTOOLS = 'samtools 1.16 or earlier';
@@ -36,10 +40,7 @@ export class OrderChoices {
     ordering: Ordering,
     private readonly hints: NaturalOrderHints = {},
   ) {
-    const { stated } = hints;
-    this.ordering = stated
-      ? { ...ordering, zerosCount: stated === 'samtools-1.16', primaryFirst: stated === 'samtools-1.20' }
-      : ordering;
+    this.ordering = { ...ordering, ...(hints.stated && naturalVariant(hints.stated)) };
   }
 
   readonly runInOrder: OrderedRunner = (job) => {
@@ -100,7 +101,7 @@ export class OrderChoices {
     const fact = `${breach.where}, as ${own} sorts leading zeros`;
     const option = `--naturalOrder ${isOld ? 'samtools-1.16' : 'samtools-1.20'}`;
     const rest = opposite
-      ? `but in ${opposite.where}, as ${other} does. Sort the inputs again with one version of samtools sort -n.`
+      ? `but in ${opposite.where}, as ${other} does. Add --sort, which sorts all inputs by one version's rule.`
       : this.hints.stated
         ? `but --naturalOrder asks for the order of ${other}. Use ${option}, or leave the option out.`
         : `but a pipe showed this too late, and earlier names were merged as ${other} sorts them. Use ${option}.`;

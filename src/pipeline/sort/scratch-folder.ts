@@ -1,0 +1,139 @@
+import { accessSync, constants, mkdirSync, statSync } from 'node:fs';
+import { rm } from 'node:fs/promises';
+import { dirname, join } from 'node:path';
+import { openFile } from '../../base/io/handles.js';
+import { OWNER_ONLY } from '../../base/io/sinks/access.js';
+import type { ByteSink } from '../../base/io/sinks/byte-sink.js';
+import { openSource } from '../../base/io/sources/open-source.js';
+import { removeQuietly, removeTemporary, temporariesOf, temporaryPathBeside } from '../../base/io/temporary.js';
+import { fileError, MergeBamError, messageOf, systemCode } from '../../base/support/errors.js';
+import type { Level } from '../../formats/deflate/codec.js';
+import { headerOfLines } from '../../formats/header/header-lines.js';
+import type { References } from '../../formats/header/references.js';
+import type { BatchSource } from '../merge/range-merge.js';
+import { BatchReader } from '../read/batch-reader.js';
+import type { DecodePool } from '../read/decode-chunk.js';
+import { Input } from '../read/input.js';
+import type { ReadSettings } from '../read/read-settings.js';
+import type { ResultQueue } from '../threads/result-queue.js';
+import type { EncodePool } from '../write/encode-range.js';
+import { RangeWriter } from '../write/range-writer.js';
+
+const OWNER_ONLY_FOLDER = 0o700;
+const FULL_DISK = ['ENOSPC', 'EDQUOT', 'EFBIG'];
+
+/** A hidden folder for records that do not fit in memory. It is made when the first file is needed. */
+export class ScratchFolder {
+  readonly parent: string;
+  private path: string | undefined;
+  private files = 0;
+
+  /** The folder is named after `beside`, and lies next to it. Those that killed runs have left there are removed. */
+  constructor(private readonly beside: string) {
+    this.parent = dirname(beside);
+    try {
+      if (!statSync(this.parent).isDirectory()) throw new Error('it is not a folder');
+      accessSync(this.parent, constants.W_OK);
+    } catch (error) {
+      throw this.writeError(error);
+    }
+    for (const { path, owner } of temporariesOf([beside])) if (owner === 'ended') removeQuietly(path);
+  }
+
+  newFile(): ScratchFile {
+    try {
+      if (this.path === undefined) mkdirSync((this.path = temporaryPathBeside(this.beside)), OWNER_ONLY_FOLDER);
+    } catch (error) {
+      throw this.writeError(error);
+    }
+    return new ScratchFile(join(this.path, String(++this.files)), this);
+  }
+
+  close(): Promise<void> {
+    if (this.path !== undefined) removeTemporary(this.path);
+    return Promise.resolve();
+  }
+
+  writeError(error: unknown): MergeBamError {
+    const { code, message } = fileError('write temporary files in', this.parent, error);
+    const remedy = FULL_DISK.includes(systemCode(error) ?? '') ? 'a folder with more room' : 'another folder';
+    return new MergeBamError(code, `${message} Use --tmpDir to name ${remedy}.`, { cause: error });
+  }
+}
+
+/** Records in BGZF blocks, each with its CRC32. It is a BAM file, but with an empty header, which saves time. */
+export class ScratchFile implements ByteSink {
+  size = 0;
+
+  constructor(
+    readonly name: string,
+    private readonly folder: ScratchFolder,
+  ) {}
+
+  openWriter(level: Level, pool: EncodePool, queue?: ResultQueue): RangeWriter {
+    return new RangeWriter(this, headerOfLines([], this.name), { format: 'bam', level, queue }, pool);
+  }
+
+  /** The file is closed between writes, so that thousands can be written at once. */
+  async write(bytes: Uint8Array): Promise<void> {
+    try {
+      const handle = await openFile(this.name, this.size === 0 ? 'wx' : 'r+', OWNER_ONLY);
+      try {
+        for (let done = 0; done < bytes.length;) {
+          done += (await handle.write(bytes, done, bytes.length - done, this.size + done)).bytesWritten;
+        }
+      } finally {
+        await handle.close();
+      }
+      this.size += bytes.length;
+    } catch (error) {
+      throw this.folder.writeError(error);
+    }
+  }
+
+  finish(): Promise<void> {
+    return Promise.resolve();
+  }
+
+  abandon(): Promise<void> {
+    return rm(this.name, { force: true });
+  }
+
+  /** Gives the records once, and then removes the file. */
+  readBack(
+    references: References,
+    settings: Omit<ReadSettings, 'order'>,
+    pool: DecodePool,
+    chunkSize?: number,
+  ): ScratchReader {
+    let input: Input | undefined;
+    let reader: BatchReader | undefined;
+    const open = async (): Promise<BatchReader> => {
+      ({ input } = await Input.open(await openSource(this.name), {}));
+      input.references = references;
+      return new BatchReader(input, { ...settings, order: 'none' }, pool, chunkSize);
+    };
+    const close = async (): Promise<void> => {
+      await input?.close();
+      await this.abandon();
+    };
+    const next: BatchSource['next'] = async (ahead) => {
+      const batch = await (reader ??= await open()).next(ahead);
+      if (!batch) await close();
+      return batch;
+    };
+    return { next: (ahead) => next(ahead).catch((error: unknown) => Promise.reject(this.readError(error))), close };
+  }
+
+  private readError(error: unknown): MergeBamError {
+    const cause = `A temporary file in ${this.folder.parent} was damaged or removed before it was read back`;
+    const remedy = 'The inputs are not affected. Check the disk, or use --tmpDir to name another folder.';
+    const [detail] = messageOf(error).split('. ');
+    const code = error instanceof MergeBamError ? error.code : 'IO_ERROR';
+    return new MergeBamError(code, `${cause} (${detail}). ${remedy}`, { cause: error });
+  }
+}
+
+export interface ScratchReader extends BatchSource {
+  close(): Promise<void>;
+}

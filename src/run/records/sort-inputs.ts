@@ -1,0 +1,113 @@
+import { memoryLimit } from '../../base/io/process-limits.js';
+import { throwIfAborted } from '../../base/support/abort.js';
+import { plural } from '../../base/support/wording.js';
+import type { Ordering } from '../../formats/order/ordering.js';
+import type { RangeSink } from '../../pipeline/merge/key-range.js';
+import { naturalVariant, OrderChoices } from '../../pipeline/merge/order-choices.js';
+import { RangeMerge } from '../../pipeline/merge/range-merge.js';
+import type { BatchReader } from '../../pipeline/read/batch-reader.js';
+import { ScratchFolder } from '../../pipeline/sort/scratch-folder.js';
+import { Sorter } from '../../pipeline/sort/sorter.js';
+import { isText } from '../../pipeline/write/output-format.js';
+import { NO_READ_FACTS, type ReadFacts } from '../inputs/output-header.js';
+import type { MergeOptions, Progress } from '../options/option-types.js';
+import { outputFormatOf, scratchPathFor } from '../options/output-target.js';
+import { bytesOfSize } from '../options/value-types.js';
+import type { SortReport } from '../results/outcome.js';
+import { secondsSince } from '../results/report.js';
+import { PassMonitor } from '../steps/read-through.js';
+import type { RunContext } from '../steps/run-context.js';
+import { mergeInputs } from './merge-inputs.js';
+import type { OpenInputs } from './open-inputs.js';
+import { type PreparedReaders, readFactsOf } from './prepared-readers.js';
+
+const MEBIBYTE = 2 ** 20;
+const USUAL_MEMORY = 2048 * MEBIBYTE;
+
+/** The two phases of `--sort`: reading the inputs into sorted runs, and merging those into the output. */
+export class SortedInputs implements PreparedReaders {
+  readonly inputReaders: readonly BatchReader[];
+  private readonly ordering: Ordering;
+  private readonly memoryBytes: number;
+  private readonly sorter: Sorter;
+  private hasRead = false;
+  private readSeconds = 0;
+  private writeSeconds = 0;
+
+  constructor(
+    private readonly open: OpenInputs,
+    options: MergeOptions,
+    private readonly context: RunContext,
+  ) {
+    const { order = 'coordinate', naturalOrder = 'samtools-1.20', memory } = options;
+    this.inputReaders = open.readers();
+    this.ordering = { order, isSort: true, libraries: open.libraries, ...naturalVariant(naturalOrder) };
+    this.memoryBytes =
+      memory === undefined ? Math.min(USUAL_MEMORY, Math.floor(memoryLimit() / 2)) : bytesOfSize(memory);
+    const settings = {
+      ordering: this.ordering,
+      memoryBytes: this.memoryBytes,
+      folder: new ScratchFolder(scratchPathFor(options)),
+      references: open.references,
+      readSettings: { foreignMates: isText(outputFormatOf(options)) },
+      onPause: () => throwIfAborted(context.signal),
+    };
+    this.sorter = new Sorter(settings, context.pool);
+  }
+
+  get readFacts(): ReadFacts {
+    return this.hasRead ? readFactsOf(this.inputReaders) : NO_READ_FACTS;
+  }
+
+  async readInputs(): Promise<void> {
+    if (this.hasRead) return;
+    const started = new Date();
+    this.context.log.info(`Sorting with up to ${Math.floor(this.memoryBytes / MEBIBYTE)} MiB of memory`);
+    await mergeInputs(this.open, this.sorter, { stage: 'sort', readers: this.inputReaders }, this.withSpills());
+    this.hasRead = true;
+    this.readSeconds = secondsSince(started);
+  }
+
+  async writeTo(output: RangeSink, watch: (records: number) => void): Promise<number> {
+    const { sorter, context } = this;
+    const started = new Date();
+    const runs = await sorter.finish();
+    if (sorter.spilledRuns > 0) {
+      const size = `${Math.ceil(sorter.spilledBytes / MEBIBYTE)} MiB`;
+      context.log.info(`Wrote ${size} of sorted records to ${plural(sorter.spilledRuns, 'temporary file')}`);
+    }
+    const merge: RangeMerge = new RangeMerge(runs, new OrderChoices(this.ordering), context.pool.size, () =>
+      pass.pause(merge.records),
+    );
+    const measure = (): readonly [number, number] => [merge.bytes, sorter.recordBytes];
+    const pass = new PassMonitor({ stage: 'merge', watch }, measure, this.withSpills());
+    await merge.sendTo(output);
+    pass.end(merge.records);
+    await sorter.close();
+    this.writeSeconds = secondsSince(started);
+    return merge.records;
+  }
+
+  sortReport(): SortReport {
+    const { memoryBytes, readSeconds, writeSeconds, sorter } = this;
+    return {
+      memoryBytes,
+      spilledBytes: sorter.spilledBytes,
+      spilledRuns: sorter.spilledRuns,
+      readSeconds,
+      writeSeconds,
+    };
+  }
+
+  close(): Promise<void> {
+    return this.sorter.close();
+  }
+
+  /** The context, with the size of the temporary files added to its progress. */
+  private withSpills(): RunContext {
+    const { onProgress } = this.context;
+    const addSpills = (progress: Omit<Progress, 'output'>): void =>
+      onProgress?.({ ...progress, spilledBytes: this.sorter.spilledBytes });
+    return { ...this.context, onProgress: onProgress && addSpills };
+  }
+}
