@@ -33,21 +33,26 @@ export function adviceOnOtherTools(words: readonly string[]): string[] {
   if (picard.length > 0) return picard;
   const hasSubcommand = ['merge', 'sort', 'mergeBam'].includes(words[0]) && !existsSync(words[0]);
   const rest = hasSubcommand ? words.slice(1) : words;
+  const args = orNothing(() => parseArguments(rest));
   const letters = rest.flatMap((word, at) => {
-    const [, letter = '', attached = ''] = /^-[fupcn1vI]*([a-zA-Z])(.*)$/.exec(word) ?? [];
-    if (letter === 'h' && existsSync(attached)) return HEADER_ADVICE;
+    const [, letter = '', attached = ''] = /^-[fupcnN1vI]*([a-zA-Z])(.*)$/.exec(word) ?? [];
+    // Otherwise refuseHeaderFile has said this.
+    if (letter === 'h' && !args && existsSync(attached)) return HEADER_ADVICE;
     return (letter in OTHER_MEANINGS && OTHER_MEANINGS[letter](attached || (rest.at(at + 1) ?? ''))) || [];
   });
   return [
     ...(hasSubcommand ? [`mergeBam has no subcommands. Leave out the word ${words[0]}.`] : []),
     ...letters,
-    ...adviceOnOutput(orNothing(() => parseArguments(rest)) ?? []),
+    ...adviceOnOutput(args ?? []),
   ];
 }
 
 /** `samtools merge -h header.sam` would print the help here, and a pipeline would take status 0 for success. */
 export function refuseHeaderFile(words: readonly string[], args: readonly Argument[]): void {
-  const isFollowedByFile = words.some((word, at) => /^-\w*h$/.test(word) && /^(-$|[^-])/.test(words.at(at + 1) ?? ''));
+  const isFollowedByFile = words.some((word, at) => {
+    const attached = /^-[fupcnN1vI]*h(.*)$/.exec(word)?.[1];
+    return attached === '' ? /^(-$|[^-])/.test(words.at(at + 1) ?? '') : attached !== undefined;
+  });
   const hasOutput = args.some(({ flag }) => flag?.name === 'out') || args.filter(({ flag }) => !flag).length > 1;
   if (isFollowedByFile && hasOutput) refuseOption(HEADER_ADVICE);
 }

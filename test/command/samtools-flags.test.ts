@@ -54,8 +54,9 @@ test.for(['-l lanes.tsv -o m.bam', '-R regions.bed -I -O BAM -o m.bam a.bam', 'p
 );
 
 test('-h FILE with an output is an error, and a failure shows the advice', ({ at }) => {
-  for (const name of ['a.sam', 'h.sam']) at.sam(name, []);
+  for (const name of ['a.sam', 'h.sam', 'lane.sam']) at.sam(name, []);
   expect(at.refuse('-h h.sam -o m.bam a.sam', 2)).toContain('Here -h means --help');
+  expect(at.refuse('-hlane.sam -o m.bam a.sam', 2)).toContain('Here -h means --help');
   expect(at.refuse('-R chr1 -o m.bam a.sam')).toContain('write --regions chr1');
 });
 
