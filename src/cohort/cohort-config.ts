@@ -1,32 +1,28 @@
+import { statSync } from 'node:fs';
 import { ALIGNMENT_FILE } from '../base/io/paths.js';
-import { type Separator, SEPARATORS, Table, type TableRow } from '../formats/tables/table.js';
 import { quote } from '../base/support/wording.js';
+import { AMBIGUOUS_ROW, placeCells, type Span, spansOf } from '../formats/tables/aligned-cells.js';
+import { SEPARATORS, Table, type TableRow } from '../formats/tables/table.js';
+import { headerValueProblem, missingValueWarning } from '../run/read-groups/group-fields.js';
 import { ListedFiles, type Recall } from '../run/read-groups/listed-files.js';
-import { headerValueProblem } from '../run/read-groups/group-fields.js';
+import { checkedColumns, type Column, COLUMNS, type ConfigHeader, headerOf } from './config-header.js';
 
-/** One row of a cohort's config table. */
+/** One input of a cohort. */
 export interface ConfigRow {
-  /** The row's 1-based line number in the file. */
+  /** Its line number in the file, starting at 1. */
   readonly row: number;
-  /** The sample name, which becomes SM. */
+  /** The sample name (SM). */
   readonly sample: string;
-  /** The path of the input file. */
+  /** The path of the input file, relative to the working directory unless it is absolute. */
   readonly path: string;
-  /** The sequencing centre, which becomes CN. */
+  /** The sequencing centre (CN), if the row gives one. */
   readonly centre?: string;
-  /** The library name, from which LB is made. */
+  /** The library name, if the row gives one. */
   readonly library?: string;
 }
 
-const COLUMNS = ['sample', 'BAM', 'centre', 'library'];
-/** Words alone, one of which, not the first, speaks of a file. */
-const COLUMN_NAMES = /^[^\d./]*\w[^\w./][^\d./]*(bam|cram|path|file|input)[^\d./]*$/i;
 /** Such as #N/A and #DIV/0!. */
 const FORMULA_ERROR = /^#(N\/A|[A-Z/0]+[!?])$/;
-const LIBRARY_THIRD = /(bam|cram|path|file|input)s?\W+lib|lib.*cent/i;
-
-/** The arguments of `Table.cells`. */
-type Split = readonly [text: string, separator: Separator];
 
 /** Reads a cohort's config. Its problems stay in the table, so that the caller can add its own. */
 export async function readCohortConfig(
@@ -35,69 +31,164 @@ export async function readCohortConfig(
   recall?: Recall,
 ): Promise<{ table: Table; rows: ConfigRow[] }> {
   const table = await Table.read(path, 'INVALID_LIST', signal);
-  const lines = table.rows.filter(({ isComment }) => !isComment);
-  const body = lines.slice(countHeadingRows(table, lines));
+  const { header, body } = splitAtHeader(table);
   if (body.length === 0) table.problems.push(`${path} lists no files. Add a row for each: ${COLUMNS.join(', ')}.`);
-  const files = new ListedFiles(table);
-  return { table, rows: body.flatMap((line) => readRow(table, files, line, recall) ?? []) };
+  const reader = new RowReader(table, header, body, recall);
+  return { table, rows: reader.canRead ? body.flatMap((row) => reader.read(row) ?? []) : [] };
 }
 
-function readRow(
-  table: Table,
-  files: ListedFiles,
-  { number: row, text }: TableRow,
-  recall?: Recall,
-): ConfigRow | undefined {
-  const all = table.cells(...(splitWithFile(table, text) ?? [tabbed(text), '\t']));
-  const comment = all.findIndex((cell, column) => column >= 2 && cell.startsWith('#'));
-  const cells = comment < 0 ? all : all.slice(0, comment);
-  const [sample, name, centre, library] = cells;
-  if (!sample || !name || cells.length > COLUMNS.length) {
-    const remedy = `Write ${COLUMNS.join(', ')} (optional), with tabs between values that hold spaces, or # before a note.`;
-    return void table.refuse(row, `${quote(text)} is not a sample, a BAM file and at most two more values. ${remedy}`);
+class RowReader {
+  private readonly files: ListedFiles;
+  private readonly columns: readonly (Column | undefined)[];
+  /** Without a header row to line up with, a row that has every cell shows where the columns are. */
+  private readonly fullRow: readonly Span[] | undefined;
+
+  constructor(
+    private readonly table: Table,
+    private readonly header: ConfigHeader | undefined,
+    body: readonly TableRow[],
+    private readonly recall: Recall | undefined,
+  ) {
+    this.files = new ListedFiles(table);
+    this.columns = header ? checkedColumns(table, header) : COLUMNS;
+    const padded = header?.spans ? [] : body.filter(({ text }) => /^[^\t]* {2}[^\t]*$/.test(text));
+    this.fullRow = padded.map(({ text }) => this.spansIn(text)).find(({ length }) => length === this.columns.length);
   }
-  for (const problem of cells.map((cell, column) => headerValueProblem(`the ${COLUMNS[column]}`, cell))) {
-    if (problem) table.refuse(row, problem);
+
+  get canRead(): boolean {
+    return this.columns.includes('sample');
   }
-  if (comment < COLUMNS.length && FORMULA_ERROR.test(all[comment] ?? '')) {
-    table.warn(
-      row,
-      `${quote(all[comment])} is a spreadsheet's error, so the row has no ${COLUMNS[comment]}. Fill it in.`,
+
+  read({ number: row, text }: TableRow): ConfigRow | undefined {
+    const { table, columns } = this;
+    const all = this.cellsOf(text);
+    if (!all) return void table.refuse(row, AMBIGUOUS_ROW);
+    const note = this.startOfNote(all);
+    const cells = all.slice(0, note);
+    const [sample, name, centre, library] = COLUMNS.map((column) => cells[columns.indexOf(column)] ?? '');
+    if (!sample || !name || cells.length > columns.length) return void table.refuse(row, this.whyNotARow(text));
+    for (const [index, column] of columns.entries()) {
+      if (!column || !cells[index]) continue;
+      const problem = headerValueProblem(`the ${column}`, cells[index]);
+      if (problem) table.refuse(row, problem);
+      const warning = column === 'BAM' ? undefined : missingValueWarning(`the ${column}`, cells[index]);
+      if (warning) table.warn(row, warning);
+    }
+    if (columns[note] && FORMULA_ERROR.test(all[note] ?? ''))
+      table.warn(row, `${quote(all[note])} is a spreadsheet error, so the row has no ${columns[note]}. Fill it in.`);
+    if (library && !centre && !this.header)
+      table.warn(row, `the centre is empty, and ${quote(library)} is read as the library.`);
+    if (!library && columns[columns.indexOf('centre') + 1] === 'library' && / \S*\d\S*$/.test(centre))
+      table.warn(row, `all of ${quote(centre)} is read as the centre. If it ends in a library, put a tab before that.`);
+    const path = this.files.findOrRecall(name, row, sample, this.recall);
+    return path ? { row, sample, path, centre: centre || undefined, library: library || undefined } : undefined;
+  }
+
+  private whyNotARow(text: string): string {
+    const remedy = 'with tabs between values that contain spaces, or # before a note';
+    return this.header
+      ? `${quote(text)} is not a sample and a BAM file under their column names. Write one value for each column, ${remedy}.`
+      : `${quote(text)} is not a sample, a BAM file and at most two more values. Write ${COLUMNS.join(', ')} (optional), ${remedy}.`;
+  }
+
+  /** A cell that starts with # begins a note, unless a required cell is still to come or the column is ignored. */
+  private startOfNote(cells: readonly string[]): number {
+    const { columns } = this;
+    const lastRequired = Math.max(columns.indexOf('sample'), columns.indexOf('BAM'));
+    const isIgnored = (index: number): boolean => index < columns.length - 1 && !columns[index];
+    const note = cells.findIndex((cell, index) => index > lastRequired && cell.startsWith('#') && !isIgnored(index));
+    return note < 0 ? cells.length : note;
+  }
+
+  /** People mix separators, even within a row. The right way to split a row is the one that finds its file. */
+  private cellsOf(text: string): string[] | undefined {
+    const { table, header, fullRow } = this;
+    const fileColumn = this.columns.indexOf('BAM');
+    const splits = splitsOf(table, text);
+    const cells =
+      splits.find((each) => isOnDisk(table, each[fileColumn])) ??
+      splits.find((each) => ALIGNMENT_FILE.test(each[fileColumn] ?? ''));
+    const isSpaced = !cells || cells === splits.at(-1) || cells === splits[0];
+    if (!isSpaced || (text.includes('\t') && (cells === splits[0] || !header?.spans))) return cells ?? splits[0];
+    const spans = this.spansIn(text);
+    if (header?.spans) return placeCells(spans, header.spans);
+    const isLinedUp = spans.length > 1 && spans[1].start === fullRow?.[1].start && spans[1].gap > 1;
+    return isLinedUp && spans.length < fullRow.length ? placeCells(spans, fullRow) : (cells ?? splits[0]);
+  }
+
+  /** The cells of a row that is separated by spaces, without a note at its end. */
+  private spansIn(text: string): Span[] {
+    const wide = spansOf(text, 'wide');
+    const hasFile =
+      wide.length > 1 && wide.some(({ text: cell }) => (cell.includes(' ') ? isOnDisk : namesFile)(this.table, cell));
+    const words = spansOf(text);
+    // Single spaces separate cells too if every word is exactly under a column name.
+    const isUnderName = ({ start, end }: Span): boolean =>
+      (this.header?.spans ?? []).some((name) => name.start === start || name.end === end);
+    const spans = hasFile && !words.every(isUnderName) ? wide : words;
+    const note = spans.findIndex(
+      (span, index) => index > 1 && span.text.startsWith('#') && !FORMULA_ERROR.test(span.text),
     );
+    return note < 0 ? spans : spans.slice(0, note);
   }
-  if (library && !centre) table.warn(row, `the centre is empty, and ${quote(library)} is taken for the library.`);
-  if (!library && / \S*\d\S*$/.test(centre ?? '')) {
-    table.warn(row, `all of ${quote(centre)} is taken for the centre. If it ends in a library, put a tab before that.`);
-  }
-  const path = files.findOrRecall(name, row, sample, recall);
-  return path ? { row, sample, path, centre: centre || undefined, library: library || undefined } : undefined;
 }
 
-/** With a tab for each run of spaces that lines columns up. */
+/** With a tab in place of each run of spaces that lines columns up. */
 function tabbed(text: string): string {
   return text.replace(/^ +|\s+$/g, '').replace(/ *\t *| {2,}/g, '\t');
 }
 
-/** People mix separators, even within a row. The right way to split one is that which puts a file second. */
-function splitWithFile(table: Table, text: string): Split | undefined {
-  const ways: Split[] = [[tabbed(text), '\t'], ...SEPARATORS.map((separator): Split => [text, separator])];
-  const nameIn = (way: Split): string => table.cells(...way).at(1) ?? '';
-  return ways.find((way) => table.findFile(nameIn(way))) ?? ways.find((way) => ALIGNMENT_FILE.test(nameIn(way)));
+/** The first is at tabs and runs of spaces, and the last at any white space. */
+function splitsOf(table: Table, text: string): string[][] {
+  return [table.cells(tabbed(text), '\t'), ...SEPARATORS.map((separator) => table.cells(text, separator))];
 }
 
-/** Titles and column names above the first file. A row that may be a sample with a mistyped path is never one. */
-function countHeadingRows(table: Table, lines: readonly TableRow[]): number {
-  const firstFile = lines.findIndex(({ text }) => splitWithFile(table, text));
-  const above = firstFile < 0 ? lines : lines.slice(0, firstFile);
-  const names = above.findLastIndex(({ text }) => COLUMN_NAMES.test(text));
-  if (names >= 0 && LIBRARY_THIRD.test(above[names].text)) {
-    table.refuse(above[names].number, `the columns must be in the order ${COLUMNS.join(', ')}.`);
-  }
-  if (names >= 0) return names + 1;
-  const separator = splitWithFile(table, lines[firstFile]?.text ?? '')?.[1] ?? ' ';
-  const isTitle = ({ text }: TableRow): boolean =>
-    table.cells(tabbed(text), separator).length === 1 && !/\t|\.(u?bam|cram|sam)\b|\s\.*\/\S/i.test(tabbed(text));
-  if (!above.every(isTitle)) return 0;
-  for (const { number, text } of above) table.warn(number, `${quote(text)} names no file, and is taken for a title.`);
-  return above.length;
+/** A folder does not count, because there may well be one called `bam`. */
+function isOnDisk(table: Table, name = ''): boolean {
+  const path = table.findFile(name);
+  return path !== undefined && !statSync(path, { throwIfNoEntry: false })?.isDirectory();
+}
+
+function namesFile(table: Table, cell = ''): boolean {
+  return ALIGNMENT_FILE.test(cell) || isOnDisk(table, cell);
+}
+
+/** Skips titles above the first file. A row that may be a sample with a mistyped path is never skipped. */
+function splitAtHeader(table: Table): { header?: ConfigHeader; body: TableRow[] } {
+  const lines = table.rows.filter(({ isComment }) => !isComment);
+  const first = lines.find(({ text }) =>
+    splitsOf(table, text).some((cells) => cells.some((cell) => namesFile(table, cell))),
+  );
+  const above = table.rows.filter(({ number }) => number < (first?.number ?? Infinity));
+  const firstCells = splitsOf(table, first?.text ?? '');
+  const fitsFirstRow = ({ columns }: ConfigHeader): boolean =>
+    firstCells.some((cells) => namesFile(table, cells[columns.indexOf('BAM')]));
+  const candidates = above.flatMap((row) => headerOf(table, row) ?? []);
+  const isSentence = ({ spans, columns }: ConfigHeader): boolean =>
+    spans !== undefined &&
+    spans.slice(1).every(({ gap }) => gap === 1) &&
+    columns.length > 2 &&
+    columns.includes(undefined) &&
+    !columns.includes('centre') &&
+    !columns.includes('library');
+  const hasOnlySpaces = !/[\t,;]| {2}/.test(first?.text ?? '');
+  const isHeader = (each: ConfigHeader): boolean =>
+    each.row.isComment
+      ? each.columns.includes('sample') && fitsFirstRow(each) && !isSentence(each)
+      : isSentence(each)
+        ? hasOnlySpaces && fitsFirstRow(each)
+        : each.columns.includes('sample') || fitsFirstRow(each);
+  const headers = candidates.filter(isHeader);
+  const header = headers.findLast(({ row }) => !row.isComment) ?? headers.at(-1);
+  if (header) return { header, body: lines.filter(({ number }) => number > header.row.number) };
+
+  const titles = above.filter(({ isComment }) => !isComment);
+  const separator = SEPARATORS.find((each) => namesFile(table, table.cells(tabbed(first?.text ?? ''), each)[1])) ?? ' ';
+  const isTitle = (row: TableRow): boolean =>
+    candidates.some((each) => each.row === row) ||
+    (table.cells(tabbed(row.text), separator).length === 1 && !/\t|\s\.*\/\S/.test(tabbed(row.text)));
+  if (!titles.every(isTitle)) return { body: lines };
+  for (const { number, text } of titles)
+    table.warn(number, `${quote(text)} names no file, so it is skipped as a title.`);
+  return { body: lines.slice(titles.length) };
 }

@@ -72,7 +72,6 @@ test.for([
   ['sample1\tfile1\tKCG\nS2\tlarge.bam\tKCG\n', 'row 1: "file1" is neither'],
   ['S1 small KCG\nS2 large.bam KCG\n', 'row 1: "S1 small KCG" is not a sample'],
   ['S1\t\tKCG\nS2\tlarge.bam\tKCG\n', 'row 1: '],
-  ['sample\tbam\tlibrary\nS2\tlarge.bam\tL1\n', 'row 1: the columns must be in the order'],
 ])('the first row of %j is never passed over as a heading', async ([config, words], { at }) => {
   await setUp(at, config);
   expect(at.refuse(COHORT)).toContain(words);

@@ -1,4 +1,5 @@
 import { MergeBamError } from '../../base/support/errors.js';
+import { AMBIGUOUS_ROW, placeCells, spansOf } from '../tables/aligned-cells.js';
 import { SEPARATORS, Table, type TableRow } from '../tables/table.js';
 import { quote } from '../../base/support/wording.js';
 import type { References } from '../header/references.js';
@@ -38,9 +39,16 @@ function readPlain(table: Table, rows: readonly TableRow[], references: Referenc
 
 function readBed(table: Table, rows: readonly TableRow[], references: References): ParsedRow[] {
   const splits = (row: TableRow): string[][] => SEPARATORS.map((separator) => table.cells(row.text, separator));
+  const isHeading = (row: TableRow): boolean =>
+    splits(row).some(([, start = '', end = '']) => /start|from/i.test(start) && /end|stop|to/i.test(end));
+  const heading = rows.find((row) => /\S +(\S*start|from)/i.test(row.text) && isHeading(row));
+  const names = heading && spansOf(heading.text);
   const readRow = (row: TableRow): Region | string => {
     for (const separator of SEPARATORS) {
-      const [name, start = '', end = ''] = table.cells(row.text, separator);
+      const cells =
+        names && separator === ' ' ? placeCells(spansOf(row.text), names) : table.cells(row.text, separator);
+      if (!cells) return AMBIGUOUS_ROW;
+      const [name, start = '', end = ''] = cells;
       if (!/^\d+$/.test(start) || !/^\d+$/.test(end)) continue;
       if (Number(end) < Number(start)) return `${quote(row.text)} ends before it starts. Put the lower position first.`;
       const reference = findContig(name, references);
@@ -51,7 +59,7 @@ function readBed(table: Table, rows: readonly TableRow[], references: References
   const parsedRows = rows.map((row): ParsedRow => [row, readRow(row)]);
   return belowHeading(
     parsedRows.filter(([row, region]) => typeof region !== 'string' || !/^\s*(track|browser)\s/.test(row.text)),
-    (row) => splits(row).some(([, start = '', end = '']) => /start|from/i.test(start) && /end|stop|to/i.test(end)),
+    isHeading,
   );
 }
 

@@ -6,7 +6,7 @@ import type { CommonOptions, MergeOptions } from '../options/option-types.js';
 import { eachOf } from '../options/value-types.js';
 import { readEditTable } from '../read-groups/edit-table.js';
 import type { GroupEdits } from '../read-groups/group-edits.js';
-import { platformWarning, readGroupLine } from '../read-groups/group-fields.js';
+import { missingValueWarning, platformWarning, readGroupLine } from '../read-groups/group-fields.js';
 import { parseFieldEdits, parseGroupEdits, parseReadGroup } from '../read-groups/group-options.js';
 import { type ListRow, readList } from '../read-groups/list.js';
 import type { GroupChanges, Source } from '../read-groups/rule-maker.js';
@@ -51,13 +51,14 @@ export async function contigTableOf({ renameContigs, signal }: CommonOptions): P
 
 /** `sample` is for every @RG line. */
 export function groupChangesOf(
-  options: CommonOptions & Pick<MergeOptions, 'keepRG'>,
+  options: CommonOptions & Pick<MergeOptions, 'keepRG' | 'sample'>,
   warn: Warn,
   sample?: string,
 ): GroupChanges {
   const { setRG, keepRG, ignorePI, keepLibraries, platform } = options;
-  const warning = platform && platformWarning(platform);
-  if (warning) warn(warning);
+  const values = ['sample', 'library', 'centre', 'unknownLane'] as const;
+  const warnings = values.map((key) => missingValueWarning(`--${key}`, options[key] ?? ''));
+  for (const warning of [...warnings, platform && platformWarning(platform)]) if (warning) warn(warning);
   return { edits: parseFieldEdits(eachOf(setRG), sample, warn), keepRG, ignorePI, keepLibraries };
 }
 

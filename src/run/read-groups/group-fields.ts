@@ -27,6 +27,14 @@ export function headerValueProblem(label: string, value: string): string | undef
   return `${label} ${quote(value)} contains a tab, a line break or another control character. Remove it.`;
 }
 
+/** R, pandas, databases and spreadsheets write these for an empty cell. */
+const MISSING_VALUE = /^(#?N\/?A|<NA>|NaN|NaT|None|NULL)$/i;
+
+export function missingValueWarning(label: string, value: string): string | undefined {
+  if (!MISSING_VALUE.test(value)) return undefined;
+  return `${label} is ${quote(value)}, which R and pandas write for a missing value. It is used as text. If there is no value, leave it out.`;
+}
+
 export function platformWarning(platform: string): string | undefined {
   if (PLATFORMS.includes(platform.toUpperCase())) return undefined;
   return `the platform (PL) ${quote(platform)} is not one of ${PLATFORMS.join(', ')}. GATK and Picard may refuse it.`;
@@ -42,7 +50,7 @@ export interface Remarks {
 export function checkedField(tag: string, value: string, remarks: Remarks): string {
   const problem = headerValueProblem(tag, value);
   if (problem) remarks.refuse(problem);
-  const warning = tag === 'PL' ? platformWarning(value) : undefined;
+  const warning = missingValueWarning(tag, value) ?? (tag === 'PL' ? platformWarning(value) : undefined);
   if (warning) remarks.warn(warning);
   if (tag === 'PI') return checkedInsertSize(value, remarks);
   return tag === 'DT' ? checkedDate(value, remarks) : value;

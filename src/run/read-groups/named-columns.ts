@@ -1,4 +1,5 @@
 import { nearestName, quote } from '../../base/support/wording.js';
+import { AMBIGUOUS_ROW, placeCells, spansOf } from '../../formats/tables/aligned-cells.js';
 import { SEPARATORS, type Separator, type Table, type TableRow } from '../../formats/tables/table.js';
 import { checkedField, GROUP_FIELDS } from './group-fields.js';
 
@@ -39,14 +40,20 @@ export function* namedRows(table: Table, layout: Layout): Generator<NamedRow> {
   const heading = findHeading(table, layout);
   if (!heading) return;
   const { separator, columns } = heading;
+  const names = separator === ' ' ? spansOf(heading.row.text) : undefined;
   for (const { number: row, text, isComment } of table.rows) {
-    const cells = table.cells(text, separator);
+    const placed = names ? placeCells(spansOf(text), names) : table.cells(text, separator);
+    const cells = placed ?? table.cells(text, separator);
     const cell: Cells = (column) => cells[columns.indexOf(column)] ?? '';
     if (isComment || row <= heading.row.number) {
       // Skipping such a row silently would lose a file's reads.
       const subject = row === heading.row.number ? undefined : layout.subjectOf(cell);
       if (subject && isComment) table.warn(row, `it starts with #, so ${quote(subject)} is left out.`);
       else if (subject) table.refuse(row, 'it names a file, but is above the column names. Move it below them.');
+    } else if (!placed) {
+      table.refuse(row, AMBIGUOUS_ROW);
+    } else if (separator === '\t' && isLinedUpWithTabs(text, cells, columns)) {
+      table.refuse(row, 'it has a value in a column that has no name. Put exactly one tab between cells.');
     } else if (cells.length > columns.length) {
       const cause = `it has ${cells.length} cells under ${columns.length} column names`;
       table.refuse(row, `${cause}. Name every column, and quote a value that contains the separator.`);
@@ -135,4 +142,9 @@ function nearColumn(name: string, unused: readonly string[]): string | undefined
   return (
     unused.find((column) => column === LONG_NAMES[word ?? ''] || `RG${column}` === name) ?? nearestName(name, unused)
   );
+}
+
+/** Tabs that line a table up on the screen give the header more empty cells than a row with longer values. */
+function isLinedUpWithTabs(text: string, cells: readonly string[], columns: readonly string[]): boolean {
+  return text.split('\t').length < columns.length && cells.some((value, at) => at > 0 && value && !columns[at]);
 }
