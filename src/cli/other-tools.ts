@@ -8,7 +8,7 @@ import { parseArguments } from './arguments.js';
 import type { Argument } from './flags.js';
 import { adviceForPicard } from './picard-options.js';
 
-/** Letters that samtools uses in another way. Each function returns advice if the value looks like samtools'. */
+/** Letters of samtools that mean something else here, or nothing. Each function returns advice if the value looks like samtools'. */
 const OTHER_MEANINGS: Readonly<Record<string, (value: string) => string | false>> = {
   l: (value) =>
     /^\d$/.test(value) &&
@@ -20,6 +20,9 @@ const OTHER_MEANINGS: Readonly<Record<string, (value: string) => string | false>
   r: (value) =>
     (value.startsWith('-') || ALIGNMENT_FILE.test(value)) &&
     'Here -r means --regions, as in bamUtil. To give each file its own read group, use a table with --list.',
+  m: (value) =>
+    /^\d/.test(value) && 'In place of -m, write --sort --memory SIZE. That size is for all threads together.',
+  T: () => 'In place of -T, write --tmpDir with a folder for temporary files, or --reference with a FASTA file.',
   s: (value) => /^\d+$/.test(value) && 'Leave out -s and its seed, because mergeBam uses no random numbers.',
 };
 
@@ -41,7 +44,9 @@ export function adviceOnOtherTools(words: readonly string[]): string[] {
     return (letter in OTHER_MEANINGS && OTHER_MEANINGS[letter](attached || (rest.at(at + 1) ?? ''))) || [];
   });
   return [
-    ...(hasSubcommand ? [`mergeBam has no subcommands. Leave out the word ${words[0]}.`] : []),
+    ...(hasSubcommand
+      ? [`mergeBam has no subcommands. ${words[0] === 'sort' ? 'Write --sort.' : `Leave out the word ${words[0]}.`}`]
+      : []),
     ...letters,
     ...adviceOnOutput(args ?? []),
   ];

@@ -22,7 +22,8 @@ const ORDERS: Readonly<Record<string, string>> = { queryname: 'lexicographic', u
 const TRANSLATIONS: readonly (readonly [names: readonly string[], Translation])[] = [
   [['I', 'INPUT'], (path) => [path]],
   [['O', 'OUTPUT'], option('-o')],
-  [['SO', 'SORT_ORDER'], (order) => ['--order', ORDERS[order] ?? order]],
+  [['SO', 'SORT_ORDER'], (order) => [...(order === 'unsorted' ? [] : ['--sort']), '--order', ORDERS[order] ?? order]],
+  [['TMP_DIR'], option('--tmpDir')],
   [['R', 'REFERENCE_SEQUENCE'], option('--reference')],
   [['CO', 'COMMENT'], option('--comment')],
   [['COMPRESSION_LEVEL'], option('--level')],

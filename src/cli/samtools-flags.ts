@@ -50,6 +50,8 @@ export const SAMTOOLS_FLAGS: readonly SamtoolsFlag[] = [
   { letter: '1', ...compression('1') },
   { letter: 'n', ...ordering('queryname') },
   { letter: 'N', ...ordering('lexicographic') },
+  { letter: 't', value: 'TAG', help: '--order tag:TAG', settings: (tag) => [['order', `tag:${tag}`]] },
+  { name: 'template-coordinate', ...ordering('template-coordinate') },
   { letter: 'O', name: 'output-fmt', value: 'FORMAT', help: '--outFormat', settings: formatSettings },
   {
     name: 'output-fmt-option',

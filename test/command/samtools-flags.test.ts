@@ -12,6 +12,9 @@ const optionsOf = (words) => commandLineOf(parseArguments(words.split(' '))).opt
 test.for([
   ['-f -c -p --no-PG -b paths -o m.bam', '--overwrite --inList paths -o m.bam'],
   ['-fn1 -o m.bam a', '--overwrite --order queryname --level 1 -o m.bam a'],
+  ['-N -o m a', '--order lexicographic -o m a'],
+  ['-t CB -o m a', '--order tag:CB -o m a'],
+  ['--template-coordinate -o m a', '--order template-coordinate -o m a'],
   ['-u -o - a', '--level 0 --outFormat bam -o - a'],
   ['-u -o m.sam a', '-o m.sam a'],
   ['-u -O SAM -o m.dat a', '--outFormat sam -o m.dat a'],
@@ -29,6 +32,7 @@ test.for([
   ['--no-PG --addPG', 'not both'],
   ['-n --order none', '-n sets --order to "queryname"'],
   ['-O bam,constructor=1', 'is not supported'],
+  ['-n -t CB', 'Give only one of them'],
   ['-b', '-b needs a value'],
 ])('%s is refused', ([words, message]) => {
   expect(() => optionsOf(`-o m.bam a.bam ${words}`)).toThrow(message);
@@ -38,6 +42,8 @@ test.for([
   ['-l 5 -o m.bam a.bam b.bam', '--level 5'],
   ['-fl5 -o m.bam a.bam b.bam', '--level 5'],
   ['-R chr1:5-9 -o m.bam a.bam b.bam', '--regions chr1:5-9'],
+  ['sort -m 2G -o m.bam a.bam', 'Write --sort.\nIn place of -m'],
+  ['I=a.bam O=m.bam SO=queryname', '--sort --order lexicographic'],
   ['-r -o m.bam a.bam b.bam', 'a table with --list'],
   ['-f m.bam a.bam b.bam', 'write -o m.bam'],
   ['merge -b paths m.bam', 'write -o m.bam'],

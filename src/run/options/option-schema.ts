@@ -506,7 +506,7 @@ export const SECTIONS: Readonly<Record<string, Section>> = {
   Inputs: INPUTS,
   'Read groups': READ_GROUPS,
   'Read groups from read names, with --mode flowcell-lane': FROM_NAMES,
-  'Sort orders and headers': RECORDS_AND_HEADERS,
+  'Sort orders, headers and tags': RECORDS_AND_HEADERS,
   Output: OUTPUT,
   'Logs and reports': RESULTS,
   'Cohorts and clusters': CLUSTERS,
