@@ -7,11 +7,10 @@ import { hasSamtools } from '../support/tools';
 import { test } from '../support/workspace';
 
 const READS = [
-  readAt('chr1', 5, { name: 'long', cigar: '10M600N10M' }),
   ...['chr1', 'chr2'].flatMap((contig) => Array.from({ length: 43 }, (_, index) => readAt(contig, 10 + 20 * index))),
   readAt('chr2', 895, { name: 'overhanging', sequence: 'ACGT'.repeat(5) }),
   ...Array.from({ length: 12 }, (_, index) => record({ name: `unplaced${index}`, contig: '*' })),
-];
+].toSpliced(6, 0, readAt('chr1', 115, { name: 'long', cigar: '10M600N10M' }));
 const namesOf = (lines) => lines.map((line) => String(line).split('\t')[0]);
 
 function scanFor(region) {
@@ -74,7 +73,7 @@ describe.skipIf(!hasSamtools)('through a .crai', () => {
 
   test.for([
     ['lacks a container', (rows) => rows.toSpliced(6, 1)],
-    ['hides a long read', (rows) => rows.with(0, rows[0].with(2, 90))],
+    ['hides a long read', (rows) => rows.with(1, rows[1].with(2, 90))],
     ['has shifted positions', (rows) => rows.map((row, index) => (index % 20 ? row.with(1, +row[1] + 100) : row))],
     ['is empty', () => []],
   ])('an index that %s loses no read, and gives a warning', async ([, change], { at }) => {
