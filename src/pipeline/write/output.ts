@@ -1,7 +1,7 @@
 import type { Writable } from 'node:stream';
 import type { Transaction } from '../../base/io/sinks/staged-file.js';
 import { CramIndex } from '../../formats/cram/cram-index.js';
-import type { CramWriting } from '../../formats/cram/samtools-bridge.js';
+import type { CramWriting } from '../../formats/cram/cram-encoder.js';
 import type { Level } from '../../formats/deflate/codec.js';
 import type { Header } from '../../formats/header/header-lines.js';
 import { IndexBuilder } from '../../formats/indexes/index-builder.js';
@@ -40,7 +40,7 @@ export class Output {
     if (format === 'cram') {
       const index = settings.index && new CramIndex();
       const files = await OutputFiles.open(target, { ...settings, indexEnding: index && 'crai' }, pool, transaction);
-      const { encodeCram } = await import('../../formats/cram/samtools-bridge.js');
+      const { encodeCram } = await import('../../formats/cram/cram-encoder.js');
       const sink = transaction.adopt(
         await encodeCram(files.sink, { ...settings, header, cramIndex: index, threads: pool.size }),
       );

@@ -1,6 +1,6 @@
 import type { NaturalOrder } from '../../formats/bam/natural-order.js';
 import type { TagKey } from '../../formats/bam/tag-layout.js';
-import type { CramWriting } from '../../formats/cram/samtools-bridge.js';
+import type { CramWriting } from '../../formats/cram/cram-encoder.js';
 import type { Region } from '../../formats/indexes/regions.js';
 import type { NaturalOrderHints } from '../../pipeline/merge/order-choices.js';
 import { BatchReader } from '../../pipeline/read/batch-reader.js';
@@ -16,7 +16,7 @@ import { cutShard } from '../shards/shard-cut.js';
 import type { RunResources, MergeSpec } from '../steps/plan.js';
 import type { RunContext } from '../steps/run-context.js';
 import { naturalOrderHintsOf, naturalOrderSuggestedBy } from './natural-order-hints.js';
-import { outputStorageFor } from './output-storage.js';
+import { outputStorageFor } from './cram-settings.js';
 import type { ByteString } from '../../base/support/bytes.js';
 import type { References } from '../../formats/header/references.js';
 import { addLibraries } from '../../formats/order/ordering.js';

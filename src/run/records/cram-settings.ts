@@ -1,5 +1,5 @@
 import type { ReferenceStorage } from '../../formats/cram/reference/reference-storage.js';
-import type { OutputStorage } from '../../formats/cram/samtools-bridge.js';
+import type { OutputStorage } from '../../formats/cram/cram-encoder.js';
 import type { Input } from '../../pipeline/read/input.js';
 
 /**
