@@ -123,8 +123,8 @@ export function checkCohortOptions(options: CohortOptions): void {
     refuseOption('With --config, --renameContigs needs a regular file, because it is read for each output.');
   const isCram = options.outFormat === 'cram';
   if (isCram && options.csi) refuseOption('--csi is for BAM. With --outFormat cram each file gets a .crai.');
-  if (!isCram && options.cramVersion !== undefined)
-    refuseOption('With --config, --cramVersion needs --outFormat cram.');
+  const forCram = cramOptionAmong(options);
+  if (!isCram && forCram) refuseOption(`With --config, --${forCram} needs --outFormat cram.`);
   checkCommonOptions(options);
 }
 
@@ -210,8 +210,9 @@ function checkOutput(options: MergeOptions): void {
   if (level !== undefined && (format === 'sam' || (format === 'ubam' && level > 0))) {
     refuseOption(`--level does not apply to ${output}, which is not compressed. ${remedy('bam')}`);
   }
-  if (options.cramVersion !== undefined && format !== 'cram') {
-    refuseOption(`--cramVersion does not apply to ${output}, which is not CRAM. ${remedy('cram')}`);
+  const forCram = cramOptionAmong(options);
+  if (forCram && format !== 'cram') {
+    refuseOption(`--${forCram} does not apply to ${output}, which is not CRAM. ${remedy('cram')}`);
   }
   if (indexFile !== undefined)
     checkIndexFile(indexFile, format === 'cram' ? 'crai' : options.csi ? 'csi' : 'bai', options);
@@ -225,4 +226,8 @@ function checkIndexFile(path: string, format: string, { index }: MergeOptions): 
   const ending = /\.(bai|csi|crai)$/i.exec(path)?.[1].toLowerCase() ?? format;
   if (ending !== format)
     refuseOption(`The index ${path} would be in ${format.toUpperCase()} format. End its name in .${format}.`);
+}
+
+function cramOptionAmong(options: MergeOptions | CohortOptions): string | undefined {
+  return (['cramVersion', 'cramReference', 'allowCramChanges'] as const).find((name) => options[name]);
 }

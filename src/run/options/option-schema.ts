@@ -381,6 +381,18 @@ const OUTPUT = {
     changes: 'bytes',
     help: 'The version of CRAM output. Default: 3.0, but a CRAM file that is repaired without decoding keeps its version',
   },
+  cramReference: {
+    type: choice('external|embedded|none', ['external', 'embedded', 'none']),
+    modes: WRITING,
+    changes: 'bytes',
+    help: 'Whether CRAM output uses an external FASTA file, embeds its reference, or uses none. Default: external, unless no input needs a FASTA file',
+  },
+  allowCramChanges: {
+    type: SWITCH,
+    modes: WRITING,
+    changes: 'nothing',
+    help: 'Let --verify accept the few changes that CRAM always makes, such as = and X in a CIGAR becoming M, and count them',
+  },
   threads: {
     letter: '@',
     type: threadCount(MOST_THREADS),

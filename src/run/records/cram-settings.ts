@@ -1,12 +1,30 @@
 import type { ReferenceStorage } from '../../formats/cram/reference/reference-storage.js';
-import type { OutputStorage } from '../../formats/cram/cram-encoder.js';
+import type { CramWriting, OutputStorage } from '../../formats/cram/cram-encoder.js';
 import type { Input } from '../../pipeline/read/input.js';
+import type { MergeOptions } from '../options/option-types.js';
+import type { RunContext } from '../steps/run-context.js';
+
+export type CramSettings = Pick<CramWriting, 'referenceStorage' | 'changePolicy' | 'info'>;
+
+/** What a CRAM output needs to know beyond its format. `isSorted` means coordinate order. */
+export function cramSettingsFor(
+  inputs: readonly Input[],
+  { cramReference, allowCramChanges, verify }: MergeOptions,
+  isSorted: boolean,
+  log: RunContext['log'],
+): CramSettings {
+  return {
+    referenceStorage: outputStorageFor(inputs, cramReference, isSorted),
+    changePolicy: allowCramChanges ? 'count' : verify ? 'refuse' : 'warn',
+    info: (line) => log.info(line),
+  };
+}
 
 /**
  * How a CRAM output stores its reference. Unless the user has chosen, inputs that need no FASTA file give an output
  * that needs none. Each slice can embed only one short range of one contig, so unsorted reads store all their bases.
  */
-export function outputStorageFor(
+function outputStorageFor(
   inputs: readonly Input[],
   requested: ReferenceStorage | undefined,
   isSorted: boolean,

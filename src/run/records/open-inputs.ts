@@ -1,6 +1,5 @@
 import type { NaturalOrder } from '../../formats/bam/natural-order.js';
 import type { TagKey } from '../../formats/bam/tag-layout.js';
-import type { CramWriting } from '../../formats/cram/cram-encoder.js';
 import type { Region } from '../../formats/indexes/regions.js';
 import type { NaturalOrderHints } from '../../pipeline/merge/order-choices.js';
 import { BatchReader } from '../../pipeline/read/batch-reader.js';
@@ -16,7 +15,7 @@ import { cutShard } from '../shards/shard-cut.js';
 import type { RunResources, MergeSpec } from '../steps/plan.js';
 import type { RunContext } from '../steps/run-context.js';
 import { naturalOrderHintsOf, naturalOrderSuggestedBy } from './natural-order-hints.js';
-import { outputStorageFor } from './cram-settings.js';
+import { type CramSettings, cramSettingsFor } from './cram-settings.js';
 import type { ByteString } from '../../base/support/bytes.js';
 import type { References } from '../../formats/header/references.js';
 import { addLibraries } from '../../formats/order/ordering.js';
@@ -40,7 +39,7 @@ export interface OpenInputs {
   readonly regions: readonly Region[] | undefined;
   readonly naturalOrderHints: NaturalOrderHints;
   /** For a CRAM output. */
-  readonly cramSettings: Pick<CramWriting, 'referenceStorage' | 'info'>;
+  readonly cramSettings: CramSettings;
   /** A reader for each input. Call this only once. */
   readers(purpose?: Pick<ReadSettings, 'onlyCounts'>): BatchReader[];
   close(): Promise<void>;
@@ -67,7 +66,7 @@ export async function openInputs(
       signal,
       reference,
       ignoreEOF,
-      outputStorage: format === 'cram' ? 'external' : undefined,
+      outputStorage: format === 'cram' ? (options.cramReference ?? 'external') : undefined,
       warn: log.warn,
       info: (line: string) => log.info(line),
     },
@@ -102,6 +101,7 @@ export async function openInputs(
     sampleCapacity: sampleCapacityFor(inputs.length),
     barcodeSampleBytes: samplesBarcodes ? BARCODE_SAMPLE_BYTES / inputs.length : 0,
     fingerprintWithout: options.verify ? changedTags : undefined,
+    expectsCramChanges: options.allowCramChanges,
     tagEdits: tagsChangedBy(header.tagEdits[index]).length > 0 ? header.tagEdits[index] : undefined,
     keepsBlocks: format === 'bam' && options.level === undefined && !options.sort,
   }));
@@ -114,16 +114,12 @@ export async function openInputs(
     });
   const naturalOrderHints = naturalOrderHintsOf(spec, suggestions, context);
   const isSorted = order ? order === 'coordinate' : inputs[0].declaredOrder === 'coordinate';
-  const cramSettings = {
-    referenceStorage: outputStorageFor(inputs, undefined, isSorted),
-    info: (line: string) => log.info(line),
-  };
   return {
     header,
     inputs,
     references: contigs.references,
     libraries,
-    cramSettings,
+    cramSettings: cramSettingsFor(inputs, options, isSorted, log),
     readSettings,
     changedTags,
     regions,

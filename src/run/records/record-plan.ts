@@ -1,7 +1,9 @@
 import { isWrittenThrough } from '../../base/io/paths.js';
+import { RangeWriter } from '../../pipeline/write/range-writer.js';
 import { outputFormatOf } from '../options/output-target.js';
 import type { RunResources, Plan, MergeSpec } from '../steps/plan.js';
 import type { RunContext } from '../steps/run-context.js';
+import type { Replay } from '../verify/first-difference.js';
 import { guessLanes, scanFiles, scanIntoTemporaryCopy } from './lane-scan.js';
 import { openInputs, type OpenInputs } from './open-inputs.js';
 import type { PreparedReaders } from './prepared-readers.js';
@@ -16,10 +18,20 @@ export async function planRecords(spec: MergeSpec, context: RunContext, resource
   const open = await openInputs(spec, context, resources);
   const prepared = await prepareReaders(open, spec, context, resources);
   const header = open.header.build(prepared.readFacts);
+  const replay: Replay | undefined = spec.sources.some(({ path }) => isWrittenThrough(path))
+    ? undefined
+    : async (sink, finalHeader) => {
+        const again = await openInputs(spec, context, resources, open.regions);
+        const writer = new RangeWriter(sink, finalHeader, { format: 'bare', level: 0 }, context.pool);
+        const readers = await prepareReaders(again, spec, context, resources);
+        await readers.readInputs?.();
+        await readers.writeTo(writer, () => undefined);
+        await writer.finish();
+      };
   return {
     header,
     inputs: open.header.inputs,
-    write: () => writeRecords({ open, prepared, header }, spec.options, context, resources.transaction),
+    write: () => writeRecords({ open, prepared, header, replay }, spec.options, context, resources.transaction),
   };
 }
 

@@ -11,6 +11,7 @@ import { outputFormatOf } from '../options/output-target.js';
 import type { Written } from '../steps/plan.js';
 import { recordCountLogger } from '../steps/record-count-lines.js';
 import type { RunContext } from '../steps/run-context.js';
+import type { Replay } from '../verify/first-difference.js';
 import { verifyRecords } from '../verify/verify-records.js';
 import type { OpenInputs } from './open-inputs.js';
 import { readFactsOf, type PreparedReaders } from './prepared-readers.js';
@@ -21,11 +22,12 @@ interface Planned {
   readonly open: OpenInputs;
   readonly prepared: PreparedReaders;
   readonly header: Header;
+  readonly replay: Replay | undefined;
 }
 
 /** Writes the records to the output, and leaves that complete under its temporary name. */
 export async function writeRecords(
-  { open, prepared, header: planned }: Planned,
+  { open, prepared, header: planned, replay }: Planned,
   options: MergeOptions,
   context: RunContext,
   transaction: Transaction,
@@ -77,6 +79,8 @@ export async function writeRecords(
     total,
     order: readFacts.inOrder ? (order ?? 'coordinate') : 'none',
     changedTags: open.changedTags,
+    allowsCramChanges: options.allowCramChanges,
+    replay,
   } as const;
   return {
     header,

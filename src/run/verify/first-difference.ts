@@ -15,7 +15,7 @@ const FIELDS = ['QNAME', 'FLAG', 'RNAME', 'POS', 'MAPQ', 'CIGAR', 'RNEXT', 'PNEX
 const LONGEST_VALUE_SHOWN = 60;
 
 /** Writes the output's header and records once more, from the inputs, as uncompressed BAM data. */
-export type Replay = (sink: ByteSink) => Promise<void>;
+export type Replay = (sink: ByteSink, header: Header) => Promise<void>;
 
 /**
  * A checksum shows only that some record has changed. This compares the records of the output with those of a second
@@ -28,7 +28,7 @@ export async function firstDifference(
   allowsCramChanges: boolean,
 ): Promise<string | undefined> {
   const comparer = new RecordComparer(output, header, allowsCramChanges);
-  await replay(comparer).catch((error: unknown) => {
+  await replay(comparer, header).catch((error: unknown) => {
     if (!(error instanceof MergeBamError) || error.code === 'ABORTED') throw error;
   });
   return comparer.difference;

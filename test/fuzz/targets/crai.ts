@@ -13,7 +13,17 @@ import { unlessRefused } from '../refusal';
 
 const { references } = headerOfLines(sequenceLines({ chr1: 1000, chr2: 1000 }), 'the header');
 /** Contig, start and span. Some containers have a long read, which reaches far past the next ones. */
-const SPANS = [[0, 5, 20], [0, 10, 990], [0, 50, 900], [0, 100, 120], [0, 200, 50], [1, 1, 950], [1, 30, 20], [1, 80, 9], [-1, 0, 1]];
+const SPANS = [
+  [0, 5, 20],
+  [0, 10, 990],
+  [0, 50, 900],
+  [0, 100, 120],
+  [0, 200, 50],
+  [1, 1, 950],
+  [1, 30, 20],
+  [1, 80, 9],
+  [-1, 0, 1],
+];
 const BODY_BYTES = 40;
 
 /** Only the containers' headers are read, so their bodies can be blank. */
@@ -53,7 +63,7 @@ export function targets({ folder }) {
         () => mutate(random, gzipSync(index)),
         () => mutate(random, Buffer.from(index)),
         () => Buffer.from(index.replace(/-?\d+/g, changeNumber)),
-() => Buffer.from(index.replace(new RegExp(`\\t${random.pick(SPANS)[2]}\\t`), `\t${random.below(999)}\t`)),
+        () => Buffer.from(index.replace(new RegExp(`\\t${random.pick(SPANS)[2]}\\t`), `\t${random.below(999)}\t`)),
       ])();
       const start = random.below(1000);
       const region = random.chance(0.1)
