@@ -30,7 +30,7 @@ const READS_PER_BATCH = 128;
 const READS_PER_RUN = 2 ** 15;
 const FEWEST_READS_PER_INPUT = 64;
 /** Only the start of a long read's bases and qualities is hashed. */
-const MOST_BASES = 128;
+const MOST_BASES = 64;
 
 /** How many reads to keep for each input. Undefined for one input, which has nothing to be compared with. */
 export function sampleCapacityFor(inputs: number): number | undefined {
@@ -45,7 +45,7 @@ export function sampleBatch({ bytes, rows, count }: RecordTable, capacity: numbe
     const record = rows[row + Row.Start];
     const name = record + Field.Name;
     const nameLength = bytes[record + Field.NameLength] - 1;
-    const rank = hashOf(view, name, nameLength, 1);
+    const rank = rankOf(view, name, nameLength);
     if (rank >= limit) continue;
     const flag = rows[row + Row.Flag];
     if (flag & (Flag.Secondary | Flag.Supplementary) || (nameLength === 1 && bytes[name] === Char.Star)) continue;
@@ -69,6 +69,15 @@ export class ReadSample {
       this.reads = this.reads.filter(({ rank }) => rank < this.limit);
     }
   }
+}
+
+/** This runs for every record, so it only rotates and adds the words of the name, and mixes once. */
+function rankOf(view: DataView, name: number, length: number): number {
+  if (length < 4) return hashOf(view, name, length, 1);
+  const lastWord = name + length - 4;
+  let sum = view.getInt32(lastWord, true);
+  for (let at = name; at < lastWord; at += 4) sum = (((sum << 5) | (sum >>> 27)) + view.getInt32(at, true)) | 0;
+  return Math.imul(mix(sum), 0x2c1b3c6d) >>> 2;
 }
 
 /** Leaves out the contig's number and the tags, which differ between copies of a read. */
