@@ -23,7 +23,7 @@ export const FEW_ZEROS = 17;
 export const MANY_ZEROS = 18;
 export const HEADER_ORDER = memory.data<u8>([16, 17, 18, 0, 8, 7, 9, 6, 10, 5, 11, 4, 12, 3, 13, 2, 14, 1, 15]);
 
-/** A length or distance is coded as a symbol for its range, and extra bits for the offset in it. Symbols count from 0 here. */
+/** A length or distance is a symbol for its range, counted from 0 here, and extra bits for the offset in it. */
 export class Ranges {
   @inline static lengthSymbol(length: i32): i32 {
     const offset = length - SHORTEST_MATCH;

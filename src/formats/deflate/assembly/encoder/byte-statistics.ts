@@ -11,7 +11,7 @@ export const BYTE_COUNTS = memory.data(4 * 256, 16);
 export class ByteStatistics {
   static total: i32 = 0;
 
-  /** Fills BYTE_COUNTS from bytes all over the section. The step is odd, so that it visits every byte of wider numbers. */
+  /** Fills BYTE_COUNTS from bytes all over the section. An odd step visits every byte of wider numbers. */
   static count(start: i32, end: i32): void {
     memory.fill(BYTE_COUNTS, 0, 4 * 256);
     let size = 0;
@@ -22,8 +22,8 @@ export class ByteStatistics {
   }
 
   /**
-   * Tells whether the middle of the section has two or three values that change often, as a move table does. A literal takes
-   * a whole bit at least, so such bytes need matches although they are noise.
+   * Tells whether the middle of the section has two or three values that change often, as a move table does.
+   * A literal takes a whole bit at least, so such bytes need matches although they are noise.
    */
   static hasFewValues(start: i32, end: i32): bool {
     const from = max((start + end - PATTERN_BYTES) >> 1, start);

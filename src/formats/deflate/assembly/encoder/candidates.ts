@@ -1,5 +1,5 @@
 /*
- * Gathers, for each position, the nearest match of each length. It moves on to a longer key when the match is long enough.
+ * Gathers, for each position, the nearest match of each length. Longer matches are found through longer keys.
  * Within a long match only some positions are searched, since the optimal parser extends what it finds backwards.
  */
 import { Arrays } from '../arrays';

@@ -46,8 +46,4 @@ export class Compare {
     return known;
   }
 
-  /** Like `lengthFrom`, but for at most 8 bytes. */
-  @inline static fewAhead(at: i32, source: i32): i32 {
-    return i32(ctz(load<u64>(at, PLAIN) ^ load<u64>(source, PLAIN))) >> 3;
-  }
 }

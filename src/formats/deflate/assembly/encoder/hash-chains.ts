@@ -35,6 +35,9 @@ const SLOTS = memory.data(4 * BATCH, 16);
 /** One for each word of a key, then two for a word of which only three bytes count, or only one. */
 const FACTORS = memory.data<u32>([0x9e3779b1, 0x85ebca6b, 0xc2b2ae35, 0x27d4eb2f, 0x1e35a700, 0x6b000000]);
 
+/** The shuffle that turns seven bytes into the short keys of four positions. */
+const FOUR_KEYS = memory.data<u8>([0, 1, 2, 3, 1, 2, 3, 4, 2, 3, 4, 5, 3, 4, 5, 6], 16);
+
 export class HashChains {
   static reset(): void {
     memory.fill(LINKED, 0, 4 * CHAINS);
@@ -50,6 +53,21 @@ export class HashChains {
 
   @inline static medium(at: i32): i32 {
     return load<u16>(at << 1, LINKS + MEDIUM);
+  }
+
+  /** Returns how many of the next eight positions come before the first one whose short key really occurred earlier. */
+  @inline static gapBeforeMatch(at: i32): i32 {
+    return ctz(HashChains.repeatedKeys(at) | (HashChains.repeatedKeys(at + 4) << 4) | (1 << 8));
+  }
+
+  /** A bit for each of four positions from `at` whose short key equals the bytes that its link leads to. */
+  @inline private static repeatedKeys(at: i32): i32 {
+    const link = at << 1;
+    let older = v128.load32_zero(load<u16>(link, LINKS + SHORT), PLAIN);
+    older = v128.load32_lane(load<u16>(link, LINKS + SHORT + 2), older, 1, PLAIN);
+    older = v128.load32_lane(load<u16>(link, LINKS + SHORT + 4), older, 2, PLAIN);
+    older = v128.load32_lane(load<u16>(link, LINKS + SHORT + 6), older, 3, PLAIN);
+    return i32x4.bitmask(i32x4.eq(older, v128.swizzle(v128.load(at, PLAIN), v128.load(FOUR_KEYS))));
   }
 
   /** Links the positions from `start` to `end` that are not linked yet. No link leads to a skipped position. */

@@ -26,7 +26,7 @@ export class Level {
   static parser: i32 = 0;
   /** How many entries of a hash chain are tried for a match that starts at the current position. */
   static depth: i32 = 0;
-  /** How many the revising parser tries for a match that replaces the previous one, or that is longer than a long one. */
+  /** How many the revising parser tries for a match that replaces the previous one, or that extends a long one. */
   static backDepth: i32 = 0;
   /** How many entries of each chain the optimal parser tries at each position. */
   static tries: i32 = 0;

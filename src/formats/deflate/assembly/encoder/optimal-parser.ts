@@ -60,7 +60,7 @@ export function parseOptimal(start: i32, end: i32, candidates: i32): void {
 }
 
 class Paths {
-  /** Whether the next position's `choice` is a match that can start at `at` too. The candidates may have missed that. */
+  /** Whether the next position's `choice` is a match that can start at `at` too. It may not be a candidate. */
   @inline static reachesBack(choice: i32, at: i32): bool {
     const distance = choice & 0xffff;
     return (

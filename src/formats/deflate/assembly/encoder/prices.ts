@@ -8,6 +8,8 @@ import { ByteStatistics, BYTE_COUNTS } from './byte-statistics';
 export const BIT = 8;
 /** Literals cost this much more than the byte statistics suggest, because matches share their code. */
 const SURCHARGE = 3 * (BIT / 2);
+/** The price of an average literal before any have been counted. */
+const FIRST_AVERAGE = 6 * BIT;
 const LENGTH_SYMBOL_COUNT = MAIN_SYMBOLS - FIRST_LENGTH_SYMBOL;
 
 const LITERAL_PRICES = memory.data(256);
@@ -17,6 +19,7 @@ const DISTANCE_PRICES = memory.data(32);
 
 /** Estimates how many bits each literal and match will take once the Huffman codes are made. */
 export class Prices {
+  static ofAverageLiteral: i32 = 0;
   @inline static ofLiteral(at: i32): i32 {
     return load<u8>(load<u8>(at, PLAIN), LITERAL_PRICES);
   }
@@ -31,6 +34,7 @@ export class Prices {
 
   /** Makes a first estimate from the byte statistics. */
   static guess(): void {
+    Prices.ofAverageLiteral = FIRST_AVERAGE;
     for (let byte = 0; byte < END_OF_BLOCK; byte++) {
       Arrays.setByte(
         LITERAL_PRICES,
@@ -48,8 +52,16 @@ export class Prices {
     let matches = 0;
     for (let symbol = 0; symbol < MAIN_SYMBOLS; symbol++) symbols += Arrays.word(MAIN_COUNTS, symbol);
     for (let symbol = 0; symbol < DISTANCE_SYMBOLS; symbol++) matches += Arrays.word(DISTANCE_COUNTS, symbol);
-    for (let byte = 0; byte < END_OF_BLOCK; byte++)
-      Arrays.setByte(LITERAL_PRICES, byte, priceOf(Arrays.word(MAIN_COUNTS, byte), symbols));
+    let literals = 1;
+    let total = FIRST_AVERAGE;
+    for (let byte = 0; byte < END_OF_BLOCK; byte++) {
+      const count = Arrays.word(MAIN_COUNTS, byte);
+      const price = priceOf(count, symbols);
+      Arrays.setByte(LITERAL_PRICES, byte, price);
+      literals += count;
+      total += count * price;
+    }
+    Prices.ofAverageLiteral = total / literals;
     for (let symbol = 0; symbol < LENGTH_SYMBOL_COUNT; symbol++) {
       setLengthPrice(symbol, min(priceOf(Arrays.word(MAIN_COUNTS, FIRST_LENGTH_SYMBOL + symbol), symbols), 10 * BIT));
     }
