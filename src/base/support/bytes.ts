@@ -30,6 +30,12 @@ export function fromByteString(bytes: ByteString): string {
 /** From this size on, `fill` copies. With shared memory, `set` goes byte by byte and takes 20 times as long. */
 const LONG_COPY = 2048;
 
+/** Copies `source` into `target` from offset `at` on. Either may be shared memory. */
+export function copyBytes(source: Uint8Array, target: Uint8Array, at: number): void {
+  if (source.length < LONG_COPY) target.set(source, at);
+  else bufferOf(target).fill(source, at, at + source.length);
+}
+
 /** A growable byte array. Hot loops call `reserve` once, write to `bytes` or `view`, then set `length`. */
 export class ByteBuilder {
   view: DataView;
@@ -50,8 +56,7 @@ export class ByteBuilder {
 
   append(bytes: Uint8Array): void {
     this.reserve(bytes.length);
-    if (bytes.length < LONG_COPY) this.bytes.set(bytes, this.length);
-    else bufferOf(this.bytes).fill(bytes, this.length, this.length + bytes.length);
+    copyBytes(bytes, this.bytes, this.length);
     this.length += bytes.length;
   }
 

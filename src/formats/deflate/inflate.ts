@@ -1,4 +1,5 @@
 import zlib, { inflateRawSync } from 'node:zlib';
+import { copyBytes } from '../../base/support/bytes.js';
 import { storedContents } from './stored.js';
 import { decoderModule } from './wasm-decoder.js';
 
@@ -22,7 +23,7 @@ export function inflateBlock(source: Uint8Array, target: Uint8Array): boolean {
   const stored = storedContents(source);
   if (stored?.length !== target.length)
     return decoderModule()?.inflate(source, target) ?? inflateWithZlib(source, target);
-  target.set(stored);
+  copyBytes(stored, target, 0);
   return true;
 }
 
@@ -30,7 +31,7 @@ function inflateWithZlib(source: Uint8Array, target: Uint8Array): boolean {
   try {
     const inflated = inflateRawSync(source, { maxOutputLength: target.length + 1, chunkSize: ZLIB_CHUNK });
     if (inflated.length !== target.length) return false;
-    target.set(inflated);
+    copyBytes(inflated, target, 0);
     return true;
   } catch {
     return false;

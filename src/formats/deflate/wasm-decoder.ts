@@ -1,3 +1,4 @@
+import { copyBytes } from '../../base/support/bytes.js';
 import { LARGEST_SOURCE } from './stored.js';
 import { type Address, startOnce, type WasmExports } from './wasm-module.js';
 
@@ -28,7 +29,7 @@ export class WasmDecoder {
   crc32(bytes: Uint8Array): number | undefined {
     if (bytes.length > LARGEST_SOURCE + 1) return undefined;
     const message = this.addressFor(bytes);
-    if (message === this.plain) this.memory.set(bytes, message);
+    if (message === this.plain) copyBytes(bytes, this.memory, message);
     return this.exports.crc32(message, bytes.length) >>> 0;
   }
 
@@ -36,9 +37,9 @@ export class WasmDecoder {
   inflate(source: Uint8Array, target: Uint8Array): boolean {
     if (source.length > LARGEST_SOURCE + 1 || target.length > LARGEST_SOURCE + 1) return false;
     const address = this.addressFor(target);
-    this.memory.set(source, this.packed);
+    copyBytes(source, this.memory, this.packed);
     if (!this.exports.inflate(source.length, address, target.length)) return false;
-    if (address === this.plain) target.set(this.memory.subarray(address, address + target.length));
+    if (address === this.plain) copyBytes(this.memory.subarray(address, address + target.length), target, 0);
     return true;
   }
 

@@ -1,3 +1,4 @@
+import { copyBytes } from '../../base/support/bytes.js';
 import type { Section } from './sections.js';
 import type { Address, WasmExports } from './wasm-module.js';
 
@@ -23,7 +24,7 @@ export class WasmEncoder {
 
   /** The result is valid until the next call. */
   deflate(source: Uint8Array, sectionsOf: () => Section[], level: number): Uint8Array {
-    this.memory.set(source, this.plain);
+    copyBytes(source, this.memory, this.plain);
     this.exports.startStream(source.length, level);
     let size = 0;
     // The copy has brought the bytes into this core's cache, where a walk over their records is far faster.

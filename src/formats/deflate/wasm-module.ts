@@ -3,7 +3,7 @@ import { readWasm } from '../../base/support/package-files.js';
 /** TypeScript declares WebAssembly only in its types for browsers. */
 declare const WebAssembly: {
   Module: new (bytes: Uint8Array) => object;
-  Instance: new (module: object) => { exports: unknown };
+  Instance: new (module: object, imports?: object) => { exports: unknown };
 };
 
 /** What every module exports. */
@@ -23,11 +23,12 @@ export interface Address {
 export function startOnce<Exports extends WasmExports, Wrapper>(
   name: string,
   Wrapper: new (exports: Exports) => Wrapper,
+  imports?: object,
 ): () => Wrapper | undefined {
   let started: { wrapper: Wrapper | undefined } | undefined;
   const start = (): Wrapper | undefined => {
     try {
-      return new Wrapper(new WebAssembly.Instance(new WebAssembly.Module(readWasm(name))).exports as Exports);
+      return new Wrapper(new WebAssembly.Instance(new WebAssembly.Module(readWasm(name)), imports).exports as Exports);
     } catch {
       return undefined;
     }

@@ -9,7 +9,7 @@ import { References } from './references.js';
 export interface Header {
   readonly lines: readonly ByteString[];
   readonly references: References;
-  /** The BAM header's text had no @SQ lines. Those in `lines` were made from its reference list. BAM output omits them. */
+  /** The BAM header's text had no @SQ lines. Those in `lines` come from its reference list. BAM output omits them. */
   readonly impliedSequences?: boolean;
   /** It was read from a CRAM file, whose writer may have added M5 and UR to its @SQ lines. */
   readonly isCram?: boolean;

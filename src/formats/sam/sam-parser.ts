@@ -12,6 +12,7 @@ import type { References } from '../header/references.js';
 import { SequenceParser } from './sequence-parser.js';
 import { LONGEST_CIGAR_OPERATION, MOST_CIGAR_OPERATIONS, TagKey, TagType } from '../bam/tag-layout.js';
 import { parseTag } from './tag-parser.js';
+import { convert } from './wasm-converter.js';
 
 const REQUIRED_FIELDS = 11;
 const OPERATION_CODES = Int8Array.from({ length: 256 }, (_, byte) =>
@@ -31,16 +32,29 @@ export function parseSamLines(
 ): number {
   const parser = new LineParser(new LineCursor(text), references, out, foreignMates);
   const buffer = bufferOf(text);
-  for (let start = 0, index = 0, newline; start < text.length; start = newline + 1, index++) {
-    newline = buffer.indexOf(Char.Newline, start);
-    const end = newline > start && text[newline - 1] === Char.Return ? newline - 1 : newline;
-    try {
-      parser.parse(start, end);
-    } catch (error) {
-      throw error instanceof RecordFault ? describeLineFault(error, buffer.subarray(start, end), index) : error;
-    }
-  }
+  convert({
+    direction: 'parseLines',
+    input: text,
+    references,
+    out,
+    endOf: (start) => buffer.indexOf(Char.Newline, start) + 1,
+    convertOne: (start, next) => {
+      const end = next - start > 1 && text[next - 2] === Char.Return ? next - 2 : next - 1;
+      try {
+        parser.parse(start, end);
+      } catch (error) {
+        if (!(error instanceof RecordFault)) throw error;
+        throw describeLineFault(error, buffer.subarray(start, end), countLines(buffer.subarray(0, start)));
+      }
+    },
+  });
   return parser.sequence.respelled;
+}
+
+function countLines(text: Buffer): number {
+  let lines = 0;
+  for (let at = 0; (at = text.indexOf(Char.Newline, at) + 1) > 0;) lines++;
+  return lines;
 }
 
 /** Adds the read name and line index. If the line has too few fields, that explains the error best. */

@@ -6,6 +6,7 @@ import { RecordFault } from '../bam/record-fault.js';
 import { cigarStart, Field, readName, recordEnd, ReferenceId, sequenceStart, tagsStart } from '../bam/record-layout.js';
 import type { References } from '../header/references.js';
 import { findLongCigar, readNumber, TagAt, tagEnd, TagType, VALUE_SIZES } from '../bam/tag-layout.js';
+import { convert } from './wasm-converter.js';
 
 /** For each byte of packed bases, its two letters. */
 const BASE_PAIRS = Uint16Array.from(
@@ -13,18 +14,25 @@ const BASE_PAIRS = Uint16Array.from(
   (_, pair) => BASES.charCodeAt(pair >> 4) | (BASES.charCodeAt(pair & 15) << 8),
 );
 
-/** Appends a SAM line for each of `records`, which must be valid. A value that SAM cannot store throws a RecordFault. */
+/** Appends a SAM line for each of the valid `records`. A value that SAM cannot store throws a RecordFault. */
 export function printSamLines(records: Uint8Array, references: References, out: ByteBuilder): void {
   const printer = new LinePrinter(records, references, out);
   const view = viewOf(records);
-  for (let record = 0; record < records.length; record = recordEnd(view, record)) {
-    try {
-      printer.print(record);
-    } catch (error) {
-      if (error instanceof RecordFault) error.readName = readName(view, record);
-      throw error;
-    }
-  }
+  convert({
+    direction: 'printRecords',
+    input: records,
+    references,
+    out,
+    endOf: (record) => recordEnd(view, record),
+    convertOne: (record) => {
+      try {
+        printer.print(record);
+      } catch (error) {
+        if (error instanceof RecordFault) error.readName = readName(view, record);
+        throw error;
+      }
+    },
+  });
 }
 
 /** Each method writes from `to` on, and returns the offset after what it wrote. */

@@ -45,5 +45,4 @@ export class Compare {
     } while (step == 32 && known < LONGEST_MATCH - 2);
     return known;
   }
-
 }

@@ -183,7 +183,8 @@ function parseStretch(start: i32, stop: i32, end: i32, depth: i32, backDepth: i3
       } else if (behind == 32) behind = Compare.lengthBefore(at, source, 32);
       const to = min(at + ahead, end);
       let from = max(max(at - behind, to - LONGEST_MATCH), max(start, at - source));
-      const total = load<u16>((from + origin) << 1, COSTS) + Prices.ofLength(to - from) + Prices.ofDistance(at - source);
+      const total =
+        load<u16>((from + origin) << 1, COSTS) + Prices.ofLength(to - from) + Prices.ofDistance(at - source);
       const asLiterals = ((literal + Prices.ofLiteral(to - 1)) * (to - at)) >> 1;
       // `(a & b) < 0` stands for `a < 0 && b < 0`, but takes only one unpredictable branch.
       if (((SHORTEST_MATCH - 1 - (to - from)) & (i32(i16(total - cost)) - asLiterals)) < 0) {
