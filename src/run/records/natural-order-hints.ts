@@ -23,13 +23,17 @@ export function naturalOrderSuggestedBy({ lines }: Header): NaturalOrder | undef
 
 /** Of the orders that the headers suggest, the oldest counts. */
 export function naturalOrderHintsOf(
-  { options: { naturalOrder, reference, ignoreEOF }, sources }: MergeSpec,
+  { options: { naturalOrder, reference, ignoreEOF }, sources, contigTable }: MergeSpec,
   suggestions: ReadonlySet<NaturalOrder | undefined>,
   { pool, signal }: RunContext,
 ): NaturalOrderHints {
   const lookAhead = async (): Promise<Breach[]> => {
     for (const { path } of sources.filter(({ path }) => isRegularFile(path))) {
-      const telling = await firstTellingNames(path, { reference, ignoreEOF, signal }, pool);
+      const telling = await firstTellingNames(
+        path,
+        { reference, newNameOf: contigTable?.newNameOf, ignoreEOF, signal },
+        pool,
+      );
       if (telling) return [telling];
     }
     return [];

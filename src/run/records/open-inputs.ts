@@ -65,6 +65,7 @@ export async function openInputs(
     {
       signal,
       reference,
+      newNameOf: spec.contigTable?.newNameOf,
       ignoreEOF,
       outputStorage: format === 'cram' ? (options.cramReference ?? 'external') : undefined,
       warn: log.warn,
