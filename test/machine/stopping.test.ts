@@ -3,7 +3,7 @@ import { once } from 'node:events';
 import { join } from 'node:path';
 import { setTimeout as delay } from 'node:timers/promises';
 import { expect, vi } from 'vitest';
-import { clearAbandonedTemporaries } from '../../dist/base/io/temporary.js';
+import { clearLeftovers } from '../../dist/cohort/state/leftovers.js';
 import { record, samText } from '../support/records';
 import { hasScript } from '../support/tools';
 import { ROOT, test } from '../support/workspace';
@@ -86,7 +86,7 @@ test("only the temporary files of one output's dead runs on this machine are cle
   const elsewhere = dead.name.replace(/-\w+(-\d+-\w*\.tmp)$/, '-othermachine$1');
   at.write(elsewhere, '');
 
-  expect(clearAbandonedTemporaries([at.path(output)])).toEqual([expect.stringContaining(elsewhere)]);
+  expect(clearLeftovers([at.path(output)])).toEqual([expect.stringContaining(elsewhere)]);
   expect(temporaries(at)).toEqual([ofOther.name, alive.name, elsewhere].sort());
   alive.child.stdin.end();
   expect(await once(alive.child, 'exit')).toEqual([0, null]);
