@@ -5,7 +5,7 @@ set -euo pipefail
 
 refuse() { echo "ERROR: $1" >&2 && exit 1; }
 (($# == 1)) || refuse 'Name the folder for the package: npm run build:conda -- FOLDER'
-command -v rattler-build >/dev/null && command -v crm >/dev/null ||
+hash rattler-build crm 2>/dev/null ||
   refuse 'Install rattler-build and conda-recipe-manager from conda-forge, and put them on PATH.'
 
 work=$(mktemp -d)
