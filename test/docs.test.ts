@@ -81,6 +81,14 @@ test('the source files that docs/architecture.md names exist', () => {
   expect(paths.filter((path) => !existsSync(join(ROOT, 'src', path)))).toEqual([]);
 });
 
+test('the files that CONTRIBUTING.md names exist', () => {
+  const paths = [...pageText('../CONTRIBUTING.md').matchAll(/`((?:src|test|\.ci)\/[\w./-]+)`/g)].map(
+    ([, path]) => path,
+  );
+  expect(paths.length).toBeGreaterThan(5);
+  expect(paths.filter((path) => !existsSync(join(ROOT, path)))).toEqual([]);
+});
+
 test("every link in the manual leads to a page and a heading, and the README's to every page", () => {
   const anchorsOf = (page) =>
     [...pageText(page).matchAll(/^#+ (.*)/gm)].map(([, title]) =>

@@ -4,7 +4,7 @@ import { EXAMPLES, HELP_SECTIONS, NOTES, SAMTOOLS_NOTES } from './help.js';
 import { FORMS, SUMMARY } from './usage.js';
 
 const DESCRIPTION = [
-  'mergeBam merges SAM, BAM and CRAM files into one, and can add, change or rebuild their read groups. ' +
+  'mergeBam merges SAM, BAM and CRAM files into one, sorts them if asked, and can add, change or rebuild their read groups. ' +
     'A read group is an @RG header line that names the sample, library and platform of the reads whose RG tag has ' +
     'its ID. Command lines written for the mergeBam of bamUtil work unchanged.',
   "The format of an input is detected from its content, and the format of the output follows the file's extension. " +
