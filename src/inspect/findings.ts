@@ -1,4 +1,5 @@
 import { isDeepStrictEqual } from 'node:util';
+import { groupedBy } from '../base/support/grouping.js';
 import { fewOf, plural, quote } from '../base/support/wording.js';
 import type { Finding, FindingKind, InspectedFile, InspectedGroup, LaneCount } from './inspect-report.js';
 import type { FileScan } from './scan-file.js';
@@ -15,16 +16,6 @@ const MOST_LISTED = 5;
 /** The flowcell and lane as the PU field has them. Undefined if the read names have none. */
 export function unitOf({ flowcell, lane }: LaneCount): string | undefined {
   return flowcell && lane ? `${flowcell}.${lane}` : flowcell;
-}
-
-export function groupedBy<Item, Key>(items: Iterable<Item>, keyOf: (item: Item) => Key): Map<Key, Item[]> {
-  const groups = new Map<Key, Item[]>();
-  for (const item of items) {
-    const group = groups.get(keyOf(item)) ?? [];
-    group.push(item);
-    groups.set(keyOf(item), group);
-  }
-  return groups;
 }
 
 /** Finds what is wrong with the read groups of one file after another. */

@@ -47,7 +47,8 @@ function suitsLaneMode(groups: readonly PlannedGroup[], { conflictingLines }: Fi
     (oldId === undefined || lanes.size > 0) &&
     counts.every(({ readGroup, flowcell }) => readGroup !== '' && flowcell) &&
     [...lanes.values()].every(({ PL }) => PL === fields.PL) &&
-    Object.keys(fields).every((tag) => LANE_MODE_FIELDS.includes(tag))
+    // A value that is not valid UTF-8 cannot be written on a command line.
+    Object.entries(fields).every(([tag, value]) => LANE_MODE_FIELDS.includes(tag) && !value?.includes('\ufffd'))
   );
 }
 

@@ -1,6 +1,6 @@
 // What the command prints for an inspection.
+import { groupedBy } from '../base/support/grouping.js';
 import { fewOf, printable, quote, textCell } from '../base/support/wording.js';
-import { groupedBy } from './findings.js';
 import type { InspectReport, Suggestion } from './inspect-report.js';
 import { SOME_PLATFORM } from './planned-groups.js';
 

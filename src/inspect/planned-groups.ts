@@ -1,7 +1,8 @@
 import { basename } from 'node:path';
 import { isDeepStrictEqual } from 'node:util';
 import { ALIGNMENT_FILE, isRegularFile } from '../base/io/paths.js';
-import { groupedBy, type Problem, unitOf } from './findings.js';
+import { groupedBy } from '../base/support/grouping.js';
+import { type Problem, unitOf } from './findings.js';
 import { FreeNames } from './free-names.js';
 import type { GuessedField, InspectedFile, LaneCount } from './inspect-report.js';
 import type { FileScan } from './scan-file.js';

@@ -1,5 +1,6 @@
 import { openSource } from '../base/io/sources/open-source.js';
 import { type ByteString, fromByteString } from '../base/support/bytes.js';
+import { groupedBy } from '../base/support/grouping.js';
 import { MergeBamError } from '../base/support/errors.js';
 import { LIMITS } from '../base/support/limits.js';
 import { TagKey } from '../formats/bam/tag-layout.js';
@@ -17,17 +18,17 @@ import { readThrough } from '../run/steps/read-through.js';
 import type { RunContext } from '../run/steps/run-context.js';
 import type { InspectedFile, InspectedGroup, LaneCount } from './inspect-report.js';
 
-/** A file's part of the report, and what else a command that mends it must allow for. */
+/** A file's part of the report, and what else a command that fixes it must take into account. */
 export interface FileScan {
   readonly file: InspectedFile;
-  /** For each ID that has @RG lines with different fields, all those fields. The first line has the last word. */
+  /** For each ID that has @RG lines with different fields, the fields of them all. The first value takes precedence. */
   readonly conflictingLines: ReadonlyMap<string, Readonly<Record<string, string>>>;
-  /** It says SO:coordinate, and is not in that order. */
+  /** Its header says SO:coordinate, but its reads are not in that order. */
   readonly breaksItsOrder: boolean;
   readonly isShard: boolean;
 }
 
-/** Reads a file once, in whatever order it has, and counts its reads by group and lane. */
+/** Reads a file once, in whatever order it has, and counts its reads by read group and lane. */
 export async function scanFile(
   path: string,
   { namePattern, reference, ignoreEOF }: Pick<InspectOptions, 'namePattern' | 'reference' | 'ignoreEOF'>,
@@ -72,11 +73,11 @@ export async function scanFile(
   }
 }
 
-/** A pattern that makes a lane of every read would fill the memory. */
+/** A pattern that finds a different lane in every read name would fill the memory. */
 function limitRows({ readGroups }: Tally, { lines }: Header, name: string): void {
   const most = LIMITS.flowcellLanes + lines.length;
   if (readGroups.size <= most) return;
-  const cause = `its reads have more than ${most.toLocaleString('en')} pairs of a group and a lane`;
+  const cause = `its reads have more than ${most.toLocaleString('en')} combinations of read group and lane`;
   throw new MergeBamError('LIMIT_EXCEEDED', `${name}: ${cause}. Give a --namePattern that fits its read names.`);
 }
 
@@ -92,11 +93,11 @@ function laneCounts({ readGroups }: Tally): LaneCount[] {
   return counts.sort((a, b) => (keyOf(a) < keyOf(b) ? -1 : 1));
 }
 
-/** The header's groups in its order, then those that only reads name. */
+/** The read groups in header order, followed by the RG tags that have no @RG line. */
 function groupsOf(lines: readonly ByteString[], lanes: readonly LaneCount[]): InspectedGroup[] {
   const reads = new Map<string, number>();
   for (const { readGroup: id, reads: more } of lanes) if (id !== undefined) reads.set(id, (reads.get(id) ?? 0) + more);
-  const declared = new Map([...linesById(lines)].map(([id, [first]]) => [id, fieldsOf(first)]));
+  const declared = new Map([...linesById(lines)].map(([id, [first]]) => [id, fieldsOf([first])]));
   return [...new Set([...declared.keys(), ...reads.keys()])].map((id) => ({
     id,
     fields: declared.get(id),
@@ -106,22 +107,22 @@ function groupsOf(lines: readonly ByteString[], lanes: readonly LaneCount[]): In
 
 function conflictingLinesAmong(lines: readonly ByteString[]): FileScan['conflictingLines'] {
   const differing = [...linesById(lines)].filter(([, own]) => new Set(own.map(signatureOf)).size > 1);
-  return new Map(differing.map(([id, own]) => [id, own.map(fieldsOf).reduce((all, more) => ({ ...more, ...all }))]));
+  // A field that only has empty values must be removed before the lines agree.
+  const emptyFields = (own: readonly ByteString[]): Record<string, string> =>
+    Object.fromEntries(Array.from(own.join('\t').matchAll(/\t(?!SM|LB|PL)(\w\w):(?=\t|$)/g), ([, tag]) => [tag, '']));
+  return new Map(differing.map(([id, own]) => [id, { ...emptyFields(own), ...fieldsOf(own) }]));
 }
 
 function linesById(lines: readonly ByteString[]): Map<string, ByteString[]> {
-  const byId = new Map<string, ByteString[]>();
-  for (const line of lines) {
-    const id = fromByteString(fieldOf(line, 'ID') ?? '');
-    byId.set(id, [...(byId.get(id) ?? []), line]);
-  }
-  return byId;
+  return groupedBy(lines, (line) => fromByteString(fieldOf(line, 'ID') ?? ''));
 }
 
-function fieldsOf(line: ByteString): Record<string, string> {
-  const fields = fromByteString(line)
-    .trimEnd()
-    .split('\t')
-    .filter((field) => field[2] === ':' && field.length > 3);
-  return Object.fromEntries(fields.map((field) => [field.slice(0, 2), field.slice(3)]));
+/** The first value of each field that is not empty. */
+function fieldsOf(lines: readonly ByteString[]): Record<string, string> {
+  const fields: Record<string, string> = {};
+  for (const line of lines) {
+    for (const field of fromByteString(line).replace(/\r$/, '').split('\t'))
+      if (field[2] === ':' && field.length > 3) fields[field.slice(0, 2)] ??= field.slice(3);
+  }
+  return fields;
 }

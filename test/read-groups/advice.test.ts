@@ -48,7 +48,7 @@ function damagedFile(at, folder, random) {
   const ids = Array.from({ length: random.between(1, 4) }, () => random.pick(IDS));
   const fieldsOf = () => [
     ...Object.entries(VALUES).flatMap(([tag, values]) => (random.chance(0.6) ? `${tag}:${random.pick(values)}` : [])),
-    ...(random.chance(0.2) ? [random.pick(['zz:1', 'DS:a b', 'CN:KCG'])] : []),
+    ...(random.chance(0.2) ? [random.pick(['zz:1', 'DS:a b', 'CN:KCG', 'PM:'])] : []),
   ];
   const lines = ids.filter(() => random.chance(0.75)).map((id) => ['@RG', `ID:${id}`, ...fieldsOf()].join('\t'));
   const tags = [...ids, undefined].filter(() => random.chance(0.6));

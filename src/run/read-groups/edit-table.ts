@@ -32,7 +32,7 @@ export async function readEditTable(
     }));
     changes += fields.length;
     const refuse = table.refuse.bind(table, row);
-    edits.add({ origin: `row ${row}`, oldId: toByteString(cell('OLD')), file, fields, refuse });
+    if (cell('OLD')) edits.add({ origin: `row ${row}`, oldId: toByteString(cell('OLD')), file, fields, refuse });
   }
   if (changes === 0 && table.problems.length === 0) {
     // The warnings are included because one about a misspelled column name may explain this.
