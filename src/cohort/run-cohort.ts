@@ -82,7 +82,8 @@ export async function runUnits(
   if (!dryRun) {
     await makeFolder(outDir);
     if (options.report !== undefined) requireWritable(options.report);
-    if (options.resume) warnings.push(...clearLeftovers(units.map(({ output }) => output)));
+    const outputs = units.map(({ output }) => output);
+    if (options.resume) warnings.push(...clearLeftovers(outputs, options.tmpDir));
   }
   const log = new RunLog(options);
   try {

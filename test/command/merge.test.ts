@@ -199,7 +199,7 @@ test('blocks that pass unchanged are copied, unless a level is given or they are
 });
 
 test('warns once about RG tags with no line, and once about several samples', ({ at }) => {
-  const tagged = (id) => record({ tags: [`RG:Z:${id}`] });
+  const tagged = (id, index, ids) => record({ name: ids[0] + index, tags: [`RG:Z:${id}`] });
   at.sam('a.sam', ['a', 'ghost', 'ghost'].map(tagged), [...HEADER, '@RG\tID:a\tSM:S1']);
   at.sam('b.sam', ['b', 'ghost'].map(tagged), [...HEADER, '@RG\tID:b\tSM:S2']);
   const { warnings, records } = at.merged('-i a.sam -i b.sam');

@@ -19,6 +19,8 @@ CPU_MINUTES_PER_GIGABYTE = {"repair": 6, "merge": 4, "shard": 4, "gather": 2}
 CRAM_TIME_FACTOR = 5
 # For each CRAM file, a samtools process holds one contig of the reference.
 MEGABYTES_PER_CRAM = 400
+# A sort writes its records to temporary files, and reads them again.
+SORT_TIME_FACTOR = 2
 
 
 def marker_of(name: str) -> Path:
@@ -76,9 +78,12 @@ class Job:
     @property
     def memory_mb(self) -> int:
         own = 800 + 100 * self.threads + int(self.planned["inputCount"]) // 4
-        return own + MEGABYTES_PER_CRAM * self.crams_through_samtools
+        for_sort = math.ceil(int(self.planned.get("sortMemoryBytes", 0)) * 1.2 / 2**20)
+        return own + for_sort + MEGABYTES_PER_CRAM * self.crams_through_samtools
 
     @property
     def minutes(self) -> int:
         rate = CPU_MINUTES_PER_GIGABYTE[self.planned["kind"]] * (CRAM_TIME_FACTOR if self.crams_through_samtools else 1)
+        if "sortMemoryBytes" in self.planned:
+            rate *= SORT_TIME_FACTOR
         return 15 + math.ceil(self.gigabytes * rate / self.threads)

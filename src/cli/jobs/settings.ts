@@ -71,7 +71,7 @@ export function planRequestOf(values: object): PlanRequest {
     return command.options;
   };
   const repair = ['--mode=flowcell-lane', `--config=${cohort}`, `--outDir=${outDir}`, '--resume'];
-  const merge = [`--list=${list}`, `--out=${join(outDir, 'SM.bam')}`, '--index', '--md5', '--verify'];
+  const merge = [`--list=${list}`, `--out=${join(outDir, 'SM.bam')}`, '--md5', '--verify'];
   return {
     outDir,
     warnings,
@@ -80,7 +80,7 @@ export function planRequestOf(values: object): PlanRequest {
     }),
     ...(list && {
       merge: {
-        options: withFormatInName(optionsOf('merge_options', merge) as MergeOptions),
+        options: withFormatInName(withIndex(optionsOf('merge_options', merge) as MergeOptions)),
         words: settings.merge_options ?? [],
         shardBytes: shard_gigabytes * 1e9,
       },
@@ -88,10 +88,15 @@ export function planRequestOf(values: object): PlanRequest {
   };
 }
 
+/** Only an output in coordinate order can have an index. */
+function withIndex(options: MergeOptions): MergeOptions {
+  return (options.order ?? 'coordinate') === 'coordinate' ? { index: true, ...options } : options;
+}
+
 /** The plan takes the format of the samples and their shards from the ending of the output's name. */
 function withFormatInName({ outFormat = 'bam', ...options }: MergeOptions): MergeOptions {
   if (outFormat !== 'bam' && outFormat !== 'cram') {
-    refuseOption('In merge_options: --outFormat must be bam or cram, because every merged sample gets an index.');
+    refuseOption('In merge_options: --outFormat must be bam or cram.');
   }
   return { ...options, output: options.output.replace(/bam$/, outFormat) };
 }

@@ -1,11 +1,16 @@
 import { createHash } from 'node:crypto';
 import { MergeBamError } from '../../base/support/errors.js';
 import type { CohortOptions, MergeOptions } from '../../run/options/option-types.js';
+import { bytesOfSize } from '../../run/options/value-types.js';
 import type { ListRow } from '../../run/read-groups/list.js';
+import { USUAL_MEMORY } from '../../run/records/sort-inputs.js';
 import type { CohortUnit } from '../cohort-plan.js';
 
 /** Fields are added within a version, and never renamed or removed. docs/job-plans.md describes each. */
 export const PLAN_VERSION = 1;
+
+/** A generous estimate of how much larger records are in memory than in a file. */
+const COMPRESSION_RATIO = 20;
 
 /** The lanes of one sample, and the options that merge them in one piece. */
 export interface SampleLanes {
@@ -30,6 +35,8 @@ export interface Job {
   readonly after: readonly string[];
   readonly inputCount: number;
   readonly inputBytes: number;
+  /** With `--sort`: the memory that the job needs for records, in addition to that of any other job. */
+  readonly sortMemoryBytes?: number;
   /** A repair's number in its cohort. That changes when other rows do, so it is not part of `order`. */
   readonly task?: number;
   readonly order: JobSpec;
@@ -41,7 +48,15 @@ export function jobOf(
   after: readonly Job[] = [],
 ): Job {
   const names = after.map(({ name }) => name);
-  return { planVersion: PLAN_VERSION, name: nameOf(order), kind: order.kind, after: names, ...facts, order };
+  const { sort, memory } = order.kind === 'repair' ? order.options : order.sample.options;
+  const sortMemoryBytes = sort ? sortMemoryFor(facts.inputBytes, memory) : undefined;
+  const name = nameOf(order);
+  return { planVersion: PLAN_VERSION, name, kind: order.kind, after: names, ...facts, sortMemoryBytes, order };
+}
+
+/** A sort whose input turns out larger than this estimate takes at most half of its job's memory, and spills. */
+function sortMemoryFor(inputBytes: number, memory: MergeOptions['memory']): number {
+  return memory === undefined ? Math.min(USUAL_MEMORY, COMPRESSION_RATIO * inputBytes) : bytesOfSize(memory);
 }
 
 /** Checks that the JSON in a job file is a job from a plan, and has not been edited. */

@@ -139,7 +139,9 @@ async function jobsOfSample(sample: SampleLanes, shardBytes: number, warn: Warn,
   const { options, rows } = sample;
   const paths = rows.map(({ path }) => path);
   const [inputCount, inputBytes] = [paths.length, paths.reduce((sum, path) => sum + snapshotOf(path).size, 0)];
-  const count = Math.min(MOST_SHARDS, Math.ceil(inputBytes / shardBytes));
+  // Shards are ranges of coordinates, which are read through the indexes of sorted inputs.
+  const mayShard = !options.sort && (options.order ?? 'coordinate') === 'coordinate';
+  const count = mayShard ? Math.min(MOST_SHARDS, Math.ceil(inputBytes / shardBytes)) : 1;
   const reading = { ignoreEOF: options.ignoreEOF, signal };
   const obstacle = count > 1 && (await whyNotShardable(paths, reading).catch(messageOfLaneError));
   if (obstacle) warn(`${options.output} is merged in one piece: ${obstacle}`);

@@ -66,7 +66,7 @@ function runSampleJob(order: SampleJobSpec, added: CommonOptions): Promise<WorkR
     if (order.kind === 'shard' && (isDone(work) || isDone(mergeWork(sample))))
       return { status: 'skipped', reason: 'already complete' };
     await makeFolder(dirname(output));
-    const warnings = clearLeftovers([output]);
+    const warnings = clearLeftovers([output], options.tmpDir);
     const made = await withPool(options.threads, (pool) => makeOutput(work, { ...checked, warnings }, pool));
     const { errorCode } = made;
     if (order.kind !== 'shard' && (!errorCode || BAD_SHARD_ERRORS.includes(errorCode)))

@@ -2,6 +2,7 @@ import { statSync } from 'node:fs';
 import { removeQuietly, temporariesOf } from '../../base/io/temporary.js';
 import { orNothing } from '../../base/support/errors.js';
 import { sidecarPathsOf } from '../../pipeline/write/sidecar-files.js';
+import { scratchPathFor } from '../../run/options/output-target.js';
 import { statePathOf } from './state-file.js';
 
 const DAY_MS = 24 * 60 * 60 * 1000;
@@ -10,8 +11,13 @@ const DAY_MS = 24 * 60 * 60 * 1000;
  * Removes the temporary files that killed runs of these outputs left, and returns a warning for each that must stay.
  * A run on another machine cannot be checked, so it is assumed to have ended once its file is unchanged for a day.
  */
-export function clearLeftovers(outputs: readonly string[]): string[] {
-  const paths = outputs.flatMap((output) => [output, ...sidecarPathsOf(output), statePathOf(output)]);
+export function clearLeftovers(outputs: readonly string[], tmpDir: string | undefined): string[] {
+  const paths = outputs.flatMap((output) => [
+    output,
+    ...sidecarPathsOf(output),
+    statePathOf(output),
+    scratchPathFor({ output, tmpDir }),
+  ]);
   return temporariesOf(paths).flatMap(({ path, owner }) => {
     if (owner === 'running') return [];
     if (owner === 'unknown' && Date.now() - (orNothing(() => statSync(path).mtimeMs) ?? 0) < DAY_MS)

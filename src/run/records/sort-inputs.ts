@@ -22,7 +22,7 @@ import type { OpenInputs } from './open-inputs.js';
 import { type PreparedReaders, readFactsOf } from './prepared-readers.js';
 
 const MEBIBYTE = 2 ** 20;
-const USUAL_MEMORY = 2048 * MEBIBYTE;
+export const USUAL_MEMORY = 2048 * MEBIBYTE;
 
 /** The two phases of `--sort`: reading the inputs into sorted runs, and merging those into the output. */
 export class SortedInputs implements PreparedReaders {
