@@ -24,14 +24,14 @@ test('files with 1 and chr1 merge, and tags and regions take the new names', asy
     `SA:Z:${one},9,+,4M,60,0;x;1,1,-,4M,1,0;${two},1,-,4M,1,0;`,
     ...[`XA:Z:${two},-5,4M,0;11,+1,4M,0;`, `OA:Z:${one},2,+,4M,9,;`, `CC:Z:${two}`, 'XB:Z:1,9,+;', 'XA:i:1'],
   ];
-  const read = (one, two) => record({ contig: one, mate: two, matePosition: 5, tags: tags(one, two) });
-  const a = at.sam('a.sam', [read('1', '2'), record({ contig: '2' })], headerOf({ 1: 900, 2: 800 }));
-  const b = await at.bam('b.bam', [read('chr1', 'chr2')], headerOf({ chr1: 900, chr2: 800 }));
+  const read = (name, one, two) => record({ name, contig: one, mate: two, matePosition: 5, tags: tags(one, two) });
+  const a = at.sam('a.sam', [read('a', '1', '2'), record({ contig: '2' })], headerOf({ 1: 900, 2: 800 }));
+  const b = await at.bam('b.bam', [read('b', 'chr1', 'chr2')], headerOf({ chr1: 900, chr2: 800 }));
   expect((await at.failureOf(['a.sam', 'b.bam'])).message).toContain('--renameContigs');
   const { warnings } = await rename(at, [a, b], TABLE, { regions: ['chr1'], index: true });
   expect(await at.read('m.bam')).toEqual({
     header: headerOf({ chr1: 900, chr2: 800 }),
-    records: [read('chr1', 'chr2'), read('chr1', 'chr2')],
+    records: [read('a', 'chr1', 'chr2'), read('b', 'chr1', 'chr2')],
   });
   expect(warnings).toEqual([]);
 });
