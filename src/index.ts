@@ -40,7 +40,13 @@ export type {
   Progress,
 } from './run/options/option-types.js';
 export type { SortReport } from './run/results/outcome.js';
-export type { InputReport, MergeReport, OutputReport, ReadGroupReport } from './run/results/report.js';
+export type {
+  InputReport,
+  MergeReport,
+  OutputFileReport,
+  OutputReport,
+  ReadGroupReport,
+} from './run/results/report.js';
 
 export { inspectFiles } from './inspect/inspect-files.js';
 export type {

@@ -6,6 +6,7 @@ import { type Option, OPTIONS } from '../run/options/option-schema.js';
 import type { CohortOptions, InspectOptions, MergeOptions } from '../run/options/option-types.js';
 import { withIndexFileSeparated } from '../run/options/output-target.js';
 import { type Argument, FLAGS } from './flags.js';
+import { pathOfPattern } from '../run/options/output-pattern.js';
 
 /** The library call that a command line stands for. The library checks the values. */
 export type CommandLine = { readonly warnings: readonly string[] } & (
@@ -38,7 +39,7 @@ export function commandLineOf(args: readonly Argument[]): CommandLine {
   const merge = withIndexFileSeparated(values as MergeOptions);
   // The library only warns about an option of another mode, but the command must refuse it.
   if (mode === 'merge' || mode === 'flowcell-lane') checkMode(values, mode);
-  return { run: 'merge', options: { ...merge, log: merge.log ?? defaultLogOf(merge.output) }, warnings };
+  return { run: 'merge', options: { ...merge, log: merge.log ?? defaultLogOf(merge) }, warnings };
 }
 
 function valueOf({ flag, type, warnsOfRepeat }: Option, uses: readonly Argument[], warnings: string[]): unknown {
@@ -55,7 +56,8 @@ function valueOf({ flag, type, warnsOfRepeat }: Option, uses: readonly Argument[
   return type.parse(words, `--${flag}`);
 }
 
-function defaultLogOf(output = ''): string {
+function defaultLogOf({ output = '', split }: Partial<MergeOptions>): string {
+  if (split) return `${pathOfPattern(output)}.log`;
   return isDescriptor(output) || /^\/dev\/[^/]+$/.test(output) ? '-' : `${output}.log`;
 }
 

@@ -56,6 +56,6 @@ function startWatchdog(signals: readonly NodeJS.Signals[]): Worker {
   });
   // Without it, a run still stops at a signal whenever its main thread is free.
   watchdog.on('error', () => undefined).unref();
-  observeTemporaries((paths) => watchdog.postMessage(paths));
+  observeTemporaries((path) => watchdog.postMessage(path));
   return watchdog;
 }

@@ -1,4 +1,4 @@
-import { statSync } from 'node:fs';
+import { mkdirSync, statSync } from 'node:fs';
 import {
   findOverwrites,
   isRegularFile,
@@ -6,7 +6,7 @@ import {
   refuseOverwrites,
   requireWritable,
 } from '../base/io/paths.js';
-import { asMergeBamError, MergeBamError } from '../base/support/errors.js';
+import { asMergeBamError, fileError, MergeBamError } from '../base/support/errors.js';
 import { hasBamEncoder } from '../formats/deflate/codec.js';
 import { type FilePool, withPool } from '../pipeline/file-pool.js';
 import { readMergeSpec } from './inputs/read-merge-spec.js';
@@ -21,6 +21,7 @@ import { RunLog } from './results/run-log.js';
 import { runSteps } from './run-steps.js';
 import type { MergeSpec } from './steps/plan.js';
 import type { RunContext } from './steps/run-context.js';
+import { folderOfPattern } from './options/output-pattern.js';
 
 /** From this total input size on, the worker threads are started while the headers are read. */
 const WORTH_THREADS = 2 * 2 ** 20;
@@ -44,7 +45,8 @@ export function runMerge(
     const options = withImpliedIndex(withIndexFileSeparated(stated));
     checkMergeOptions(options);
     refuseAccidentalOverwrite(options);
-    for (const path of [options.output, options.indexFile, options.report])
+    if (options.split && !options.dryRun) makeFolder(folderOfPattern(options.output));
+    for (const path of [options.split ? undefined : options.output, options.indexFile, options.report])
       if (path !== undefined) requireWritable(path);
     const checked = { options, warnings: [...earlier, ...warnings], settle };
     return withPool(options.threads, (pool) =>
@@ -101,6 +103,15 @@ export async function runLogged(
     throw failure;
   } finally {
     log.close();
+  }
+}
+
+/** The log and any temporary files of a split go into this folder before the outputs are known. */
+function makeFolder(path: string): void {
+  try {
+    mkdirSync(path, { recursive: true });
+  } catch (error) {
+    throw fileError('make the folder', path, error);
   }
 }
 

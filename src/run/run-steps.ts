@@ -13,9 +13,10 @@ import { refuseUnusedEdits } from './results/unused-edits.js';
 import { warningsAbout } from './results/warnings.js';
 import type { RunResources, Plan, MergeSpec } from './steps/plan.js';
 import type { RunContext } from './steps/run-context.js';
+import { targetsOf } from './records/output-targets.js';
 
 /**
- * Makes one output: plan, write, verify, commit. Nothing is left of a run that fails.
+ * Does one run: plan, write, verify and commit. A run that fails leaves no output.
  * `settle` is the caller's last chance to stop it.
  */
 export function runSteps(
@@ -33,10 +34,12 @@ export function runSteps(
     log.info(`Total of ${sources.length} BAM files are being merged`);
     if (options.dryRun) {
       for (const warning of oldSampleWarnings(plan, options)) log.warn(warning);
+      const targets = targetsOf(spec, plan.header, log);
+      if (options.split) for (const { path } of targets) log.info(`The split would write ${path}`);
       await settle();
       return buildReport(
         { header: plan.header, inputs: plan.inputs, tallies: sources.map(() => new Tally()) },
-        undefined,
+        targets,
         facts,
       );
     }
@@ -46,10 +49,10 @@ export function runSteps(
     GroupSelector.of(options)?.confirm(written.header, written.tallies);
     if (options.verify) await written.verify();
 
-    const report = buildReport(written, written.file, facts);
+    const report = buildReport(written, written.files, facts);
     for (const warning of warningsAbout(report, written, options)) log.warn(warning);
     const { transaction } = resources;
-    if (options.qc) await writeQcFiles(report, written.header.references, written.contigs, transaction);
+    if (options.qc) for (const file of written.files) await writeQcFiles(file, report, transaction);
     if (options.report !== undefined) await writeWhole(await transaction.open(options.report), reportText(report));
     await settle();
     confirmInputs();

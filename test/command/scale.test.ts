@@ -1,7 +1,7 @@
 import { gunzipSync } from 'node:zlib';
 import { expect } from 'vitest';
 import { dissectBam, packBlocks } from '../support/bgzf';
-import { buildRecords, naiveMerge, record, sequenceLines } from '../support/records';
+import { buildRecords, HEADER, naiveMerge, record, sequenceLines } from '../support/records';
 import { slowTest } from '../support/thorough';
 
 slowTest('5,000 inputs merge under ulimit -n 256, to the same bytes as without it', async ({ at }) => {
@@ -40,4 +40,31 @@ slowTest.skipIf(process.platform !== 'linux')('it runs under ulimit -v 4000000, 
   expect((await at.read('8.bam')).records).toEqual(naiveMerge([records, records]));
   expect(at.bytes('8.bam').equals(at.bytes('1.bam'))).toBe(true);
   expect(gunzipSync(at.bytes('8.bam')).length).toBeGreaterThan(8 * 2 ** 20);
+});
+
+slowTest('1,536 outputs are written under ulimit -n 128', async ({ at }) => {
+  const ids = Array.from({ length: 1536 }, (_, id) => `g${id}`);
+  const records = buildRecords(1, 30_000).map((line, index) => `${line}\tRG:Z:${ids[index % ids.length]}`);
+  at.sam('pool.sam', records, [...HEADER, ...ids.map((id) => `@RG\tID:${id}\tSM:${id}`)]);
+  const run = at.shell("ulimit -n 128; mergeBam --split -o 'out/{SM}.bam' --index --md5 --verify pool.sam");
+  expect(run.status, run.stderr).toBe(0);
+  expect(at.names('out')).toHaveLength(3 * ids.length + 1);
+  expect((await at.read('out/g1535.bam')).records).toEqual(records.filter((line) => line.endsWith('g1535')));
+});
+
+slowTest('a thousand sorted runs are merged under ulimit -n 64, to the same bytes as from memory', ({ at }) => {
+  const sequence = 'ACGT'.repeat(25_000);
+  const lines = Array.from({ length: 100 }, (_, at) =>
+    record({ position: 1 + ((at * 37) % 100), cigar: '100000M', sequence }),
+  );
+  at.sam('header.sam', []);
+  at.sam('reads.sam', lines, []);
+  const sort = (options) =>
+    `{ cat header.sam; for n in {1..130}; do cat reads.sam; done; } | mergeBam --sort --level 1 ${options} -`;
+  const run = at.shell(
+    `${sort('--memory 4G -o free.bam')} && ulimit -n 64 && ${sort('--memory 1M --report r.json -o limited.bam')}`,
+  );
+  expect(run.status, run.stderr).toBe(0);
+  expect(at.json('r.json').sort.spilledRuns).toBeGreaterThan(1000);
+  expect(at.bytes('limited.bam').equals(at.bytes('free.bam'))).toBe(true);
 });

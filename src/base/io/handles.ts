@@ -29,6 +29,12 @@ export async function openFile(path: string, flags: string, mode?: number): Prom
   }
 }
 
+/** Writes all of `bytes`, which a single call may not do. */
+export async function writeAt(handle: FileHandle, bytes: Uint8Array, position: number): Promise<void> {
+  for (let done = 0; done < bytes.length;)
+    done += (await handle.write(bytes, done, bytes.length - done, position + done)).bytesWritten;
+}
+
 /** Access to one input file. The file stays open as long as the process has enough spare file descriptors. */
 export class InputHandle {
   private kept: Promise<FileHandle> | undefined;

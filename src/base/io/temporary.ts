@@ -15,7 +15,7 @@ const WITHOUT_MACHINE = /^\.(?<name>.*)\.\d+-[0-9a-z]*\.tmp$/s;
 const LONGEST_STEM = 50;
 
 const inUse = new Set<string>();
-let observer: ((paths: string[]) => void) | undefined;
+let observer: ((path: string) => void) | undefined;
 let machine: string | undefined;
 
 /** A hidden, unused name beside `path`. The file or folder is removed at exit, if not before. */
@@ -25,7 +25,7 @@ export function temporaryPathBeside(path: string): string {
   const temporary = join(dirname(path), `.${name.slice(0, LONGEST_STEM)}.${owner}.tmp`);
   if (inUse.size === 0) process.on('exit', removeAllTemporaries);
   inUse.add(temporary);
-  observer?.([...inUse]);
+  observer?.(temporary);
   return temporary;
 }
 
@@ -39,8 +39,8 @@ export function removeAllTemporaries(): void {
   for (const path of inUse) removeTemporary(path);
 }
 
-/** `listener` gets all the names in use whenever one is added. */
-export function observeTemporaries(listener: (paths: string[]) => void): void {
+/** `listener` gets each new name. */
+export function observeTemporaries(listener: (path: string) => void): void {
   observer = listener;
 }
 

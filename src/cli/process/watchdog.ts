@@ -13,7 +13,7 @@ const HEAD_START_MS = 500;
 const LAUNCHER_POLL_MS = 100;
 
 const signals = workerData as NodeJS.Signals[];
-let temporaries: string[] = [];
+const temporaries: string[] = [];
 
 function endProcess(): void {
   for (const path of temporaries) removeQuietly(path);
@@ -29,7 +29,7 @@ function listen(name: NodeJS.Signals, listener: () => void): void {
   process.on(name, listener);
 }
 
-parentPort?.on('message', (paths: string[]) => (temporaries = paths));
+parentPort?.on('message', (path: string) => temporaries.push(path));
 if (LAUNCHER_VARIABLE in process.env) setInterval(() => isLauncherKilled() && endProcess(), LAUNCHER_POLL_MS);
 const gracePeriod = new GracePeriod(() => setTimeout(endProcess, HEAD_START_MS));
 for (const name of signals) listen(name, () => gracePeriod.noteSignal());

@@ -98,6 +98,11 @@ export class FlagCounts {
     counts.bases += bases;
   }
 
+  /** Adds counts as `KindCounter.take` gives them. */
+  addKinds(kinds: readonly number[]): void {
+    for (let at = 0; at < kinds.length; at += 3) this.add(kinds[at], kinds[at + 1], kinds[at + 2]);
+  }
+
   addAll(other: FlagCounts): void {
     for (const [kind, { reads, bases }] of other.kinds) this.add(kind, reads, bases);
   }

@@ -73,7 +73,7 @@ export class Tally {
     for (const barcode of counts.barcodes ?? []) this.barcodes.add(barcode);
     const { kinds, sample } = counts;
     if (sample) this.sample.add(sample);
-    for (let at = 0; at < kinds.length; at += 3) this.flags.add(kinds[at], kinds[at + 1], kinds[at + 2]);
+    this.flags.addKinds(kinds);
   }
 
   private addTotals(records: number, counts: Omit<BatchCounts, 'kinds' | 'sample'>): void {

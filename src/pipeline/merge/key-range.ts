@@ -1,5 +1,6 @@
 import type { Ordering } from '../../formats/order/ordering.js';
 import { type RecordBatch, startOf } from '../batch/record-batch.js';
+import type { GroupOutputs } from './output-order.js';
 
 /** The records `from` up to `to` of a batch. */
 export interface BatchPart {
@@ -30,6 +31,8 @@ export interface SharedRange {
   readonly ordering: Ordering;
   /** The parts are in no order, and have to be sorted. */
   readonly isUnsorted?: boolean;
+  /** For a split: the records are also grouped by their outputs. */
+  readonly outputs?: GroupOutputs;
 }
 
 export interface RangeResult {

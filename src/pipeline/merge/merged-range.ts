@@ -6,10 +6,13 @@ import { Workspace } from '../batch/workspace.js';
 import { blocksLeftWhole, blocksWithin, type CopyableBlock } from './copyable-blocks.js';
 import { PartField, type RangeResult, type SharedRange } from './key-range.js';
 import { LoserTree } from './loser-tree.js';
+import { orderByOutput } from './output-order.js';
 
 /** Records that lie end to end in their final order. They are valid until this thread's next job. */
 export interface MergedRange extends RecordTable, RangeResult {
   readonly copyable: readonly CopyableBlock[];
+  /** For a split: the number of the record at which each output's records end. */
+  readonly outputEnds?: Int32Array;
 }
 
 /** The parts of a range, one after another. */
@@ -33,11 +36,23 @@ const [collectedRows, mergedRows, mergedPieces] = [new Scratch(), new Scratch(),
 export function mergeRange(range: SharedRange): MergedRange {
   const collected = collect(range);
   // A single record is a sorted stretch.
-  const bounds = range.isUnsorted ? new Int32Array(collected.count + 1).map((_, index) => index) : collected.bounds;
-  if (bounds.length <= 2 || range.ordering.order === 'none') return { ...collected, openChoices: 0 };
+  const bounds = range.isUnsorted ? numbersUpTo(collected.count + 1) : collected.bounds;
   const keys = new SortKeys(range.ordering);
-  const order = new LoserTree(collected, bounds, keys).merge();
-  return { ...rearrange(collected, order), openChoices: keys.openChoices };
+  const isInOrder = bounds.length <= 2 || range.ordering.order === 'none';
+  const merged = isInOrder ? undefined : new LoserTree(collected, bounds, keys).merge();
+  const grouped = range.outputs && orderByOutput(collected, merged ?? numbersUpTo(collected.count), range.outputs);
+  const order = grouped?.order ?? merged;
+  return {
+    ...(order ? rearrange(collected, order) : collected),
+    outputEnds: grouped?.ends,
+    openChoices: keys.openChoices,
+  };
+}
+
+function numbersUpTo(end: number): Int32Array {
+  const numbers = new Int32Array(end);
+  for (let number = 0; number < end; number++) numbers[number] = number;
+  return numbers;
 }
 
 function collect({ arenas, parts }: SharedRange): Collected {

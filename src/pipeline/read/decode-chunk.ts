@@ -122,7 +122,7 @@ function takeRecords(
     if (!decoding.onlyCounts) out.append(bytes.subarray(0, end));
     rows[count * Row.Width + Row.Start] = end;
     // A pass that edits nothing cannot check the edited tags, so it leaves that to the pass that writes.
-    const tags = tagEdits ? undefined : checkTags(batch, counts.foundLines, decoding);
+    const tags = tagEdits ? undefined : checkTags(batch, outcome, counts.foundLines, decoding);
     return { count, counts, tags, blocks: count === scan.scanned ? blocks : undefined };
   }
   const original = blocks &&
@@ -130,7 +130,7 @@ function takeRecords(
   editTags(batch, choices, tagEdits, out);
   rows[count * Row.Width + Row.Start] = out.length;
   const edited = { bytes: out.contents(), rows, count };
-  const tags = checkTags(edited, counts.foundLines, decoding);
+  const tags = checkTags(edited, outcome, counts.foundLines, decoding);
   return { count, counts, tags, blocks: original ? unchangedBlocks(original, edited) : undefined };
 }
 

@@ -23,6 +23,8 @@ export interface ReadSettings {
   readonly referenceMap?: Int32Array;
   readonly selection?: Selection;
   readonly groupSelection?: GroupSelection;
+  /** For a split: a read that ends up without a read group is refused. */
+  readonly needsGroups?: boolean;
   /** Asks for the cell barcodes in the chunks that start within this many bytes of the start of the file. */
   readonly barcodeSampleBytes?: number;
   /** Asks for the content checksum, without these tags. */

@@ -7,16 +7,35 @@ import { type RecordTable, startOf } from '../batch/record-batch.js';
 import { type ChunkOrder, OrderCheck } from './order-check.js';
 import { type Fault, orderingOf, type ReadSettings } from './read-settings.js';
 import { disorderFault } from './record-scan.js';
+import { type GroupIds, NO_GROUP } from '../regroup/choose-groups.js';
 
 export interface TagFindings extends Partial<ChunkOrder> {
   readonly fault?: Fault;
 }
 
-export function checkTags(table: RecordTable, foundLines: Iterable<ByteString>, settings: ReadSettings): TagFindings {
-  const fault = settings.libraries && missingMateCigar(table);
+export function checkTags(
+  table: RecordTable,
+  groups: GroupIds,
+  foundLines: Iterable<ByteString>,
+  settings: ReadSettings,
+): TagFindings {
+  const fault =
+    (settings.needsGroups ? missingGroup(table, groups) : undefined) ?? (settings.libraries && missingMateCigar(table));
   if (fault || isPlainOrder(settings.order)) return { fault };
   const found = new OrderCheck(orderingOf(settings, foundLines)).checkTable(table);
   return { ...found, fault: found.disorder && disorderFault(found.disorder) };
+}
+
+function missingGroup(table: RecordTable, { ofRecord }: GroupIds): Fault | undefined {
+  const index = ofRecord.subarray(0, table.count).indexOf(NO_GROUP);
+  if (index < 0) return undefined;
+  return {
+    code: 'INVALID_RECORD',
+    index,
+    readName: readName(viewOf(table.bytes), startOf(table, index)),
+    cause: 'it has no read group, so --split has no output for it',
+    remedy: String.raw`Give such reads a read group with --defaultRG, such as --defaultRG 'ID:rest\tSM:unknown'.`,
+  };
 }
 
 function missingMateCigar(table: RecordTable): Fault | undefined {

@@ -1,7 +1,7 @@
 import { accessSync, constants, mkdirSync, statSync } from 'node:fs';
 import { rm } from 'node:fs/promises';
 import { dirname, join } from 'node:path';
-import { openFile } from '../../base/io/handles.js';
+import { openFile, writeAt } from '../../base/io/handles.js';
 import { OWNER_ONLY } from '../../base/io/sinks/access.js';
 import type { ByteSink } from '../../base/io/sinks/byte-sink.js';
 import { openSource } from '../../base/io/sources/open-source.js';
@@ -78,13 +78,7 @@ export class ScratchFile implements ByteSink {
   async write(bytes: Uint8Array): Promise<void> {
     try {
       const handle = await openFile(this.name, this.size === 0 ? 'wx' : 'r+', OWNER_ONLY);
-      try {
-        for (let done = 0; done < bytes.length;) {
-          done += (await handle.write(bytes, done, bytes.length - done, this.size + done)).bytesWritten;
-        }
-      } finally {
-        await handle.close();
-      }
+      await writeAt(handle, bytes, this.size).finally(() => handle.close());
       this.size += bytes.length;
     } catch (error) {
       throw this.folder.writeError(error);

@@ -14,6 +14,7 @@ import type { RangeResult, SharedRange } from '../merge/key-range.js';
 import { type MergedRange, mergeRange } from '../merge/merged-range.js';
 import type { Runner } from '../threads/thread-pool.js';
 import { IndexEntries } from './index-entries.js';
+import { countKinds } from '../read/record-scan.js';
 
 /**
  * How an output's records become its bytes. It is plain data, and is sent with every range.
@@ -27,7 +28,8 @@ export interface EncodeJob {
   readonly range: SharedRange;
   readonly encoding: OutputEncoding;
   readonly indexes: boolean;
-  readonly countsContigs: boolean;
+  /** Asks for the counts of `--qc`. */
+  readonly counts: boolean;
   /** Room for the result. */
   readonly spare: Uint8Array;
 }
@@ -36,13 +38,14 @@ export interface EncodedRange extends RangeResult {
   readonly bytes: Uint8Array;
   readonly copiedBlocks: number;
   readonly indexEntries: Int32Array | undefined;
-  readonly contigs: ReadonlyMap<number, ContigReads> | undefined;
+  readonly counted:
+    { readonly contigs: ReadonlyMap<number, ContigReads>; readonly kinds: readonly number[] } | undefined;
 }
 
 export type EncodePool = Runner<'encode', EncodeJob, EncodedRange>;
 
 /** Merges a range, and then compresses and indexes it, or prints it. It runs on any thread. */
-export function encodeRange({ range, encoding, indexes, countsContigs, spare }: EncodeJob): EncodedRange {
+export function encodeRange({ range, encoding, indexes, counts, spare }: EncodeJob): EncodedRange {
   const merged = mergeRange(range);
   const out = new ByteBuilder(spare);
   const entries = indexes ? new IndexEntries() : undefined;
@@ -53,7 +56,7 @@ export function encodeRange({ range, encoding, indexes, countsContigs, spare }: 
     bytes: out.contents(),
     copiedBlocks: merged.copyable.length,
     indexEntries: entries?.finish(),
-    contigs: countsContigs ? ContigCounts.of(merged).reads : undefined,
+    counted: counts ? { contigs: ContigCounts.of(merged).reads, kinds: countKinds(merged) } : undefined,
     openChoices: merged.openChoices,
   };
 }

@@ -6,17 +6,19 @@ import type { Level } from '../../formats/deflate/codec.js';
 import type { Header } from '../../formats/header/header-lines.js';
 import { IndexBuilder } from '../../formats/indexes/index-builder.js';
 import { type IndexFormat, LONGEST_BAI_CONTIG } from '../../formats/indexes/index-format.js';
-import { RangeWriter } from './range-writer.js';
+import { RangeWriter, type WriterSettings } from './range-writer.js';
 import type { EncodePool } from './encode-range.js';
 import { type FileSettings, OutputFiles } from './output-files.js';
 import type { OutputFormat } from './output-format.js';
 import type { HashPool } from './threaded-md5.js';
 
 export interface OutputSettings
-  extends Omit<FileSettings, 'indexEnding'>, Pick<CramWriting, 'reference' | 'cramVersion' | 'warn'> {
+  extends
+    Omit<FileSettings, 'indexEnding'>,
+    Pick<WriterSettings, 'counts' | 'queue'>,
+    Pick<CramWriting, 'reference' | 'cramVersion' | 'warn'> {
   readonly format: OutputFormat;
   readonly level?: Level;
-  readonly countsContigs?: boolean;
   /** CSI replaces BAI where a contig is too long for BAI, and CRAM always gets a CRAI. */
   readonly index?: IndexFormat;
 }
@@ -36,7 +38,7 @@ export class Output {
     pool: EncodePool & HashPool,
     transaction: Transaction,
   ): Promise<Output> {
-    const { format, level, countsContigs } = settings;
+    const { format, level, counts, queue } = settings;
     if (format === 'cram') {
       const index = settings.index && new CramIndex();
       const files = await OutputFiles.open(target, { ...settings, indexEnding: index && 'crai' }, pool, transaction);
@@ -44,20 +46,20 @@ export class Output {
       const sink = transaction.adopt(
         await encodeCram(files.sink, { ...settings, header, cramIndex: index, threads: pool.size }),
       );
-      return new Output(new RangeWriter(sink, header, { format: 'bare', level: 0, countsContigs }, pool), files, index);
+      return new Output(new RangeWriter(sink, header, { format: 'bare', level: 0, counts, queue }, pool), files, index);
     }
     const needsCsi = header.references.lengths.some((length) => length > LONGEST_BAI_CONTIG);
     const indexEnding = settings.index && (needsCsi ? 'csi' : settings.index);
     const index = indexEnding && new IndexBuilder(indexEnding, header.references);
     const files = await OutputFiles.open(target, { ...settings, indexEnding }, pool, transaction);
     const encoding = format === 'ubam' ? ({ format: 'bam', level: 0 } as const) : { format, level };
-    return new Output(new RangeWriter(files.sink, header, { ...encoding, index, countsContigs }, pool), files, index);
+    return new Output(new RangeWriter(files.sink, header, { ...encoding, index, counts, queue }, pool), files, index);
   }
 
-  /** Gives up an optional index, because records are out of order. Tells whether there still was one. */
-  dropIndex(): boolean {
+  /** Gives up an optional index, because records are out of order. */
+  dropIndex(): void {
     this.writer.index = undefined;
-    return this.files.dropIndex();
+    this.files.dropIndex();
   }
 
   /** Puts everything on disk, ready for the commit. A SAM or BAM file may get `trueHeader` in place of its own. */

@@ -9,6 +9,7 @@ import type { KeyRange, RangeSink } from '../merge/key-range.js';
 import { ResultQueue } from '../threads/result-queue.js';
 import type { EncodedRange, EncodePool, OutputEncoding } from './encode-range.js';
 import { addEntries } from './index-entries.js';
+import { FlagCounts } from '../batch/flag-counts.js';
 
 /** Compressing a byte takes about as long as decoding this many. */
 const COMPRESSION_COST = 3;
@@ -17,7 +18,8 @@ export const RANGE_BYTES = 24 * 64_900;
 
 export interface WriterSettings extends Pick<OutputEncoding, 'format' | 'level'> {
   readonly index?: IndexBuilder;
-  readonly countsContigs?: boolean;
+  /** Asks for `contigs` and `flags`. */
+  readonly counts?: boolean;
   /** Writers that work side by side share one queue, which limits the work that they have under way together. */
   readonly queue?: ResultQueue;
 }
@@ -26,11 +28,12 @@ export interface WriterSettings extends Pick<OutputEncoding, 'format' | 'level'>
 export class RangeWriter implements RangeSink {
   /** The bytes that the sink has been given so far. */
   offset = 0;
+  records = 0;
   copiedBlocks = 0;
   /** Removing it stops the indexing. */
   index: IndexBuilder | undefined;
-  /** It stays empty unless the settings ask for it. */
   readonly contigs = new ContigCounts();
+  readonly flags = new FlagCounts();
   readonly rangeBytes: number;
   /** The size of the header in the sink. The records start a new block after it. */
   readonly headerBytes: number;
@@ -75,9 +78,11 @@ export class RangeWriter implements RangeSink {
   }
 
   take(range: KeyRange): void {
-    this.queue.add(this.encode(range), ({ bytes, copiedBlocks, indexEntries, contigs }) => {
+    this.queue.add(this.encode(range), ({ bytes, copiedBlocks, indexEntries, counted }) => {
       if (this.index && indexEntries) addEntries(this.index, indexEntries, this.offset);
-      if (contigs) this.contigs.addAll(contigs);
+      if (counted) this.contigs.addAll(counted.contigs);
+      if (counted) this.flags.addKinds(counted.kinds);
+      this.records += range.count;
       this.copiedBlocks += copiedBlocks;
       this.growth = bytes.length / range.bytes + 0.05;
       return this.write(bytes);
@@ -98,7 +103,7 @@ export class RangeWriter implements RangeSink {
 
   private encode(range: KeyRange): Promise<EncodedRange> {
     const { encoding } = this;
-    const job = { encoding, indexes: this.index !== undefined, countsContigs: this.settings.countsContigs ?? false };
+    const job = { encoding, indexes: this.index !== undefined, counts: this.settings.counts ?? false };
     const cost = range.bytes * (encoding.level === 0 ? 0.5 : encoding.format === 'sam' ? 1 : COMPRESSION_COST);
     return range.process((shared) =>
       this.pool.run('encode', { ...job, range: shared, spare: takeBuffer(Math.ceil(range.bytes * this.growth)) }, cost),

@@ -2,6 +2,7 @@ import type { Hash } from 'node:crypto';
 import { inBackground } from '../../base/support/abort.js';
 import { returnBuffer, takeBuffer } from '../../base/support/buffer-pool.js';
 import type { SeriesRunner } from '../threads/thread-pool.js';
+import { ByteBuilder } from '../../base/support/bytes.js';
 
 export interface HashJob {
   /** Which of the process's digests the bytes belong to. */
@@ -18,7 +19,8 @@ export interface Hashed {
 
 export type HashPool = SeriesRunner<'hash', HashJob, Hashed>;
 
-const PIECE_BYTES = 2 ** 20;
+/** Smaller writes are collected first. A split has a digest for each of its outputs, so this is kept small. */
+const SMALLEST_PIECE = 2 ** 15;
 /** The digests under way on this thread. */
 const hashes = new Map<number, Hash>();
 let seriesStarted = 0;
@@ -35,41 +37,34 @@ export async function hashPiece({ series, bytes, isLast }: HashJob): Promise<Has
   return { bytes, digest: hash.digest('hex') };
 }
 
-/** MD5 cannot be split among threads, but it need not take the time of the one that merges. */
+/** MD5 cannot be divided among threads, but it need not take the time of the main thread. */
 export class ThreadedMd5 {
   private readonly series = seriesStarted++;
   private readonly underWay: Promise<void>[] = [];
   private thread: Awaited<ReturnType<HashPool['oneThread']>> | undefined;
-  private piece = takeBuffer(PIECE_BYTES);
-  private filled = 0;
+  private collected = new ByteBuilder();
 
   constructor(private readonly pool: HashPool) {}
 
-  /** One call at a time. The caller may reuse `bytes` once this resolves. */
+  /** Calls must not overlap. The caller may reuse `bytes` once this resolves. */
   async update(bytes: Uint8Array): Promise<void> {
-    for (let done = 0; done < bytes.length;) {
-      const part = bytes.subarray(done, done + PIECE_BYTES - this.filled);
-      this.piece.set(part, this.filled);
-      this.filled += part.length;
-      done += part.length;
-      if (this.filled === PIECE_BYTES) await this.sendPiece();
-    }
+    const size = this.collected.length + bytes.length;
+    if (size < SMALLEST_PIECE) return this.collected.append(bytes);
+    const piece = new ByteBuilder(takeBuffer(size));
+    piece.append(this.collected.contents());
+    piece.append(bytes);
+    this.collected = new ByteBuilder();
+    this.thread ??= await this.pool.oneThread();
+    const job = { series: this.series, bytes: piece.contents(), isLast: false };
+    const hashed = this.thread.run('hash', job, size).then(({ bytes }) => returnBuffer(bytes));
+    if (this.underWay.push(inBackground(hashed)) > this.pool.size + 1) await this.underWay.shift();
   }
 
   /** In hexadecimal. Nothing can be added afterwards. */
   async digest(): Promise<string> {
     await Promise.all(this.underWay);
-    const job = { series: this.series, bytes: this.piece.subarray(0, this.filled), isLast: true };
-    const { digest } = await (this.thread?.run('hash', job, this.filled) ?? hashPiece(job));
+    const job = { series: this.series, bytes: this.collected.contents(), isLast: true };
+    const { digest } = await (this.thread?.run('hash', job, job.bytes.length) ?? hashPiece(job));
     return digest as string;
-  }
-
-  private async sendPiece(): Promise<void> {
-    this.thread ??= await this.pool.oneThread();
-    const job = { series: this.series, bytes: this.piece.subarray(0, PIECE_BYTES), isLast: false };
-    const hashed = this.thread.run('hash', job, PIECE_BYTES).then(({ bytes }) => returnBuffer(bytes));
-    if (this.underWay.push(inBackground(hashed)) > this.pool.size + 1) await this.underWay.shift();
-    this.piece = takeBuffer(PIECE_BYTES);
-    this.filled = 0;
   }
 }

@@ -174,8 +174,19 @@ async function compareDecoded(join: Join, { staged, header, total: written }: Jo
   const total = Tally.sum(tallies);
   total.readGroups.clear();
   for (const [id, reads] of written.readGroups) total.readGroups.set(id, reads);
-  const output = { name: options.output, staged: { output: staged.output }, format: 'cram', reference } as const;
-  await verifyRecords(output, { header, total, order: 'none', changedTags, areGroupsProved: true }, context);
+  const output = {
+    name: options.output,
+    staged: { output: staged.output },
+    format: 'cram',
+    reference,
+    header,
+    records: total.records,
+  } as const;
+  await verifyRecords(
+    [output],
+    { name: output.name, total, order: 'none', changedTags, areGroupsProved: true },
+    context,
+  );
 }
 
 async function decodedTally(

@@ -100,12 +100,24 @@ async function attempt(join: Join, scan: HeaderScan, transaction: Transaction): 
   const warning = warningAboutGroups(header, options.output);
   if (warning) log.warn(warning);
 
+  const { records, flags } = Tally.sum(tallies);
   return {
     header,
     inputs: join.header.inputs,
     tallies,
-    contigs,
-    file: { bytes: sink.size, copiedBlocks: 0, index: files.indexPath, md5: files.md5 },
+    files: [
+      {
+        path: options.output,
+        header,
+        records,
+        flags,
+        contigs,
+        bytes: sink.size,
+        copiedBlocks: 0,
+        index: files.indexPath,
+        md5: files.md5,
+      },
+    ],
     obsoletePaths: () => files.obsoletePaths(),
     verify: () =>
       verifyJoin(join, { staged: files.staged, header, total: Tally.sum(tallies), runs, inOrder: scan.inOrder }),

@@ -8,6 +8,7 @@ import { type Mode, type Option, OPTIONS } from './option-schema.js';
 import type { CohortOptions, CommonOptions, InspectOptions, MergeOptions, OptionValues } from './option-types.js';
 import { outputFormatOf } from './output-target.js';
 import { eachOf } from './value-types.js';
+import { fieldsOfPattern } from './output-pattern.js';
 
 type Exclusion = readonly [Option['key'], Option['key'], message: string];
 
@@ -20,6 +21,8 @@ const EXCLUSIONS: readonly Exclusion[] = [
     'shard',
     '--shard cuts a part from sorted, indexed inputs, so it cannot be used with --sort. Sort them first, and then cut the result into shards.',
   ],
+  ['split', 'shard', '--split cannot be used with --shard. Gather the shards first, and give --split in that step.'],
+  ['split', 'indexFile', 'With --split, each output needs an index of its own. Use --index instead of naming one.'],
   ['inputs', 'list', 'Give --in or --list, not both.'],
   [
     'files',
@@ -80,8 +83,9 @@ function whyStray({ key, modes }: Option, mode: Mode): string {
 /** Whether a plain merge is asked to edit or select reads, which makes sense for a single input too. */
 export function editsReads(options: MergeOptions): boolean {
   const { readGroup, defaultRG, declareRG, setRG, sample, editRG, changeRG, dropRG } = options;
-  const { selectRG, renameContigs, dropPG, barcodeSuffix } = options;
+  const { selectRG, renameContigs, dropPG, barcodeSuffix, split } = options;
   return [
+    split,
     readGroup,
     defaultRG,
     declareRG,
@@ -196,6 +200,10 @@ function checkStandardInput(options: MergeOptions): void {
 function checkOutput(options: MergeOptions): void {
   const { output, level, indexFile } = options;
   if (!output) refuseOption('Name the output with --out. Use - for standard output.');
+  if (options.split && fieldsOfPattern(output).length === 0)
+    refuseOption(
+      `With --split, --out must contain a field of the @RG line, as in 'by-sample/{SM}.bam', and ${quote(output)} has none.`,
+    );
   const format = outputFormatOf(options);
   const remedy = (wanted: string): string =>
     options.outFormat ? `Use --outFormat ${wanted}.` : `End its name in .${wanted}, or use --outFormat ${wanted}.`;

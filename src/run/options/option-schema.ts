@@ -334,6 +334,12 @@ const OUTPUT = {
     changes: 'nothing',
     help: 'The format of the output, whatever its name: bam, ubam, sam, sam.gz or cram. With --config: bam (the default) or cram',
   },
+  split: {
+    type: SWITCH,
+    modes: ONE_OUTPUT,
+    changes: 'content',
+    help: "Write several outputs. --out is then a pattern in which {XX} stands for a field of the read's @RG line, as in 'by-sample/{SM}.bam'",
+  },
   overwrite: {
     type: SWITCH,
     modes: WRITING,

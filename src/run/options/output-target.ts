@@ -4,6 +4,7 @@ import { isWrittenThrough, realTarget } from '../../base/io/paths.js';
 import { refuseOption } from '../../base/support/value-checks.js';
 import { formatOfName, type OutputFormat } from '../../pipeline/write/output-format.js';
 import type { MergeOptions } from './option-types.js';
+import { pathOfPattern } from './output-pattern.js';
 
 /** With this, samtools joins the name of an index to the name of its file. */
 const INDEX_DELIMITER = '##idx##';
@@ -14,7 +15,9 @@ export function outputFormatOf({ output, outFormat }: Pick<MergeOptions, 'output
 }
 
 /** Temporary records go into a hidden folder beside this path, and named after it. */
-export function scratchPathFor({ output, tmpDir }: Pick<MergeOptions, 'output' | 'tmpDir'>): string {
+export function scratchPathFor(options: Pick<MergeOptions, 'output' | 'tmpDir' | 'split'>): string {
+  const { tmpDir } = options;
+  const output = options.split ? pathOfPattern(options.output) : options.output;
   if (isWrittenThrough(output)) return join(tmpDir ?? tmpdir(), 'mergeBam');
   return tmpDir === undefined ? realTarget(output) : join(tmpDir, basename(output));
 }

@@ -41,9 +41,8 @@ export async function scanFiles(
   await open.close();
   const second = prepareMerge(await reopen(), context);
   const writeTo: PreparedReaders['writeTo'] = async (sink, watch) => {
-    const records = await second.writeTo(sink, watch);
+    await second.writeTo(sink, watch);
     requireSameGroups(first, second.inputReaders);
-    return records;
   };
   return { ...second, readFacts: readFactsOf(first), writeTo };
 }
@@ -69,14 +68,8 @@ export async function scanIntoTemporaryCopy(
   input.expectedBytes = writer.offset;
   const readers = [new BatchReader(input, { order: 'none', keepsBlocks, foreignMates: isText(format) }, context.pool)];
   const writeTo: PreparedReaders['writeTo'] = async (sink, watch) => {
-    const records = await mergeInto(
-      sink,
-      new OrderChoices({ order: 'none' }),
-      { stage: 'merge', readers, watch },
-      context,
-    );
+    await mergeInto(sink, new OrderChoices({ order: 'none' }), { stage: 'merge', readers, watch }, context);
     requireSameGroups(inputReaders, readers);
-    return records;
   };
   return { inputReaders, readFacts: readFactsOf(inputReaders), writeTo };
 }

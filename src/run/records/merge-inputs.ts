@@ -20,7 +20,7 @@ export function prepareMerge(open: OpenInputs, context: RunContext): PreparedRea
 }
 
 /** Merges the inputs' readers in the order that they have been checked for. */
-export function mergeInputs(open: OpenInputs, sink: RangeSink, reading: Reading, context: RunContext): Promise<number> {
+export function mergeInputs(open: OpenInputs, sink: RangeSink, reading: Reading, context: RunContext): Promise<void> {
   const { libraries, header, readSettings, naturalOrderHints } = open;
   const choices = new OrderChoices({ order: readSettings[0].order, libraries }, naturalOrderHints);
   const watch = (records: number): void => {

@@ -99,6 +99,7 @@ export async function openInputs(
     referenceMap: contigs.maps.get(input.references),
     selection,
     groupSelection,
+    needsGroups: options.split,
     sampleCapacity: sampleCapacityFor(inputs.length),
     barcodeSampleBytes: samplesBarcodes ? BARCODE_SAMPLE_BYTES / inputs.length : 0,
     fingerprintWithout: options.verify ? changedTags : undefined,

@@ -12,8 +12,8 @@ export interface PreparedReaders {
   readonly isGuess?: boolean;
   /** For a sort: reads all inputs, unless that has been done. Call it before `writeTo`. */
   readInputs?(): Promise<void>;
-  /** Sends the records to `sink` in their order, and gives their number. `watch` is called with the number so far. */
-  writeTo(sink: RangeSink, watch: (records: number) => void): Promise<number>;
+  /** Sends the records to `sink` in their order. `watch` is called with their number so far. */
+  writeTo(sink: RangeSink, watch: (records: number) => void): Promise<void>;
   sortReport?(): SortReport;
 }
 

@@ -31,7 +31,7 @@ export async function planRecords(spec: MergeSpec, context: RunContext, resource
   return {
     header,
     inputs: open.header.inputs,
-    write: () => writeRecords({ open, prepared, header, replay }, spec.options, context, resources.transaction),
+    write: () => writeRecords({ open, prepared, header, replay }, spec, context, resources),
   };
 }
 
@@ -48,7 +48,8 @@ async function prepareReaders(
     return sorted;
   }
   if (!open.header.dependsOnReads || options.dryRun) return prepareMerge(open, context);
-  if (!isWrittenThrough(options.output) && outputFormatOf(options) !== 'cram') return guessLanes(open, context);
+  const mayCorrectHeader = !isWrittenThrough(options.output) && outputFormatOf(options) !== 'cram' && !options.split;
+  if (mayCorrectHeader) return guessLanes(open, context);
   if (sources.some(({ path }) => isWrittenThrough(path)))
     return scanIntoTemporaryCopy(open, options, context, resources.transaction);
   return scanFiles(open, () => openInputs(spec, context, resources, open.regions), context);

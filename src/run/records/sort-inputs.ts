@@ -68,7 +68,7 @@ export class SortedInputs implements PreparedReaders {
     this.readSeconds = secondsSince(started);
   }
 
-  async writeTo(output: RangeSink, watch: (records: number) => void): Promise<number> {
+  async writeTo(output: RangeSink, watch: (records: number) => void): Promise<void> {
     const { sorter, context } = this;
     const started = new Date();
     const runs = await sorter.finish();
@@ -85,7 +85,6 @@ export class SortedInputs implements PreparedReaders {
     pass.end(merge.records);
     await sorter.close();
     this.writeSeconds = secondsSince(started);
-    return merge.records;
   }
 
   sortReport(): SortReport {

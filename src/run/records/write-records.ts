@@ -1,20 +1,22 @@
 import { isDeepStrictEqual } from 'node:util';
 import { isWrittenThrough } from '../../base/io/paths.js';
-import type { Transaction } from '../../base/io/sinks/staged-file.js';
 import { MergeBamError } from '../../base/support/errors.js';
-import type { Header } from '../../formats/header/header-lines.js';
+import { type Header, readGroupsOf } from '../../formats/header/header-lines.js';
 import { Tally } from '../../pipeline/batch/record-tally.js';
 import { isIndexable } from '../../pipeline/write/output-format.js';
-import { Output, type OutputSettings } from '../../pipeline/write/output.js';
+import type { Output, OutputSettings } from '../../pipeline/write/output.js';
 import type { MergeOptions } from '../options/option-types.js';
 import { outputFormatOf } from '../options/output-target.js';
-import type { Written } from '../steps/plan.js';
+import type { MergeSpec, RunResources, Written } from '../steps/plan.js';
 import { recordCountLogger } from '../steps/record-count-lines.js';
 import type { RunContext } from '../steps/run-context.js';
 import type { Replay } from '../verify/first-difference.js';
 import { verifyRecords } from '../verify/verify-records.js';
 import type { OpenInputs } from './open-inputs.js';
 import { readFactsOf, type PreparedReaders } from './prepared-readers.js';
+import type { OutputTarget, WrittenFile } from '../results/outcome.js';
+import { OutputSet } from './output-set.js';
+import { refuseUndeclaredGroups, targetsOf } from './output-targets.js';
 
 export const INDEX_DROPPED = 'The input is not in coordinate order, so the output gets no index.';
 
@@ -25,59 +27,60 @@ interface Planned {
   readonly replay: Replay | undefined;
 }
 
-/** Writes the records to the output, and leaves that complete under its temporary name. */
+/** Writes the records, and leaves the outputs complete under their temporary names. */
 export async function writeRecords(
   { open, prepared, header: planned, replay }: Planned,
-  options: MergeOptions,
+  spec: MergeSpec,
   context: RunContext,
-  transaction: Transaction,
+  resources: RunResources,
 ): Promise<Written> {
+  const { options } = spec;
   const { pool, log, signal } = context;
-  const { output: path, level, md5, reference, cramVersion } = options;
+  const { level, md5, reference, cramVersion, qc: counts } = options;
   const { inputReaders } = prepared;
-  const { order } = open.header;
   const format = outputFormatOf(options);
-  const settings = {
-    format,
-    level,
-    md5,
-    reference,
-    cramVersion,
-    ...open.cramSettings,
-    signal,
-    warn: log.warn,
-    countsContigs: options.qc,
-    ...indexOf(options),
-  };
-  const output = await Output.open(path, planned, settings, pool, transaction);
+  const settings = { format, level, md5, reference, cramVersion, counts, signal, warn: log.warn };
+  const plannedTargets = targetsOf(spec, planned, log);
+  const set = new OutputSet(
+    plannedTargets,
+    { ...settings, ...open.cramSettings, ...indexOf(options) },
+    context,
+    resources,
+  );
+  const sink = await set.open(options);
 
   const logCount = recordCountLogger(log);
+  const declaredGroups = readGroupsOf(planned);
   const watch = (records: number): void => {
     logCount(records);
-    if (open.readSettings[0].toleratesDisorder && !inputReaders[0].inOrder && output.dropIndex()) {
+    if (options.split) refuseUndeclaredGroups(inputReaders, declaredGroups);
+    if (open.readSettings[0].toleratesDisorder && !inputReaders[0].inOrder && set.dropIndexes())
       log.warn(INDEX_DROPPED);
-    }
   };
   await prepared.readInputs?.();
-  const merge = (): Promise<number> => prepared.writeTo(output.writer, watch);
+  const merge = (): Promise<void> => prepared.writeTo(sink, watch);
   // samtools does most of a CRAM's work.
-  const records = await (format === 'cram' ? pool.atHalfSize(merge) : merge());
-  const tallies = inputReaders.map(({ tally }) => tally);
-  const total = Tally.sum(tallies);
-  checkNothingLost(total, records);
+  await (format === 'cram' ? pool.atHalfSize(merge) : merge());
 
   const readFacts = readFactsOf(inputReaders);
   const header = prepared.isGuess ? open.header.build(readFacts) : planned;
-  const needsNewHeader = !isDeepStrictEqual(header.lines, planned.lines);
-  if (needsNewHeader)
-    log.info('The samples had not shown all that the header must say. Writing it again, and moving the blocks');
-  await output.finish(needsNewHeader ? header : undefined);
+  const corrected = isDeepStrictEqual(header.lines, planned.lines) ? undefined : targetsOf(spec, header, log);
+  if (corrected)
+    log.info('The sampled reads did not show all that the header must say. Writing it again, and moving the blocks');
+  await set.finish(corrected);
 
-  const { files } = output;
+  const { outputs } = set;
+  const files = (corrected ?? plannedTargets).map((target, index) => writtenFileOf(target, outputs[index]));
+  const tallies = inputReaders.map(({ tally }) => tally);
+  const total = Tally.sum(tallies);
+  checkNothingLost(total, files);
+  const staged = files.map(({ path: name, header, records }, index) => {
+    return { name, header, records, format, reference, staged: outputs[index].files.staged };
+  });
   const expected = {
-    header,
+    name: options.output,
     total,
-    order: readFacts.inOrder ? (order ?? 'coordinate') : 'none',
+    order: readFacts.inOrder ? (open.header.order ?? 'coordinate') : 'none',
     changedTags: open.changedTags,
     allowsCramChanges: options.allowCramChanges,
     replay,
@@ -87,14 +90,27 @@ export async function writeRecords(
     inputs: open.header.inputs,
     tallies,
     sort: prepared.sortReport?.(),
-    contigs: output.writer.contigs,
-    file: { bytes: files.sink.size, copiedBlocks: output.writer.copiedBlocks, index: files.indexPath, md5: files.md5 },
-    obsoletePaths: () => files.obsoletePaths(),
-    verify: () => verifyRecords({ name: path, staged: files.staged, format, reference }, expected, context),
+    files,
+    obsoletePaths: () => outputs.flatMap((output) => output.files.obsoletePaths()),
+    verify: () => verifyRecords(staged, expected, context),
   };
 }
 
-/** Flowcell-lane mode writes an index unasked, where the output can have one. */
+function writtenFileOf(target: OutputTarget, { writer, files }: Output): WrittenFile {
+  const { records, copiedBlocks, flags, contigs } = writer;
+  return {
+    ...target,
+    records,
+    copiedBlocks,
+    flags,
+    contigs,
+    bytes: files.sink.size,
+    index: files.indexPath,
+    md5: files.md5,
+  };
+}
+
+/** Flowcell-lane mode writes an index by default, if the output can have one. */
 export function indexOf({
   output,
   outFormat,
@@ -112,7 +128,8 @@ export function indexOf({
 }
 
 /** Every run counts its records in and out, with or without verification. */
-function checkNothingLost(read: Tally, written: number): void {
+function checkNothingLost(read: Tally, files: readonly WrittenFile[]): void {
+  const written = files.reduce((sum, { records }) => sum + records, 0);
   if (written !== read.records) {
     throw new MergeBamError('INTERNAL', `Read ${read.records} records but wrote ${written}. Please report this.`);
   }

@@ -4,6 +4,8 @@ import type { MergeReport } from './report.js';
 
 /** The last lines of the log. Scripts written for bamUtil look for the very last one. */
 export function closingLines({
+  output,
+  outputs,
   statistics,
   readGroups,
   readsWithoutReadGroup,
@@ -15,6 +17,9 @@ export function closingLines({
   return [
     ...(statistics ? formatStatistics(statistics).split('\n') : []),
     ...tableLines([['Read group', 'Sample', 'Library', 'Reads'], ...groups]),
+    ...(outputs.at(0)?.path === output.path
+      ? []
+      : tableLines([['Output', 'Reads'], ...outputs.map(({ path, reads }) => [path, reads])])),
     ...(readsLeftOut === undefined ? [] : [`Left out ${plural(readsLeftOut, 'read')} that --selectRG did not select`]),
     `Finished writing ${reads} records into the output BAM file`,
   ];

@@ -2,6 +2,8 @@ import type { ByteString } from '../../base/support/bytes.js';
 import type { Header } from '../../formats/header/header-lines.js';
 import type { Tally } from '../../pipeline/batch/record-tally.js';
 import type { GroupRule } from '../../pipeline/regroup/group-rule.js';
+import type { ContigCounts } from '../../pipeline/batch/contig-counts.js';
+import type { FlagCounts } from '../../pipeline/batch/flag-counts.js';
 
 /** An input, with the rule for its read groups. */
 export interface PlannedInput {
@@ -32,4 +34,22 @@ export interface Outcome {
   /** The counts of the records taken from each input. */
   readonly tallies: readonly Tally[];
   readonly sort?: SortReport;
+}
+
+/** A file that a run is to write. */
+export interface OutputTarget {
+  readonly path: string;
+  readonly header: Header;
+}
+
+/** An output that is complete, and still has its temporary name. */
+export interface WrittenFile extends OutputTarget {
+  readonly records: number;
+  readonly bytes: number;
+  readonly copiedBlocks: number;
+  readonly index: string | undefined;
+  readonly md5: string | undefined;
+  /** These two are counted only for `--qc`. */
+  readonly flags: FlagCounts;
+  readonly contigs: ContigCounts;
 }

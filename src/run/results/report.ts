@@ -7,7 +7,7 @@ import { fieldOf, type Header, readGroupsOf } from '../../formats/header/header-
 import type { MergeOptions } from '../options/option-types.js';
 import { outputFormatOf } from '../options/output-target.js';
 import { eachOf } from '../options/value-types.js';
-import type { Outcome, SortReport } from './outcome.js';
+import type { Outcome, OutputTarget, SortReport, WrittenFile } from './outcome.js';
 import { packageVersion } from '../../base/support/package-files.js';
 
 /** Fields are added within a version, and never renamed or removed. docs/report.md describes each. */
@@ -59,6 +59,14 @@ export interface OutputReport {
   readonly verified: boolean;
 }
 
+/** One of the files that a run wrote, with what it holds. */
+export interface OutputFileReport extends OutputReport {
+  /** The number of records in the file. */
+  readonly reads: number;
+  /** The IDs of its `@RG` lines. */
+  readonly readGroupIds: readonly string[];
+}
+
 /** The result of {@link mergeBam}, which `--report` saves as JSON. */
 export interface MergeReport {
   /** The version of the report's format. Within a version, fields are only ever added. */
@@ -69,8 +77,10 @@ export interface MergeReport {
   readonly mode: 'merge' | 'flowcell-lane';
   /** What was read from each input. */
   readonly inputs: readonly InputReport[];
-  /** The file that was written. */
+  /** The file that was written. With the option `split`, this has the pattern and the sums over all files. */
   readonly output: OutputReport;
+  /** A row for each file that was written. */
+  readonly outputs: readonly OutputFileReport[];
   /** The number of records written. */
   readonly reads: number;
   /** The read groups of the output. */
@@ -101,22 +111,30 @@ export interface MergeReport {
 export interface RunFacts {
   readonly options: Pick<
     MergeOptions,
-    'output' | 'outFormat' | 'selectRG' | 'barcodeSuffix' | 'mode' | 'stats' | 'verify'
+    'output' | 'outFormat' | 'selectRG' | 'barcodeSuffix' | 'mode' | 'split' | 'dryRun' | 'stats' | 'verify'
   >;
   readonly warnings: readonly string[];
   readonly threads: number;
   readonly started: Date;
 }
 
-/** `file` is undefined for a dry run. */
+/** In a dry run, the files have not been written. */
 export function buildReport(
   { header, inputs, tallies, sort }: Outcome,
-  file: Pick<OutputReport, 'bytes' | 'copiedBlocks' | 'index' | 'md5'> | undefined,
+  files: readonly (OutputTarget & Partial<WrittenFile>)[],
   { options, warnings, threads, started }: RunFacts,
 ): MergeReport {
   const total = Tally.sum(tallies);
   const selects = eachOf(options.selectRG).length > 0;
   const readGroups = readGroupReports(header, total);
+  const [format, verified] = [outputFormatOf(options), !options.dryRun && options.verify === true];
+  const outputs = files.map(
+    ({ path, header, records: reads = 0, bytes = 0, copiedBlocks = 0, index, md5 }): OutputFileReport => {
+      const readGroupIds = Array.from(readGroupsOf(header).keys(), fromByteString);
+      return { path, format, bytes, copiedBlocks, index, md5, verified, reads, readGroupIds };
+    },
+  );
+  const sumOf = (field: 'bytes' | 'copiedBlocks'): number => outputs.reduce((sum, each) => sum + each[field], 0);
   return {
     reportVersion: REPORT_VERSION,
     programVersion: packageVersion(),
@@ -129,11 +147,11 @@ export function buildReport(
       ...(options.barcodeSuffix && { barcodeSuffix: `-${index + 1}` }),
     })),
     output: {
-      path: options.output,
-      format: outputFormatOf(options),
-      ...(file ?? { bytes: 0, copiedBlocks: 0 }),
-      verified: file !== undefined && options.verify === true,
+      ...{ path: options.output, format, bytes: sumOf('bytes'), copiedBlocks: sumOf('copiedBlocks') },
+      ...(!options.split && { index: outputs[0].index, md5: outputs[0].md5 }),
+      verified,
     },
+    outputs,
     reads: total.records,
     readGroups,
     readsWithoutReadGroup: readGroups.reduce((rest, { reads }) => rest - reads, total.records),
@@ -141,7 +159,7 @@ export function buildReport(
     flagstat: total.flags.flagstat(),
     ...(options.stats && { statistics: statisticsOf(total.flags) }),
     ...(sort && { sort }),
-    ...(!file && { header: fromByteString(header.lines.map((line) => `${line}\n`).join('')) }),
+    ...(options.dryRun && { header: fromByteString(header.lines.map((line) => `${line}\n`).join('')) }),
     warnings,
     threads,
     startedAt: started.toISOString(),

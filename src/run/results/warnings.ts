@@ -15,7 +15,7 @@ import { sharedReadWarnings } from './shared-reads.js';
 export function warningsAbout(
   report: MergeReport,
   outcome: Outcome,
-  { regions, regionFile, shard, sample, barcodeSuffix }: MergeOptions,
+  { regions, regionFile, shard, sample, barcodeSuffix, split }: MergeOptions,
 ): string[] {
   const isPart = (regions ?? regionFile ?? shard) !== undefined;
   return [
@@ -27,7 +27,7 @@ export function warningsAbout(
     ...ungroupedReads(report, outcome),
     ...unusedLines(report, outcome, isPart),
     ...mergedValueWarnings(outcome),
-    ...severalSamples(report),
+    ...(split ? [] : severalSamples(report)),
     ...oldSampleWarnings(outcome, { sample }),
     ...barcodeWarnings(outcome, barcodeSuffix === true),
   ];

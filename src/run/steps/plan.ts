@@ -1,13 +1,11 @@
 import type { Transaction } from '../../base/io/sinks/staged-file.js';
 import type { Header } from '../../formats/header/header-lines.js';
-import type { ContigCounts } from '../../pipeline/batch/contig-counts.js';
 import type { ContigTable } from '../headers/contig-table.js';
 import type { MergeOptions } from '../options/option-types.js';
 import type { GroupChanges, Source } from '../read-groups/rule-maker.js';
-import type { Outcome, PlannedInput } from '../results/outcome.js';
-import type { OutputReport } from '../results/report.js';
+import type { Outcome, PlannedInput, WrittenFile } from '../results/outcome.js';
 
-/** One output to make: checked options, with the tables and texts among them read. */
+/** What one run is to do: its checked options, and what the tables and texts among them say. */
 export interface MergeSpec {
   readonly options: MergeOptions;
   readonly sources: readonly Source[];
@@ -15,28 +13,26 @@ export interface MergeSpec {
   readonly contigTable: ContigTable | undefined;
 }
 
-/** A way to make the output. Its inputs are open and their headers agree, and nothing has been written. */
+/** A method of making the output. Its inputs are open and their headers agree, and nothing has been written. */
 export interface Plan {
-  /** The output's, as far as it is known before the reads are. */
+  /** The output's header, as far as it is known before the reads have been read. */
   readonly header: Header;
   readonly inputs: readonly PlannedInput[];
   write(): Promise<Written>;
 }
 
-/** An output that is complete under its temporary name. */
+/** The outputs of a run, which are complete and still have their temporary names. */
 export interface Written extends Outcome {
-  readonly file: Pick<OutputReport, 'bytes' | 'copiedBlocks' | 'index' | 'md5'>;
-  /** Counted for `--qc` only. */
-  readonly contigs: ContigCounts;
-  /** Side files of the file that it replaces. */
+  readonly files: readonly WrittenFile[];
+  /** The index and other sidecar files of the files that they replace. */
   obsoletePaths(): string[];
-  /** Reads it again, and logs what that has proved. Throws VERIFY_FAILED. */
+  /** Reads them back, and logs what has been verified. Throws VERIFY_FAILED. */
   verify(): Promise<void>;
 }
 
 /** What a run holds until it ends, whether it succeeds or not. */
 export interface RunResources {
   readonly transaction: Transaction;
-  /** Has `open` closed at the end. */
+  /** Closes `open` when the run ends. */
   hold<Open extends { close(): Promise<void> }>(open: Open): Open;
 }

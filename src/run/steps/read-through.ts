@@ -36,18 +36,17 @@ export async function readThrough(
   pass.end(records);
 }
 
-/** Merges the inputs into `sink`, and gives the number of records. */
+/** Merges the inputs into `sink`. */
 export async function mergeInto(
   sink: RangeSink,
   choices: OrderChoices,
   reading: Reading,
   context: Context,
-): Promise<number> {
+): Promise<void> {
   const pass = new PassMonitor(reading, () => bytesReadBy(reading.readers), context);
   const merge = new RangeMerge(reading.readers, choices, context.pool.size, () => pass.pause(merge.records));
   await merge.sendTo(sink);
   pass.end(merge.records);
-  return merge.records;
 }
 
 /** The bytes so far, and all that are expected. That is NaN if an input is a pipe. */

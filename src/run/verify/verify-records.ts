@@ -5,7 +5,7 @@ import { plural } from '../../base/support/wording.js';
 import type { Order } from '../../formats/bam/record-order.js';
 import { CramIndex } from '../../formats/cram/cram-index.js';
 import type { Header } from '../../formats/header/header-lines.js';
-import type { Tally } from '../../pipeline/batch/record-tally.js';
+import { Tally } from '../../pipeline/batch/record-tally.js';
 import { BatchReader } from '../../pipeline/read/batch-reader.js';
 import { Input } from '../../pipeline/read/input.js';
 import type { StagedPaths } from '../../pipeline/write/output-files.js';
@@ -27,11 +27,15 @@ export interface StagedOutput {
   readonly staged: StagedPaths;
   readonly format: OutputFormat;
   readonly reference?: string;
+  /** The header that it must have, and the number of records that it was given. */
+  readonly header: Header;
+  readonly records: number;
 }
 
-/** What the output must contain, as counted while the inputs were read. */
+/** What the outputs must contain together, as counted while the inputs were read. */
 export interface Expected {
-  readonly header: Header;
+  /** What messages call them. */
+  readonly name: string;
   readonly total: Tally;
   readonly order: Order;
   /** The tags that the run changes. */
@@ -43,64 +47,104 @@ export interface Expected {
   readonly replay?: Replay;
 }
 
-/** Reads the output as any input is read, and compares it with the inputs' totals, its index and its MD5 file. */
-export async function verifyRecords(output: StagedOutput, expected: Expected, context: RunContext): Promise<void> {
-  const { name, staged, format, reference } = output;
-  const { log, pool, signal } = context;
-  const { order, changedTags, total } = expected;
-  const file = await ReadBackFile.open(name, staged);
-  const libraries = order === 'template-coordinate' ? addLibraries(new Map(), expected.header.lines) : undefined;
-  let expectedIndex: ExpectedIndex | undefined;
-  const cramIndex = format === 'cram' && staged.index !== undefined ? new CramIndex() : undefined;
+/** What reading one output back has shown. */
+interface ReadBack {
+  readonly tally: Tally;
+  /** In its header, its index or its MD5 file. */
+  readonly problem: Problem;
+  /** The number of reads that were looked up through a BAI or CSI. */
+  readonly sampledReads: number;
+}
 
-  const readBack = async (): Promise<Problem> => {
-    const { input, header } = await Input.open(file, { reference, signal, cramIndex, storedTagsOnly: true });
-    try {
-      if (staged.index !== undefined && input.firstRecord !== undefined) {
-        expectedIndex = new ExpectedIndex(input.firstRecord, header.references.count, total.records);
-        file.onRead = expectedIndex.noteBlocks.bind(expectedIndex);
-        void inBackground(loadIndependentReader());
-      }
-      const reader = new BatchReader(
-        input,
-        { order, libraries, onlyCounts: true, fingerprintWithout: changedTags, foreignMates: isText(format) },
-        pool,
-      );
-      await readThrough(
-        { stage: 'verify', readers: [reader], onBatch: (batch) => expectedIndex?.noteRecords(batch) },
-        context,
-      );
-      const difference = compareRecords(total, reader.tally);
-      if (difference) return await explain(difference, output, expected, context);
-      return (
-        compareReadGroups(expected, reader.tally, header) ??
-        checkHeader(expected.header, header, format) ??
-        (await file.checkMd5(signal))
-      );
-    } finally {
-      await input.close();
-    }
+/** Reads the outputs as any input is read, and compares them with the inputs' totals, their indexes and MD5 files. */
+export async function verifyRecords(
+  outputs: readonly StagedOutput[],
+  expected: Expected,
+  context: RunContext,
+): Promise<void> {
+  const found: ReadBack[] = [];
+  for (const output of outputs) {
+    await requireVerified(
+      output.name,
+      readBack(output, expected, context).then((each) => void found.push(each)),
+    );
+  }
+  const total = Tally.sum(found.map(({ tally }) => tally));
+  const difference = compareRecords(expected.total, total);
+  const explained = difference && outputs.length === 1 ? explain(difference, outputs[0], expected, context) : undefined;
+  await requireVerified(expected.name, explained ?? Promise.resolve(difference ?? compareReadGroups(expected, total)));
+  for (const [index, { problem }] of found.entries())
+    await requireVerified(outputs[index].name, Promise.resolve(problem));
+  const sampledReads = found.reduce((sum, each) => sum + each.sampledReads, 0);
+  for (const line of verifiedLines(outputs, expected, sampledReads)) context.log.info(line);
+}
+
+async function readBack(
+  output: StagedOutput,
+  { order, changedTags }: Expected,
+  context: RunContext,
+): Promise<ReadBack> {
+  const { name, staged, format, reference } = output;
+  const { pool, signal } = context;
+  const file = await ReadBackFile.open(name, staged);
+  const libraries = order === 'template-coordinate' ? addLibraries(new Map(), output.header.lines) : undefined;
+  const cramIndex = format === 'cram' && staged.index !== undefined ? new CramIndex() : undefined;
+  const { input, header } = await Input.open(file, { reference, signal, cramIndex, storedTagsOnly: true });
+  const settings = {
+    order,
+    libraries,
+    onlyCounts: true,
+    fingerprintWithout: changedTags,
+    foreignMates: isText(format),
   };
-  await requireVerified(name, readBack());
-  const passed = [
-    'Verified the output: it is in order, and its read counts, checksum and read groups match the inputs' +
-      (expected.allowsCramChanges ? ', apart from the changes that --allowCramChanges allows' : ''),
-    'Verified the header, line by line',
-  ];
-  if (staged.md5 !== undefined) passed.push(MD5_VERIFIED);
+  const reader = new BatchReader(input, settings, pool);
+  const { tally } = reader;
+  let expectedIndex: ExpectedIndex | undefined;
+  let problem: Problem;
+  try {
+    if (staged.index !== undefined && input.firstRecord !== undefined) {
+      expectedIndex = new ExpectedIndex(input.firstRecord, header.references.count, output.records);
+      file.onRead = expectedIndex.noteBlocks.bind(expectedIndex);
+      void inBackground(loadIndependentReader());
+    }
+    await readThrough(
+      { stage: 'verify', readers: [reader], onBatch: (batch) => expectedIndex?.noteRecords(batch) },
+      context,
+    );
+    problem =
+      undeclaredGroup(tally, header) ?? checkHeader(output.header, header, format) ?? (await file.checkMd5(signal));
+  } finally {
+    await input.close();
+  }
   if (staged.index !== undefined && expectedIndex) {
     // Free the chunk buffers, so that loading the index does not raise the peak memory.
     dropSpareBuffers();
-    await requireVerified(name, checkIndex(staged.index, expectedIndex, expected.header.references));
-    passed.push(
-      `Verified the index: its read counts match, and it finds ${plural(expectedIndex.samples.length, 'sampled read')}`,
-    );
+    problem ??= await checkIndex(staged.index, expectedIndex, output.header.references);
   }
-  if (staged.index !== undefined && cramIndex) {
-    await requireVerified(name, checkCramIndex(name, staged.index, cramIndex));
-    passed.push(CRAM_INDEX_VERIFIED);
-  }
-  for (const line of passed) log.info(line);
+  if (staged.index !== undefined && cramIndex) problem ??= await checkCramIndex(name, staged.index, cramIndex);
+  return { tally, problem, sampledReads: expectedIndex?.samples.length ?? 0 };
+}
+
+function verifiedLines(
+  outputs: readonly StagedOutput[],
+  { allowsCramChanges }: Expected,
+  sampledReads: number,
+): string[] {
+  const { staged, format } = outputs.at(0) ?? {};
+  const records =
+    outputs.length === 1
+      ? 'Verified the output: it is in order, and its read counts, checksum and read groups match the inputs'
+      : `Verified the ${outputs.length} outputs: each is in order and has only its own read groups, and together they hold every input read exactly once`;
+  const index =
+    format === 'cram'
+      ? CRAM_INDEX_VERIFIED
+      : `Verified the index: its read counts match, and it finds ${plural(sampledReads, 'sampled read')}`;
+  return [
+    records + (allowsCramChanges ? ', apart from the changes that --allowCramChanges allows' : ''),
+    'Verified the header, line by line',
+    ...(staged?.md5 === undefined ? [] : [MD5_VERIFIED]),
+    ...(staged?.index === undefined ? [] : [index]),
+  ];
 }
 
 /** Adds the first changed read and its field to `difference`, if they can be found. */
@@ -110,8 +154,8 @@ async function explain(
   expected: Expected,
   context: RunContext,
 ): Promise<string> {
-  const { name, staged, format, reference } = output;
-  const { replay, header, allowsCramChanges = false } = expected;
+  const { name, staged, format, reference, header } = output;
+  const { replay, allowsCramChanges = false } = expected;
   const remedy = format === 'cram' ? '. Write BAM, which keeps every value' : '';
   if (!replay || isText(format)) return difference + remedy;
   const file = await ReadBackFile.open(name, { output: staged.output });
@@ -131,10 +175,10 @@ function compareRecords(expected: Tally, found: Tally): Problem {
   return undefined;
 }
 
-function compareReadGroups({ total: expected, areGroupsProved }: Expected, found: Tally, header: Header): Problem {
+function compareReadGroups({ total: expected, areGroupsProved }: Expected, found: Tally): Problem {
   if (!isDeepStrictEqual(found.readGroups, expected.readGroups))
     return 'the number of reads in one of its read groups is wrong';
   if (!areGroupsProved && !isDeepStrictEqual(found.taggedFingerprint, expected.taggedFingerprint))
     return 'some of its reads have the wrong RG or PG tag';
-  return undeclaredGroup(found, header);
+  return undefined;
 }

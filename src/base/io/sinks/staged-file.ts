@@ -1,10 +1,10 @@
-import { renameSync, rmSync, statSync } from 'node:fs';
+import { mkdirSync, renameSync, rmdirSync, rmSync, statSync } from 'node:fs';
 import type { FileHandle } from 'node:fs/promises';
-import { dirname } from 'node:path';
+import { dirname, resolve } from 'node:path';
 import { inBackground } from '../../support/abort.js';
 import { type ByteSink, PipeSink } from './byte-sink.js';
-import { fileError, MergeBamError } from '../../support/errors.js';
-import { openFile } from '../handles.js';
+import { fileError, MergeBamError, orNothing } from '../../support/errors.js';
+import { openFile, writeAt } from '../handles.js';
 import { isLauncherKilled } from '../launcher.js';
 import { inRealFolder, isStandardStream, isWrittenThrough, realTarget, refuseProtected } from '../paths.js';
 import { removeTemporary, temporaryPathBeside } from '../temporary.js';
@@ -13,9 +13,12 @@ import { flushFolder, ignoreIfCannotFlush } from './flush.js';
 
 /** A background flush starts after this many bytes, so that little is left to wait for at the end. */
 const FLUSH_INTERVAL = 16 * 2 ** 20;
+/** Any further files of a transaction are opened for each write, so that thousands fit within `ulimit -n`. */
+const MOST_KEPT_OPEN = 12;
 
 /** A file written under a temporary name. It is renamed to its target when the transaction commits. */
 export class StagedFile implements ByteSink {
+  private size = 0;
   private unflushed = 0;
   private flush: Promise<void> = Promise.resolve();
   private flushing = false;
@@ -24,11 +27,11 @@ export class StagedFile implements ByteSink {
     readonly name: string,
     readonly target: string,
     readonly temporaryPath: string,
-    private readonly handle: FileHandle,
+    private readonly handle: FileHandle | undefined,
   ) {}
 
   /** `path` is the name in messages, and `target` is the file that it resolves to. */
-  static async create(path: string, target: string): Promise<StagedFile> {
+  static async create(path: string, target: string, staysOpen: boolean): Promise<StagedFile> {
     const temporaryPath = temporaryPathBeside(target);
     let handle: FileHandle | undefined;
     try {
@@ -39,7 +42,8 @@ export class StagedFile implements ByteSink {
       refuseProtected(path);
       handle = await openFile(temporaryPath, 'wx', older && OWNER_ONLY);
       if (older) await inheritAccess(handle, temporaryPath, { path: target, stats: older });
-      return new StagedFile(path, target, temporaryPath, handle);
+      if (!staysOpen) await handle.close();
+      return new StagedFile(path, target, temporaryPath, staysOpen ? handle : undefined);
     } catch (error) {
       await handle?.close().catch(() => undefined);
       removeTemporary(temporaryPath);
@@ -49,9 +53,10 @@ export class StagedFile implements ByteSink {
 
   async write(bytes: Uint8Array): Promise<void> {
     try {
-      for (let done = 0; done < bytes.length;) done += (await this.handle.write(bytes, done)).bytesWritten;
+      await this.withHandle((handle) => writeAt(handle, bytes, this.size));
+      this.size += bytes.length;
       this.unflushed += bytes.length;
-      if (this.unflushed < FLUSH_INTERVAL || this.flushing) return;
+      if (!this.handle || this.unflushed < FLUSH_INTERVAL || this.flushing) return;
       await this.flush;
       this.unflushed = 0;
       this.flushing = true;
@@ -65,22 +70,30 @@ export class StagedFile implements ByteSink {
   async finish(): Promise<void> {
     try {
       await this.flush;
-      await this.handle.sync().catch(ignoreIfCannotFlush);
-      await this.handle.close();
+      await this.withHandle((handle) => handle.sync().catch(ignoreIfCannotFlush));
+      await this.handle?.close();
     } catch (error) {
       throw fileError('write', this.name, error);
     }
   }
 
   async abandon(): Promise<void> {
-    await this.handle.close().catch(() => undefined);
+    await this.handle?.close().catch(() => undefined);
     removeTemporary(this.temporaryPath);
+  }
+
+  private async withHandle(work: (handle: FileHandle) => Promise<void>): Promise<void> {
+    if (this.handle) return work(this.handle);
+    const handle = await openFile(this.temporaryPath, 'r+');
+    await work(handle).finally(() => handle.close());
   }
 }
 
 /** Outputs that appear together or not at all. */
 export class Transaction {
   private readonly sinks: ByteSink[] = [];
+  /** Each comes after the folder that holds it. */
+  private readonly newFolders: string[] = [];
 
   constructor(private readonly signal?: AbortSignal) {}
 
@@ -88,7 +101,17 @@ export class Transaction {
   async open(path: string, { followsLink = true } = {}): Promise<ByteSink> {
     if (isStandardStream(path)) return this.adopt(PipeSink.standardOutput(this.signal));
     if (isWrittenThrough(path)) return this.adopt(await PipeSink.open(path, this.signal));
-    return this.adopt(await StagedFile.create(path, followsLink ? realTarget(path) : inRealFolder(path)));
+    const target = followsLink ? realTarget(path) : inRealFolder(path);
+    return this.adopt(await StagedFile.create(path, target, this.sinks.length < MOST_KEPT_OPEN));
+  }
+
+  /** Makes a folder and any missing ones above it. They are removed again if they stay empty. */
+  makeFolder(path: string): void {
+    const folder = resolve(path);
+    if (orNothing(() => statSync(folder))?.isDirectory()) return;
+    this.makeFolder(dirname(folder));
+    attempt('make the folder', path, () => mkdirSync(folder, { recursive: true }));
+    this.newFolders.push(folder);
   }
 
   adopt<Sink extends ByteSink>(sink: Sink): Sink {
@@ -110,13 +133,16 @@ export class Transaction {
     for (const path of obsolete.filter((path) => !staysRight(path)))
       attempt('remove the outdated', path, () => rmSync(path, { force: true }));
     for (const file of files) attempt('write', file.name, () => renameSync(file.temporaryPath, file.target));
-    for (const folder of new Set(files.map((file) => dirname(file.target))))
+    for (const folder of new Set(
+      [...files.map(({ target }) => target), ...this.newFolders].map((path) => dirname(path)),
+    ))
       attempt('flush the folder', folder, () => flushFolder(folder));
   }
 
   /** Removes whatever has not been committed. */
   async close(): Promise<void> {
     for (const sink of this.sinks.splice(0).reverse()) await sink.abandon();
+    for (const folder of this.newFolders.splice(0).reverse()) orNothing(() => rmdirSync(folder));
   }
 }
 
