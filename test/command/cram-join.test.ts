@@ -234,6 +234,24 @@ describe.skipIf(!hasSamtools)('as samtools reads it', () => {
     expect(shown(at, 'out.cram')).toBe(shown(at, '1.cram') + shown(at, '2.cram'));
   });
 
+  test('--cramReference is kept by a join only if every input already has that form', async ({ at }) => {
+    const inputs = encode(at, [
+      [pair('a', 'chr1'), 'embed_ref=1'],
+      [pair('b', 'chr2'), 'embed_ref=1'],
+    ]);
+    const options = { reference: at.path('ref.fa'), verify: false };
+    expect((await join(at, inputs, { ...options, cramReference: 'embedded' })).log).toMatch(JOINED);
+    const { log } = await join(at, inputs, { ...options, cramReference: 'external' });
+    expect(log).toMatch(/goes through samtools.*--cramReference embedded, and the run asks for external/);
+  });
+
+  test('a file whose header does not identify its reference is not joined to one that does', async ({ at }) => {
+    const inputs = encode(at, [[pair('a', 'chr1')], [pair('b', 'chr2')]]);
+    at.samtools(['reheader', '-P', '-i', at.sam('plain.sam', [], HEADER), '2.cram']);
+    const { log } = await join(at, inputs, { reference: at.path('ref.fa'), verify: false });
+    expect(log).toMatch(/goes through samtools.*2.cram: its @SQ lines have no M5/);
+  });
+
   test('templates without stored names do not share a name', async ({ at }) => {
     const inputs = encode(at, [
       [pair('a', 'chr1'), 'lossy_names=1'],

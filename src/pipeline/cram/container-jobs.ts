@@ -2,6 +2,7 @@
 import type { ByteString } from '../../base/support/bytes.js';
 import type { IndexEntry } from '../../formats/cram/cram-index.js';
 import type { ContainerRun } from '../../formats/cram/layout/container-reader.js';
+import type { ReferenceStorage } from '../../formats/cram/reference/reference-storage.js';
 import type { ContigMap } from '../../formats/cram/series/contig-numbers.js';
 import type { ContigReads } from '../batch/contig-counts.js';
 import type { BatchCounts, GroupCounts } from '../batch/record-tally.js';
@@ -24,6 +25,8 @@ export interface CopySettings extends ContainerSettings {
   /** The IDs of the output's @RG lines, in their order. */
   readonly newIds: readonly ByteString[];
   readonly contigMap: ContigMap;
+  /** How the containers must already store their reference. Undefined if any way will do. */
+  readonly referenceStorage: ReferenceStorage | undefined;
   /** The input's contigs for which the output's header may name another sequence than the input's header does. */
   readonly uncertainContigs: ReadonlySet<number>;
   /** The run edits these tags, which needs a decoder. */

@@ -10,6 +10,8 @@ import {
   type EncodedContainer,
   withRecordCounter,
 } from '../../formats/cram/layout/container.js';
+import { SEVERAL_CONTIGS } from '../../formats/cram/layout/slice.js';
+import { referenceStorageOf } from '../../formats/cram/reference/reference-storage.js';
 import { mapContig, withContigs } from '../../formats/cram/series/contig-numbers.js';
 import { flagFieldsOf } from '../../formats/cram/series/flags.js';
 import { type AlignmentSpan, contigsOf, extentsOf } from '../../formats/cram/series/places.js';
@@ -60,6 +62,7 @@ class ContainerCopier {
 
   async add(container: Container): Promise<void> {
     const { indexes, contigMap } = this.job.settings;
+    this.checkReferenceStorage(container);
     const groups: SliceGroups[] = [];
     const extents: AlignmentSpan[][] = [];
     for (const series of seriesOf(container)) {
@@ -106,6 +109,15 @@ class ContainerCopier {
     if (limit && order.last && !(await endsBefore(series, { input, contigMap, last: order.last }, limit))) {
       throw new NeedsDecoding(`its reads interleave with those of input ${limit.input + 1}`);
     }
+  }
+
+  private checkReferenceStorage(container: Container): void {
+    const wanted = this.job.settings.referenceStorage;
+    const found = referenceStorageOf(container);
+    // A slice with several contigs cannot embed a reference, so a file that embeds it stores all bases there.
+    const cannotEmbed = wanted === 'embedded' && found === 'none' && container.header.contig === SEVERAL_CONTIGS;
+    if (!wanted || !found || found === wanted || cannotEmbed) return;
+    throw new NeedsDecoding(`it is stored as with --cramReference ${found}, and the run asks for ${wanted}`);
   }
 
   /** Bases are stored as differences from the reference, so the output's header must name the same sequence. */

@@ -23,8 +23,8 @@ const SUPPORTED_OPTIONS: ReadonlySet<Option['key']> = new Set([
   ...(['library', 'keepLibraries', 'centre', 'platform', 'namePattern', 'unknownLane'] as const),
   // The header. Where one of these also changes tags, see unsupportedTagsOf.
   ...(['headers', 'ignorePI', 'keepPG', 'dropPG', 'addPG', 'renameContigs', 'barcodeSuffix', 'comment'] as const),
-  // The output. The values of the first two are checked below.
-  ...(['order', 'cramVersion', 'index', 'md5', 'qc'] as const),
+  // The output. The values of the first two are checked below, and the third is checked for each container.
+  ...(['order', 'cramVersion', 'cramReference', 'index', 'md5', 'qc'] as const),
 ]);
 
 export function requireSupportedOptions(options: MergeOptions): void {

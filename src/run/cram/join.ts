@@ -128,6 +128,7 @@ export class Join {
       newIds,
       unsupportedTags: unsupportedTagsOf(this.header.tagEdits[index]),
       contigMap,
+      referenceStorage: options.cramReference,
       uncertainContigs: new Set([...own.keys()].filter((at) => own[at] !== sequenceIds[mapContig(at, contigMap)])),
       orderCheck: this.header.order === 'none' ? undefined : { contigCount: references.count, needsEveryPosition },
       countsFlags,
