@@ -59,11 +59,21 @@ export async function scanFile(
       context,
     );
     const lanes = laneCounts(tally);
-    const checksum = tally.checksum.map((half) => (half >>> 0).toString(16).padStart(8, '0')).join('');
+    const [checksum, portableChecksum] = [tally.checksum, tally.portableChecksum].map((halves) =>
+      halves.map((half) => (half >>> 0).toString(16).padStart(8, '0')).join(''),
+    );
     const format = input.isCram ? 'cram' : input.format;
     const lines = header.lines.filter((line) => lineType(line) === 'RG');
     return {
-      file: { path, format, reads: tally.records, checksum, readGroups: groupsOf(lines, lanes), lanes },
+      file: {
+        path,
+        format,
+        reads: tally.records,
+        checksum,
+        portableChecksum,
+        readGroups: groupsOf(lines, lanes),
+        lanes,
+      },
       conflictingLines: conflictingLinesAmong(lines),
       breaksItsOrder: !reader.inOrder,
       isShard: header.lines.some(markOfLine),
