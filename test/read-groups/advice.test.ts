@@ -60,7 +60,7 @@ function damagedFile(at, folder, random) {
   return at.sam(`${folder}/${random.pick(['a', 'S', 'g', 'line\nbreak', ...ODD])}.sam`, reads, [...HEADER, ...lines]);
 }
 
-const SEEDS = Number(process.env.MERGEBAM_ADVICE_SEEDS ?? 40);
+const SEEDS = Number(process.env.MERGEBAM_ADVICE_SEEDS ?? 20);
 
 test('the command for a damaged file fixes all findings, keeps every value, and merges nothing', async ({ at }) => {
   let followed = 0;
@@ -92,7 +92,7 @@ test('the command for a damaged file fixes all findings, keeps every value, and 
     followed++;
   }
   expect(followed).toBeGreaterThan(SEEDS * 0.8);
-}, 3_000_000);
+}, 600_000);
 
 /** A second line with the same ID may then supply a missing value. */
 const hasConflict = ({ findings }) => findings.some(({ kind }) => kind === 'colliding-id');

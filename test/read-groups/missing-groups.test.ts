@@ -109,14 +109,14 @@ test.skipIf(!hasSamtools)('a CRAM is repaired without decoding it', async ({ at 
   grouped(at, 'a.sam', ['ID:m SM:M'], ['z', 'm', 'b', undefined]);
   at.samtools('view --no-PG -O cram,version=3.0,no_ref=1 -o a.cram a.sam');
   const log = [];
-  const options = { declareRG: true, defaultRG: REST, changeRG: 'OLD:b\tSM:B', onLog: (line) => log.push(line) };
+  const options = { declareRG: true, defaultRG: REST, changeRG: 'OLD:b\tID:y\tSM:B', onLog: (line) => log.push(line) };
   await mergeBam({ files: [at.path('a.cram')], output: at.path('b.cram'), threads: 1, verify: true, ...options });
   expect(log.filter((line) => /^Repairing|goes through|is decoded/.test(line))).toEqual([
     expect.stringMatching(/^Repairing/),
   ]);
   const { header, records } = await at.read('b.cram');
-  expect(groupLines(header)).toEqual(['ID:m SM:M', 'ID:rest SM:S', 'ID:b SM:B', 'ID:z'].map(rg));
-  expect(records.map((line) => tagOf(line, 'RG'))).toEqual(['z', 'm', 'b', 'rest']);
+  expect(groupLines(header)).toEqual(['ID:m SM:M', 'ID:rest SM:S', 'ID:y SM:B', 'ID:z'].map(rg));
+  expect(records.map((line) => tagOf(line, 'RG'))).toEqual(['z', 'm', 'y', 'rest']);
 });
 
 test('--changeRG writes values exactly, and moves the reads of a lane to a copy of their read group', async ({
