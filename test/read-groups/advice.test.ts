@@ -7,6 +7,7 @@ import { adviceLines, inspectionTable } from '../../dist/inspect/inspection-text
 import { grouped, rg } from '../support/grouped';
 import { seededRandom } from '../support/random';
 import { HEADER, record, tagOf } from '../support/records';
+import { isThorough } from '../support/thorough';
 import { test } from '../support/workspace';
 
 const inspect = (...files) => inspectFiles({ files, threads: 1 });
@@ -60,7 +61,7 @@ function damagedFile(at, folder, random) {
   return at.sam(`${folder}/${random.pick(['a', 'S', 'g', 'line\nbreak', ...ODD])}.sam`, reads, [...HEADER, ...lines]);
 }
 
-const SEEDS = Number(process.env.MERGEBAM_ADVICE_SEEDS ?? 20);
+const SEEDS = isThorough ? 300 : 20;
 
 test('the command for a damaged file fixes all findings, keeps every value, and merges nothing', async ({ at }) => {
   let followed = 0;
@@ -141,4 +142,10 @@ test('a cell that a spreadsheet would interpret stays text, and the report is ex
     ["'@a", "'+b", '-'],
   ]);
   expect(report.files[0].readGroups[0].fields).toEqual({ ID: '-2', SM: '=1+1', LB: '"x' });
+});
+
+test("the output's name is escaped in the file for MultiQC", async ({ at }) => {
+  const files = [grouped(at, 'a.sam', ['ID:g SM:S'], ['g'])];
+  await mergeBam({ files, output: at.path('<b>.bam'), qc: true, threads: 1 });
+  expect(at.json('<b>.bam_mqc.json').data).toEqual({ '&#60;b&#62;.bam': { g: 1 } });
 });

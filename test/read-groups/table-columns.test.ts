@@ -3,6 +3,7 @@ import { readCohortConfig } from '../../dist/cohort/cohort-config.js';
 import { readList } from '../../dist/index.js';
 import { grouped, regrouped } from '../support/grouped';
 import { seededRandom } from '../support/random';
+import { isThorough } from '../support/thorough';
 import { test } from '../support/workspace';
 
 function tableAt(at, lines) {
@@ -19,7 +20,7 @@ function linedUp(rows, pad, gap) {
 }
 
 test('the cells of any lined-up list keep their columns', async ({ at }) => {
-  for (let seed = 1; seed <= 150; seed++) {
+  for (let seed = 1; seed <= (isThorough ? 1500 : 60); seed++) {
     const random = seededRandom(seed);
     const tags = ['ID', 'SM', 'LB', 'PU', 'CN', 'DS'].sort(() => random.fraction() - 0.5);
     const wanted = ['x', 'y'].map((letter) =>
