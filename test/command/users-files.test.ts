@@ -12,6 +12,7 @@ test.for([
   ['targets.bed.gz', gzipSync(BED), '--regionFile'],
   ['targets.txt', `track name=exons\r\n# kit 2\r\nchr1 0 300\r\n`, '--regionFile'],
   ['targets', Buffer.from(`\ufeff${BED}`, 'utf16le'), '--regionFile'],
+  ['old-mac.txt', '# kit 2\rchr1\t0\t300\r', '--regionFile'],
   ['lanes.csv', 'BAM,ID,SM\n', 'a table'],
   ['lanes.txt', '\ufeffID  SM  BAM\r\n1   S   a.sam\r\n', 'a table'],
   ['cohort.txt', 'S1 runs/a.bam\n', 'a table'],

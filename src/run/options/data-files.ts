@@ -19,7 +19,7 @@ const OUR_LOG_OR_REPORT = /^(Input list file|\{\s*"reportVersion")/;
 export const BED_FILE: DataKind = {
   description: 'looks like a BED file',
   extension: /\.(bed|bedpe|bedgraph|(narrow|broad)peak)$/i,
-  start: /^((#|track\b|browser\b)[^\n]*\n|\r?\n)*[^\s#]+[\t ]+\d+[\t ]+\d+(\t|\r?\n|$)/,
+  start: /^((#|track\b|browser\b)[^\n]*\n|\n)*[^\s#]+[\t ]+\d+[\t ]+\d+(\t|\n|$)/,
 };
 
 const ALIGNMENTS: DataKind = { description: 'contains reads', extension: /\.(u?bam|cram|sam)$/i, start: READS };
@@ -30,15 +30,15 @@ const KINDS: readonly DataKind[] = [
   {
     description: 'looks like an index',
     extension: /\.(bai|csi|crai|tbi|fai|gzi|pbi|sbi|dict)$/i,
-    start: /^(BAI\p{Cc}|\S+(\t\d+){4}\r?\n)/u,
+    start: /^(BAI\p{Cc}|\S+(\t\d+){4}\n)/u,
   },
   { description: 'looks like a VCF file', extension: /\.(g?vcf|bcf)$/i, start: /^##fileformat=VCF/ },
   {
     description: 'looks like a FASTA file',
     extension: /\.(fa|fasta|fna|fas)$/i,
-    start: /^>\S[^\n]*\n[A-Za-z*-]+(\r?\n|$)/,
+    start: /^>\S[^\n]*\n[A-Za-z*-]+(\n|$)/,
   },
-  { description: 'looks like a FASTQ file', extension: /\.(fq|fastq)$/i, start: /^@\S[^\n]*\n[A-Za-z.]+\r?\n(\+|$)/ },
+  { description: 'looks like a FASTQ file', extension: /\.(fq|fastq)$/i, start: /^@\S[^\n]*\n[A-Za-z.]+\n(\+|$)/ },
   BED_FILE,
   {
     description: 'looks like a table',
@@ -50,7 +50,7 @@ const KINDS: readonly DataKind[] = [
 
 /** What kind of data a regular file holds. Undefined for logs, reports, empty files and anything unknown. */
 export function dataKindOf(path: string): DataKind | undefined {
-  const start = startOf(path);
+  const start = startOf(path).replace(/\r\n?/g, '\n');
   if (start.trim() === '' || OUR_LOG_OR_REPORT.test(start)) return undefined;
   const byName = KINDS.find(({ extension }) => extension.test(path.replace(/\.b?gz$/i, '')));
   if (byName) return byName;
