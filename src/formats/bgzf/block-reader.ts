@@ -16,9 +16,13 @@ import {
 import type { Chunk, ChunkReader } from './chunk.js';
 import { blockOf, type FileRange, type VirtualOffset, virtualOffset, withinBlock } from './virtual-offset.js';
 
+const LARGEST_PIECE = 16 * LARGEST_BLOCK;
+
 /** Reads a BGZF input in chunks of whole blocks. It reads the whole input, or only some ranges of a file. */
 export class BlockReader implements ChunkReader {
   private piece: Chunk | undefined;
+  private pieceContents: ByteBuilder | undefined;
+  private headerBytes = 0;
   /** The offset of the next record in the next block, where that is known. */
   private recordStart: number | undefined = 0;
   private ranges: Iterator<FileRange> | undefined;
@@ -48,21 +52,34 @@ export class BlockReader implements ChunkReader {
 
   async nextPiece(): Promise<Uint8Array | undefined> {
     returnBuffer(this.piece?.bytes);
-    this.piece = await this.readBlocks(1);
+    // The pieces of a long header grow, so that it takes few reads. A pipe is not asked for more than is needed.
+    const wanted = this.source instanceof FileSource ? Math.min(this.headerBytes / 8, LARGEST_PIECE) : 0;
+    this.piece = await this.readBlocks(wanted);
     if (!this.piece) return undefined;
-    const contents = new ByteBuilder(new Uint8Array(this.piece.size));
+    this.headerBytes += this.piece.size;
+    const contents = (this.pieceContents ??= new ByteBuilder());
+    contents.length = 0;
+    contents.reserve(this.piece.size);
     inflateBlocks(this.piece.bytes, contents, this.source.name, this.piece.fileOffset);
-    return contents.bytes;
+    return contents.contents();
   }
 
   keepTail(count: number): void {
     this.recordStart = 0;
-    if (this.piece && count > 0) {
-      this.source.unread(this.piece.bytes);
-      this.recordStart = this.piece.size - count;
+    if (this.piece) {
+      const { bytes, size } = this.piece;
+      const view = viewOf(bytes);
+      let [block, left] = [0, size - count];
+      while (left > 0) {
+        const end = block + blockSizeAt(view, block);
+        if (inflatedSizeOf(view, end) > left) break;
+        [block, left] = [end, left - inflatedSizeOf(view, end)];
+      }
+      if (block < bytes.length) this.source.unread(bytes.subarray(block));
+      this.recordStart = left;
     }
     returnBuffer(this.piece?.bytes);
-    this.piece = undefined;
+    this.piece = this.pieceContents = undefined;
   }
 
   /** From here on, reads only these ranges. The source must be a file. */

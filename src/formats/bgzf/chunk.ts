@@ -17,7 +17,7 @@ export interface Chunk {
 
 /** Cuts an input into chunks. The boundaries depend only on the input's bytes, so that the output is reproducible. */
 export interface ChunkReader {
-  /** Returns a few uncompressed bytes, for reading the header on this thread, or undefined at the end. */
+  /** Returns some uncompressed bytes for reading the header, valid until the next call, or undefined at the end. */
   nextPiece(): Promise<Uint8Array | undefined>;
   /** Makes the last `count` bytes of the last piece the start of the first chunk. */
   keepTail(count: number): void;

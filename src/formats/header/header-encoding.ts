@@ -58,10 +58,15 @@ export function splitLines(bytes: Uint8Array): ByteString[] {
   return lines;
 }
 
+/** The text of a BAM header may be followed by NUL bytes. */
+export function withoutPadding(text: Uint8Array): Buffer {
+  const padding = bufferOf(text).indexOf(0);
+  return bufferOf(padding < 0 ? text : text.subarray(0, padding));
+}
+
 /** Combines the text and the reference list of a BAM header. If the text has @SQ lines, the two must agree. */
 export function decodeBamHeader(text: Uint8Array, references: References, file: string): Header {
-  const padding = bufferOf(text).indexOf(0);
-  const lines = splitLines(padding < 0 ? text : text.subarray(0, padding));
+  const lines = splitLines(withoutPadding(text));
   const aliases = new AliasCollector();
   let id = 0;
   lines.forEach((line, index) => {

@@ -96,10 +96,13 @@ export function readGroupsOf({ lines }: Header): Map<ByteString, ByteString> {
   return new Map(lines.filter((line) => lineType(line) === 'RG').map((line) => [fieldOf(line, 'ID') ?? '', line]));
 }
 
-export const TEMPLATE_COORDINATE = 'template-coordinate';
+const TEMPLATE_COORDINATE = 'template-coordinate';
 
-/** The SO field of the @HD line, or TEMPLATE_COORDINATE, which samtools and fgbio state in SS. */
+/** Returns the SO field of the @HD line, or template-coordinate or tag:XX, which samtools and fgbio state in SS. */
 export function declaredOrderOf({ lines }: Header): string | undefined {
   const line = lines.find((each) => lineType(each) === 'HD') ?? '';
-  return fieldOf(line, 'SS')?.split(':').includes(TEMPLATE_COORDINATE) ? TEMPLATE_COORDINATE : fieldOf(line, 'SO');
+  const subSort = fieldOf(line, 'SS') ?? '';
+  if (subSort.split(':').includes(TEMPLATE_COORDINATE)) return TEMPLATE_COORDINATE;
+  const tag = /^unsorted:([A-Za-z][A-Za-z0-9]):coordinate$/.exec(subSort)?.[1];
+  return tag === undefined ? fieldOf(line, 'SO') : `tag:${tag}`;
 }

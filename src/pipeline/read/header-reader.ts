@@ -5,6 +5,7 @@ import { inMebibytes, LIMITS } from '../../base/support/limits.js';
 import { quote } from '../../base/support/wording.js';
 import { BAM_MAGIC, decodeBamHeader, splitLines } from '../../formats/header/header-encoding.js';
 import { type Header, headerOfLines } from '../../formats/header/header-lines.js';
+import { KnownContigs } from '../../formats/header/known-contigs.js';
 import { NameTable } from '../../formats/header/name-table.js';
 import { References } from '../../formats/header/references.js';
 import { unknownFormat } from './unknown-format.js';
@@ -23,8 +24,9 @@ class Prefix extends ByteBuilder {
   constructor(
     readonly file: string,
     private readonly chunks: ChunkReader,
+    spare?: Uint8Array,
   ) {
-    super();
+    super(spare);
   }
 
   /** Reads one more piece, and tells whether there was one. */
@@ -43,6 +45,17 @@ class Prefix extends ByteBuilder {
     }
   }
 
+  /** Whether `expected` comes next from `start` on. It reads no further than the first difference. */
+  async continuesWith(start: number, expected: Buffer): Promise<boolean> {
+    for (let at = start; ;) {
+      const end = Math.min(this.length, start + expected.length);
+      if (!expected.subarray(at - start, end - start).equals(this.bytes.subarray(at, end))) return false;
+      if (end === start + expected.length) return true;
+      if (!(await this.extend())) return false;
+      at = end;
+    }
+  }
+
   /** Leaves what follows the header to the reader of records. */
   endHeaderAt(end: number): void {
     this.chunks.keepTail(this.length - end);
@@ -58,22 +71,35 @@ class Prefix extends ByteBuilder {
   }
 }
 
+/** Shared by inputs that are opened one after the other, so that contigs which they share are parsed only once. */
+export interface HeaderCache {
+  contigs?: KnownContigs;
+  /** The memory that the last header was read into, if nothing refers to it any more. */
+  spare?: Uint8Array;
+}
+
+export interface HeaderOptions {
+  readonly warn?: (message: string) => void;
+  readonly headerCache?: HeaderCache;
+}
+
 /** Tells BAM from SAM by content, and reads up to the first record. */
 export async function readHeader(
   file: string,
   chunks: ChunkReader,
-  warn?: (message: string) => void,
+  { warn, headerCache }: HeaderOptions = {},
 ): Promise<{ format: 'bam' | 'sam'; header: Header }> {
-  const prefix = new Prefix(file, chunks);
+  const prefix = new Prefix(file, chunks, headerCache?.spare);
+  if (headerCache) headerCache.spare = undefined;
   while (prefix.length < BAM_MAGIC.length && (await prefix.extend()));
   const start = byteStringAt(prefix.bytes, 0, prefix.length);
-  if (start.startsWith(BAM_MAGIC)) return { format: 'bam', header: await readBamHeader(prefix) };
+  if (start.startsWith(BAM_MAGIC)) return { format: 'bam', header: await readBamHeader(prefix, headerCache) };
   if (HEADER_LINE.test(start) || RECORD_LINE.test(start))
     return { format: 'sam', header: await readSamHeader(prefix, warn) };
   throw unknownFormat(file, start);
 }
 
-async function readBamHeader(prefix: Prefix): Promise<Header> {
+async function readBamHeader(prefix: Prefix, cache: HeaderCache | undefined): Promise<Header> {
   await prefix.require(8);
   const textEnd = 8 + prefix.view.getUint32(4, true);
   if (textEnd > LIMITS.headerBytes) throw prefix.tooLarge(`claims ${textEnd - 8} bytes of text`);
@@ -81,13 +107,31 @@ async function readBamHeader(prefix: Prefix): Promise<Header> {
     await prefix.require(checked + 1);
     padded = checkPadding(prefix, checked, Math.min(textEnd, prefix.length), padded);
   }
-  await prefix.require(textEnd + 4);
-  const count = prefix.view.getUint32(textEnd, true);
+  const known = cache?.contigs;
+  if (known && (await prefix.continuesWith(textEnd, known.referenceList))) {
+    const header = known.headerOf(prefix.bytes.subarray(8, textEnd));
+    if (header) {
+      prefix.endHeaderAt(textEnd + known.referenceList.length);
+      cache.spare = prefix.bytes;
+      return header;
+    }
+  }
+  const { references, end } = await readReferenceList(prefix, textEnd);
+  prefix.endHeaderAt(end);
+  const text = prefix.bytes.subarray(8, textEnd);
+  const header = decodeBamHeader(text, references, prefix.file);
+  if (cache) cache.contigs ??= KnownContigs.of(header, text, prefix.bytes.subarray(textEnd, end));
+  return header;
+}
+
+async function readReferenceList(prefix: Prefix, start: number): Promise<{ references: References; end: number }> {
+  await prefix.require(start + 4);
+  const count = prefix.view.getUint32(start, true);
   if (count > LIMITS.references) throw prefix.tooLarge(`claims ${count} contigs`);
 
   const names = new NameTable();
   const lengths: number[] = [];
-  let at = textEnd + 4;
+  let at = start + 4;
   while (lengths.length < count) {
     if (prefix.length < at + 4) await prefix.require(at + 4);
     const size = prefix.view.getUint32(at, true);
@@ -103,8 +147,7 @@ async function readBamHeader(prefix: Prefix): Promise<Header> {
     lengths.push(prefix.view.getInt32(nameEnd, true));
     at = nameEnd + 4;
   }
-  prefix.endHeaderAt(at);
-  return decodeBamHeader(prefix.bytes.subarray(8, textEnd), References.of(names, lengths), prefix.file);
+  return { references: References.of(names, lengths), end: at };
 }
 
 function isWholeName(bytes: Uint8Array, start: number, end: number): boolean {

@@ -12,9 +12,9 @@ import type { References } from '../../formats/header/references.js';
 import type { CramReading } from '../../formats/cram/cram-decoder.js';
 import { cramVersionOf } from '../../formats/cram/signature.js';
 import type { CramChunks } from './cram-chunks.js';
-import { readHeader } from './header-reader.js';
+import { type HeaderOptions, readHeader } from './header-reader.js';
 
-export type InputOptions = CramReading;
+export type InputOptions = CramReading & HeaderOptions;
 
 /** The header comes apart from the input, which does not keep its text alive. */
 export interface Opened {
@@ -79,7 +79,7 @@ export class Input {
       const isBgzf = isGzip && blockSizeAt(viewOf(start), 0) !== BlockSize.NotBgzf;
       if (isGzip && !isBgzf) source = gunzip(source);
       const chunks = isBgzf ? await BlockReader.open(source, options.ignoreEOF ?? false) : new PlainReader(source);
-      const { format, header } = await readHeader(source.name, chunks, options.warn);
+      const { format, header } = await readHeader(source.name, chunks, options);
       return { input: new Input(source, chunks, format, header, isGzip, options), header };
     } catch (error) {
       await source.close();

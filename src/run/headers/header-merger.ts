@@ -9,6 +9,11 @@ import { ProgramLines } from './program-lines.js';
 import { ReadGroupLines, type Warn } from './read-group-lines.js';
 import { type Arrangement, needsFullSortLine, truthfulSortLine } from './sort-line.js';
 
+export interface InputHeader extends Header {
+  /** Its @SQ lines are the same as the first input's, and have been left out of `lines`. */
+  readonly hasFirstContigs?: boolean;
+}
+
 export interface MergedContigs {
   readonly references: References;
   /** For each input's list whose IDs change, the output's ID of each of its contigs. */
@@ -34,6 +39,7 @@ export class HeaderMerger {
   private readonly otherLines = new Set<ByteString>();
   private readonly sortLines = new Set<ByteString>();
   private readonly contigs = new ContigUnion();
+  private firstSequenceLines: ByteString[] | undefined;
   private sequenceLines: ByteString[] | undefined;
   private references: References | undefined;
   private hasCram = false;
@@ -58,12 +64,16 @@ export class HeaderMerger {
   }
 
   /** Returns the input's @PG IDs that have changed, with their new values. */
-  addInput(header: Header, source: string): Map<ByteString, ByteString> {
+  addInput(header: InputHeader, source: string): Map<ByteString, ByteString> {
     const isFirst = this.first === undefined;
     this.first ??= { ...header, source };
     this.hasCram ||= header.isCram === true;
-    if (this.isCompatible) this.contigs.add(header, source);
-    else if (!isFirst) this.requireSameLines(this.first, { ...header, source });
+    if (this.isCompatible) {
+      if (!header.hasFirstContigs) this.contigs.add(header, source);
+    } else if (!isFirst) {
+      const first = header.hasFirstContigs ? { ...this.first, ...this.withoutFirstContigs(this.first) } : this.first;
+      this.requireSameLines(first, { ...header, source });
+    }
 
     const programs = this.programs.add(
       header.lines.filter((line) => lineType(line) === 'PG'),
@@ -86,6 +96,20 @@ export class HeaderMerger {
       }
     }
     return programs.renamed;
+  }
+
+  /** Takes the @SQ lines out of a header if they are those of the first input, so that no later step walks them. */
+  withoutFirstContigs(header: Header): InputHeader {
+    if (header.references !== this.first?.references) return header;
+    const known = (this.firstSequenceLines ??= this.first.lines.filter((line) => lineType(line) === 'SQ'));
+    let found = 0;
+    const lines: ByteString[] = [];
+    for (const line of header.lines) {
+      if (line === known[found]) found++;
+      else lines.push(line);
+    }
+    const hasFirstContigs = found === known.length && !lines.some((line) => lineType(line) === 'SQ');
+    return hasFirstContigs ? { ...header, lines, hasFirstContigs } : header;
   }
 
   /** Call this once, after the last input. */

@@ -38,10 +38,11 @@ export class InputSet {
     const readAhead = Math.max(MEBIBYTE / 4, Math.min(8 * MEBIBYTE, (128 * MEBIBYTE) / pipes.length));
     for (const path of paths) this.sources.push(await openSource(path, { signal, readAhead }));
     const lists: References[] = [];
+    const headerCache = {};
     const namePrefixes = namePrefixesOf(this.sources.map(({ name }) => name));
     for (const [index, source] of this.sources.entries()) {
       throwIfAborted(signal);
-      const { input, header } = await Input.open(source, { ...options, namePrefix: namePrefixes[index] });
+      const { input, header } = await Input.open(source, { ...options, headerCache, namePrefix: namePrefixes[index] });
       this.inputs.push(input);
       const references = lists.findLast((list) => list.equals(header.references)) ?? header.references;
       if (references === header.references) lists.push(references);

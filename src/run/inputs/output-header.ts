@@ -80,7 +80,7 @@ export class OutputHeader {
   /** Takes the next input's header. `name` is what messages call the input. */
   addInput(own: Header, name: string): void {
     const { dropPG, barcodeSuffix } = this.spec.options;
-    const header = this.renamer?.rename(own, name) ?? own;
+    const header = this.merger.withoutFirstContigs(this.renamer?.rename(own, name) ?? own);
     const source = this.spec.sources[this.inputs.length];
     const oldLines = header.lines.filter((line) => lineType(line) === 'RG');
     const groups = this.rules.ruleFor(source, oldLines);
