@@ -10,7 +10,7 @@ const groupLines = (header) => header.filter((line) => line.startsWith('@RG'));
 
 test('--defaultRG changes only the reads that have no read group', async ({ at }) => {
   grouped(at, 'a.sam', ['ID:a SM:S LB:1'], ['a', undefined, 'a']);
-  grouped(at, 'b.sam', [], [undefined]);
+  at.sam('b.sam', [record({ name: 'other', position: 1 })]);
   const result = await regrouped(at, ['a.sam', 'b.sam'], { defaultRG: REST, setRG: 'PL:ONT' });
   expect(result).toMatchObject({
     lines: ['ID:a SM:S LB:1 PL:ONT', 'ID:rest SM:S PL:ONT'],
