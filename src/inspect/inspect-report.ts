@@ -34,9 +34,11 @@ export interface InspectedFile {
   /** The number of records. */
   readonly reads: number;
   /** A checksum of the records without their RG tags. It does not depend on their order. */
-  readonly checksum: string;
+  readonly checksum?: string;
   /** Like `checksum`, but it ignores MD, NM and made-up read names, so a CRAM and the BAM made from it share it. */
-  readonly portableChecksum: string;
+  readonly portableChecksum?: string;
+  /** Why both checksums are absent. That happens only for a CRAM file whose bases cannot be decoded. */
+  readonly whyNoChecksum?: string;
   /** The read groups in header order, followed by the RG tags that have no `@RG` line. */
   readonly readGroups: readonly InspectedGroup[];
   /** The number of reads for each combination of read group and lane. */

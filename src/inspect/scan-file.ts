@@ -17,6 +17,7 @@ import { markOfLine } from '../run/shards/shard-mark.js';
 import { readThrough } from '../run/steps/read-through.js';
 import type { RunContext } from '../run/steps/run-context.js';
 import type { InspectedFile, InspectedGroup, LaneCount } from './inspect-report.js';
+import type { CountedFile } from './scan-cram.js';
 
 /** A file's part of the report, and what else a command that fixes it must take into account. */
 export interface FileScan {
@@ -28,12 +29,30 @@ export interface FileScan {
   readonly isShard: boolean;
 }
 
-/** Reads a file once, in whatever order it has, and counts its reads by read group and lane. */
-export async function scanFile(
+type ScanOptions = Pick<InspectOptions, 'namePattern' | 'reference' | 'ignoreEOF' | 'report'>;
+type Reading = CountedFile & Pick<InspectedFile, 'format' | 'checksum' | 'portableChecksum' | 'whyNoChecksum'>;
+
+/** Reads a file, in whatever order it has, and counts its reads by read group and lane. */
+export async function scanFile(path: string, options: ScanOptions, context: RunContext): Promise<FileScan> {
+  const reading = readRecords(path, options, context).catch((error: unknown) =>
+    readWithoutBases(path, options, context, error),
+  );
+  const { header, tally, inOrder, format, ...checksums } = await reading;
+  const lanes = laneCounts(tally);
+  const lines = header.lines.filter((line) => lineType(line) === 'RG');
+  return {
+    file: { path, format, reads: tally.records, ...checksums, readGroups: groupsOf(lines, lanes), lanes },
+    conflictingLines: conflictingLinesAmong(lines),
+    breaksItsOrder: !inOrder,
+    isShard: header.lines.some(markOfLine),
+  };
+}
+
+async function readRecords(
   path: string,
-  { namePattern, reference, ignoreEOF }: Pick<InspectOptions, 'namePattern' | 'reference' | 'ignoreEOF'>,
+  { namePattern, reference, ignoreEOF }: ScanOptions,
   context: RunContext,
-): Promise<FileScan> {
+): Promise<Reading> {
   const { pool, signal, log } = context;
   const source = await openSource(path, { signal });
   const { input, header } = await Input.open(source, {
@@ -58,29 +77,32 @@ export async function scanFile(
       { stage: 'survey', readers: [reader], watch: () => limitRows(tally, header, input.name) },
       context,
     );
-    const lanes = laneCounts(tally);
     const [checksum, portableChecksum] = [tally.checksum, tally.portableChecksum].map((halves) =>
       halves.map((half) => (half >>> 0).toString(16).padStart(8, '0')).join(''),
     );
     const format = input.isCram ? 'cram' : input.format;
-    const lines = header.lines.filter((line) => lineType(line) === 'RG');
-    return {
-      file: {
-        path,
-        format,
-        reads: tally.records,
-        checksum,
-        portableChecksum,
-        readGroups: groupsOf(lines, lanes),
-        lanes,
-      },
-      conflictingLines: conflictingLinesAmong(lines),
-      breaksItsOrder: !reader.inOrder,
-      isShard: header.lines.some(markOfLine),
-    };
+    return { header, tally, inOrder: reader.inOrder, format, checksum, portableChecksum };
   } finally {
     await input.close();
   }
+}
+
+/** Counts a CRAM whose decoding failed with `error`, if only its bases are out of reach. Otherwise throws `error`. */
+async function readWithoutBases(
+  path: string,
+  options: ScanOptions,
+  context: RunContext,
+  error: unknown,
+): Promise<Reading> {
+  const { countWithoutDecoding, lacksBases } = await import('./scan-cram.js');
+  if (!lacksBases(error)) throw error;
+  const counted = await countWithoutDecoding(path, options, context, (tally, header) => limitRows(tally, header, path));
+  if (!counted) throw error;
+  // Only the report shows checksums, but a reference that was given and did not help is always worth a warning.
+  if (options.report !== undefined || options.reference !== undefined) {
+    context.log.warn(`${path} gets no checksum, because its bases cannot be decoded. ${error.message}`);
+  }
+  return { ...counted, format: 'cram', whyNoChecksum: error.message };
 }
 
 /** A pattern that finds a different lane in every read name would fill the memory. */
