@@ -17,7 +17,7 @@ import { targetsOf } from './records/output-targets.js';
 
 /**
  * Does one run: plan, write, verify and commit. A run that fails leaves no output.
- * `settle` is the caller's last chance to stop it.
+ * `settle` is called just before the commit, and may throw to prevent it.
  */
 export function runSteps(
   spec: MergeSpec,

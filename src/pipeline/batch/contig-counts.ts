@@ -6,9 +6,9 @@ export interface ContigReads {
   unmapped: number;
 }
 
-/** The reads that are placed on each contig, and under -1 the others. */
+/** Counts the reads that are placed on each contig. Unplaced reads are counted under -1. */
 export class ContigCounts {
-  /** Only of the contigs that have reads: a header can list millions. Plain data. */
+  /** It holds only the contigs that have reads, because a header can list millions. */
   readonly reads = new Map<number, ContigReads>();
   private lastContig = NaN;
   private last: ContigReads = { mapped: 0, unmapped: 0 };

@@ -74,7 +74,7 @@ export class KindCounter {
     this.bases[kind] += view.getInt32(record + Field.SequenceLength, true);
   }
 
-  /** Kind, reads and bases of each kind in turn. The counter starts afresh. */
+  /** Gives three numbers for each kind: the kind, its reads and its bases. This resets the counter. */
   take(): number[] {
     const counts: number[] = [];
     for (const kind of this.seen.splice(0)) {
@@ -87,7 +87,7 @@ export class KindCounter {
 
 type KindTest = (kind: number) => boolean;
 
-/** Reads and bases by kind, as doubles: they pass 2^32. */
+/** Counts the reads and the bases of each kind. The numbers are doubles, because they can pass 2^32. */
 export class FlagCounts {
   private readonly kinds = new Map<number, { reads: number; bases: number }>();
 

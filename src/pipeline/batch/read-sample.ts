@@ -11,9 +11,9 @@ import { type RecordTable, Row } from './record-batch.js';
 export interface SampledRead {
   /** The reads with the lowest ranks are kept. */
   readonly rank: number;
-  /** Of its name, and of whether it is the first or second read of a pair. */
+  /** The hash of its name, and of whether it is the first or second read of a pair. */
   readonly name: number;
-  /** Of those, and of its position, bases and qualities. */
+  /** The hash of those, and of its position, bases and qualities. */
   readonly content: number;
 }
 

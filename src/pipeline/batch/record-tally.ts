@@ -5,23 +5,23 @@ import { type BatchSample, ReadSample } from './read-sample.js';
 
 /** What became of the read groups of one batch. */
 export interface GroupCounts {
-  /** Reads for each value of the RG tag, after any stamp. */
+  /** The number of reads for each value of the RG tag, after any edit. */
   readonly readGroups: ReadonlyMap<ByteString, number>;
-  /** Records whose own RG tag gave way to another. */
+  /** The number of records whose RG tag was replaced by another. */
   readonly replaced: number;
-  /** The @RG lines that the reads' names call for. */
+  /** The @RG lines that have been made from the reads' names. */
   readonly foundLines: Iterable<ByteString>;
   /** The IDs that the reads came with, where those were asked for. */
   readonly oldGroups: Iterable<ByteString>;
 }
 
-/** Each is there only where it was asked for. */
+/** Each field is present only if the read settings ask for it. */
 export interface RecordChecksums {
   readonly checksum?: Checksum;
   readonly portableChecksum?: Checksum;
-  /** Of the records without the tags that the run changes. */
+  /** The sum of the records without the tags that the run changes. */
   readonly fingerprint?: Checksum;
-  /** Of the same records, each tied to the values that those tags are to have. */
+  /** The sum of the same records, each tied to the values that those tags are to have. */
   readonly taggedFingerprint?: Checksum;
   readonly sample?: BatchSample;
 }

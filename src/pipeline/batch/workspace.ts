@@ -18,9 +18,9 @@ interface Exports extends Readonly<Record<Areas | Numbers, Address>> {
 const NO_KEY = -1;
 
 /**
- * A thread's WebAssembly memory, where a chunk is inflated, checked, summed and stamped without being moved.
- * What it holds is valid until the thread's next job. Each step has a twin in JavaScript with the same results, for
- * chunks that do not fit and for machines without WebAssembly.
+ * A thread's WebAssembly memory, where a chunk is inflated, checked, summed and edited without being moved.
+ * What it holds is valid until the thread's next job. Each step has a JavaScript fallback with the same results,
+ * for chunks that do not fit and for machines without WebAssembly.
  */
 export class Workspace {
   private static own: Workspace | undefined;
@@ -44,13 +44,13 @@ export class Workspace {
     this.result = new Uint8Array(buffer, exports.RESULT.value);
   }
 
-  /** This thread's, where WebAssembly runs. */
+  /** Gives this thread's workspace, or undefined if WebAssembly is not available. */
   static get(): Workspace | undefined {
     const decoder = decoderModule();
     return decoder && (Workspace.own ??= new Workspace(decoder));
   }
 
-  /** This thread's, if `bytes` are its contents. */
+  /** Gives this thread's workspace if `bytes` lie in it. */
   static holding(bytes: Uint8Array): Workspace | undefined {
     const { own } = Workspace;
     return own?.contents.buffer === bytes.buffer ? own : undefined;
@@ -61,12 +61,12 @@ export class Workspace {
     return new ByteBuilder(this.contents);
   }
 
-  /** Fills `rows` for the sound and whole records from `start` on, and the Start of one more. Gives their number. */
+  /** Fills `rows` for the valid and complete records from `start` on, and the Start of one more. Gives their number. */
   check(start: number, length: number, referenceCount: number, lowestMate: number): number {
     return this.exports.checkRecords(start, length, referenceCount, lowestMate);
   }
 
-  /** Four sums for each of the first rows. Undefined where more than two tags are to be left out. */
+  /** Gives four sums for each of the first `count` records, or undefined if more than two tags are to be left out. */
   recordSums(count: number, leftOut: readonly number[]): Int32Array | undefined {
     if (leftOut.length > 2) return undefined;
     this.exports.sumRecords(count, leftOut[0] ?? NO_KEY, leftOut[1] ?? NO_KEY);
@@ -74,7 +74,12 @@ export class Workspace {
   }
 
   /** Appends the records to `out`, each with the RG tag that it has chosen. False where the tags do not fit. */
-  stamp({ count }: RecordTable, choices: Int32Array, tags: readonly Uint8Array[], out: ByteBuilder): boolean {
+  setReadGroupTags(
+    { count }: RecordTable,
+    choices: Int32Array,
+    tags: readonly Uint8Array[],
+    out: ByteBuilder,
+  ): boolean {
     const { exports } = this;
     const table = new ByteBuilder(this.tags);
     let end = 4 * (tags.length + 1);
@@ -90,7 +95,7 @@ export class Workspace {
     return true;
   }
 
-  /** For each name, an earlier one that surely has its Illumina lane, or itself. Undefined where they do not fit. */
+  /** Gives for each name the number of an earlier one with the same Illumina lane, or its own, if the names fit. */
   sameLanes(names: Uint8Array, starts: Int32Array, ends: Int32Array): Int32Array | undefined {
     if (names.length > this.contents.length || starts.length > this.choices.length) return undefined;
     this.contents.set(names);

@@ -127,8 +127,8 @@ export class RangeCutter {
   }
 
   /**
-   * Except in a sort, a source need not be sorted by rank, and a merge never changes its order. So a record waits for the one with the
-   * highest rank among those before it that tie with it, and is merged as if it had that rank itself.
+   * Except in a sort, a source need not be sorted by rank, and a merge never changes its order. So a record waits for
+   * the one with the highest rank among those before it that tie with it, and is merged as if it had that rank.
    */
   private highestRank(records: LoadedRecords, index: number): number {
     const { earlierKey, probeKey } = this;

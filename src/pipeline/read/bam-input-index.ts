@@ -14,7 +14,7 @@ const FEWEST_PROBES = 4;
 const MOST_PROBES = 16;
 const BYTES_FOR_EACH_PROBE = 2 ** 18;
 
-/** A BAI or CSI. */
+/** The BAI or CSI index of a BAM input. */
 export class BamInputIndex extends InputIndex {
   private readonly hints: IndexHints;
   private readonly fileSize: number;

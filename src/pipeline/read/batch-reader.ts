@@ -28,7 +28,7 @@ export class BatchReader {
   bytesRead = 0;
   /** False once a record has been found out of order, where the settings tolerate that. */
   inOrder = true;
-  /** The first breach of each trait of the natural order. */
+  /** For each variant of the natural order, the first pair of names that rules it out. */
   readonly breaches: Breach[] = [];
   private readonly decoding: Decoding;
   private readonly chunks: ChunkQueue;

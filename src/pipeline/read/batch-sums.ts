@@ -13,8 +13,8 @@ import { expectTextEdits } from './expected-tags.js';
 import type { ReadSettings } from './read-settings.js';
 
 /**
- * For records that have not been stamped yet. `groups` are those that they are to have. The stamp has no part in
- * this, so reading the output back proves what it did.
+ * Sums records whose tags have not been edited yet. `groups` are the read groups that they are to have. The code
+ * that edits has no part in this, so reading the output back verifies what it did.
  */
 export function sumsOf(batch: RecordTable, groups: GroupIds, readSettings: ReadSettings): RecordChecksums {
   const { checksumWithout, fingerprintWithout: leftOut, tagEdits, sampleCapacity } = readSettings;

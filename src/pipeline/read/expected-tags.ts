@@ -34,7 +34,7 @@ export function expectTextEdits(recordWords: Int32Array, { bytes, rows, count }:
   }
 }
 
-/** By the tag's key. Renamed PG tags are checked through the salts instead. */
+/** The edits by the tag's key. Renamed PG tags are checked through the salted fingerprint instead. */
 function expectationsOf({ dropsPrograms, barcodeSuffix, contigNames }: TextEdits): Map<number, Expectation> {
   const byName: Record<string, Expectation> = {};
   if (dropsPrograms) byName.PG = () => undefined;

@@ -12,7 +12,7 @@ import { unknownFormat } from './unknown-format.js';
 
 const LONGEST_CONTIG_NAME = 65536;
 const HEADER_LINE = /^@([A-Za-z][A-Za-z0-9](\t|\r?\n|$)|CO)/;
-/** The fields up to the CIGAR: the rest of a long read's line may not have been read yet. */
+/** Matches only the fields up to the CIGAR, since the rest of a long read's line may not have been read yet. */
 const RECORD_LINE = /^([^\t\n\0]*\t){5}/;
 /** The fields FLAG to TLEN. In a header line they show that the newline before a record is missing. */
 const RECORD_FIELDS = /\t\d+\t[^\t]+\t\d+\t\d+\t[*\dMIDNSHP=X]+\t[^\t]+\t\d+\t[-+]?\d+\t/;
@@ -155,7 +155,7 @@ function isWholeName(bytes: Uint8Array, start: number, end: number): boolean {
   return bytes[end] === 0;
 }
 
-/** Only padding may follow a NUL in the text. This also finds a text length that lies, as soon as it does. */
+/** Only padding may follow a NUL in the text. This also finds a wrong text length early. */
 function checkPadding(prefix: Prefix, start: number, end: number, padded: boolean): boolean {
   const piece = bufferOf(prefix.bytes).subarray(start, end);
   const padding = padded ? 0 : piece.indexOf(0);

@@ -32,7 +32,7 @@ export abstract class InputIndex {
    */
   abstract restrict(input: Input, regions: readonly Region[], reorders?: boolean): Promise<void>;
 
-  /** Tells the planner how the file's bytes are spread. `referenceMap` gives the output's ID for each of the input's. */
+  /** Tells the shard planner how the file's bytes are spread. `referenceMap` gives the output's ID for each of the input's. */
   abstract addTo(planner: ShardPlanner, referenceMap?: Int32Array): void;
 
   protected mismatch(input: Input, consequence = ''): string {

@@ -16,7 +16,7 @@ import { type HeaderOptions, readHeader } from './header-reader.js';
 
 export type InputOptions = CramReading & HeaderOptions;
 
-/** The header comes apart from the input, which does not keep its text alive. */
+/** The header is separate from the input, so that its text can be freed while the input is read. */
 export interface Opened {
   readonly input: Input;
   readonly header: Header;
@@ -28,12 +28,12 @@ const SNIFFED_BYTES = 512;
 /** An open SAM, BAM or CRAM input, placed at its first record. */
 export class Input {
   readonly name: string;
-  /** May be swapped for an equal list, so that many inputs share one. */
+  /** It may be replaced by an equal list, so that many inputs share one. */
   references: References;
   readonly headerLines: number;
-  /** As its @HD line has it. */
+  /** The order that its @HD line states. */
   readonly declaredOrder: string | undefined;
-  /** Its container proves that nothing is missing at its end, or the user vouches for that. */
+  /** True if its compression format shows that it is not truncated, or if the user gave `--ignoreEOF`. */
   readonly isKnownWhole: boolean;
   /** Where its records start, if it is a BAM file that an index can serve. */
   readonly firstRecord: VirtualOffset | undefined;
@@ -66,7 +66,7 @@ export class Input {
     if (format === 'bam' && chunks instanceof BlockReader) this.firstRecord = chunks.offset;
   }
 
-  /** Takes over `raw`. */
+  /** The input owns `raw`, and closes it. */
   static async open(raw: ByteSource, options: InputOptions): Promise<Opened> {
     let source = raw;
     try {

@@ -18,7 +18,7 @@ export interface TellingPair {
   readonly pair: Neighbours;
 }
 
-/** A telling pair, with its place in words. */
+/** A pair that rules out a variant of the natural order, described for a message. */
 export interface Breach {
   readonly trait: Trait;
   /** The file, the place and the two names. */

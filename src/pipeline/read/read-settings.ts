@@ -15,7 +15,7 @@ export interface ReadSettings {
   readonly order: Order;
   /** The LB of each read group. It is given where the run has template-coordinate order, which also needs MC tags. */
   readonly libraries?: ReadonlyMap<ByteString, ByteString>;
-  /** Records out of order are noted, not refused. */
+  /** Records that are out of order are noted, and do not cause an error. */
   readonly toleratesDisorder?: boolean;
   /** Lets a mate's contig be one that the header lacks. */
   readonly foreignMates?: boolean;
@@ -43,6 +43,7 @@ export interface ReadSettings {
   readonly keepsBlocks?: boolean;
 }
 
+/** The settings, with the facts about the input that another thread needs to decode its chunks. */
 export interface Decoding extends ReadSettings {
   readonly file: string;
   readonly referenceCount: number;
@@ -59,7 +60,7 @@ export function decodingOf({ name: file, format, references }: Input, readSettin
   };
 }
 
-/** `foundLines` are @RG lines that the reads have called for, and that the header does not have yet. */
+/** `foundLines` are @RG lines that have been made from the reads, and that the header does not have yet. */
 export function orderingOf({ order, libraries }: ReadSettings, foundLines: Iterable<ByteString>): Ordering {
   return { order, libraries: libraries && addLibraries(new Map(libraries), foundLines) };
 }

@@ -15,7 +15,7 @@ export interface Scan extends ChunkOrder {
   /** Rows for the selected records, valid until the next scan on this thread. */
   readonly rows: Int32Array;
   readonly count: number;
-  /** Whole records passed, selected or not. */
+  /** The number of complete records, whether they were selected or not. */
   readonly scanned: number;
   /** Where the last of them ends. */
   readonly end: number;
@@ -67,7 +67,7 @@ export function countKinds({ bytes, rows, count }: RecordTable): number[] {
 }
 
 /**
- * Fills a row for each sound record, and the Start of one more. WebAssembly goes as far as it can. The checker takes
+ * Fills a row for each valid record, and the Start of one more. WebAssembly goes as far as it can. The checker takes
  * over from there, and says what is wrong with the record that stopped it.
  */
 function checkRecords(bytes: Uint8Array, start: number, decoding: Decoding): Pick<Scan, 'rows' | 'count' | 'fault'> {
@@ -101,7 +101,7 @@ export function disorderFault({ index, pair }: Disorder): Fault {
 
 /**
  * The first place from `start` on that looks like the beginning of a record, or the end of `bytes`.
- * A guess, which lets a thread start on its chunk before the last one is done. The reader proves it.
+ * This is a guess, which lets a thread start on its chunk before the previous one is done. The reader verifies it.
  */
 export function guessRecordStart(bytes: Uint8Array, start: number, decoding: Decoding): number {
   const view = viewOf(bytes);

@@ -8,15 +8,15 @@ import { decodeChunk } from './decode-chunk.js';
 import { decodingOf, type ReadSettings } from './read-settings.js';
 import type { Input } from './input.js';
 
-/** Wherever it starts, it holds a whole block. */
+/** A sample of this size holds a whole block, wherever it starts. */
 const SAMPLE_BYTES = 2 * LARGEST_BLOCK;
 const BYTES_FOR_EACH_SAMPLE = 8 * 2 ** 20;
 const FEWEST_SAMPLES = 16;
 const MOST_SAMPLES = 1024;
 
 /**
- * The @RG lines that the reads of some samples call for. The samples are spread evenly over a file, from its first
- * bytes to its last; a pipe gives none. Faults are left for the reading that follows.
+ * Gives the @RG lines for the reads at some places of a file. The places are spread evenly from its first bytes to
+ * its last, so a pipe gives none. Any fault is reported later, when the whole file is read.
  */
 export async function sampleLines(
   input: Input,

@@ -33,7 +33,7 @@ export function editTags(batch: RecordTable, choices: Choices | undefined, edits
   const editsText = textTagsChangedBy(edits).length > 0;
   const tags = Array.from(choices?.groups ?? [], ({ id }) => Buffer.from(`RGZ${id}\0`, 'latin1'));
   const isUsual = choices && !editsText && !repeatsReadGroup(batch);
-  if (isUsual && Workspace.holding(batch.bytes)?.stamp(batch, choices.ofRecord, tags, out)) return;
+  if (isUsual && Workspace.holding(batch.bytes)?.setReadGroupTags(batch, choices.ofRecord, tags, out)) return;
   const view = viewOf(batch.bytes);
   const editor = editsText ? new TextEditor(edits, batch.bytes, view) : undefined;
   for (let index = 0; index < batch.count; index++) {

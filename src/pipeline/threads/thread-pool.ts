@@ -8,7 +8,7 @@ import { asMergeBamError, type ErrorCode, MergeBamError } from '../../base/suppo
 import { SharedMemory } from '../batch/shared-memory.js';
 import { setTimeout as delay } from 'node:timers/promises';
 
-/** Functions of their argument alone, so that it does not matter which thread runs them. They may be async. */
+/** A task depends only on its argument, so it does not matter which thread runs it. It may be async. */
 export type Tasks<Self> = { readonly [Name in keyof Self]: (job: never) => object };
 
 /** A pool, as the user of one of its tasks sees it. */
@@ -38,14 +38,14 @@ interface Ticket extends JobMessage {
 
 interface Thread {
   readonly worker: Worker;
-  /** Resolves when it is ready, or is known never to be. */
+  /** Resolves when the thread is ready, or has failed to start. */
   readonly started: Promise<unknown>;
   state: 'starting' | 'ready' | 'stopped';
   /** It has a series of jobs of its own, and takes no others. */
   isReserved: boolean;
-  /** A thread answers in the order of asking. */
+  /** The jobs that it has been sent. It answers them in this order. */
   readonly waiting: Ticket[];
-  /** The cost of those. */
+  /** The total cost of the waiting jobs. */
   backlog: number;
 }
 
@@ -59,9 +59,9 @@ const MOST_DEFAULT_THREADS = 24;
 const MOST_THREADS_WITH_CALLER = 4;
 /** Small work is done before a thread could start. */
 const JOBS_BEFORE_THREADS = 8;
-/** In jobs of the largest kind. It keeps a worker busy while the calling thread does one of its own. */
+/** A worker is sent up to this many large jobs, which keeps it busy while the calling thread does one of its own. */
 const WORKER_BACKLOG = 2;
-/** For each job, of the largest so far. A stage of cheaper jobs must not leave them all to the workers. */
+/** The largest cost shrinks by this factor with each job. Otherwise, a stage of cheap jobs would all go to workers. */
 const FADING = 0.95;
 const STOPPED = 'a worker thread stopped';
 const THREAD_LIMITS = {
@@ -87,7 +87,7 @@ export class ThreadPool<T extends Tasks<T>> {
   private started = false;
   private jobs = 0;
   private workersInUse = Infinity;
-  /** Among the recent jobs. */
+  /** The largest cost among the recent jobs. */
   private largestCost = 1;
 
   /** `entry` is a module that calls `serveTasks` with the same tasks. */

@@ -10,7 +10,7 @@ import { openSidecarFile, outdatedBy } from './sidecar-files.js';
 import { type HashPool, ThreadedMd5 } from './threaded-md5.js';
 
 export interface FileSettings {
-  /** Such as `bai`. */
+  /** The extension of the index, such as `bai`. */
   readonly indexEnding?: string;
   /** The index's path, if it is not the output's followed by `indexEnding`. */
   readonly indexFile?: string;
@@ -104,19 +104,19 @@ export class OutputFiles {
     return this.index?.path;
   }
 
-  /** For an optional index, once records are out of order. Tells whether there still was one. */
+  /** Gives up an optional index, because records are out of order. Tells whether there still was one. */
   dropIndex(): boolean {
     const hadIndex = this.index !== undefined;
     this.index = undefined;
     return hadIndex;
   }
 
-  /** For an output that is a regular file. */
+  /** This is known only for an output that is a regular file. */
   get staged(): StagedPaths {
     return { output: stagedPathOf(this.destination) ?? this.destination.name, ...this.stagedSidecars };
   }
 
-  /** The side files of the file that this one replaces. */
+  /** The sidecar files of the file that this one replaces. */
   obsoletePaths(): string[] {
     return this.destination instanceof StagedFile ? outdatedBy(this.destination.name) : [];
   }
@@ -132,7 +132,7 @@ export class OutputFiles {
     }
   }
 
-  /** Once the output is finished. `makeIndex` is called only where an index is still wanted. */
+  /** Call this once the output is finished. `makeIndex` is called only where an index is still wanted. */
   async writeSidecars(makeIndex: (() => Iterable<Uint8Array>) | undefined): Promise<void> {
     const { index, checksum } = this;
     if (index && makeIndex) this.stagedSidecars.index = await writeSidecar(index, makeIndex());

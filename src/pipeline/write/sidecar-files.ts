@@ -5,14 +5,14 @@ import type { Transaction } from '../../base/io/sinks/staged-file.js';
 import { orNothing } from '../../base/support/errors.js';
 import { indexPathsOf } from '../../formats/indexes/index-format.js';
 
-/** What we and other tools add to a file's whole name. */
+/** The extensions that we and other tools add to a file's name for its sidecar files, such as its index. */
 const INDEX_ENDINGS = ['.bai', '.csi', '.crai', '.tbi', '.gzi', '.pbi', '.sbi'];
 const SUMMARY_ENDINGS = ['.md5', '.flagstat', '.idxstats', '_mqc.json'];
 const ENDINGS = [...INDEX_ENDINGS, ...SUMMARY_ENDINGS];
-/** Files whose side files may be named after their stem. */
+/** Files whose sidecar files may be named after their stem. */
 const NEIGHBOURS = ['.bam', '.cram', '.sam', '.sam.gz', '.ubam', '.BAM', '.CRAM'];
 
-/** The files that describe the file at `path`, and are wrong once it is replaced. One name for each. */
+/** The files that describe the file at `path`, and are wrong once it is replaced. Each is listed once. */
 export function sidecarPathsOf(path: string): string[] {
   if (isWrittenThrough(path)) return [];
   const names = sidecarNamesOf(path);
@@ -20,14 +20,14 @@ export function sidecarPathsOf(path: string): string[] {
   return names.filter((_, index) => identities.indexOf(identities[index]) === index);
 }
 
-/** The side files and links that a new file at `path` makes wrong. */
+/** The sidecar files and links that a new file at `path` makes wrong. */
 export function outdatedBy(path: string): string[] {
   const files = [path, realTarget(path)];
   const names = files.flatMap((file) => sidecarNamesOf(file).filter((name) => !servesAnother(name, file)));
   return names.filter((name) => orNothing(() => lstatSync(name).isFile() || lstatSync(name).isSymbolicLink()));
 }
 
-/** Opens a side file of `output`. A link of that name is followed only to another side file of the same output. */
+/** Opens a sidecar file of `output`. A link of that name is followed only to another sidecar file of the same output. */
 export function openSidecarFile(transaction: Transaction, output: string, ending: string): Promise<ByteSink> {
   const path = output + ending;
   const followsLink = sidecarNamesOf(realTarget(output)).includes(realTarget(path));

@@ -60,7 +60,7 @@ export class ThreadedMd5 {
     if (this.underWay.push(inBackground(hashed)) > this.pool.size + 1) await this.underWay.shift();
   }
 
-  /** In hexadecimal. Nothing can be added afterwards. */
+  /** Gives the digest in hexadecimal. Nothing can be added afterwards. */
   async digest(): Promise<string> {
     await Promise.all(this.underWay);
     const job = { series: this.series, bytes: this.collected.contents(), isLast: true };

@@ -1,4 +1,4 @@
-// What can tell which version of samtools sorted the inputs by name.
+// Finds out from the headers which version of samtools sorted the inputs by name.
 import { isRegularFile } from '../../base/io/paths.js';
 import { openSource } from '../../base/io/sources/open-source.js';
 import { throwIfAborted } from '../../base/support/abort.js';

@@ -66,7 +66,9 @@ export async function writeRecords(
   const header = prepared.isGuess ? open.header.build(readFacts) : planned;
   const corrected = isDeepStrictEqual(header.lines, planned.lines) ? undefined : targetsOf(spec, header, log);
   if (corrected)
-    log.info('The sampled reads did not show all that the header must say. Writing it again, and moving the blocks');
+    log.info(
+      'The sampled reads did not show every read group, so the header is written again and the blocks are moved',
+    );
   await set.finish(corrected);
 
   const { outputs } = set;

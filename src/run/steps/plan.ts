@@ -5,7 +5,7 @@ import type { MergeOptions } from '../options/option-types.js';
 import type { GroupChanges, Source } from '../read-groups/rule-maker.js';
 import type { Outcome, PlannedInput, WrittenFile } from '../results/outcome.js';
 
-/** What one run is to do: its checked options, and what the tables and texts among them say. */
+/** What one run is to do: its checked options, and the contents of the tables that they name. */
 export interface MergeSpec {
   readonly options: MergeOptions;
   readonly sources: readonly Source[];

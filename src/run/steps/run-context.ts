@@ -6,7 +6,7 @@ import type { RunLog } from '../results/run-log.js';
 export interface RunContext {
   readonly pool: FilePool;
   readonly log: Pick<RunLog, 'info' | 'infoOnce' | 'warn'>;
-  /** Nobody reads the report that the run gives back, so only a report that is written needs costly counts. */
+  /** True if nobody reads the returned report. Costly counts are then made only for a report file. */
   readonly dropsReport?: boolean;
   readonly signal?: AbortSignal;
   readonly onProgress?: (progress: Omit<Progress, 'output'>) => void;

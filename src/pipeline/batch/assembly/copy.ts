@@ -3,7 +3,7 @@ import { Row } from '../row-layout';
 import { Record } from './record';
 import { CHOICES, CONTENTS, RESULT, ROW_BYTES, ROWS, TAGS, TAGS_BYTES } from './workspace';
 
-/** Above this, a call of the runtime's own copy pays. */
+/** Above this size, the runtime's own copy is faster than a loop. */
 const LONG_COPY: usize = 2048;
 
 /** How much the last call of `setReadGroupTags` has put in RESULT. */

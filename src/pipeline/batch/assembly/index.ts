@@ -1,4 +1,4 @@
-// One module with the inflater, so that a chunk stays in one memory from its blocks to its stamped records.
+// One module with the inflater, so that a chunk stays in one memory from its blocks to its edited records.
 export * from '../../../formats/deflate/assembly/inflater/index';
 export { checkRecords } from './check';
 export { joinPieces, setReadGroupTags, written } from './copy';

@@ -36,7 +36,7 @@ export class Record {
     return Record.sequence(record) + ((Record.bases(record) + 1) >> 1) + Record.bases(record);
   }
 
-  /** Where a tag ends that has at least four bytes before `end`. For a faulty one, that is past `end`. */
+  /** Gives the end of a tag that starts at least four bytes before `end`. A faulty tag ends past `end`. */
   @inline static tagEnd(tag: usize, end: usize): usize {
     const type: u32 = load<u8>(tag, 2);
     const size: u32 = load<u8>(type, VALUE_SIZES);
@@ -59,7 +59,7 @@ export class Record {
     return isKnown && next <= u64(end) ? usize(next) : end + 1;
   }
 
-  /** The CG tag that holds the CIGAR of a record with sound tags, or 0. */
+  /** The CG tag that holds the CIGAR of a record with valid tags, or 0. */
   @inline static longCigar(record: usize): usize {
     const hasStandIn =
       load<u16>(record, Field.CigarCount) == 2 &&

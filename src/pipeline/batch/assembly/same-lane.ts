@@ -48,7 +48,7 @@ class Name {
     return at;
   }
 
-  /** Whether :tile:x: and a digit follow. */
+  /** Tells whether the tile, the x coordinate and a digit of the y coordinate follow. */
   @inline static hasTileAt(at: usize, end: usize): bool {
     for (let numbers = 0; numbers < NUMBERS_AFTER_LANE; numbers++) {
       if (at >= end || load<u8>(at) != COLON) return false;

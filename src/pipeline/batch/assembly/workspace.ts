@@ -14,7 +14,7 @@ export const CONTENTS = memory.data(CONTENTS_BYTES + SLACK, 64);
 export const ROWS = memory.data((MOST_RECORDS + 1) * ROW_BYTES, 64);
 /** Four numbers for each record: its sums, or the bounds of its name. */
 export const SUMS = memory.data(16 * MOST_RECORDS, 64);
-/** For each record, the number of its new RG tag or -1, or that of its twin. */
+/** For each record, the number of its new RG tag or -1. For each name, the number of an earlier one of its lane. */
 export const CHOICES = memory.data(4 * MOST_RECORDS, 64);
 /** Where each new tag starts and the last one ends, counted from here, and then the tags. */
 export const TAGS = memory.data(TAGS_BYTES + SLACK, 64);
