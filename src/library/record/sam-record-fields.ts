@@ -127,36 +127,43 @@ export function jsonOf(record: RecordValues): SamRecordJson {
   };
 }
 
-const FLAG_BITS = {
+/** The bits of a record's FLAG field, for use with {@link SamRecord.hasFlag}. */
+export const SamFlag: {
   /** 0x1: the template has several segments. */
-  paired: Flag.Paired,
+  readonly paired: number;
   /** 0x2: each segment is properly aligned. */
-  properPair: Flag.ProperPair,
+  readonly properPair: number;
   /** 0x4: the read is unmapped. */
-  unmapped: Flag.Unmapped,
+  readonly unmapped: number;
   /** 0x8: the mate is unmapped. */
-  mateUnmapped: Flag.MateUnmapped,
+  readonly mateUnmapped: number;
   /** 0x10: the read is on the reverse strand. */
-  reverse: Flag.Reverse,
+  readonly reverse: number;
   /** 0x20: the mate is on the reverse strand. */
-  mateReverse: Flag.MateReverse,
+  readonly mateReverse: number;
   /** 0x40: the first segment (READ1). */
-  first: Flag.First,
+  readonly first: number;
   /** 0x80: the last segment (READ2). */
-  last: Flag.Last,
+  readonly last: number;
   /** 0x100: a secondary alignment. */
-  secondary: Flag.Secondary,
+  readonly secondary: number;
   /** 0x200: the read failed quality controls. */
-  qcFail: Flag.QcFail,
+  readonly qcFail: number;
   /** 0x400: a PCR or optical duplicate. */
-  duplicate: Flag.Duplicate,
+  readonly duplicate: number;
   /** 0x800: a supplementary alignment. */
+  readonly supplementary: number;
+} = Object.freeze({
+  paired: Flag.Paired,
+  properPair: Flag.ProperPair,
+  unmapped: Flag.Unmapped,
+  mateUnmapped: Flag.MateUnmapped,
+  reverse: Flag.Reverse,
+  mateReverse: Flag.MateReverse,
+  first: Flag.First,
+  last: Flag.Last,
+  secondary: Flag.Secondary,
+  qcFail: Flag.QcFail,
+  duplicate: Flag.Duplicate,
   supplementary: Flag.Supplementary,
-};
-
-/**
- * The bits of a record's FLAG field, for use with {@link SamRecord.hasFlag}.
- *
- * @enum
- */
-export const SamFlag: Readonly<Record<keyof typeof FLAG_BITS, number>> = Object.freeze(FLAG_BITS);
+});
