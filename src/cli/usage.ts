@@ -1,4 +1,4 @@
-export const SUMMARY = 'Merges sorted SAM, BAM and CRAM files, and sets their read groups.';
+export const SUMMARY = 'Merges, sorts and splits SAM, BAM and CRAM files, and sets their read groups.';
 
 /** The main ways to call the command, for the help and the man page. */
 export const FORMS: readonly (readonly [purpose: string, args: string])[] = [
