@@ -134,6 +134,6 @@ test('a BAM value that would forge a line of SAM is refused', async ({ at }) => 
     'a.bam',
     packBlocks(Buffer.from(gunzipSync(at.bytes('a.bam')).toString('latin1').replace('a|b', 'a\nb'), 'latin1')),
   );
-  expect(at.refuse('-i a.bam -i a.bam -o x.sam')).toContain('holds a tab, line end or NUL');
+  expect(at.refuse('-i a.bam -i a.bam -o x.sam')).toContain('contains a tab, a line break or a NUL byte');
   at.succeed('-i a.bam -i a.bam -o x.bam');
 });

@@ -103,7 +103,9 @@ class LinePrinter {
       const byte = (bytes[to++] = records[at]);
       if (byte > Char.Return) continue;
       if (byte === 0 || byte === Char.Tab || byte === Char.Newline || byte === Char.Return) {
-        throw new RecordFault(`its ${label} ${quote(byteStringAt(records, start, end))} holds a tab, line end or NUL`);
+        throw new RecordFault(
+          `its ${label} ${quote(byteStringAt(records, start, end))} contains a tab, a line break or a NUL byte`,
+        );
       }
     }
     return to;
