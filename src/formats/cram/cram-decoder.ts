@@ -110,11 +110,15 @@ export class CramDecoder {
   }
 
   /** The input of samtools. Each piece is valid until the next one is asked for. */
-  private async *piecesFor(view: SamtoolsView, containers?: readonly ContainerRange[]): AsyncGenerator<Uint8Array> {
+  private async *piecesFor(
+    view: SamtoolsView,
+    containers?: readonly ContainerRange[],
+  ): AsyncGenerator<Uint8Array, void> {
     const { source, start, options } = this;
     if (!start) {
       options.warn?.(`The reference for ${source.name} is not checked, because the file is not CRAM 2 or 3.`);
-      return yield* piecesOf(source);
+      yield* piecesOf(source);
+      return;
     }
     const { header } = view.reference;
     const encode = this.majorVersion === '3' ? encodeHeaderContainer : encodeVersion2Header;
@@ -131,7 +135,7 @@ export class CramDecoder {
   private async *checkedContainers(
     view: SamtoolsView,
     containers?: readonly ContainerRange[],
-  ): AsyncGenerator<Uint8Array> {
+  ): AsyncGenerator<Uint8Array, void> {
     const { cramIndex, warn } = this.options;
     const inspector = new InputInspector(view.check, cramIndex, warn);
     const { file } = this;
