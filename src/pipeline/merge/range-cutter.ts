@@ -23,7 +23,14 @@ interface Window {
   high: number;
   /** The end that is being tried. */
   trial: number;
+  /** The sizes of the source's records up to those three places. */
+  lowBytes: number;
+  highBytes: number;
+  trialBytes: number;
 }
+
+/** Interpolation ends most searches within these rounds. Halving then limits the cost of very uneven records. */
+const INTERPOLATED_ROUNDS = 12;
 
 /** Looks at the loaded records as they are now. Make a new one when they have changed. */
 export class RangeCutter {
@@ -50,8 +57,9 @@ export class RangeCutter {
   /** For each source, how many of its records come no later than the last loaded record of `limit`. */
   countsUpTo(limit: LoadedRecords | undefined): number[] {
     if (!limit) return this.sources.map(({ count }) => count);
-    const countIn = this.counterUpTo({ records: limit, index: limit.count - 1 });
-    return this.sources.map((records) => countIn(records, 0, records.count));
+    const pivot = { records: limit, index: limit.count - 1 };
+    limit.loadKey(this.pivotKey, pivot.index);
+    return this.sources.map((records) => this.countUpTo(pivot, records, 0, records.count));
   }
 
   /** For each source, its records in the next range. That has at most `bytes`, unless it is a single record. */
@@ -65,21 +73,30 @@ export class RangeCutter {
   }
 
   private longestWithin(certain: readonly number[], bytes: number): number[] {
-    const all = this.sources.map((records): Window => ({ records, low: 0, high: certain[records.source], trial: 0 }));
-    const bytesUpTo = (windows: readonly Window[], end: 'high' | 'trial'): number =>
-      windows.reduce((sum, each) => sum + each.records.bytesOf(each[end]) - each.records.bytesOf(each.low), 0);
+    const all = this.sources.map((records): Window => {
+      const high = certain[records.source];
+      return { records, low: 0, high, trial: 0, lowBytes: 0, highBytes: records.bytesOf(high), trialBytes: 0 };
+    });
     let room = bytes;
-    for (let windows = all; (windows = windows.filter(({ low, high }) => low < high)).length > 0;) {
-      // Where most of the windows lie beyond the range, a pivot near their start rules out the most.
-      const pivot = pivotAmong(windows, Math.min(0.5, (2 * room) / bytesUpTo(windows, 'high')));
-      const countIn = this.counterUpTo(pivot);
-      for (const each of windows) each.trial = countIn(each.records, each.low, each.high);
-      const size = bytesUpTo(windows, 'trial');
+    for (let windows = all, round = 0; (windows = windows.filter(isOpen)).length > 0; round++) {
+      const pivot = pivotAmong(windows, room, round < INTERPOLATED_ROUNDS);
+      pivot.records.loadKey(this.pivotKey, pivot.index);
+      let size = 0;
+      for (const each of windows) {
+        each.trial = this.countUpTo(pivot, each.records, each.low, each.high);
+        each.trialBytes = each.records.bytesOf(each.trial);
+        size += each.trialBytes - each.lowBytes;
+      }
       const fits = size <= room;
       if (fits) room -= size;
       for (const each of windows) {
-        if (fits) each.low = each.trial;
-        else each.high = each.records === pivot.records ? pivot.index : each.trial;
+        if (fits) {
+          each.low = each.trial;
+          each.lowBytes = each.trialBytes;
+        } else {
+          each.high = each.records === pivot.records ? pivot.index : each.trial;
+          each.highBytes = each.records.bytesOf(each.high);
+        }
       }
     }
     return all.map(({ low }) => low);
@@ -109,13 +126,10 @@ export class RangeCutter {
     return best;
   }
 
-  /** Gives a function that counts a source's records up to and including `pivot`, between two known bounds. */
-  private counterUpTo(pivot: Place): (records: LoadedRecords, low: number, high: number) => number {
-    pivot.records.loadKey(this.pivotKey, pivot.index);
-    return (records, low, high) =>
-      records === pivot.records
-        ? pivot.index + 1
-        : low + countWhile(high - low, (at) => this.precedesPivot(records, low + at, pivot));
+  /** Counts a source's records up to and including `pivot`, whose key has been loaded, between two known bounds. */
+  private countUpTo(pivot: Place, records: LoadedRecords, low: number, high: number): number {
+    if (records === pivot.records) return pivot.index + 1;
+    return low + countWhile(high - low, (at) => this.precedesPivot(records, low + at, pivot));
   }
 
   /** The pivot is in another source, and its key has been loaded. */
@@ -145,9 +159,17 @@ export class RangeCutter {
   }
 }
 
-/** Takes the window that holds the middle of all their records, and the record at `fraction` of that window. */
-function pivotAmong(windows: readonly Window[], fraction: number): Place {
-  let remaining = windows.reduce((sum, { low, high }) => sum + high - low, 0) / 2;
-  const { records, low, high } = windows.find((each) => (remaining -= each.high - each.low) <= 0) ?? windows[0];
-  return { records, index: low + Math.floor((high - low) * fraction) };
+function isOpen({ low, high }: Window): boolean {
+  return low < high;
+}
+
+/** Takes the window that holds the middle of all their bytes, and there the record at which `room` may be used up. */
+function pivotAmong(windows: readonly Window[], room: number, interpolates: boolean): Place {
+  let total = 0;
+  for (const { lowBytes, highBytes } of windows) total += highBytes - lowBytes;
+  let remaining = total / 2;
+  const { records, low, high } =
+    windows.find(({ lowBytes, highBytes }) => (remaining -= highBytes - lowBytes) <= 0) ?? windows[0];
+  const fraction = interpolates ? room / total : Math.min(0.5, (2 * room) / total);
+  return { records, index: Math.min(high - 1, low + Math.floor((high - low) * fraction)) };
 }

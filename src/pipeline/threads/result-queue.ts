@@ -17,9 +17,11 @@ export class ResultQueue {
     this.updateIsFull();
   }
 
-  /** Waits until there is room for another job. */
+  /** Waits until there is room for several jobs, since starting them together takes less time than one by one. */
   async drain(): Promise<void> {
-    for (; this.isFull; this.updateIsFull()) await this.steps.shift();
+    if (!this.isFull) return;
+    await this.steps.splice(0, this.steps.length - (this.threads + 2)).at(-1);
+    this.updateIsFull();
   }
 
   /** Waits until all results have been handled. */
@@ -28,6 +30,6 @@ export class ResultQueue {
   }
 
   private updateIsFull(): void {
-    this.isFull = this.steps.length > 2 * this.threads;
+    this.isFull = this.steps.length > this.threads + Math.ceil(this.threads / 2) + 1;
   }
 }
