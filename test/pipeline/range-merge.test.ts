@@ -1,0 +1,75 @@
+import { expect } from 'vitest';
+import { openSource } from '../../dist/base/io/sources/open-source.js';
+import { withPool } from '../../dist/pipeline/file-pool.js';
+import { mergeRange } from '../../dist/pipeline/merge/merged-range.js';
+import { OrderChoices } from '../../dist/pipeline/merge/order-choices.js';
+import { RangeMerge } from '../../dist/pipeline/merge/range-merge.js';
+import { BatchReader } from '../../dist/pipeline/read/batch-reader.js';
+import { Input } from '../../dist/pipeline/read/input.js';
+import { seededRandom } from '../support/random';
+import { record } from '../support/records';
+import { test } from '../support/workspace';
+
+/** Sorted by position only, so the strands at one position are in no order. A few reads are much longer than a range. */
+function crowdedReads(seed) {
+  const random = seededRandom(seed);
+  const positions = Array.from({ length: random.between(50, 400) }, () => random.between(1, random.pick([3, 30])));
+  return positions
+    .sort((a, b) => a - b)
+    .map((position, index) => {
+      const sequence = 'A'.repeat(random.chance(0.02) ? 9000 : random.between(1, 60));
+      return { name: `in${seed}-${index}`, position, flag: random.pick([0, 0, 0, 16]), sequence, cigar: '*' };
+    });
+}
+
+/** Takes one read at a time: the lowest position, then the forward strand, then the earliest input. */
+function mergedNames(inputs) {
+  const waiting = inputs.map((reads) => [...reads]);
+  const keyOf = ([read]) => (read ? 100 * read.position + read.flag : Infinity);
+  return inputs
+    .flat()
+    .map(() => waiting.reduce((best, each) => (keyOf(each) < keyOf(best) ? each : best)).shift().name);
+}
+
+/** The records of each range, as names and sizes. */
+function rangesOf(paths, rangeBytes, chunkSize) {
+  return withPool(1, async (pool) => {
+    const inputs = await Promise.all(paths.map(async (path) => (await Input.open(await openSource(path), {})).input));
+    const readers = inputs.map((input) => new BatchReader(input, { order: 'coordinate' }, pool, chunkSize));
+    const ranges = [];
+    const take = (range) => ranges.push(range.process(async (shared) => describe(mergeRange(shared))));
+    const merge = new RangeMerge(readers, new OrderChoices({ order: 'coordinate' }), 1, () => {});
+    await merge.sendTo({ rangeBytes, take, isFull: false });
+    await Promise.all(inputs.map((input) => input.close()));
+    return (await Promise.all(ranges)).map(({ reads }) => reads);
+  });
+}
+
+function describe({ bytes, openChoices }) {
+  const [buffer, reads] = [Buffer.from(bytes), []];
+  for (let at = 0; at < buffer.length; at += reads.at(-1).size) {
+    reads.push({
+      name: buffer.toString('latin1', at + 36, at + 35 + buffer[at + 12]),
+      size: buffer.readInt32LE(at) + 4,
+    });
+  }
+  return { reads, openChoices };
+}
+
+test.for([1, 2, 5, 12])(
+  '%i inputs are cut into the longest ranges that fit, also within ties',
+  async (count, { at }) => {
+    const inputs = Array.from({ length: count }, (_, seed) => crowdedReads(10 * count + seed));
+    const paths = inputs.map((reads, index) => (at.sam(`${index}.sam`, reads.map(record)), at.path(`${index}.sam`)));
+    const rangeBytes = 3000;
+    const ranges = await rangesOf(paths, rangeBytes, 2000);
+
+    expect(ranges.flat().map(({ name }) => name)).toEqual(mergedNames(inputs));
+    for (const [index, reads] of ranges.entries()) {
+      const bytes = reads.reduce((sum, { size }) => sum + size, 0);
+      if (reads.length > 1) expect(bytes).toBeLessThanOrEqual(rangeBytes);
+      expect(bytes + (ranges[index + 1]?.[0].size ?? Infinity)).toBeGreaterThan(rangeBytes);
+    }
+    expect(await rangesOf(paths, rangeBytes, 50_000)).toEqual(ranges);
+  },
+);
