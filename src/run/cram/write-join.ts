@@ -1,5 +1,6 @@
 import { isWrittenThrough } from '../../base/io/paths.js';
 import type { Transaction } from '../../base/io/sinks/staged-file.js';
+import { inBackground } from '../../base/support/abort.js';
 import { returnBuffer } from '../../base/support/buffer-pool.js';
 import { MergeBamError } from '../../base/support/errors.js';
 import { CramIndex } from '../../formats/cram/cram-index.js';
@@ -79,18 +80,24 @@ async function attempt(join: Join, scan: HeaderScan, transaction: Transaction): 
   const logCount = recordCountLogger(log);
   let total = 0;
   let isHeaderRight = true;
-  for await (const finished of join.copy(join.runs(), header, () => isHeaderRight)) {
-    const { input, count, records, result } = finished;
-    scan.add(finished, orders);
-    isHeaderRight &&= result.bytes !== undefined && scan.stillGives(header);
-    if (!isHeaderRight || !result.bytes) continue;
-    tallies[input].addBatch(records, { ...result.counts, respelled: 0 });
-    contigs.addAll(result.contigs);
-    index.add(result.index, sink.size);
-    runs.push({ input, count });
-    await sink.write(result.bytes);
-    returnBuffer(result.bytes);
-    logCount((total += records));
+  // The next containers are read and checked while the previous ones are being written.
+  let writing = Promise.resolve();
+  try {
+    for await (const finished of join.copy(join.runs(), header, () => isHeaderRight)) {
+      const { input, count, records, result } = finished;
+      scan.add(finished, orders);
+      isHeaderRight &&= result.bytes !== undefined && scan.stillGives(header);
+      if (!isHeaderRight || !result.bytes) continue;
+      tallies[input].addBatch(records, { ...result.counts, respelled: 0 });
+      contigs.addAll(result.contigs);
+      runs.push({ input, count });
+      await writing;
+      index.add(result.index, sink.size);
+      writing = inBackground(sink.write(result.bytes).then(() => returnBuffer(result.bytes)));
+      logCount((total += records));
+    }
+  } finally {
+    await writing;
   }
   if (!isHeaderRight) return undefined;
   await sink.write(EOF_MARKER);

@@ -385,7 +385,7 @@ const OUTPUT = {
     type: choice('3.0|3.1', ['3.0', '3.1']),
     modes: WRITING,
     changes: 'bytes',
-    help: 'The version of CRAM output. Default: 3.0, but a CRAM file that is repaired without decoding keeps its version',
+    help: 'The version of CRAM output. Default: 3.0, but CRAM files that are repaired or joined without decoding keep their version',
   },
   cramReference: {
     type: choice('external|embedded|none', ['external', 'embedded', 'none']),
