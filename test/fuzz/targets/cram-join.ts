@@ -76,7 +76,13 @@ async function join(inputs, tamper) {
     for await (const run of mergeContainers(files)) {
       const settings = {
         ...{ file: 'fuzzed.cram', rule: { kind: 'kept' }, oldIds: [GROUPS[run.input]], newIds: GROUPS },
-        ...{ contigMap: files[run.input].contigMap, uncertainContigs: new Set(), countsFlags: true, indexes: true },
+        ...{
+          contigMap: files[run.input].contigMap,
+          uncertainContigs: new Set(),
+          unsupportedTags: [],
+          countsFlags: true,
+          indexes: true,
+        },
       };
       const job = (contigCount) => {
         const orderCheck = { contigCount, needsEveryPosition: true };

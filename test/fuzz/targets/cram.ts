@@ -29,6 +29,7 @@ async function repair(bytes, rule) {
   const checks = {
     orderCheck: { contigCount: 0, needsEveryPosition: true },
     uncertainContigs: new Set(),
+    unsupportedTags: [],
     countsFlags: true,
     indexes: true,
   };
