@@ -41,18 +41,25 @@ export function sampleBatch({ bytes, rows, count }: RecordTable, capacity: numbe
   const view = viewOf(bytes);
   const limit = Math.min(RANKS, Math.floor((RANKS * READS_PER_BATCH) / count));
   const hashes: number[] = [];
-  for (let row = 0; row < count * Row.Width; row += Row.Width) {
-    const record = rows[row + Row.Start];
-    const name = record + Field.Name;
-    const nameLength = bytes[record + Field.NameLength] - 1;
-    const rank = rankOf(view, name, nameLength);
-    if (rank >= limit) continue;
-    const flag = rows[row + Row.Flag];
-    if (flag & (Flag.Secondary | Flag.Supplementary) || (nameLength === 1 && bytes[name] === Char.Star)) continue;
-    const nameHash = hashOf(view, name, nameLength, 2 + (flag & (Flag.First | Flag.Last)));
-    hashes.push(rank, nameHash, contentHashOf(view, record, nameHash));
+  for (let index = 0; (index = nextRankedBelow(limit, view, rows, index, count)) < count; index++) {
+    addHashes(hashes, view, rows[index * Row.Width + Row.Start]);
   }
   return { hashes, capacity };
+}
+
+function nextRankedBelow(limit: number, view: DataView, rows: Int32Array, from: number, count: number): number {
+  let index = from;
+  while (index < count && rankOf(view, rows[index * Row.Width + Row.Start]) >= limit) index++;
+  return index;
+}
+
+function addHashes(hashes: number[], view: DataView, record: number): void {
+  const name = record + Field.Name;
+  const nameLength = view.getUint8(record + Field.NameLength) - 1;
+  const flag = view.getUint16(record + Field.Flag, true);
+  if (flag & (Flag.Secondary | Flag.Supplementary) || (nameLength === 1 && view.getUint8(name) === Char.Star)) return;
+  const nameHash = hashOf(view, name, nameLength, 2 + (flag & (Flag.First | Flag.Last)));
+  hashes.push(rankOf(view, record), nameHash, contentHashOf(view, record, nameHash));
 }
 
 /** The sample of a whole input. */
@@ -72,7 +79,9 @@ export class ReadSample {
 }
 
 /** This runs for every record, so it only rotates and adds the words of the name, and mixes once. */
-function rankOf(view: DataView, name: number, length: number): number {
+function rankOf(view: DataView, record: number): number {
+  const name = record + Field.Name;
+  const length = view.getUint8(record + Field.NameLength) - 1;
   if (length < 4) return hashOf(view, name, length, 1);
   const lastWord = name + length - 4;
   let sum = view.getInt32(lastWord, true);
@@ -83,7 +92,8 @@ function rankOf(view: DataView, name: number, length: number): number {
 /** Leaves out the contig's number and the tags, which differ between copies of a read. */
 function contentHashOf(view: DataView, record: number, nameHash: number): number {
   const length = view.getInt32(record + Field.SequenceLength, true);
-  const [bases, hashed] = [sequenceStart(view, record), Math.min(length, MOST_BASES)];
+  const bases = sequenceStart(view, record);
+  const hashed = Math.min(length, MOST_BASES);
   const placed = hashOf(view, record + Field.Position, 4, nameHash + length);
   return hashOf(view, bases + ((length + 1) >> 1), hashed, hashOf(view, bases, hashed >> 1, placed));
 }

@@ -9,6 +9,8 @@ import { type RecordTable, Row } from '../batch/record-batch.js';
  */
 export class LoserTree {
   private readonly view: DataView;
+  private readonly rows: Int32Array;
+  private readonly count: number;
   private readonly stretches: number;
   /** Match `n` is between the winners of `2n` and `2n + 1`. Stretch `i` enters as `stretches + i`. */
   private readonly losers: Int32Array;
@@ -19,12 +21,14 @@ export class LoserTree {
 
   /** Stretch `i` has the records from `bounds[i]` up to `bounds[i + 1]`. */
   constructor(
-    private readonly table: RecordTable,
+    { bytes, rows, count }: RecordTable,
     private readonly bounds: Int32Array,
     keys: SortKeys,
   ) {
     const stretches = (this.stretches = bounds.length - 1);
-    this.view = viewOf(table.bytes);
+    this.view = viewOf(bytes);
+    this.rows = rows;
+    this.count = count;
     this.losers = new Int32Array(stretches);
     this.cursors = bounds.slice(0, stretches);
     this.summaries = new Float64Array(stretches);
@@ -36,10 +40,12 @@ export class LoserTree {
 
   /** The numbers of all records, in their merged order. */
   merge(): Int32Array {
-    const { cursors } = this;
-    const merged = new Int32Array(this.table.count);
-    for (let at = 0, winner = this.play(1); at < merged.length; at++, winner = this.replay(winner)) {
-      merged[at] = cursors[winner]++;
+    return this.takeWinners(new Int32Array(this.count), this.play(1));
+  }
+
+  private takeWinners(merged: Int32Array, first: number): Int32Array {
+    for (let at = 0, winner = first; at < merged.length; at++, winner = this.replay(winner)) {
+      merged[at] = this.cursors[winner]++;
       this.load(winner);
     }
     return merged;
@@ -52,7 +58,7 @@ export class LoserTree {
       return;
     }
     const key = this.keys[stretch];
-    key.load(this.view, this.table.rows[record * Row.Width + Row.Start]);
+    key.load(this.view, this.rows[record * Row.Width + Row.Start]);
     this.summaries[stretch] = key.summary;
   }
 

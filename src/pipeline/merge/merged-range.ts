@@ -77,33 +77,39 @@ function collect({ arenas, parts }: SharedRange): Collected {
       copyable.push(...blocksWithin(blocks, low, high, shift));
     }
     records.append(new Uint8Array(arena, field(PartField.Bytes) + low, high - low));
-    copyRows(partRows, rows, first * Row.Width, shift);
+    rows.set(partRows, first * Row.Width);
+    shiftStarts(rows, first * Row.Width, first * Row.Width + partRows.length, shift);
     first += field(PartField.To) - field(PartField.From);
   }
   return { bytes: records.contents(), rows, count, copyable, bounds: Int32Array.from([...bounds, count]) };
 }
 
-function copyRows(from: Int32Array, to: Int32Array, at: number, shift: number): void {
-  for (let cell = 0; cell < from.length; cell++) to[at + cell] = from[cell];
-  for (let row = at; row < at + from.length; row += Row.Width) to[row + Row.Start] += shift;
+function shiftStarts(rows: Int32Array, from: number, to: number, shift: number): void {
+  for (let row = from; row < to; row += Row.Width) rows[row + Row.Start] += shift;
 }
 
 /** Copies the records and their rows in the given order. */
 function rearrange({ bytes, rows, count, copyable }: Collected, order: Int32Array): Omit<MergedRange, 'openChoices'> {
   const newRows = mergedRows.take(rows.length);
-  const pieces = arrangeRows(rows, order, newRows, mergedPieces.take(2 * count));
+  const room = mergedPieces.take(2 * count);
+  const pieces = room.subarray(0, arrangeRows(rows, order, newRows, room));
+  newRows[count * Row.Width + Row.Start] = bytes.length;
   const joined = Workspace.holding(bytes)?.join(pieces, bytes.length) ?? joinPieces(bytes, pieces);
   return { bytes: joined, rows: newRows, count, copyable: blocksLeftWhole(copyable, pieces) };
 }
 
-/** Fills `newRows`, and gives the start and the length of each piece of records that stay neighbours. */
-function arrangeRows(rows: Int32Array, order: Int32Array, newRows: Int32Array, pieces: Int32Array): Int32Array {
-  let [cells, end] = [0, 0];
-  for (let index = 0; index < order.length; index++) {
+/** Fills `newRows`, and `pieces` with the start and length of each run of neighbours. Gives the cells used there. */
+function arrangeRows(rows: Int32Array, order: Int32Array, newRows: Int32Array, pieces: Int32Array): number {
+  let cells = 0;
+  for (let index = 0, end = 0; index < order.length; index++) {
     const row = order[index] * Row.Width;
     const size = rows[row + Row.Width + Row.Start] - rows[row + Row.Start];
-    for (let cell = 0; cell < Row.Width; cell++) newRows[index * Row.Width + cell] = rows[row + cell];
-    newRows[index * Row.Width + Row.Start] = end;
+    const newRow = index * Row.Width;
+    newRows[newRow + Row.Start] = end;
+    newRows[newRow + Row.Reference] = rows[row + Row.Reference];
+    newRows[newRow + Row.Position] = rows[row + Row.Position];
+    newRows[newRow + Row.Span] = rows[row + Row.Span];
+    newRows[newRow + Row.Flag] = rows[row + Row.Flag];
     end += size;
     if (index > 0 && order[index] === order[index - 1] + 1) pieces[cells - 1] += size;
     else {
@@ -111,8 +117,7 @@ function arrangeRows(rows: Int32Array, order: Int32Array, newRows: Int32Array, p
       pieces[cells++] = size;
     }
   }
-  newRows[order.length * Row.Width + Row.Start] = end;
-  return pieces.subarray(0, cells);
+  return cells;
 }
 
 /** The fallback for `Workspace.join`. */

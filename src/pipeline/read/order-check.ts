@@ -4,7 +4,7 @@ import { Field, recordEnd } from '../../formats/bam/record-layout.js';
 import { isPlainOrder, mayFollow, type Order } from '../../formats/bam/record-order.js';
 import type { Ordering, SortKey } from '../../formats/order/ordering.js';
 import { SortKeys } from '../../formats/order/sort-keys.js';
-import { type RecordTable, startOf } from '../batch/record-batch.js';
+import { type RecordTable, Row, startOf } from '../batch/record-batch.js';
 
 /** Copies of two records that follow each other. They may end after their names, unless the order needs their tags. */
 export type Neighbours = readonly [Uint8Array, Uint8Array];
@@ -56,11 +56,11 @@ export class OrderCheck {
 
   checkTable(table: RecordTable): ChunkOrder {
     const { tellingPairs } = this;
-    const { count } = table;
+    const { rows, count } = table;
     if (count === 0 || this.order === 'none') return { tellingPairs };
     const view = viewOf(table.bytes);
-    let index = 1;
-    while (index < count && this.accepts(view, startOf(table, index - 1), view, startOf(table, index), index)) index++;
+    const index =
+      this.order === 'coordinate' ? countInCoordinateOrder(rows, count) : this.countInOrder(view, rows, count);
     const copyOf = (record: number): Uint8Array => this.copyOf(view, startOf(table, record));
     const disorder = index < count ? { index, pair: [copyOf(index - 1), copyOf(index)] as const } : undefined;
     return { edges: [copyOf(0), copyOf(count - 1)], tellingPairs, disorder };
@@ -70,6 +70,14 @@ export class OrderCheck {
   checkPair(pair: Neighbours): ChunkOrder {
     const isInOrder = this.accepts(viewOf(pair[0]), 0, viewOf(pair[1]), 0, 0);
     return { tellingPairs: this.tellingPairs, disorder: isInOrder ? undefined : { index: 0, pair } };
+  }
+
+  private countInOrder(view: DataView, rows: Int32Array, count: number): number {
+    let index = 1;
+    for (let row = Row.Width + Row.Start; index < count; index++, row += Row.Width) {
+      if (!this.accepts(view, rows[row - Row.Width], view, rows[row], index)) break;
+    }
+    return index;
   }
 
   /** Whether record `b`, which has this `index`, may follow record `a`. */
@@ -91,6 +99,18 @@ export class OrderCheck {
   private copyOf(view: DataView, record: number): Uint8Array {
     return isPlainOrder(this.order) ? headOf(view, record) : copyBytes(view, record, recordEnd(view, record));
   }
+}
+
+/** The rule of `mayFollow` for the commonest order, on the rows alone. Gives the number of records that keep it. */
+function countInCoordinateOrder(rows: Int32Array, count: number): number {
+  let index = 1;
+  for (let row = Row.Width; index < count; index++, row += Row.Width) {
+    const reference = rows[row + Row.Reference];
+    const step = (reference >>> 0) - (rows[row - Row.Width + Row.Reference] >>> 0);
+    const goesBack = rows[row + Row.Position] < rows[row - Row.Width + Row.Position];
+    if (step < 0 || (step === 0 && goesBack && reference >= 0)) break;
+  }
+  return index;
 }
 
 /** A copy of a record's fixed fields and name. */

@@ -27,7 +27,9 @@ const kindCounter = new KindCounter();
 
 /**
  * Checks and selects the records from `start` on, up to a fault or a record that is not all there.
- * Each step is a small loop of its own, which V8 compiles sooner, and in a fraction of the time, than one large loop.
+ *
+ * Here and in the merge, each loop over records is a function with nothing before or after the loop. V8 compiles
+ * such a function sooner, faster and only once, and every thread has to compile it for itself.
  */
 export function scanRecords(bytes: Uint8Array, start: number, decoding: Decoding): Scan {
   const { order, toleratesDisorder, referenceMap, selection } = decoding;
@@ -61,9 +63,12 @@ function keepSelected(rows: Int32Array, count: number, selection: Selection): nu
 
 /** The counts for flagstat, as `KindCounter.take` gives them. */
 export function countKinds({ bytes, rows, count }: RecordTable): number[] {
-  const view = viewOf(bytes);
-  for (let row = 0; row < count * Row.Width; row += Row.Width) kindCounter.add(view, rows[row + Row.Start]);
+  addKinds(kindCounter, viewOf(bytes), rows, count);
   return kindCounter.take();
+}
+
+function addKinds(counter: KindCounter, view: DataView, rows: Int32Array, count: number): void {
+  for (let row = 0; row < count * Row.Width; row += Row.Width) counter.add(view, rows[row + Row.Start]);
 }
 
 /**

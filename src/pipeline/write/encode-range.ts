@@ -9,7 +9,7 @@ import { deflateRecords, type Level } from '../../formats/deflate/codec.js';
 import { References, type SharedReferences } from '../../formats/header/references.js';
 import { printSamLines } from '../../formats/sam/sam-printer.js';
 import { ContigCounts, type ContigReads } from '../batch/contig-counts.js';
-import { startOf } from '../batch/record-batch.js';
+import { Row } from '../batch/record-batch.js';
 import type { RangeResult, SharedRange } from '../merge/key-range.js';
 import { type MergedRange, mergeRange } from '../merge/merged-range.js';
 import type { Runner } from '../threads/thread-pool.js';
@@ -64,8 +64,9 @@ export function encodeRange({ range, encoding, indexes, counts, spare }: EncodeJ
 /** A new block ends where a record does, unless that record fills the block alone or goes on in a copied block. */
 function writeBlocks(merged: MergedRange, level: Level, out: ByteBuilder, entries: IndexEntries | undefined): void {
   const { bytes, rows, count, copyable } = merged;
-  const recordsBefore = (offset: number): number => countWhile(count, (index) => startOf(merged, index) < offset);
-  const startOfRecordAt = (offset: number): number => startOf(merged, recordsBefore(offset + 1) - 1);
+  const startOf = (index: number): number => rows[index * Row.Width + Row.Start];
+  const recordsBefore = (offset: number): number => countWhile(count, (index) => startOf(index) < offset);
+  const startOfRecordAt = (offset: number): number => startOf(recordsBefore(offset + 1) - 1);
   for (let start = 0, nextCopy = 0, end; start < bytes.length; start = end) {
     const block = out.length;
     const copy = copyable.at(nextCopy);
