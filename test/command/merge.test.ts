@@ -5,6 +5,7 @@ import { blocksOf, dissectBam, EOF_MARKER, packBlocks } from '../support/bgzf';
 import { seededRandom } from '../support/random';
 import { buildRecords, HEADER, naiveMerge, overlapping, record, samText, splitSam, tagOf } from '../support/records';
 import { hasSamtools } from '../support/tools';
+import { slowTest } from '../support/thorough';
 import { test } from '../support/workspace';
 
 test('ties go to the forward strand, then to the earliest input, and an input keeps its order', ({ at }) => {
@@ -129,7 +130,7 @@ function giantRecords() {
   ];
 }
 
-test('a CIGAR of 80,000 operations and a read of 4 megabases survive both ways', ({ at }) => {
+slowTest('a CIGAR of 80,000 operations and a read of 4 megabases survive both ways', ({ at }) => {
   at.sam('a.sam', giantRecords());
   at.sam('none.sam', []);
   at.succeed('-i a.sam -i none.sam -o a.bam --verify --index');
@@ -137,7 +138,7 @@ test('a CIGAR of 80,000 operations and a read of 4 megabases survive both ways',
   expect(at.succeed('-i a.bam -i none.sam -o -').stdout === at.text('a.sam')).toBe(true);
 });
 
-test.skipIf(!hasSamtools)('our BAM records are those of samtools, byte for byte', ({ at }) => {
+slowTest.skipIf(!hasSamtools)('our BAM records are those of samtools, byte for byte', ({ at }) => {
   at.sam('a.sam', [...giantRecords(), ...overlapping(buildRecords(1, 3000), 'chr2')]);
   at.sam('none.sam', []);
   at.succeed('-i a.sam -i none.sam -o ours.bam');

@@ -27,7 +27,7 @@ describe.skipIf(process.platform !== 'linux')('under ulimit', () => {
     });
   });
 
-  test('-n 64, 300 inputs merge on many threads', async ({ at }) => {
+  slowTest('-n 64, 300 inputs merge on many threads', async ({ at }) => {
     await at.bam('0.bam', buildRecords(1, 50));
     const names = Array.from({ length: 300 }, (_, index) => `${index}.bam`);
     for (const name of names.slice(1)) copyFileSync(at.path('0.bam'), at.path(name));
