@@ -50,9 +50,11 @@ const BASES = [
 /** All pairs with all bases take minutes, so each base gets a sample of them unless MERGEBAM_ALL_PAIRS is set. */
 function pairsFor(base) {
   const pairs = WORDS.flatMap((first, index) => WORDS.slice(index + 1).map((second) => [first, second]));
-  // Inspection accepts few options and is quick, so it gets a larger sample.
-  const step = base.includes('inspect') ? 5 : 23;
-  return process.env.MERGEBAM_ALL_PAIRS ? pairs : pairs.filter((_, index) => index % step === BASES.indexOf(base));
+  // Inspection accepts few options and is quick, so it gets all pairs.
+  const step = base.includes('inspect') ? 1 : 23;
+  return process.env.MERGEBAM_ALL_PAIRS
+    ? pairs
+    : pairs.filter((_, index) => index % step === BASES.indexOf(base) % step);
 }
 
 /** Gives the report of the output that was written, or the inspection. */

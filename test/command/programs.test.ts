@@ -38,7 +38,11 @@ const ALIGNED = [...HEADER, '@RG\tID:g\tSM:P7\tPG:bwa', '@PG\tID:bwa\tCL:bwa mem
 
 test('--dropPG removes the @PG lines, and the tags and fields that point to them', async ({ at }) => {
   const a = at.sam('a', [record({ tags: ['PG:Z:bwa', 'RG:Z:g', 'NM:i:1'] })], ALIGNED);
-  const b = at.sam('b', [record({ tags: ['RG:Z:g', 'PG:i:5'] })], [...HEADER, '@RG\tID:g\tSM:P7', '@PG\tID:bwa']);
+  const b = at.sam(
+    'b',
+    [record({ name: 'other', tags: ['RG:Z:g', 'PG:i:5'] })],
+    [...HEADER, '@RG\tID:g\tSM:P7', '@PG\tID:bwa'],
+  );
   expect(await merged(at, [a, b], { dropPG: true, sample: 'S' })).toEqual({
     warnings: [],
     lines: ['@RG\tID:g\tSM:S'],

@@ -17,7 +17,7 @@ async function united(at, lists, options = {}) {
     const names = contigs.map((text) => text.split(' ')[0]);
     return at.sam(
       `${index}.sam`,
-      names.map((name) => record({ name, contig: name })),
+      names.map((name) => record({ name, contig: name, sequence: 'ACGT'[index].repeat(4) })),
       headerOf(...contigs),
     );
   });

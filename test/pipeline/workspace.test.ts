@@ -34,7 +34,12 @@ test('the same damaged records are refused', () => {
   expect(Math.min(...verdicts)).toBeGreaterThan(1000);
 });
 
-const mapped = { kind: 'mapped', lines: new Map([['@RG\tID:old', '@RG\tID:a-longer-name']]) };
+const mapped = {
+  kind: 'mapped',
+  lines: new Map([['@RG\tID:old', '@RG\tID:a-longer-name']]),
+  droppedIds: new Set(),
+  laneMoves: [],
+};
 
 test.each([
   ['no edits', undefined],

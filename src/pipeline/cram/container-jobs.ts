@@ -7,8 +7,13 @@ import type { ContigMap } from '../../formats/cram/series/contig-numbers.js';
 import type { ContigReads } from '../batch/contig-counts.js';
 import type { BatchCounts, GroupCounts } from '../batch/record-tally.js';
 import type { GroupRule } from '../regroup/group-rule.js';
-import type { MergeKey } from './container-merge.js';
-import type { OrderSeen, SliceOrderRules } from './slice-order.js';
+import type { OrderSeen, Place, SliceOrderRules } from './slice-order.js';
+
+/** What decides a record's place in a merge. The contig has its number in the output. */
+export interface MergeKey extends Place {
+  readonly isReverse: boolean;
+  readonly input: number;
+}
 
 /** How to read the containers of one input. */
 export interface ContainerSettings {

@@ -13,7 +13,7 @@ import { SEVERAL_CONTIGS } from '../../formats/cram/layout/slice.js';
 import { type ContigMap, mapContig } from '../../formats/cram/series/contig-numbers.js';
 import { contigsOf, positionsOf } from '../../formats/cram/series/places.js';
 import { seriesOf, type SliceSeries } from '../../formats/cram/series/slice-series.js';
-import type { InputRun } from './container-jobs.js';
+import type { InputRun, MergeKey } from './container-jobs.js';
 import { eachContainer } from './each-container.js';
 import type { Place } from './slice-order.js';
 
@@ -22,12 +22,6 @@ export interface ContainerInput {
   /** The file offset of its first container of records. */
   readonly start: number;
   readonly contigMap: ContigMap;
-}
-
-/** What decides a record's place in a merge. The contig has its number in the output. */
-export interface MergeKey extends Place {
-  readonly isReverse: boolean;
-  readonly input: number;
 }
 
 /** The next container of an input that has records, or empty containers before that one. */

@@ -66,9 +66,7 @@ export async function writeRecords(
   const header = prepared.isGuess ? open.header.build(readFacts) : planned;
   const corrected = isDeepStrictEqual(header.lines, planned.lines) ? undefined : targetsOf(spec, header, log);
   if (corrected)
-    log.info(
-      'The sampled reads did not show every read group, so the header is written again and the blocks are moved',
-    );
+    log.info('The sampled reads did not show every read group. Writing the header again, and moving the blocks');
   await set.finish(corrected);
 
   const { outputs } = set;
