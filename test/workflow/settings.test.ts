@@ -22,6 +22,10 @@ test.for([
   expect(() => planRequestOf({ ...TABLES, [name]: ['--mode', mode] })).toThrow(`In ${name}: --mode "${mode}" cannot`);
 });
 
+test('--split is refused, because the plan names the outputs', () => {
+  expect(() => planRequestOf({ ...TABLES, merge_options: ['--split'] })).toThrow('--split is for the plan to decide');
+});
+
 test('a path may start with ~, unless an earlier release has made a folder of that name', ({ at }) => {
   at.sam('a.sam', []);
   at.write('lanes.tsv', 'BAM\tID\tSM\na.sam\t1\tS\n');

@@ -43,7 +43,7 @@ const SHAPES: Record<keyof Settings, readonly [fits: (value: unknown) => boolean
 };
 
 /** These options decide which files a job reads and writes, so only the plan may set them. */
-const PLANNED = ['config', 'outDir', 'task', 'list', 'output', 'indexFile', 'shard', 'dryRun'];
+const PLANNED = ['config', 'outDir', 'task', 'list', 'output', 'indexFile', 'shard', 'split', 'dryRun'];
 
 /** Each job has its own log and report, so one name cannot serve them all. */
 const REPLACED: Readonly<Record<string, string | undefined>> = {
