@@ -83,7 +83,7 @@ export class OrderChoices {
     if (openChoices & OpenChoice.ZerosCount && this.ordering.zerosCount === undefined) {
       this.learnNow((await hints.lookAhead?.()) ?? []);
       // Where zeros count, two different names never tie, and so the records of each name stay together.
-      const { zerosCount = (hints.suggested ?? 'samtools-1.16') === 'samtools-1.16' } = this.ordering as Ordering;
+      const { zerosCount = (hints.suggested ?? 'samtools-1.16') === 'samtools-1.16' } = this.ordering;
       this.ordering = { ...this.ordering, zerosCount };
     }
     if (openChoices & OpenChoice.PrimaryFirst && this.ordering.primaryFirst === undefined) {

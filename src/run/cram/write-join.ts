@@ -39,7 +39,10 @@ export async function firstHeaderScan(join: Join): Promise<HeaderScan> {
 }
 
 async function* firstOf(runs: AsyncIterable<InputRun>): AsyncGenerator<InputRun> {
-  for await (const run of runs) return yield run;
+  for await (const run of runs) {
+    yield run;
+    return;
+  }
 }
 
 /** In coordinate order the lanes are well mixed, so the first reads of a file usually show them all. */
