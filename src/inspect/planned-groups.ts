@@ -128,7 +128,7 @@ export function isPlainValue(value: string): boolean {
 }
 
 /** The @RG lines that the fixed copy has for a planned group. */
-export function outputLinesOf({ fields, lanes, keepsReads }: PlannedGroup): Fields[] {
+function outputLinesOf({ fields, lanes, keepsReads }: PlannedGroup): Fields[] {
   return [...(keepsReads ? [fields] : []), ...lanes.values()];
 }
 

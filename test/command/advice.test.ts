@@ -13,7 +13,7 @@ test.skipIf(!hasSamtools).for([
   ['are in another order', sequenceLines({ chr2, chr1, chrM })],
   ['lack a contig', sequenceLines({ chr1, chrM })],
   ['repeat a contig', [sequenceLines()[0], ...sequenceLines()]],
-])('@SQ lines that %s are mended with every read on its contig', async ([, lines], { at }) => {
+])('@SQ lines that %s are fixed with every read on its contig', async ([, lines], { at }) => {
   await at.bam('good.bam', reads);
   const header = bamHeader(samText([], [SORTED, ...lines]), CONTIGS);
   at.write('IN.bam', packBlocks(Buffer.concat([header, ...dissectBam(at.bytes('good.bam')).records])));

@@ -48,7 +48,7 @@ test('a flipped bit is refused, or lies where it changes nothing', async ({ at }
   expect(refused).toBeGreaterThan((0.95 * whole.length) / STEP);
 });
 
-test('a missing end marker is refused in a file and in a pipe, unless --ignoreEOF is given', async ({ at }) => {
+test('a missing EOF marker is refused in a file and in a pipe, unless --ignoreEOF is given', async ({ at }) => {
   const input = (await smallBam(at)).subarray(0, -28);
   at.write('old.bam', input);
   expect(at.refuse('-i old.bam -i none.sam -o x.bam')).toMatch(/old\.bam: .*--ignoreEOF/);

@@ -46,7 +46,7 @@ function cram(at, name, records, format = 'cram') {
   run(at, `view --no-PG -T ref.fa -O ${format} -o ${name} source.sam`);
 }
 
-/** Puts zeros for the MD5 of `bases`, which ends a slice header, and mends that block's CRC. */
+/** Puts zeros for the MD5 of `bases`, which ends a slice header, and corrects that block's CRC. */
 function withoutSliceSum(bytes, bases) {
   const end = bytes.indexOf(createHash('md5').update(bases).digest()) + 16;
   const crcFrom = (start) => gzipSync(bytes.subarray(start, end)).subarray(-8, -4);

@@ -89,7 +89,7 @@ describe('with no samtools and no reference', () => {
   // The header's own container has no landmarks, so it is the shortest.
   const inContainers = (change) => tampered('container header', (bytes) => (bytes.length > 16 ? change(bytes) : bytes));
   test.for([
-    ['without its end marker', sound.subarray(0, -38), 'TRUNCATED', '--ignoreEOF'],
+    ['without its EOF marker', sound.subarray(0, -38), 'TRUNCATED', '--ignoreEOF'],
     ['cut in its header', sound.subarray(0, 60), 'TRUNCATED', 'within its header'],
     ['cut, and ended again', Buffer.concat([sound.subarray(0, -90), sound.subarray(-38)]), 'TRUNCATED', 'at byte'],
     ['with a changed base', flipped(sound.lastIndexOf('ACGT')), 'CORRUPT_BLOCK', 'does not match its CRC'],

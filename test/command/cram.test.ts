@@ -62,7 +62,7 @@ test("samtools' failure is ours, and leaves no output", ({ at }) => {
   expect(message).toContain('samtools ended with status 3 and said: out of luck');
 });
 
-test('a samtools that ends well without an end marker has failed', ({ at }) => {
+test('a samtools that ends well without an EOF marker has failed', ({ at }) => {
   at.write('cut.cram', buildCram([], []).subarray(0, -38));
   const script = '#!/bin/sh\n/bin/cat >/dev/null\n/bin/cat cut.cram\n';
   chmodSync(at.write('bin/samtools', script), 0o755);

@@ -56,7 +56,7 @@ test("--replaceRG drops the inputs' groups, and so settles a conflict with the l
   expect(at.merged('-l rg.tsv --replaceRG').header).toEqual([...HEADER, '@RG\tID:a\tSM:new']);
 });
 
-test('compatible headers unite contigs and comments, and records and mates follow', async ({ at }) => {
+test('compatible headers merge contigs and comments, and records and mates follow', async ({ at }) => {
   const a = [record({ contig: 'chr1', mate: 'chrM', matePosition: 1 }), record({ contig: 'chrM' })];
   const b = [record({ contig: 'chr2', mate: 'chrM', matePosition: 2 }), record({ contig: 'chrM', position: 5 })];
   await at.bam('a.bam', a, ['@HD\tVN:1.0\tSO:unsorted', HEADER[1], HEADER[3], '@CO\tboth', '@CO\ta']);
@@ -95,7 +95,7 @@ test('--keepPG renames IDs that collide, with their links and tags, and keeps eq
   at.succeed(`${BOTH} --keepPG --verify -o x.bam`);
 });
 
-test("--keepPG mends a read group's PG, and knows a line that an earlier merge has renamed", ({ at }) => {
+test("--keepPG corrects a read group's PG, and knows a line that an earlier merge has renamed", ({ at }) => {
   withHeaders(at, ['@PG\tID:bwa\tCL:a'], ['@RG\tID:b\tPG:bwa', '@PG\tID:bwa\tCL:b']);
   const programs = ['@PG\tID:bwa\tCL:a', '@PG\tID:bwa.1\tCL:b'];
   expect(at.merged(`${BOTH} --keepPG`).header).toEqual(programs.toSpliced(1, 0, '@RG\tID:b\tPG:bwa.1'));

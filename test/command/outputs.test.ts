@@ -15,7 +15,7 @@ test('a late failure leaves the older output, and nothing else', ({ at }) => {
   expect(at.text('x.bam.log')).toMatch(/\nERROR: a\.sam, line 30005: .*\n$/);
 });
 
-test('a failed run to stdout omits the end marker', ({ at }) => {
+test('a failed run to stdout omits the EOF marker', ({ at }) => {
   at.sam('a.sam', [...large, record()]);
   const { status, bytes } = at.run('-i a.sam -i a.sam -o -.bam');
   expect(status).toBe(1);

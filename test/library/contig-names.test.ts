@@ -12,7 +12,7 @@ const headerOf = (...contigs) => [
 ];
 
 /** Merges inputs that have a read on each of their contigs, named after it. */
-async function united(at, lists, options = {}) {
+async function unionOf(at, lists, options = {}) {
   const inputs = lists.map((contigs, index) => {
     const names = contigs.map((text) => text.split(' ')[0]);
     return at.sam(
@@ -66,11 +66,11 @@ test.for([
   [[['a AN:x', 'b AN:x'], ['x']], ['a AN:x', 'b AN:x', 'x'], 'a>a b>b x>x'],
   [[['a AN:x'], ['b AN:x'], ['x']], ['a AN:x', 'b AN:x', 'x'], 'a>a b>b x>x'],
 ])('the union of %j is %j', async ([lists, contigs, reads], { at }) => {
-  expect(await united(at, lists)).toEqual({ contigs, reads: reads.split(' '), warnings: [] });
+  expect(await unionOf(at, lists)).toEqual({ contigs, reads: reads.split(' '), warnings: [] });
 });
 
 test.for(['LN:999', 'M5:bb'])('one contig by its AN name cannot have another %s', async (field, { at }) => {
-  await expect(united(at, [['chr1 AN:1 M5:aa'], [`1 ${field}`]])).rejects.toThrow(
+  await expect(unionOf(at, [['chr1 AN:1 M5:aa'], [`1 ${field}`]])).rejects.toThrow(
     `The @SQ lines for contig chr1 differ: ${field.slice(0, 2)}`,
   );
 });

@@ -22,8 +22,8 @@ test.for([
   { dryrun: true },
   { verfy: true },
   { mode: 'inspect' },
-])('%j is an invalid option', async (slip, { at }) => {
-  await expect(mergeBam({ ...optionsIn(at), ...slip })).rejects.toMatchObject({ code: 'INVALID_OPTION' });
+])('%j is an invalid option', async (mistake, { at }) => {
+  await expect(mergeBam({ ...optionsIn(at), ...mistake })).rejects.toMatchObject({ code: 'INVALID_OPTION' });
   expect(at.names()).toEqual(['a.sam']);
 });
 

@@ -1,4 +1,4 @@
-// Each step that WebAssembly takes has a twin in JavaScript. These tests hold the two to the same results.
+// Each step that WebAssembly takes has a JavaScript fallback. These tests hold the two to the same results.
 import { expect, test } from 'vitest';
 import { viewOf } from '../../dist/base/support/bytes.js';
 import { RecordChecker } from '../../dist/formats/bam/structure-check.js';
@@ -77,11 +77,11 @@ test('names are twins only where they give the same lane', () => {
     const starts = ends.map((each, index) => each - names[index].length);
     Workspace.get()
       .sameLanes(Buffer.from(names.join('')), starts, ends)
-      .forEach((twin, index) => {
-        if (twin === index) return;
+      .forEach((earlier, index) => {
+        if (earlier === index) return;
         twinned++;
-        const [lane, other] = [index, twin].map((at) => parseReadName(names[at])?.unit);
-        if (twin > index || lane !== other) expect.fail(`${names[index]} is no twin of ${names[twin]}`);
+        const [lane, other] = [index, earlier].map((at) => parseReadName(names[at])?.unit);
+        if (earlier > index || lane !== other) expect.fail(`${names[index]} is not in the lane of ${names[earlier]}`);
       });
   }
   expect(twinned).toBeGreaterThan(8000);

@@ -5,11 +5,11 @@ import { test } from '../support/workspace';
 
 const MODE = '--mode flowcell-lane --sample S';
 const lanes = [3, 2, 1].map((lane) => buildRecords(lane, 6000, { lane }));
-const stamped = (line) => `${line}\tRG:Z:${line.split(':').slice(2, 4).join('.')}.S_1`;
+const tagged = (line) => `${line}\tRG:Z:${line.split(':').slice(2, 4).join('.')}.S_1`;
 const groupLine = (unit) => `@RG\tID:${unit}.S_1\tPL:illumina\tPU:${unit}\tSM:S\tLB:S_1`;
 const expected = {
   header: [...HEADER, ...['FC0.2', 'FC1.1', 'FC1.3'].map(groupLine)],
-  records: naiveMerge(lanes).map(stamped),
+  records: naiveMerge(lanes).map(tagged),
 };
 
 test.for([
@@ -66,7 +66,7 @@ test('it works from stdin, to a file and to stdout, and leaves no scratch', asyn
 test('one input may be in any order, and then gets no index', async ({ at }) => {
   at.sam('a.sam', lanes[0].toReversed());
   expect(at.succeed(`${MODE} -i a.sam -o x.bam --verify`).stderr).toContain('no index');
-  expect((await at.read('x.bam')).records).toEqual(lanes[0].toReversed().map(stamped));
+  expect((await at.read('x.bam')).records).toEqual(lanes[0].toReversed().map(tagged));
   expect(at.has('x.bam.bai')).toBe(false);
   expect(at.refuse(`${MODE} -i a.sam -o y.bam --index`)).toContain('not in coordinate order');
 });

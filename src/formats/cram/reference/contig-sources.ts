@@ -35,7 +35,7 @@ export class MissingReference extends MergeBamError {
   }
 }
 
-export function sequenceLinesOf({ lines }: Header): ByteString[] {
+function sequenceLinesOf({ lines }: Header): ByteString[] {
   return lines.filter((line) => lineType(line) === 'SQ');
 }
 
