@@ -7,7 +7,7 @@ import { MergeBamError } from '../base/support/errors.js';
 import { fewOf, quote } from '../base/support/wording.js';
 import { cramVersionOf, SIGNATURE_BYTES } from '../formats/cram/signature.js';
 import { fieldOf, type Header, readGroupsOf } from '../formats/header/header-lines.js';
-import { Input } from '../pipeline/read/input.js';
+import { Input } from '../pipeline/input/input.js';
 import { type FieldEdit, OWN_FIELD } from '../pipeline/regroup/field-edits.js';
 import { libraryOf } from '../pipeline/regroup/groups-from-name.js';
 import { quoteBytes } from '../run/headers/line-comparison.js';

@@ -8,7 +8,7 @@ import { fieldOf, type Header, lineType } from '../formats/header/header-lines.j
 import type { Tally } from '../pipeline/batch/record-tally.js';
 import { BatchReader } from '../pipeline/read/batch-reader.js';
 import type { ReadSettings } from '../pipeline/read/read-settings.js';
-import { Input } from '../pipeline/read/input.js';
+import { Input } from '../pipeline/input/input.js';
 import { USUAL_PLATFORM } from '../pipeline/regroup/read-names.js';
 import { originOf } from '../pipeline/regroup/scanned-groups.js';
 import { signatureOf } from '../run/headers/line-comparison.js';

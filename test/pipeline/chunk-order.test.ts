@@ -2,7 +2,7 @@ import { describe, expect } from 'vitest';
 import { openSource } from '../../dist/base/io/sources/open-source.js';
 import { createFilePool } from '../../dist/pipeline/file-pool.js';
 import { BatchReader } from '../../dist/pipeline/read/batch-reader.js';
-import { Input } from '../../dist/pipeline/read/input.js';
+import { Input } from '../../dist/pipeline/input/input.js';
 import { bamHeader, EOF_MARKER, packBlocks } from '../support/bgzf';
 import { CONTIGS, record, samText } from '../support/records';
 import { test } from '../support/workspace';

@@ -5,7 +5,7 @@ import { mergeRange } from '../../dist/pipeline/merge/merged-range.js';
 import { OrderChoices } from '../../dist/pipeline/merge/order-choices.js';
 import { RangeMerge } from '../../dist/pipeline/merge/range-merge.js';
 import { BatchReader } from '../../dist/pipeline/read/batch-reader.js';
-import { Input } from '../../dist/pipeline/read/input.js';
+import { Input } from '../../dist/pipeline/input/input.js';
 import { seededRandom } from '../support/random';
 import { record } from '../support/records';
 import { test } from '../support/workspace';

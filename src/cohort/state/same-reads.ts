@@ -4,7 +4,7 @@ import { MergeBamError } from '../../base/support/errors.js';
 import { TagKey } from '../../formats/bam/tag-layout.js';
 import { Tally } from '../../pipeline/batch/record-tally.js';
 import { BatchReader } from '../../pipeline/read/batch-reader.js';
-import { Input } from '../../pipeline/read/input.js';
+import { Input } from '../../pipeline/input/input.js';
 import type { ReadSettings } from '../../pipeline/read/read-settings.js';
 import type { MergeOptions } from '../../run/options/option-types.js';
 import { readThrough } from '../../run/steps/read-through.js';

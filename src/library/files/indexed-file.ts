@@ -1,9 +1,9 @@
 import { MergeBamError } from '../../base/support/errors.js';
 import type { Region } from '../../formats/indexes/regions.js';
-import { BamInputIndex } from '../../pipeline/read/bam-input-index.js';
-import { findIndex, openIndex } from '../../pipeline/read/find-index.js';
-import type { InputIndex } from '../../pipeline/read/input-index.js';
-import { Input, type InputOptions } from '../../pipeline/read/input.js';
+import { BamInputIndex } from '../../pipeline/input/bam-input-index.js';
+import { findIndex, openIndex } from '../../pipeline/input/find-index.js';
+import type { InputIndex } from '../../pipeline/input/input-index.js';
+import { Input, type InputOptions } from '../../pipeline/input/input.js';
 
 /** One contig's row in the output of `samtools idxstats`. */
 export interface ContigCounts {

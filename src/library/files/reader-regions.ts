@@ -1,7 +1,7 @@
 import { MergeBamError } from '../../base/support/errors.js';
 import { plural } from '../../base/support/wording.js';
 import { findContig, parseRegion, type Region, UNPLACED_READS } from '../../formats/indexes/regions.js';
-import type { Input } from '../../pipeline/read/input.js';
+import type { Input } from '../../pipeline/input/input.js';
 
 /** Parses a region such as `chr1:1,000-2,000`, which is 1-based and includes its end. */
 export function regionOfText(text: string, input: Input): Region {

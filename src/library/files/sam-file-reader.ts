@@ -7,7 +7,7 @@ import type { Region } from '../../formats/indexes/regions.js';
 import { selectionOf, mergeRegions } from '../../formats/indexes/selection.js';
 import { createFilePool, type FilePool } from '../../pipeline/file-pool.js';
 import { BatchReader } from '../../pipeline/read/batch-reader.js';
-import { Input, type InputOptions } from '../../pipeline/read/input.js';
+import { Input, type InputOptions } from '../../pipeline/input/input.js';
 import { SamFileHeader } from '../header/sam-file-header.js';
 import { SamRecord } from '../record/sam-record.js';
 import { READER_CHECKS, type SamFileReaderOptions, checkFileOptions } from './file-options.js';

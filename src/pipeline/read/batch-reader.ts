@@ -9,7 +9,7 @@ import type { References } from '../../formats/header/references.js';
 import { ChunkQueue, type DecodedChunk } from './chunk-queue.js';
 import { contentsOf, decodeChunk, type Decoded, type DecodePool } from './decode-chunk.js';
 import { type Decoding, decodingOf, type Fault, orderingOf, type ReadSettings } from './read-settings.js';
-import type { Input } from './input.js';
+import type { Input } from '../input/input.js';
 import { type Breach, type ChunkOrder, type Neighbours, OrderCheck, type TellingPair } from './order-check.js';
 import { describeNeighbours, recordError } from './read-errors.js';
 import { copyToBatch, type RecordBatch } from '../batch/record-batch.js';

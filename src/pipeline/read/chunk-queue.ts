@@ -3,7 +3,7 @@ import type { Chunk } from '../../formats/bgzf/chunk.js';
 import { batchIn, copyToBatch, type RecordBatch } from '../batch/record-batch.js';
 import { replacesGroups } from '../regroup/group-rule.js';
 import type { Decoded, DecodePool } from './decode-chunk.js';
-import type { Input } from './input.js';
+import type { Input } from '../input/input.js';
 import type { Decoding } from './read-settings.js';
 
 export interface DecodedChunk {

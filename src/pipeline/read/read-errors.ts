@@ -5,7 +5,7 @@ import { Field, readName } from '../../formats/bam/record-layout.js';
 import { isTagOrder, type Order, tagOfOrder } from '../../formats/bam/record-order.js';
 import type { References } from '../../formats/header/references.js';
 import type { Fault } from './read-settings.js';
-import type { Input } from './input.js';
+import type { Input } from '../input/input.js';
 import type { Neighbours } from './order-check.js';
 
 function nameOfOrder(order: Order): string {

@@ -4,7 +4,7 @@ import type { Order } from '../../formats/bam/record-order.js';
 import type { SharedReferences } from '../../formats/header/references.js';
 import type { GroupSelection } from '../regroup/select-groups.js';
 import type { TagEdits } from '../regroup/tag-edits.js';
-import type { Input } from './input.js';
+import type { Input } from '../input/input.js';
 import type { Neighbours } from './order-check.js';
 import type { ByteString } from '../../base/support/bytes.js';
 import { addLibraries, type Ordering } from '../../formats/order/ordering.js';

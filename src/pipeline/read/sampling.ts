@@ -6,7 +6,7 @@ import { blockSizeAt, inflatedSizeOf, LARGEST_BLOCK } from '../../formats/bgzf/b
 import { type Chunk, plainChunk } from '../../formats/bgzf/chunk.js';
 import { decodeChunk } from './decode-chunk.js';
 import { decodingOf, type ReadSettings } from './read-settings.js';
-import type { Input } from './input.js';
+import type { Input } from '../input/input.js';
 
 /** A sample of this size holds a whole block, wherever it starts. */
 const SAMPLE_BYTES = 2 * LARGEST_BLOCK;

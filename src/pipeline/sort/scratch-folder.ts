@@ -13,7 +13,7 @@ import type { References } from '../../formats/header/references.js';
 import type { BatchSource } from '../merge/range-merge.js';
 import { BatchReader } from '../read/batch-reader.js';
 import type { DecodePool } from '../read/decode-chunk.js';
-import { Input } from '../read/input.js';
+import { Input } from '../input/input.js';
 import type { ReadSettings } from '../read/read-settings.js';
 import type { ResultQueue } from '../threads/result-queue.js';
 import type { EncodePool } from '../write/encode-range.js';

@@ -14,7 +14,7 @@ import type { Compared, CompareJob, InputRun, Obstacle } from '../../pipeline/cr
 import { containersAt } from '../../pipeline/cram/container-merge.js';
 import { combineOrders, type OrderSeen } from '../../pipeline/cram/slice-order.js';
 import { BatchReader } from '../../pipeline/read/batch-reader.js';
-import { Input } from '../../pipeline/read/input.js';
+import { Input } from '../../pipeline/input/input.js';
 import type { ReadSettings } from '../../pipeline/read/read-settings.js';
 import type { StagedPaths } from '../../pipeline/write/output-files.js';
 import type { ContigTable } from '../headers/contig-table.js';

@@ -1,5 +1,5 @@
 import { MergeBamError } from '../../base/support/errors.js';
-import type { Input } from '../../pipeline/read/input.js';
+import type { Input } from '../../pipeline/input/input.js';
 import type { MergedContigs } from '../headers/header-merger.js';
 import { howToIndex } from '../shards/shard-cut.js';
 

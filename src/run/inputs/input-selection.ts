@@ -11,8 +11,8 @@ import {
   type Stretch,
   mergeRegions,
 } from '../../formats/indexes/selection.js';
-import { findIndex } from '../../pipeline/read/find-index.js';
-import type { Input } from '../../pipeline/read/input.js';
+import { findIndex } from '../../pipeline/input/find-index.js';
+import type { Input } from '../../pipeline/input/input.js';
 import type { MergedContigs } from '../headers/header-merger.js';
 import type { CommonOptions } from '../options/option-types.js';
 import type { RunContext } from '../steps/run-context.js';

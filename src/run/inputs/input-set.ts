@@ -10,7 +10,7 @@ import { namePrefixesOf } from '../../formats/cram/name-prefixes.js';
 import type { Header } from '../../formats/header/header-lines.js';
 import type { References } from '../../formats/header/references.js';
 import { LARGEST_CHUNK } from '../../pipeline/read/batch-reader.js';
-import { Input, type InputOptions } from '../../pipeline/read/input.js';
+import { Input, type InputOptions } from '../../pipeline/input/input.js';
 
 const MEBIBYTE = 2 ** 20;
 /** One chunk from each input adds up to about this size, so memory hardly grows with their number. */

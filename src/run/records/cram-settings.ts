@@ -1,6 +1,6 @@
 import type { ReferenceStorage } from '../../formats/cram/reference/reference-storage.js';
 import type { CramWriting, OutputStorage } from '../../formats/cram/cram-encoder.js';
-import type { Input } from '../../pipeline/read/input.js';
+import type { Input } from '../../pipeline/input/input.js';
 import type { MergeOptions } from '../options/option-types.js';
 import type { RunContext } from '../steps/run-context.js';
 

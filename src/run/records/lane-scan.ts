@@ -6,7 +6,7 @@ import type { Transaction } from '../../base/io/sinks/staged-file.js';
 import type { ByteString } from '../../base/support/bytes.js';
 import { Tally } from '../../pipeline/batch/record-tally.js';
 import { BatchReader } from '../../pipeline/read/batch-reader.js';
-import { Input } from '../../pipeline/read/input.js';
+import { Input } from '../../pipeline/input/input.js';
 import { sampleLines } from '../../pipeline/read/sampling.js';
 import { RangeWriter } from '../../pipeline/write/range-writer.js';
 import { isText } from '../../pipeline/write/output-format.js';

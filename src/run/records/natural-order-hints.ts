@@ -7,7 +7,7 @@ import { fieldOf, type Header, lineType } from '../../formats/header/header-line
 import type { FilePool } from '../../pipeline/file-pool.js';
 import type { NaturalOrderHints } from '../../pipeline/merge/order-choices.js';
 import { BatchReader } from '../../pipeline/read/batch-reader.js';
-import { Input, type InputOptions } from '../../pipeline/read/input.js';
+import { Input, type InputOptions } from '../../pipeline/input/input.js';
 import type { Breach } from '../../pipeline/read/order-check.js';
 import type { MergeSpec } from '../steps/plan.js';
 import type { RunContext } from '../steps/run-context.js';

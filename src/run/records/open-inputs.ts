@@ -4,7 +4,7 @@ import type { Region } from '../../formats/indexes/regions.js';
 import type { NaturalOrderHints } from '../../pipeline/merge/order-choices.js';
 import { BatchReader } from '../../pipeline/read/batch-reader.js';
 import type { ReadSettings } from '../../pipeline/read/read-settings.js';
-import type { Input } from '../../pipeline/read/input.js';
+import type { Input } from '../../pipeline/input/input.js';
 import { idTagsChangedBy, tagsChangedBy } from '../../pipeline/regroup/tag-edits.js';
 import { isText } from '../../pipeline/write/output-format.js';
 import { regionsOf, selectRecords } from '../inputs/input-selection.js';

@@ -7,7 +7,7 @@ import { CramIndex } from '../../formats/cram/cram-index.js';
 import type { Header } from '../../formats/header/header-lines.js';
 import { Tally } from '../../pipeline/batch/record-tally.js';
 import { BatchReader } from '../../pipeline/read/batch-reader.js';
-import { Input } from '../../pipeline/read/input.js';
+import { Input } from '../../pipeline/input/input.js';
 import type { StagedPaths } from '../../pipeline/write/output-files.js';
 import { isText, type OutputFormat } from '../../pipeline/write/output-format.js';
 import { readThrough } from '../steps/read-through.js';
