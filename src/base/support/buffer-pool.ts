@@ -20,7 +20,8 @@ export function takeBuffer(size: number): Uint8Array {
 
 /** Returns the whole buffer behind `bytes` to the pool. The caller must not use it afterwards. */
 export function returnBuffer(bytes: Uint8Array | undefined): void {
-  const buffer = bytes?.buffer;
+  // A Buffer may be part of the memory that Node shares among small Buffers.
+  const buffer = Buffer.isBuffer(bytes) ? undefined : bytes?.buffer;
   if (!(buffer instanceof ArrayBuffer) || buffer.byteLength < SMALLEST_KEPT || buffer.byteLength > LARGEST_KEPT) return;
   spares.push(buffer);
   spareBytes += buffer.byteLength;
@@ -30,9 +31,9 @@ export function returnBuffer(bytes: Uint8Array | undefined): void {
 let closedPort: MessagePort | undefined;
 
 /** Frees the underlying buffer immediately. Streams allocate a new one for every piece that they deliver. */
-export function freeBuffer({ buffer }: Uint8Array): void {
-  // Small Buffers share one underlying buffer, which must not be freed.
-  if (!(buffer instanceof ArrayBuffer) || buffer.byteLength <= Buffer.poolSize) return;
+export function freeBuffer({ buffer, byteLength }: Uint8Array): void {
+  // Small Buffers are parts of one underlying buffer, which must not be freed. Its size depends on the version of Node.
+  if (!(buffer instanceof ArrayBuffer) || byteLength < buffer.byteLength || byteLength <= SMALLEST_KEPT) return;
   if (!closedPort) (closedPort = new MessageChannel().port1).close();
   // In Node 20, the only way to free a buffer is to transfer it to a closed port.
   closedPort.postMessage(undefined, [buffer]);
