@@ -70,7 +70,7 @@ for (const [name, shape] of Object.entries(SHAPES)) {
     files.push(isBam ? bam : sam);
   }
   const output = join(folder, 'out.bam');
-  const options = { files, output, order: shape.order, overwrite: true };
+  const options = { files, output, order: shape.order, overwrite: true, headers: 'compatible' };
   await releasedMerge({ ...options, threads: 1 });
   const expected = digest(gunzipSync(readFileSync(output)));
   const outputs = new Set();

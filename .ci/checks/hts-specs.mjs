@@ -52,6 +52,15 @@ function valuesOf(line) {
   return JSON.stringify(values);
 }
 
+/** mergeBam reads U in SEQ as T, like htslib from 1.22 on. An older samtools would read it as N. */
+function withTForU(file) {
+  const copy = join(scratch, 'no-uracil.sam');
+  const sequence = /^(?!@)((?:[^\t\n]*\t){9})([^\t\n]*)/gm;
+  const text = readFileSync(file, 'latin1').replace(sequence, (_, before, bases) => before + bases.replace(/u/gi, 'T'));
+  writeFileSync(copy, text, 'latin1');
+  return copy;
+}
+
 function problemOfValid(file) {
   const sorted = join(scratch, 'sorted.sam');
   const sorting = run('samtools', 'sort', '--no-PG', '-o', sorted, file);
@@ -64,7 +73,7 @@ function problemOfValid(file) {
   for (const [input, output, ...options] of attempts) {
     const { status, stderr } = merge(input, output, ...options);
     if (status !== 0) return `refused: ${stderr}`;
-    const [expected, found] = [input, output].map((each) => contentsOf(view(each).stdout));
+    const [expected, found] = [withTForU(input), output].map((each) => contentsOf(view(each).stdout));
     const kept = ({ header, records }) => JSON.stringify([options.length > 0 ? [] : header, records]);
     if (kept(expected) !== kept(found)) return `samtools reads other values from ${output}`;
   }
