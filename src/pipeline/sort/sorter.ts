@@ -29,8 +29,8 @@ const EXTRA_MEMORY = 24 * MEBIBYTE;
 /** Up to this many files are merged together with the runs that are still in memory. */
 const MOST_FILES_BESIDE_MEMORY = 16;
 const MOST_FILES_MERGED = 500;
-/** A file that is being read holds about this many chunks, or this many records if those are larger. */
-const CHUNKS_OF_A_FILE = 4;
+/** A file that is being read holds up to this many stored or decoded chunks, or records if those are larger. */
+const CHUNKS_OF_A_FILE = 6;
 /** This much, as a multiple of the memory, is likely to be read back from the page cache. It is not compressed. */
 const UNCOMPRESSED_SPILL = 8;
 const FAST_LEVEL = 1;
