@@ -25,14 +25,25 @@ export function tagOfOrder(order: `tag:${string}`): string {
 /** Whether any version of samtools lets record `b` follow record `a`. It reads only the fixed fields and names. */
 export function mayFollow(order: PlainOrder, viewA: DataView, a: number, viewB: DataView, b: number): boolean {
   if (order === 'coordinate') {
-    // As unsigned numbers, records with no reference come last.
-    const referenceA = viewA.getInt32(a + Field.Reference, true);
-    const referenceB = viewB.getInt32(b + Field.Reference, true);
-    if (referenceA !== referenceB) return referenceA >>> 0 < referenceB >>> 0;
-    return referenceA < 0 || viewA.getInt32(a + Field.Position, true) <= viewB.getInt32(b + Field.Position, true);
+    return mayFollowByCoordinate(
+      viewA.getInt32(a + Field.Reference, true),
+      viewA.getInt32(a + Field.Position, true),
+      viewB.getInt32(b + Field.Reference, true),
+      viewB.getInt32(b + Field.Position, true),
+    );
   }
   if (order === 'lexicographic') return compareAsText(viewA, a, viewB, b) <= 0;
   return order === 'none' || brokenTraits(viewA, a, viewB, b) !== Trait.EitherZeros;
+}
+
+/** Contigs are compared as unsigned numbers, so that unplaced reads come last. Those may be in any order. */
+export function mayFollowByCoordinate(
+  contig: number,
+  position: number,
+  nextContig: number,
+  nextPosition: number,
+): boolean {
+  return contig === nextContig ? contig < 0 || position <= nextPosition : contig >>> 0 < nextContig >>> 0;
 }
 
 /** Compares the names of two records byte by byte. */

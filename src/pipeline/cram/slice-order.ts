@@ -1,4 +1,5 @@
 import { ReferenceId } from '../../formats/bam/record-layout.js';
+import { mayFollowByCoordinate } from '../../formats/bam/record-order.js';
 import { NeedsDecoding } from '../../formats/cram/faults.js';
 import { SEVERAL_CONTIGS } from '../../formats/cram/layout/slice.js';
 import { unknownContig } from '../../formats/cram/series/contig-numbers.js';
@@ -28,7 +29,7 @@ export interface OrderSeen {
 export function combineOrders(before: OrderSeen, after: OrderSeen): OrderSeen {
   if (!before.last || !after.first) return before.last ? before : after;
   const { last } = before;
-  const isBroken = !mayFollow(last.contig, last.position, after.first.contig, after.first.position);
+  const isBroken = !mayFollowByCoordinate(last.contig, last.position, after.first.contig, after.first.position);
   const disorder = before.disorder ?? (isBroken ? ([last, after.first] as const) : after.disorder);
   return { first: before.first, last: after.last, disorder };
 }
@@ -60,12 +61,7 @@ function firstDisorder(contigs: Int32Array, positions: Int32Array, contigCount: 
   for (let at = contigs.length - 1; at >= 0; at--) {
     const contig = contigs[at];
     if (contig < ReferenceId.None || contig >= contigCount) throw unknownContig(contig, contigCount);
-    if (at > 0 && !mayFollow(contigs[at - 1], positions[at - 1], contig, positions[at])) found = at;
+    if (at > 0 && !mayFollowByCoordinate(contigs[at - 1], positions[at - 1], contig, positions[at])) found = at;
   }
   return found;
-}
-
-/** Contigs are compared as unsigned numbers, so that unplaced reads come last. */
-function mayFollow(contig: number, position: number, nextContig: number, nextPosition: number): boolean {
-  return contig === nextContig ? contig < 0 || position <= nextPosition : contig >>> 0 < nextContig >>> 0;
 }

@@ -1,7 +1,7 @@
 import { viewOf } from '../../base/support/bytes.js';
 import { brokenTraits, Trait } from '../../formats/bam/natural-order.js';
 import { Field, recordEnd } from '../../formats/bam/record-layout.js';
-import { isPlainOrder, mayFollow, type Order } from '../../formats/bam/record-order.js';
+import { isPlainOrder, mayFollow, mayFollowByCoordinate, type Order } from '../../formats/bam/record-order.js';
 import type { Ordering, SortKey } from '../../formats/order/ordering.js';
 import { SortKeys } from '../../formats/order/sort-keys.js';
 import { type RecordTable, Row, startOf } from '../batch/record-batch.js';
@@ -101,14 +101,14 @@ export class OrderCheck {
   }
 }
 
-/** The rule of `mayFollow` for the commonest order, on the rows alone. Gives the number of records that keep it. */
+/** Checks the commonest order on the rows alone, and gives the number of records that keep it. */
 function countInCoordinateOrder(rows: Int32Array, count: number): number {
   let index = 1;
   for (let row = Row.Width; index < count; index++, row += Row.Width) {
-    const reference = rows[row + Row.Reference];
-    const step = (reference >>> 0) - (rows[row - Row.Width + Row.Reference] >>> 0);
-    const goesBack = rows[row + Row.Position] < rows[row - Row.Width + Row.Position];
-    if (step < 0 || (step === 0 && goesBack && reference >= 0)) break;
+    const last = row - Row.Width;
+    const contig = rows[row + Row.Reference];
+    const position = rows[row + Row.Position];
+    if (!mayFollowByCoordinate(rows[last + Row.Reference], rows[last + Row.Position], contig, position)) break;
   }
   return index;
 }
