@@ -1,5 +1,6 @@
 import { readdirSync, readFileSync } from 'node:fs';
 import { orNothing } from '../support/errors.js';
+import { MEBIBYTE } from '../support/limits.js';
 
 /** Handles left for outputs, for samtools, for inputs that are opened for each read, and for Node to load modules. */
 const RESERVED_HANDLES = 24;
@@ -25,8 +26,6 @@ export function spareHandles(): number {
 export function roomForThreads(): number {
   return Math.floor(spareHandles() / HANDLES_OF_A_THREAD);
 }
-
-const MEBIBYTE = 2 ** 20;
 
 /** The bytes of memory that the cgroup and Slurm allow this process. Infinity if neither sets a limit. */
 export function memoryLimit(

@@ -1,4 +1,4 @@
-const MEBIBYTE = 2 ** 20;
+export const MEBIBYTE = 2 ** 20;
 
 /** Input that exceeds these sizes is refused. docs/limits.md lists them. */
 export const LIMITS = {

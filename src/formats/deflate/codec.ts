@@ -8,6 +8,8 @@ import { startOnce } from './wasm-module.js';
 export type Level = number | undefined;
 
 const DEFAULT_LEVEL = 6;
+/** For files that are soon read again and deleted. */
+export const FAST_LEVEL = 1;
 
 const wasmEncoder = startOnce('encoder', WasmEncoder);
 

@@ -20,8 +20,9 @@ import { ResultQueue } from '../threads/result-queue.js';
 import type { EncodePool } from '../write/encode-range.js';
 import { RANGE_BYTES } from '../write/range-writer.js';
 import type { ScratchFile, ScratchFolder, ScratchReader } from './scratch-folder.js';
+import { MEBIBYTE } from '../../base/support/limits.js';
+import { FAST_LEVEL } from '../../formats/deflate/codec.js';
 
-const MEBIBYTE = 2 ** 20;
 /** So many runs in memory are merged at once. With many more, each range would take too little from each run. */
 const RUNS_MERGED_IN_MEMORY = 32;
 /** What reading the temporary files may use beyond the limit, so that a very small limit works too. */
@@ -33,7 +34,6 @@ const MOST_FILES_MERGED = 500;
 const CHUNKS_OF_A_FILE = 6;
 /** This much, as a multiple of the memory, is likely to be read back from the page cache. It is not compressed. */
 const UNCOMPRESSED_SPILL = 8;
-const FAST_LEVEL = 1;
 
 export interface SortSettings {
   readonly ordering: Ordering;

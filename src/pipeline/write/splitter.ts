@@ -4,8 +4,8 @@ import { type BatchPart, KeyRange, type RangeSink } from '../merge/key-range.js'
 import type { GroupOutputs } from '../merge/output-order.js';
 import { ResultQueue } from '../threads/result-queue.js';
 import { RANGE_BYTES } from './range-writer.js';
+import { MEBIBYTE } from '../../base/support/limits.js';
 
-const MEBIBYTE = 2 ** 20;
 /** Records wait until an output has about two blocks of them on average, because small blocks compress badly. */
 const WAITING_BYTES_OF_AN_OUTPUT = 128 * 1024;
 const LEAST_WAITING_BYTES = 16 * MEBIBYTE;

@@ -11,8 +11,8 @@ import type { Header } from '../../formats/header/header-lines.js';
 import type { References } from '../../formats/header/references.js';
 import { LARGEST_CHUNK } from '../../pipeline/read/batch-reader.js';
 import { Input, type InputOptions } from '../../pipeline/input/input.js';
+import { MEBIBYTE } from '../../base/support/limits.js';
 
-const MEBIBYTE = 2 ** 20;
 /** One chunk from each input adds up to about this size, so memory hardly grows with their number. */
 const ALL_CHUNKS = 6 * MEBIBYTE;
 /** Up to here, chunks of two blocks are worth their memory: each job has a cost of its own. */

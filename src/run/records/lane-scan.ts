@@ -19,8 +19,7 @@ import type { OpenInputs } from './open-inputs.js';
 import { readFactsOf, limitGroups, type PreparedReaders } from './prepared-readers.js';
 import { OrderChoices } from '../../pipeline/merge/order-choices.js';
 import { mergeInputs, prepareMerge } from './merge-inputs.js';
-
-const FAST_LEVEL = 1;
+import { FAST_LEVEL } from '../../formats/deflate/codec.js';
 
 /** For an output whose header can be replaced afterwards. Each input is read once, apart from some samples. */
 export async function guessLanes(open: OpenInputs, context: RunContext): Promise<PreparedReaders> {

@@ -16,8 +16,8 @@ import { scratchPathFor } from '../options/output-target.js';
 import type { OutputTarget } from '../results/outcome.js';
 import type { RunResources } from '../steps/plan.js';
 import type { RunContext } from '../steps/run-context.js';
+import { FAST_LEVEL } from '../../formats/deflate/codec.js';
 
-const FAST_LEVEL = 1;
 /** Finishing a file waits for the disk, so several are finished side by side. */
 const FINISHED_TOGETHER = 8;
 

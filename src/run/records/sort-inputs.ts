@@ -20,8 +20,8 @@ import type { RunContext } from '../steps/run-context.js';
 import { mergeInputs } from './merge-inputs.js';
 import type { OpenInputs } from './open-inputs.js';
 import { type PreparedReaders, readFactsOf } from './prepared-readers.js';
+import { MEBIBYTE } from '../../base/support/limits.js';
 
-const MEBIBYTE = 2 ** 20;
 export const USUAL_MEMORY = 2048 * MEBIBYTE;
 
 /** The two phases of `--sort`: reading the inputs into sorted runs, and merging those into the output. */
