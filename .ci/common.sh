@@ -24,15 +24,7 @@ conda_create() { micromamba create --yes --quiet --prefix "$scratch/$1" "${@:2}"
 
 # usage: expect_locked_dependencies PACKAGE_FOLDER
 expect_locked_dependencies() {
-  local program='
-    const [, lock, folder] = process.argv;
-    const read = (path) => JSON.parse(fs.readFileSync(path, "utf8"));
-    for (const [path, { version, dev }] of Object.entries(read(lock).packages)) {
-      if (!path || dev || /@types|undici-types/.test(path)) continue;
-      console.log(path, folder ? read(`${folder}/${path}/package.json`).version : version);
-    }'
-  expect 'it has the dependency versions of package-lock.json' \
-    "$(node -e "$program" "$root/package-lock.json" "$1")" "$(node -e "$program" "$root/package-lock.json")"
+  expect 'it has the dependency versions of package-lock.json' "$(node "$root/scripts/check-dependencies.js" "$1" 2>&1)" ''
 }
 
 # usage: expect_man_pages PREFIX      `man` finds the page for both commands from PATH, and it has every option.

@@ -1,5 +1,6 @@
 # The recipe in Bioconda's format. `npm run build:conda` converts it for rattler-build and builds it.
-# To submit it, write the version here, and replace `path` with the `url` and `sha256` of the published tarball.
+# To submit it, write the version here, replace `path` with the `url` and `sha256` of the published tarball, and add the
+# project's address as `home` under `about`.
 {% set version = environ["npm_package_version"] %}
 
 package:
@@ -32,4 +33,4 @@ test:
 about:
   license: MIT
   license_file: LICENSE
-  summary: Merges SAM, BAM and CRAM files and repairs their read groups. It replaces the mergeBam of bamUtil.
+  summary: Merges, sorts and splits SAM, BAM and CRAM files and repairs their read groups. It replaces the mergeBam of bamUtil.

@@ -4,6 +4,7 @@ import { spawnSync } from 'node:child_process';
 import { cpSync, existsSync, mkdtempSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
+import { wrongDependencies } from './locked-dependencies.js';
 
 const SOURCES = ['package.json', 'package-lock.json', 'tsconfig.json', 'rollup.config.js', 'scripts', 'src'];
 
@@ -20,6 +21,11 @@ function buildInCopy() {
     if (!npm(['ci', '--include=dev', '--ignore-scripts', '--no-audit', '--no-fund', ...here], copy)) return false;
     if (!npm(['run', 'build', ...here], copy)) return false;
     cpSync(join(copy, 'dist'), 'dist', { recursive: true });
+    // A global install leaves out the runtime dependencies too, and npm does not fetch those that should be bundled.
+    for (const { path } of wrongDependencies('.')) {
+      rmSync(path, { recursive: true, force: true });
+      cpSync(join(copy, path), path, { recursive: true });
+    }
     return true;
   } finally {
     rmSync(copy, { recursive: true, force: true });
