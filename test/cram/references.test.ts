@@ -82,6 +82,25 @@ describe.skipIf(!hasSamtools)('the reference of each contig', () => {
     },
   );
 
+  test.for(['chr1', 'chr2'])('comes from its UR for writing too, if --reference has only %s', async (given, { at }) => {
+    const [reference, ur] = [at.write('one.fa', fastaOf({ [given]: GENOME[given] })), at.path('ur.fa')];
+    at.sam('a.sam', READS, headerWith([m5('chr1'), `UR:${ur}`], [m5('chr2'), `UR:${ur}`]));
+    at.write('ur.fa', fastaOf({ ...GENOME, [given]: masked(GENOME[given]) }));
+    expect((await merge(at, ['a.sam'], 'out.cram', { reference })).warnings).toEqual([]);
+    at.write('true.fa', fastaOf(GENOME));
+    const written = offlineSamtools(at, 'view --no-PG -h -T true.fa --input-fmt-option decode_md=0 out.cram');
+    const fields = ['chr1', 'chr2'].map((name) => [m5(name), `UR:${name === given ? reference : ur}`]);
+    expect(written).toBe([...headerWith(...fields), ...READS, ''].join('\n'));
+  });
+
+  test('is named if samtools cannot write without it', async ({ at }) => {
+    // samtools cannot build a reference from reads that are not sorted.
+    at.sam('a.sam', Array(20).fill(READS).flat(), headerWith([m5('chr1')], [m5('chr2')]));
+    const options = { reference: at.write('one.fa', fastaOf({ chr1: GENOME.chr1 })), order: 'none' };
+    const failure = await merge(at, ['a.sam'], 'out.cram', options).catch((error) => error);
+    expect(failure.message).toMatch(/^Cannot write .*contig "chr2" was not found: .*one\.fa/);
+  });
+
   test('is checked if it comes from a cache', async ({ at }) => {
     mixedCram(at, ['gone.fa', 'gone.fa']);
     at.write(`cache/${md5Of(GENOME.chr1)}`, GENOME.chr1);

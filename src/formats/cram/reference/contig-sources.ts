@@ -25,6 +25,9 @@ interface CacheSource {
 /** The file that a contig's bases come from. */
 export type ContigSource = FastaSource | CacheSource;
 
+/** What samtools is to do with a CRAM file. */
+export type CramAction = 'read' | 'write';
+
 export const USE_THE_ALIGNED_FASTA = 'Use --reference to name the FASTA file that the reads were aligned to.';
 
 /** A contig's bases are needed, and none of the places that are searched has them. */
@@ -33,10 +36,6 @@ export class MissingReference extends MergeBamError {
     // Earlier releases left this failure to samtools, and scripts may test for that code.
     super('SAMTOOLS_FAILED', message);
   }
-}
-
-function sequenceLinesOf({ lines }: Header): ByteString[] {
-  return lines.filter((line) => lineType(line) === 'SQ');
 }
 
 /**
@@ -58,7 +57,7 @@ export class ContigSources {
     readonly header: Header,
     readonly reference: string | undefined,
   ) {
-    this.lines = sequenceLinesOf(header);
+    this.lines = header.lines.filter((line) => lineType(line) === 'SQ');
   }
 
   async search(signal: AbortSignal | undefined): Promise<this> {
@@ -82,7 +81,7 @@ export class ContigSources {
   }
 
   /** The error for reads that need a contig that was not found. */
-  missing(contig: number): MergeBamError {
+  missing(contig: number, action: CramAction): MergeBamError {
     const [m5, ur] = ['M5', 'UR'].map((tag) => fieldOf(this.lines[contig], tag));
     const places = [
       this.reference === undefined ? '--reference was not given' : `${this.reference} does not contain it`,
@@ -92,7 +91,7 @@ export class ContigSources {
     const urFailure = this.urFailures.get(contig);
     if (urFailure && urFailure.code !== 'SAMTOOLS_FAILED') return urFailure;
     return new MissingReference(
-      `Cannot read ${this.file}: the reference sequence of contig ${this.nameOf(contig)} was not found: ` +
+      `Cannot ${action} ${this.file}: the reference sequence of contig ${this.nameOf(contig)} was not found: ` +
         `${places[0]}, ${places[1]}, and ${places[2]}. ${urFailure ? `${urFailure.message} ` : ''}${USE_THE_ALIGNED_FASTA}`,
     );
   }

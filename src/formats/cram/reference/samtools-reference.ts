@@ -5,7 +5,7 @@ import { removeTemporary, temporaryPathBeside } from '../../../base/io/temporary
 import { type ByteString, toByteString } from '../../../base/support/bytes.js';
 import { fileError } from '../../../base/support/errors.js';
 import { fieldOf, type Header, lineType, withField } from '../../header/header-lines.js';
-import type { ContigSources, FastaSource } from './contig-sources.js';
+import type { CramAction, ContigSources, FastaSource } from './contig-sources.js';
 import type { FastaContig } from './fasta-index.js';
 
 /**
@@ -20,11 +20,14 @@ export class SamtoolsReference {
   private readonly urs = new Map<string, string>();
   private linkFolder: string | undefined;
 
-  private constructor(private readonly contigs: ContigSources) {}
+  private constructor(
+    private readonly contigs: ContigSources,
+    private readonly action: CramAction,
+  ) {}
 
   /** Call `close` when samtools has ended. */
-  static async prepare(contigs: ContigSources): Promise<SamtoolsReference> {
-    const prepared = new SamtoolsReference(contigs);
+  static async prepare(contigs: ContigSources, action: CramAction): Promise<SamtoolsReference> {
+    const prepared = new SamtoolsReference(contigs, action);
     try {
       for (const source of new Set(contigs.sources)) {
         if (source?.kind === 'UR') prepared.urs.set(source.path, await prepared.urFor(source));
@@ -43,23 +46,22 @@ export class SamtoolsReference {
   }
 
   get header(): Header {
-    const { header, sources } = this.contigs;
+    const { header, sources, reference } = this.contigs;
+    // A writer replaces each UR with --reference. Before that, it loads the contig only if it must compute its M5.
+    const replacesUrs = this.action === 'write' && reference !== undefined;
     return mapSequenceLines(header, (line, contig) => {
       const ur = sources[contig]?.kind === 'UR' ? this.urs.get(sources[contig].path) : undefined;
-      return withField(line, 'UR', ur && toByteString(ur));
+      return withField(ur && replacesUrs ? withField(line, 'M5', undefined) : line, 'UR', ur && toByteString(ur));
     });
   }
 
-  /**
-   * The header that samtools wrote, with the true URs. samtools names --reference on every @SQ line, but that is kept
-   * only for the contigs that it contains.
-   */
+  /** The header that samtools wrote, with the true URs. Only the contigs that came from --reference get a new one. */
   restore(written: Header): Header {
     const { lines, sources } = this.contigs;
     return mapSequenceLines(written, (line, contig) => {
-      const [m5, ur] = ['M5', 'UR'].map((tag) => fieldOf(line, tag));
+      const [source, m5] = [sources[contig], fieldOf(line, 'M5')];
       const own = m5 && !fieldOf(lines[contig], 'M5') ? withField(lines[contig], 'M5', m5) : lines[contig];
-      return sources[contig]?.kind === 'option' && ur ? withField(own, 'UR', ur) : own;
+      return source?.kind === 'option' ? withField(own, 'UR', toByteString(resolve(source.path))) : own;
     });
   }
 

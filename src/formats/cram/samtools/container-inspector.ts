@@ -69,7 +69,7 @@ export class InputInspector extends ContainerInspector {
       // A contig number that the header lacks is damage, which samtools reports.
       const used = (await placedContigsOf(series)).filter((contig) => contig < contigs.lines.length);
       const missing = used.find((contig) => !contigs.sources[contig]);
-      if (missing !== undefined) throw contigs.missing(missing);
+      if (missing !== undefined) throw contigs.missing(missing, 'read');
       this.check.add(used);
       const isCheckedBySamtools = hasReferenceSum && sliceContig !== SEVERAL_CONTIGS;
       if (!isCheckedBySamtools && used.some((contig) => !fieldOf(contigs.lines[contig], 'M5'))) this.warnOfNoChecksum();

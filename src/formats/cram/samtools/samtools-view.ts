@@ -1,6 +1,6 @@
 import type { PipeOptions } from '../../../base/io/sources/pipe-source.js';
 import type { CramIndex } from '../cram-index.js';
-import type { ContigSources } from '../reference/contig-sources.js';
+import type { ContigSources, CramAction } from '../reference/contig-sources.js';
 import { ReferenceCheck } from '../reference/reference-check.js';
 import { SamtoolsReference } from '../reference/samtools-reference.js';
 import { Samtools, type SamtoolsOptions } from './samtools.js';
@@ -31,11 +31,11 @@ export class SamtoolsView {
 
   static async start(
     args: readonly string[],
-    action: 'read' | 'write',
+    action: CramAction,
     contigs: ContigSources,
     options: CramOptions,
   ): Promise<SamtoolsView> {
-    const reference = await SamtoolsReference.prepare(contigs);
+    const reference = await SamtoolsReference.prepare(contigs, action);
     try {
       const command = ['view', '--no-PG', ...args, ...reference.args, '-'];
       const samtools = await Samtools.start(command, `${action} ${contigs.file}`, options);
