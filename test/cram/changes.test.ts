@@ -53,6 +53,13 @@ describe.skipIf(!hasSamtools)('--verify of a CRAM output', () => {
     );
   });
 
+  test('says how to find the read if the input is a pipe', ({ at }) => {
+    at.sam('a.sam', [readAt('chr1', 50, { cigar: '10M10M' })], GENOME_HEADER);
+    at.write('ref.fa', fastaOf(GENOME));
+    const { stderr } = at.run('- --reference ref.fa --verify -o out.cram', { input: at.text('a.sam') });
+    expect(String(stderr)).toContain('give the input as a file');
+  });
+
   test.for([
     ['s/\\t25\\t/\\t-25\\t/', 'the TLEN of read "pair" (record 2) is "25" in the input, but "-25"'],
     ['s/\\tXY:i:3//', 'the XY tag of read "pair" (record 2) is "XY:i:3" in the input, but absent'],

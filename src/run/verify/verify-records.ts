@@ -157,7 +157,8 @@ async function explain(
   const { name, staged, format, reference, header } = output;
   const { replay, allowsCramChanges = false } = expected;
   const remedy = format === 'cram' ? '. Write BAM, which keeps every value' : '';
-  if (!replay || isText(format)) return difference + remedy;
+  if (isText(format)) return difference;
+  if (!replay) return `${difference}. To see which read has changed, give the input as a file and not a pipe${remedy}`;
   const file = await ReadBackFile.open(name, { output: staged.output });
   const { input } = await Input.open(file, { reference, signal: context.signal, storedTagsOnly: true });
   const reader = new BatchReader(input, { order: 'none' }, context.pool);
