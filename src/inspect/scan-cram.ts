@@ -7,7 +7,7 @@ import { NeedsDecoding } from '../formats/cram/faults.js';
 import { requireEofMarker } from '../formats/cram/layout/container-reader.js';
 import { readFileStart } from '../formats/cram/layout/file-header.js';
 import { MissingReference } from '../formats/cram/reference/contig-sources.js';
-import { groupIdsOf, hidesLastGroup, requireDistinctGroupIds } from '../formats/cram/series/read-groups.js';
+import { groupIdsOf, requireDistinctGroupIds } from '../formats/cram/series/read-groups.js';
 import { cramVersionOf, SIGNATURE_BYTES } from '../formats/cram/signature.js';
 import { declaredOrderOf, type Header } from '../formats/header/header-lines.js';
 import { Tally } from '../pipeline/batch/record-tally.js';
@@ -25,10 +25,15 @@ export interface CountedFile {
   readonly inOrder: boolean;
 }
 
+/** Without an M5 in the header, only samtools notices a wrong reference, and says this. */
+const SLICE_MD5_MISMATCH = 'checksum reference mismatch';
+
 /** Whether decoding failed only because samtools or the right reference is not there. */
 export function lacksBases(error: unknown): error is MergeBamError {
   if (!(error instanceof MergeBamError)) return false;
-  return error instanceof MissingReference || error.code === 'SAMTOOLS_MISSING' || error.code === 'HEADER_CONFLICT';
+  if (error instanceof MissingReference || error.message.includes(SLICE_MD5_MISMATCH)) return true;
+  // The first two come from a FASTA file that contradicts the header, and from one whose .fai is out of date.
+  return ['HEADER_CONFLICT', 'INVALID_INDEX', 'SAMTOOLS_MISSING'].includes(error.code);
 }
 
 /**
@@ -39,7 +44,7 @@ export async function countWithoutDecoding(
   path: string,
   { namePattern, ignoreEOF }: Pick<InspectOptions, 'namePattern' | 'ignoreEOF'>,
   context: RunContext,
-  watch: (tally: Tally, header: Header) => void,
+  watch: (tally: Tally, header: Header, path: string) => void,
 ): Promise<CountedFile | undefined> {
   if (!isRegularFile(path)) return undefined;
   const source = new FileSource(path, statInput(path));
@@ -48,7 +53,6 @@ export async function countWithoutDecoding(
     const { header } = await readFileStart(source);
     if (!ignoreEOF) await requireEofMarker(source);
     requireDistinctGroupIds(header, path);
-    if (hidesLastGroup(header)) return undefined;
     const orderCheck = { contigCount: header.references.count, needsEveryPosition: false };
     const settings: ContainerSettings = {
       file: path,
@@ -67,7 +71,7 @@ export async function countWithoutDecoding(
     )) {
       tally.addBatch(records, { ...result.counts, kinds: [], respelled: 0 });
       order = combineOrders(order, result.order);
-      watch(tally, header);
+      watch(tally, header, path);
     }
     return { header, tally, inOrder: order.disorder === undefined };
   } catch (error) {

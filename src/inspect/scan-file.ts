@@ -34,8 +34,9 @@ type Reading = CountedFile & Pick<InspectedFile, 'format' | 'checksum' | 'portab
 
 /** Reads a file, in whatever order it has, and counts its reads by read group and lane. */
 export async function scanFile(path: string, options: ScanOptions, context: RunContext): Promise<FileScan> {
-  const reading = readRecords(path, options, context).catch((error: unknown) =>
-    readWithoutBases(path, options, context, error),
+  const reading = readRecords(path, options, context).then(
+    (decoded) => (decoded.format === 'cram' ? withStoredGroups(path, options, context, decoded) : decoded),
+    (error: unknown) => readWithoutBases(path, options, context, error),
   );
   const { header, tally, inOrder, format, ...checksums } = await reading;
   const lanes = laneCounts(tally);
@@ -87,6 +88,19 @@ async function readRecords(
   }
 }
 
+/** If samtools has hidden a read group, counts the reads again as they are stored, which is how a repair sees them. */
+async function withStoredGroups(
+  path: string,
+  options: ScanOptions,
+  context: RunContext,
+  decoded: Reading,
+): Promise<Reading> {
+  const { hidesLastGroup } = await import('../formats/cram/series/read-groups.js');
+  if (!hidesLastGroup(decoded.header)) return decoded;
+  const { countWithoutDecoding } = await import('./scan-cram.js');
+  return { ...decoded, ...(await countWithoutDecoding(path, options, context, limitRows)) };
+}
+
 /** Counts a CRAM whose decoding failed with `error`, if only its bases are out of reach. Otherwise throws `error`. */
 async function readWithoutBases(
   path: string,
@@ -96,7 +110,7 @@ async function readWithoutBases(
 ): Promise<Reading> {
   const { countWithoutDecoding, lacksBases } = await import('./scan-cram.js');
   if (!lacksBases(error)) throw error;
-  const counted = await countWithoutDecoding(path, options, context, (tally, header) => limitRows(tally, header, path));
+  const counted = await countWithoutDecoding(path, options, context, limitRows);
   if (!counted) throw error;
   // Only the report shows checksums, but a reference that was given and did not help is always worth a warning.
   if (options.report !== undefined || options.reference !== undefined) {

@@ -230,6 +230,7 @@ describe.skipIf(!hasSamtools)('as samtools reads it', () => {
     const { log } = await join(at, inputs, { reference: at.path('ref.fa'), index: true });
     expect(log).toMatch(JOINED);
     expect(log).toContain('Decoding the inputs and the output');
+    expect(log.includes('The output stays CRAM 3.1')).toBe(settings[0] === 'version=3.1');
     expect(at.bytes('out.cram').subarray(0, 6)).toEqual(at.bytes('1.cram').subarray(0, 6));
     expect(shown(at, 'out.cram')).toBe(shown(at, '1.cram') + shown(at, '2.cram'));
   });
@@ -259,6 +260,31 @@ describe.skipIf(!hasSamtools)('as samtools reads it', () => {
     ]);
     expect((await join(at, inputs, { reference: at.path('ref.fa') })).log).toMatch(JOINED);
     expect(namesShown(at)).toBe('out.cram:1 out.cram:1 out.cram:3 out.cram:3');
+  });
+
+  const unaligned = (from, to, seed = 1) => {
+    const bases = seededRandom(seed);
+    const all = Array.from({ length: to }, (_, name) =>
+      record({ name, contig: '*', sequence: bases.text('ACGT', 30), qualities: 'I'.repeat(30) }),
+    );
+    return all.slice(from);
+  };
+  const placed = (from, to, qualities = 'IIII') =>
+    Array.from({ length: to - from }, (_, at) => read(`r${from + at}`, 1 + from + at, { qualities }));
+  test.for([
+    ['an unaligned copy', [unaligned(0, 90), unaligned(0, 90)], {}, true],
+    ['other bases under the same names', [unaligned(0, 90), unaligned(0, 90, 2)], {}, false],
+    ['the same unplaced reads', [placed(0, 50), placed(50, 90)].map((own) => [...own, ...unaligned(0, 9)]), {}, true],
+    ['extracts that overlap', [placed(0, 100), placed(90, 200)], { order: 'none' }, true],
+    ['other qualities at the same places', [placed(0, 90), placed(0, 90, 'II#I')], { order: 'none' }, false],
+  ])('the warning about shared reads is right for %s', async ([, files, options, warns], { at }) => {
+    const inputs = encode(at, [
+      [files[0], 'seqs_per_slice=20,multi_seq_per_slice=0'],
+      [files[1], 'seqs_per_slice=25,multi_seq_per_slice=0'],
+    ]);
+    const { log } = await join(at, inputs, { verify: false, ...options });
+    expect(log).toMatch(JOINED);
+    expect(/1\.cram and .*2\.cram contain some of the same reads/.test(log)).toBe(warns);
   });
 
   const program = (name) => [...HEADER, `@PG\tID:p\tPN:${name}`];

@@ -292,8 +292,9 @@ describe.skipIf(!hasSamtools)('as samtools reads it', () => {
   });
 
   test('a last group named UNKNOWN, which samtools hides, is warned of', async ({ at }) => {
+    const reference = at.write('ref.fa', '>chr1\nACGT\n');
     at.write('in.cram', buildCram(GROUPS, MIXED));
-    const { report } = await repair(at, { readGroup: 'ID:UNKNOWN\tSM:s' });
+    const { report } = await repair(at, { readGroup: 'ID:UNKNOWN\tSM:s', reference, verify: true });
     expect(groupsOf(at)).toEqual(['-', '-', '-', '-']);
     expect(report.warnings.join()).toContain('another ID');
   });

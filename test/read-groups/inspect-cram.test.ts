@@ -68,5 +68,20 @@ test.skipIf(!hasSamtools).for(['version=3.1', 'lossy_names=1'])(
     const wrong = await inspect(at, { reference: at.write('other.fa', fasta(2)) });
     expect(wrong.files).toEqual([{ ...counts, whyNoChecksum: expect.stringContaining('M5') }]);
     expect(wrong.warnings.join()).toContain('no checksum');
+
+    at.write('ref.fa', fasta(1).replace('chr1', 'chr1 moved'));
+    expect((await inspect(at)).files).toEqual([{ ...counts, whyNoChecksum: expect.stringContaining('.fai') }]);
+    at.samtools(['reheader', '-P', '-i', at.sam('plain.sam', [], HEADER), 'in.cram']);
+    const withoutM5 = await inspect(at, { reference: at.path('other.fa') });
+    expect(withoutM5.files).toEqual([{ ...counts, whyNoChecksum: expect.stringContaining('mismatch') }]);
   },
 );
+
+test.skipIf(!hasSamtools)('reads keep a last read group named UNKNOWN, which samtools hides', async ({ at }) => {
+  const reads = [0, 1, 2].map((group) => ({ name: nameIn(1), group }));
+  at.write('in.cram', buildCram([...HEADER, '@RG\tID:UNKNOWN\tSM:other'], [[reads]]));
+  const { files, warnings } = await inspect(at);
+  expect(tableOf(files[0])).toEqual(['UNKNOWN 1 1', 'a 1 1', 'b 1 1']);
+  expect(files[0].checksum).toMatch(/^\w{16}$/);
+  expect(warnings.join()).toContain("--changeRG 'OLD:UNKNOWN");
+});

@@ -18,6 +18,7 @@ import { fastaIndexOf } from './reference/fasta-index.js';
 import { peekReferenceStorage, type ReferenceStorage } from './reference/reference-storage.js';
 import { InputInspector } from './samtools/container-inspector.js';
 import { type CramOptions, SamtoolsView } from './samtools/samtools-view.js';
+import { hiddenGroupWarning } from './series/read-groups.js';
 import { cramVersionOf, SIGNATURE_BYTES } from './signature.js';
 
 export interface CramReading extends CramOptions {
@@ -48,6 +49,8 @@ export class CramDecoder {
     const major = cramVersionOf(await peek(source, SIGNATURE_BYTES))?.[0];
     const hasCrcs = major === '3';
     const start = hasCrcs || major === '2' ? await readFileStart(source, { hasCrcs }) : undefined;
+    const warning = start && hiddenGroupWarning(start.header, source.name);
+    if (warning) options.warn?.(warning);
     const storage = options.outputStorage && (hasCrcs ? await peekReferenceStorage(source) : undefined);
     return new CramDecoder(source, options, major, start, storage);
   }

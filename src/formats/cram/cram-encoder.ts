@@ -15,7 +15,7 @@ import { ContigSources } from './reference/contig-sources.js';
 import type { ReferenceStorage } from './reference/reference-storage.js';
 import { OutputInspector } from './samtools/container-inspector.js';
 import { type CramOptions, SamtoolsView } from './samtools/samtools-view.js';
-import { warningAboutGroups } from './series/read-groups.js';
+import { hiddenGroupWarning } from './series/read-groups.js';
 
 /** `consensus` embeds a reference that samtools builds from the reads. `embedded` does so if a contig is not found. */
 export type OutputStorage = ReferenceStorage | 'consensus';
@@ -49,12 +49,15 @@ export async function encodeCram(destination: ByteSink, options: CramWriting): P
   const lacksReference = storage === 'external' && options.reference === undefined && !contigs.canStateEveryM5;
   const view = await SamtoolsView.start(argsFor(lacksReference ? 'none' : storage, options), 'write', contigs, options);
   const { samtools } = view;
-  const warning = warningAboutGroups(header, name);
+  const warning = hiddenGroupWarning(header, name);
   if (warning) options.warn?.(warning);
 
   const changes = new ChangeWatcher(name, options.changePolicy, options.warn);
   const confirmEnd = (): Promise<void> =>
-    view.succeed().catch((error: unknown) => Promise.reject(changes.explain(asMergeBamError(error))));
+    view.succeed().catch((error: unknown) => {
+      const failure = asMergeBamError(error);
+      throw missingContigIn(failure, contigs) ?? changes.explain(failure);
+    });
   const written = new PipeSource(name, samtools.child.stdout, { ...view.pipeOptions, confirmEnd });
   const stop = (): Promise<void> => view.stop().then(() => written.close());
   const inspector = new OutputInspector(view.check, options.cramIndex, lacksReference);
@@ -110,6 +113,12 @@ function argsFor(storage: OutputStorage, { cramVersion = DEFAULT_VERSION, level,
     ...STORAGE_SETTINGS[storage],
   ];
   return ['-C', `-@${threads > 1 ? threads : 0}`, ...settings.flatMap((setting) => ['--output-fmt-option', setting])];
+}
+
+/** samtools names a contig that it could not load only by its number, among many other messages. */
+function missingContigIn({ message }: MergeBamError, contigs: ContigSources): MergeBamError | undefined {
+  const contig = Number(/Failed to (?:load reference #|populate reference for id )(\d+)/.exec(message)?.[1]);
+  return contig < contigs.lines.length && !contigs.sources[contig] ? contigs.missing(contig, 'write') : undefined;
 }
 
 /** Copies the output of samtools. The EOF marker is written only when the reference has passed its check. */

@@ -8,7 +8,7 @@ import { returnBuffer } from '../../base/support/buffer-pool.js';
 import { Flag, ReferenceId } from '../../formats/bam/record-layout.js';
 import { NeedsDecoding } from '../../formats/cram/faults.js';
 import type { ContainerHeader } from '../../formats/cram/layout/container.js';
-import { ContainerReader } from '../../formats/cram/layout/container-reader.js';
+import { containersAt } from '../../formats/cram/layout/container-reader.js';
 import { SEVERAL_CONTIGS } from '../../formats/cram/layout/slice.js';
 import { type ContigMap, mapContig } from '../../formats/cram/series/contig-numbers.js';
 import { contigsOf, positionsOf } from '../../formats/cram/series/places.js';
@@ -28,11 +28,6 @@ export interface ContainerInput {
 interface Head {
   readonly offset: number;
   readonly key: MergeKey;
-}
-
-export function containersAt(source: FileSource, offset: number): ContainerReader {
-  source.position = offset;
-  return new ContainerReader(source);
 }
 
 /** All containers of one input after another. */

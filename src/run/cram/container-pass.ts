@@ -19,7 +19,7 @@ export interface Pass<Run, Result> {
 }
 
 /** The result of a run of containers. Their bytes have moved to the thread that did the job. */
-export interface Finished<Result> extends Pick<InputRun, 'input' | 'count' | 'records'> {
+export interface Finished<Result> extends Pick<InputRun, 'input' | 'offset' | 'count' | 'records'> {
   readonly size: number;
   readonly result: Result;
 }
@@ -57,8 +57,8 @@ async function* startedAhead<Run extends InputRun, Result>(
     jobs.length >= RUNS_PER_THREAD * threads ||
     jobs.reduce((bytes, { size }) => bytes + size, 0) >= MOST_BYTES_IN_PROGRESS;
   for await (const run of runs) {
-    const { input, count, records, bytes } = run;
-    jobs.push({ input, count, records, size: bytes.length, result: inBackground(begin(run)) });
+    const { input, offset, count, records, bytes } = run;
+    jobs.push({ input, offset, count, records, size: bytes.length, result: inBackground(begin(run)) });
     while (isFull()) yield* jobs.splice(0, 1);
   }
   yield* jobs;

@@ -39,6 +39,9 @@ export async function planCram(spec: MergeSpec, context: RunContext, resources: 
         ? `Repairing the CRAM ${version} file ${sources[0].name} without decoding it`
         : `Joining ${sources.length} CRAM ${version} files without decoding them`,
     );
+    if (version !== '3.0' && options.cramVersion === undefined) {
+      context.log.info(`The output stays CRAM ${version}. Picard 2 needs --cramVersion 3.0, which decodes the reads`);
+    }
     return {
       header: scan.header(),
       inputs: join.header.inputs,

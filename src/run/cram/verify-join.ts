@@ -1,17 +1,17 @@
 import { isDeepStrictEqual } from 'node:util';
 import type { ByteSource } from '../../base/io/sources/byte-source.js';
-import { bufferOf } from '../../base/support/bytes.js';
+import { type ByteString, bufferOf } from '../../base/support/bytes.js';
 import { plural } from '../../base/support/wording.js';
 import { TagKey } from '../../formats/bam/tag-layout.js';
 import { CramIndex } from '../../formats/cram/cram-index.js';
 import { NeedsDecoding } from '../../formats/cram/faults.js';
-import { ContainerReader, endsInEofMarker } from '../../formats/cram/layout/container-reader.js';
+import { ContainerReader, containersAt, endsInEofMarker } from '../../formats/cram/layout/container-reader.js';
 import { readFileStart } from '../../formats/cram/layout/file-header.js';
 import { namePrefixesOf } from '../../formats/cram/name-prefixes.js';
+import { hidesLastGroup, PLACEHOLDER_ID } from '../../formats/cram/series/read-groups.js';
 import type { Header } from '../../formats/header/header-lines.js';
 import { Tally } from '../../pipeline/batch/record-tally.js';
 import type { Compared, CompareJob, InputRun, Obstacle } from '../../pipeline/cram/container-jobs.js';
-import { containersAt } from '../../pipeline/cram/container-merge.js';
 import { combineOrders, type OrderSeen } from '../../pipeline/cram/slice-order.js';
 import { BatchReader } from '../../pipeline/read/batch-reader.js';
 import { Input } from '../../pipeline/input/input.js';
@@ -21,13 +21,13 @@ import type { ContigTable } from '../headers/contig-table.js';
 import { readThrough } from '../steps/read-through.js';
 import { MD5_VERIFIED, ReadBackFile } from '../verify/read-back-file.js';
 import { checkCramIndex, CRAM_INDEX_VERIFIED } from '../verify/verify-cram-index.js';
-import { requireVerified, undeclaredGroup } from '../verify/verify-failure.js';
+import { type Problem, requireVerified, undeclaredGroup } from '../verify/verify-failure.js';
 import { verifyRecords } from '../verify/verify-records.js';
 import { passOver } from './container-pass.js';
 import type { Join } from './join.js';
 
 /** A number of consecutive containers that were copied from one input. */
-export type CopiedRun = Pick<InputRun, 'input' | 'count'>;
+export type CopiedRun = Pick<InputRun, 'input' | 'offset' | 'count' | 'records'>;
 
 /** A joined CRAM under its temporary name, and what was written to it. */
 export interface Joined {
@@ -48,7 +48,7 @@ export async function verifyJoin(join: Join, joined: Joined): Promise<void> {
   const { log } = join.context;
   const file = await ReadBackFile.open(output, joined.staged);
   const seen = { hasLostLine: false, lacksNames: false };
-  const finding = firstDifference(join, joined, file, seen).catch((error: unknown) => {
+  const finding = compareBlocks(join, joined, file, seen).catch((error: unknown) => {
     if (error instanceof NeedsDecoding) return `it cannot be read back (${error.message})`;
     throw error;
   });
@@ -73,13 +73,7 @@ export async function verifyJoin(join: Join, joined: Joined): Promise<void> {
   await requireVerified(output, decodeAlone(join, joined));
 }
 
-/** Returns the difference as a clause for a message. */
-async function firstDifference(
-  join: Join,
-  joined: Joined,
-  file: ReadBackFile,
-  seen: Observations,
-): Promise<string | undefined> {
+async function compareBlocks(join: Join, joined: Joined, file: ReadBackFile, seen: Observations): Promise<Problem> {
   const { inputs, context, totalBytes } = join;
   const { definition, header } = await readFileStart(file);
   if (!bufferOf(definition).equals(inputs[0].definition) || !isDeepStrictEqual(header.lines, joined.header.lines)) {
@@ -150,13 +144,20 @@ async function* pairRuns(
   }
 }
 
-async function decodeAlone(join: Join, { staged, total }: Joined): Promise<string | undefined> {
-  const file = await ReadBackFile.open(join.options.output, { output: staged.output });
-  const { readGroups } = await decodedTally(join, file, { onlyCounts: true });
-  return isDeepStrictEqual(readGroups, total.readGroups) ? undefined : OTHER_COUNTS;
+/** The reads of each read group that samtools must show for the output. */
+function shownGroupsOf({ header, total }: Joined): Map<ByteString, number> {
+  const hidden = hidesLastGroup(header) ? PLACEHOLDER_ID : undefined;
+  return new Map([...total.readGroups].filter(([id]) => id !== hidden));
 }
 
-async function compareDecoded(join: Join, { staged, header, total: written }: Joined): Promise<void> {
+async function decodeAlone(join: Join, joined: Joined): Promise<Problem> {
+  const file = await ReadBackFile.open(join.options.output, { output: joined.staged.output });
+  const { readGroups } = await decodedTally(join, file, { onlyCounts: true });
+  return isDeepStrictEqual(readGroups, shownGroupsOf(joined)) ? undefined : OTHER_COUNTS;
+}
+
+async function compareDecoded(join: Join, joined: Joined): Promise<void> {
+  const { staged, header } = joined;
   const { context, options } = join;
   const { reference } = options;
   const changedTags = [TagKey.ReadGroup];
@@ -173,7 +174,7 @@ async function compareDecoded(join: Join, { staged, header, total: written }: Jo
   }
   const total = Tally.sum(tallies);
   total.readGroups.clear();
-  for (const [id, reads] of written.readGroups) total.readGroups.set(id, reads);
+  for (const [id, reads] of shownGroupsOf(joined)) total.readGroups.set(id, reads);
   const output = {
     name: options.output,
     staged: { output: staged.output },

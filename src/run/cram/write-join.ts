@@ -5,12 +5,12 @@ import { returnBuffer } from '../../base/support/buffer-pool.js';
 import { MergeBamError } from '../../base/support/errors.js';
 import { CramIndex } from '../../formats/cram/cram-index.js';
 import { EOF_MARKER } from '../../formats/cram/layout/container.js';
+import { containersAt } from '../../formats/cram/layout/container-reader.js';
 import { encodeHeaderContainer } from '../../formats/cram/layout/file-header.js';
-import { warningAboutGroups } from '../../formats/cram/series/read-groups.js';
+import { hiddenGroupWarning } from '../../formats/cram/series/read-groups.js';
 import { ContigCounts } from '../../pipeline/batch/contig-counts.js';
 import { Tally } from '../../pipeline/batch/record-tally.js';
 import type { InputRun } from '../../pipeline/cram/container-jobs.js';
-import { containersAt } from '../../pipeline/cram/container-merge.js';
 import type { OrderSeen } from '../../pipeline/cram/slice-order.js';
 import { OutputFiles } from '../../pipeline/write/output-files.js';
 import { INDEX_DROPPED, indexOf } from '../records/write-records.js';
@@ -18,6 +18,7 @@ import type { Written } from '../steps/plan.js';
 import { recordCountLogger } from '../steps/record-count-lines.js';
 import { HeaderScan } from './header-scan.js';
 import type { Join } from './join.js';
+import { sampleInputs } from './sample-inputs.js';
 import { type CopiedRun, verifyJoin } from './verify-join.js';
 
 /**
@@ -87,13 +88,13 @@ async function attempt(join: Join, scan: HeaderScan, transaction: Transaction): 
   let writing = Promise.resolve();
   try {
     for await (const finished of join.copy(join.runs(), header, () => isHeaderRight)) {
-      const { input, count, records, result } = finished;
+      const { input, offset, count, records, result } = finished;
       scan.add(finished, orders);
       isHeaderRight &&= result.bytes !== undefined && scan.stillGives(header);
       if (!isHeaderRight || !result.bytes) continue;
       tallies[input].addBatch(records, { ...result.counts, respelled: 0 });
       contigs.addAll(result.contigs);
-      runs.push({ input, count });
+      runs.push({ input, offset, count, records });
       await writing;
       index.add(result.index, sink.size);
       writing = inBackground(sink.write(result.bytes).then(() => returnBuffer(result.bytes)));
@@ -107,8 +108,9 @@ async function attempt(join: Join, scan: HeaderScan, transaction: Transaction): 
   await sink.finish();
   if (!scan.inOrder && files.dropIndex()) log.warn(INDEX_DROPPED);
   await files.writeSidecars(() => index.finish());
-  const warning = warningAboutGroups(header, options.output);
+  const warning = hiddenGroupWarning(header, options.output);
   if (warning) log.warn(warning);
+  await sampleInputs(join, runs, orders, tallies);
 
   const { records, flags } = Tally.sum(tallies);
   return {

@@ -20,7 +20,7 @@ export function sharedReadWarnings({ inputs, tallies }: Outcome): string[] {
     if (earlier === undefined || isSameFile(inputs[earlier].path, inputs[index].path)) return [];
     return (
       `${inputs[earlier].path} and ${inputs[index].path} contain some of the same reads, with identical names, ` +
-      'positions, bases and qualities, so the output has those reads twice. ' +
+      'positions and qualities, so the output has those reads twice. ' +
       'Check that one file is not a copy of the other, and that they are not overlapping extracts of one file.'
     );
   });

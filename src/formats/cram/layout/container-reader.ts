@@ -81,6 +81,11 @@ export class ContainerReader {
   }
 }
 
+export function containersAt(source: FileSource, offset: number): ContainerReader {
+  source.position = offset;
+  return new ContainerReader(source);
+}
+
 /** The containers of a run, each with its offset in the file. */
 export function* containersOf({ bytes, offset }: Pick<ContainerRun, 'bytes' | 'offset'>): Generator<UnreadContainer> {
   for (const cursor = new Cursor(bytes, 'its header'); cursor.left > 0;) {

@@ -12,7 +12,9 @@ export interface FlagFields {
   readonly lengths: Int32Array;
 }
 
-const enum CramFlag {
+export const enum CramFlag {
+  /** The QS series has a quality for each base of the record. */
+  HasQualities = 0x1,
   /** The record's mate fields are stored with it. */
   Detached = 0x2,
   /** The mate comes later in the slice, and each record's mate fields are taken from the other. */

@@ -14,7 +14,7 @@ export const GROUP_SERIES = 'RG';
 export const GROUP_TAG = 'RGZ';
 
 /** Old writers added a last @RG line with this ID for reads without a read group, and htslib still hides it. */
-const PLACEHOLDER_ID = 'UNKNOWN';
+export const PLACEHOLDER_ID = 'UNKNOWN';
 
 /** The read groups of a slice's records, as they are stored. */
 export interface StoredGroups {
@@ -39,10 +39,11 @@ export function hidesLastGroup(header: Header): boolean {
   return groupIdsOf(header).at(-1) === PLACEHOLDER_ID;
 }
 
-export function warningAboutGroups(header: Header, file: string): string | undefined {
+export function hiddenGroupWarning(header: Header, file: string): string | undefined {
   if (!hidesLastGroup(header)) return undefined;
   const cause = `the last @RG line has the ID ${PLACEHOLDER_ID}, and in a CRAM file samtools shows the reads of such a line without their RG tag`;
-  return `${file}: ${cause}. Give that read group another ID.`;
+  const remedy = `To keep the tag, give that read group another ID: write the file alone to a new CRAM with --changeRG 'OLD:${PLACEHOLDER_ID}\\tID:other'.`;
+  return `${file}: ${cause}. ${remedy}`;
 }
 
 export async function storedGroupsOf(series: SliceSeries): Promise<StoredGroups> {
