@@ -4,7 +4,7 @@ import { fewOf, plural, quote } from '../base/support/wording.js';
 import type { Finding, FindingKind, InspectedFile, InspectedGroup, LaneCount } from './inspect-report.js';
 import type { FileScan } from './scan-file.js';
 
-export interface Problem extends Pick<Finding, 'kind' | 'message' | 'readGroups'> {
+export interface FileProblem extends Pick<Finding, 'kind' | 'message' | 'readGroups'> {
   /** An earlier file uses the same IDs with other fields. */
   readonly collidesAcrossFiles?: boolean;
 }
@@ -22,7 +22,7 @@ export function unitOf({ flowcell, lane }: LaneCount): string | undefined {
 export class Examiner {
   private readonly firstWithId = new Map<string, { path: string; fields: InspectedGroup['fields'] }>();
 
-  examine(scan: FileScan): Problem[] {
+  examine(scan: FileScan): FileProblem[] {
     const { file } = scan;
     return [
       ...conflictingLines(scan),
@@ -36,7 +36,7 @@ export class Examiner {
     ];
   }
 
-  private collidingIds({ path, readGroups }: InspectedFile): Problem[] {
+  private collidingIds({ path, readGroups }: InspectedFile): FileProblem[] {
     const problems = readGroups.flatMap(({ id, fields }) => {
       if (!fields) return [];
       const first = this.firstWithId.get(id) ?? { path, fields };
@@ -50,25 +50,25 @@ export class Examiner {
   }
 }
 
-function conflictingLines(scan: FileScan): Problem[] {
+function conflictingLines(scan: FileScan): FileProblem[] {
   const problems = [...scan.conflictingLines.keys()].map((id) =>
     problem('colliding-id', `The ID ${quote(id)} has different @RG lines in this file.`, [id]),
   );
   return summarised(problems, 'read group IDs have different @RG lines in this file');
 }
 
-function readsWithoutGroup({ lanes }: InspectedFile): Problem[] {
+function readsWithoutGroup({ lanes }: InspectedFile): FileProblem[] {
   const reads = readsOf(lanes.filter(({ readGroup }) => readGroup === undefined));
   return reads > 0 ? [problem('reads-without-group', `There is no read group for ${plural(reads, 'read')}.`, [])] : [];
 }
 
-function tagsWithoutLine({ readGroups }: InspectedFile): Problem[] {
+function tagsWithoutLine({ readGroups }: InspectedFile): FileProblem[] {
   const groups = readGroups.filter(({ fields }) => !fields);
   const message = `There is no @RG line for the ${named(groups)}, in the RG tags of ${plural(readsOf(groups), 'read')}.`;
   return problemIfAny('tag-without-line', message, groups);
 }
 
-function linesWithoutReads({ readGroups }: InspectedFile): Problem[] {
+function linesWithoutReads({ readGroups }: InspectedFile): FileProblem[] {
   const groups = readGroups.filter(({ reads }) => reads === 0);
   return problemIfAny(
     'line-without-reads',
@@ -77,14 +77,14 @@ function linesWithoutReads({ readGroups }: InspectedFile): Problem[] {
   );
 }
 
-function missingFields({ readGroups }: InspectedFile): Problem[] {
+function missingFields({ readGroups }: InspectedFile): FileProblem[] {
   return NEEDED_FIELDS.flatMap((tag) => {
     const groups = readGroups.filter(({ fields }) => fields && !fields[tag]);
     return problemIfAny('missing-field', `${tag} is missing from the ${named(groups)}.`, groups);
   });
 }
 
-function groupsOverLanes({ lanes }: InspectedFile): Problem[] {
+function groupsOverLanes({ lanes }: InspectedFile): FileProblem[] {
   const problems = [...groupedBy(lanes, ({ readGroup }) => readGroup)].flatMap(([id, counts]) => {
     const units = counts.flatMap((count) => unitOf(count) ?? []);
     if (id === undefined || units.length < 2) return [];
@@ -95,7 +95,7 @@ function groupsOverLanes({ lanes }: InspectedFile): Problem[] {
 }
 
 /** Each file is recalibrated by itself, so samples from the same lane may have the same PU in different files. */
-function sharedUnits({ readGroups }: InspectedFile): Problem[] {
+function sharedUnits({ readGroups }: InspectedFile): FileProblem[] {
   const problems = [...groupedBy(readGroups, ({ fields }) => fields?.PU)].flatMap(([unit, groups]) => {
     if (!unit || groups.length < 2) return [];
     const message = `The ${named(groups)} have the same PU, ${quote(unit)}, so GATK will recalibrate them together.`;
@@ -104,17 +104,17 @@ function sharedUnits({ readGroups }: InspectedFile): Problem[] {
   return summarised(problems, 'read groups share their PU with another, so GATK will recalibrate them together');
 }
 
-function problem(kind: FindingKind, message: string, readGroups: readonly string[]): Problem {
+function problem(kind: FindingKind, message: string, readGroups: readonly string[]): FileProblem {
   return { kind, message, readGroups };
 }
 
-function problemIfAny(kind: FindingKind, message: string, groups: readonly InspectedGroup[]): Problem[] {
+function problemIfAny(kind: FindingKind, message: string, groups: readonly InspectedGroup[]): FileProblem[] {
   const ids = groups.map(({ id }) => id);
   return ids.length > 0 ? [problem(kind, message, ids)] : [];
 }
 
 /** `statement` follows the number of read groups. */
-function summarised(problems: Problem[], statement: string): Problem[] {
+function summarised(problems: FileProblem[], statement: string): FileProblem[] {
   if (problems.length <= MOST_LISTED) return problems;
   const ids = problems.flatMap(({ readGroups }) => readGroups);
   return [problem(problems[0].kind, `${ids.length} ${statement}: ${fewOf(ids.map(quote))}. --report lists all.`, ids)];

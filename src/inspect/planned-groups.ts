@@ -2,7 +2,7 @@ import { basename } from 'node:path';
 import { isDeepStrictEqual } from 'node:util';
 import { ALIGNMENT_FILE, isRegularFile } from '../base/io/paths.js';
 import { groupedBy } from '../base/support/grouping.js';
-import { type Problem, unitOf } from './findings.js';
+import { type FileProblem, unitOf } from './findings.js';
 import { FreeNames } from './free-names.js';
 import type { GuessedField, InspectedFile, LaneCount } from './inspect-report.js';
 import type { FileScan } from './scan-file.js';
@@ -56,7 +56,7 @@ export class GroupPlanner {
   }
 
   /** Call this for every file, in order. `sample` is the one that a cohort config gives. */
-  plan(scan: FileScan, problems: readonly Problem[], sample: string | undefined): GroupPlan {
+  plan(scan: FileScan, problems: readonly FileProblem[], sample: string | undefined): GroupPlan {
     const lines = linesOf(scan);
     // An empty RG tag cannot have a line, so it counts as no read group.
     const sources = [...groupedBy(scan.file.lanes, ({ readGroup }) => (readGroup === '' ? undefined : readGroup))];
@@ -99,7 +99,7 @@ export class GroupPlanner {
     return new Map(lanes.length > 1 ? lanes.map(laneFields) : []);
   }
 
-  private renameCollisions(groups: readonly PlannedGroup[], problems: readonly Problem[]): void {
+  private renameCollisions(groups: readonly PlannedGroup[], problems: readonly FileProblem[]): void {
     const reported = new Set(
       problems.flatMap(({ collidesAcrossFiles, readGroups }) => (collidesAcrossFiles ? readGroups : [])),
     );

@@ -16,7 +16,7 @@ import { type ContainerRange, readRange } from './query/container-map.js';
 import { ContigSources } from './reference/contig-sources.js';
 import { fastaIndexOf } from './reference/fasta-index.js';
 import { peekReferenceStorage, type ReferenceStorage } from './reference/reference-storage.js';
-import { InputInspector } from './samtools/container-inspector.js';
+import { InputChecker } from './samtools/container-checker.js';
 import { type CramOptions, SamtoolsView } from './samtools/samtools-view.js';
 import { hiddenGroupWarning } from './series/read-groups.js';
 import { cramVersionOf, SIGNATURE_BYTES } from './signature.js';
@@ -140,18 +140,18 @@ export class CramDecoder {
     containers?: readonly ContainerRange[],
   ): AsyncGenerator<Uint8Array, void> {
     const { cramIndex, warn } = this.options;
-    const inspector = new InputInspector(view.check, cramIndex, warn);
+    const checker = new InputChecker(view.check, cramIndex, warn);
     const { file } = this;
     const reader = new ContainerReader(this.source);
     if (containers && file) {
       for (const range of containers) {
         const bytes = await readRange(file, range);
-        await inspector.inspect({ bytes, offset: range.offset });
+        await checker.checkRun({ bytes, offset: range.offset });
         yield bytes;
       }
     } else {
       for (let run; (run = await reader.next());) {
-        await inspector.inspect(run);
+        await checker.checkRun(run);
         yield run.bytes;
         returnBuffer(run.bytes);
       }

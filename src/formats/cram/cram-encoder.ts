@@ -13,7 +13,7 @@ import { ContainerReader } from './layout/container-reader.js';
 import { encodeHeaderContainer, readFileStart } from './layout/file-header.js';
 import { ContigSources } from './reference/contig-sources.js';
 import type { ReferenceStorage } from './reference/reference-storage.js';
-import { OutputInspector } from './samtools/container-inspector.js';
+import { OutputChecker } from './samtools/container-checker.js';
 import { type CramOptions, SamtoolsView } from './samtools/samtools-view.js';
 import { hiddenGroupWarning } from './series/read-groups.js';
 
@@ -60,8 +60,8 @@ export async function encodeCram(destination: ByteSink, options: CramWriting): P
     });
   const written = new PipeSource(name, samtools.child.stdout, { ...view.pipeOptions, confirmEnd });
   const stop = (): Promise<void> => view.stop().then(() => written.close());
-  const inspector = new OutputInspector(view.check, options.cramIndex, lacksReference);
-  const copied = inBackground(copyChecked(written, destination, view, inspector).finally(stop));
+  const checker = new OutputChecker(view.check, options.cramIndex, lacksReference);
+  const copied = inBackground(copyChecked(written, destination, view, checker).finally(stop));
   const complete = (): Promise<void> => abortable(copied, signal);
   /** If samtools stops taking input, the cause is found at its output. */
   const feed = (step: Promise<void>): Promise<void> =>
@@ -126,7 +126,7 @@ async function copyChecked(
   written: ByteSource,
   destination: ByteSink,
   view: SamtoolsView,
-  inspector: OutputInspector,
+  checker: OutputChecker,
 ): Promise<void> {
   const { definition, header, bytes } = await readFileStart(written);
   const restored = view.reference.restore(header);
@@ -136,7 +136,7 @@ async function copyChecked(
   await destination.write(start);
   const reader = new ContainerReader(written);
   for (let run; (run = await reader.next());) {
-    await inspector.inspect({ bytes: run.bytes, offset: run.offset + start.length - bytes.length });
+    await checker.checkRun({ bytes: run.bytes, offset: run.offset + start.length - bytes.length });
     await destination.write(run.bytes);
     returnBuffer(run.bytes);
   }

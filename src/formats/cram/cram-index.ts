@@ -14,15 +14,15 @@ export interface IndexEntry extends AlignmentSpan {
   readonly size: number;
 }
 
-/** The index entries of the container at `offset`. `extents` has the alignment spans of each of its slices. */
+/** The index entries of the container at `offset`. `spans` has the alignment spans of each of its slices. */
 export function indexEntriesOf(
   offset: number,
   { landmarks, bodySize }: ContainerHeader,
-  extents: readonly (readonly AlignmentSpan[])[],
+  spans: readonly (readonly AlignmentSpan[])[],
 ): IndexEntry[] {
   return landmarks.flatMap((landmark, slice) => {
     const size = (landmarks[slice + 1] ?? bodySize) - landmark;
-    return extents[slice].map((extent) => ({ ...extent, offset, landmark, size }));
+    return spans[slice].map((each) => ({ ...each, offset, landmark, size }));
   });
 }
 

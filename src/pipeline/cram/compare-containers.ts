@@ -8,7 +8,7 @@ import { type Container, readContainer } from '../../formats/cram/layout/contain
 import { containersOf } from '../../formats/cram/layout/container-reader.js';
 import type { RecordSummary } from '../../formats/cram/layout/slice.js';
 import { CONTIG_SERIES, type ContigMap, contigSeriesOf, mapContig } from '../../formats/cram/series/contig-numbers.js';
-import { extentsOf } from '../../formats/cram/series/places.js';
+import { alignmentSpansOf } from '../../formats/cram/series/places.js';
 import { GROUP_SERIES, GROUP_TAG, NO_GROUP_NUMBER, storedGroupsOf } from '../../formats/cram/series/read-groups.js';
 import { ownBlocksOf } from '../../formats/cram/series/replace-series.js';
 import { seriesOf } from '../../formats/cram/series/slice-series.js';
@@ -42,7 +42,7 @@ export async function compareContainers(job: CompareJob): Promise<Compared | Obs
     const slices = seriesOf(output);
     if (orderCheck) for (const series of slices) order = combineOrders(order, await orderOf(series, orderCheck));
     if (!indexes) return;
-    for (const entry of indexEntriesOf(offset, output.header, await Promise.all(slices.map(extentsOf))))
+    for (const entry of indexEntriesOf(offset, output.header, await Promise.all(slices.map(alignmentSpansOf))))
       index.push(entry);
   });
   for (const bytes of [job.bytes, job.written]) returnBuffer(bytes);

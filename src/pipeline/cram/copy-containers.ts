@@ -14,7 +14,7 @@ import { SEVERAL_CONTIGS } from '../../formats/cram/layout/slice.js';
 import { referenceStorageOf } from '../../formats/cram/reference/reference-storage.js';
 import { mapContig, withContigs } from '../../formats/cram/series/contig-numbers.js';
 import { flagFieldsOf } from '../../formats/cram/series/flags.js';
-import { type AlignmentSpan, contigsOf, extentsOf } from '../../formats/cram/series/places.js';
+import { type AlignmentSpan, contigsOf, alignmentSpansOf } from '../../formats/cram/series/places.js';
 import { NO_GROUP_NUMBER, withGroups } from '../../formats/cram/series/read-groups.js';
 import { isUniform } from '../../formats/cram/series/replace-series.js';
 import { seriesOf, type SliceSeries } from '../../formats/cram/series/slice-series.js';
@@ -64,18 +64,18 @@ class ContainerCopier {
     const { indexes, contigMap } = this.job.settings;
     this.checkReferenceStorage(container);
     const groups: SliceGroups[] = [];
-    const extents: AlignmentSpan[][] = [];
+    const spans: AlignmentSpan[][] = [];
     for (const series of seriesOf(container)) {
       this.checkTags(series);
       await this.checkOrder(series);
       await this.checkReference(series);
       groups.push(await this.finder.groupsOf(series));
       if (this.kinds) await this.countFlags(series, this.kinds);
-      const own = indexes ? await extentsOf(series) : [];
-      extents.push(own.map((extent) => ({ ...extent, contig: mapContig(extent.contig, contigMap) })));
+      const own = indexes ? await alignmentSpansOf(series) : [];
+      spans.push(own.map((each) => ({ ...each, contig: mapContig(each.contig, contigMap) })));
     }
     const { header, pieces } = await this.encode(container, groups);
-    for (const entry of indexEntriesOf(this.size, header, extents)) this.index.push(entry);
+    for (const entry of indexEntriesOf(this.size, header, spans)) this.index.push(entry);
     for (const piece of pieces) {
       this.pieces.push(piece);
       this.size += piece.length;

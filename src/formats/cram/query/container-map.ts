@@ -5,7 +5,7 @@ import { NeedsDecoding, placed, truncated } from '../faults.js';
 import { type ContainerHeader, readContainer, readContainerHeader } from '../layout/container.js';
 import { Cursor, unlessOverrun } from '../layout/cursor.js';
 import { SEVERAL_CONTIGS } from '../layout/slice.js';
-import { type AlignmentSpan, extentsOf } from '../series/places.js';
+import { type AlignmentSpan, alignmentSpansOf } from '../series/places.js';
 import { seriesOf } from '../series/slice-series.js';
 
 /** A whole container in a file. */
@@ -63,7 +63,7 @@ async function headerAt(file: FileSource, offset: number): Promise<{ header: Con
 
 async function regionsInSlices(bytes: Uint8Array): Promise<Region[] | undefined> {
   try {
-    return regionsOf((await Promise.all(seriesOf(await readContainer(bytes)).map(extentsOf))).flat());
+    return regionsOf((await Promise.all(seriesOf(await readContainer(bytes)).map(alignmentSpansOf))).flat());
   } catch (error) {
     if (error instanceof NeedsDecoding) return undefined;
     throw error;

@@ -4,7 +4,7 @@ import type { References } from '../../header/references.js';
 import { NeedsDecoding } from '../faults.js';
 import type { ContainerHeader } from '../layout/container.js';
 import { SEVERAL_CONTIGS } from '../layout/slice.js';
-import { contigsOf, positionsOf, spansOf } from '../series/places.js';
+import { contigsOf, positionsOf, alignedLengthsOf } from '../series/places.js';
 import type { SliceSeries } from '../series/slice-series.js';
 
 /** Only a container that reaches an end of its contig, or has several contigs, can hold a read outside its contig. */
@@ -38,7 +38,7 @@ async function checkSlice(
   const { slice } = series;
   const [contigs, positions] = [await contigsOf(series), await positionsOf(series)];
   const flags = await series.integers('BF', slice.records);
-  const spans = embedsConsensus && slice.embeddedReference >= 0 ? await spansOf(series) : undefined;
+  const spans = embedsConsensus && slice.embeddedReference >= 0 ? await alignedLengthsOf(series) : undefined;
   // Such a slice covers a range of the reference that includes the positions of its unmapped reads.
   const coversRange = series.compression.needsReference && slice.contig >= 0 && slice.embeddedReference < 0;
   contigs.forEach((contig, record) => {

@@ -35,12 +35,16 @@ export async function positionsOf(series: SliceSeries): Promise<Int32Array> {
 }
 
 /** One span for each contig of the slice, in the order of their first reads. */
-export async function extentsOf(series: SliceSeries): Promise<AlignmentSpan[]> {
+export async function alignmentSpansOf(series: SliceSeries): Promise<AlignmentSpan[]> {
   if (series.slice.contig !== SEVERAL_CONTIGS) {
     const { contig, start, span } = series.slice;
     return [contig === ReferenceId.None ? UNPLACED : { contig, start, span }];
   }
-  const [contigs, positions, spans] = [await contigsOf(series), await positionsOf(series), await spansOf(series)];
+  const [contigs, positions, spans] = [
+    await contigsOf(series),
+    await positionsOf(series),
+    await alignedLengthsOf(series),
+  ];
   const bounds = new Map<number, { start: number; end: number }>();
   contigs.forEach((contig, index) => {
     const { start, span } = contig === ReferenceId.None ? UNPLACED : { start: positions[index], span: spans[index] };
@@ -56,7 +60,7 @@ export function countAligned(flags: Int32Array): number {
 }
 
 /** How many bases of its contig each read covers. */
-export async function spansOf(series: SliceSeries): Promise<Int32Array> {
+export async function alignedLengthsOf(series: SliceSeries): Promise<Int32Array> {
   const flags = await series.integers('BF', series.slice.records);
   const lengths = await series.integers('RL', series.slice.records);
   const featureCounts = await series.integers('FN', countAligned(flags));

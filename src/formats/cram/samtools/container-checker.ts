@@ -6,12 +6,12 @@ import { type Container, type ContainerHeader, readContainer } from '../layout/c
 import { type ContainerRun, containersOf } from '../layout/container-reader.js';
 import { SEVERAL_CONTIGS } from '../layout/slice.js';
 import type { ReferenceCheck } from '../reference/reference-check.js';
-import { contigsOf, extentsOf } from '../series/places.js';
+import { contigsOf, alignmentSpansOf } from '../series/places.js';
 import { seriesOf, type SliceSeries } from '../series/slice-series.js';
 import { mayHaveStrayReads, refuseStrayReads } from './stray-reads.js';
 
 /** Looks at each container on its way to or from samtools, and starts the check of the contigs that it uses. */
-abstract class ContainerInspector {
+abstract class ContainerChecker {
   constructor(
     protected readonly check: ReferenceCheck,
     private readonly index: CramIndex | undefined,
@@ -21,7 +21,7 @@ abstract class ContainerInspector {
     return this.check.contigs.file;
   }
 
-  async inspect(run: Pick<ContainerRun, 'bytes' | 'offset'>): Promise<void> {
+  async checkRun(run: Pick<ContainerRun, 'bytes' | 'offset'>): Promise<void> {
     for (const { header, bytes, offset } of containersOf(run)) {
       this.check.throwIfFailed();
       // Most containers are on a contig that is already being checked, so their header is enough.
@@ -30,8 +30,8 @@ abstract class ContainerInspector {
       try {
         const container = await readContainer(bytes);
         const slices = seriesOf(container);
-        this.index?.add(indexEntriesOf(offset, header, await Promise.all(slices.map(extentsOf))));
-        await this.inspectContents(container, slices);
+        this.index?.add(indexEntriesOf(offset, header, await Promise.all(slices.map(alignmentSpansOf))));
+        await this.checkContents(container, slices);
       } catch (error) {
         if (!(error instanceof NeedsDecoding)) throw placed(error, this.file, offset);
         if (this.index) throw cannotIndex(this.file, error);
@@ -42,11 +42,11 @@ abstract class ContainerInspector {
 
   protected abstract needsContents(header: ContainerHeader): boolean;
 
-  protected abstract inspectContents(container: Container, slices: SliceSeries[]): Promise<void>;
+  protected abstract checkContents(container: Container, slices: SliceSeries[]): Promise<void>;
 }
 
 /** For a CRAM that samtools decodes. */
-export class InputInspector extends ContainerInspector {
+export class InputChecker extends ContainerChecker {
   private hasWarned = false;
 
   constructor(
@@ -61,7 +61,7 @@ export class InputInspector extends ContainerInspector {
     return false;
   }
 
-  protected async inspectContents({ compression }: Container, slices: SliceSeries[]): Promise<void> {
+  protected async checkContents({ compression }: Container, slices: SliceSeries[]): Promise<void> {
     const { contigs } = this.check;
     for (const series of compression.needsReference ? slices : []) {
       const { contig: sliceContig, embeddedReference, hasReferenceSum } = series.slice;
@@ -87,7 +87,7 @@ export class InputInspector extends ContainerInspector {
 }
 
 /** For a CRAM that samtools has encoded. */
-export class OutputInspector extends ContainerInspector {
+export class OutputChecker extends ContainerChecker {
   /** With `lacksReference`, samtools was told to use no reference only in case that all reads are unaligned. */
   constructor(
     check: ReferenceCheck,
@@ -101,7 +101,7 @@ export class OutputInspector extends ContainerInspector {
     return mayHaveStrayReads(header, this.check.contigs.header.references);
   }
 
-  protected async inspectContents({ header }: Container, slices: SliceSeries[]): Promise<void> {
+  protected async checkContents({ header }: Container, slices: SliceSeries[]): Promise<void> {
     const { contigs } = this.check;
     const used = (await Promise.all(slices.map(placedContigsOf))).flat();
     if (this.lacksReference && used.length > 0) {
