@@ -15,6 +15,8 @@ export const EXAMPLES: readonly (readonly [string, string])[] = [
   ['Merge two files', '--out both.bam lane1.sam lane2.sam'],
   ['Give each file a read group, then index and verify', '--list lanes.tsv --out merged.bam --index --verify'],
   ['Write one region to a pipe', '--list lanes.tsv --regions chr1:1-5000 --out -.ubam | samtools view -c'],
+  ['Sort by read name', '--sort --order queryname --out by-name.bam merged.bam'],
+  ['Write one file for each read group', "--split --out 'by-lane/{ID}.bam' merged.bam"],
   ['Check the read groups and flowcell lanes of a file', '--mode inspect merged.bam'],
   ['Rebuild read groups from read names', '--mode flowcell-lane --in lane1.sam --sample S1 --out S1.bam'],
   ['Rebuild the read groups of a whole cohort', '--mode flowcell-lane --config cohort.tsv --outDir repaired --resume'],

@@ -4,7 +4,7 @@ import { EXAMPLES, HELP_SECTIONS, NOTES, SAMTOOLS_NOTES } from './help.js';
 import { FORMS, SUMMARY } from './usage.js';
 
 const DESCRIPTION = [
-  'mergeBam merges SAM, BAM and CRAM files into one, sorts them if asked, and can add, change or rebuild their read groups. ' +
+  'mergeBam merges, sorts and splits SAM, BAM and CRAM files, and can add, change or rebuild their read groups. ' +
     'A read group is an @RG header line that names the sample, library and platform of the reads whose RG tag has ' +
     'its ID. Command lines written for the mergeBam of bamUtil work unchanged.',
   "The format of an input is detected from its content, and the format of the output follows the file's extension. " +
@@ -20,11 +20,11 @@ const EXIT_STATUSES = {
 };
 
 const ENVIRONMENT = {
-  PATH: 'Where samtools is found. It is needed to decode or encode CRAM.',
+  PATH: 'The folders that are searched for samtools, which is needed to decode or encode CRAM.',
   'REF_CACHE, REF_PATH': 'Local folders with reference sequences for CRAM, as for samtools. URLs in them are ignored.',
   'SLURM_CPUS_PER_TASK, NCPUS':
     'The number of cores that a scheduler allocated, which limits the default of --threads.',
-  TMPDIR: 'The folder for temporary files if the output is a pipe.',
+  TMPDIR: 'The folder for temporary files if the output is a pipe and --tmpDir is not given.',
 };
 
 /** The characters that roff would interpret, or would replace with ones that cannot be pasted into a shell. */

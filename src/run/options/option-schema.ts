@@ -255,19 +255,19 @@ const RECORDS_AND_HEADERS = {
     type: MEMORY_SIZE,
     modes: WRITING,
     changes: 'nothing',
-    help: "With --sort: the memory for records, for all threads together, such as 500M or 4G. Default: 2G, or half of the job's limit if that is less",
+    help: "With --sort: the memory for records, for all threads together, such as 500M or 4G. Default: 2G, or half of the job's memory limit if that is less",
   },
   tmpDir: {
     type: path('DIR'),
     modes: WRITING,
     changes: 'nothing',
-    help: "The folder for temporary records, such as those of a sort. Default: the output's folder, or TMPDIR if the output is a pipe",
+    help: "The folder for temporary files, such as those of a sort. Default: the output's folder, or TMPDIR if the output is a pipe",
   },
   naturalOrder: {
     type: choice('RULE', NATURAL_ORDERS),
     modes: WRITING,
     changes: 'content',
-    help: 'With --order queryname: whose name order to follow, samtools-1.16, samtools-1.17 or samtools-1.20. Default: detected from the inputs, or samtools-1.20 with --sort',
+    help: 'With --order queryname: sort names as this version of samtools does. RULE is samtools-1.16, samtools-1.17 or samtools-1.20. Default: detected from the inputs, or samtools-1.20 with --sort',
   },
   headers: {
     type: choice('RULE', ['strict', 'compatible']),
@@ -344,7 +344,7 @@ const OUTPUT = {
     type: SWITCH,
     modes: WRITING,
     changes: 'nothing',
-    help: 'Replace an existing output that would otherwise be protected',
+    help: 'Replace an existing output. This is needed with positional inputs, with --split, and for a cohort output that may be the only copy of its reads',
   },
   index: {
     aliases: ['write-index'],
@@ -379,7 +379,7 @@ const OUTPUT = {
     type: wholeNumber('0-9', 0, 9),
     modes: WRITING,
     changes: 'bytes',
-    help: 'The compression level, from 0 (none) and 1 (fastest) to 9 (smallest)',
+    help: 'The compression level, from 0 (none) and 1 (fastest) to 9 (smallest). Default: 6',
   },
   cramVersion: {
     type: choice('3.0|3.1', ['3.0', '3.1']),
