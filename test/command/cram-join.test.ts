@@ -222,6 +222,7 @@ describe.skipIf(!hasSamtools)('as samtools reads it', () => {
   test.for([
     ['version=3.1', 'version=3.1,multi_seq_per_slice=1'],
     ['embed_ref=1', 'version=3.0'],
+    ['version=3.0', 'no_ref=1'],
   ])('files written with %s and %s keep every field', async (settings, { at }) => {
     const inputs = encode(at, [
       [pair('a', 'chr1'), settings[0]],
@@ -315,6 +316,13 @@ describe.skipIf(!hasSamtools)('as samtools reads it', () => {
       {},
       '1.cram: its reads interleave with those of input 3',
       'a b c d e f',
+    ],
+    [
+      'a contig that only one input stores against the reference',
+      [[[read('a', 1)]], [[read('b', 2)], 'no_ref=1']],
+      {},
+      'only one of them uses the reference',
+      'a b',
     ],
     ['versions', [[[read('a', 1)]], [[read('b', 2)], 'version=3.1']], {}, '2.cram is CRAM 3.1, and', 'a b'],
     [

@@ -36,6 +36,8 @@ export interface CopySettings extends ContainerSettings {
   readonly uncertainContigs: ReadonlySet<number>;
   /** The run edits these tags, which needs a decoder. */
   readonly unsupportedTags: readonly ByteString[];
+  /** Whether the result lists the contigs by their storage. */
+  readonly notesStorage: boolean;
   readonly countsFlags: boolean;
   readonly indexes: boolean;
 }
@@ -64,12 +66,16 @@ export interface Counted {
   readonly order: OrderSeen;
 }
 
+/** The contigs, by their numbers in the output, that slices store against an external reference or against none. */
+export type ContigsByStorage = Record<Exclude<ReferenceStorage, 'embedded'>, Set<number>>;
+
 export interface Copied extends Counted {
   /** Undefined if the job does not write, or if a read's new read group is not among the new IDs. */
   readonly bytes: Uint8Array | undefined;
   readonly counts: GroupCounts & Pick<BatchCounts, 'kinds'>;
   /** Counted only together with the flags. */
   readonly contigs: ReadonlyMap<number, ContigReads>;
+  readonly storage: ContigsByStorage;
   /** The offsets count from the start of `bytes`. */
   readonly index: readonly IndexEntry[];
 }

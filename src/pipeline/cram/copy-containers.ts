@@ -14,14 +14,14 @@ import { SEVERAL_CONTIGS } from '../../formats/cram/layout/slice.js';
 import { referenceStorageOf } from '../../formats/cram/reference/reference-storage.js';
 import { mapContig, withContigs } from '../../formats/cram/series/contig-numbers.js';
 import { flagFieldsOf } from '../../formats/cram/series/flags.js';
-import { type AlignmentSpan, contigsOf, alignmentSpansOf } from '../../formats/cram/series/places.js';
+import { type AlignmentSpan, alignmentSpansOf, placedContigsOf } from '../../formats/cram/series/places.js';
 import { NO_GROUP_NUMBER, withGroups } from '../../formats/cram/series/read-groups.js';
 import { isUniform } from '../../formats/cram/series/replace-series.js';
 import { seriesOf, type SliceSeries } from '../../formats/cram/series/slice-series.js';
 import { ContigCounts } from '../batch/contig-counts.js';
 import { KindCounter } from '../batch/flag-counts.js';
 import { findsLinesInReads } from '../regroup/group-rule.js';
-import type { Copied, CopyJob, Obstacle } from './container-jobs.js';
+import type { ContigsByStorage, Copied, CopyJob, Obstacle } from './container-jobs.js';
 import { endsBefore } from './container-merge.js';
 import { eachContainer } from './each-container.js';
 import { GroupFinder, type SliceGroups } from './slice-groups.js';
@@ -48,6 +48,7 @@ class ContainerCopier {
   private readonly contigs = new ContigCounts();
   private readonly pieces: Uint8Array[] = [];
   private readonly index: IndexEntry[] = [];
+  private readonly storage: ContigsByStorage = { external: new Set(), none: new Set() };
   private order: OrderSeen = {};
   private size = 0;
   private records = 0;
@@ -61,7 +62,7 @@ class ContainerCopier {
   }
 
   async add(container: Container): Promise<void> {
-    const { indexes, contigMap } = this.job.settings;
+    const { indexes, contigMap, notesStorage } = this.job.settings;
     this.checkReferenceStorage(container);
     const groups: SliceGroups[] = [];
     const spans: AlignmentSpan[][] = [];
@@ -69,6 +70,7 @@ class ContainerCopier {
       this.checkTags(series);
       await this.checkOrder(series);
       await this.checkReference(series);
+      if (notesStorage) await this.noteStorage(series);
       groups.push(await this.finder.groupsOf(series));
       if (this.kinds) await this.countFlags(series, this.kinds);
       const own = indexes ? await alignmentSpansOf(series) : [];
@@ -88,6 +90,7 @@ class ContainerCopier {
       bytes: this.job.writes && !this.lacksLine ? this.concatenate() : undefined,
       counts: { ...this.finder.counts, kinds: this.kinds?.take() ?? [] },
       contigs: this.contigs.reads,
+      storage: this.storage,
       order: this.order,
       index: this.index,
     };
@@ -125,9 +128,17 @@ class ContainerCopier {
     const { uncertainContigs } = this.job.settings;
     if (uncertainContigs.size === 0 || !series.compression.needsReference || series.slice.embeddedReference >= 0)
       return;
-    if ((await contigsOf(series)).some((contig) => uncertainContigs.has(contig))) {
+    if ((await placedContigsOf(series)).some((contig) => uncertainContigs.has(contig))) {
       throw new NeedsDecoding('its @SQ lines have no M5 to show that it uses the same reference as the other inputs');
     }
+  }
+
+  private async noteStorage(series: SliceSeries): Promise<void> {
+    const { compression, slice } = series;
+    // samtools reads a slice of several contigs without a reference safely, and writes such slices in embedding files.
+    if (slice.embeddedReference >= 0 || (!compression.needsReference && slice.contig === SEVERAL_CONTIGS)) return;
+    const contigs = this.storage[compression.needsReference ? 'external' : 'none'];
+    for (const contig of await placedContigsOf(series)) contigs.add(mapContig(contig, this.job.settings.contigMap));
   }
 
   /** Passes each record to the counter as the fixed fields of a BAM record. */

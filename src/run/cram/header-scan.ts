@@ -8,15 +8,18 @@ import { sortRemedy } from '../../pipeline/read/read-errors.js';
 import { refuseTooManyGroups } from '../inputs/output-header.js';
 import type { Finished } from './container-pass.js';
 import type { Join, JoinInput } from './join.js';
+import { StorageConflicts } from './storage-conflicts.js';
 
 /** Collects what only the reads can tell about the header of a join: their lanes, and whether they are sorted. */
 export class HeaderScan {
   inOrder = true;
   private readonly foundLines: Set<ByteString>[];
+  private readonly storageConflicts: StorageConflicts;
   private current: Header | undefined;
 
   constructor(private readonly join: Join) {
     this.foundLines = join.inputs.map(() => new Set());
+    this.storageConflicts = new StorageConflicts(join.inputs.map(({ source }) => source.name));
   }
 
   /** The header for the reads seen so far. */
@@ -38,6 +41,7 @@ export class HeaderScan {
   /** `orders` has what the earlier runs of the same pass showed, for each input. It is updated. */
   add({ input, result }: Finished<Copied>, orders: OrderSeen[]): void {
     const { header, options, inputs } = this.join;
+    this.storageConflicts.add(input, result.storage);
     const lines = this.foundLines[input];
     const known = lines.size;
     for (const line of result.counts.foundLines) lines.add(line);

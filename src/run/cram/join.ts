@@ -131,6 +131,7 @@ export class Join {
       referenceStorage: options.cramReference,
       uncertainContigs: new Set([...own.keys()].filter((at) => own[at] !== sequenceIds[mapContig(at, contigMap)])),
       orderCheck: this.header.order === 'none' ? undefined : { contigCount: references.count, needsEveryPosition },
+      notesStorage: inputs.length > 1,
       countsFlags,
       indexes,
     }));

@@ -6,7 +6,7 @@ import { type Container, type ContainerHeader, readContainer } from '../layout/c
 import { type ContainerRun, containersOf } from '../layout/container-reader.js';
 import { SEVERAL_CONTIGS } from '../layout/slice.js';
 import type { ReferenceCheck } from '../reference/reference-check.js';
-import { contigsOf, alignmentSpansOf } from '../series/places.js';
+import { alignmentSpansOf, placedContigsOf } from '../series/places.js';
 import { seriesOf, type SliceSeries } from '../series/slice-series.js';
 import { mayHaveStrayReads, refuseStrayReads } from './stray-reads.js';
 
@@ -115,12 +115,6 @@ export class OutputChecker extends ContainerChecker {
     if (this.needsContents(header))
       await refuseStrayReads(this.file, slices, contigs.header.references, !contigs.foundAll);
   }
-}
-
-async function placedContigsOf(series: SliceSeries): Promise<number[]> {
-  const { contig } = series.slice;
-  const contigs = contig === SEVERAL_CONTIGS ? [...new Set(await contigsOf(series))] : [contig];
-  return contigs.filter((each) => each >= 0);
 }
 
 function cannotIndex(file: string, { message }: NeedsDecoding): MergeBamError {

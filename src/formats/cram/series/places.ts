@@ -27,6 +27,13 @@ export async function contigsOf(series: SliceSeries): Promise<Int32Array> {
   return contig === SEVERAL_CONTIGS ? series.integers('RI', records) : new Int32Array(records).fill(contig);
 }
 
+/** Each contig on which the slice has reads, once. */
+export async function placedContigsOf(series: SliceSeries): Promise<number[]> {
+  const { contig } = series.slice;
+  const contigs = contig === SEVERAL_CONTIGS ? [...new Set(await contigsOf(series))] : [contig];
+  return contigs.filter((each) => each >= 0);
+}
+
 export async function positionsOf(series: SliceSeries): Promise<Int32Array> {
   const positions = await series.integers('AP', series.slice.records);
   if (!series.compression.storesDistances) return positions;
