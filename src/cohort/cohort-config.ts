@@ -2,8 +2,9 @@ import { statSync } from 'node:fs';
 import { ALIGNMENT_FILE } from '../base/io/paths.js';
 import { quote } from '../base/support/wording.js';
 import { AMBIGUOUS_ROW, placeCells, type Span, spansOf } from '../formats/tables/aligned-cells.js';
+import { missingValueWarning } from '../formats/tables/missing-value.js';
 import { SEPARATORS, Table, type TableRow } from '../formats/tables/table.js';
-import { headerValueProblem, missingValueWarning } from '../run/read-groups/group-fields.js';
+import { headerValueProblem } from '../run/read-groups/group-fields.js';
 import { ListedFiles, type Recall } from '../run/read-groups/listed-files.js';
 import { checkedColumns, type Column, COLUMNS, type ConfigHeader, headerOf } from './config-header.js';
 

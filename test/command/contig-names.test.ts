@@ -56,6 +56,9 @@ test.for([
   'Names of the contigs, 2024\n\n"1", "chr1"\r\n',
   'sep=;\nnew;length;old\nchr1;900;1\n',
   '# new old\nchr1 1\n',
+  'old new length\n1 chr1 900\n',
+  'length  Old name  New name\n        1         chr1\n800     2\n',
+  '```\n1\tchr1\n```\n',
   '# from Ensembl to UCSC\nensembl ucsc\n1\tchr1\nKI270752.1\t\n1\tchr1\n',
 ])('the table %j is read', async (table, { at }) => {
   const { header, warnings } = await rename(at, [at.sam('a', [], headerOf({ 1: 900 }))], table, { dryRun: true });
@@ -70,6 +73,8 @@ test.for([
   ['1\tchr1\n2\tchr2\tNC_2\n', /row 2: it has 3 cells/],
   ['1,chr1\n3,chr3\n2 chr2\n', /row 3: its two names are not separated/],
   ['1\n2\n', /has no new names/],
+  ['old\tnew\n', /has no new names/],
+  ['old  new   length\n1    chr1  900\n2       800\n', /row 3: it is not clear which column/],
 ])('the table %j is refused', async ([table, message], { at }) => {
   await expect(rename(at, [at.sam('a', [], headerOf({ 1: 900, 2: 800 }))], table)).rejects.toThrow(message);
 });
@@ -77,6 +82,7 @@ test.for([
 test.for([
   ['chr1\t1\n', 'Check that its first column has the old names'],
   ['1\tchr1\n2\t\n', 'has no new name for "2"'],
+  ['1\tchr1\n2\tNA\nunused\tNA\n', 'row 2: the new name is "NA", which R and pandas write'],
 ])('the table %j gets a warning', async ([table, warning], { at }) => {
   const { warnings } = await rename(at, [at.sam('a', [], headerOf({ 1: 900, 2: 800 }))], table);
   expect(warnings).toEqual([expect.stringContaining(warning)]);

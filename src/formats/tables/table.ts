@@ -17,6 +17,9 @@ export interface TableRow {
   readonly isComment: boolean;
 }
 
+/** The line above or below a table that was copied from a Markdown page. */
+export const MARKDOWN_FENCE = /^\s*```+\w*\s*$/;
+
 const MOST_PROBLEMS_SHOWN = 100;
 const MOST_LINES_IN_CELL = 50;
 /** A quote opens a cell, and nothing but doubled quotes follows it. */
@@ -33,7 +36,7 @@ export class Table {
   private constructor(
     readonly path: string,
     private readonly code: ErrorCode,
-    /** Without the rows that are blank or hold only separators. */
+    /** Without the rows that are blank, hold only separators, or are a Markdown fence. */
     readonly rows: readonly TableRow[],
     private readonly papa: typeof Papa | undefined,
   ) {}
@@ -98,7 +101,7 @@ function rowsOf(lines: readonly string[]): TableRow[] {
     const isComment = /^\s*"?\s*#/.test(lines[index]);
     const count = isComment ? 1 : linesInRow(lines, index);
     const text = lines.slice(index, index + count).join('\n');
-    if (/[^\s,;"]/.test(text)) rows.push({ number: index + 1, text, isComment });
+    if (/[^\s,;"]/.test(text) && !MARKDOWN_FENCE.test(text)) rows.push({ number: index + 1, text, isComment });
     index += count;
   }
   return rows;

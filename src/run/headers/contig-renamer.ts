@@ -11,6 +11,7 @@ import {
 } from '../../formats/header/header-lines.js';
 import { NameTable, sharedInts } from '../../formats/header/name-table.js';
 import type { References } from '../../formats/header/references.js';
+import { missingValueWarning } from '../../formats/tables/missing-value.js';
 import type { NewContigNames } from '../../pipeline/regroup/text-edits.js';
 import type { ContigTable } from './contig-table.js';
 import { quoteBytes } from './line-comparison.js';
@@ -22,6 +23,7 @@ export class ContigRenamer {
   /** Each input's list of contigs, with its renamed form. Inputs with equal lists share one. */
   private readonly lists = new Map<References, References>();
   private readonly withoutNewName = new Set<ByteString>();
+  private readonly aboutMissingValues = new Set<string>();
   private hasMatched = false;
 
   constructor(private readonly table: ContigTable) {
@@ -55,7 +57,7 @@ export class ContigRenamer {
         `No contig of the inputs is among the old names in ${name}. Check that its first column has the old names.`,
       ];
     const kept = fewOf([...this.withoutNewName].map(quoteBytes));
-    return kept ? [`${name} has no new name for ${kept}, so the old name is kept.`] : [];
+    return [...(kept ? [`${name} has no new name for ${kept}, so the old name is kept.`] : []), ...this.aboutMissingValues];
   }
 
   private renamedLine(line: ByteString): ByteString {
@@ -84,6 +86,8 @@ export class ContigRenamer {
       if (row?.problem) throw new MergeBamError('INVALID_LIST', `${table}, row ${row.row}: ${row.problem}`);
       this.hasMatched ||= row !== undefined;
       if (row && !row.newName) this.withoutNewName.add(oldName);
+      const warning = row?.newName && missingValueWarning(`${table}, row ${row.row}: the new name`, row.newName);
+      if (warning) this.aboutMissingValues.add(warning);
       const name = row?.newName ?? oldName;
       const owner = owners.get(name);
       owners.set(name, oldName);

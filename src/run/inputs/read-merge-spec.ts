@@ -1,4 +1,5 @@
 import { toByteString } from '../../base/support/bytes.js';
+import { missingValueWarning } from '../../formats/tables/missing-value.js';
 import type { LaneNaming } from '../../pipeline/regroup/groups-from-name.js';
 import { KEPT } from '../../pipeline/regroup/kept-groups.js';
 import { type ContigTable, readContigTable } from '../headers/contig-table.js';
@@ -6,7 +7,7 @@ import type { CommonOptions, MergeOptions } from '../options/option-types.js';
 import { eachOf } from '../options/value-types.js';
 import { readEditTable } from '../read-groups/edit-table.js';
 import type { GroupEdits } from '../read-groups/group-edits.js';
-import { missingValueWarning, platformWarning, readGroupLine } from '../read-groups/group-fields.js';
+import { platformWarning, readGroupLine } from '../read-groups/group-fields.js';
 import { parseFieldEdits, parseGroupEdits, parseReadGroup } from '../read-groups/group-options.js';
 import { type ListRow, readList } from '../read-groups/list.js';
 import type { GroupChanges, Source } from '../read-groups/rule-maker.js';

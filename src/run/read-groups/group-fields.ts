@@ -1,5 +1,6 @@
 import { type ByteString, toByteString } from '../../base/support/bytes.js';
 import { quote } from '../../base/support/wording.js';
+import { missingValueWarning } from '../../formats/tables/missing-value.js';
 import { readDate } from './dates.js';
 
 /** The fields of an `@RG` line, in the order in which they are written. */
@@ -27,13 +28,6 @@ export function headerValueProblem(label: string, value: string): string | undef
   return `${label} ${quote(value)} contains a tab, a line break or another control character. Remove it.`;
 }
 
-/** R, pandas, databases and spreadsheets write these for an empty cell. */
-const MISSING_VALUE = /^(#?N\/?A|<NA>|NaN|NaT|None|NULL)$/i;
-
-export function missingValueWarning(label: string, value: string): string | undefined {
-  if (!MISSING_VALUE.test(value)) return undefined;
-  return `${label} is ${quote(value)}, which R and pandas write for a missing value. It is used as text. If there is no value, leave it out.`;
-}
 
 export function platformWarning(platform: string): string | undefined {
   if (PLATFORMS.includes(platform.toUpperCase())) return undefined;
