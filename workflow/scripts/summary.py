@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from pathlib import Path
 from typing import Any
 
@@ -19,4 +20,10 @@ def show_summary(outputs: list[dict[str, Any]], out_dir: Path) -> None:
 
 def row_of(output: dict[str, Any]) -> list[str]:
     counts = [str(output.get(name, "-")) for name in ("reads", "readGroups")]
-    return [Path(output["path"]).name, *counts, output["status"], output.get("reason", "").replace("\t", " ")]
+    return [text_cell(Path(output["path"]).name), *counts, output["status"], text_cell(output.get("reason", ""))]
+
+
+def text_cell(text: str) -> str:
+    """An apostrophe keeps a spreadsheet from reading the cell as a formula or an open quote."""
+    one_line = re.sub(r"[\t\r\n]", " ", text)
+    return f"'{one_line}" if re.match(r'\s*[-=+@"]', one_line) else one_line
