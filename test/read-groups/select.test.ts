@@ -68,3 +68,12 @@ test('shards with the same selection and edits fit together, and others do not',
   expect((await at.read('m.bam')).records).toEqual(inGroups(['a', 'c']));
   expect((await at.failureOf(['1.bam', 'x.bam'])).message).toContain('different runs');
 });
+
+test('an undeclared read group that is left out may still be edited', async ({ at }) => {
+  const files = [at.sam('a', READS, [...HEADER, ...LINES])];
+  const options = { selectRG: 'SM:B', declareRG: true };
+  await select(at, files, { ...options, changeRG: 'OLD:undeclared\tSM:U' });
+  expect((await at.read('m.bam')).records).toEqual(inGroups(['b']));
+  const mistyped = select(at, files, { ...options, changeRG: 'OLD:undecalred\tSM:B', overwrite: true });
+  await expect(mistyped).rejects.toThrow('no input has an @RG line or RG tag with the ID "undecalred"');
+});

@@ -37,9 +37,9 @@ export function selectByGroup(
   if (count === batch.count) return { ...all, batch, leftOutGroups: [] };
   const selected = { ...batch, count };
   const { counts, ...chosen } = choose(selected);
-  const { readGroups, foundLines } = all.counts;
+  const { readGroups, foundLines, oldGroups } = all.counts;
   const leftOutGroups = [...readGroups.keys()].filter((id) => counts.readGroups.get(id) !== readGroups.get(id));
-  return { ...chosen, counts: { ...counts, foundLines }, batch: selected, leftOutGroups };
+  return { ...chosen, counts: { ...counts, foundLines, oldGroups }, batch: selected, leftOutGroups };
 }
 
 function keepSelected(
