@@ -77,7 +77,8 @@ export function translateSamtoolsFlags(given: readonly (Argument | SamtoolsArgum
       refuseOption(`Give ${spellingOf(alias)} or --${excludes}, not both.`);
     for (const [key, word] of alias.settings(value, valueOf)) {
       const earlier = valueOf(key) ?? word;
-      if (earlier.toLowerCase() !== word.toLowerCase()) {
+      const isSame = key === 'outFormat' ? earlier.toLowerCase() === word.toLowerCase() : earlier === word;
+      if (!isSame) {
         const cause = `${spellingOf(alias)} sets --${key} to ${quote(word)}, but another option sets it to ${quote(earlier)}`;
         refuseOption(`${cause}. Give only one of them.`);
       }

@@ -1,10 +1,11 @@
 import { statSync } from 'node:fs';
 import { basename, join } from 'node:path';
-import { ALIGNMENT_FILE, type FileUse, findOverwrites, isRegularFile } from '../base/io/paths.js';
+import { ALIGNMENT_FILE, type FileUse, findOverwrites, isRegularFile, isWrittenThrough } from '../base/io/paths.js';
 import type { Table } from '../formats/tables/table.js';
+import { refuseOption } from '../base/support/value-checks.js';
 import { quote } from '../base/support/wording.js';
 import { type ConfigRow, readCohortConfig } from './cohort-config.js';
-import { groupChangesOf } from '../run/inputs/read-merge-spec.js';
+import { contigTableOf, groupChangesOf } from '../run/inputs/read-merge-spec.js';
 import { checkedOptions } from '../run/options/checked-options.js';
 import { named, outputUses, otherInputUses, logAndReportUses } from '../run/options/file-uses.js';
 import { checkCohortOptions } from '../run/options/option-checks.js';
@@ -53,6 +54,11 @@ export async function planCohort(given: CohortOptions): Promise<CohortPlan> {
   }
   table.throwProblems();
   refuseLogOrReportOverData(options);
+  const { regionFile, task } = options;
+  if (regionFile !== undefined && isWrittenThrough(regionFile) && groups.size > 1 && task === undefined)
+    refuseOption('With --config, --regionFile needs a regular file, because it is read for each output.');
+  // A mistake in this table would otherwise fail each output in turn.
+  await contigTableOf(options);
 
   const units = [...groups]
     .map(([output, own]) => ({
@@ -63,7 +69,7 @@ export async function planCohort(given: CohortOptions): Promise<CohortPlan> {
     .sort((a, b) => b.inputBytes - a.inputBytes)
     .map((unit, index) => ({ task: index + 1, ...unit }));
   // One task of a job array reads the headers of its own sample only.
-  const sample = options.task === undefined ? undefined : units.at(options.task - 1)?.rows[0].sample;
+  const sample = task === undefined ? undefined : units.at(task - 1)?.rows[0].sample;
   const compared = rows.filter((row) => sample === undefined || row.sample === sample);
   warnings.push(...(await mergedLibraryWarnings(compared, edits, options)));
   return { units, warnings: [...table.warnings, ...warnings] };

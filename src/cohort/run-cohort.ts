@@ -1,7 +1,5 @@
-import { mkdir } from 'node:fs/promises';
-import { requireWritable } from '../base/io/paths.js';
+import { makeFolder, requireWritable } from '../base/io/paths.js';
 import { replaceFile } from '../base/io/sinks/staged-file.js';
-import { fileError } from '../base/support/errors.js';
 import { packageVersion } from '../base/support/package-files.js';
 import { checkRange } from '../base/support/value-checks.js';
 import { tableLines } from '../base/support/wording.js';
@@ -64,11 +62,6 @@ export function cohortWithWarnings(given: CohortOptions, earlier: readonly strin
   });
 }
 
-export async function makeFolder(path: string): Promise<void> {
-  await mkdir(path, { recursive: true }).catch((error: unknown) => {
-    throw fileError('create the folder', path, error);
-  });
-}
 
 /** Runs units that have been planned, one after another. */
 export async function runUnits(
@@ -80,7 +73,7 @@ export async function runUnits(
   const started = new Date();
   const warnings = [...checked.warnings];
   if (!dryRun) {
-    await makeFolder(outDir);
+    makeFolder(outDir);
     if (options.report !== undefined) requireWritable(options.report);
     const outputs = units.map(({ output }) => output);
     if (options.resume) warnings.push(...clearLeftovers(outputs, options.tmpDir));

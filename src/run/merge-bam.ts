@@ -1,12 +1,13 @@
-import { mkdirSync, statSync } from 'node:fs';
+import { statSync } from 'node:fs';
 import {
   findOverwrites,
   isRegularFile,
   isWrittenThrough,
+  makeFolder,
   refuseOverwrites,
   requireWritable,
 } from '../base/io/paths.js';
-import { asMergeBamError, fileError, MergeBamError } from '../base/support/errors.js';
+import { asMergeBamError, MergeBamError } from '../base/support/errors.js';
 import { hasBamEncoder } from '../formats/deflate/codec.js';
 import { type FilePool, withPool } from '../pipeline/file-pool.js';
 import { readMergeSpec } from './inputs/read-merge-spec.js';
@@ -16,12 +17,14 @@ import { type CheckedOptions, withCheckedOptions } from './options/checked-optio
 import type { MergeOptions } from './options/option-types.js';
 import { refuseLogOrReportOverData } from './options/log-and-report-paths.js';
 import { outputFormatOf, withImpliedIndex, withIndexFileSeparated } from './options/output-target.js';
+import { refuseIndexOverData } from './options/index-path.js';
+import { folderOfPattern } from './options/output-pattern.js';
+import { pathWarnings } from './options/path-warnings.js';
 import type { MergeReport } from './results/report.js';
 import { RunLog } from './results/run-log.js';
 import { runSteps } from './run-steps.js';
 import type { MergeSpec } from './steps/plan.js';
 import type { RunContext } from './steps/run-context.js';
-import { folderOfPattern } from './options/output-pattern.js';
 
 /** From this total input size on, the worker threads are started while the headers are read. */
 const WORTH_THREADS = 2 * 2 ** 20;
@@ -45,10 +48,11 @@ export function runMerge(
     const options = withImpliedIndex(withIndexFileSeparated(stated));
     checkMergeOptions(options);
     refuseAccidentalOverwrite(options);
+    // The log and any temporary files of a split go into this folder before the outputs are known.
     if (options.split && !options.dryRun) makeFolder(folderOfPattern(options.output));
     for (const path of [options.split ? undefined : options.output, options.indexFile, options.report])
       if (path !== undefined) requireWritable(path);
-    const checked = { options, warnings: [...earlier, ...warnings], settle };
+    const checked = { options, warnings: [...earlier, ...warnings, ...pathWarnings(options)], settle };
     return withPool(options.threads, (pool) =>
       runLogged(checked, pool, (warn) => readMergeSpec(options, warn), dropsReport),
     );
@@ -89,6 +93,7 @@ export async function runLogged(
       [...paths.flatMap((path) => named('the input', path)), ...otherInputUses(options)],
     );
     refuseLogOrReportOverData(options);
+    refuseIndexOverData(options, paths);
     startLog();
     for (const warning of early) log.warn(warning);
     if (!hasBamEncoder()) log.info(SLOW_CODEC);
@@ -106,14 +111,6 @@ export async function runLogged(
   }
 }
 
-/** The log and any temporary files of a split go into this folder before the outputs are known. */
-function makeFolder(path: string): void {
-  try {
-    mkdirSync(path, { recursive: true });
-  } catch (error) {
-    throw fileError('make the folder', path, error);
-  }
-}
 
 function totalSize(paths: readonly string[]): number {
   return paths.reduce((sum, path) => sum + (isRegularFile(path) ? statSync(path).size : 0), 0);

@@ -1,5 +1,6 @@
 import { expect } from 'vitest';
 import { mergeBam } from '../../dist/index.js';
+import { cohort, statusesOf } from '../cohort/cohort-folder';
 import { HEADER, record } from '../support/records';
 import { test } from '../support/workspace';
 
@@ -44,3 +45,12 @@ test.for([
     expect(warnings.filter((each) => each.includes('barcodes')).join()).toMatch(warning);
   },
 );
+
+test('--barcodeSuffix numbers the files of each sample of a cohort, and --resume notices it', async ({ at }) => {
+  for (const name of ['a', 'b', 'c']) library(at, name, ['AC-1']);
+  const [rows, options] = [['S a', 'T c', 'S b'], { perSample: true, unknownLane: 'U', resume: true }];
+  await cohort(at, rows, options);
+  expect(statusesOf(await cohort(at, rows, { ...options, barcodeSuffix: true }))).toEqual(['done', 'done']);
+  expect((await at.read('out/S.rh.bam')).records.map((line) => /CB:Z:(\S*)/.exec(line)[1])).toEqual(['AC-1', 'AC-2']);
+  await expect(cohort(at, rows, { barcodeSuffix: true })).rejects.toThrow('--barcodeSuffix needs --perSample');
+});

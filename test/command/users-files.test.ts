@@ -1,6 +1,6 @@
 import { gzipSync } from 'node:zlib';
 import { expect } from 'vitest';
-import { inspectFiles, runCohort, SamFileHeader, SamFileWriter, SamRecord } from '../../dist/index.js';
+import { inspectFiles, mergeBam, runCohort, SamFileHeader, SamFileWriter, SamRecord } from '../../dist/index.js';
 import { record } from '../support/records';
 import { test } from '../support/workspace';
 
@@ -17,6 +17,12 @@ test.for([
   ['lanes.txt', '\ufeffID  SM  BAM\r\n1   S   a.sam\r\n', 'a table'],
   ['cohort.txt', 'S1 runs/a.bam\n', 'a table'],
   ['depths.txt', 'sample\tdepth\nS1\t30.5\n', 'a table'],
+  ['fenced.txt', '```tsv\nold\tnew\n1\tchr1\n```\n', 'a table'],
+  ['fenced-targets.txt', `\`\`\`\n${BED}\`\`\`\n`, '--regionFile'],
+  ['titled.txt', 'Contig names, 2024\n\n1;chr1\n2;chr2\n', 'a table'],
+  ['names.txt', Buffer.from('\ufeffold  new\n1    chr1\n', 'utf16le').swap16(), 'a table'],
+  ['aligned.txt', 'S1  a.bam  KCG\n', 'a table'],
+  ['regions.txt', 'chr1:1-500\n', 'a table'],
   ['genome', '>chr1 first\nACGTN\nACG\n', 'a FASTA file'],
   ['genome.fa.fai', 'chr1\t8\t6\t5\t6\n', 'an index'],
   ['calls.txt', '##fileformat=VCFv4.2\n', 'a VCF file'],
@@ -38,6 +44,7 @@ test.for([
 
 test.for([
   ['notes.txt', 'Merged a.bam and b.bam on Monday.\nAsk about lane 3.\n'],
+  ['python.txt', '2024-01-31 10:00:00,123 started\n2024-01-31 10:05:00,456 finished\n'],
   ['run.log', '10:00\tstarted\n10:05\tfinished\n'],
   ['run.tsv', 'Input list file : a.bam, b.bam\n'],
   ['report.tsv', '{\n  "reportVersion": 1\n}\n'],
@@ -47,6 +54,33 @@ test.for([
   at.sam('a.sam', [READ]);
   expect(await at.failureOf(['a.sam', 'a.sam'], 'm.bam', { log: at.write(name, contents) })).toBeUndefined();
   expect(at.text(name)).toContain('Finished writing 2 records');
+});
+
+test('a named index replaces an earlier one, but neither that of an input nor other data', async ({ at }) => {
+  await at.bam('a.bam', [READ], undefined, { index: true });
+  const before = at.bytes('a.bam.bai');
+  const merge = (indexFile, overwrite) => at.failureOf(['a.bam', 'a.bam'], 'm.bam', { indexFile, overwrite });
+  expect((await merge(at.path('a.bam.bai'), true)).message).toContain("would overwrite an input's index");
+  expect((await merge(at.write('targets.bed', BED))).message).toContain('which looks like a BED file');
+  expect([at.bytes('a.bam.bai'), at.text('targets.bed')]).toEqual([before, BED]);
+  expect(await merge(at.path('targets.bed'), true)).toBeUndefined();
+  for (const name of ['index', 'index', 'i.csi', 'i.csi']) expect(await merge(at.path(name))).toBeUndefined();
+});
+
+test.for([
+  ['{ID}.bam', undefined, 'To write a file for each ID, add --split'],
+  ['m.bam', 'mistyped.bed', 'use --regionFile'],
+])('the output %s with the log %s is written, with a warning', async ([output, log, words], { at }) => {
+  const files = [at.sam('a.sam', [READ])];
+  const { warnings } = await mergeBam({ files, output: at.path(output), log: log && at.path(log), threads: 1 });
+  expect(warnings).toEqual([expect.stringContaining(words)]);
+  expect((await at.read(output)).records).toEqual([READ]);
+});
+
+test('a pattern cannot undo its field with ..', async ({ at }) => {
+  const output = `${at.folder}/{SM}/../m.bam`;
+  const run = mergeBam({ files: [at.sam('a.sam', [READ])], output, split: true, threads: 1 });
+  await expect(run).rejects.toThrow('cannot have .. after a field');
 });
 
 test('U in SEQ becomes T, in a file and in the library', async ({ at }) => {

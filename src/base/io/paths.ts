@@ -1,4 +1,4 @@
-import { accessSync, type BigIntStats, constants, fstatSync, readlinkSync, realpathSync, statSync } from 'node:fs';
+import { accessSync, type BigIntStats, constants, fstatSync, mkdirSync, readlinkSync, realpathSync, statSync } from 'node:fs';
 import { basename, dirname, join, resolve } from 'node:path';
 import { fileError, MergeBamError, orNothing, systemCode } from '../support/errors.js';
 import { shellWord } from '../support/wording.js';
@@ -59,6 +59,15 @@ export function realTarget(path: string): string {
 /** The absolute path, with links resolved in its folders but not in its last part. */
 export function inRealFolder(path: string): string {
   return join(orNothing(() => realpathSync.native(dirname(path))) ?? resolve(dirname(path)), basename(path));
+}
+
+/** Also makes the folders above it. The folder stays if the run fails. */
+export function makeFolder(path: string): void {
+  try {
+    mkdirSync(path, { recursive: true });
+  } catch (error) {
+    throw fileError('create the folder', path, error);
+  }
 }
 
 /** Fails at once if `path` cannot be written, so that a run does not find out after hours of work. */

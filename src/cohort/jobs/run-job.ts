@@ -1,5 +1,5 @@
 import { dirname } from 'node:path';
-import { refuseOverwrites } from '../../base/io/paths.js';
+import { makeFolder, refuseOverwrites } from '../../base/io/paths.js';
 import { removeQuietly } from '../../base/io/temporary.js';
 import type { ErrorCode } from '../../base/support/errors.js';
 import { withPool } from '../../pipeline/file-pool.js';
@@ -9,7 +9,7 @@ import type { CommonOptions } from '../../run/options/option-types.js';
 import { refuseLogOrReportOverData } from '../../run/options/log-and-report-paths.js';
 import { unitUses } from '../cohort-plan.js';
 import { makeOutput, type Work, type WorkReport } from '../make-output.js';
-import { makeFolder, runUnits } from '../run-cohort.js';
+import { runUnits } from '../run-cohort.js';
 import { clearLeftovers } from '../state/leftovers.js';
 import type { Job, JobSpec, SampleLanes } from './job.js';
 import { withJobLock } from './job-lock.js';
@@ -25,7 +25,7 @@ type SampleJobSpec = Exclude<JobSpec, { kind: 'repair' }>;
 export async function runJob({ order, task = 1, inputBytes }: Job, added: CommonOptions): Promise<WorkReport> {
   checkReportPath(order, added);
   const output = finalOutputOf(order);
-  await makeFolder(dirname(output));
+  makeFolder(dirname(output));
   // A shard's lock is not in the folder of the shards, which the gather removes.
   const lock = order.kind === 'shard' ? `${output}.${order.index}-of-${order.count}.lock` : `${output}.lock`;
   return withJobLock(lock, added, () => {
@@ -65,7 +65,7 @@ function runSampleJob(order: SampleJobSpec, added: CommonOptions): Promise<WorkR
     // The gather saves its state before it removes the shards, so checking in this order misses neither.
     if (order.kind === 'shard' && (isDone(work) || isDone(mergeWork(sample))))
       return { status: 'skipped', reason: 'already complete' };
-    await makeFolder(dirname(output));
+    makeFolder(dirname(output));
     const warnings = clearLeftovers([output], options.tmpDir);
     const made = await withPool(options.threads, (pool) => makeOutput(work, { ...checked, warnings }, pool));
     const { errorCode } = made;

@@ -1,4 +1,4 @@
-import { existsSync, realpathSync, statSync } from 'node:fs';
+import { realpathSync, statSync } from 'node:fs';
 import { basename, dirname, join, relative, resolve } from 'node:path';
 import { fingerprintOf } from '../../base/io/fingerprint.js';
 import { identityOf, realTarget } from '../../base/io/paths.js';
@@ -42,9 +42,10 @@ export function wasAt(recorded: InputSnapshot, path: string, folder: string): bo
   return realPathOf(path) === recorded.path || nameFrom(folder, path) === recorded.listedAs;
 }
 
-/** Follows links as far as they still exist. */
+/** Follows links as far as they lead to a file. That of a pipe, such as /dev/fd/63, does not. */
 export function realPathOf(path: string): string {
-  if (existsSync(path)) return realpathSync.native(path);
+  const real = orNothing(() => realpathSync.native(path));
+  if (real !== undefined) return real;
   const target = resolve(realTarget(path));
   const folder = dirname(target);
   return folder === target ? target : join(realPathOf(folder), basename(target));

@@ -8,7 +8,7 @@ import { type Mode, type Option, OPTIONS } from './option-schema.js';
 import type { CohortOptions, CommonOptions, InspectOptions, MergeOptions, OptionValues } from './option-types.js';
 import { outputFormatOf } from './output-target.js';
 import { eachOf } from './value-types.js';
-import { fieldsOfPattern } from './output-pattern.js';
+import { fieldsOfPattern, leavesFolderOfField } from './output-pattern.js';
 
 type Exclusion = readonly [Option['key'], Option['key'], message: string];
 
@@ -52,6 +52,11 @@ const EXCLUSIONS: readonly Exclusion[] = [
 
 const HEADER_VALUES = ['sample', 'library', 'centre', 'platform', 'namePattern', 'unknownLane'] as const;
 
+const READ_EDITS = [
+  ...(['readGroup', 'defaultRG', 'declareRG', 'setRG', 'sample', 'editRG', 'changeRG', 'dropRG'] as const),
+  ...(['selectRG', 'split', 'renameContigs', 'dropPG', 'barcodeSuffix'] as const),
+];
+
 function isGiven(value: unknown): boolean {
   return value !== undefined && value !== false && !(Array.isArray(value) && value.length === 0);
 }
@@ -70,6 +75,8 @@ export function checkMode(options: OptionValues, mode: Mode): void {
 
 function whyStray({ key, modes }: Option, mode: Mode): string {
   if (mode === 'inspect') return 'cannot be used with --mode inspect, which writes no output.';
+  if (mode === 'cohort' && key === 'selectRG')
+    return 'cannot be used with --config. Repair the cohort first, and then select from its outputs.';
   if (mode === 'cohort') return 'cannot be used with --config, whose rows give the inputs, samples and outputs.';
   if (key === 'config') return 'needs --mode flowcell-lane or --mode inspect. For a plain merge, use --list.';
   if (!modes.includes('merge') && !modes.includes('flowcell-lane'))
@@ -82,23 +89,7 @@ function whyStray({ key, modes }: Option, mode: Mode): string {
 
 /** Whether a plain merge is asked to edit or select reads, which makes sense for a single input too. */
 export function editsReads(options: MergeOptions): boolean {
-  const { readGroup, defaultRG, declareRG, setRG, sample, editRG, changeRG, dropRG } = options;
-  const { selectRG, renameContigs, dropPG, barcodeSuffix, split } = options;
-  return [
-    split,
-    readGroup,
-    defaultRG,
-    declareRG,
-    setRG,
-    sample,
-    editRG,
-    changeRG,
-    dropRG,
-    selectRG,
-    renameContigs,
-    dropPG,
-    barcodeSuffix,
-  ].some(isGiven);
+  return READ_EDITS.some((key) => isGiven(options[key]));
 }
 
 export function checkMergeOptions(options: MergeOptions): void {
@@ -125,6 +116,8 @@ export function checkCohortOptions(options: CohortOptions): void {
   checkChoice('With --config, --outFormat', options.outFormat, ['bam', 'cram']);
   if (options.renameContigs !== undefined && isWrittenThrough(options.renameContigs))
     refuseOption('With --config, --renameContigs needs a regular file, because it is read for each output.');
+  if (options.barcodeSuffix && !options.perSample)
+    refuseOption('With --config, --barcodeSuffix needs --perSample, because it numbers the inputs of one output.');
   const isCram = options.outFormat === 'cram';
   if (isCram && options.csi) refuseOption('--csi is for BAM. With --outFormat cram each file gets a .crai.');
   const forCram = cramOptionAmong(options);
@@ -152,6 +145,8 @@ function checkCommonOptions(options: CommonOptions & Pick<MergeOptions, 'sample'
   }
   if (options.sort && order === 'none')
     refuseOption('--sort needs an order to sort by, so it cannot be used with --order none.');
+  if (options.memory !== undefined && !options.sort)
+    refuseOption('--memory is the memory of a sort, so it needs --sort. A merge of sorted inputs needs little memory.');
   if (options.naturalOrder !== undefined && order !== 'queryname')
     refuseOption('--naturalOrder chooses a variant of name order, so it needs --order queryname.');
   for (const name of HEADER_VALUES) refuseControlCharacters(name, options[name] ?? '', /\p{Cc}/u);
@@ -200,10 +195,7 @@ function checkStandardInput(options: MergeOptions): void {
 function checkOutput(options: MergeOptions): void {
   const { output, level, indexFile } = options;
   if (!output) refuseOption('Name the output with --out. Use - for standard output.');
-  if (options.split && fieldsOfPattern(output).length === 0)
-    refuseOption(
-      `With --split, --out must contain a field of the @RG line, as in 'by-sample/{SM}.bam', and ${quote(output)} has none.`,
-    );
+  if (options.split) checkPattern(output);
   const format = outputFormatOf(options);
   const remedy = (wanted: string): string =>
     options.outFormat ? `Use --outFormat ${wanted}.` : `End its name in .${wanted}, or use --outFormat ${wanted}.`;
@@ -224,6 +216,15 @@ function checkOutput(options: MergeOptions): void {
   }
   if (indexFile !== undefined)
     checkIndexFile(indexFile, format === 'cram' ? 'crai' : options.csi ? 'csi' : 'bai', options);
+}
+
+function checkPattern(pattern: string): void {
+  if (fieldsOfPattern(pattern).length === 0)
+    refuseOption(
+      `With --split, --out must contain a field of the @RG line, as in 'by-sample/{SM}.bam', and ${quote(pattern)} has none.`,
+    );
+  if (leavesFolderOfField(pattern))
+    refuseOption(`With --split, --out cannot have .. after a field, as ${quote(pattern)} has. Write the path without it.`);
 }
 
 function checkIndexFile(path: string, format: string, { index }: MergeOptions): void {

@@ -284,7 +284,7 @@ const RECORDS_AND_HEADERS = {
   },
   barcodeSuffix: {
     type: SWITCH,
-    modes: ONE_OUTPUT,
+    modes: WRITING,
     changes: 'content',
     help: 'End the cell barcodes (CB) of the N-th input with -N, to keep the cells of different libraries apart',
   },

@@ -15,6 +15,11 @@ export function folderOfPattern(pattern: string): string {
   return dirname(`${pattern.slice(0, pattern.search(FIELD))}x`);
 }
 
+/** Whether a `..` after a field would undo that field, so that different values give one path. */
+export function leavesFolderOfField(pattern: string): boolean {
+  return pattern.slice(pattern.search(FIELD)).split('/').includes('..');
+}
+
 /** A path in the pattern's folder that stands for all the outputs, for naming the log and the temporary files. */
 export function pathOfPattern(pattern: string): string {
   const first = pattern.search(FIELD);
