@@ -10,9 +10,9 @@ import { refuseLogOrReportOverData } from '../../run/options/log-and-report-path
 import { unitUses } from '../cohort-plan.js';
 import { makeOutput, type Work, type WorkReport } from '../make-output.js';
 import { runUnits } from '../run-cohort.js';
+import { withJobLock } from '../state/job-lock.js';
 import { clearLeftovers } from '../state/leftovers.js';
 import type { Job, JobSpec, SampleLanes } from './job.js';
-import { withJobLock } from './job-lock.js';
 import { statusWithoutJob } from './output-status.js';
 import { gatherWork, mergeWork, shardFolderOf, shardWorks } from './sample-work.js';
 
