@@ -62,7 +62,6 @@ export function cohortWithWarnings(given: CohortOptions, earlier: readonly strin
   });
 }
 
-
 /** Runs units that have been planned, one after another. */
 export async function runUnits(
   units: readonly CohortUnit[],

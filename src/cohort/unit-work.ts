@@ -5,6 +5,7 @@ import { recipeOf } from '../run/options/stated-options.js';
 import type { CohortUnit } from './cohort-plan.js';
 import type { Work } from './make-output.js';
 import { snapshotOf } from './state/file-snapshots.js';
+import { lockPathOf } from './state/job-lock.js';
 import { logPathOf } from './state/previous-log.js';
 
 /** One unit of a cohort as a run in flowcell-lane mode. */
@@ -25,6 +26,7 @@ export function workOfUnit({ output, rows }: Pick<CohortUnit, 'output' | 'rows'>
       overwrite: cohort.overwrite,
     },
     resumes: cohort.resume === true,
+    lock: cohort.dryRun ? undefined : lockPathOf(output),
     // planCohort has already warned about these options.
     readSpec: async () => ({
       options,

@@ -111,7 +111,6 @@ export async function runLogged(
   }
 }
 
-
 function totalSize(paths: readonly string[]): number {
   return paths.reduce((sum, path) => sum + (isRegularFile(path) ? statSync(path).size : 0), 0);
 }

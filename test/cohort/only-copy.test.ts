@@ -111,10 +111,17 @@ test('a file that another program puts at the output during the run is kept', as
   await expectKept(at, await cohort(at, SECOND, { onProgress }), 'during this run');
 });
 
-test('a batch that finishes while another runs is not replaced by it', async ({ at }) => {
+test('a batch that starts while another runs waits for it, and does not replace it', async ({ at }) => {
   await twoBatches(at);
-  let first;
-  const onProgress = () => (first ??= cohort(at, FIRST));
+  let second;
+  await cohort(at, FIRST, { onProgress: () => void (second ??= cohort(at, SECOND)) });
+  await expectKept(at, await second, 'one/aligned.bam');
+});
+
+test('a batch that a release without locks finishes meanwhile is not replaced', async ({ at }) => {
+  await twoBatches(at);
+  await cohort(at, FIRST, { outDir: at.path('other') });
+  const onProgress = () => cpSync(at.path('other'), at.path('out'), { recursive: true });
   await expectKept(at, await cohort(at, SECOND, { onProgress }), 'one/aligned.bam');
 });
 

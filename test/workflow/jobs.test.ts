@@ -5,6 +5,7 @@ import { temporaryPathBeside } from '../../dist/base/io/temporary.js';
 import { planRequestOf } from '../../dist/cli/jobs/settings.js';
 import { planJobs, updatePlan } from '../../dist/cohort/jobs/plan-jobs.js';
 import { runJob } from '../../dist/cohort/jobs/run-job.js';
+import { runCohort } from '../../dist/index.js';
 import { buildRecords, HEADER } from '../support/records';
 import { test } from '../support/workspace';
 
@@ -33,6 +34,21 @@ test('of two copies of each job, one does the work, and late copies change nothi
   }
 });
 
+test.for([
+  [true, ['done', 'skipped']],
+  [false, ['done', 'done']],
+])('two copies of a task outside the workflow take turns, with resume %s', async ([resume, statuses], { at }) => {
+  await at.bam('a.bam', buildRecords(1, 300));
+  const options = { config: at.write('c.tsv', 'S\ta.bam\n'), outDir: at.path('out'), task: 1, resume, threads: 1 };
+  const steps = [];
+  const onLog = (line) => steps.push(...(line.match(/^(Total of|Finished)/g) ?? []));
+  const reports = await Promise.all([1, 2].map(() => runCohort({ ...options, onLog })));
+  expect(reports.map(({ units }) => units[0].status).sort()).toEqual(statuses);
+  expect(steps.join()).toMatch(/^Total of,Finished(,Total of,Finished)?$/);
+  expect(at.text('out/a.rh.bam.md5')).toContain(createHash('md5').update(at.bytes('out/a.rh.bam')).digest('hex'));
+  expect(at.names('out').filter((name) => name.endsWith('.tmp'))).toEqual([]);
+});
+
 test('a job waits for the lock of a job on another machine until that is no longer renewed', async ({ at }) => {
   const [job] = (await plan(at)).jobs;
   const own = temporaryPathBeside(at.path('out/a.rh.bam.lock'));
@@ -40,7 +56,7 @@ test('a job waits for the lock of a job on another machine until that is no long
   renameSync(at.write('out/claim', ''), foreign);
   const lines = [];
   const onLog = (line) => {
-    if (lines.push(line) > 1) return;
+    if (!line.startsWith('WARNING') || lines.push(line) > 1) return;
     expect(at.has('out/a.rh.bam.log')).toBe(false);
     utimesSync(foreign, 1, 1);
   };

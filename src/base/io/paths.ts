@@ -1,4 +1,13 @@
-import { accessSync, type BigIntStats, constants, fstatSync, mkdirSync, readlinkSync, realpathSync, statSync } from 'node:fs';
+import {
+  accessSync,
+  type BigIntStats,
+  constants,
+  fstatSync,
+  mkdirSync,
+  readlinkSync,
+  realpathSync,
+  statSync,
+} from 'node:fs';
 import { basename, dirname, join, resolve } from 'node:path';
 import { fileError, MergeBamError, orNothing, systemCode } from '../support/errors.js';
 import { shellWord } from '../support/wording.js';

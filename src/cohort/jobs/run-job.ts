@@ -10,7 +10,7 @@ import { refuseLogOrReportOverData } from '../../run/options/log-and-report-path
 import { unitUses } from '../cohort-plan.js';
 import { makeOutput, type Work, type WorkReport } from '../make-output.js';
 import { runUnits } from '../run-cohort.js';
-import { withJobLock } from '../state/job-lock.js';
+import { lockPathOf, withJobLock } from '../state/job-lock.js';
 import { clearLeftovers } from '../state/leftovers.js';
 import type { Job, JobSpec, SampleLanes } from './job.js';
 import { statusWithoutJob } from './output-status.js';
@@ -24,17 +24,18 @@ type SampleJobSpec = Exclude<JobSpec, { kind: 'repair' }>;
 /** Runs one job of a plan, unless its work is done. `added` are options that change no output, such as threads. */
 export async function runJob({ order, task = 1, inputBytes }: Job, added: CommonOptions): Promise<WorkReport> {
   checkReportPath(order, added);
+  if (order.kind === 'repair') {
+    const unit = { ...order.unit, task, inputBytes };
+    const { units } = await withCheckedOptions({ ...order.options, ...added }, ['cohort'], (checked) =>
+      runUnits([unit], checked),
+    );
+    return units[0];
+  }
   const output = finalOutputOf(order);
   makeFolder(dirname(output));
   // A shard's lock is not in the folder of the shards, which the gather removes.
-  const lock = order.kind === 'shard' ? `${output}.${order.index}-of-${order.count}.lock` : `${output}.lock`;
-  return withJobLock(lock, added, () => {
-    if (order.kind !== 'repair') return runSampleJob(order, added);
-    return withCheckedOptions({ ...order.options, ...added }, ['cohort'], async (checked) => {
-      const { units } = await runUnits([{ ...order.unit, task, inputBytes }], checked);
-      return units[0];
-    });
-  });
+  const lock = lockPathOf(order.kind === 'shard' ? `${output}.${order.index}-of-${order.count}` : output);
+  return withJobLock(lock, added, () => runSampleJob(order, added));
 }
 
 function finalOutputOf(order: JobSpec): string {

@@ -16,6 +16,10 @@ const EXPIRY_MS = 120_000;
 const FIRST_WAIT_MS = 50;
 const LONGEST_WAIT_MS = 5000;
 
+export function lockPathOf(output: string): string {
+  return `${output}.lock`;
+}
+
 /** Runs `work` once no other process holds the lock that `path` names. Its folder must exist. */
 export async function withJobLock<T>(path: string, { signal, onLog }: Hooks, work: () => Promise<T>): Promise<T> {
   for (let attempt = 0; ; attempt++) {

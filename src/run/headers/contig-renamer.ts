@@ -57,7 +57,10 @@ export class ContigRenamer {
         `No contig of the inputs is among the old names in ${name}. Check that its first column has the old names.`,
       ];
     const kept = fewOf([...this.withoutNewName].map(quoteBytes));
-    return [...(kept ? [`${name} has no new name for ${kept}, so the old name is kept.`] : []), ...this.aboutMissingValues];
+    return [
+      ...(kept ? [`${name} has no new name for ${kept}, so the old name is kept.`] : []),
+      ...this.aboutMissingValues,
+    ];
   }
 
   private renamedLine(line: ByteString): ByteString {

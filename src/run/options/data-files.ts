@@ -89,7 +89,9 @@ function hasColumns(lines: readonly string[]): boolean {
   const rows = lines.filter((line) => !line.startsWith('#'));
   return ['\t', ',', ';'].some((separator) => {
     // Sentences and times also have commas, so a line with a space counts only if it has tabs.
-    const widths = rows.map((row) => (separator !== '\t' && row.trim().includes(' ') ? 1 : row.split(separator).length));
+    const widths = rows.map((row) =>
+      separator !== '\t' && row.trim().includes(' ') ? 1 : row.split(separator).length,
+    );
     const first = widths.findIndex((width) => width > 1);
     const body = first < 0 || first > MOST_TITLES ? [] : widths.slice(first);
     return body.length > 1 && body.every((width) => width === body[0]);

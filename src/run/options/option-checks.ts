@@ -224,7 +224,9 @@ function checkPattern(pattern: string): void {
       `With --split, --out must contain a field of the @RG line, as in 'by-sample/{SM}.bam', and ${quote(pattern)} has none.`,
     );
   if (leavesFolderOfField(pattern))
-    refuseOption(`With --split, --out cannot have .. after a field, as ${quote(pattern)} has. Write the path without it.`);
+    refuseOption(
+      `With --split, --out cannot have .. after a field, as ${quote(pattern)} has. Write the path without it.`,
+    );
 }
 
 function checkIndexFile(path: string, format: string, { index }: MergeOptions): void {

@@ -28,7 +28,6 @@ export function headerValueProblem(label: string, value: string): string | undef
   return `${label} ${quote(value)} contains a tab, a line break or another control character. Remove it.`;
 }
 
-
 export function platformWarning(platform: string): string | undefined {
   if (PLATFORMS.includes(platform.toUpperCase())) return undefined;
   return `the platform (PL) ${quote(platform)} is not one of ${PLATFORMS.join(', ')}. GATK and Picard may refuse it.`;
