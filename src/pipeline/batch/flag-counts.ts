@@ -1,4 +1,8 @@
 import { Field, Flag } from '../../formats/bam/record-layout.js';
+import { viewOf } from '../../base/support/bytes.js';
+import { type RecordTable, startOf } from './record-batch.js';
+import { Kind } from './row-layout.js';
+import { Workspace } from './workspace.js';
 
 /** The counts of `samtools flagstat`. */
 export interface FlagstatCounts {
@@ -44,14 +48,6 @@ export interface Flagstat {
   failed: FlagstatCounts;
 }
 
-/** A record's kind is its flag and these two facts: all that any count depends on. */
-const enum Kind {
-  FlagBits = 0xfff,
-  MateOnOtherContig = 0x1000,
-  MappingQuality5 = 0x2000,
-  Count = 0x4000,
-}
-
 export function kindOf(view: DataView, record: number): number {
   const sameContig =
     view.getInt32(record + Field.Reference, true) === view.getInt32(record + Field.MateReference, true);
@@ -83,6 +79,18 @@ export class KindCounter {
     }
     return counts;
   }
+}
+
+let batchCounter: KindCounter | undefined;
+
+/** The counts of a batch, as `KindCounter.take` gives them. */
+export function countKinds(table: RecordTable): number[] {
+  const counted = Workspace.holding(table)?.countKinds(table);
+  if (counted) return counted;
+  const view = viewOf(table.bytes);
+  batchCounter ??= new KindCounter();
+  for (let index = 0; index < table.count; index++) batchCounter.add(view, startOf(table, index));
+  return batchCounter.take();
 }
 
 type KindTest = (kind: number) => boolean;

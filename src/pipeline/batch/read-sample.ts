@@ -5,7 +5,9 @@
 import { viewOf } from '../../base/support/bytes.js';
 import { Field, Flag, sequenceStart } from '../../formats/bam/record-layout.js';
 import { Char } from '../../formats/header/characters.js';
-import { type RecordTable, Row } from './record-batch.js';
+import { type RecordTable, startOf } from './record-batch.js';
+import { Sampling } from './row-layout.js';
+import { Workspace } from './workspace.js';
 
 /** The hashes that stand for one sampled read. Each has 30 bits, so that V8 stores it as a small integer. */
 export interface SampledRead {
@@ -29,28 +31,24 @@ const RANKS = 2 ** 30;
 const READS_PER_BATCH = 128;
 const READS_PER_RUN = 2 ** 15;
 const FEWEST_READS_PER_INPUT = 64;
-/** Only the start of a long read's bases and qualities is hashed. */
-const MOST_BASES = 64;
 
 /** How many reads to keep for each input. Undefined for one input, which has nothing to be compared with. */
 export function sampleCapacityFor(inputs: number): number | undefined {
   return inputs > 1 ? Math.max(FEWEST_READS_PER_INPUT, Math.floor(READS_PER_RUN / inputs)) : undefined;
 }
 
-export function sampleBatch({ bytes, rows, count }: RecordTable, capacity: number): BatchSample {
-  const view = viewOf(bytes);
-  const limit = Math.min(RANKS, Math.floor((RANKS * READS_PER_BATCH) / count));
-  const hashes: number[] = [];
-  for (let index = 0; (index = nextRankedBelow(limit, view, rows, index, count)) < count; index++) {
-    addHashes(hashes, view, rows[index * Row.Width + Row.Start]);
-  }
-  return { hashes, capacity };
+export function sampleBatch(batch: RecordTable, capacity: number): BatchSample {
+  const limit = Math.min(RANKS, Math.floor((RANKS * READS_PER_BATCH) / batch.count));
+  return { hashes: Workspace.holding(batch)?.sampleReads(batch, limit) ?? hashesBelow(limit, batch), capacity };
 }
 
-function nextRankedBelow(limit: number, view: DataView, rows: Int32Array, from: number, count: number): number {
-  let index = from;
-  while (index < count && rankOf(view, rows[index * Row.Width + Row.Start]) >= limit) index++;
-  return index;
+function hashesBelow(limit: number, batch: RecordTable): number[] {
+  const view = viewOf(batch.bytes);
+  const hashes: number[] = [];
+  for (let index = 0; index < batch.count; index++) {
+    if (rankOf(view, startOf(batch, index)) < limit) addHashes(hashes, view, startOf(batch, index));
+  }
+  return hashes;
 }
 
 function addHashes(hashes: number[], view: DataView, record: number): void {
@@ -86,14 +84,14 @@ function rankOf(view: DataView, record: number): number {
   const lastWord = name + length - 4;
   let sum = view.getInt32(lastWord, true);
   for (let at = name; at < lastWord; at += 4) sum = (((sum << 5) | (sum >>> 27)) + view.getInt32(at, true)) | 0;
-  return Math.imul(mix(sum), 0x2c1b3c6d) >>> 2;
+  return Math.imul(mix(sum), Sampling.LastFactor) >>> 2;
 }
 
 /** Leaves out the contig's number and the tags, which differ between copies of a read. */
 function contentHashOf(view: DataView, record: number, nameHash: number): number {
   const length = view.getInt32(record + Field.SequenceLength, true);
   const bases = sequenceStart(view, record);
-  const hashed = Math.min(length, MOST_BASES);
+  const hashed = Math.min(length, Sampling.MostBases);
   const placed = hashOf(view, record + Field.Position, 4, nameHash + length);
   return hashOf(view, bases + ((length + 1) >> 1), hashed, hashOf(view, bases, hashed >> 1, placed));
 }
@@ -104,10 +102,10 @@ function hashOf(view: DataView, start: number, length: number, seed: number): nu
   let at = start;
   for (; at + 4 <= end; at += 4) hash = mix(hash ^ view.getInt32(at, true));
   for (; at < end; at++) hash = mix(hash ^ view.getUint8(at));
-  return Math.imul(hash, 0x2c1b3c6d) >>> 2;
+  return Math.imul(hash, Sampling.LastFactor) >>> 2;
 }
 
 function mix(value: number): number {
-  const product = Math.imul(value, 0x9e3779b1);
+  const product = Math.imul(value, Sampling.MixFactor);
   return product ^ (product >>> 15);
 }

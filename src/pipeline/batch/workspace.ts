@@ -1,9 +1,9 @@
 import { ByteBuilder } from '../../base/support/bytes.js';
 import { decoderModule, type WasmDecoder } from '../../formats/deflate/wasm-decoder.js';
 import type { Address } from '../../formats/deflate/wasm-module.js';
-import { type RecordTable, Row } from './record-batch.js';
+import { type RecordTable, Row, type RowFlag } from './record-batch.js';
 
-type Areas = 'CONTENTS' | 'ROWS' | 'SUMS' | 'CHOICES' | 'TAGS' | 'RESULT';
+type Areas = 'CONTENTS' | 'ROWS' | 'SUMS' | 'CHOICES' | 'TAGS' | 'RESULT' | 'RESULT_ROWS' | 'BOUNDS';
 type Numbers = 'CONTENTS_BYTES' | 'MOST_RECORDS' | 'TAGS_BYTES' | 'written';
 
 /** What assembly/index.ts exports, beside the inflater. */
@@ -11,16 +11,27 @@ interface Exports extends Readonly<Record<Areas | Numbers, Address>> {
   checkRecords(start: number, length: number, referenceCount: number, lowestMate: number): number;
   sumRecords(count: number, leftOut: number, alsoLeftOut: number): void;
   setReadGroupTags(index: number, count: number, offset: number): number;
-  joinPieces(count: number): void;
+  countInCoordinateOrder(rows: number, count: number): number;
+  countKinds(records: number, rows: number, count: number): number;
+  countFlagged(rows: number, count: number, bit: number): number;
+  sampleReads(records: number, rows: number, count: number, limit: number): number;
+  mergeByCoordinate(stretches: number, ordersUnplaced: number): void;
+  rearrange(count: number): number;
   findSameLanes(count: number): void;
+}
+
+/** Records that have been copied in a new order. `pieces` are the old start and the length of each run of neighbours. */
+export interface Rearranged extends RecordTable {
+  readonly pieces: Int32Array;
 }
 
 const NO_KEY = -1;
 
 /**
- * A thread's WebAssembly memory, where a chunk is inflated, checked, summed and edited without being moved.
+ * A thread's WebAssembly memory, where a chunk is inflated, checked, counted and edited, or a range is merged.
  * What it holds is valid until the thread's next job. Each step has a JavaScript fallback with the same results,
- * for chunks that do not fit and for machines without WebAssembly.
+ * for records that do not fit and for machines without WebAssembly. Even short loops over records are worth having
+ * here: WebAssembly is compiled once for all threads, while each thread compiles its JavaScript for itself.
  */
 export class Workspace {
   private static own: Workspace | undefined;
@@ -31,6 +42,8 @@ export class Workspace {
   private readonly choices: Int32Array;
   private readonly tags: Uint8Array;
   private readonly result: Uint8Array;
+  private readonly resultRows: Int32Array;
+  private readonly bounds: Int32Array;
 
   private constructor(decoder: WasmDecoder) {
     const exports = (this.exports = decoder.exports as unknown as Exports);
@@ -42,6 +55,8 @@ export class Workspace {
     this.choices = new Int32Array(buffer, exports.CHOICES.value, records);
     this.tags = new Uint8Array(buffer, exports.TAGS.value, exports.TAGS_BYTES.value);
     this.result = new Uint8Array(buffer, exports.RESULT.value);
+    this.resultRows = new Int32Array(buffer, exports.RESULT_ROWS.value, this.rows.length);
+    this.bounds = new Int32Array(buffer, exports.BOUNDS.value, records + 1);
   }
 
   /** Gives this thread's workspace, or undefined if WebAssembly is not available. */
@@ -50,10 +65,16 @@ export class Workspace {
     return decoder && (Workspace.own ??= new Workspace(decoder));
   }
 
-  /** Gives this thread's workspace if `bytes` lie in it. */
-  static holding(bytes: Uint8Array): Workspace | undefined {
+  /** Gives this thread's workspace if a table's records lie in it. Their rows then do so too. */
+  static holding({ bytes }: Pick<RecordTable, 'bytes'>): Workspace | undefined {
     const { own } = Workspace;
     return own?.contents.buffer === bytes.buffer ? own : undefined;
+  }
+
+  /** Gives this thread's workspace if so many bytes of records fit in it. */
+  static fitting(size: number): Workspace | undefined {
+    const own = Workspace.get();
+    return own && size <= own.contents.length ? own : undefined;
   }
 
   /** Room for records. If they outgrow it, they move out by themselves. */
@@ -64,6 +85,25 @@ export class Workspace {
   /** Fills `rows` for the valid and complete records from `start` on, and the Start of one more. Gives their number. */
   check(start: number, length: number, referenceCount: number, lowestMate: number): number {
     return this.exports.checkRecords(start, length, referenceCount, lowestMate);
+  }
+
+  /** The number of records from the first on that keep coordinate order. */
+  countInCoordinateOrder({ rows, count }: RecordTable): number {
+    return this.exports.countInCoordinateOrder(rows.byteOffset, count);
+  }
+
+  countFlagged({ rows, count }: RecordTable, flag: RowFlag): number {
+    return this.exports.countFlagged(rows.byteOffset, count, flag);
+  }
+
+  /** The counts that `KindCounter.take` would give. */
+  countKinds({ bytes, rows, count }: RecordTable): number[] {
+    return this.triples(this.exports.countKinds(bytes.byteOffset, rows.byteOffset, count));
+  }
+
+  /** The hashes of a `BatchSample`, for the reads whose rank is below `limit`. */
+  sampleReads({ bytes, rows, count }: RecordTable, limit: number): number[] {
+    return this.triples(this.exports.sampleReads(bytes.byteOffset, rows.byteOffset, count, limit));
   }
 
   /** Gives four sums for each of the first `count` records, or undefined if more than two tags are to be left out. */
@@ -105,10 +145,30 @@ export class Workspace {
     return this.choices.subarray(0, starts.length);
   }
 
-  /** Joins `pieces` of the contents, each a start and a length, that have `size` bytes together. */
-  join(pieces: Int32Array, size: number): Uint8Array {
-    this.rows.set(pieces);
-    this.exports.joinPieces(pieces.length / 2);
-    return this.result.subarray(0, size);
+  /** Gives what `LoserTree.merge` would for coordinate order. */
+  mergeByCoordinate(bounds: Int32Array, ordersUnplaced: boolean): Int32Array {
+    this.bounds.set(bounds);
+    this.exports.mergeByCoordinate(bounds.length - 1, Number(ordersUnplaced));
+    return this.choices.subarray(0, bounds[bounds.length - 1]);
   }
+
+  /** `order` has the number of each record once. */
+  rearrange({ bytes, count }: RecordTable, order: Int32Array): Rearranged {
+    this.choices.set(order);
+    const pieces = this.recordWords.subarray(0, 2 * this.exports.rearrange(count));
+    return { bytes: this.result.subarray(0, bytes.length), rows: this.resultRows, count, pieces };
+  }
+
+  private triples(count: number): number[] {
+    return Array.from(this.recordWords.subarray(0, 3 * count));
+  }
+}
+
+/** The number of a table's rows that have this flag. */
+export function countFlagged(table: RecordTable, flag: RowFlag): number {
+  const counted = Workspace.holding(table)?.countFlagged(table, flag);
+  if (counted !== undefined) return counted;
+  let flagged = 0;
+  for (let row = 0; row < table.count * Row.Width; row += Row.Width) if (table.rows[row + Row.Flag] & flag) flagged++;
+  return flagged;
 }

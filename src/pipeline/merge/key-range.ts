@@ -28,6 +28,9 @@ export const enum PartField {
 export interface SharedRange {
   readonly arenas: readonly SharedArrayBuffer[];
   readonly parts: Int32Array;
+  /** The number and the size of its records. */
+  readonly count: number;
+  readonly bytes: number;
   readonly ordering: Ordering;
   /** The parts are in no order, and have to be sorted. */
   readonly isUnsorted?: boolean;
@@ -68,7 +71,7 @@ export class KeyRange {
   async process<Result extends RangeResult>(job: (range: SharedRange) => Promise<Result>): Promise<Result> {
     const addresses = this.addresses();
     try {
-      return await this.runInOrder((ordering) => job({ ...addresses, ordering }));
+      return await this.runInOrder((ordering) => job({ ...addresses, count: this.count, bytes: this.bytes, ordering }));
     } finally {
       for (const { batch } of this.parts) batch.buffer.release();
     }

@@ -21,8 +21,8 @@ export function sumsOf(batch: RecordTable, groups: GroupIds, readSettings: ReadS
   const checksums = checksumWithout ? checksumsOf(batch, checksumWithout) : {};
   const sample = sampleCapacity === undefined ? undefined : sampleBatch(batch, sampleCapacity);
   if (!leftOut) return { ...checksums, sample };
-  const { bytes, count } = batch;
-  const recordWords = Workspace.holding(bytes)?.recordSums(count, leftOut) ?? recordSumsOf(batch, leftOut);
+  const { count } = batch;
+  const recordWords = Workspace.holding(batch)?.recordSums(count, leftOut) ?? recordSumsOf(batch, leftOut);
   if (tagEdits) expectTextEdits(recordWords, batch, tagEdits);
   if (readSettings.expectsCramChanges) expectCramChanges(recordWords, batch);
   const salts = new Int32Array(count);

@@ -1,10 +1,11 @@
 import { viewOf } from '../../base/support/bytes.js';
 import { brokenTraits, Trait } from '../../formats/bam/natural-order.js';
 import { Field, recordEnd } from '../../formats/bam/record-layout.js';
-import { isPlainOrder, mayFollow, mayFollowByCoordinate, type Order } from '../../formats/bam/record-order.js';
+import { isPlainOrder, mayFollow, type Order } from '../../formats/bam/record-order.js';
 import type { Ordering, SortKey } from '../../formats/order/ordering.js';
 import { SortKeys } from '../../formats/order/sort-keys.js';
 import { type RecordTable, Row, startOf } from '../batch/record-batch.js';
+import { Workspace } from '../batch/workspace.js';
 
 /** Copies of two records that follow each other. They may end after their names, unless the order needs their tags. */
 export type Neighbours = readonly [Uint8Array, Uint8Array];
@@ -59,8 +60,8 @@ export class OrderCheck {
     const { rows, count } = table;
     if (count === 0 || this.order === 'none') return { tellingPairs };
     const view = viewOf(table.bytes);
-    const index =
-      this.order === 'coordinate' ? countInCoordinateOrder(rows, count) : this.countInOrder(view, rows, count);
+    const workspace = this.order === 'coordinate' ? Workspace.holding(table) : undefined;
+    const index = workspace?.countInCoordinateOrder(table) ?? this.countInOrder(view, rows, count);
     const copyOf = (record: number): Uint8Array => this.copyOf(view, startOf(table, record));
     const disorder = index < count ? { index, pair: [copyOf(index - 1), copyOf(index)] as const } : undefined;
     return { edges: [copyOf(0), copyOf(count - 1)], tellingPairs, disorder };
@@ -99,18 +100,6 @@ export class OrderCheck {
   private copyOf(view: DataView, record: number): Uint8Array {
     return isPlainOrder(this.order) ? headOf(view, record) : copyBytes(view, record, recordEnd(view, record));
   }
-}
-
-/** Checks the commonest order on the rows alone, and gives the number of records that keep it. */
-function countInCoordinateOrder(rows: Int32Array, count: number): number {
-  let index = 1;
-  for (let row = Row.Width; index < count; index++, row += Row.Width) {
-    const last = row - Row.Width;
-    const contig = rows[row + Row.Reference];
-    const position = rows[row + Row.Position];
-    if (!mayFollowByCoordinate(rows[last + Row.Reference], rows[last + Row.Position], contig, position)) break;
-  }
-  return index;
 }
 
 /** A copy of a record's fixed fields and name. */

@@ -6,8 +6,7 @@ import { RecordFault } from '../../formats/bam/record-fault.js';
 import { cigarStart, Field, readName, recordEnd } from '../../formats/bam/record-layout.js';
 import type { Decoding, Fault } from './read-settings.js';
 import { type ChunkOrder, type Disorder, OrderCheck } from './order-check.js';
-import { KindCounter } from '../batch/flag-counts.js';
-import { describeRecord, type RecordTable, Row, RowFlag } from '../batch/record-batch.js';
+import { describeRecord, Row, RowFlag } from '../batch/record-batch.js';
 import { Workspace } from '../batch/workspace.js';
 import { isPlainOrder } from '../../formats/bam/record-order.js';
 
@@ -23,14 +22,8 @@ export interface Scan extends ChunkOrder {
 }
 
 let table: Int32Array = new Int32Array(4096 * Row.Width);
-const kindCounter = new KindCounter();
 
-/**
- * Checks and selects the records from `start` on, up to a fault or a record that is not all there.
- *
- * Here and in the merge, each loop over records is a function with nothing before or after the loop. V8 compiles
- * such a function sooner, faster and only once, and every thread has to compile it for itself.
- */
+/** Checks and selects the records from `start` on, up to a fault or a record that is not all there. */
 export function scanRecords(bytes: Uint8Array, start: number, decoding: Decoding): Scan {
   const { order, toleratesDisorder, referenceMap, selection } = decoding;
   const view = viewOf(bytes);
@@ -61,16 +54,6 @@ function keepSelected(rows: Int32Array, count: number, selection: Selection): nu
   return kept;
 }
 
-/** The counts for flagstat, as `KindCounter.take` gives them. */
-export function countKinds({ bytes, rows, count }: RecordTable): number[] {
-  addKinds(kindCounter, viewOf(bytes), rows, count);
-  return kindCounter.take();
-}
-
-function addKinds(counter: KindCounter, view: DataView, rows: Int32Array, count: number): void {
-  for (let row = 0; row < count * Row.Width; row += Row.Width) counter.add(view, rows[row + Row.Start]);
-}
-
 /**
  * Fills a row for each valid record, and the Start of one more. WebAssembly goes as far as it can. The checker takes
  * over from there, and says what is wrong with the record that stopped it.
@@ -78,7 +61,7 @@ function addKinds(counter: KindCounter, view: DataView, rows: Int32Array, count:
 function checkRecords(bytes: Uint8Array, start: number, decoding: Decoding): Pick<Scan, 'rows' | 'count' | 'fault'> {
   const view = viewOf(bytes);
   const checker = new RecordChecker(decoding.referenceCount, decoding.foreignMates);
-  const workspace = Workspace.holding(bytes);
+  const workspace = Workspace.holding({ bytes });
   let rows = workspace?.rows ?? table;
   let count = workspace?.check(start, bytes.length, decoding.referenceCount, checker.lowestMate) ?? 0;
   let record = workspace ? rows[count * Row.Width + Row.Start] : start;
@@ -89,8 +72,9 @@ function checkRecords(bytes: Uint8Array, start: number, decoding: Decoding): Pic
       if (row + 2 * Row.Width > rows.length) rows = table = doubled(rows);
       describeRecord(view, record, rows, row);
       const tag = (rows[row + Row.ReadGroupTag] = checker.readGroupTag);
-      if (tag !== TagAt.Absent) rows[row + Row.ReadGroupEnd] = tagEnd(view, tag);
-      if (checker.repeatsReadGroup) rows[row + Row.Flag] |= RowFlag.RepeatsReadGroup;
+      if (tag === TagAt.Absent) continue;
+      rows[row + Row.ReadGroupEnd] = tagEnd(view, tag);
+      rows[row + Row.Flag] |= RowFlag.HasReadGroup | (checker.repeatsReadGroup ? RowFlag.RepeatsReadGroup : 0);
     }
   } catch (error) {
     if (!(error instanceof RecordFault)) throw error;

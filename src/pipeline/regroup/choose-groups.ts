@@ -3,8 +3,9 @@ import { RecordFault } from '../../formats/bam/record-fault.js';
 import { cigarStart, Field } from '../../formats/bam/record-layout.js';
 import { TagAt, TagType } from '../../formats/bam/tag-layout.js';
 import { NameTable } from '../../formats/header/name-table.js';
-import { type RecordTable, Row } from '../batch/record-batch.js';
+import { type RecordTable, Row, RowFlag } from '../batch/record-batch.js';
 import type { GroupCounts } from '../batch/record-tally.js';
+import { countFlagged } from '../batch/workspace.js';
 import { withPatternWatched } from './name-pattern.js';
 import { type GroupChooser, type NewGroup, SAME_GROUP } from './rule-kind.js';
 
@@ -47,38 +48,54 @@ export function chooseGroups(
   const choices = chooser && withPatternWatched(chooser.namePattern, () => chooseForEachRecord(chooser, batch, old));
   const groups = choices?.groups ?? [];
   const ids = [...groups.map(({ id }) => id), ...(old?.ids ?? [])];
-  const outcome = { ids, ofRecord: new Int32Array(batch.count) };
-  const replaced = applyChoices(batch, choices, old, outcome.ofRecord);
+  const { ofRecord, replaced } = applyChoices(batch, choices, old);
+  const outcome = { ids, ofRecord };
   const foundLines = groups.flatMap(({ line }) => line ?? []);
   const oldGroups = notesOldGroups && old ? old.ids : [];
   return { choices, outcome, counts: { readGroups: countReads(outcome), replaced, foundLines, oldGroups } };
 }
 
-/** Fills `outcome`, numbering the new read groups before the old ones. Returns the number of replaced RG tags. */
+/** Numbers the new read groups before the old ones, and counts the RG tags that are replaced. */
 function applyChoices(
-  { rows, count }: RecordTable,
+  batch: RecordTable,
   choices: Choices | undefined,
   old: GroupIds | undefined,
+): { ofRecord: Int32Array; replaced: number } {
+  if (old && !choices) return { ofRecord: old.ofRecord, replaced: 0 };
+  const ofRecord = choices?.ofRecord ?? new Int32Array(batch.count).fill(SAME_GROUP);
+  const tagged = countFlagged(batch, RowFlag.HasReadGroup);
+  if (!ofRecord.includes(SAME_GROUP)) return { ofRecord, replaced: tagged };
+  const outcome = ofRecord.slice();
+  return { ofRecord: outcome, replaced: tagged - keepOldGroups(batch, old, choices?.groups.length ?? 0, outcome) };
+}
+
+/** Replaces each SAME_GROUP in `outcome`. Returns how many of those records have an RG tag. */
+function keepOldGroups(
+  { rows }: RecordTable,
+  old: GroupIds | undefined,
+  firstOld: number,
   outcome: Int32Array,
 ): number {
-  const firstOld = choices?.groups.length ?? 0;
-  let replaced = 0;
-  for (let index = 0; index < count; index++) {
-    const group = choices ? choices.ofRecord[index] : SAME_GROUP;
-    if (group !== SAME_GROUP) {
-      outcome[index] = group;
-      if (rows[index * Row.Width + Row.ReadGroupTag] !== TagAt.Absent) replaced++;
-    } else outcome[index] = old && old.ofRecord[index] !== NO_GROUP ? firstOld + old.ofRecord[index] : NO_GROUP;
+  let tagged = 0;
+  for (let index = 0; index < outcome.length; index++) {
+    if (outcome[index] !== SAME_GROUP) continue;
+    outcome[index] = old && old.ofRecord[index] !== NO_GROUP ? firstOld + old.ofRecord[index] : NO_GROUP;
+    if (rows[index * Row.Width + Row.Flag] & RowFlag.HasReadGroup) tagged++;
   }
-  return replaced;
+  return tagged;
 }
 
 function countReads({ ids, ofRecord }: GroupIds): Map<ByteString, number> {
-  const reads = new Int32Array(ids.length);
-  for (let index = 0; index < ofRecord.length; index++) if (ofRecord[index] !== NO_GROUP) reads[ofRecord[index]]++;
+  const isOneGroup = ids.length === 1 && !ofRecord.includes(NO_GROUP);
+  const reads = isOneGroup ? [ofRecord.length] : countEach(ofRecord, new Int32Array(ids.length));
   const byId = new Map<ByteString, number>();
   ids.forEach((id, group) => reads[group] && byId.set(id, (byId.get(id) ?? 0) + reads[group]));
   return byId;
+}
+
+function countEach(ofRecord: Int32Array, reads: Int32Array): Int32Array {
+  for (let index = 0; index < ofRecord.length; index++) if (ofRecord[index] !== NO_GROUP) reads[ofRecord[index]]++;
+  return reads;
 }
 
 function chooseForEachRecord(chooser: GroupChooser, { bytes, rows, count }: RecordTable, old?: GroupIds): Choices {

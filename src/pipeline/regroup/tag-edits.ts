@@ -2,7 +2,7 @@ import { type ByteBuilder, viewOf } from '../../base/support/bytes.js';
 import { Field, recordEnd, tagsStart } from '../../formats/bam/record-layout.js';
 import { tagEnd, TagKey } from '../../formats/bam/tag-layout.js';
 import { type RecordTable, Row, RowFlag } from '../batch/record-batch.js';
-import { Workspace } from '../batch/workspace.js';
+import { countFlagged, Workspace } from '../batch/workspace.js';
 import type { Choices } from './choose-groups.js';
 import { chooserOf, type GroupRule } from './group-rule.js';
 import { SAME_GROUP } from './rule-kind.js';
@@ -32,20 +32,14 @@ export function idTagsChangedBy({ groups, programs }: TagEdits): TagKey[] {
 export function editTags(batch: RecordTable, choices: Choices | undefined, edits: TextEdits, out: ByteBuilder): void {
   const editsText = textTagsChangedBy(edits).length > 0;
   const tags = Array.from(choices?.groups ?? [], ({ id }) => Buffer.from(`RGZ${id}\0`, 'latin1'));
-  const isUsual = choices && !editsText && !repeatsReadGroup(batch);
-  if (isUsual && Workspace.holding(batch.bytes)?.setReadGroupTags(batch, choices.ofRecord, tags, out)) return;
+  const isUsual = choices && !editsText && countFlagged(batch, RowFlag.RepeatsReadGroup) === 0;
+  if (isUsual && Workspace.holding(batch)?.setReadGroupTags(batch, choices.ofRecord, tags, out)) return;
   const view = viewOf(batch.bytes);
   const editor = editsText ? new TextEditor(edits, batch.bytes, view) : undefined;
   for (let index = 0; index < batch.count; index++) {
     const group = choices?.ofRecord[index] ?? SAME_GROUP;
     copyTagByTag(batch, view, index, group === SAME_GROUP ? undefined : tags[group], editor, out);
   }
-}
-
-function repeatsReadGroup({ rows, count }: RecordTable): boolean {
-  for (let row = 0; row < count * Row.Width; row += Row.Width)
-    if (rows[row + Row.Flag] & RowFlag.RepeatsReadGroup) return true;
-  return false;
 }
 
 /** The fallback for the WebAssembly code. It can also edit other tags, and reduce several RG tags to one. */

@@ -9,12 +9,12 @@ import { deflateRecords, type Level } from '../../formats/deflate/codec.js';
 import { References, type SharedReferences } from '../../formats/header/references.js';
 import { printSamLines } from '../../formats/sam/sam-printer.js';
 import { ContigCounts, type ContigReads } from '../batch/contig-counts.js';
+import { countKinds } from '../batch/flag-counts.js';
 import { Row } from '../batch/record-batch.js';
 import type { RangeResult, SharedRange } from '../merge/key-range.js';
 import { type MergedRange, mergeRange } from '../merge/merged-range.js';
 import type { Runner } from '../threads/thread-pool.js';
 import { IndexEntries } from './index-entries.js';
-import { countKinds } from '../read/record-scan.js';
 
 /**
  * How an output's records become its bytes. It is plain data, and is sent with every range.

@@ -50,6 +50,7 @@ function checkRecord(record: usize, available: usize, row: usize, referenceCount
     if (i32(load<u16>(tag)) != TagKey.ReadGroup) continue;
     if (group == TagAt.Absent) {
       group = i32(tag - CONTENTS);
+      flag |= RowFlag.HasReadGroup;
       store<i32>(row, next - CONTENTS, 4 * Row.ReadGroupEnd);
     } else flag |= RowFlag.RepeatsReadGroup;
   }

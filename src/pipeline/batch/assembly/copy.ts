@@ -33,15 +33,7 @@ export function setReadGroupTags(index: i32, count: i32, offset: u32): i32 {
   return index;
 }
 
-/** Joins pieces of CONTENTS in RESULT. ROWS holds the start and the length of each. */
-export function joinPieces(count: i32): void {
-  for (let piece = ROWS, to = RESULT; piece < ROWS + 8 * count; piece += 8) {
-    const start = CONTENTS + load<u32>(piece);
-    to = Bytes.copy(to, start, start + load<u32>(piece, 4));
-  }
-}
-
-class Bytes {
+export class Bytes {
   /** Gives the end of the copy, and may write up to 64 bytes past it. */
   @inline static copy(to: usize, from: usize, end: usize): usize {
     const copyEnd = to + end - from;

@@ -1,7 +1,10 @@
 // One module with the inflater, so that a chunk stays in one memory from its blocks to its edited records.
 export * from '../../../formats/deflate/assembly/inflater/index';
 export { checkRecords } from './check';
-export { joinPieces, setReadGroupTags, written } from './copy';
+export { setReadGroupTags, written } from './copy';
+export { countFlagged, countInCoordinateOrder, countKinds } from './counts';
+export { BOUNDS, mergeByCoordinate, rearrange } from './merge';
+export { sampleReads } from './sample';
 export { findSameLanes } from './same-lane';
 export { sumRecords } from './record-sums';
-export { CHOICES, CONTENTS, CONTENTS_BYTES, SUMS, MOST_RECORDS, RESULT, ROWS, TAGS, TAGS_BYTES } from './workspace';
+export { CHOICES, CONTENTS, CONTENTS_BYTES, SUMS, MOST_RECORDS, RESULT, RESULT_ROWS, ROWS, TAGS, TAGS_BYTES } from './workspace';

@@ -12,11 +12,12 @@ export const ROW_BYTES = 4 * Row.Width;
 /** The records. Their rows count from here. */
 export const CONTENTS = memory.data(CONTENTS_BYTES + SLACK, 64);
 export const ROWS = memory.data((MOST_RECORDS + 1) * ROW_BYTES, 64);
-/** Four numbers for each record: its sums, or the bounds of its name. */
+/** Up to four numbers for each record, such as its sums or the bounds of its name. */
 export const SUMS = memory.data(16 * MOST_RECORDS, 64);
-/** For each record, the number of its new RG tag or -1. For each name, the number of an earlier one of its lane. */
+/** One number for each record, such as that of its new RG tag, or of the record that comes in its place. */
 export const CHOICES = memory.data(4 * MOST_RECORDS, 64);
 /** Where each new tag starts and the last one ends, counted from here, and then the tags. */
 export const TAGS = memory.data(TAGS_BYTES + SLACK, 64);
-/** Copied records. */
+/** Copied records, and the rows of those that have been put in order. */
+export const RESULT_ROWS = memory.data((MOST_RECORDS + 1) * ROW_BYTES, 64);
 export const RESULT = memory.data(CONTENTS_BYTES + 2 * TAGS_BYTES + SLACK, 64);
