@@ -1,4 +1,3 @@
-import { setFlagsFromString } from 'node:v8';
 import { asMergeBamError, type ErrorCode } from '../base/support/errors.js';
 import { printable } from '../base/support/wording.js';
 import { runMerge } from '../run/merge-bam.js';
@@ -6,6 +5,7 @@ import type { CohortOptions, InspectOptions, LogLevel } from '../run/options/opt
 import { packageVersion } from '../base/support/package-files.js';
 import { parseArguments } from './arguments.js';
 import { adviceOnOtherTools, refuseHeaderFile } from './other-tools.js';
+import { tuneV8 } from './process/tune-v8.js';
 import { ProgressBar } from './progress-bar.js';
 import { commandLineOf } from './command-line.js';
 import type { StopSignals } from './signals.js';
@@ -46,7 +46,7 @@ class Messages {
 
 /** Runs the command, and sets its exit status. */
 export async function main(words: readonly string[], stop: StopSignals): Promise<void> {
-  keepYoungGenerationSmall();
+  tuneV8();
   const messages = new Messages();
   // The run goes on even if standard error has been closed.
   process.stderr.on('error', () => undefined);
@@ -62,12 +62,6 @@ export async function main(words: readonly string[], stop: StopSignals): Promise
   }
   messages.bar?.erase();
   stop.passOn();
-}
-
-/** In a long run, V8 would grow this thread's young generation from 4 to 32 MB, which gains no speed. */
-function keepYoungGenerationSmall(): void {
-  // V8 resets this flag whenever a thread starts.
-  process.on('worker', (worker) => worker.once('online', () => setFlagsFromString('--semi-space-growth-factor=1')));
 }
 
 async function run(words: readonly string[], messages: Messages, signal: AbortSignal): Promise<Status> {
