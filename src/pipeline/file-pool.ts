@@ -1,4 +1,5 @@
 import { workerScript } from '../base/support/package-files.js';
+import { encodeIndexPiece } from '../formats/indexes/index-encoder.js';
 import { CRAM_TASKS } from './cram/cram-tasks.js';
 import { decodeChunk } from './read/decode-chunk.js';
 import { defaultThreadCount, ThreadPool } from './threads/thread-pool.js';
@@ -11,6 +12,7 @@ export const FILE_TASKS = {
   decode: decodeChunk,
   encode: encodeRange,
   makeBatch,
+  index: encodeIndexPiece,
   hash: hashPiece,
   ...CRAM_TASKS,
 } as const;

@@ -4,12 +4,15 @@ import { formatStatistics, statisticsOf } from '../../dist/pipeline/batch/stats-
 import { Tally } from '../../dist/pipeline/batch/record-tally.js';
 import { BamIndex } from '../../dist/formats/indexes/bam-index.js';
 import { IndexBuilder } from '../../dist/formats/indexes/index-builder.js';
+import { encodeIndexPiece } from '../../dist/formats/indexes/index-encoder.js';
 import { headerOfLines } from '../../dist/formats/header/header-lines.js';
 import { Row } from '../../dist/pipeline/batch/record-batch.js';
 import { LoserTree } from '../../dist/pipeline/merge/loser-tree.js';
 import { HEADER, sequenceLines } from '../support/records';
 import { test } from '../support/workspace';
 import { SortKeys } from '../../dist/formats/order/sort-keys.js';
+
+const encoded = (pieces) => Array.from(pieces, (piece) => encodeIndexPiece(piece).bytes);
 
 test.for([2 ** 32 + 1, 2 ** 37 + 1, 2 ** 48 - 1])('a virtual offset keeps block %i and its last bit', (block) => {
   const offset = virtualOffset(block, 65535);
@@ -20,20 +23,20 @@ test.for(['bai', 'csi'])('a %s index holds offsets past 2^32 and 2^37', async (f
   const builder = new IndexBuilder(format, headerOfLines(HEADER, 'header').references);
   builder.add(0, 100, 50, 0, 2 ** 32 + 5, 7);
   builder.add(1, 400_000, 50, 0, 2 ** 40 + 1, 9);
-  const index = await BamIndex.read(at.write('index', Buffer.concat([...builder.finish(2 ** 40 + 999)])));
+  const index = await BamIndex.read(at.write('index', Buffer.concat(encoded(builder.finish(2 ** 40 + 999)))));
   const [first, second, end] = [0x1_0000_0005_0007n, 0x100_0000_0001_0009n, 0x100_0000_03e7_0000n];
   expect(index.binsOf(0)[0].ranges).toEqual([{ start: first, end: second }]);
   expect(index.binsOf(1)[0].ranges).toEqual([{ start: second, end }]);
 });
 
 test.for(['bai', 'csi'])('a %s index that is written in pieces is whole, and moves as one', async (format, { at }) => {
-  const [windows, moved] = [20_000, 77];
+  const [windows, moved] = [32_000, 77];
   const contigs = { a: 2 ** 29, b: 2 ** 29, c: 2 ** 29, d: 2 ** 29, e: 2 ** 29 };
   const builder = new IndexBuilder(format, headerOfLines(sequenceLines(contigs), 'header').references);
   for (let read = 0; read < 5 * windows; read++)
     builder.add(Math.floor(read / windows), (read % windows) * 2 ** 14, 50, 0, 1000 + read, 0);
-  const pieces = Array.from(builder.finish(1000 + 5 * windows, moved), (piece) => Buffer.from(piece));
-  expect(pieces.filter(({ length }) => length > 1000).length).toBeGreaterThan(2);
+  const pieces = encoded(builder.finish(1000 + 5 * windows, moved));
+  expect(pieces.filter(({ length }) => length > 1000).length).toBeGreaterThan(1);
   const index = await BamIndex.read(at.write('index', Buffer.concat(pieces)));
   const starts = [0, 1, 2, 3, 4].flatMap((contig) =>
     index.binsOf(contig).map(({ ranges }) => blockOf(ranges[0].start)),

@@ -1,57 +1,66 @@
-import { compressBlocks, EOF_MARKER } from '../bgzf/block.js';
-import { blockOf, type VirtualOffset, virtualOffset } from '../bgzf/virtual-offset.js';
-import { countWhile } from '../../base/support/bisect.js';
-import { ByteBuilder } from '../../base/support/bytes.js';
+import { takeBuffer } from '../../base/support/buffer-pool.js';
 import { MergeBamError } from '../../base/support/errors.js';
+import { MEBIBYTE } from '../../base/support/limits.js';
 import { BAI_DEPTH, binOf, WINDOW_SHIFT } from '../bam/binning.js';
 import { Flag } from '../bam/record-layout.js';
 import type { References } from '../header/references.js';
-import { finishedIndex } from './index-draft.js';
-import { INDEX_MAGIC, type IndexFormat, LONGEST_BAI_CONTIG, summaryBin, windowsOfBin } from './index-format.js';
+import { blockAt, ChunkField, ContigField, type IndexPiece, RunField, setOffset } from './index-encoder.js';
+import { type IndexFormat, LONGEST_BAI_CONTIG } from './index-format.js';
 
 /** Covers 2^32 bases: any position that BAM can hold, with any span. */
 const CSI_DEPTH = 6;
 const NO_BIN = -1;
+/** A piece ends with the contig that takes its encoded size past this. */
+const PIECE_BYTES = 2 * MEBIBYTE;
 
-/** Consecutive windows of the linear index that have the same offset. A run starts where the previous one ends. */
-interface WindowRun {
-  readonly end: number;
-  readonly offset: VirtualOffset;
+class WordList {
+  words = new Uint32Array(64);
+  length = 0;
+
+  /** Adds so many words, and gives the place of the first. May replace `words`. */
+  extend(count: number): number {
+    if (this.length + count > this.words.length) {
+      const larger = new Uint32Array(Math.ceil(1.5 * (this.length + count)));
+      larger.set(this.words);
+      this.words = larger;
+    }
+    return (this.length += count) - count;
+  }
 }
 
-/** Builds a BAI or CSI from records in coordinate order. Only the current contig is held unencoded. */
+/** Makes the draft of a BAI or CSI from records in coordinate order. `encodeIndexPiece` makes the file from that. */
 export class IndexBuilder {
-  private readonly draft = new ByteBuilder();
+  private readonly draft = new WordList();
+  /** Where each piece ends in the draft, and about the size that it has when it is encoded. */
+  private readonly pieces = [{ end: 0, size: 0 }];
   private readonly depth: number;
-  private contigsWritten = 0;
+  private contigsDrafted = 0;
   private unplaced = 0;
 
+  /** The current contig, and the place of its entry in the draft. */
   private reference = -1;
-  private contigStart: VirtualOffset = 0n;
+  private entry = 0;
   private mapped = 0;
   private unmapped = 0;
-  /** For each bin, the start and the end of each of its chunks. */
-  private bins = new Map<number, VirtualOffset[]>();
-  private windowRuns: WindowRun[] = [];
+  private readonly runs = new WordList();
   private windows = 0;
+  /** The place of each bin's last chunk in the draft. */
+  private readonly lastChunks = new Map<number, number>();
   private openBin = NO_BIN;
-  private openStart: VirtualOffset = 0n;
+  private openChunk = 0;
 
   constructor(
     readonly format: IndexFormat,
     private readonly references: References,
   ) {
     this.depth = format === 'bai' ? BAI_DEPTH : CSI_DEPTH;
-    this.draft.appendText(INDEX_MAGIC[format]);
-    if (format === 'csi') for (const field of [WINDOW_SHIFT, this.depth, 0]) this.draft.appendUint32(field);
-    this.draft.appendUint32(references.count);
   }
 
   /** The record starts `within` the block at file offset `block`, and ends where the next one starts. */
   add(reference: number, position: number, span: number, flag: number, block: number, within: number): void {
     if (reference !== this.reference) {
-      this.finishContig(virtualOffset(block, within));
-      this.reference = reference;
+      this.finishContig(block, within);
+      this.startContig(reference, block, within);
     }
     if (reference < 0) {
       this.unplaced++;
@@ -61,14 +70,12 @@ export class IndexBuilder {
     const end = Math.max(position + span, start + 1);
     if (end > LONGEST_BAI_CONTIG && this.format === 'bai') throw this.tooFar(end);
     const bin = binOf(start, end, this.depth);
-    if (bin !== this.openBin) {
-      this.closeRange(virtualOffset(block, within));
-      this.openBin = bin;
-    }
+    if (bin !== this.openBin) this.startChunk(bin, block, within);
     const lastWindow = (end - 1) >>> WINDOW_SHIFT;
     if (lastWindow >= this.windows) {
-      this.windows = lastWindow + 1;
-      this.windowRuns.push({ end: this.windows, offset: virtualOffset(block, within) });
+      const run = this.runs.extend(RunField.Width);
+      this.runs.words[run + RunField.End] = this.windows = lastWindow + 1;
+      setOffset(this.runs.words, run + RunField.Offset, block, within);
     }
     if (flag & Flag.Unmapped) this.unmapped++;
     else this.mapped++;
@@ -84,78 +91,74 @@ export class IndexBuilder {
   }
 
   /**
-   * Yields the index file in pieces, each valid until the next. `recordsEnd` is the file offset at which the records
-   * ended. `moved` is how many bytes they have moved since then, because the header was written again.
+   * `recordsEnd` is the file offset at which the records ended. `moved` is how many bytes they have moved since then,
+   * because the header was written again.
    */
-  *finish(recordsEnd: number, moved = 0): Generator<Uint8Array> {
-    this.finishContig(virtualOffset(recordsEnd, 0));
-    this.writeEmptyContigs(this.references.count);
-    this.draft.appendUint64(BigInt(this.unplaced));
-    for (const piece of finishedIndex(this.draft.contents(), this.format, this.depth, moved)) {
-      yield this.format === 'bai' ? piece : compressBlocks(piece, undefined).contents();
+  *finish(recordsEnd: number, moved = 0): Generator<IndexPiece> {
+    const { format, depth, pieces } = this;
+    this.finishContig(recordsEnd, 0);
+    this.draftEmptyContigs(this.references.count);
+    for (const [index, { end, size }] of pieces.entries()) {
+      const draft = new Uint8Array(this.draft.words.slice(pieces[index - 1]?.end ?? 0, end).buffer);
+      const contigCount = index === 0 ? this.references.count : undefined;
+      const unplaced = index === pieces.length - 1 ? this.unplaced : undefined;
+      yield { format, depth, draft, moved, contigCount, unplaced, spare: takeBuffer(size) };
     }
-    if (this.format === 'csi') yield EOF_MARKER;
   }
 
-  private closeRange(end: VirtualOffset): void {
-    if (this.openBin !== NO_BIN) {
-      const ranges = this.bins.get(this.openBin);
-      if (!ranges) this.bins.set(this.openBin, [this.openStart, end]);
-      // A reader inflates whole blocks, so a gap within one is not worth a range of its own.
-      else if (blockOf(ranges[ranges.length - 1]) === blockOf(this.openStart)) ranges[ranges.length - 1] = end;
-      else ranges.push(this.openStart, end);
+  private startContig(reference: number, block: number, within: number): void {
+    this.reference = reference;
+    if (reference < 0) return;
+    this.draftEmptyContigs(reference);
+    this.entry = this.draft.extend(ContigField.Width);
+    setOffset(this.draft.words, this.entry + ContigField.Start, block, within);
+  }
+
+  private startChunk(bin: number, block: number, within: number): void {
+    const { draft } = this;
+    if (this.openBin !== NO_BIN) setOffset(draft.words, this.openChunk + ChunkField.End, block, within);
+    let chunk = this.lastChunks.get(bin);
+    // A reader inflates whole blocks, so a gap within one is not worth a chunk of its own.
+    if (chunk === undefined || blockAt(draft.words, chunk + ChunkField.End) !== block) {
+      this.lastChunks.set(bin, (chunk = draft.extend(ChunkField.Width)));
+      draft.words[chunk + ChunkField.Bin] = bin;
+      setOffset(draft.words, chunk + ChunkField.Start, block, within);
     }
+    this.openBin = bin;
+    this.openChunk = chunk;
+  }
+
+  private finishContig(block: number, within: number): void {
+    if (this.reference < 0) return;
+    const { draft, entry, runs, mapped, unmapped } = this;
+    const firstRun = draft.extend(runs.length);
+    const { words } = draft;
+    const chunks = (firstRun - entry - ContigField.Width) / ChunkField.Width;
+    words.set(runs.words.subarray(0, runs.length), firstRun);
+    words[entry + ContigField.Chunks] = chunks;
+    words[entry + ContigField.Runs] = runs.length / RunField.Width;
+    setOffset(words, this.openChunk + ChunkField.End, block, within);
+    setOffset(words, entry + ContigField.End, block, within);
+    words.set([mapped, mapped / 2 ** 32, unmapped, unmapped / 2 ** 32], entry + ContigField.Counts);
+    this.endEntry(32 * (chunks + 2) + (this.format === 'bai' ? 8 * this.windows : 0));
+    this.lastChunks.clear();
     this.openBin = NO_BIN;
-    this.openStart = end;
+    runs.length = this.windows = this.mapped = this.unmapped = 0;
   }
 
-  private finishContig(end: VirtualOffset): void {
-    this.closeRange(end);
-    if (this.reference >= 0) {
-      this.writeEmptyContigs(this.reference);
-      this.draft.appendUint32(this.bins.size + 1);
-      for (const [bin, ranges] of [...this.bins].sort(([a], [b]) => a - b)) {
-        this.writeBin(bin, this.format === 'csi' ? this.firstOffsetOf(bin) : 0n, ranges);
-      }
-      this.writeBin(summaryBin(this.depth), 0n, [this.contigStart, end, BigInt(this.mapped), BigInt(this.unmapped)]);
-      this.writeWindows(this.windowRuns);
-    }
-    this.bins = new Map();
-    this.windowRuns = [];
-    this.windows = this.mapped = this.unmapped = 0;
-    this.contigStart = end;
-  }
-
-  private firstOffsetOf(bin: number): VirtualOffset {
-    const { first } = windowsOfBin(bin, this.depth);
-    return this.windowRuns[countWhile(this.windowRuns.length, (at) => this.windowRuns[at].end <= first)].offset;
-  }
-
-  private writeBin(bin: number, firstOffset: VirtualOffset, pairs: readonly bigint[]): void {
-    this.draft.appendUint32(bin);
-    if (this.format === 'csi') this.draft.appendUint64(firstOffset);
-    this.draft.appendUint32(pairs.length / 2);
-    for (const value of pairs) this.draft.appendUint64(value);
-  }
-
-  /** Ends a contig's entry. */
-  private writeWindows(windowRuns: readonly WindowRun[]): void {
-    this.contigsWritten++;
-    if (this.format === 'csi') return;
-    this.draft.appendUint32(windowRuns.at(-1)?.end ?? 0);
-    let start = 0;
-    for (const { end, offset } of windowRuns) {
-      this.draft.appendUint32(end - start);
-      this.draft.appendUint64(offset);
-      start = end;
+  private draftEmptyContigs(upTo: number): void {
+    while (this.contigsDrafted < upTo) {
+      this.draft.extend(1);
+      this.endEntry(8);
     }
   }
 
-  private writeEmptyContigs(upTo: number): void {
-    while (this.contigsWritten < upTo) {
-      this.draft.appendUint32(0);
-      this.writeWindows([]);
-    }
+  private endEntry(encodedSize: number): void {
+    const { pieces } = this;
+    if (pieces[pieces.length - 1].size > PIECE_BYTES) pieces.push({ end: 0, size: 0 });
+    pieces[pieces.length - 1].end = this.draft.length;
+    pieces[pieces.length - 1].size += encodedSize;
+    this.contigsDrafted++;
   }
 
   private tooFar(end: number): MergeBamError {

@@ -30,7 +30,8 @@ export function mergeRange(range: SharedRange): MergedRange {
   const merged = isInOrder ? undefined : mergedOrder(collected, bounds, keys);
   const grouped = range.outputs && orderByOutput(collected, merged ?? numbersUpTo(collected.count), range.outputs);
   const order = grouped?.order ?? merged;
-  const rearranged = order && (Workspace.holding(collected)?.rearrange(collected, order) ?? rearrange(collected, order));
+  const rearranged =
+    order && (Workspace.holding(collected)?.rearrange(collected, order) ?? rearrange(collected, order));
   const { bytes, rows, count } = rearranged ?? collected;
   const copyable = rearranged ? blocksLeftWhole(collected.copyable, rearranged.pieces) : collected.copyable;
   return { bytes, rows, count, copyable, outputEnds: grouped?.ends, openChoices: keys.openChoices };

@@ -27,6 +27,9 @@ export interface StagedPaths {
   readonly md5?: string;
 }
 
+/** The bytes of a file. Each piece is valid until the next is asked for. */
+type Pieces = Iterable<Uint8Array> | AsyncIterable<Uint8Array>;
+
 /** A file beside the output. */
 interface Sidecar {
   readonly path: string;
@@ -57,9 +60,9 @@ async function indexSidecar(
 }
 
 /** Gives the path under which it is staged. */
-async function writeSidecar(file: Sidecar, pieces: Iterable<Uint8Array>): Promise<string | undefined> {
+async function writeSidecar(file: Sidecar, pieces: Pieces): Promise<string | undefined> {
   const sink = await file.open();
-  for (const piece of pieces) await sink.write(piece);
+  for await (const piece of pieces) await sink.write(piece);
   await sink.finish();
   return stagedPathOf(sink);
 }
@@ -133,7 +136,7 @@ export class OutputFiles {
   }
 
   /** Call this once the output is finished. `makeIndex` is called only where an index is still wanted. */
-  async writeSidecars(makeIndex: (() => Iterable<Uint8Array>) | undefined): Promise<void> {
+  async writeSidecars(makeIndex: (() => Pieces) | undefined): Promise<void> {
     const { index, checksum } = this;
     if (index && makeIndex) this.stagedSidecars.index = await writeSidecar(index, makeIndex());
     if (!checksum) return;

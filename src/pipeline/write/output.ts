@@ -8,6 +8,7 @@ import { IndexBuilder } from '../../formats/indexes/index-builder.js';
 import { type IndexFormat, LONGEST_BAI_CONTIG } from '../../formats/indexes/index-format.js';
 import { RangeWriter, type WriterSettings } from './range-writer.js';
 import type { EncodePool } from './encode-range.js';
+import { encodeIndex, type IndexPool } from './encode-index.js';
 import { type FileSettings, OutputFiles } from './output-files.js';
 import type { OutputFormat } from './output-format.js';
 import type { HashPool } from './threaded-md5.js';
@@ -29,13 +30,14 @@ export class Output {
     readonly writer: RangeWriter,
     readonly files: OutputFiles,
     private readonly index: IndexBuilder | CramIndex | undefined,
+    private readonly pool: IndexPool,
   ) {}
 
   static async open(
     target: string | Writable,
     header: Header,
     settings: OutputSettings,
-    pool: EncodePool & HashPool,
+    pool: EncodePool & HashPool & IndexPool,
     transaction: Transaction,
   ): Promise<Output> {
     const { format, level, counts, queue } = settings;
@@ -46,14 +48,16 @@ export class Output {
       const sink = transaction.adopt(
         await encodeCram(files.sink, { ...settings, header, cramIndex: index, threads: pool.size }),
       );
-      return new Output(new RangeWriter(sink, header, { format: 'bare', level: 0, counts, queue }, pool), files, index);
+      const writer = new RangeWriter(sink, header, { format: 'bare', level: 0, counts, queue }, pool);
+      return new Output(writer, files, index, pool);
     }
     const needsCsi = header.references.lengths.some((length) => length > LONGEST_BAI_CONTIG);
     const indexEnding = settings.index && (needsCsi ? 'csi' : settings.index);
     const index = indexEnding && new IndexBuilder(indexEnding, header.references);
     const files = await OutputFiles.open(target, { ...settings, indexEnding }, pool, transaction);
     const encoding = format === 'ubam' ? ({ format: 'bam', level: 0 } as const) : { format, level };
-    return new Output(new RangeWriter(files.sink, header, { ...encoding, index, counts, queue }, pool), files, index);
+    const writer = new RangeWriter(files.sink, header, { ...encoding, index, counts, queue }, pool);
+    return new Output(writer, files, index, pool);
   }
 
   /** Gives up an optional index, because records are out of order. */
@@ -68,6 +72,8 @@ export class Output {
     const start = trueHeader && writer.encodeHeader(trueHeader);
     await writer.finish(start && (() => files.replaceStart(writer.headerBytes, start)));
     const moved = start ? start.length - writer.headerBytes : 0;
-    await files.writeSidecars(index && (() => index.finish(writer.offset, moved)));
+    if (index instanceof IndexBuilder)
+      await files.writeSidecars(() => encodeIndex(index.finish(writer.offset, moved), this.pool));
+    else await files.writeSidecars(index && (() => index.finish()));
   }
 }

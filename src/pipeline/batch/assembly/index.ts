@@ -7,4 +7,15 @@ export { BOUNDS, mergeByCoordinate, rearrange } from './merge';
 export { sampleReads } from './sample';
 export { findSameLanes } from './same-lane';
 export { sumRecords } from './record-sums';
-export { CHOICES, CONTENTS, CONTENTS_BYTES, SUMS, MOST_RECORDS, RESULT, RESULT_ROWS, ROWS, TAGS, TAGS_BYTES } from './workspace';
+export {
+  CHOICES,
+  CONTENTS,
+  CONTENTS_BYTES,
+  SUMS,
+  MOST_RECORDS,
+  RESULT,
+  RESULT_ROWS,
+  ROWS,
+  TAGS,
+  TAGS_BYTES,
+} from './workspace';
