@@ -270,8 +270,10 @@ describe.skipIf(!hasSamtools)('as samtools reads it', () => {
     );
     return all.slice(from);
   };
+  /** Its inserted base and its ambiguous base are stored among the bases and qualities of whole reads. */
+  const withFeatures = { cigar: '2M1I1M', sequence: 'ARCG' };
   const placed = (from, to, qualities = 'IIII') =>
-    Array.from({ length: to - from }, (_, at) => read(`r${from + at}`, 1 + from + at, { qualities }));
+    Array.from({ length: to - from }, (_, at) => read(`r${from + at}`, 1 + from + at, { ...withFeatures, qualities }));
   test.for([
     ['an unaligned copy', [unaligned(0, 90), unaligned(0, 90)], {}, true],
     ['other bases under the same names', [unaligned(0, 90), unaligned(0, 90, 2)], {}, false],

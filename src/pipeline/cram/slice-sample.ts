@@ -4,6 +4,7 @@
  */
 import { Flag, ReferenceId } from '../../formats/bam/record-layout.js';
 import { CramFault, NeedsDecoding } from '../../formats/cram/faults.js';
+import { Feature, featuresOf } from '../../formats/cram/series/features.js';
 import { CramFlag } from '../../formats/cram/series/flags.js';
 import { contigsOf, positionsOf } from '../../formats/cram/series/places.js';
 import type { SliceSeries } from '../../formats/cram/series/slice-series.js';
@@ -50,29 +51,30 @@ async function withContents(series: SliceSeries, chosen: readonly ChosenRead[]):
   const [flags, cramFlags] = [await series.integers('BF', records), await series.integers('CF', records)];
   const [contigs, positions] = [await contigsOf(series), await positionsOf(series)];
   const lengths = await series.integers('RL', records);
-  const lengthsWhere = (isStored: (record: number) => boolean): Int32Array =>
-    lengths.map((length, record) => (isStored(record) ? length : 0));
+  const features = await featuresOf(series, flags);
+
+  /** In the series `key`, each record has one byte for each feature with one of `codes`, and then perhaps an array. */
+  const hasherOf = async (key: string, codes: Feature[], hasArray: (record: number) => boolean): Promise<Hasher> => {
+    const sizes = lengths.map((length, record) => (hasArray(record) ? Math.max(0, length) : 0));
+    let total = 0;
+    const ends = sizes.map((size, record) => {
+      const own = features.bytes.subarray(features.starts[record], features.ends[record]);
+      return (total += own.reduce((sum, code) => sum + Number(codes.includes(code)), size));
+    });
+    const bytes = await series.bytes(key, total);
+    return (record, seed) => hashOf(bytes.subarray(ends[record] - sizes[record], ends[record]), seed);
+  };
   const hasQualities = (record: number): boolean => (cramFlags[record] & CramFlag.HasQualities) !== 0;
   const hasBases = (record: number): boolean =>
     (flags[record] & Flag.Unmapped) !== 0 && !(cramFlags[record] & CramFlag.NoBases);
+  const hashQualities = await hasherOf('QS', [Feature.BaseAndQuality, Feature.Quality], hasQualities);
+  const hashBases = await hasherOf('BA', [Feature.BaseAndQuality, Feature.InsertedBase], hasBases);
 
-  const hashQualities = await hasherOf(series, 'QS', lengthsWhere(hasQualities));
-  // Aligned reads store single inserted bases in this series too, and then it cannot be divided among the records.
-  const hashBases = await ifReadable(hasherOf(series, 'BA', lengthsWhere(hasBases)));
-  return chosen.flatMap(({ record, rank, name }) => {
+  return chosen.map(({ record, rank, name }) => {
     const position = contigs[record] === ReferenceId.None ? 0 : positions[record];
-    const hash = hashQualities(record, name + Math.imul(position, 0x10001) + lengths[record]);
-    const content = hasBases(record) ? hashBases?.(record, hash) : hash;
-    return content === undefined ? [] : { rank, name, content };
+    const placed = name + Math.imul(position, 0x10001) + lengths[record];
+    return { rank, name, content: hashBases(record, hashQualities(record, placed)) };
   });
-}
-
-/** For a series in which each record has as many bytes as `lengths` says. */
-async function hasherOf(series: SliceSeries, key: string, lengths: Int32Array): Promise<Hasher> {
-  let total = 0;
-  const starts = lengths.map((length) => (total += Math.max(0, length)) - length);
-  const bytes = await series.bytes(key, total);
-  return (record, seed) => hashOf(bytes.subarray(starts[record], starts[record] + lengths[record]), seed);
 }
 
 function hashOf(bytes: Uint8Array, seed: number): number {

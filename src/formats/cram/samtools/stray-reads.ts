@@ -4,7 +4,8 @@ import type { References } from '../../header/references.js';
 import { NeedsDecoding } from '../faults.js';
 import type { ContainerHeader } from '../layout/container.js';
 import { SEVERAL_CONTIGS } from '../layout/slice.js';
-import { contigsOf, positionsOf, alignedLengthsOf } from '../series/places.js';
+import { alignedLengthsOf } from '../series/features.js';
+import { contigsOf, positionsOf } from '../series/places.js';
 import type { SliceSeries } from '../series/slice-series.js';
 
 /** Only a container that reaches an end of its contig, or has several contigs, can hold a read outside its contig. */

@@ -1,6 +1,7 @@
 import { Flag, ReferenceId } from '../../bam/record-layout.js';
 import { CramFault } from '../faults.js';
-import { contigsOf, countAligned } from './places.js';
+import { countAligned } from './features.js';
+import { contigsOf } from './places.js';
 import type { SliceSeries } from './slice-series.js';
 
 /** For each record of a slice, the fields that flagstat and the statistics count, as a decoder would give them. */

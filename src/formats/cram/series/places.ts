@@ -1,7 +1,7 @@
-import { Flag, ReferenceId } from '../../bam/record-layout.js';
-import { CramFault } from '../faults.js';
+import { ReferenceId } from '../../bam/record-layout.js';
 import { SEVERAL_CONTIGS } from '../layout/slice.js';
-import type { ByteArrays, SliceSeries } from './slice-series.js';
+import { alignedLengthsOf } from './features.js';
+import type { SliceSeries } from './slice-series.js';
 
 /** The part of one contig that a slice's reads cover. `start` is 1-based. */
 export interface AlignmentSpan {
@@ -12,15 +12,6 @@ export interface AlignmentSpan {
 
 /** With span 0 in an index, samtools 1.23 finds only the last slice of unplaced reads. */
 const UNPLACED: AlignmentSpan = { contig: ReferenceId.None, start: 0, span: 1 };
-
-/** The read features that make a read's length differ from its aligned length on the reference. */
-const enum Feature {
-  Deletion = 0x44,
-  Insertion = 0x49,
-  Skip = 0x4e,
-  SoftClip = 0x53,
-  InsertedBase = 0x69,
-}
 
 export async function contigsOf(series: SliceSeries): Promise<Int32Array> {
   const { contig, records } = series.slice;
@@ -60,38 +51,4 @@ export async function alignmentSpansOf(series: SliceSeries): Promise<AlignmentSp
     bounds.set(contig, { start: Math.min(start, known.start), end: Math.max(end, known.end) });
   });
   return [...bounds].map(([contig, { start, end }]) => ({ contig, start, span: end - start }));
-}
-
-export function countAligned(flags: Int32Array): number {
-  return flags.reduce((count, flag) => count + Number(!(flag & Flag.Unmapped)), 0);
-}
-
-/** How many bases of its contig each read covers. */
-export async function alignedLengthsOf(series: SliceSeries): Promise<Int32Array> {
-  const flags = await series.integers('BF', series.slice.records);
-  const lengths = await series.integers('RL', series.slice.records);
-  const featureCounts = await series.integers('FN', countAligned(flags));
-  if (featureCounts.some((count) => count < 0)) throw new CramFault('a read has a negative number of features');
-  const total = featureCounts.reduce((sum, count) => sum + count, 0);
-  const changes = await lengthChanges(series, await series.bytes('FC', total));
-  let [aligned, feature] = [0, 0];
-  return lengths.map((length, index) => {
-    if (flags[index] & Flag.Unmapped) return 0;
-    return changes.subarray(feature, (feature += featureCounts[aligned++])).reduce((sum, each) => sum + each, length);
-  });
-}
-
-/** For each feature, the number of reference bases that it covers minus the number of read bases. */
-async function lengthChanges(series: SliceSeries, features: Uint8Array): Promise<Int32Array> {
-  const countOf = (code: Feature): number => features.reduce((count, each) => count + Number(each === code), 0);
-  const negativeLengths = ({ starts, ends }: ByteArrays): Int32Array => starts.map((start, at) => start - ends[at]);
-  const changes = new Map<Feature, Iterator<number, undefined>>([
-    [Feature.Deletion, (await series.integers('DL', countOf(Feature.Deletion))).values()],
-    [Feature.Skip, (await series.integers('RS', countOf(Feature.Skip))).values()],
-    [Feature.Insertion, negativeLengths(await series.arrays('IN', countOf(Feature.Insertion))).values()],
-    [Feature.SoftClip, negativeLengths(await series.arrays('SC', countOf(Feature.SoftClip))).values()],
-  ]);
-  return Int32Array.from(features, (code) =>
-    code === Feature.InsertedBase ? -1 : (changes.get(code)?.next().value ?? 0),
-  );
 }
