@@ -1,4 +1,4 @@
-import { asMergeBamError, type ErrorCode } from '../base/support/errors.js';
+import { asMergeBamError, type ErrorCode, type Warn } from '../base/support/errors.js';
 import type { FilePool } from '../pipeline/file-pool.js';
 import { runLogged } from '../run/merge-bam.js';
 import type { CheckedOptions } from '../run/options/checked-options.js';
@@ -16,7 +16,7 @@ export interface Work {
   readonly resumes: boolean;
   /** The lock to hold while the output is made. There is none if the caller holds one, or nothing is written. */
   readonly lock?: string;
-  readonly readSpec: (warn: (message: string) => void) => Promise<MergeSpec>;
+  readonly readSpec: (warn: Warn) => Promise<MergeSpec>;
 }
 
 export interface WorkReport {

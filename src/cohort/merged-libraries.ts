@@ -4,6 +4,7 @@ import { openSource } from '../base/io/sources/open-source.js';
 import { throwIfAborted } from '../base/support/abort.js';
 import { type ByteString, toByteString } from '../base/support/bytes.js';
 import { MergeBamError } from '../base/support/errors.js';
+import { groupedBy } from '../base/support/grouping.js';
 import { fewOf, quote } from '../base/support/wording.js';
 import { cramVersionOf, SIGNATURE_BYTES } from '../formats/cram/signature.js';
 import { fieldOf, type Header, readGroupsOf } from '../formats/header/header-lines.js';
@@ -24,12 +25,10 @@ export async function mergedLibraryWarnings(
   const setLibrary = edits.find(({ tag }) => tag === 'LB')?.value;
   const fixedLibrary = setLibrary?.match(OWN_FIELD) ? undefined : setLibrary;
   if (options.perSample || (options.keepLibraries && fixedLibrary === undefined)) return [];
-  const rowsOf = new Map<string, ConfigRow[]>();
-  for (const row of rows) {
+  const rowsOf = groupedBy(rows, (row) => {
     const naming = namingOf(row.sample, { ...options, library: row.library ?? options.library });
-    const key = `${row.sample}\t${fixedLibrary ?? toByteString(libraryOf(naming))}`;
-    rowsOf.set(key, [...(rowsOf.get(key) ?? []), row]);
-  }
+    return `${row.sample}\t${fixedLibrary ?? toByteString(libraryOf(naming))}`;
+  });
   const warnings: string[] = [];
   for (const own of [...rowsOf.values()].filter(({ length }) => length > 1)) {
     const libraries = await differingLibraries(own, options);

@@ -7,7 +7,7 @@ import {
   refuseOverwrites,
   requireWritable,
 } from '../base/io/paths.js';
-import { asMergeBamError, MergeBamError } from '../base/support/errors.js';
+import { asMergeBamError, MergeBamError, type Warn } from '../base/support/errors.js';
 import { hasBamEncoder } from '../formats/deflate/codec.js';
 import { type FilePool, withPool } from '../pipeline/file-pool.js';
 import { readMergeSpec } from './inputs/read-merge-spec.js';
@@ -73,7 +73,7 @@ function refuseAccidentalOverwrite({ files = [], output, overwrite }: MergeOptio
 export async function runLogged(
   { options, warnings, settle }: CheckedOptions<MergeOptions>,
   pool: FilePool,
-  read: (warn: (message: string) => void) => Promise<MergeSpec>,
+  read: (warn: Warn) => Promise<MergeSpec>,
   dropsReport = false,
 ): Promise<MergeReport> {
   const { list, inputs = [], files = [], inList, output, signal, onProgress } = options;

@@ -88,3 +88,6 @@ export function asMergeBamError(error: unknown): MergeBamError {
   const message = `Unexpected failure: ${messageOf(error)}. The inputs have not been changed. Please report this as a bug.`;
   return new MergeBamError('INTERNAL', message, { cause: error });
 }
+
+/** Reports something that may be a mistake, but does not stop the run. */
+export type Warn = (message: string) => void;

@@ -1,7 +1,7 @@
 import { existsSync } from 'node:fs';
 import { homedir } from 'node:os';
 import { join } from 'node:path';
-import { MergeBamError } from '../../base/support/errors.js';
+import { MergeBamError, type Warn } from '../../base/support/errors.js';
 import { refuseOption } from '../../base/support/value-checks.js';
 import { nearestName, quote } from '../../base/support/wording.js';
 import type { PlanRequest } from '../../cohort/jobs/plan-jobs.js';
@@ -54,7 +54,6 @@ const REPLACED: Readonly<Record<string, string | undefined>> = {
 const MODES = { repair_options: 'flowcell-lane', merge_options: 'merge' } as const;
 
 type OptionList = keyof typeof MODES;
-type Warn = (message: string) => void;
 
 export function planRequestOf(values: object): PlanRequest {
   const settings = checkedSettings(values);

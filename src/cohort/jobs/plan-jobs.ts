@@ -1,6 +1,6 @@
 import { join } from 'node:path';
 import { refuseOverwrites } from '../../base/io/paths.js';
-import { MergeBamError } from '../../base/support/errors.js';
+import { MergeBamError, type Warn } from '../../base/support/errors.js';
 import { packageVersion } from '../../base/support/package-files.js';
 import { readMergeSpec } from '../../run/inputs/read-merge-spec.js';
 import { named, otherInputUses } from '../../run/options/file-uses.js';
@@ -58,8 +58,6 @@ interface Candidate {
 
 /** More shards than this gain no speed, and a mistake in `shard_gigabytes` could flood the scheduler's queue. */
 const MOST_SHARDS = 1000;
-
-type Warn = (message: string) => void;
 
 /** Checks the tables once, and returns the jobs that are still to be done. */
 export async function planJobs(request: PlanRequest, signal?: AbortSignal): Promise<JobPlan> {

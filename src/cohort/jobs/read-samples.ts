@@ -1,9 +1,10 @@
 import { extname, join } from 'node:path';
 import { isRegularFile } from '../../base/io/paths.js';
 import { MergeBamError } from '../../base/support/errors.js';
+import { groupedBy } from '../../base/support/grouping.js';
 import { quote } from '../../base/support/wording.js';
 import type { MergeOptions } from '../../run/options/option-types.js';
-import { type ListRow, readListRecalling } from '../../run/read-groups/list.js';
+import { readListRecalling } from '../../run/read-groups/list.js';
 import { logPathOf } from '../state/previous-log.js';
 import { recordedInput } from '../state/state-file.js';
 import type { LegacyWorkFolder } from './legacy-work-folder.js';
@@ -23,17 +24,15 @@ export async function readSamples(
   const { rows, warnings } = await readListRecalling(list, { ignorePI, signal }, (places, sample) =>
     places.find((path) => wasLane(path, sample)),
   );
-  const rowsOf = new Map<string, ListRow[]>();
-  for (const current of rows) {
-    const { row, path, fields } = current;
+  for (const { row, path, fields } of rows) {
     const { SM: sample = '' } = fields;
     const refusal = (problem: string): Error => new MergeBamError('INVALID_LIST', `${list}, row ${row}: ${problem}`);
     if (sample.includes('/'))
       throw refusal(`the sample ${quote(sample)} contains a /, so it cannot be used as a file name.`);
     if (!isRegularFile(path) && !wasLane(path, sample))
       throw refusal(`${quote(path)} is not a regular file. The workflow cannot read pipes, so save it to a file.`);
-    rowsOf.set(outputOf(sample), [...(rowsOf.get(outputOf(sample)) ?? []), current]);
   }
+  const rowsOf = groupedBy(rows, ({ fields }) => outputOf(fields.SM ?? ''));
   const samples = [...rowsOf].map(([output, own]) => ({
     options: { ...options, output, log: logPathOf(output) },
     rows: own,

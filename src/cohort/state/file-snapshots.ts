@@ -25,9 +25,9 @@ export function snapshotOf(path: string): FileSnapshot {
 }
 
 export function snapshotOfInput(path: string, folder: string): InputSnapshot {
-  const mark = snapshotOf(path);
-  const fingerprint = mark.size < 0 ? undefined : fingerprintOf(path, mark.size);
-  return { ...mark, listedAs: nameFrom(folder, path), fingerprint };
+  const snapshot = snapshotOf(path);
+  const fingerprint = snapshot.size < 0 ? undefined : fingerprintOf(path, snapshot.size);
+  return { ...snapshot, listedAs: nameFrom(folder, path), fingerprint };
 }
 
 /** Whether the file that is there now has the same contents as the recorded one. */

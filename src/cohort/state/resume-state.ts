@@ -104,7 +104,7 @@ export class ResumeState {
   private differenceFrom({ recipe, result }: SavedState): string | undefined {
     const { output } = this.wanted;
     if (!result) return 'the run that made it was stopped just before it finished';
-    const changed = result.outputs.find((mark) => !isDeepStrictEqual(mark, snapshotBeside(output, mark.path)));
+    const changed = result.outputs.find((saved) => !isDeepStrictEqual(saved, snapshotBeside(output, saved.path)));
     if (changed) return `${changed.path} has been changed or removed since it was made`;
     const { inputs, settings } = recipe.isFromVersion1 ? asInVersion1(this.recipe) : this.recipe;
     if (inputs.length !== recipe.inputs.length || !recipe.inputs.every(({ file }, at) => this.isInput(file, at)))

@@ -30,6 +30,11 @@ export function fieldOf(line: ByteString, tag: string): ByteString | undefined {
   return line.slice(field + 4, end >= 0 ? end : line.endsWith('\r') ? -1 : undefined);
 }
 
+/** The ID of an @RG or @PG line. It is empty if the line has none. */
+export function idOf(line: ByteString): ByteString {
+  return fieldOf(line, 'ID') ?? '';
+}
+
 /** Returns the line with one field changed in place, added at the end, or removed when `value` is undefined. */
 export function withField(line: ByteString, tag: string, value: ByteString | undefined): ByteString {
   // Some writers end a line with a tab or a carriage return, which must stay at the end.
@@ -93,7 +98,7 @@ export function headerOfLines(lines: readonly ByteString[], source: string): Hea
 
 /** Returns the @RG lines by read group ID. */
 export function readGroupsOf({ lines }: Header): Map<ByteString, ByteString> {
-  return new Map(lines.filter((line) => lineType(line) === 'RG').map((line) => [fieldOf(line, 'ID') ?? '', line]));
+  return new Map(lines.filter((line) => lineType(line) === 'RG').map((line) => [idOf(line), line]));
 }
 
 const TEMPLATE_COORDINATE = 'template-coordinate';

@@ -1,7 +1,7 @@
 import { type ByteString, fromByteString } from '../../base/support/bytes.js';
 import { MergeBamError } from '../../base/support/errors.js';
 import { quote } from '../../base/support/wording.js';
-import { fieldOf, withField } from '../../formats/header/header-lines.js';
+import { fieldOf, idOf, withField } from '../../formats/header/header-lines.js';
 
 /** A new value for a field of an @RG line. An empty value removes the field. */
 export interface FieldEdit {
@@ -25,7 +25,7 @@ export function withEdits(line: ByteString, edits: readonly FieldEdit[], origin:
     const filled = value.replace(OWN_FIELD, (_, own: string) => {
       const field = fieldOf(line, own);
       if (field) return field;
-      const group = `the read group ${quote(fromByteString(fieldOf(line, 'ID') ?? ''))} of ${origin}`;
+      const group = `the read group ${quote(fromByteString(idOf(line)))} of ${origin}`;
       const cause = `--setRG ${quote(`${tag}:${fromByteString(value)}`)} needs the field ${own}, but ${group} does not have it`;
       throw new MergeBamError('INVALID_HEADER', `${cause}. ${remedy ?? `Write a value in place of {${own}}`}.`);
     });

@@ -1,6 +1,6 @@
 import { type ByteString, fromByteString, toByteString } from '../../base/support/bytes.js';
 import { RecordFault } from '../../formats/bam/record-fault.js';
-import { fieldOf } from '../../formats/header/header-lines.js';
+import { idOf } from '../../formats/header/header-lines.js';
 import { type FieldEdit, withEdits } from './field-edits.js';
 import { type FlowcellLane, LaneReader, nameAt, USUAL_PLATFORM } from './read-names.js';
 import type { GroupChooser, NewGroup, RuleKind } from './rule-kind.js';
@@ -81,7 +81,7 @@ class LaneChooser implements GroupChooser {
   private addGroup(lane: LaneOrPlatform, library: ByteString | undefined, name: ByteString): number {
     if (typeof lane === 'string' && this.rule.naming.unknownLane === undefined) throw this.unknownName(name);
     const line = withEdits(this.lineOf(lane, library), this.rule.edits ?? [], 'flowcell-lane mode');
-    const group = this.groups.push({ id: fieldOf(line, 'ID') ?? '', line }) - 1;
+    const group = this.groups.push({ id: idOf(line), line }) - 1;
     if (library === undefined) this.usual.set(lane, group);
     else this.ofLibrary.set(library, (this.ofLibrary.get(library) ?? (new Map() as GroupOfLane)).set(lane, group));
     return group;

@@ -1,7 +1,7 @@
 import { type ByteString, fromByteString } from '../../base/support/bytes.js';
 import { MergeBamError } from '../../base/support/errors.js';
 import { quote } from '../../base/support/wording.js';
-import { fieldOf } from '../../formats/header/header-lines.js';
+import { idOf } from '../../formats/header/header-lines.js';
 import { type FieldEdit, withEdits } from './field-edits.js';
 import { LaneReader } from './read-names.js';
 import { type GroupChooser, type NewGroup, type RuleKind, SAME_GROUP } from './rule-kind.js';
@@ -61,10 +61,6 @@ export function settingsOutsideHeader({ laneMoves, namePattern, defaultGroup, de
 /** An @RG line with only an ID. */
 export function bareLine(id: ByteString): ByteString {
   return `@RG\tID:${id}`;
-}
-
-function idOf(line: ByteString): ByteString {
-  return fieldOf(line, 'ID') ?? '';
 }
 
 function ownLine({ lines, droppedIds }: MappedGroups, line: ByteString): ByteString | undefined {

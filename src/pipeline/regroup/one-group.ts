@@ -1,5 +1,5 @@
 import type { ByteString } from '../../base/support/bytes.js';
-import { fieldOf } from '../../formats/header/header-lines.js';
+import { idOf } from '../../formats/header/header-lines.js';
 import type { RuleKind } from './rule-kind.js';
 
 /** Every read gets the read group of this @RG line. */
@@ -16,7 +16,7 @@ export const oneGroup: RuleKind<OneGroup> = {
   addedLines: ({ line }) => [line],
   findsLines: () => false,
   chooser: ({ line }) => ({
-    groups: [{ id: fieldOf(line, 'ID') ?? '' }],
+    groups: [{ id: idOf(line) }],
     needsName: false,
     needsOldId: false,
     choose: () => 0,

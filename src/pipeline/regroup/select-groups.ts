@@ -1,5 +1,5 @@
 import type { ByteString } from '../../base/support/bytes.js';
-import { fieldOf } from '../../formats/header/header-lines.js';
+import { idOf } from '../../formats/header/header-lines.js';
 import { type RecordTable, Row } from '../batch/record-batch.js';
 import { type chooseGroups, NO_GROUP } from './choose-groups.js';
 
@@ -14,7 +14,7 @@ export interface GroupSelection {
 /** The IDs of those `lines` that have one of the `fields`. */
 export function idsWithField(lines: Iterable<ByteString>, fields: ReadonlySet<ByteString>): ByteString[] {
   const hasField = (line: ByteString): boolean => line.split(/[\t\r]/).some((field) => fields.has(field));
-  return [...lines].filter(hasField).map((line) => fieldOf(line, 'ID') ?? '');
+  return [...lines].filter(hasField).map(idOf);
 }
 
 type Chosen = ReturnType<typeof chooseGroups>;

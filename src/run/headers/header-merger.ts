@@ -6,7 +6,7 @@ import type { CommonOptions } from '../options/option-types.js';
 import { ContigUnion } from './contig-union.js';
 import { describeDifference, type SourcedLine } from './line-comparison.js';
 import { ProgramLines } from './program-lines.js';
-import { ReadGroupLines, type Warn } from './read-group-lines.js';
+import { ReadGroupLines, type WarnByTopic } from './read-group-lines.js';
 import { type Arrangement, needsFullSortLine, truthfulSortLine } from './sort-line.js';
 
 export interface InputHeader extends Header {
@@ -55,7 +55,7 @@ export class HeaderMerger {
 
   constructor(
     { headers, ignorePI = false, keepPG = false, sort = false }: CommonOptions,
-    private readonly warn: Warn,
+    private readonly warn: WarnByTopic,
   ) {
     this.sorts = sort;
     this.isCompatible = headers === 'compatible';

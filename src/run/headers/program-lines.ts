@@ -1,6 +1,6 @@
 import { type ByteString, toByteString } from '../../base/support/bytes.js';
 import { plural } from '../../base/support/wording.js';
-import { fieldOf, lineType, withField } from '../../formats/header/header-lines.js';
+import { fieldOf, idOf, lineType, withField } from '../../formats/header/header-lines.js';
 import { quoteBytes, signatureOf } from './line-comparison.js';
 
 /** An input's @PG lines as the output has them, by their text in the input, and the IDs that changed. */
@@ -87,10 +87,6 @@ export function withoutPrograms(lines: readonly ByteString[]): ByteString[] {
   return lines
     .filter((line) => lineType(line) !== 'PG')
     .map((line) => (lineType(line) === 'RG' ? withField(line, 'PG', undefined) : line));
-}
-
-function idOf(line: ByteString): ByteString {
-  return fieldOf(line, 'ID') ?? '';
 }
 
 /** Each line after the one that its PP names, unless they form a cycle. */

@@ -4,13 +4,13 @@ import { fieldOf } from '../../formats/header/header-lines.js';
 import { describeField, differingTags, quoteBytes, type SourcedLine } from './line-comparison.js';
 
 /** Of the warnings with one `topic`, the log shows only the first. */
-export type Warn = (message: string, topic?: string) => void;
+export type WarnByTopic = (message: string, topic?: string) => void;
 
 /** Keeps one line for each read group, and refuses two different lines with the same ID. */
 export class ReadGroupLines {
   constructor(
     private readonly ignorePI: boolean,
-    private readonly warn: Warn,
+    private readonly warn: WarnByTopic,
     private readonly byId = new Map<ByteString, SourcedLine>(),
   ) {}
 

@@ -1,4 +1,5 @@
 import { identityOf, isRegularFile, isStandardStream } from '../../base/io/paths.js';
+import type { Warn } from '../../base/support/errors.js';
 import { refuseOption } from '../../base/support/value-checks.js';
 import type { InspectOptions } from '../options/option-types.js';
 import { readPathList } from './path-list.js';
@@ -6,10 +7,7 @@ import { readPathList } from './path-list.js';
 type Naming = Pick<InspectOptions, 'inputs' | 'files' | 'inList' | 'signal'>;
 
 /** The inputs that `--in`, positional arguments and `--inList` give, in that order. */
-export async function inputPaths(
-  { inputs = [], files = [], inList, signal }: Naming,
-  warn: (message: string) => void,
-): Promise<string[]> {
+export async function inputPaths({ inputs = [], files = [], inList, signal }: Naming, warn: Warn): Promise<string[]> {
   const named = [...inputs, ...files];
   const paths = inList === undefined ? named : [...named, ...(await readPathList(inList, warn, signal))];
   if (inList !== undefined && isStandardStream(inList) && paths.some(isStandardStream)) {

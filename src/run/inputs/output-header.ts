@@ -3,7 +3,7 @@ import { MergeBamError } from '../../base/support/errors.js';
 import { LIMITS } from '../../base/support/limits.js';
 import { packageVersion } from '../../base/support/package-files.js';
 import type { Order } from '../../formats/bam/record-order.js';
-import { fieldOf, type Header, lineType } from '../../formats/header/header-lines.js';
+import { fieldOf, type Header, idOf, lineType } from '../../formats/header/header-lines.js';
 import type { Region } from '../../formats/indexes/regions.js';
 import {
   findsLinesInReads,
@@ -247,7 +247,7 @@ export function refuseTooManyGroups(lines: ReadonlySet<ByteString>, subject: str
   if (lines.size <= LIMITS.flowcellLanes) return;
   const examples = [...lines]
     .slice(0, 3)
-    .map((line) => quoteBytes(fieldOf(line, 'ID') ?? ''))
+    .map((line) => quoteBytes(idOf(line)))
     .join(', ');
   throw new MergeBamError(
     'LIMIT_EXCEEDED',

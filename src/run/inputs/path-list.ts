@@ -1,4 +1,5 @@
 import { isRegularFile } from '../../base/io/paths.js';
+import type { Warn } from '../../base/support/errors.js';
 import { quote } from '../../base/support/wording.js';
 import { SEPARATORS, Table, type TableRow } from '../../formats/tables/table.js';
 import { ListedFiles } from '../read-groups/listed-files.js';
@@ -10,11 +11,7 @@ const SEPARATOR_NOTE = /^"?sep=/i;
 const PATH_LIKE = /[/\\]|\.[a-z]/i;
 
 /** The table of `--inList`: one path on each line. All its problems are reported in one error. */
-export async function readPathList(
-  path: string,
-  warn: (message: string) => void,
-  signal?: AbortSignal,
-): Promise<string[]> {
+export async function readPathList(path: string, warn: Warn, signal?: AbortSignal): Promise<string[]> {
   const table = await Table.read(path, 'INVALID_LIST', signal);
   const files = new ListedFiles(table, false);
   const headingEnd = endOfHeading(table);

@@ -1,4 +1,5 @@
 import { toByteString } from '../../base/support/bytes.js';
+import type { Warn } from '../../base/support/errors.js';
 import { missingValueWarning } from '../../formats/tables/missing-value.js';
 import type { LaneNaming } from '../../pipeline/regroup/groups-from-name.js';
 import { KEPT } from '../../pipeline/regroup/kept-groups.js';
@@ -13,8 +14,6 @@ import { type ListRow, readList } from '../read-groups/list.js';
 import type { GroupChanges, Source } from '../read-groups/rule-maker.js';
 import type { MergeSpec } from '../steps/plan.js';
 import { inputPaths } from './input-paths.js';
-
-type Warn = (message: string) => void;
 
 /** Reads the tables and texts that the options give. `listed` stands for the list, where that has been read already. */
 export async function readMergeSpec(

@@ -1,5 +1,5 @@
 import type { ByteString } from '../../base/support/bytes.js';
-import { fieldOf, withField } from '../../formats/header/header-lines.js';
+import { idOf, withField } from '../../formats/header/header-lines.js';
 import { signatureOf } from '../headers/line-comparison.js';
 
 /** For `--keepRG`: adds the suffix .1, .2 and so on to an ID that an earlier input uses with other fields. */
@@ -36,8 +36,4 @@ export class CollidingIds {
     while (this.taken.has(`${id}.${suffix}`) || reserved.has(`${id}.${suffix}`)) suffix++;
     return `${id}.${suffix}`;
   }
-}
-
-function idOf(line: ByteString): ByteString {
-  return fieldOf(line, 'ID') ?? '';
 }

@@ -1,6 +1,7 @@
 import { basename } from 'node:path';
 import { identityOf } from '../../base/io/paths.js';
 import { toByteString } from '../../base/support/bytes.js';
+import type { Warn } from '../../base/support/errors.js';
 import { fewOf, quote } from '../../base/support/wording.js';
 import { Table } from '../../formats/tables/table.js';
 import { GroupEdits } from './group-edits.js';
@@ -17,7 +18,7 @@ const LAYOUT: Layout = {
 export async function readEditTable(
   path: string,
   inputs: readonly string[],
-  warn: (message: string) => void,
+  warn: Warn,
   signal?: AbortSignal,
 ): Promise<GroupEdits> {
   const table = await Table.read(path, 'INVALID_LIST', signal);

@@ -1,14 +1,12 @@
 // Parses the values of --readGroup, --defaultRG, --setRG and --changeRG.
 import { type ByteString, toByteString } from '../../base/support/bytes.js';
-import { MergeBamError } from '../../base/support/errors.js';
+import { MergeBamError, type Warn } from '../../base/support/errors.js';
 import { refuseOption } from '../../base/support/value-checks.js';
 import { quote } from '../../base/support/wording.js';
 import { TAG_KEY } from '../../formats/header/characters.js';
 import { type FieldEdit, OWN_FIELD } from '../../pipeline/regroup/field-edits.js';
 import { type GroupEdit, GroupEdits } from './group-edits.js';
 import { checkedField, GROUP_FIELDS, headerValueProblem, readGroupLine, type Remarks } from './group-fields.js';
-
-type Warn = (warning: string) => void;
 
 const EXAMPLE = String.raw`'@RG\tID:x\tSM:y'`;
 /** A tab, or \t with any number of backslashes, because workflow managers may double them. */

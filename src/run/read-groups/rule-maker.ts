@@ -1,8 +1,8 @@
 import { type ByteString, fromByteString } from '../../base/support/bytes.js';
-import { MergeBamError } from '../../base/support/errors.js';
+import { MergeBamError, type Warn } from '../../base/support/errors.js';
 import { refuseOption } from '../../base/support/value-checks.js';
 import { fewOf, quote } from '../../base/support/wording.js';
-import { fieldOf } from '../../formats/header/header-lines.js';
+import { fieldOf, idOf } from '../../formats/header/header-lines.js';
 import { type FieldEdit, withEdits, withFields } from '../../pipeline/regroup/field-edits.js';
 import type { GroupRule } from '../../pipeline/regroup/group-rule.js';
 import type { LaneNaming, OldPlatforms } from '../../pipeline/regroup/groups-from-name.js';
@@ -79,7 +79,7 @@ export class RuleMaker {
   }
 
   /** Call this after the last input. It refuses changes that found nothing to change. */
-  finish(warn: (message: string) => void): void {
+  finish(warn: Warn): void {
     const { groupEdits, edits, declareRG, droppedIds = [] } = this.changes;
     // With --declareRG, an edit may be for an RG tag that has not been read yet.
     if (!declareRG) groupEdits?.refuseUnused('@RG line');
@@ -145,10 +145,6 @@ export class RuleMaker {
   private withFreeIds(lines: readonly ByteString[]): readonly ByteString[] {
     return this.collisions?.settle(lines) ?? lines;
   }
-}
-
-function idOf(line: ByteString): ByteString {
-  return fieldOf(line, 'ID') ?? '';
 }
 
 function changedLines(before: readonly ByteString[], after: readonly ByteString[]): Map<ByteString, ByteString> {

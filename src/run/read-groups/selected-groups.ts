@@ -2,7 +2,7 @@
 import { type ByteString, toByteString } from '../../base/support/bytes.js';
 import { MergeBamError } from '../../base/support/errors.js';
 import { fewOf } from '../../base/support/wording.js';
-import { fieldOf, type Header, lineType, readGroupsOf } from '../../formats/header/header-lines.js';
+import { fieldOf, type Header, idOf, lineType, readGroupsOf } from '../../formats/header/header-lines.js';
 import { Tally } from '../../pipeline/batch/record-tally.js';
 import { type GroupSelection, idsWithField } from '../../pipeline/regroup/select-groups.js';
 import { quoteBytes } from '../headers/line-comparison.js';
@@ -27,7 +27,7 @@ export class GroupSelector {
     const { ids } = this.selectionIn(header, found);
     return {
       ...header,
-      lines: header.lines.filter((line) => lineType(line) !== 'RG' || ids.has(fieldOf(line, 'ID') ?? '')),
+      lines: header.lines.filter((line) => lineType(line) !== 'RG' || ids.has(idOf(line))),
     };
   }
 
@@ -63,6 +63,6 @@ export class GroupSelector {
 
 function candidatesOf(header: Header, found: readonly ByteString[]): ByteString[] {
   const declared = readGroupsOf(header);
-  for (const line of found) declared.delete(fieldOf(line, 'ID') ?? '');
+  for (const line of found) declared.delete(idOf(line));
   return [...declared.values(), ...found];
 }

@@ -4,7 +4,7 @@ import { isWrittenThrough, refuseOverwrites } from '../../base/io/paths.js';
 import type { ByteString } from '../../base/support/bytes.js';
 import { MergeBamError } from '../../base/support/errors.js';
 import { fewOf } from '../../base/support/wording.js';
-import { fieldOf, type Header, lineType, readGroupsOf } from '../../formats/header/header-lines.js';
+import { fieldOf, type Header, idOf, lineType, readGroupsOf } from '../../formats/header/header-lines.js';
 import { quoteBytes } from '../headers/line-comparison.js';
 import { logAndReportUses, named, otherInputUses, outputUses } from '../options/file-uses.js';
 import { fieldsOfPattern, fillPattern } from '../options/output-pattern.js';
@@ -27,7 +27,7 @@ export function targetsOf(spec: MergeSpec, header: Header, log: RunContext['log'
       log.warn(`${cause}. The reads of ${fewOf(values.map(quoteBytes))} are written to ${path}.`);
     }
     takenPaths.set(foldedPath(path), path);
-    const lines = header.lines.filter((line) => lineType(line) !== 'RG' || ids.has(fieldOf(line, 'ID') ?? ''));
+    const lines = header.lines.filter((line) => lineType(line) !== 'RG' || ids.has(idOf(line)));
     return { path, header: { ...header, lines } };
   });
   checkPaths(targets, spec);

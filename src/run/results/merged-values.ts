@@ -1,6 +1,6 @@
 import type { ByteString } from '../../base/support/bytes.js';
 import { fewOf } from '../../base/support/wording.js';
-import { fieldOf, readGroupsOf } from '../../formats/header/header-lines.js';
+import { fieldOf, idOf, readGroupsOf } from '../../formats/header/header-lines.js';
 import { ownLineUnder, replacesGroups } from '../../pipeline/regroup/group-rule.js';
 import { quoteBytes } from '../headers/line-comparison.js';
 import type { Outcome } from './outcome.js';
@@ -37,7 +37,6 @@ function describeMerges(outcome: Outcome, tag: string): string[] {
 /** Read groups without reads are left out. */
 function lineChangesOf({ header, inputs, tallies }: Outcome, tag: string): LineChange[] {
   const outputLines = readGroupsOf(header);
-  const idOf = (line: ByteString): ByteString => fieldOf(line, 'ID') ?? '';
   return inputs.flatMap(({ groups, oldLines }, index): LineChange[] => {
     const { readGroups, oldGroups } = tallies[index];
     if (!replacesGroups(groups)) {

@@ -1,6 +1,7 @@
 import { type ByteString, toByteString } from '../../base/support/bytes.js';
+import { groupedBy } from '../../base/support/grouping.js';
 import { fewOf } from '../../base/support/wording.js';
-import { fieldOf, lineType, readGroupsOf } from '../../formats/header/header-lines.js';
+import { fieldOf, idOf, lineType, readGroupsOf } from '../../formats/header/header-lines.js';
 import { ownLineUnder, replacesGroups } from '../../pipeline/regroup/group-rule.js';
 import { quoteBytes } from '../headers/line-comparison.js';
 import type { MergeOptions } from '../options/option-types.js';
@@ -45,9 +46,7 @@ export function oldSampleWarnings(
       const names = findOld(findLonger(value).reduce((rest, name) => rest.replaceAll(name, ' '), value));
       if (names.length === 0 || field.startsWith('VN:')) continue;
       for (const name of names) found.add(quoteBytes(name));
-      places.add(
-        type === 'CO' ? 'a @CO line' : `${field.slice(0, 2)} of @${type} ${quoteBytes(fieldOf(line, 'ID') ?? '')}`,
-      );
+      places.add(type === 'CO' ? 'a @CO line' : `${field.slice(0, 2)} of @${type} ${quoteBytes(idOf(line))}`);
       remedies.add(REMEDIES[type]);
     }
   }
@@ -59,11 +58,7 @@ export function oldSampleWarnings(
 
 /** Finds the `names` that a text has as whole words. They are looked up by their first word, to keep the work linear. */
 function finderOf(names: Iterable<ByteString>): (text: ByteString) => ByteString[] {
-  const byFirstWord = new Map<string, ByteString[]>();
-  for (const name of names) {
-    const word = name.match(WORD)?.[0] ?? '';
-    if (byFirstWord.get(word)?.push(name) === undefined) byFirstWord.set(word, [name]);
-  }
+  const byFirstWord = groupedBy(names, (name) => name.match(WORD)?.[0] ?? '');
   return (text) =>
     [...new Set(text.match(WORD))]
       .flatMap((word) => byFirstWord.get(word) ?? [])

@@ -1,5 +1,5 @@
 import type { Flagstat } from '../../pipeline/batch/flag-counts.js';
-import { type OutputFormat } from '../../pipeline/write/output-format.js';
+import type { OutputFormat } from '../../pipeline/write/output-format.js';
 import { statisticsOf, type StatisticsValues } from '../../pipeline/batch/stats-table.js';
 import { Tally } from '../../pipeline/batch/record-tally.js';
 import { type ByteString, fromByteString } from '../../base/support/bytes.js';

@@ -1,7 +1,7 @@
 // The warnings that can be given only after all reads have been counted.
 import { type ByteString, fromByteString } from '../../base/support/bytes.js';
 import { fewOf, plural, quote } from '../../base/support/wording.js';
-import { fieldOf, readGroupsOf } from '../../formats/header/header-lines.js';
+import { fieldOf, idOf, readGroupsOf } from '../../formats/header/header-lines.js';
 import { findsLinesInReads, linesAddedBy, ownLineUnder, replacesGroups } from '../../pipeline/regroup/group-rule.js';
 import { quoteBytes } from '../headers/line-comparison.js';
 import type { MergeOptions } from '../options/option-types.js';
@@ -59,7 +59,7 @@ function undeclaredGroups({ readGroups }: MergeReport): string[] {
 
 function declaredWithoutSample({ tallies }: Outcome): string[] {
   const lines = new Set(tallies.flatMap(({ foundLines }) => [...foundLines]));
-  const ids = [...lines].filter((line) => !fieldOf(line, 'SM')).map((line) => quoteBytes(fieldOf(line, 'ID') ?? ''));
+  const ids = [...lines].filter((line) => !fieldOf(line, 'SM')).map((line) => quoteBytes(idOf(line)));
   if (ids.length === 0) return [];
   const cause = `The new @RG ${ids.length > 1 ? 'lines' : 'line'} ${fewOf(ids.sort())} ${ids.length > 1 ? 'have' : 'has'} no SM field`;
   return [`${cause}, which GATK and Picard need. Set it with --editRG, --changeRG or --setRG.`];
@@ -107,10 +107,10 @@ function ungroupedReads({ reads, readsWithoutReadGroup }: MergeReport, { inputs,
 
 /** A region or shard may have no reads of a read group. With --list, the inputs' own @RG lines never have any. */
 function unusedLines({ readGroups, reads: total }: MergeReport, { inputs }: Outcome, isPart: boolean): string[] {
-  const idOf = (line: ByteString): string => fromByteString(fieldOf(line, 'ID') ?? '');
-  const listed = new Set(inputs.flatMap(({ groups }) => (groups.kind === 'one' ? idOf(groups.line) : [])));
+  const idTextOf = (line: ByteString): string => fromByteString(idOf(line));
+  const listed = new Set(inputs.flatMap(({ groups }) => (groups.kind === 'one' ? idTextOf(groups.line) : [])));
   const added = new Set(
-    inputs.flatMap(({ groups }) => (groups.kind === 'mapped' ? linesAddedBy(groups).map(idOf) : [])),
+    inputs.flatMap(({ groups }) => (groups.kind === 'mapped' ? linesAddedBy(groups).map(idTextOf) : [])),
   );
   const unused = readGroups.filter(({ reads }) => reads === 0).map(({ id }) => id);
   const leftovers = listed.size > 0 ? unused.filter((id) => !listed.has(id)) : [];

@@ -1,5 +1,5 @@
 import type { ByteString } from '../../base/support/bytes.js';
-import { fieldOf, lineType } from '../../formats/header/header-lines.js';
+import { idOf, lineType } from '../../formats/header/header-lines.js';
 import { markOfLine } from './shard-mark.js';
 
 /**
@@ -38,8 +38,4 @@ export class GatheredGroups {
 
 function isGroup(line: ByteString | undefined): boolean {
   return lineType(line ?? '') === 'RG';
-}
-
-function idOf(line: ByteString): ByteString {
-  return fieldOf(line, 'ID') ?? '';
 }
