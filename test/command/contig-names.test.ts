@@ -74,6 +74,7 @@ test.for([
   ['1,chr1\n3,chr3\n2 chr2\n', /row 3: its two names are not separated/],
   ['1\n2\n', /has no new names/],
   ['old\tnew\n', /has no new names/],
+  ['"old" "new"\n"1" "2" "chr2"\n', /row 2: it has 3 cells under 2 column names/],
   ['old  new   length\n1    chr1  900\n2       800\n', /row 3: it is not clear which column/],
 ])('the table %j is refused', async ([table, message], { at }) => {
   await expect(rename(at, [at.sam('a', [], headerOf({ 1: 900, 2: 800 }))], table)).rejects.toThrow(message);

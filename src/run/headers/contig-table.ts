@@ -112,6 +112,8 @@ function cellsOf(table: Table, text: string, { separator, spans }: Columns): str
 
 function problemOf(cells: readonly string[], columns: Columns): string | undefined {
   const newName = cells[columns.new];
+  if (cells.length > columns.count && columns.header)
+    return `it has ${cells.length} cells under ${columns.count} column names. Name every column, or in R, write the table without row names.`;
   if (cells.length > columns.count)
     return `it has ${cells.length} cells. Keep only the old and the new name, or name those columns "old" and "new".`;
   if (!newName)

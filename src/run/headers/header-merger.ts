@@ -1,6 +1,6 @@
 import type { ByteString } from '../../base/support/bytes.js';
 import { MergeBamError } from '../../base/support/errors.js';
-import { fieldOf, type Header, lineType, withField } from '../../formats/header/header-lines.js';
+import { declaredOrderOf, fieldOf, type Header, lineType, withField } from '../../formats/header/header-lines.js';
 import type { References } from '../../formats/header/references.js';
 import type { CommonOptions } from '../options/option-types.js';
 import { ContigUnion } from './contig-union.js';
@@ -227,5 +227,7 @@ function conflictIn(type: string, first: SourcedHeader, other: SourcedHeader): M
   const remedy = union.namingClash
     ? `${union.namingClash} --headers compatible would keep them as separate contigs.`
     : `Use --headers compatible to ${WHAT_COMPATIBLE_DOES[type]}.`;
-  return new MergeBamError('HEADER_CONFLICT', `${cause}. ${remedy}`);
+  const differsInOrder = type === 'HD' && declaredOrderOf(first) !== declaredOrderOf(other);
+  const sorting = differsInOrder ? ' If the inputs are not in the same order, use --sort instead.' : '';
+  return new MergeBamError('HEADER_CONFLICT', `${cause}. ${remedy}${sorting}`);
 }

@@ -97,7 +97,8 @@ export function checkMergeOptions(options: MergeOptions): void {
   if ((mode as Mode) === 'inspect') refuseOption('--mode inspect writes no output: call inspectFiles, not mergeBam.');
   checkMode(options, mode);
   checkCommonOptions(options);
-  if (mode === 'merge' && options.namePattern !== undefined && !isGiven(options.changeRG))
+  const movesLanes = eachOf(options.changeRG).some((text) => text.includes('LANE:'));
+  if (mode === 'merge' && options.namePattern !== undefined && !movesLanes)
     refuseOption('--namePattern needs --mode flowcell-lane, or --changeRG with a LANE.');
   const misshapen = eachOf(options.selectRG).find((field) => !/^[A-Za-z][A-Za-z\d]:\P{Cc}+$/u.test(field));
   if (misshapen !== undefined)

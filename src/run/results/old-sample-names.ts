@@ -12,6 +12,8 @@ const REMEDIES: Readonly<Record<string, string>> = {
   RG: 'Use --setRG or --editRG to change the fields of read groups.',
   CO: '--dropPG removes only @PG lines, and keeps comments.',
 };
+const OWN_PROGRAM_REMEDY = 'Leave out --addPG, whose line has the whole command.';
+
 /** Shorter names, such as `1` or `S`, occur in a command line by chance. */
 const SHORTEST_NAME = 2;
 /** Bytes above ASCII are the letters of other scripts. */
@@ -20,7 +22,7 @@ const WORD = /[A-Za-z\d\x80-\xff]+/g;
 /** A sample is often renamed to hide who it is, and the aligner's command line usually still has the old name. */
 export function oldSampleWarnings(
   { header, inputs }: Pick<Outcome, 'header' | 'inputs'>,
-  { sample }: Pick<MergeOptions, 'sample'>,
+  { sample, dropPG }: Pick<MergeOptions, 'sample' | 'dropPG'>,
 ): string[] {
   const samples = new Set([...readGroupsOf(header).values()].flatMap((line) => fieldOf(line, 'SM') ?? []));
   // A dry run in flowcell-lane mode has no @RG lines yet.
@@ -47,7 +49,7 @@ export function oldSampleWarnings(
       if (names.length === 0 || field.startsWith('VN:')) continue;
       for (const name of names) found.add(quoteBytes(name));
       places.add(type === 'CO' ? 'a @CO line' : `${field.slice(0, 2)} of @${type} ${quoteBytes(idOf(line))}`);
-      remedies.add(REMEDIES[type]);
+      remedies.add(type === 'PG' && dropPG ? OWN_PROGRAM_REMEDY : REMEDIES[type]);
     }
   }
   if (found.size === 0) return [];

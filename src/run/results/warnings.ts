@@ -15,7 +15,7 @@ import { sharedReadWarnings } from './shared-reads.js';
 export function warningsAbout(
   report: MergeReport,
   outcome: Outcome,
-  { regions, regionFile, shard, sample, barcodeSuffix, split }: MergeOptions,
+  { regions, regionFile, shard, sample, dropPG, barcodeSuffix, split }: MergeOptions,
 ): string[] {
   const isPart = (regions ?? regionFile ?? shard) !== undefined;
   return [
@@ -28,7 +28,7 @@ export function warningsAbout(
     ...unusedLines(report, outcome, isPart),
     ...mergedValueWarnings(outcome),
     ...(split ? [] : severalSamples(report)),
-    ...oldSampleWarnings(outcome, { sample }),
+    ...oldSampleWarnings(outcome, { sample, dropPG }),
     ...barcodeWarnings(outcome, barcodeSuffix === true),
   ];
 }
