@@ -73,7 +73,10 @@ export const CASES = {
   defaultRG: ['ID:rest\tSM:S', everyRead(/RG:Z:/)],
   declareRG: ['', ({ reports }) => reports.every(({ readGroups }) => readGroups.every((group) => group.inHeader))],
   setRG: ['KS:ACGT', everyGroup(/\tKS:ACGT/)],
-  sample: ['S', (run) => run.reports[0].readGroups.every(({ reads, inHeader, sample }) => !(reads && inHeader) || sample === 'S')],
+  sample: [
+    'S',
+    (run) => run.reports[0].readGroups.every(({ reads, inHeader, sample }) => !(reads && inHeader) || sample === 'S'),
+  ],
   editRG: ['@edits.tsv', inHeader(/\tPM:edited/)],
   changeRG: ['OLD:g\tLANE:FC.1\tID:moved', inHeader(/\tID:moved/)],
   dropRG: ['unused', notInHeader(/\tID:unused/)],
@@ -83,12 +86,19 @@ export const CASES = {
   keepLibraries: ['', everyGroup(/\tLB:(S_)?lib/)],
   centre: ['C', everyGroup(/\tCN:C/)],
   platform: ['ONT', everyGroup(/\tPL:ONT/)],
-  namePattern: [String.raw`^(?<flowcell>FC)_(?<lane>\d)_`, (run) => run.records.some((line) => /RG:Z:(FC\.1|moved)/.test(line))],
+  namePattern: [
+    String.raw`^(?<flowcell>FC)_(?<lane>\d)_`,
+    (run) => run.records.some((line) => /RG:Z:(FC\.1|moved)/.test(line)),
+  ],
   unknownLane: ['U', (run) => run.records.every((line) => line.startsWith('z') === /RG:Z:U/.test(line))],
   regions: ['chr1', everyRead(/\tchr1\t/)],
   regionFile: ['@regions.txt', everyRead(/\tchr1\t/)],
   sort: ['', ({ outputs }) => outputs.every(({ records }) => isAscending(records, ([, , contig]) => contig))],
-  order: ['queryname', ({ outputs }) => outputs.every(({ header, records }) => /SO:queryname/.test(header[0]) && isAscending(records, ([name]) => name))],
+  order: [
+    'queryname',
+    ({ outputs }) =>
+      outputs.every(({ header, records }) => /SO:queryname/.test(header[0]) && isAscending(records, ([name]) => name)),
+  ],
   memory: ['5M', ({ reports }) => reports[0].sort?.memoryBytes === 5 * 2 ** 20],
   tmpDir: ['@out', UNSEEN],
   naturalOrder: ['samtools-1.16', UNSEEN],
@@ -96,23 +106,43 @@ export const CASES = {
   renameContigs: ['@names.tsv', notInHeader(/\tSN:one/)],
   barcodeSuffix: ['', (run) => run.records.every((line) => line.includes(`CB:Z:AC-${run.inputNumberOf(line)}`))],
   ignorePI: ['', succeeds],
-  keepPG: ['', (run) => new Set(linesOf(run, 'PG').filter((line) => /CL:bwa/.test(line)).map((line) => line.at(-1))).size === run.inputs.length],
+  keepPG: [
+    '',
+    (run) =>
+      new Set(
+        linesOf(run, 'PG')
+          .filter((line) => /CL:bwa/.test(line))
+          .map((line) => line.at(-1)),
+      ).size === run.inputs.length,
+  ],
   dropPG: ['', (run) => notInHeader(/\tID:bwa/)(run) && everyRead(/^(?!.*PG:Z)/)(run)],
   addPG: ['', inHeader(/\tID:mergeBam/)],
   replaceRG: ['', everyGroup(/\tID:listed/)],
   comment: ['note', inHeader(/^@CO\tnote/)],
   out: ['@out/{ID}.y.bam', ({ outputs }) => outputs.every(({ path }) => path.endsWith('.y.bam'))],
   outFormat: ['sam.gz', ({ outputs }) => outputs.every(({ format }) => format === 'sam.gz')],
-  split: ['', ({ outputs }) => outputs.every((output) => linesOf(output, 'RG').length === 1 && !output.path.includes('{'))],
+  split: [
+    '',
+    ({ outputs }) => outputs.every((output) => linesOf(output, 'RG').length === 1 && !output.path.includes('{')),
+  ],
   overwrite: ['', UNSEEN],
   index: ['', (run) => run.outputs.every(({ index }) => index && run.has(index))],
   'no-index': ['', ({ outputs }) => outputs.every(({ index }) => !index)],
   csi: ['', ({ outputs }) => outputs.every(({ index }) => index && outputs[0].indexBytes[0] === 0x1f)],
-  indexFile: ['@out/index', ({ outputs }) => outputs[0].index?.endsWith('out/index') && outputs[0].indexBytes.length > 0],
+  indexFile: [
+    '@out/index',
+    ({ outputs }) => outputs[0].index?.endsWith('out/index') && outputs[0].indexBytes.length > 0,
+  ],
   md5: ['', besideOutputs('.md5')],
   verify: ['', ({ outputs }) => outputs.every(({ verified }) => verified)],
-  level: ['0', ({ outputs }) => outputs.every(({ contents, format }) => format === 'cram' || contents.includes('@SQ\tSN:'))],
-  cramVersion: ['3.1', ({ outputs }) => outputs.every(({ contents }) => contents.toString('latin1', 0, 6) === 'CRAM\x03\x01')],
+  level: [
+    '0',
+    ({ outputs }) => outputs.every(({ contents, format }) => format === 'cram' || contents.includes('@SQ\tSN:')),
+  ],
+  cramVersion: [
+    '3.1',
+    ({ outputs }) => outputs.every(({ contents }) => contents.toString('latin1', 0, 6) === 'CRAM\x03\x01'),
+  ],
   cramReference: ['none', UNSEEN],
   allowCramChanges: ['', UNSEEN],
   threads: ['3', ({ reports }) => reports[0].threads === 3],

@@ -116,13 +116,25 @@ test.for(BASES)('with %s, each pair of options takes effect or is refused clearl
     const { given, reads, reports, run } = result;
     if (!run) {
       if (given.has('dryRun')) expect.soft(at.names('out'), about).toEqual(['keep']);
-      else expect.soft(reports[0].files.map((file) => file.reads), about).toContain(5);
+      else
+        expect
+          .soft(
+            reports[0].files.map((file) => file.reads),
+            about,
+          )
+          .toContain(5);
       continue;
     }
-    const wanted = keptReads(run.inputs.flatMap((path) => reads.get(path)), given).map(nameOf);
+    const wanted = keptReads(
+      run.inputs.flatMap((path) => reads.get(path)),
+      given,
+    ).map(nameOf);
     const written = run.records.map(nameOf);
-    expect.soft(written.toSorted(), about).toEqual(wanted.filter((name) => !given.has('shard') || written.includes(name)).sort());
-    for (const name of [...pair, ...['list', 'sort', 'split'].filter((each) => given.has(each))]) expect.soft(CASES[name][1]?.(run) ?? !CASES[name][1], `${name}, in ${about}`).toBe(true);
+    expect
+      .soft(written.toSorted(), about)
+      .toEqual(wanted.filter((name) => !given.has('shard') || written.includes(name)).sort());
+    for (const name of [...pair, ...['list', 'sort', 'split'].filter((each) => given.has(each))])
+      expect.soft(CASES[name][1]?.(run) ?? !CASES[name][1], `${name}, in ${about}`).toBe(true);
   }
   expect(Math.min(counts.works, counts.refused)).toBeGreaterThan(0);
 });

@@ -14,7 +14,9 @@ test('headers that state different orders get the advice to sort, which works', 
 test('an old sample name in our own @PG line gets the advice to leave that out, which works', async ({ at }) => {
   const files = [at.sam('Alice.sam', [record({ tags: ['RG:Z:g'] })], [...HEADER, '@RG\tID:g\tSM:Alice'])];
   const options = { files, output: at.path('m.bam'), sample: 'P1', dropPG: true, overwrite: true, threads: 1 };
-  expect((await mergeBam({ ...options, addPG: true })).warnings).toEqual([expect.stringContaining('Leave out --addPG')]);
+  expect((await mergeBam({ ...options, addPG: true })).warnings).toEqual([
+    expect.stringContaining('Leave out --addPG'),
+  ]);
   expect((await mergeBam(options)).warnings).toEqual([]);
 });
 
