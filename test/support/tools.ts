@@ -9,6 +9,7 @@ function isInstalled(command) {
 
 export const hasSamtools = isInstalled('samtools');
 export const hasPicard = isInstalled('PicardCommandLine');
+export const hasPython = isInstalled('python3');
 export const hasScript = process.platform === 'linux' && isInstalled('script');
 export const hasAcl = process.platform === 'linux' && isInstalled('setfacl');
 
