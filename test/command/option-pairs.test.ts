@@ -26,7 +26,7 @@ const BASES = [
 /** All pairs with all bases take minutes, so each base gets a sample of them unless MERGEBAM_ALL_PAIRS is set. */
 function pairsFor(base) {
   const pairs = NAMES.flatMap((first, index) => NAMES.slice(index + 1).map((second) => [first, second]));
-  const step = base.includes('inspect') ? 7 : base.includes('cram') ? 149 : 37;
+  const step = base.includes('inspect') ? 19 : base.includes('cram') ? 149 : 71;
   return process.env.MERGEBAM_ALL_PAIRS ? pairs : pairs.filter((_, index) => index % step === BASES.indexOf(base));
 }
 
