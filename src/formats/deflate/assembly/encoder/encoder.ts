@@ -9,7 +9,7 @@ import { Matches } from './matches';
 import { gatherCandidates } from './candidates';
 import { parseOptimal } from './optimal-parser';
 import { Prices } from './prices';
-import { LONGEST_STRETCH, parseRevising } from './revising-parser';
+import { linkForRevising, LONGEST_STRETCH, parseRevising } from './revising-parser';
 import { ByteStatistics } from './byte-statistics';
 import { resetSparse, parseSparse } from './sparse-parser';
 
@@ -51,13 +51,14 @@ export function addSection(end: i32, isPerBase: bool): i32 {
 function parseAndLearn(start: i32, end: i32, keyBytes: i32): void {
   ByteStatistics.count(start, end);
   Prices.guess();
+  linkForRevising(start, end, keyBytes);
   for (let at = start, nextUpdate = start; at < end;) {
     if (at > nextUpdate) {
       Matches.tally(at);
       Prices.learn(at);
       nextUpdate = 2 * at - start;
     }
-    at = parseRevising(at, min(at + LONGEST_STRETCH, end), end, keyBytes);
+    at = parseRevising(at, min(at + LONGEST_STRETCH, end), end);
   }
 }
 

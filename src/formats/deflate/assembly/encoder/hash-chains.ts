@@ -1,6 +1,6 @@
 /*
  * Hash chains link each position to the previous one whose next few bytes, its key, have the same hash. Following the
- * links gives older and older candidates for a match. All positions of a stretch are linked before it is parsed, which
+ * links gives older and older candidates for a match. All positions of a section are linked before it is parsed, which
  * needs no branch and lets a parser search from any position, even an earlier one. The end of a chain is position 0.
  */
 import { Arrays } from '../arrays';

@@ -37,13 +37,20 @@ const LONG_MATCH = 32;
 const WORTH_SHIFT = 40;
 const AHEAD_BITS = 6;
 const BASE_WORTH = 10000;
+const USELESS = -10 * BASE_WORTH;
 /** A match across the end of the previous one must have this rank to be preferred to a gap of literals. */
 const WORTHWHILE = i64(BASE_WORTH + 20 * BIT) << WORTH_SHIFT;
 /** The bits that a distance saves over the furthest one, as a rank. The index is the leading zeros of distance - 1. */
 const NEARNESS = memory.data(8 * 33, 8);
 for (let zeros = 0, fewest = clz(WINDOW - 1); zeros <= 32; zeros++) {
-  const worth = zeros < fewest ? -10 * BASE_WORTH : BASE_WORTH + BIT * (zeros - fewest);
+  const worth = zeros < fewest ? USELESS : BASE_WORTH + BIT * (zeros - fewest);
   store<i64>(NEARNESS + 8 * zeros, i64(worth) << WORTH_SHIFT);
+}
+
+/** What the bytes that match ahead are worth, as a rank, by their number. */
+const PROGRESS = memory.data(8 * (LONG_MATCH + 1), 8);
+for (let ahead = 0; ahead <= LONG_MATCH; ahead++) {
+  store<i64>(PROGRESS + 8 * ahead, (i64(ahead == 0 ? USELESS : ahead * BYTE_WORTH) << WORTH_SHIFT) + ahead);
 }
 
 /** In these functions, `place` is the index of `at` in COSTS. */
@@ -56,9 +63,9 @@ class Search {
       if (behind == 32) behind = Compare.lengthBefore(at, source, 32);
     }
     const freed = i64(i16(load<i16>(place << 1, COSTS) - load<i16>((place - behind) << 1, COSTS))) << WORTH_SHIFT;
-    const worthAhead = i64(u32(ahead)) * ((i64(BYTE_WORTH) << WORTH_SHIFT) + 1);
+    const worthAhead = load<i64>(ahead << 3, PROGRESS);
     const nearness = load<i64>(clz(at - 1 - source) << 3, NEARNESS);
-    return select(worthAhead + nearness + i64(u32((source << 16) | (behind << AHEAD_BITS))) + freed, 0, ahead);
+    return worthAhead + nearness + i64(u32((source << 16) | (behind << AHEAD_BITS))) + freed;
   }
 
   /** Ranks the best of `tries` sources that continue past the end of the previous match, which has `last` bytes. */
@@ -133,11 +140,14 @@ function replacesPrevious(from: i32, top: i32, bottom: i32): i32 {
   return (bottom - top) & (from - SHORTEST_MATCH - Matches.startBefore(top));
 }
 
+/** Links a whole section before it is parsed, so that the hash tables and the parser do not share the cache. */
+export function linkForRevising(start: i32, end: i32, keyBytes: i32): void {
+  HashChains.add(SHORT, SHORT_KEY, start, end);
+  HashChains.add(MEDIUM, keyBytes, start, end);
+}
+
 /** Parses from `start` to `stop`. Returns the next position, which a last match may have taken as far as `end`. */
-export function parseRevising(start: i32, stop: i32, end: i32, keyBytes: i32): i32 {
-  const linkedEnd = min(stop + LONGEST_MATCH, end);
-  HashChains.add(SHORT, SHORT_KEY, start, linkedEnd);
-  HashChains.add(MEDIUM, keyBytes, start, linkedEnd);
+export function parseRevising(start: i32, stop: i32, end: i32): i32 {
   memory.fill(COSTS, 0, 2 * (SLACK + 2));
   // The default level gets a copy of the loop without inner loops, around which V8 would spill its registers.
   if (Level.depth == 1 && Level.backDepth == 3) return inline.always(parseStretch(start, stop, end, 1, 3));
