@@ -23,3 +23,27 @@ export class Arrays {
     return before;
   }
 }
+
+/** Takes sixteen words that are not negative at a time. */
+export class Words {
+  /** The words as bytes, with 255 for any that is larger. */
+  @inline static narrowed(a: v128, b: v128, c: v128, d: v128): v128 {
+    return i8x16.narrow_i16x8_u(i16x8.narrow_i32x4_s(a, b), i16x8.narrow_i32x4_s(c, d));
+  }
+
+  /** A bit for each word that is not 0. */
+  @inline static nonZero(at: usize): u64 {
+    const bytes = Words.narrowed(v128.load(at), v128.load(at, 16), v128.load(at, 32), v128.load(at, 48));
+    return u64(i8x16.bitmask(i8x16.eq(bytes, i8x16.splat(0))) ^ 0xffff);
+  }
+
+  @inline static lowBytes(at: usize): v128 {
+    const mask = i32x4.splat(0xff);
+    return Words.narrowed(
+      v128.and(v128.load(at), mask),
+      v128.and(v128.load(at, 16), mask),
+      v128.and(v128.load(at, 32), mask),
+      v128.and(v128.load(at, 48), mask),
+    );
+  }
+}

@@ -1,4 +1,4 @@
-import { Arrays } from '../arrays';
+import { Arrays, Words } from '../arrays';
 import {
   DISTANCE_SYMBOLS,
   FEW_ZEROS,
@@ -16,8 +16,8 @@ import { buildCode } from './huffman';
 
 const HEADER_CODES = memory.data(4 * HEADER_SYMBOLS, 4);
 const HEADER_COUNTS = memory.data(4 * HEADER_SYMBOLS, 4);
-/** With room for a mark at the end, and to read a word there. */
-const LENGTHS = memory.data(MAIN_SYMBOLS + DISTANCE_SYMBOLS + 8);
+/** With room for a mark at the end, and for a vector after it. */
+const LENGTHS = memory.data(MAIN_SYMBOLS + DISTANCE_SYMBOLS + 32);
 /** The code lengths with their runs shortened, each as `extra bits << 16 | their number << 8 | symbol`. */
 const TOKENS = memory.data(4 * (MAIN_SYMBOLS + DISTANCE_SYMBOLS), 4);
 const NO_LENGTH = 0xff;
@@ -49,8 +49,18 @@ function headerLength(index: i32): i32 {
 /** Copies the code lengths up to the last symbol that has a code, and returns their number. */
 function copyLengths(codes: usize, symbols: i32, to: i32): i32 {
   while (Arrays.word(codes, symbols - 1) == 0) symbols--;
-  for (let symbol = 0; symbol < symbols; symbol++) Arrays.setByte(LENGTHS, to + symbol, Arrays.word(codes, symbol));
+  for (let symbol = 0; symbol < symbols; symbol += 16)
+    v128.store(LENGTHS + to + symbol, Words.lowBytes(codes + 4 * symbol));
   return symbols;
+}
+
+/** How many lengths from `at` on are equal to `length`. */
+function runLength(at: i32, length: i32): i32 {
+  let run = 0;
+  let step: i32;
+  do run += step = ctz(~i8x16.bitmask(i8x16.eq(v128.load(at + run, LENGTHS), i8x16.splat(i8(length)))));
+  while (step == 16);
+  return run;
 }
 
 /** Fills TOKENS and HEADER_COUNTS, and returns the number of tokens. */
@@ -64,7 +74,7 @@ function shortenRuns(total: i32): i32 {
     let run = 1;
     const startsThree = (load<u32>(LENGTHS + at) ^ (length * 0x10101)) << 8 == 0;
     if (i32(startsThree) & (i32(length == 0) | i32(length == last))) {
-      for (run = 3; run < (length == 0 ? 138 : 6) && Arrays.byte(LENGTHS, at + run) == length;) run++;
+      run = min(runLength(at, length), length == 0 ? 138 : 6);
       if (length > 0) token = ((run - 3) << 16) | (2 << 8) | REPEAT_LAST;
       else if (run < 11) token = ((run - 3) << 16) | (3 << 8) | FEW_ZEROS;
       else token = ((run - 11) << 16) | (7 << 8) | MANY_ZEROS;

@@ -1,4 +1,4 @@
-import { Arrays } from '../arrays';
+import { Arrays, Words } from '../arrays';
 import { LONGEST_CODE, MAIN_SYMBOLS, reverseBits } from '../format';
 
 const SYMBOL_BITS = 9;
@@ -8,13 +8,14 @@ const DIGIT_BITS = 6;
 const FEW_LEAVES = 48;
 
 /** The symbols that occur, each as `count << SYMBOL_BITS | symbol`, rarest first. */
-const LEAVES = memory.data(4 * MAIN_SYMBOLS, 4);
+const LEAVES = memory.data(4 * (MAIN_SYMBOLS + 1), 4);
 /** The same in the order of their symbols, and room for sorting. */
 const UNSORTED = memory.data(4 * MAIN_SYMBOLS, 4);
 const HALF_SORTED = memory.data(4 * MAIN_SYMBOLS, 4);
 const DIGIT_STARTS = memory.data(4 << DIGIT_BITS, 4);
-/** For each inner node of the tree in turn: its weight, then its parent, then its depth. */
+/** For each inner node of the tree in turn: its weight and later its depth, and its parent. */
 const NODES = memory.data(4 * MAIN_SYMBOLS, 4);
+const PARENTS = memory.data(4 * MAIN_SYMBOLS, 4);
 const CODES_OF_LENGTH = memory.data(4 * (LONGEST_CODE + 2), 4);
 
 /**
@@ -39,9 +40,13 @@ export function buildCode(counts: usize, symbols: i32, longest: i32, codes: usiz
 /** Fills UNSORTED, and returns the number of leaves. */
 function gatherLeaves(counts: usize, symbols: i32): i32 {
   let leaves = 0;
-  for (let symbol = 0; symbol < symbols; symbol++) {
-    Arrays.setWord(UNSORTED, leaves, (Arrays.word(counts, symbol) << SYMBOL_BITS) | symbol);
-    leaves += i32(Arrays.word(counts, symbol) > 0);
+  for (let group = 0; group < symbols; group += 64) {
+    let used = Words.nonZero(counts + 4 * group) | (Words.nonZero(counts + 4 * group + 64) << 16);
+    used |= (Words.nonZero(counts + 4 * group + 128) << 32) | (Words.nonZero(counts + 4 * group + 192) << 48);
+    for (used &= u64.MAX_VALUE >> max(group + 64 - symbols, 0); used != 0; used &= used - 1) {
+      const symbol = group + i32(ctz(used));
+      Arrays.setWord(UNSORTED, leaves++, (Arrays.word(counts, symbol) << SYMBOL_BITS) | symbol);
+    }
   }
   // Some readers refuse a code of fewer than two symbols.
   if (leaves >= 2) return leaves;
@@ -96,15 +101,19 @@ function sortByDigit(from: usize, to: usize, leaves: i32, shift: i32): void {
 
 /** Huffman's method. Nodes are made in order of weight, so the two lightest are at the heads of two queues. */
 function joinLightest(leaves: i32): void {
+  Arrays.setWord(LEAVES, leaves, i32.MAX_VALUE);
   for (let made = 0, leaf = 0, node = 0; made < leaves - 1; made++) {
+    // Both queues end with a weight that is never the lighter one, so that choosing needs no branch.
+    Arrays.setWord(NODES, made, i32.MAX_VALUE);
     let weight = 0;
     for (let child = 0; child < 2; child++) {
-      if (leaf < leaves && (node == made || Arrays.word(LEAVES, leaf) >> SYMBOL_BITS <= Arrays.word(NODES, node))) {
-        weight += Arrays.word(LEAVES, leaf++) >> SYMBOL_BITS;
-      } else {
-        weight += Arrays.word(NODES, node);
-        Arrays.setWord(NODES, node++, made);
-      }
+      const leafWeight = Arrays.word(LEAVES, leaf) >> SYMBOL_BITS;
+      const nodeWeight = Arrays.word(NODES, node);
+      const takesNode = i32(nodeWeight < leafWeight);
+      weight += min(leafWeight, nodeWeight);
+      Arrays.setWord(PARENTS, node, made);
+      node += takesNode;
+      leaf += 1 - takesNode;
     }
     Arrays.setWord(NODES, made, weight);
   }
@@ -119,7 +128,7 @@ function countLengths(leaves: i32, longest: i32): void {
   Arrays.setWord(CODES_OF_LENGTH, 1, 2);
   Arrays.setWord(NODES, leaves - 2, 0);
   for (let node = leaves - 3; node >= 0; node--) {
-    const depth = Arrays.word(NODES, Arrays.word(NODES, node)) + 1;
+    const depth = Arrays.word(NODES, Arrays.word(PARENTS, node)) + 1;
     Arrays.setWord(NODES, node, depth);
     let split = min(depth, longest - 1);
     while (Arrays.word(CODES_OF_LENGTH, split) == 0) split--;
