@@ -2,6 +2,9 @@
 import { expect, test } from 'vitest';
 import { viewOf } from '../../dist/base/support/bytes.js';
 import { RecordChecker } from '../../dist/formats/bam/structure-check.js';
+import { Field } from '../../dist/formats/bam/record-layout.js';
+import { SortKeys } from '../../dist/formats/order/sort-keys.js';
+import { LoserTree } from '../../dist/pipeline/merge/loser-tree.js';
 import { TagKey } from '../../dist/formats/bam/tag-layout.js';
 import { Row } from '../../dist/pipeline/batch/record-batch.js';
 import { Workspace } from '../../dist/pipeline/batch/workspace.js';
@@ -9,6 +12,10 @@ import { parseReadName } from '../../dist/pipeline/regroup/read-names.js';
 import { seededRandom } from '../support/random';
 import { buildRecords, record } from '../support/records';
 import { decoded, encoded, REFERENCE_COUNT, SAMPLES, withEachBitFlipped } from './sample-records';
+
+// A record that is not whole makes a chunk too large for the workspace, and adds nothing to its batch.
+const GIANT = encoded(record({ contig: '*', sequence: 'A'.repeat(2 ** 21) })).subarray(0, -1);
+const insideAndOutside = (records) => [records, Buffer.concat([records, GIANT])];
 
 function isSound(bytes) {
   try {
@@ -48,17 +55,58 @@ test.each([
 ])('a chunk gives the same batch outside the workspace, with %s', (_, tagEdits) => {
   const long = record({ cigar: '5001M', sequence: 'ACG'.repeat(1667), tags: ['RG:Z:other', 'NM:i:0'] });
   const records = encoded(...SAMPLES.toSpliced(2, 1), long, ...buildRecords(1, 1500));
-  const readSettings = { tagEdits, fingerprintWithout: tagEdits ? [TagKey.ReadGroup] : [] };
-  // A record that is not whole makes the chunk too large for the workspace, and adds nothing to the batch.
-  const giant = encoded(record({ contig: '*', sequence: 'A'.repeat(2 ** 21) })).subarray(0, -1);
-  const [inside, outside] = [records, Buffer.concat([records, giant])].map((bytes) => {
-    const { bytes: batch, rows, count, fingerprint, taggedFingerprint, readGroups } = decoded(bytes, readSettings);
+  const readSettings = { tagEdits, fingerprintWithout: tagEdits ? [TagKey.ReadGroup] : [], sampleCapacity: 500 };
+  const [inside, outside] = insideAndOutside(records).map((bytes) => {
+    const { bytes: batch, rows, count, ...found } = decoded(bytes, readSettings);
+    const { fingerprint, taggedFingerprint, readGroups, replaced, kinds, sample } = found;
     const table = rows.filter((_, cell) => cell % Row.Width <= Row.Flag && cell <= count * Row.Width);
     const contents = Buffer.from(batch.subarray(0, table.at(-1))).toString('latin1');
-    return { contents, table: table.join(), count, fingerprint, taggedFingerprint, readGroups };
+    return { contents, table: table.join(), count, fingerprint, taggedFingerprint, readGroups, replaced, kinds, sample };
   });
   expect(inside.count).toBe(1504);
+  expect(inside.sample.hashes.length).toBeGreaterThan(100);
   expect(inside).toEqual(outside);
+});
+
+/** Few places, so that many reads tie. They include the first and last position, and unplaced reads that have one. */
+function crowdedRead(random, index) {
+  const contig = random.pick(['chr1', 'chr1', 'chr2', '*']);
+  const bytes = encoded(
+    record({
+      name: random.pick(['*', 'a', `read-${index}`, 'n'.repeat(random.between(1, 40))]),
+      flag: random.pick([0, 16, 20, 65, 145, 256, 2064]),
+      sequence: 'ACGT'.repeat(random.between(1, 30)),
+      ...{ contig, cigar: '*', mapq: random.pick([4, 5]), mate: random.pick(['chr1', '*']) },
+    }),
+  );
+  bytes.writeInt32LE(random.pick([-1, 0, 1, 2 ** 30, 2 ** 31 - 2]), Field.Position);
+  return bytes;
+}
+
+test('small batches are counted, sampled and checked for order in the same way', () => {
+  const random = seededRandom(21);
+  const verdicts = [0, 0];
+  for (let round = 0; round < 150; round++) {
+    const records = Buffer.concat(Array.from({ length: random.between(2, 4) }, (_, at) => crowdedRead(random, at)));
+    const [inside, outside] = insideAndOutside(records).map((bytes) => {
+      const { kinds, sample, disorder } = decoded(bytes, { order: 'coordinate', toleratesDisorder: true, sampleCapacity: 9 });
+      return { kinds, sample, firstOutOfOrder: disorder?.index };
+    });
+    expect(inside).toEqual(outside);
+    verdicts[Number(inside.firstOutOfOrder === undefined)]++;
+  }
+  expect(Math.min(...verdicts)).toBeGreaterThan(20);
+});
+
+test.each([false, true])('stretches are merged in the same order (as for a sort: %s)', (isSort) => {
+  const random = seededRandom(7);
+  for (const stretches of [2, 3, 5, 16, 300]) {
+    const bounds = new Int32Array(stretches + 1);
+    for (let at = 1; at <= stretches; at++) bounds[at] = bounds[at - 1] + random.between(1, 6);
+    const table = decoded(Buffer.concat(Array.from({ length: bounds.at(-1) }, (_, at) => crowdedRead(random, at))));
+    const expected = new LoserTree(table, bounds, new SortKeys({ order: 'coordinate', isSort })).merge();
+    expect(Workspace.get().mergeByCoordinate(bounds, isSort)).toEqual(expected);
+  }
 });
 
 test('names are twins only where they give the same lane', () => {

@@ -52,7 +52,8 @@ export function decodeChunk(job: DecodeJob): Decoded {
   const scratch = (): ByteBuilder => new ByteBuilder(borrowed[borrowed.push(takeBuffer(job.size)) - 1]);
   const space = Workspace.get()?.emptied() ?? scratch();
 
-  const contents = contentsOf(job, decoding.file, isSam ? scratch() : space);
+  const isPlainText = isSam && !job.compressed;
+  const contents = isPlainText ? job.bytes : contentsOf(job, decoding.file, isSam ? scratch() : space);
   const start = job.aligned ? job.start : findStart(contents, job.start, decoding);
   const parsed = isSam ? parseLines(contents, start, References.from(samContigs), decoding, space) : undefined;
   const records = parsed?.records ?? contents;
