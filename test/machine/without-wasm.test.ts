@@ -6,13 +6,16 @@ const HEADER = [SORTED, ...sequenceLines(CONTIGS), '@RG\tID:g\tSM:S'];
 
 test.for([
   ['a merge', ['--index']],
-  ['a sort with a new read group', ['--sort', 'coordinate', '--setRG', 'ID:new']],
+  ['a sort with a new read group', ['--sort', '--setRG', 'ID:new']],
 ])('%s gives the same reads and counts without WebAssembly', async ([, options], { at }) => {
   const reads = buildRecords(1, 3000).map((line) => `${line}\tRG:Z:g`);
   // The inputs alternate at first, and then one goes on alone, so that its blocks can be copied.
   await at.bam('a.bam', reads, HEADER);
   await at.bam('b.bam', reads.slice(0, 400), HEADER);
-  const env = { ...process.env, NODE_OPTIONS: `--require ${at.write('no-wasm.cjs', 'delete globalThis.WebAssembly;')}` };
+  const env = {
+    ...process.env,
+    NODE_OPTIONS: `--require ${at.write('no-wasm.cjs', 'delete globalThis.WebAssembly;')}`,
+  };
   const outcomeOf = async (name, settings) => {
     const args = ['-i', 'a.bam', '-i', 'b.bam', '-o', `${name}.bam`, '--verify', '--report', `${name}.json`];
     at.succeed([...args, ...options], settings);

@@ -44,6 +44,17 @@ test.for(['bai', 'csi'])('a %s index that is written in pieces is whole, and mov
   expect(starts).toEqual(Array.from({ length: 5 * windows }, (_, read) => 1000 + moved + read));
 });
 
+test('a bin has one chunk across a gap within a block, and two across a longer gap', async ({ at }) => {
+  const builder = new IndexBuilder('bai', headerOfLines(HEADER, 'header').references);
+  // Short reads alternate with long ones, which belong to a larger bin.
+  [10, 10, 10, 20, 30].forEach((block, read) => builder.add(0, 100, read % 2 ? 20_000 : 50, 0, block, read));
+  const index = await BamIndex.read(at.write('index', Buffer.concat(encoded(builder.finish(40)))));
+  expect(index.binsOf(0).at(-1).ranges).toEqual([
+    { start: virtualOffset(10, 0), end: virtualOffset(20, 3) },
+    { start: virtualOffset(30, 4), end: virtualOffset(40, 0) },
+  ]);
+});
+
 test.for([0, 9_999_999, -1])('on contig %i, the merge tells neighbouring positions and strands apart', (contig) => {
   const winnerAfter = (position, flag) => {
     const bytes = Buffer.alloc(80);

@@ -61,7 +61,17 @@ test.each([
     const { fingerprint, taggedFingerprint, readGroups, replaced, kinds, sample } = found;
     const table = rows.filter((_, cell) => cell % Row.Width <= Row.Flag && cell <= count * Row.Width);
     const contents = Buffer.from(batch.subarray(0, table.at(-1))).toString('latin1');
-    return { contents, table: table.join(), count, fingerprint, taggedFingerprint, readGroups, replaced, kinds, sample };
+    return {
+      contents,
+      table: table.join(),
+      count,
+      fingerprint,
+      taggedFingerprint,
+      readGroups,
+      replaced,
+      kinds,
+      sample,
+    };
   });
   expect(inside.count).toBe(1504);
   expect(inside.sample.hashes.length).toBeGreaterThan(100);
@@ -89,7 +99,11 @@ test('small batches are counted, sampled and checked for order in the same way',
   for (let round = 0; round < 150; round++) {
     const records = Buffer.concat(Array.from({ length: random.between(2, 4) }, (_, at) => crowdedRead(random, at)));
     const [inside, outside] = insideAndOutside(records).map((bytes) => {
-      const { kinds, sample, disorder } = decoded(bytes, { order: 'coordinate', toleratesDisorder: true, sampleCapacity: 9 });
+      const { kinds, sample, disorder } = decoded(bytes, {
+        order: 'coordinate',
+        toleratesDisorder: true,
+        sampleCapacity: 9,
+      });
       return { kinds, sample, firstOutOfOrder: disorder?.index };
     });
     expect(inside).toEqual(outside);
