@@ -27,13 +27,17 @@ export function fromByteString(bytes: ByteString): string {
   return NON_ASCII.test(bytes) ? Buffer.from(bytes, 'latin1').toString('utf8') : bytes;
 }
 
-/** From this size on, `fill` copies. With shared memory, `set` goes byte by byte and takes 20 times as long. */
+/** From this size on, `fill` copies shared memory. There `set` goes byte by byte, and takes 20 times as long. */
 const LONG_COPY = 2048;
 
 /** Copies `source` into `target` from offset `at` on. Either may be shared memory. */
 export function copyBytes(source: Uint8Array, target: Uint8Array, at: number): void {
-  if (source.length < LONG_COPY) target.set(source, at);
+  if (source.length < LONG_COPY || (isUnshared(source) && isUnshared(target))) target.set(source, at);
   else bufferOf(target).fill(source, at, at + source.length);
+}
+
+function isUnshared({ buffer }: Uint8Array): boolean {
+  return buffer instanceof ArrayBuffer;
 }
 
 /** A growable byte array. Hot loops call `reserve` once, write to `bytes` or `view`, then set `length`. */

@@ -65,22 +65,22 @@ export function encodeRange({ range, encoding, indexes, counts, spare }: EncodeJ
 function writeBlocks(merged: MergedRange, level: Level, out: ByteBuilder, entries: IndexEntries | undefined): void {
   const { bytes, rows, count, copyable } = merged;
   const startOf = (index: number): number => rows[index * Row.Width + Row.Start];
-  const recordsBefore = (offset: number): number => countWhile(count, (index) => startOf(index) < offset);
-  const startOfRecordAt = (offset: number): number => startOf(recordsBefore(offset + 1) - 1);
-  for (let start = 0, nextCopy = 0, end; start < bytes.length; start = end) {
+  /** The number of the record that holds this byte. */
+  const recordAt = (offset: number): number => countWhile(count, (index) => startOf(index + 1) <= offset);
+  for (let start = 0, first = 0, nextCopy = 0; start < bytes.length;) {
     const block = out.length;
-    const copy = copyable.at(nextCopy);
-    if (copy?.start === start) {
-      end = copy.end;
-      out.append(copy.compressed);
-      nextCopy++;
-    } else {
-      const limit = copy?.start ?? bytes.length;
-      end = Math.min(start + BLOCK_CONTENT, limit);
-      if (end < limit && startOfRecordAt(end) > start) end = startOfRecordAt(end);
-      appendBlock(out, bytes.subarray(start, end), deflateRecords(bytes, start, end, startOfRecordAt(start), level));
-    }
-    entries?.addBlock(rows, recordsBefore(start), recordsBefore(end), block, start);
+    const next = copyable.at(nextCopy);
+    const copy = next?.start === start ? next : undefined;
+    const limit = copy?.end ?? next?.start ?? bytes.length;
+    let end = copy ? limit : Math.min(start + BLOCK_CONTENT, limit);
+    const last = recordAt(end);
+    if (end < limit && startOf(last) > start) end = startOf(last);
+    if (copy) out.append(copyable[nextCopy++].compressed);
+    else appendBlock(out, bytes.subarray(start, end), deflateRecords(bytes, start, end, startOf(first), level));
+    // A record belongs to the block in which it starts.
+    entries?.addBlock(rows, first + Number(startOf(first) < start), last + Number(startOf(last) < end), block, start);
+    start = end;
+    first = last;
   }
 }
 

@@ -1,7 +1,7 @@
 import { Field, TagAt } from '../../../formats/bam/layout-constants';
 import { Row } from '../row-layout';
 import { Record } from './record';
-import { CHOICES, CONTENTS, RESULT, ROW_BYTES, ROWS, TAGS, TAGS_BYTES } from './workspace';
+import { CHOICES, CONTENTS, FETCHED_BYTES, RESULT, ROW_BYTES, ROWS, TAGS } from './workspace';
 
 /** Above this size, the runtime's own copy is faster than a loop. */
 const LONG_COPY: usize = 2048;
@@ -10,12 +10,12 @@ const LONG_COPY: usize = 2048;
 export let written: u32 = 0;
 
 /**
- * Copies records with their new RG tags, from number `index` on, and gives the number of the next. It stops early,
- * so that RESULT is still in the cache when it is fetched. The rows' starts move to `offset` and beyond.
+ * Copies records with their new RG tags, from number `index` on, and gives the number of the next. It stops after
+ * FETCHED_BYTES. The rows' starts move to `offset` and beyond.
  */
 export function setReadGroupTags(index: i32, count: i32, offset: u32): i32 {
   let to = RESULT;
-  for (; index < count && to < RESULT + TAGS_BYTES; index++) {
+  for (; index < count && to < RESULT + FETCHED_BYTES; index++) {
     const row = ROWS + index * ROW_BYTES;
     const record = CONTENTS + load<u32>(row, 4 * Row.Start);
     const end = Record.end(record);

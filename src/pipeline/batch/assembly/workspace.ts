@@ -7,6 +7,8 @@ const SLACK = 512;
 export const CONTENTS_BYTES = 2 << 20;
 export const MOST_RECORDS = CONTENTS_BYTES / (Field.Name + 1);
 export const TAGS_BYTES = 1 << 16;
+/** Edited records are fetched in pieces of about this size, while they are still in the cache. */
+export const FETCHED_BYTES = 1 << 17;
 export const ROW_BYTES = 4 * Row.Width;
 
 /** The records. Their rows count from here. */
@@ -20,4 +22,4 @@ export const CHOICES = memory.data(4 * MOST_RECORDS, 64);
 export const TAGS = memory.data(TAGS_BYTES + SLACK, 64);
 /** Copied records, and the rows of those that have been put in order. */
 export const RESULT_ROWS = memory.data((MOST_RECORDS + 1) * ROW_BYTES, 64);
-export const RESULT = memory.data(CONTENTS_BYTES + 2 * TAGS_BYTES + SLACK, 64);
+export const RESULT = memory.data(CONTENTS_BYTES + FETCHED_BYTES + TAGS_BYTES + SLACK, 64);
