@@ -31,8 +31,10 @@ class WordList {
 /** Makes the draft of a BAI or CSI from records in coordinate order. `encodeIndexPiece` makes the file from that. */
 export class IndexBuilder {
   private readonly draft = new WordList();
-  /** Where each piece ends in the draft, and about the size that it has when it is encoded. */
-  private readonly pieces = [{ end: 0, size: 0 }];
+  /** About the size that `draft` has when it is encoded. */
+  private encodedSize = 0;
+  /** The drafts of the earlier contigs. */
+  private readonly pieces: { readonly draft: Uint8Array; readonly size: number }[] = [];
   private readonly depth: number;
   private contigsDrafted = 0;
   private unplaced = 0;
@@ -98,8 +100,8 @@ export class IndexBuilder {
     const { format, depth, pieces } = this;
     this.finishContig(recordsEnd, 0);
     this.draftEmptyContigs(this.references.count);
-    for (const [index, { end, size }] of pieces.entries()) {
-      const draft = new Uint8Array(this.draft.words.slice(pieces[index - 1]?.end ?? 0, end).buffer);
+    this.endPiece();
+    for (const [index, { draft, size }] of pieces.entries()) {
       const contigCount = index === 0 ? this.references.count : undefined;
       const unplaced = index === pieces.length - 1 ? this.unplaced : undefined;
       yield { format, depth, draft, moved, contigCount, unplaced, spare: takeBuffer(size) };
@@ -148,17 +150,21 @@ export class IndexBuilder {
 
   private draftEmptyContigs(upTo: number): void {
     while (this.contigsDrafted < upTo) {
-      this.draft.extend(1);
+      const entry = this.draft.extend(1);
+      this.draft.words[entry + ContigField.Chunks] = 0;
       this.endEntry(8);
     }
   }
 
   private endEntry(encodedSize: number): void {
-    const { pieces } = this;
-    if (pieces[pieces.length - 1].size > PIECE_BYTES) pieces.push({ end: 0, size: 0 });
-    pieces[pieces.length - 1].end = this.draft.length;
-    pieces[pieces.length - 1].size += encodedSize;
     this.contigsDrafted++;
+    if ((this.encodedSize += encodedSize) > PIECE_BYTES) this.endPiece();
+  }
+
+  private endPiece(): void {
+    const { words, length } = this.draft;
+    this.pieces.push({ draft: new Uint8Array(words.slice(0, length).buffer), size: this.encodedSize });
+    this.draft.length = this.encodedSize = 0;
   }
 
   private tooFar(end: number): MergeBamError {
