@@ -4,6 +4,7 @@ import { ALIGNMENT_FILE, isStandardStream } from '../base/io/paths.js';
 import { orNothing } from '../base/support/errors.js';
 import { refuseOption } from '../base/support/value-checks.js';
 import { shellWord } from '../base/support/wording.js';
+import { isOrder } from '../run/options/value-types.js';
 import { parseArguments } from './arguments.js';
 import type { Argument } from './flags.js';
 import { adviceForPicard } from './picard-options.js';
@@ -48,6 +49,7 @@ export function adviceOnOtherTools(words: readonly string[]): string[] {
       ? [`mergeBam has no subcommands. ${words[0] === 'sort' ? 'Write --sort.' : `Leave out the word ${words[0]}.`}`]
       : []),
     ...letters,
+    ...adviceOnSort(rest),
     ...adviceOnOutput(args ?? []),
   ];
 }
@@ -60,6 +62,12 @@ export function refuseHeaderFile(words: readonly string[], args: readonly Argume
   });
   const hasOutput = args.some(({ flag }) => flag?.name === 'out') || args.filter(({ flag }) => !flag).length > 1;
   if (isFollowedByFile && hasOutput) refuseOption(HEADER_ADVICE);
+}
+
+/** Picard's SortSam takes the order as a value. Here that word would be taken for an input. */
+function adviceOnSort(words: readonly string[]): string[] {
+  const order = words.find((word, at) => words[at - 1] === '--sort' && isOrder(word) && !existsSync(word));
+  return order ? [`--sort takes no value. Write --sort --order ${shellWord(order)}.`] : [];
 }
 
 /** samtools merge also takes the output as its first positional argument. */

@@ -43,6 +43,7 @@ test.for([
   ['-fl5 -o m.bam a.bam b.bam', '--level 5'],
   ['-R chr1:5-9 -o m.bam a.bam b.bam', '--regions chr1:5-9'],
   ['sort -m 2G -o m.bam a.bam', 'Write --sort.\nIn place of -m'],
+  ['--sort queryname -o m.bam a.bam', 'Write --sort --order queryname.'],
   ['I=a.bam O=m.bam SO=queryname', '--sort --order lexicographic'],
   ['-r -o m.bam a.bam b.bam', 'a table with --list'],
   ['-f m.bam a.bam b.bam', 'write -o m.bam'],

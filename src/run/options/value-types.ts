@@ -136,11 +136,15 @@ export const SHARD: ValueType<Shard> = {
 
 const NAMED_ORDERS = ['coordinate', 'queryname', 'lexicographic', 'template-coordinate', 'none'] as const;
 
+export function isOrder(value: unknown): value is Order {
+  if (typeof value === 'string' && isTagOrder(value)) return TAG_KEY.test(tagOfOrder(value));
+  return NAMED_ORDERS.some((order) => order === value);
+}
+
 export const ORDER: ValueType<Order> = {
   ...choice<Order>('ORDER', NAMED_ORDERS),
   check(value, flag) {
-    if (typeof value === 'string' && isTagOrder(value) && TAG_KEY.test(tagOfOrder(value))) return;
-    if (NAMED_ORDERS.some((order) => order === value)) return;
+    if (isOrder(value)) return;
     const orders = `${NAMED_ORDERS.join(', ')}, or a tag of two characters, as in tag:CB`;
     refuseOption(`${flag} is ${quote(String(value))}, and must be one of: ${orders}.`);
   },
