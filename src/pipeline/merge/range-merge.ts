@@ -41,7 +41,7 @@ export class RangeMerge {
     private readonly onPause: () => void,
   ) {
     this.loaded = sources.map((_, source) => new LoadedRecords(source));
-    this.usualAhead = sources.length > MOST_SOURCES_READ_AHEAD ? 0 : Math.ceil((threads + 2) / sources.length);
+    this.usualAhead = sources.length > MOST_SOURCES_READ_AHEAD ? 0 : Math.ceil((threads / 2 + 2) / sources.length);
   }
 
   async sendTo(sink: RangeSink): Promise<void> {

@@ -18,6 +18,8 @@ import { Tally } from '../batch/record-tally.js';
 
 /** Each job costs the main thread the same, whatever its size. Larger ones would take two threads past 150 MB. */
 export const LARGEST_CHUNK = 24 * LARGEST_BLOCK;
+/** Text that waits to be parsed takes as much memory again as its batch. */
+const LARGEST_TEXT_CHUNK = 16 * LARGEST_BLOCK;
 /** A SAM file under this size may have been typed, and editors drop the last newline. */
 const TYPED_FILE_BYTES = 65536;
 const NEWLINE = Uint8Array.of(0x0a);
@@ -52,7 +54,8 @@ export class BatchReader {
     private readonly references: References = input.references,
   ) {
     this.decoding = decodingOf(input, readSettings);
-    this.chunks = new ChunkQueue(input, this.decoding, pool, chunkSize);
+    const size = input.format === 'sam' ? Math.min(chunkSize, LARGEST_TEXT_CHUNK) : chunkSize;
+    this.chunks = new ChunkQueue(input, this.decoding, pool, size);
   }
 
   /** The next batch, never empty, with `ahead` chunks being decoded meanwhile. Undefined at the end. */
