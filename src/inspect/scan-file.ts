@@ -4,7 +4,7 @@ import { groupedBy } from '../base/support/grouping.js';
 import { MergeBamError } from '../base/support/errors.js';
 import { LIMITS } from '../base/support/limits.js';
 import { TagKey } from '../formats/bam/tag-layout.js';
-import { fieldOf, type Header, lineType } from '../formats/header/header-lines.js';
+import { type Header, idOf, lineType } from '../formats/header/header-lines.js';
 import type { Tally } from '../pipeline/batch/record-tally.js';
 import { BatchReader } from '../pipeline/read/batch-reader.js';
 import type { ReadSettings } from '../pipeline/read/read-settings.js';
@@ -160,7 +160,7 @@ function conflictingLinesAmong(lines: readonly ByteString[]): FileScan['conflict
 }
 
 function linesById(lines: readonly ByteString[]): Map<string, ByteString[]> {
-  return groupedBy(lines, (line) => fromByteString(fieldOf(line, 'ID') ?? ''));
+  return groupedBy(lines, (line) => fromByteString(idOf(line)));
 }
 
 /** The first value of each field that is not empty. */

@@ -1,6 +1,6 @@
 import type { ByteString } from '../../base/support/bytes.js';
 import type { Order } from '../bam/record-order.js';
-import { fieldOf, lineType } from '../header/header-lines.js';
+import { fieldOf, idOf, lineType } from '../header/header-lines.js';
 
 /** An order with everything that is needed to compare two records by it. It is plain data, so threads can share it. */
 export interface Ordering {
@@ -19,8 +19,7 @@ export function addLibraries(
   libraries: Map<ByteString, ByteString>,
   lines: Iterable<ByteString>,
 ): Map<ByteString, ByteString> {
-  for (const line of lines)
-    if (lineType(line) === 'RG') libraries.set(fieldOf(line, 'ID') ?? '', fieldOf(line, 'LB') ?? '');
+  for (const line of lines) if (lineType(line) === 'RG') libraries.set(idOf(line), fieldOf(line, 'LB') ?? '');
   return libraries;
 }
 

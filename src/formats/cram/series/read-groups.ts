@@ -1,5 +1,5 @@
 import { type ByteString, byteStringAt } from '../../../base/support/bytes.js';
-import { fieldOf, type Header, lineType } from '../../header/header-lines.js';
+import { type Header, idOf, lineType } from '../../header/header-lines.js';
 import { CramFault, NeedsDecoding } from '../faults.js';
 import type { ContainerParts } from '../layout/container.js';
 import { withoutTag, withSeries } from './replace-series.js';
@@ -25,7 +25,7 @@ export interface StoredGroups {
 
 /** The IDs of the @RG lines, in the order in which the RG series numbers them. */
 export function groupIdsOf({ lines }: Header): ByteString[] {
-  return lines.filter((line) => lineType(line) === 'RG').map((line) => fieldOf(line, 'ID') ?? '');
+  return lines.filter((line) => lineType(line) === 'RG').map(idOf);
 }
 
 /** htslib and htsjdk number the @RG lines differently if two have the same ID, so the RG series is ambiguous. */
