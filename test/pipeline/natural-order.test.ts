@@ -28,7 +28,8 @@ async function merged(at, inputs, options = {}, header = BY_NAME) {
 for (const zerosCount of [true, false]) {
   test(`names stay together where leading zeros ${zerosCount ? 'count' : 'mean nothing'}`, async ({ at }) => {
     const random = seededRandom(3);
-    const names = Array.from({ length: 2000 }, (_, index) => `${random.text('0001239abc', 6)}-${index}`);
+    const start = () => random.pick(['', 'run:10', 'r:1000', 'lane00']);
+    const names = Array.from({ length: 2000 }, (_, index) => `${start()}${random.text('0001239abc', 6)}-${index}`);
     const sorted = sortedBy(zerosCount, names);
     const inputs = [sorted, sorted.filter(() => random.chance(0.5))];
     const expected = sortedBy(zerosCount, inputs.flat());

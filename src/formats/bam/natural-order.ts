@@ -46,9 +46,20 @@ export function remoteness(flag: number): number {
   return (flag & Flag.Secondary ? 2 : 0) + (flag & Flag.Supplementary ? 1 : 0);
 }
 
+/** The length of a start that two names share, and that does not end within a number. Most names share a long one. */
+function sharedStart(viewA: DataView, a: number, viewB: DataView, b: number): number {
+  const shortest = Math.min(viewA.getUint8(a + Field.NameLength), viewB.getUint8(b + Field.NameLength)) - 1;
+  let at = 0;
+  while (at + 4 <= shortest && viewA.getInt32(a + Field.Name + at, true) === viewB.getInt32(b + Field.Name + at, true))
+    at += 4;
+  while (at > 0 && isDigit(viewA.getUint8(a + Field.Name + at - 1))) at--;
+  return at;
+}
+
 /** Compares the names of two records in natural order. The numbers in a name may have any length. */
 export function compareNaturally(viewA: DataView, a: number, viewB: DataView, b: number, zerosCount: boolean): number {
-  for (a += Field.Name, b += Field.Name; ;) {
+  const skipped = Field.Name + sharedStart(viewA, a, viewB, b);
+  for (a += skipped, b += skipped; ;) {
     const byteA = viewA.getUint8(a);
     const byteB = viewB.getUint8(b);
     if (!isDigit(byteA) || !isDigit(byteB)) {
