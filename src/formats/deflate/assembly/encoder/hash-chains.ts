@@ -13,7 +13,7 @@ export const MEDIUM_KEY = 8;
 export const LONG_KEY = 16;
 
 /** The odd end keeps the chains out of each other's sets in the processor's cache. */
-export const CHAIN_BYTES = 2 * LARGEST_BLOCK + 1344;
+const CHAIN_BYTES = 2 * LARGEST_BLOCK + 1344;
 /** A chain is identified by its offset in LINKS. */
 export const SHORT = 0;
 export const MEDIUM = CHAIN_BYTES;

@@ -26,7 +26,7 @@ export const MAIN_COUNTS = memory.data(COUNTS_BYTES, 16);
 export const DISTANCE_COUNTS = MAIN_COUNTS + 4 * MAIN_SYMBOLS;
 
 /** `Ranges.lengthSymbol` as a table. */
-export const LENGTH_SYMBOLS = memory.data(LONGEST_MATCH + 1);
+const LENGTH_SYMBOLS = memory.data(LONGEST_MATCH + 1);
 for (let length = SHORTEST_MATCH; length <= LONGEST_MATCH; length++)
   Arrays.setByte(LENGTH_SYMBOLS, length, Ranges.lengthSymbol(length));
 
