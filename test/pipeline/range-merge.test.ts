@@ -1,4 +1,4 @@
-import { expect } from 'vitest';
+import { expect, vi } from 'vitest';
 import { openSource } from '../../dist/base/io/sources/open-source.js';
 import { withPool } from '../../dist/pipeline/file-pool.js';
 import { mergeRange } from '../../dist/pipeline/merge/merged-range.js';
@@ -6,6 +6,7 @@ import { OrderChoices } from '../../dist/pipeline/merge/order-choices.js';
 import { RangeMerge } from '../../dist/pipeline/merge/range-merge.js';
 import { BatchReader } from '../../dist/pipeline/read/batch-reader.js';
 import { Input } from '../../dist/pipeline/input/input.js';
+import { CoordinateKey } from '../../dist/formats/order/coordinate-key.js';
 import { seededRandom } from '../support/random';
 import { record } from '../support/records';
 import { test } from '../support/workspace';
@@ -73,3 +74,15 @@ test.for([1, 2, 5, 12])(
     expect(await rangesOf(paths, rangeBytes, 50_000)).toEqual(ranges);
   },
 );
+
+test('cutting a range takes a few comparisons for each input, also where all inputs tie', async ({ at }) => {
+  const inputs = 200;
+  const reads = Array.from({ length: 60 }, (_, index) => record({ position: index + 1 }));
+  const path = at.sam('same.sam', reads);
+  const compare = vi.spyOn(CoordinateKey.prototype, 'compare');
+  const ranges = await rangesOf(Array(inputs).fill(path), 53_000, 1500);
+  const comparisons = compare.mock.calls.length;
+  compare.mockRestore();
+  expect(ranges.flat()).toHaveLength(inputs * reads.length);
+  expect(comparisons / inputs / ranges.length).toBeLessThan(40);
+});

@@ -5,7 +5,7 @@
  * A range is the longest start of the merged records that fits in a given size. That depends only on the records,
  * and not on how they were divided among batches, sources or threads.
  */
-import { countWhile } from '../../base/support/bisect.js';
+import { countFewWhile, countWhile } from '../../base/support/bisect.js';
 import type { SortKey } from '../../formats/order/ordering.js';
 import type { SortKeys } from '../../formats/order/sort-keys.js';
 import type { LoadedRecords } from './loaded-records.js';
@@ -31,6 +31,8 @@ interface Window {
 
 /** Interpolation ends most searches within these rounds. Halving then limits the cost of very uneven records. */
 const INTERPOLATED_ROUNDS = 12;
+/** The fractional parts of its multiples are spread evenly, and never repeat. */
+const GOLDEN_RATIO = (1 + Math.sqrt(5)) / 2;
 
 /** Looks at the loaded records as they are now. Make a new one when they have changed. */
 export class RangeCutter {
@@ -54,12 +56,12 @@ export class RangeCutter {
     return countWhile(others.length, (at) => this.precedesPivot(others[at], others[at].count - 1, pivot));
   }
 
-  /** For each source, how many of its records come no later than the last loaded record of `limit`. */
-  countsUpTo(limit: LoadedRecords | undefined): number[] {
+  /** For each source, how many of its records come no later than the last loaded one of `limit`. `known` do at least. */
+  countsUpTo(limit: LoadedRecords | undefined, known: readonly number[]): number[] {
     if (!limit) return this.sources.map(({ count }) => count);
     const pivot = { records: limit, index: limit.count - 1 };
     limit.loadKey(this.pivotKey, pivot.index);
-    return this.sources.map((records) => this.countUpTo(pivot, records, 0, records.count));
+    return this.sources.map((records) => this.countUpTo(pivot, records, known[records.source], records.count));
   }
 
   /** For each source, its records in the next range. That has at most `bytes`, unless it is a single record. */
@@ -79,7 +81,7 @@ export class RangeCutter {
     });
     let room = bytes;
     for (let windows = all, round = 0; (windows = windows.filter(isOpen)).length > 0; round++) {
-      const pivot = pivotAmong(windows, room, round < INTERPOLATED_ROUNDS);
+      const pivot = pivotAmong(windows, room, round);
       pivot.records.loadKey(this.pivotKey, pivot.index);
       let size = 0;
       for (const each of windows) {
@@ -129,7 +131,7 @@ export class RangeCutter {
   /** Counts a source's records up to and including `pivot`, whose key has been loaded, between two known bounds. */
   private countUpTo(pivot: Place, records: LoadedRecords, low: number, high: number): number {
     if (records === pivot.records) return pivot.index + 1;
-    return low + countWhile(high - low, (at) => this.precedesPivot(records, low + at, pivot));
+    return low + countFewWhile(high - low, (at) => this.precedesPivot(records, low + at, pivot));
   }
 
   /** The pivot is in another source, and its key has been loaded. */
@@ -147,9 +149,10 @@ export class RangeCutter {
   private highestRank(records: LoadedRecords, index: number): number {
     const { earlierKey, probeKey } = this;
     if (this.keys.ordering.isSort) return records.loadKey(earlierKey, index).rank();
+    records.loadKey(probeKey, index);
+    if (index === 0 || records.loadKey(earlierKey, index - 1).compare(probeKey) !== 0) return probeKey.rank();
     const known = this.knownRanks.get(records) ?? new Int16Array(records.count).fill(-1);
     this.knownRanks.set(records, known);
-    records.loadKey(probeKey, index);
     let first = index;
     while (first > 0 && known[first] < 0 && records.loadKey(earlierKey, first - 1).compare(probeKey) === 0) first--;
     for (let at = first, highest = known[first]; at <= index; at++) {
@@ -163,13 +166,16 @@ function isOpen({ low, high }: Window): boolean {
   return low < high;
 }
 
-/** Takes the window that holds the middle of all their bytes, and there the record at which `room` may be used up. */
-function pivotAmong(windows: readonly Window[], room: number, interpolates: boolean): Place {
+/**
+ * Takes one of the windows, and there the record at which `room` may be used up. Each round takes it from another part
+ * of the list. Where many sources tie, a fixed place would rule out only one of them in each round.
+ */
+function pivotAmong(windows: readonly Window[], room: number, round: number): Place {
   let total = 0;
   for (const { lowBytes, highBytes } of windows) total += highBytes - lowBytes;
-  let remaining = total / 2;
+  let remaining = total * ((0.5 + round * GOLDEN_RATIO) % 1);
   const { records, low, high } =
     windows.find(({ lowBytes, highBytes }) => (remaining -= highBytes - lowBytes) <= 0) ?? windows[0];
-  const fraction = interpolates ? room / total : Math.min(0.5, (2 * room) / total);
+  const fraction = round < INTERPOLATED_ROUNDS ? room / total : Math.min(0.5, (2 * room) / total);
   return { records, index: Math.min(high - 1, low + Math.floor((high - low) * fraction)) };
 }

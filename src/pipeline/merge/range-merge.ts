@@ -16,6 +16,8 @@ export interface BatchSource {
 /** Past this many sources, a spare chunk for each costs more memory than it saves time. */
 const MOST_SOURCES_READ_AHEAD = 500;
 const STARTED_TOGETHER = 32;
+/** Counting the certain records looks at every source, so one batch is loaded for this many before the next count. */
+const SOURCES_FOR_A_LOAD = 32;
 
 /** The main thread's part of a merge. It loads batches and divides them into ranges, which other threads merge. */
 export class RangeMerge {
@@ -28,6 +30,8 @@ export class RangeMerge {
    * record of the first one, so that is always the next to be read.
    */
   private readonly open: LoadedRecords[] = [];
+  /** For each source, a number of its loaded records that no record still to be loaded can come before. */
+  private certain: number[];
   private readonly usualAhead: number;
   private lastLoaded: LoadedRecords | undefined;
   /** How many batches in a row came from one source, which then deserves all the threads. */
@@ -41,6 +45,7 @@ export class RangeMerge {
     private readonly onPause: () => void,
   ) {
     this.loaded = sources.map((_, source) => new LoadedRecords(source));
+    this.certain = sources.map(() => 0);
     this.usualAhead = sources.length > MOST_SOURCES_READ_AHEAD ? 0 : Math.ceil((threads / 2 + 2) / sources.length);
   }
 
@@ -56,12 +61,14 @@ export class RangeMerge {
 
   private async nextRange(bytes: number): Promise<KeyRange | undefined> {
     const { loaded } = this;
-    const certain = await this.loadMoreThan(bytes);
+    await this.loadMoreThan(bytes);
+    const { certain } = this;
     if (certain.every((count) => count === 0)) return undefined;
     const counts = await this.ask((cutter) => cutter.nextRange(certain, bytes));
     const parts = loaded.flatMap((records) => records.partsOf(counts[records.source]));
     const range = new KeyRange(parts, this.choices.runInOrder);
     for (const records of loaded) records.drop(counts[records.source]);
+    this.certain = certain.map((count, source) => Math.max(0, count - counts[source]));
     return range;
   }
 
@@ -78,15 +85,19 @@ export class RangeMerge {
     for (const records of loaded) await this.add(records, batches[records.source]);
   }
 
-  /** Loads until more than `bytes` are certain to come next, or all sources have ended. Gives those records' counts. */
-  private async loadMoreThan(bytes: number): Promise<number[]> {
+  /** Loads until more than `bytes` are certain to come next, or all sources have ended. */
+  private async loadMoreThan(bytes: number): Promise<void> {
     const { open, loaded } = this;
+    const missingBytes = (): number =>
+      loaded.reduce((rest, records) => rest - records.bytesOf(this.certain[records.source]), bytes);
     if (open.at(0)?.count === 0) await this.loadNext();
+    if (missingBytes() < 0) return;
     for (;;) {
-      const certain = await this.ask((cutter) => cutter.countsUpTo(open.at(0)));
-      let missing = loaded.reduce((rest, records) => rest - records.bytesOf(certain[records.source]), bytes);
-      if (missing < 0 || open.length === 0) return certain;
-      while (missing >= 0 && open.length > 0) missing -= await this.loadNext();
+      this.certain = await this.ask((cutter) => cutter.countsUpTo(open.at(0), this.certain));
+      let missing = missingBytes();
+      if (missing < 0 || open.length === 0) return;
+      let loads = Math.floor(open.length / SOURCES_FOR_A_LOAD);
+      for (; (missing >= 0 || loads > 0) && open.length > 0; loads--) missing -= await this.loadNext();
     }
   }
 
