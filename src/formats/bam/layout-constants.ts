@@ -55,7 +55,13 @@ export const enum Consumes {
   Reference = 0b110001101,
 }
 
-export const LAST_OPERATION = 8;
+/** The codes of some CIGAR operations, which are their places in `MIDNSHP=X`. */
+export const enum Operation {
+  Skip = 3,
+  SoftClip = 4,
+  HardClip = 5,
+  Last = 8,
+}
 
 /** A tag is `key (2) | type (1) | value`. These are keys as little-endian 16-bit numbers. */
 export const enum TagKey {

@@ -1,7 +1,7 @@
 import { byteStringAt } from '../../base/support/bytes.js';
 import { inMebibytes, LIMITS } from '../../base/support/limits.js';
 import { quote } from '../../base/support/wording.js';
-import { LAST_OPERATION } from './layout-constants.js';
+import { Operation } from './layout-constants.js';
 import { RecordFault } from './record-fault.js';
 import {
   cigarStart,
@@ -154,7 +154,7 @@ function checkCigar(view: DataView, record: number, start: number, end: number):
   let cigarBases = 0;
   for (let at = start; at < end; at += 4) {
     const operation = view.getInt32(at, true);
-    if ((operation & 15) > LAST_OPERATION)
+    if ((operation & 15) > Operation.Last)
       throw new RecordFault(`its CIGAR has the unknown operation ${operation & 15}`);
     cigarBases += (operation >>> 4) & -((Consumes.Query >> (operation & 15)) & 1);
   }

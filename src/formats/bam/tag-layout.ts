@@ -1,4 +1,4 @@
-import { TagAt, TagKey, TagType } from './layout-constants.js';
+import { Operation, TagAt, TagKey, TagType } from './layout-constants.js';
 import { Field, cigarStart, recordEnd, tagsStart } from './record-layout.js';
 
 export { TagAt, TagKey, TagType };
@@ -77,14 +77,12 @@ export function writeNumber(view: DataView, at: number, type: TagType, value: nu
   return at + size;
 }
 
-const SOFT_CLIP = 4;
-const SKIP = 3;
 export const MOST_CIGAR_OPERATIONS = 0xffff;
 export const LONGEST_CIGAR_OPERATION = 2 ** 28 - 1;
 
 /** The placeholder CIGAR of a record whose real CIGAR is in the CG tag. */
 export function placeholderCigar(bases: number, referenceBases: number): [number, number] {
-  return [bases * 16 + SOFT_CLIP, referenceBases * 16 + SKIP];
+  return [bases * 16 + Operation.SoftClip, referenceBases * 16 + Operation.Skip];
 }
 
 /**
@@ -93,7 +91,7 @@ export function placeholderCigar(bases: number, referenceBases: number): [number
  */
 export function findLongCigar(view: DataView, record: number): number {
   if (view.getUint16(record + Field.CigarCount, true) !== 2) return TagAt.Absent;
-  const wholeReadClipped = view.getUint32(record + Field.SequenceLength, true) * 16 + SOFT_CLIP;
+  const wholeReadClipped = view.getUint32(record + Field.SequenceLength, true) * 16 + Operation.SoftClip;
   if (view.getUint32(cigarStart(view, record), true) !== wholeReadClipped) return TagAt.Absent;
   const tag = findTag(view, record, TagKey.LongCigar);
   if (tag === TagAt.Absent || view.getUint8(tag + 2) !== TagType.Array) return TagAt.Absent;

@@ -2,6 +2,7 @@ import { ByteBuilder, type ByteString, bufferOf, fromByteString } from '../../ba
 import { MergeBamError } from '../../base/support/errors.js';
 import { quote } from '../../base/support/wording.js';
 import { AliasCollector } from './aliases.js';
+import { Char } from './characters.js';
 import { aliasesOf, fieldOf, type Header, lineType, parseSequenceLine, sequenceLine } from './header-lines.js';
 import type { References } from './references.js';
 
@@ -41,7 +42,7 @@ function joinLines(lines: readonly ByteString[]): Uint8Array {
   let at = 0;
   for (const line of lines) {
     at += text.write(line, at, 'latin1');
-    text[at++] = 0x0a;
+    text[at++] = Char.Newline;
   }
   return text;
 }
@@ -51,7 +52,7 @@ export function splitLines(bytes: Uint8Array): ByteString[] {
   const text = bufferOf(bytes);
   const lines: ByteString[] = [];
   for (let start = 0, end; start < text.length; start = end + 1) {
-    end = text.indexOf(0x0a, start);
+    end = text.indexOf(Char.Newline, start);
     if (end < 0) end = text.length;
     if (end > start) lines.push(text.toString('latin1', start, end));
   }

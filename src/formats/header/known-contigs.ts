@@ -1,9 +1,9 @@
 import { type ByteString, bufferOf } from '../../base/support/bytes.js';
+import { Char } from './characters.js';
 import { splitLines, withoutPadding } from './header-encoding.js';
 import { type Header, lineType } from './header-lines.js';
 import type { References } from './references.js';
 
-const NEWLINE = 0x0a;
 const SEQUENCE_LINE = '@SQ\t';
 
 /**
@@ -24,7 +24,7 @@ export class KnownContigs {
   static of(header: Header, text: Uint8Array, referenceList: Uint8Array): KnownContigs | undefined {
     const own = withoutPadding(text);
     const start = firstSequenceLine(own);
-    const end = own.indexOf(NEWLINE, own.lastIndexOf(`\n${SEQUENCE_LINE}`) + 1) + 1;
+    const end = own.indexOf(Char.Newline, own.lastIndexOf(`\n${SEQUENCE_LINE}`) + 1) + 1;
     if (start < 0 || end === 0) return undefined;
     const before = splitLines(own.subarray(0, start));
     const after = splitLines(own.subarray(end));

@@ -2,6 +2,7 @@
  * An index is only a hint. In a sorted file, a range that starts at a record before a region and stops at one after it
  * holds every record that starts in the region, so the records at both ends are checked before a range is read.
  */
+import { groupedBy } from '../../base/support/grouping.js';
 import { blockOf, type FileRange, type VirtualOffset } from '../bgzf/virtual-offset.js';
 import type { IndexHints } from './index-hints.js';
 import type { RecordProbe } from './record-probe.js';
@@ -45,13 +46,10 @@ export class ReadPlanner {
   async rangesByContig(regions: readonly Region[]): Promise<FileRange[] | undefined> {
     const extents = await this.findContigs();
     if (!extents) return undefined;
-    const byContig = new Map<number, Region[]>();
-    for (const region of regions.filter(({ reference }) => extents.has(reference))) {
-      if (byContig.get(region.reference)?.push(region) === undefined) byContig.set(region.reference, [region]);
-    }
     const ranges: FileRange[] = [];
-    for (const [reference, own] of byContig) {
-      const extent = extents.get(reference) as FileRange;
+    for (const [reference, own] of groupedBy(regions, (region) => region.reference)) {
+      const extent = extents.get(reference);
+      if (!extent) continue;
       const isWhole = own[0].start === 0 && own[0].end === Infinity;
       for (const range of isWhole ? [extent] : await this.rangesFor(own)) {
         const start = range.start > extent.start ? range.start : extent.start;

@@ -1,4 +1,5 @@
 // The sort keys of the two orders that depend on a record's tags.
+import { Operation } from '../bam/layout-constants.js';
 import { type ByteString, byteStringAt } from '../../base/support/bytes.js';
 import { Char, CIGAR_OPERATIONS, isDigit } from '../header/characters.js';
 import { cigarLength, cigarStart, Consumes, Field, Flag, sequenceStart } from '../bam/record-layout.js';
@@ -169,9 +170,6 @@ function findTextTag(view: DataView, record: number, key: number): number {
   return tag !== TagAt.Absent && view.getUint8(tag + 2) === TagType.Text ? tag : TagAt.Absent;
 }
 
-const SOFT_CLIP = CIGAR_OPERATIONS.indexOf('S');
-const HARD_CLIP = CIGAR_OPERATIONS.indexOf('H');
-
 function loadOwnEnd(end: TemplateEnd, view: DataView, record: number, isReverse: boolean): void {
   const longCigar = findLongCigar(view, record);
   const first = longCigar === TagAt.Absent ? cigarStart(view, record) : longCigar + 8;
@@ -179,8 +177,8 @@ function loadOwnEnd(end: TemplateEnd, view: DataView, record: number, isReverse:
   let clipped = 0;
   for (let at = isReverse ? last - 4 : first; at >= first && at < last; at += isReverse ? -4 : 4) {
     const operation = view.getUint32(at, true);
-    if ((operation & 15) === SOFT_CLIP) clipped += operation >>> 4;
-    else if ((operation & 15) !== HARD_CLIP) break;
+    if ((operation & 15) === Operation.SoftClip) clipped += operation >>> 4;
+    else if ((operation & 15) !== Operation.HardClip) break;
   }
   const offset = isReverse ? (cigarLength(view, first, last, Consumes.Reference) || 1) + clipped : 1 - clipped;
   end.set(
@@ -199,9 +197,9 @@ function loadMateEnd(end: TemplateEnd, view: DataView, record: number, isReverse
       continue;
     }
     const operation = CIGAR_OPERATIONS.indexOf(String.fromCharCode(byte));
-    if (operation === SOFT_CLIP && !hasStarted) clippedBefore += length;
-    else if (operation === SOFT_CLIP || (Consumes.Reference >> operation) & 1) covered += length;
-    hasStarted ||= operation !== SOFT_CLIP && operation !== HARD_CLIP;
+    if (operation === Operation.SoftClip && !hasStarted) clippedBefore += length;
+    else if (operation === Operation.SoftClip || (Consumes.Reference >> operation) & 1) covered += length;
+    hasStarted ||= operation !== Operation.SoftClip && operation !== Operation.HardClip;
     length = 0;
   }
   const position = view.getInt32(record + Field.MatePosition, true) + (isReverse ? covered : 1 - clippedBefore);

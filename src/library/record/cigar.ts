@@ -1,3 +1,4 @@
+import { countWhile } from '../../base/support/bisect.js';
 import { MergeBamError } from '../../base/support/errors.js';
 import { quote } from '../../base/support/wording.js';
 import { CIGAR_OPERATIONS } from '../../formats/header/characters.js';
@@ -153,14 +154,9 @@ export class Cigar implements Iterable<CigarOperation> {
 
   /** Uses a binary search, because a long read has many thousands of blocks. */
   #translate(place: number, from: keyof AlignedBlock, to: keyof AlignedBlock): number | undefined {
-    for (let low = 0, high = this.#blocks.length; low < high && Number.isInteger(place);) {
-      const middle = (low + high) >> 1;
-      const block = this.#blocks[middle];
-      if (place < block[from]) high = middle;
-      else if (place >= block[from] + block.length) low = middle + 1;
-      else return block[to] + place - block[from];
-    }
-    return undefined;
+    const blocks = this.#blocks;
+    const block = blocks.at(countWhile(blocks.length, (at) => blocks[at][from] + blocks[at].length <= place));
+    return block && Number.isInteger(place) && place >= block[from] ? block[to] + place - block[from] : undefined;
   }
 }
 

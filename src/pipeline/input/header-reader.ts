@@ -3,6 +3,7 @@ import { ByteBuilder, bufferOf, byteStringAt, fromByteString } from '../../base/
 import { MergeBamError } from '../../base/support/errors.js';
 import { inMebibytes, LIMITS } from '../../base/support/limits.js';
 import { quote } from '../../base/support/wording.js';
+import { Char } from '../../formats/header/characters.js';
 import { BAM_MAGIC, decodeBamHeader, splitLines } from '../../formats/header/header-encoding.js';
 import { type Header, headerOfLines } from '../../formats/header/header-lines.js';
 import { KnownContigs } from '../../formats/header/known-contigs.js';
@@ -17,7 +18,6 @@ const RECORD_LINE = /^([^\t\n\0]*\t){5}/;
 /** The fields FLAG to TLEN. In a header line they show that the newline before a record is missing. */
 const RECORD_FIELDS = /\t\d+\t[^\t]+\t\d+\t\d+\t[*\dMIDNSHP=X]+\t[^\t]+\t\d+\t[-+]?\d+\t/;
 const AT_SIGN = 0x40;
-const NEWLINE = 0x0a;
 
 /** The start of an input, which grows by what arrives and never by what a length field claims. */
 class Prefix extends ByteBuilder {
@@ -160,7 +160,7 @@ function checkPadding(prefix: Prefix, start: number, end: number, padded: boolea
   const piece = bufferOf(prefix.bytes).subarray(start, end);
   const padding = padded ? 0 : piece.indexOf(0);
   if (padding < 0) return false;
-  if (piece.subarray(padding).every((byte) => byte === 0 || byte === NEWLINE)) return true;
+  if (piece.subarray(padding).every((byte) => byte === 0 || byte === Char.Newline)) return true;
   throw prefix.damaged(
     `the header text goes on after a NUL near byte ${start + padding}, or its stated length is wrong`,
   );
@@ -169,7 +169,7 @@ function checkPadding(prefix: Prefix, start: number, end: number, padded: boolea
 async function readSamHeader(prefix: Prefix, warn?: (message: string) => void): Promise<Header> {
   let lineStart = 0;
   for (let searched = 0; lineStart === prefix.length || prefix.bytes[lineStart] === AT_SIGN;) {
-    const newline = bufferOf(prefix.contents()).indexOf(NEWLINE, searched);
+    const newline = bufferOf(prefix.contents()).indexOf(Char.Newline, searched);
     searched = newline < 0 ? prefix.length : (lineStart = newline + 1);
     if (newline >= 0 || (await prefix.extend())) continue;
     lineStart = prefix.length;
@@ -180,7 +180,7 @@ async function readSamHeader(prefix: Prefix, warn?: (message: string) => void): 
     if (HEADER_LINE.test(line) && !line.includes('\0')) return line.endsWith('\r') ? line.slice(0, -1) : line;
     throw prefix.damaged(`line ${index + 1}, ${quote(fromByteString(line))}, is neither a header line nor a record`);
   });
-  checkNoJoinedRecords(lines, prefix.bytes[lineStart - 1] === NEWLINE, prefix.file, warn);
+  checkNoJoinedRecords(lines, prefix.bytes[lineStart - 1] === Char.Newline, prefix.file, warn);
   return headerOfLines(lines, prefix.file);
 }
 

@@ -5,6 +5,7 @@ import { ByteBuilder } from '../../base/support/bytes.js';
 import { type ErrorCode, MergeBamError } from '../../base/support/errors.js';
 import { inMebibytes, LIMITS } from '../../base/support/limits.js';
 import { recordEnd } from '../../formats/bam/record-layout.js';
+import { Char } from '../../formats/header/characters.js';
 import type { References } from '../../formats/header/references.js';
 import { ChunkQueue, type DecodedChunk } from './chunk-queue.js';
 import { contentsOf, decodeChunk, type Decoded, type DecodePool } from './decode-chunk.js';
@@ -22,7 +23,7 @@ export const LARGEST_CHUNK = 24 * LARGEST_BLOCK;
 const LARGEST_TEXT_CHUNK = 16 * LARGEST_BLOCK;
 /** A SAM file under this size may have been typed, and editors drop the last newline. */
 const TYPED_FILE_BYTES = 65536;
-const NEWLINE = Uint8Array.of(0x0a);
+const NEWLINE = Uint8Array.of(Char.Newline);
 
 /** Gives an input's records in batches, joining those that lie across two chunks. */
 export class BatchReader {

@@ -4,6 +4,7 @@ import { returnBuffer, takeBuffer } from '../../base/support/buffer-pool.js';
 import { ByteBuilder, bufferOf, viewOf } from '../../base/support/bytes.js';
 import { RecordFault } from '../../formats/bam/record-fault.js';
 import { recordEnd } from '../../formats/bam/record-layout.js';
+import { Char } from '../../formats/header/characters.js';
 import { References } from '../../formats/header/references.js';
 import { parseSamLines } from '../../formats/sam/sam-parser.js';
 import type { Decoding, Fault } from './read-settings.js';
@@ -39,7 +40,6 @@ export interface Decoded
 
 export type DecodePool = Runner<'decode', DecodeJob, Decoded>;
 
-const NEWLINE = 0x0a;
 const NO_COUNTS = { readGroups: new Map(), replaced: 0, foundLines: [], oldGroups: [], kinds: [] } as const;
 
 /** Turns a chunk into a batch: inflates, parses, checks, selects, counts and edits. Runs on any thread. */
@@ -145,7 +145,7 @@ export function contentsOf(chunk: Chunk, file: string, space: ByteBuilder): Uint
 
 function findStart(contents: Uint8Array, start: number, decoding: Decoding): number {
   if (!decoding.samContigs) return guessRecordStart(contents, start, decoding);
-  return bufferOf(contents).indexOf(NEWLINE, start) + 1 || contents.length;
+  return bufferOf(contents).indexOf(Char.Newline, start) + 1 || contents.length;
 }
 
 interface ParsedLines {
@@ -163,7 +163,7 @@ function parseLines(
   decoding: Decoding,
   space: ByteBuilder,
 ): ParsedLines {
-  const end = Math.max(start, bufferOf(text).lastIndexOf(NEWLINE) + 1);
+  const end = Math.max(start, bufferOf(text).lastIndexOf(Char.Newline) + 1);
   try {
     const respelled = parseSamLines(text.subarray(start, end), references, space, decoding.foreignMates);
     return { records: space.contents(), end, respelled };

@@ -1,4 +1,4 @@
-import { Field, ReferenceId, TagType } from '../../bam/layout-constants';
+import { Field, Operation, ReferenceId, TagType } from '../../bam/layout-constants';
 import { Char, Quality } from '../../header/character-codes';
 import { copyUntilBelow, endOutputAt, GROWTH, INPUT, LONGEST_CONTIG_NAME, OUTPUT, OUTPUT_BYTES } from './buffers';
 import { printContigName, printFloat } from './host';
@@ -7,7 +7,6 @@ import { printContigName, printFloat } from './host';
 const UNUSUAL: usize = 0;
 /** Every byte that would end a field or a line is less than this. */
 const LOWEST_TEXT = <u8>(Char.Return + 1);
-const SOFT_CLIP = 4;
 
 // =ACMGRSVTWYHKDBN and MIDNSHP=X
 const BASES = memory.data<u8>([61, 65, 67, 77, 71, 82, 83, 86, 84, 87, 89, 72, 75, 68, 66, 78], 16);
@@ -52,7 +51,7 @@ function printRecord(record: usize, end: usize, to: usize): usize {
   const cigar = record + Field.Name + load<u8>(record, Field.NameLength);
   const sequence = cigar + 4 * u32(load<u16>(record, Field.CigarCount));
   const qualities = sequence + ((bases + 1) >> 1);
-  const mayHaveLongCigar = sequence - cigar == 8 && load<u32>(cigar) == 16 * bases + SOFT_CLIP;
+  const mayHaveLongCigar = sequence - cigar == 8 && load<u32>(cigar) == 16 * bases + Operation.SoftClip;
   if (mayHaveLongCigar || mate == ReferenceId.Foreign) return UNUSUAL;
 
   const nameLength = copyUntilBelow(record + Field.Name, to, LOWEST_TEXT);

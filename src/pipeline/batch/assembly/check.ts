@@ -1,13 +1,5 @@
 // The checks of formats/bam/structure-check.ts, which is left to say what is wrong with a record that fails here.
-import {
-  Consumes,
-  Field,
-  Flag,
-  LAST_OPERATION,
-  LAST_POSITION,
-  TagAt,
-  TagKey,
-} from '../../../formats/bam/layout-constants';
+import { Consumes, Field, Flag, Operation, LAST_POSITION, TagAt, TagKey } from '../../../formats/bam/layout-constants';
 import { LONGEST_SPAN, Row, RowFlag } from '../row-layout';
 import { Record } from './record';
 import { CONTENTS, ROW_BYTES, ROWS } from './workspace';
@@ -83,6 +75,6 @@ class Cigar {
     const bases = Record.bases(record);
     const fits =
       covered == i64(bases) || bases == 0 || start == end || (load<u16>(record, Field.Flag) & Flag.Unmapped) != 0;
-    return fits && seen < 2 << LAST_OPERATION ? span : FAULTY;
+    return fits && seen < 2 << Operation.Last ? span : FAULTY;
   }
 }

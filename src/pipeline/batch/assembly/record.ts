@@ -1,6 +1,4 @@
-import { Field, TagKey, TagType } from '../../../formats/bam/layout-constants';
-
-const SOFT_CLIP = 4;
+import { Field, Operation, TagKey, TagType } from '../../../formats/bam/layout-constants';
 
 /** Bytes in a value of each fixed-size type, by type letter; 0 for any other letter. */
 export const VALUE_SIZES = memory.data(256);
@@ -63,7 +61,7 @@ export class Record {
   @inline static longCigar(record: usize): usize {
     const hasStandIn =
       load<u16>(record, Field.CigarCount) == 2 &&
-      u64(load<u32>(Record.cigar(record))) == u64(Record.bases(record)) * 16 + SOFT_CLIP;
+      u64(load<u32>(Record.cigar(record))) == u64(Record.bases(record)) * 16 + Operation.SoftClip;
     return hasStandIn ? findCigarTag(record) : 0;
   }
 }
