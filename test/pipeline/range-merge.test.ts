@@ -33,13 +33,13 @@ function mergedNames(inputs) {
 }
 
 /** The records of each range, as names and sizes. */
-function rangesOf(paths, rangeBytes, chunkSize) {
+function rangesOf(paths, rangeBytes, chunkSize, watched = (reader) => reader) {
   return withPool(1, async (pool) => {
     const inputs = await Promise.all(paths.map(async (path) => (await Input.open(await openSource(path), {})).input));
     const readers = inputs.map((input) => new BatchReader(input, { order: 'coordinate' }, pool, chunkSize));
     const ranges = [];
     const take = (range) => ranges.push(range.process(async (shared) => describe(mergeRange(shared))));
-    const merge = new RangeMerge(readers, new OrderChoices({ order: 'coordinate' }), 1, () => {});
+    const merge = new RangeMerge(readers.map(watched), new OrderChoices({ order: 'coordinate' }), 1, () => {});
     await merge.sendTo({ rangeBytes, take, isFull: false });
     await Promise.all(inputs.map((input) => input.close()));
     return (await Promise.all(ranges)).map(({ reads }) => reads);
@@ -85,4 +85,38 @@ test('cutting a range takes a few comparisons for each input, also where all inp
   compare.mockRestore();
   expect(ranges.flat()).toHaveLength(inputs * reads.length);
   expect(comparisons / inputs / ranges.length).toBeLessThan(40);
+});
+
+test('of hundreds of inputs, only those that are due next are read ahead', async ({ at }) => {
+  const inputs = 300;
+  const path = at.sam(
+    'same.sam',
+    Array.from({ length: 100 }, (_, index) => record({ position: index + 1 })),
+  );
+  const prepared = new Set();
+  const loads = { ready: 0, unready: 0, mostPrepared: 0 };
+  const ranges = await rangesOf(Array(inputs).fill(path), 50_000, 1000, (reader) => ({
+    prepare() {
+      loads.mostPrepared = Math.max(loads.mostPrepared, prepared.add(reader).size);
+      reader.prepare();
+    },
+    next(ahead) {
+      loads[prepared.delete(reader) ? 'ready' : 'unready']++;
+      return reader.next(ahead);
+    },
+  }));
+  expect(ranges.flat()).toHaveLength(inputs * 100);
+  // Only the first batch of each input is asked for without notice.
+  expect(loads.unready).toBe(inputs);
+  expect(loads.ready).toBeGreaterThan(2 * inputs);
+  expect(loads.mostPrepared).toBeLessThan(inputs / 2);
+});
+
+test('a range that is too large for the WebAssembly memory is merged in the same order', async ({ at }) => {
+  const longer = (read) => ({ ...read, sequence: read.sequence.padEnd(2000, 'C') });
+  const inputs = Array.from({ length: 12 }, (_, seed) => crowdedReads(seed).map(longer));
+  const paths = inputs.map((reads, index) => at.sam(`${index}.sam`, reads.map(record)));
+  const ranges = await rangesOf(paths, 5_000_000, 50_000);
+  expect(ranges[0].reduce((sum, { size }) => sum + size, 0)).toBeGreaterThan(4_900_000);
+  expect(ranges.flat().map(({ name }) => name)).toEqual(mergedNames(inputs));
 });

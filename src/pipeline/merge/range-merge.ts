@@ -9,12 +9,14 @@ import { RangeCutter } from './range-cutter.js';
 export interface BatchSource {
   /** The next batch, with `ahead` more being prepared. Undefined at the end. */
   next(ahead: number): Promise<RecordBatch | undefined>;
+  /** Says that `next` will be called soon. */
+  prepare?(): void;
   /** The variants of the natural order that its batches so far have ruled out. */
   readonly breaches?: readonly Breach[];
 }
 
-/** Past this many sources, a spare chunk for each costs more memory than it saves time. */
-const MOST_SOURCES_READ_AHEAD = 500;
+/** A spare chunk for every source would double the memory, so only this many of those that are due next get one. */
+const SOURCES_READ_AHEAD = 64;
 const STARTED_TOGETHER = 32;
 /** Counting the certain records looks at every source, so one batch is loaded for this many before the next count. */
 const SOURCES_FOR_A_LOAD = 32;
@@ -46,12 +48,12 @@ export class RangeMerge {
   ) {
     this.loaded = sources.map((_, source) => new LoadedRecords(source));
     this.certain = sources.map(() => 0);
-    this.usualAhead = sources.length > MOST_SOURCES_READ_AHEAD ? 0 : Math.ceil((threads / 2 + 2) / sources.length);
+    this.usualAhead = sources.length > SOURCES_READ_AHEAD ? 0 : Math.ceil((threads / 2 + 2) / sources.length);
   }
 
-  async sendTo(sink: RangeSink): Promise<void> {
+  async sendTo(sink: RangeSink, rangeBytes = sink.rangeBytes): Promise<void> {
     await this.loadFirstBatches();
-    for (let range; (range = await this.nextRange(sink.rangeBytes)); this.onPause()) {
+    for (let range; (range = await this.nextRange(rangeBytes)); this.onPause()) {
       sink.take(range);
       this.records += range.count;
       this.bytes += range.bytes;
@@ -103,6 +105,8 @@ export class RangeMerge {
 
   /** Gives the size of the records that it has loaded. */
   private async loadNext(): Promise<number> {
+    if (this.usualAhead === 0)
+      for (const { source } of this.open.slice(0, SOURCES_READ_AHEAD)) this.sources[source].prepare?.();
     const [records] = this.open.splice(0, 1);
     const source = this.sources[records.source];
     this.streak = records === this.lastLoaded ? this.streak + 1 : 0;

@@ -71,6 +71,11 @@ export class BatchReader {
     return this.ready.shift();
   }
 
+  /** Starts to read and decode the next chunk, unless that has been done. */
+  prepare(): void {
+    this.chunks.prepare(1);
+  }
+
   /** Stops reading. Call this before the input is moved for another reader. */
   settle(): Promise<void> {
     for (const unused of this.ready.splice(0)) unused.buffer.release();

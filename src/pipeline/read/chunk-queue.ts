@@ -28,12 +28,17 @@ export class ChunkQueue {
 
   /** The next chunk, with `ahead` more under way. Undefined at the end. */
   next(ahead: number): Promise<DecodedChunk | undefined> {
-    while (this.queue.length <= ahead) {
+    this.prepare(ahead + 1);
+    return this.queue.splice(0, 1)[0];
+  }
+
+  /** Makes sure that `count` chunks are ready or under way. */
+  prepare(count: number): void {
+    while (this.queue.length < count) {
       const read = this.reading.then(() => this.input.chunks.nextChunk(this.chunkSize));
       this.reading = read;
       this.queue.push(inBackground(read.then((chunk) => chunk && this.decode(chunk))));
     }
-    return this.queue.splice(0, 1)[0];
   }
 
   /** Waits for the reads under way, after which the input may be moved. The chunks that were read ahead are dropped. */

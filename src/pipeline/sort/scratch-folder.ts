@@ -116,7 +116,11 @@ export class ScratchFile implements ByteSink {
       if (!batch) await close();
       return batch;
     };
-    return { next: (ahead) => next(ahead).catch((error: unknown) => Promise.reject(this.readError(error))), close };
+    return {
+      next: (ahead) => next(ahead).catch((error: unknown) => Promise.reject(this.readError(error))),
+      prepare: () => reader?.prepare(),
+      close,
+    };
   }
 
   private readError(error: unknown): MergeBamError {

@@ -8,6 +8,8 @@ import type { Progress } from '../options/option-types.js';
 import type { RunContext } from './run-context.js';
 
 export const PROGRESS_INTERVAL_MS = 100;
+/** Cutting a range takes time for every input, so a merge of thousands of inputs gets fewer and larger ranges. */
+const RANGE_BYTES_PER_INPUT = 1024;
 
 /** One pass over some inputs. */
 export interface Reading {
@@ -45,7 +47,8 @@ export async function mergeInto(
 ): Promise<void> {
   const pass = new PassMonitor(reading, () => bytesReadBy(reading.readers), context);
   const merge = new RangeMerge(reading.readers, choices, context.pool.size, () => pass.pause(merge.records));
-  await merge.sendTo(sink);
+  const interleaved = choices.ordering.order === 'none' ? 1 : reading.readers.length;
+  await merge.sendTo(sink, Math.max(sink.rangeBytes, RANGE_BYTES_PER_INPUT * interleaved));
   pass.end(merge.records);
 }
 
