@@ -1,6 +1,6 @@
 import { Slab, StoredRecord } from '../record/stored-record.js';
 import type { BatchReader } from '../../pipeline/read/batch-reader.js';
-import { type RecordBatch, startOf } from '../../pipeline/batch/record-batch.js';
+import { bytesBetween, type RecordBatch, startOf } from '../../pipeline/batch/record-batch.js';
 import { ByteBuilder } from '../../base/support/bytes.js';
 
 /** Records are copied into slabs of this size, so that keeping one record does not keep its whole batch in memory. */
@@ -32,7 +32,7 @@ export class RecordCursor {
     if (!batch || this.next === batch.count) return undefined;
     if (this.next === this.slabEnd) this.copySlab(batch);
     const record = new StoredRecord(this.slab, this.at, this.reader.input.references);
-    this.at += startOf(batch, this.next + 1) - startOf(batch, this.next) + this.slab.room;
+    this.at += bytesBetween(batch, this.next, this.next + 1) + this.slab.room;
     this.next++;
     return record;
   }

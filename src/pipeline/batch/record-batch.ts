@@ -32,6 +32,11 @@ export function startOf({ rows }: Pick<RecordTable, 'rows'>, index: number): num
   return rows[index * Row.Width + Row.Start];
 }
 
+/** The size of the records `from` up to `to`. */
+export function bytesBetween(table: Pick<RecordTable, 'rows'>, from: number, to: number): number {
+  return startOf(table, to) - startOf(table, from);
+}
+
 /** Fills the row that starts at `at` in `rows`. */
 export function describeRecord(view: DataView, record: number, rows: Int32Array, at: number): void {
   rows[at + Row.Start] = record;

@@ -1,5 +1,5 @@
 import type { Ordering } from '../../formats/order/ordering.js';
-import { type RecordBatch, startOf } from '../batch/record-batch.js';
+import { bytesBetween, type RecordBatch } from '../batch/record-batch.js';
 import type { GroupOutputs } from './output-order.js';
 
 /** The records `from` up to `to` of a batch. */
@@ -62,7 +62,7 @@ export class KeyRange {
   ) {
     for (const { batch, from, to } of parts) {
       batch.buffer.retain();
-      this.bytes += startOf(batch, to) - startOf(batch, from);
+      this.bytes += bytesBetween(batch, from, to);
       this.count += to - from;
     }
   }

@@ -1,6 +1,6 @@
 import { viewOf } from '../../base/support/bytes.js';
 import type { SortKey } from '../../formats/order/ordering.js';
-import { type RecordBatch, startOf } from '../batch/record-batch.js';
+import { bytesBetween, type RecordBatch, startOf } from '../batch/record-batch.js';
 import type { BatchPart } from './key-range.js';
 
 interface LoadedBatch {
@@ -25,7 +25,7 @@ export class LoadedRecords {
     const firstRecord = this.takenRecords + this.count;
     this.batches.push({ batch, view: viewOf(batch.bytes), firstRecord, firstByte: this.allBytes });
     this.count += batch.count;
-    this.allBytes += startOf(batch, batch.count) - startOf(batch, 0);
+    this.allBytes += bytesBetween(batch, 0, batch.count);
   }
 
   loadKey<Key extends SortKey>(key: Key, index: number): Key {
@@ -38,7 +38,7 @@ export class LoadedRecords {
   bytesOf(count: number): number {
     if (count === 0) return 0;
     const { batch, firstRecord, firstByte } = this.batchWith(count - 1);
-    return firstByte + startOf(batch, this.takenRecords + count - firstRecord) - startOf(batch, 0) - this.takenBytes;
+    return firstByte + bytesBetween(batch, 0, this.takenRecords + count - firstRecord) - this.takenBytes;
   }
 
   /** The numbers at which the batch of this record starts and ends, if that batch has blocks that may be copied. */

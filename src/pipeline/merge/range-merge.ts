@@ -1,5 +1,5 @@
 import { SortKeys } from '../../formats/order/sort-keys.js';
-import { type RecordBatch, startOf } from '../batch/record-batch.js';
+import { bytesBetween, type RecordBatch } from '../batch/record-batch.js';
 import type { Breach } from '../read/order-check.js';
 import { KeyRange, type RangeSink } from './key-range.js';
 import { LoadedRecords } from './loaded-records.js';
@@ -115,7 +115,7 @@ export class RangeMerge {
     await this.choices.learn(source.breaches ?? []);
     this.onPause();
     await this.add(records, batch);
-    return batch ? startOf(batch, batch.count) - startOf(batch, 0) : 0;
+    return batch ? bytesBetween(batch, 0, batch.count) : 0;
   }
 
   private async add(records: LoadedRecords, batch: RecordBatch | undefined): Promise<void> {

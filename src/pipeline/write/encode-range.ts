@@ -10,7 +10,7 @@ import { References, type SharedReferences } from '../../formats/header/referenc
 import { printSamLines } from '../../formats/sam/sam-printer.js';
 import { ContigCounts, type ContigReads } from '../batch/contig-counts.js';
 import { countKinds } from '../batch/flag-counts.js';
-import { Row } from '../batch/record-batch.js';
+import { startOf } from '../batch/record-batch.js';
 import type { RangeResult, SharedRange } from '../merge/key-range.js';
 import { type MergedRange, mergeRange } from '../merge/merged-range.js';
 import type { Runner } from '../threads/thread-pool.js';
@@ -64,9 +64,8 @@ export function encodeRange({ range, encoding, indexes, counts, spare }: EncodeJ
 /** A new block ends where a record does, unless that record fills the block alone or goes on in a copied block. */
 function writeBlocks(merged: MergedRange, level: Level, out: ByteBuilder, entries: IndexEntries | undefined): void {
   const { bytes, rows, count, copyable } = merged;
-  const startOf = (index: number): number => rows[index * Row.Width + Row.Start];
   /** The number of the record that holds this byte. */
-  const recordAt = (offset: number): number => countWhile(count, (index) => startOf(index + 1) <= offset);
+  const recordAt = (offset: number): number => countWhile(count, (index) => startOf(merged, index + 1) <= offset);
   for (let start = 0, first = 0, nextCopy = 0; start < bytes.length;) {
     const block = out.length;
     const next = copyable.at(nextCopy);
@@ -74,11 +73,13 @@ function writeBlocks(merged: MergedRange, level: Level, out: ByteBuilder, entrie
     const limit = copy?.end ?? next?.start ?? bytes.length;
     let end = copy ? limit : Math.min(start + BLOCK_CONTENT, limit);
     const last = recordAt(end);
-    if (end < limit && startOf(last) > start) end = startOf(last);
+    if (end < limit && startOf(merged, last) > start) end = startOf(merged, last);
     if (copy) out.append(copyable[nextCopy++].compressed);
-    else appendBlock(out, bytes.subarray(start, end), deflateRecords(bytes, start, end, startOf(first), level));
+    else appendBlock(out, bytes.subarray(start, end), deflateRecords(bytes, start, end, startOf(merged, first), level));
     // A record belongs to the block in which it starts.
-    entries?.addBlock(rows, first + Number(startOf(first) < start), last + Number(startOf(last) < end), block, start);
+    const from = first + Number(startOf(merged, first) < start);
+    const to = last + Number(startOf(merged, last) < end);
+    entries?.addBlock(rows, from, to, block, start);
     start = end;
     first = last;
   }

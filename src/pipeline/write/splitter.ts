@@ -1,4 +1,4 @@
-import { type RecordBatch, startOf } from '../batch/record-batch.js';
+import { bytesBetween, type RecordBatch, startOf } from '../batch/record-batch.js';
 import { batchOfRange, type BatchPool } from '../merge/batch-maker.js';
 import { type BatchPart, KeyRange, type RangeSink } from '../merge/key-range.js';
 import type { GroupOutputs } from '../merge/output-order.js';
@@ -63,7 +63,7 @@ export class Splitter implements RangeSink {
       const to = outputEnds[output];
       if (to === from) continue;
       const waiting = this.waiting[output];
-      const bytes = startOf(batch, to) - startOf(batch, from);
+      const bytes = bytesBetween(batch, from, to);
       if (waiting.bytes + bytes > waiting.sink.rangeBytes) await flush(waiting);
       batch.buffer.retain();
       waiting.parts.push({ source: 0, batch, from, to });
