@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { inflateBlock } from '../../dist/formats/deflate/inflate.js';
+import { inflateOne } from '../support/inflate';
 
 test.for([
   ['one block', '010200fdff4143', 'AC'],
@@ -9,6 +9,5 @@ test.for([
   ['no last block', '000200fdff4143', undefined],
   ['fewer bytes than the BGZF block states', '010100feff41', undefined],
 ])('a stored stream with %s', ([, stream, contents]) => {
-  const target = Buffer.alloc(2);
-  expect(inflateBlock(Buffer.from(stream, 'hex'), target) ? String(target) : undefined).toBe(contents);
+  expect(inflateOne(Buffer.from(stream, 'hex'), 2)?.toString()).toBe(contents);
 });

@@ -2,7 +2,7 @@ import assert from 'node:assert';
 import { inflateRawSync } from 'node:zlib';
 import { inflateRaw } from 'pako';
 import { deflateBlock, deflateRecords } from '../../dist/formats/deflate/codec.js';
-import { inflateBlock } from '../../dist/formats/deflate/inflate.js';
+import { inflateOne } from './inflate';
 
 /** A sample with no `record` is bytes that are no records. */
 export function compress([records, start, end, record], level) {
@@ -15,11 +15,10 @@ export function checkRoundTrip(sample, level, { withPako = true } = {}) {
   const [records, start, end] = sample;
   const source = records.subarray(start, end);
   const stream = compress(sample, level);
-  const ours = Buffer.alloc(source.length);
   const { buffer, engine } = inflateRawSync(stream, { info: true, chunkSize: source.length + 64 });
   assert(stream.length <= source.length + 5, 'the stream is larger than a stored block');
   assert(source.equals(buffer) && engine.bytesWritten === stream.length, 'node:zlib gives other bytes');
   if (withPako) assert(source.equals(inflateRaw(stream)), 'pako gives other bytes');
-  assert(inflateBlock(stream, ours) && source.equals(ours), 'our inflater gives other bytes');
+  assert(inflateOne(stream, source.length)?.equals(source), 'our inflater gives other bytes');
   return stream;
 }

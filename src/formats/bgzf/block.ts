@@ -1,6 +1,7 @@
 import { deflateBlock, type Level } from '../deflate/codec.js';
-import { crc32, inflateBlock } from '../deflate/inflate.js';
+import { crc32, inflateAll } from '../deflate/inflate.js';
 import type { Deflated } from '../deflate/stored.js';
+import type { Inflation } from '../deflate/wasm-decoder.js';
 import { ByteBuilder, bufferOf, viewOf } from '../../base/support/bytes.js';
 import { MergeBamError } from '../../base/support/errors.js';
 
@@ -74,19 +75,27 @@ export function damagedBlock(file: string, offset: number, cause: string): Merge
 /** Decompresses whole `blocks` into `out`, and checks each size and CRC32. They were read at `offset` in `file`. */
 export function inflateBlocks(blocks: Uint8Array, out: ByteBuilder, file: string, offset: number): void {
   const view = viewOf(blocks);
-  for (let block = 0, end; block < blocks.length; block = end) {
-    end = block + blockSizeAt(view, block);
-    const size = inflatedSizeOf(view, end);
-    out.reserve(size);
-    const contents = out.bytes.subarray(out.length, out.length + size);
-    if (!inflateBlock(blocks.subarray(streamStart(view, block), end - TRAILER_BYTES), contents)) {
-      throw damagedBlock(file, offset + block, `cannot be decompressed to its stated size of ${size} bytes`);
-    }
-    if (crc32(contents) !== view.getUint32(end - TRAILER_BYTES, true)) {
-      throw damagedBlock(file, offset + block, 'fails its CRC32 check');
-    }
-    out.length += size;
+  const starts = [0];
+  let total = 0;
+  for (let end = 0; end < blocks.length; total += inflatedSizeOf(view, end))
+    starts.push((end += blockSizeAt(view, end)));
+  out.reserve(total);
+  const inflations: Inflation[] = [];
+  for (let index = 0, at = out.length; index < starts.length - 1; index++) {
+    const end = starts[index + 1];
+    const stream = blocks.subarray(streamStart(view, starts[index]), end - TRAILER_BYTES);
+    inflations.push({ stream, target: out.bytes.subarray(at, (at += inflatedSizeOf(view, end))), crc: undefined });
   }
+  inflateAll(inflations);
+  inflations.forEach(({ target, crc }, index) => {
+    if (crc === view.getUint32(starts[index + 1] - TRAILER_BYTES, true)) return;
+    const cause =
+      crc === undefined
+        ? `cannot be decompressed to its stated size of ${target.length} bytes`
+        : 'fails its CRC32 check';
+    throw damagedBlock(file, offset + starts[index], cause);
+  });
+  out.length += total;
 }
 
 /** Appends a DEFLATE stream as a BGZF block. The CRC32 is that of the source, so readers notice an encoder bug. */

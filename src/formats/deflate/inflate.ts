@@ -1,7 +1,8 @@
 import zlib, { inflateRawSync } from 'node:zlib';
 import { copyBytes } from '../../base/support/bytes.js';
+import { orNothing } from '../../base/support/errors.js';
 import { storedContents } from './stored.js';
-import { decoderModule } from './wasm-decoder.js';
+import { decoderModule, type Inflation } from './wasm-decoder.js';
 
 /** Room for a whole block, so that zlib gives its result in one piece. */
 const ZLIB_CHUNK = 66000;
@@ -18,22 +19,25 @@ function crc32WithZlib(bytes: Uint8Array): number {
     : zlib.gzipSync(bytes, { level: 0 }).subarray(-8).readUInt32LE();
 }
 
-/** Decompresses a DEFLATE stream into `target`. Returns false if it is invalid or does not fill `target` exactly. */
-export function inflateBlock(source: Uint8Array, target: Uint8Array): boolean {
-  const stored = storedContents(source);
-  if (stored?.length !== target.length)
-    return decoderModule()?.inflate(source, target) ?? inflateWithZlib(source, target);
-  copyBytes(stored, target, 0);
-  return true;
+/** Decompresses each stream into its target, and sets its `crc`. Several streams together are faster than one by one. */
+export function inflateAll(inflations: readonly Inflation[]): void {
+  const compressed: Inflation[] = [];
+  for (const each of inflations) {
+    const stored = storedContents(each.stream);
+    if (stored) accept(each, stored);
+    else compressed.push(each);
+  }
+  const decoder = decoderModule();
+  if (decoder) decoder.inflate(compressed);
+  else for (const each of compressed) accept(each, inflateWithZlib(each));
 }
 
-function inflateWithZlib(source: Uint8Array, target: Uint8Array): boolean {
-  try {
-    const inflated = inflateRawSync(source, { maxOutputLength: target.length + 1, chunkSize: ZLIB_CHUNK });
-    if (inflated.length !== target.length) return false;
-    copyBytes(inflated, target, 0);
-    return true;
-  } catch {
-    return false;
-  }
+function accept(inflation: Inflation, contents: Uint8Array | undefined): void {
+  if (contents?.length !== inflation.target.length) return;
+  copyBytes(contents, inflation.target, 0);
+  inflation.crc = crc32(inflation.target);
+}
+
+function inflateWithZlib({ stream, target }: Inflation): Uint8Array | undefined {
+  return orNothing(() => inflateRawSync(stream, { maxOutputLength: target.length + 1, chunkSize: ZLIB_CHUNK }));
 }

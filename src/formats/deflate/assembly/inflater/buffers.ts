@@ -1,8 +1,10 @@
 export const LARGEST_BLOCK = 65536;
-/** Loops write 16 bytes at a time, and may go this far past the end of the data. */
+/** Loops read 16 bytes at a time, and may go this far past the end of the data. */
 const SLACK = 512;
 
-/** The contents of a block, if the caller's own buffer is not in this memory. */
-export const PLAIN = memory.data(LARGEST_BLOCK + 2 * SLACK, 16) + SLACK;
-/** The DEFLATE stream. A damaged one may be read far past its end before that is noticed. */
-export const PACKED = memory.data(4 * LARGEST_BLOCK, 16);
+/** The contents of blocks, if the caller's own buffer is not in this memory. */
+export const PLAIN_BYTES = 8 * LARGEST_BLOCK;
+export const PLAIN = memory.data(PLAIN_BYTES + 2 * SLACK, 16) + SLACK;
+/** The DEFLATE streams. A damaged one may be read for a whole round of steps past its end before that is noticed. */
+export const PACKED_BYTES = 8 * LARGEST_BLOCK;
+export const PACKED = memory.data(PACKED_BYTES + 4096, 16);

@@ -1,3 +1,3 @@
-export { PACKED, PLAIN } from './buffers';
+export { PACKED, PACKED_BYTES, PLAIN, PLAIN_BYTES } from './buffers';
 export { crc32 } from './crc';
-export { inflate } from './inflater';
+export { inflateStreams, STREAMS } from './inflater';
