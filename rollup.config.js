@@ -1,8 +1,15 @@
 // Node takes about a millisecond to load a module, on every thread. So the command runs from a few joined files.
 const common = {
   external: (name) => !/^(\.|\/|dist\/)/.test(name),
-  // As deep as base/support/package-files.js, so that its relative URL holds.
-  output: { dir: 'dist/bundle/command', chunkFileNames: '[name].js' },
+  output: {
+    // As deep as base/support/package-files.js, so that its relative URL holds.
+    dir: 'dist/bundle/command',
+    // Starting Node's loader for ES modules would take each thread another 15 milliseconds.
+    format: 'cjs',
+    generatedCode: 'es2015',
+    entryFileNames: '[name].cjs',
+    chunkFileNames: '[name].cjs',
+  },
 };
 
 export default [

@@ -1,9 +1,10 @@
 #!/usr/bin/env node
-// Written so that an old Node can parse it, and say what is wrong.
-import { existsSync } from 'fs';
-import { fileURLToPath, URL } from 'url';
+// Written so that an old Node can parse it, and say what is wrong. It is CommonJS, which Node starts faster.
+const { existsSync } = require('fs');
+const { join } = require('path');
 
-const command = new URL('../dist/bundle/command/start.js', import.meta.url);
+const top = join(__dirname, '..');
+const command = join(top, 'dist/bundle/command/start.cjs');
 
 function refuse(message) {
   console.error(`ERROR: ${message}`);
@@ -13,7 +14,7 @@ function refuse(message) {
 if (parseInt(process.versions.node) < 20) {
   refuse(`mergeBam needs Node 20 or later, and this is ${process.version}. Use a newer one, or the standalone file.`);
 } else if (!existsSync(command)) {
-  refuse(`mergeBam has not been built. Run npm ci in ${fileURLToPath(new URL('..', import.meta.url))}`);
+  refuse(`mergeBam has not been built. Run npm ci in ${top}`);
 } else {
-  import(command.href).then(({ start }) => start(process.argv.slice(2)));
+  require(command).start(process.argv.slice(2));
 }

@@ -15,7 +15,7 @@ export function readWasm(name: string): Uint8Array {
 
 /** The script of a worker thread, which is bundled because every thread loads it again. */
 export function workerScript(name = 'worker'): URL {
-  return new URL(`dist/bundle/command/${name}.js`, PACKAGE);
+  return new URL(`dist/bundle/command/${name}.cjs`, PACKAGE);
 }
 
 /** The arguments that make Node run the command. The user's arguments follow them. */
