@@ -1,3 +1,4 @@
+import { read } from 'node:fs';
 import { type FileHandle, open } from 'node:fs/promises';
 import { setTimeout as delay } from 'node:timers/promises';
 import { systemCode } from '../support/errors.js';
@@ -33,6 +34,13 @@ export async function openFile(path: string, flags: string, mode?: number): Prom
 export async function writeAt(handle: FileHandle, bytes: Uint8Array, position: number): Promise<void> {
   for (let done = 0; done < bytes.length;)
     done += (await handle.write(bytes, done, bytes.length - done, position + done)).bytesWritten;
+}
+
+/** Like `handle.read`, with less work for the calling thread. The handle must stay open until this has settled. */
+export function readSome(handle: FileHandle, target: Uint8Array, position: number): Promise<number> {
+  return new Promise((resolve, reject) => {
+    read(handle.fd, target, 0, target.length, position, (error, size) => (error ? reject(error) : resolve(size)));
+  });
 }
 
 /** Access to one input file. The file stays open as long as the process has enough spare file descriptors. */

@@ -18,10 +18,14 @@ export class CoordinateKey implements SortKey {
 
   load(view: DataView, record: number): void {
     const contig = view.getInt32(record + Field.Reference, true);
+    this.loadFields(contig, view.getInt32(record + Field.Position, true), view.getUint8(record + Field.Flag));
+  }
+
+  loadFields(contig: number, position: number, flag: number): void {
     const isOrdered = (this.hasRank = contig >= 0 || this.ordersUnplaced);
     this.contig = contig >= 0 ? contig : UNPLACED;
-    this.position = isOrdered ? view.getInt32(record + Field.Position, true) : 0;
-    this.strand = isOrdered ? (view.getUint8(record + Field.Flag) & Flag.Reverse) >> REVERSE_BIT : 0;
+    this.position = isOrdered ? position : 0;
+    this.strand = isOrdered ? (flag & Flag.Reverse) >> REVERSE_BIT : 0;
     // Rounding can make two summaries equal, but it never swaps them.
     this.summary = this.contig * POSITIONS_AND_STRANDS + (2 * this.position + this.strand);
   }

@@ -1,6 +1,7 @@
 import { viewOf } from '../../base/support/bytes.js';
+import { CoordinateKey } from '../../formats/order/coordinate-key.js';
 import type { SortKey } from '../../formats/order/ordering.js';
-import { bytesBetween, type RecordBatch, startOf } from '../batch/record-batch.js';
+import { bytesBetween, type RecordBatch, Row } from '../batch/record-batch.js';
 import type { BatchPart } from './key-range.js';
 
 interface LoadedBatch {
@@ -30,7 +31,12 @@ export class LoadedRecords {
 
   loadKey<Key extends SortKey>(key: Key, index: number): Key {
     const { batch, view, firstRecord } = this.batchWith(index);
-    key.load(view, startOf(batch, this.takenRecords + index - firstRecord));
+    const { rows } = batch;
+    const row = (this.takenRecords + index - firstRecord) * Row.Width;
+    // Each record that this thread looks at is a cache miss, and rows lie much closer together.
+    if (key instanceof CoordinateKey)
+      key.loadFields(rows[row + Row.Reference], rows[row + Row.Position], rows[row + Row.Flag]);
+    else key.load(view, rows[row + Row.Start]);
     return key;
   }
 

@@ -29,6 +29,13 @@ interface Window {
   trialBytes: number;
 }
 
+/** Records of one source that tie with each other, from number `first` on. */
+interface TieRun {
+  readonly first: number;
+  /** For each of them, as far as it has been needed: the highest rank up to that record. */
+  readonly highestRanks: number[];
+}
+
 /** Interpolation ends most searches within these rounds. Halving then limits the cost of very uneven records. */
 const INTERPOLATED_ROUNDS = 12;
 /** The fractional parts of its multiples are spread evenly, and never repeat. */
@@ -39,7 +46,8 @@ export class RangeCutter {
   private readonly pivotKey: SortKey;
   private readonly probeKey: SortKey;
   private readonly earlierKey: SortKey;
-  private readonly knownRanks = new Map<LoadedRecords, Int16Array>();
+  /** The last run that was looked at in each source. */
+  private readonly tieRuns = new Map<LoadedRecords, TieRun>();
 
   /** Each source that has more to give must have a loaded record. */
   constructor(
@@ -149,16 +157,17 @@ export class RangeCutter {
   private highestRank(records: LoadedRecords, index: number): number {
     const { earlierKey, probeKey } = this;
     if (this.keys.ordering.isSort) return records.loadKey(earlierKey, index).rank();
+    let run = this.tieRuns.get(records);
+    if (run && index >= run.first && index < run.first + run.highestRanks.length)
+      return run.highestRanks[index - run.first];
     records.loadKey(probeKey, index);
-    if (index === 0 || records.loadKey(earlierKey, index - 1).compare(probeKey) !== 0) return probeKey.rank();
-    const known = this.knownRanks.get(records) ?? new Int16Array(records.count).fill(-1);
-    this.knownRanks.set(records, known);
-    let first = index;
-    while (first > 0 && known[first] < 0 && records.loadKey(earlierKey, first - 1).compare(probeKey) === 0) first--;
-    for (let at = first, highest = known[first]; at <= index; at++) {
-      known[at] = highest = Math.max(highest, records.loadKey(earlierKey, at).rank());
+    const ties = countFewWhile(index, (back) => records.loadKey(earlierKey, index - 1 - back).compare(probeKey) === 0);
+    if (run?.first !== index - ties) this.tieRuns.set(records, (run = { first: index - ties, highestRanks: [] }));
+    const { first, highestRanks } = run;
+    for (let at = highestRanks.length, highest = highestRanks.at(-1) ?? 0; at <= ties; at++) {
+      highestRanks.push((highest = Math.max(highest, records.loadKey(earlierKey, first + at).rank())));
     }
-    return known[index];
+    return highestRanks[ties];
   }
 }
 

@@ -63,6 +63,7 @@ const JOBS_BEFORE_THREADS = 8;
 const WORKER_BACKLOG = 2;
 /** The largest cost shrinks by this factor with each job. Otherwise, a stage of cheap jobs would all go to workers. */
 const FADING = 0.95;
+const LARGEST_COPIED = 4096;
 const STOPPED = 'a worker thread stopped';
 const THREAD_LIMITS = {
   // V8's default reserves half a gigabyte of addresses for each thread, which breaks `ulimit -v`.
@@ -261,8 +262,13 @@ export function serveTasks<T extends Tasks<T>>(tasks: T): void {
   reply({ ready: true, hasBamEncoder: hasBamEncoder() });
 }
 
-/** The unshared buffers among a message's own fields. */
+/** The unshared buffers among a message's own fields, unless they are faster to copy. */
 function movable(message: object): ArrayBuffer[] {
-  const buffers = Object.values(message).map((value) => (value instanceof Uint8Array ? value.buffer : undefined));
-  return [...new Set(buffers)].filter((buffer) => buffer instanceof ArrayBuffer);
+  const buffers: ArrayBuffer[] = [];
+  for (const value of Object.values(message)) {
+    const buffer = value instanceof Uint8Array ? value.buffer : undefined;
+    if (buffer instanceof ArrayBuffer && buffer.byteLength > LARGEST_COPIED && !buffers.includes(buffer))
+      buffers.push(buffer);
+  }
+  return buffers;
 }

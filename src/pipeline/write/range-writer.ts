@@ -1,4 +1,5 @@
 import type { ByteSink } from '../../base/io/sinks/byte-sink.js';
+import { WriteGatherer } from '../../base/io/sinks/write-gatherer.js';
 import { returnBuffer, takeBuffer } from '../../base/support/buffer-pool.js';
 import { compressBlocks, EOF_MARKER } from '../../formats/bgzf/block.js';
 import { encodeBamHeader, encodeSamHeader } from '../../formats/header/header-encoding.js';
@@ -40,6 +41,8 @@ export class RangeWriter implements RangeSink {
   private readonly encoding: OutputEncoding;
   private readonly hasBlocks: boolean;
   private readonly queue: ResultQueue;
+  /** Writers that work side by side have none, since there may be thousands of them. */
+  private readonly gatherer: WriteGatherer | undefined;
   /** The recent size of encoded records, divided by the size of plain ones. */
   private growth: number;
 
@@ -62,9 +65,10 @@ export class RangeWriter implements RangeSink {
     // Text takes about twice the room of its records.
     this.rangeBytes = isText ? RANGE_BYTES / 2 : RANGE_BYTES;
     this.queue = settings.queue ?? new ResultQueue(pool.size);
+    this.gatherer = this.hasBlocks && !settings.queue ? new WriteGatherer(sink) : undefined;
     const start = this.encodeHeader(header);
     this.headerBytes = start.length;
-    this.queue.add(Promise.resolve(start), (bytes) => this.write(bytes));
+    this.queue.add(Promise.resolve(start), (bytes) => this.write(bytes, sink));
   }
 
   get isFull(): boolean {
@@ -85,7 +89,7 @@ export class RangeWriter implements RangeSink {
       this.records += range.count;
       this.copiedBlocks += copiedBlocks;
       this.growth = bytes.length / range.bytes + 0.05;
-      return this.write(bytes);
+      return this.write(bytes, this.gatherer ?? this.sink);
     });
   }
 
@@ -96,6 +100,7 @@ export class RangeWriter implements RangeSink {
   /** Only a run that has succeeded writes the EOF marker, so the next program in a pipe notices one that has failed. */
   async finish(beforeClosing?: () => Promise<void>): Promise<void> {
     await this.queue.finish();
+    await this.gatherer?.flush();
     if (this.hasBlocks) await this.sink.write(EOF_MARKER);
     await beforeClosing?.();
     await this.sink.finish();
@@ -110,9 +115,9 @@ export class RangeWriter implements RangeSink {
     );
   }
 
-  private async write(bytes: Uint8Array): Promise<void> {
+  private async write(bytes: Uint8Array, to: Pick<ByteSink, 'write'>): Promise<void> {
     this.offset += bytes.length;
-    await this.sink.write(bytes);
+    await to.write(bytes);
     returnBuffer(bytes);
   }
 }

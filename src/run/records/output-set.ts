@@ -86,7 +86,8 @@ export class OutputSet {
   }
 
   private async openOutput({ path, header }: OutputTarget): Promise<Output> {
-    const { settings, queue, context, resources } = this;
+    const { settings, context, resources } = this;
+    const queue = this.targets.length > 1 ? this.queue : undefined;
     throwIfAborted(context.signal);
     const output = await Output.open(path, header, { ...settings, queue }, context.pool, resources.transaction);
     this.outputs.push(output);

@@ -2,7 +2,7 @@ import { type Stats, statSync } from 'node:fs';
 import type { FileHandle } from 'node:fs/promises';
 import type { ByteSource } from './byte-source.js';
 import { fileError, MergeBamError } from '../../support/errors.js';
-import { InputHandle, openFile } from '../handles.js';
+import { InputHandle, openFile, readSome } from '../handles.js';
 
 /** A regular file, which can be read at any position. */
 export class FileSource implements ByteSource {
@@ -36,7 +36,7 @@ export class FileSource implements ByteSource {
     try {
       await this.handle.use(async (handle) => {
         for (let done = 0; done < length;) {
-          const { bytesRead } = await handle.read(target, done, length - done, position + done);
+          const bytesRead = await readSome(handle, target.subarray(done, length), position + done);
           if (bytesRead === 0) throw this.changed();
           done += bytesRead;
         }
