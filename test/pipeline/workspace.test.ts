@@ -78,6 +78,21 @@ test.each([
   expect(inside).toEqual(outside);
 });
 
+test.each([1, 5, 256, 257])('%i read groups are told apart in the same way', (groups) => {
+  // These differ in one place or in their length, and many have the same sample for the hash table.
+  const ids = Array.from({ length: groups }, (_, at) => (at % 2 ? `${at}${'x'.repeat(40)}` : 'y'.repeat(at / 2)));
+  const tags = [...ids.map((id) => [`RG:Z:${id}`]), [], ['RG:i:1']];
+  const random = seededRandom(groups);
+  const drawn = [...tags, ...Array.from({ length: 1000 }, () => random.pick(tags))];
+  const records = encoded(...drawn.map((each) => record({ tags: ['NM:i:0', ...each] })));
+  const [inside, outside] = insideAndOutside(records).map((bytes) => {
+    const { readGroups, taggedFingerprint } = decoded(bytes, { fingerprintWithout: [TagKey.ReadGroup] });
+    return { readGroups: [...readGroups], taggedFingerprint };
+  });
+  expect(inside.readGroups).toEqual(ids.map((id) => [id, drawn.filter(([tag]) => tag === `RG:Z:${id}`).length]));
+  expect(inside).toEqual(outside);
+});
+
 /** Few places, so that many reads tie. They include the first and last position, and unplaced reads that have one. */
 function crowdedRead(random, index) {
   const contig = random.pick(['chr1', 'chr1', 'chr2', '*']);

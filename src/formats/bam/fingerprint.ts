@@ -17,7 +17,6 @@
  * 4. The fingerprint is the sum of each half over all records. Unlike XOR, a sum detects a duplicate record.
  */
 import { ByteBuilder, type ByteString } from '../../base/support/bytes.js';
-import type { Checksum } from './content-checksum.js';
 import { Hashing, Part } from './layout-constants.js';
 import { cigarStart, Field, recordEnd, sequenceStart } from './record-layout.js';
 import { findLongCigar, INTEGER_RANGES, readNumber, TagAt, tagEnd, TagType } from './tag-layout.js';
@@ -82,14 +81,12 @@ function addPart(recordWords: Int32Array, label: number, view: DataView, start: 
   }
 }
 
-/** Steps 3 and 4. Each record has four `recordWords` and one salt; `salted` also depends on each record's salt. */
-export function hashRecordSums(recordWords: Int32Array, salts: Int32Array): { plain: Checksum; salted: Checksum } {
+/**
+ * Steps 3 and 4. Each record has four `recordWords` and one salt. Gives the two halves of the fingerprint, and then
+ * those of a fingerprint that also depends on each record's salt.
+ */
+export function hashRecordSums(recordWords: Int32Array, salts: Int32Array): Int32Array {
   const sums = new Int32Array(4);
-  addHashes(sums, recordWords, salts);
-  return { plain: [sums[0], sums[1]], salted: [sums[2], sums[3]] };
-}
-
-function addHashes(sums: Int32Array, recordWords: Int32Array, salts: Int32Array): void {
   for (let index = 0, at = 0; index < salts.length; index++, at += 4) {
     const left = recordWords[at] ^ Math.imul(recordWords[at + 1], Hashing.LabelStep);
     const right = recordWords[at + 2] ^ Math.imul(recordWords[at + 3], Hashing.LengthStep);
@@ -100,6 +97,7 @@ function addHashes(sums: Int32Array, recordWords: Int32Array, salts: Int32Array)
     sums[2] += mix(low ^ salts[index]);
     sums[3] += mix(high ^ salts[index]);
   }
+  return sums;
 }
 
 /** Hashes a tag's key and value into a salt. */

@@ -22,7 +22,7 @@ export interface SampledRead {
 /** The reads that a thread chose from one batch. */
 export interface BatchSample {
   /** The rank, name and content of each read in turn. Numbers pass between threads faster than objects. */
-  readonly hashes: readonly number[];
+  readonly hashes: ArrayLike<number>;
   /** How many reads to keep for the whole input. */
   readonly capacity: number;
 }
@@ -42,13 +42,13 @@ export function sampleBatch(batch: RecordTable, capacity: number): BatchSample {
   return { hashes: Workspace.holding(batch)?.sampleReads(batch, limit) ?? hashesBelow(limit, batch), capacity };
 }
 
-function hashesBelow(limit: number, batch: RecordTable): number[] {
+function hashesBelow(limit: number, batch: RecordTable): Int32Array {
   const view = viewOf(batch.bytes);
   const hashes: number[] = [];
   for (let index = 0; index < batch.count; index++) {
     if (rankOf(view, startOf(batch, index)) < limit) addHashes(hashes, view, startOf(batch, index));
   }
-  return hashes;
+  return Int32Array.from(hashes);
 }
 
 function addHashes(hashes: number[], view: DataView, record: number): void {

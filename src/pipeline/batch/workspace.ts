@@ -1,4 +1,4 @@
-import { ByteBuilder } from '../../base/support/bytes.js';
+import { bufferOf, ByteBuilder, type ByteString, byteStringAt } from '../../base/support/bytes.js';
 import { decoderModule, type WasmDecoder } from '../../formats/deflate/wasm-decoder.js';
 import type { Address } from '../../formats/deflate/wasm-module.js';
 import { type RecordTable, Row, type RowFlag } from './record-batch.js';
@@ -10,6 +10,9 @@ type Numbers = 'CONTENTS_BYTES' | 'MOST_RECORDS' | 'TAGS_BYTES' | 'written';
 interface Exports extends Readonly<Record<Areas | Numbers, Address>> {
   checkRecords(start: number, length: number, referenceCount: number, lowestMate: number): number;
   sumRecords(count: number, leftOut: number, alsoLeftOut: number): void;
+  saltGroups(count: number): void;
+  hashSums(count: number): void;
+  numberGroups(count: number): number;
   setReadGroupTags(index: number, count: number, offset: number): number;
   countInCoordinateOrder(rows: number, count: number): number;
   countKinds(records: number, rows: number, count: number): number;
@@ -23,6 +26,14 @@ interface Exports extends Readonly<Record<Areas | Numbers, Address>> {
 /** Records that have been copied in a new order. `pieces` are the old start and the length of each run of neighbours. */
 export interface Rearranged extends RecordTable {
   readonly pieces: Int32Array;
+}
+
+/** The read groups of a batch, in the order of their first reads. */
+interface NumberedGroups {
+  readonly ids: readonly ByteString[];
+  readonly reads: readonly number[];
+  /** For each record, an index into `ids`, or -1. */
+  readonly ofRecord: Int32Array;
 }
 
 const NO_KEY = -1;
@@ -98,12 +109,13 @@ export class Workspace {
 
   /** The counts that `KindCounter.take` would give. */
   countKinds({ bytes, rows, count }: RecordTable): number[] {
-    return this.triples(this.exports.countKinds(bytes.byteOffset, rows.byteOffset, count));
+    const kinds = this.exports.countKinds(bytes.byteOffset, rows.byteOffset, count);
+    return Array.from(this.recordWords.subarray(0, 3 * kinds));
   }
 
   /** The hashes of a `BatchSample`, for the reads whose rank is below `limit`. */
-  sampleReads({ bytes, rows, count }: RecordTable, limit: number): number[] {
-    return this.triples(this.exports.sampleReads(bytes.byteOffset, rows.byteOffset, count, limit));
+  sampleReads({ bytes, rows, count }: RecordTable, limit: number): Int32Array {
+    return this.recordWords.slice(0, 3 * this.exports.sampleReads(bytes.byteOffset, rows.byteOffset, count, limit));
   }
 
   /** Gives four sums for each of the first `count` records, or undefined if more than two tags are to be left out. */
@@ -111,6 +123,36 @@ export class Workspace {
     if (leftOut.length > 2) return undefined;
     this.exports.sumRecords(count, leftOut[0] ?? NO_KEY, leftOut[1] ?? NO_KEY);
     return this.recordWords;
+  }
+
+  /** Gives for each record the salt of its group. A record whose group is negative gets 0. */
+  groupSalts(ofRecord: Int32Array, ofGroup: Int32Array): Int32Array {
+    this.choices.set(ofRecord);
+    this.result.set(bufferOf(ofGroup));
+    this.exports.saltGroups(ofRecord.length);
+    return this.choices.subarray(0, ofRecord.length);
+  }
+
+  /** Gives what `hashRecordSums` would. */
+  hashRecordSums(recordWords: Int32Array, salts: Int32Array): Int32Array {
+    if (recordWords !== this.recordWords) this.recordWords.set(recordWords);
+    this.choices.set(salts);
+    this.exports.hashSums(salts.length);
+    return this.recordWords.slice(0, 4);
+  }
+
+  /** Tells the values of the records' RG tags apart, unless there are hundreds of them. */
+  numberGroups({ bytes, count }: RecordTable): NumberedGroups | undefined {
+    const { recordWords } = this;
+    const groups = this.exports.numberGroups(count);
+    if (groups < 0) return undefined;
+    const ids: ByteString[] = [];
+    const reads: number[] = [];
+    for (let at = 0; at < 3 * groups; at += 3) {
+      ids.push(byteStringAt(bytes, recordWords[at] + 3, recordWords[at + 1] - 1));
+      reads.push(recordWords[at + 2]);
+    }
+    return { ids, reads, ofRecord: this.choices.slice(0, count) };
   }
 
   /** Appends the records to `out`, each with the RG tag that it has chosen. False where the tags do not fit. */
@@ -157,10 +199,6 @@ export class Workspace {
     this.choices.set(order);
     const pieces = this.recordWords.subarray(0, 2 * this.exports.rearrange(count));
     return { bytes: this.result.subarray(0, bytes.length), rows: this.resultRows, count, pieces };
-  }
-
-  private triples(count: number): number[] {
-    return Array.from(this.recordWords.subarray(0, 3 * count));
   }
 }
 

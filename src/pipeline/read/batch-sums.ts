@@ -22,14 +22,14 @@ export function sumsOf(batch: RecordTable, groups: GroupIds, readSettings: ReadS
   const sample = sampleCapacity === undefined ? undefined : sampleBatch(batch, sampleCapacity);
   if (!leftOut) return { ...checksums, sample };
   const { count } = batch;
-  const recordWords = Workspace.holding(batch)?.recordSums(count, leftOut) ?? recordSumsOf(batch, leftOut);
+  const workspace = Workspace.holding(batch);
+  const recordWords = workspace?.recordSums(count, leftOut) ?? recordSumsOf(batch, leftOut);
   if (tagEdits) expectTextEdits(recordWords, batch, tagEdits);
   if (readSettings.expectsCramChanges) expectCramChanges(recordWords, batch);
-  const salts = new Int32Array(count);
-  if (leftOut.includes(TagKey.ReadGroup)) addGroupSalts(salts, groups);
+  const salts = leftOut.includes(TagKey.ReadGroup) ? groupSalts(groups, workspace) : new Int32Array(count);
   if (leftOut.includes(TagKey.Program)) addProgramSalts(salts, batch, tagEdits?.programs);
-  const { plain, salted } = hashRecordSums(recordWords, salts);
-  return { ...checksums, sample, fingerprint: plain, taggedFingerprint: salted };
+  const sums = workspace?.hashRecordSums(recordWords, salts) ?? hashRecordSums(recordWords, salts);
+  return { ...checksums, sample, fingerprint: [sums[0], sums[1]], taggedFingerprint: [sums[2], sums[3]] };
 }
 
 function checksumsOf({ bytes, rows, count }: RecordTable, leftOut: readonly number[]): RecordChecksums {
@@ -62,11 +62,9 @@ function expectCramChanges(recordWords: Int32Array, { bytes, rows, count }: Reco
   }
 }
 
-function addGroupSalts(salts: Int32Array, { ids, ofRecord }: GroupIds): void {
+function groupSalts({ ids, ofRecord }: GroupIds, workspace: Workspace | undefined): Int32Array {
   const ofGroup = Int32Array.from(ids, (id) => saltOf(TagKey.ReadGroup, id));
-  for (let index = 0; index < salts.length; index++) {
-    if (ofRecord[index] !== NO_GROUP) salts[index] += ofGroup[ofRecord[index]];
-  }
+  return workspace?.groupSalts(ofRecord, ofGroup) ?? ofRecord.map((group) => (group === NO_GROUP ? 0 : ofGroup[group]));
 }
 
 function addProgramSalts(salts: Int32Array, { bytes, rows }: RecordTable, renamed: TagEdits['programs']): void {

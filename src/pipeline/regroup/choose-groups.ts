@@ -5,7 +5,7 @@ import { TagAt, TagType } from '../../formats/bam/tag-layout.js';
 import { NameTable } from '../../formats/header/name-table.js';
 import { type RecordTable, Row, RowFlag } from '../batch/record-batch.js';
 import type { GroupCounts } from '../batch/record-tally.js';
-import { countFlagged } from '../batch/workspace.js';
+import { countFlagged, Workspace } from '../batch/workspace.js';
 import { withPatternWatched } from './name-pattern.js';
 import { type GroupChooser, type NewGroup, SAME_GROUP } from './rule-kind.js';
 
@@ -21,12 +21,17 @@ export interface GroupIds {
   readonly ids: readonly ByteString[];
   /** For each record, an index into `ids`, or NO_GROUP. */
   readonly ofRecord: Int32Array;
+  /** The number of reads of each, if that is known already. */
+  readonly reads?: readonly number[];
 }
 
 export const NO_GROUP = -1;
 
 /** The values of a batch's RG tags. */
-function oldGroupsOf({ bytes, rows, count }: RecordTable): GroupIds {
+function oldGroupsOf(batch: RecordTable): GroupIds {
+  const numbered = Workspace.holding(batch)?.numberGroups(batch);
+  if (numbered) return numbered;
+  const { bytes, rows, count } = batch;
   const view = viewOf(bytes);
   const names = new NameTable();
   const ofRecord = new Int32Array(count);
@@ -49,7 +54,7 @@ export function chooseGroups(
   const groups = choices?.groups ?? [];
   const ids = [...groups.map(({ id }) => id), ...(old?.ids ?? [])];
   const { ofRecord, replaced } = applyChoices(batch, choices, old);
-  const outcome = { ids, ofRecord };
+  const outcome = { ids, ofRecord, reads: choices ? undefined : old?.reads };
   const foundLines = groups.flatMap(({ line }) => line ?? []);
   const oldGroups = notesOldGroups && old ? old.ids : [];
   return { choices, outcome, counts: { readGroups: countReads(outcome), replaced, foundLines, oldGroups } };
@@ -85,15 +90,16 @@ function keepOldGroups(
   return tagged;
 }
 
-function countReads({ ids, ofRecord }: GroupIds): Map<ByteString, number> {
-  const isOneGroup = ids.length === 1 && !ofRecord.includes(NO_GROUP);
-  const reads = isOneGroup ? [ofRecord.length] : countEach(ofRecord, new Int32Array(ids.length));
+function countReads({ ids, ofRecord, reads: known }: GroupIds): Map<ByteString, number> {
+  const reads = known ?? countEach(ofRecord, ids.length);
   const byId = new Map<ByteString, number>();
   ids.forEach((id, group) => reads[group] && byId.set(id, (byId.get(id) ?? 0) + reads[group]));
   return byId;
 }
 
-function countEach(ofRecord: Int32Array, reads: Int32Array): Int32Array {
+function countEach(ofRecord: Int32Array, groups: number): ArrayLike<number> {
+  if (groups === 1 && !ofRecord.includes(NO_GROUP)) return [ofRecord.length];
+  const reads = new Int32Array(groups);
   for (let index = 0; index < ofRecord.length; index++) if (ofRecord[index] !== NO_GROUP) reads[ofRecord[index]]++;
   return reads;
 }

@@ -4,9 +4,10 @@ export { checkRecords } from './check';
 export { setReadGroupTags, written } from './copy';
 export { countFlagged, countInCoordinateOrder, countKinds } from './counts';
 export { BOUNDS, mergeByCoordinate, rearrange } from './merge';
+export { numberGroups } from './read-groups';
 export { sampleReads } from './sample';
 export { findSameLanes } from './same-lane';
-export { sumRecords } from './record-sums';
+export { hashSums, saltGroups, sumRecords } from './record-sums';
 export {
   CHOICES,
   CONTENTS,

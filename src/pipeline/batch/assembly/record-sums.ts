@@ -2,7 +2,7 @@
 import { Field, Hashing, Part, TagType } from '../../../formats/bam/layout-constants';
 import { Row } from '../row-layout';
 import { Record, VALUE_SIZES } from './record';
-import { CONTENTS, SUMS, ROW_BYTES, ROWS } from './workspace';
+import { CHOICES, CONTENTS, RESULT, SUMS, ROW_BYTES, ROWS } from './workspace';
 
 /** The vector that starts `n` bytes before the zeros keeps the first `n` bytes of another. */
 const ZEROS = memory.data<i64>([-1, -1, 0, 0], 32) + 16;
@@ -17,6 +17,30 @@ export function sumRecords(count: i32, leftOut: i32, alsoLeftOut: i32): void {
     const record = CONTENTS + load<u32>(ROWS + index * ROW_BYTES, 4 * Row.Start);
     v128.store(SUMS + 16 * index, sumRecord(record, leftOut, alsoLeftOut));
   }
+}
+
+/** Replaces the number of each record's group in CHOICES with that group's salt from RESULT, and -1 with 0. */
+export function saltGroups(count: i32): void {
+  for (let at = CHOICES; at < CHOICES + 4 * count; at += 4) {
+    const group = load<i32>(at);
+    store<i32>(at, group < 0 ? 0 : load<i32>(4 * group, RESULT));
+  }
+}
+
+/** Steps 3 and 4, for the sums in SUMS and the salts in CHOICES. The four results replace the first record's sums. */
+export function hashSums(count: i32): void {
+  const first = v128.load32_splat(FACTORS);
+  const second = v128.load32_splat(FACTORS, 4);
+  let totals = i32x4.splat(0);
+  for (let index = 0, sums = SUMS; index < count; index++, sums += 16) {
+    const left = load<i32>(sums) ^ (load<i32>(sums, 4) * Hashing.LabelStep);
+    const right = load<i32>(sums, 8) ^ (load<i32>(sums, 12) * Hashing.LengthStep);
+    const low = Words.mix(left + right);
+    const hash = i32x4.replace_lane(i32x4.splat(low), 1, Words.mix(right ^ low));
+    const salted = Vectors.mix(hash, v128.load32_splat(4 * index, CHOICES), first, second);
+    totals = i32x4.add(totals, i32x4.shuffle(hash, salted, 0, 1, 4, 5));
+  }
+  v128.store(SUMS, totals);
 }
 
 function sumRecord(record: usize, leftOut: i32, alsoLeftOut: i32): v128 {
@@ -69,6 +93,14 @@ function sumRecord(record: usize, leftOut: i32, alsoLeftOut: i32): v128 {
     }
   }
   return sums;
+}
+
+class Words {
+  @inline static mix(word: i32): i32 {
+    word = (word ^ (word >>> 16)) * Hashing.FirstFactor;
+    word = (word ^ (word >>> 15)) * Hashing.SecondFactor;
+    return word ^ (word >>> 16);
+  }
 }
 
 class Vectors {

@@ -8,7 +8,7 @@ export const CONTENTS_BYTES = 2 << 20;
 export const MOST_RECORDS = CONTENTS_BYTES / (Field.Name + 1);
 export const TAGS_BYTES = 1 << 16;
 /** Edited records are fetched in pieces of about this size, while they are still in the cache. */
-export const FETCHED_BYTES = 1 << 17;
+export const FETCHED_BYTES = 1 << 18;
 export const ROW_BYTES = 4 * Row.Width;
 
 /** The records. Their rows count from here. */
