@@ -18,10 +18,12 @@ export function encodeBamHeader({ lines, references, impliedSequences }: Header)
   out.appendUint32(text.length);
   out.append(text);
   out.appendUint32(references.count);
+  const { bytes, starts } = references.names;
+  out.reserve(bytes.length + 9 * references.count);
   for (let id = 0; id < references.count; id++) {
-    const name = `${references.nameOf(id)}\0`;
-    out.appendUint32(name.length);
-    out.appendText(name);
+    out.appendUint32(starts[id + 1] - starts[id] + 1);
+    for (let at = starts[id]; at < starts[id + 1]; at++) out.bytes[out.length++] = bytes[at];
+    out.bytes[out.length++] = 0;
     out.appendUint32(references.lengths[id]);
   }
   return out.contents();

@@ -36,6 +36,8 @@ interface TieRun {
   readonly highestRanks: number[];
 }
 
+/** With more sources than this, each has only a small part of its loaded records in a range. */
+const FEW_SOURCES = 16;
 /** Interpolation ends most searches within these rounds. Halving then limits the cost of very uneven records. */
 const INTERPOLATED_ROUNDS = 12;
 /** The fractional parts of its multiples are spread evenly, and never repeat. */
@@ -139,7 +141,8 @@ export class RangeCutter {
   /** Counts a source's records up to and including `pivot`, whose key has been loaded, between two known bounds. */
   private countUpTo(pivot: Place, records: LoadedRecords, low: number, high: number): number {
     if (records === pivot.records) return pivot.index + 1;
-    return low + countFewWhile(high - low, (at) => this.precedesPivot(records, low + at, pivot));
+    const count = this.sources.length > FEW_SOURCES ? countFewWhile : countWhile;
+    return low + count(high - low, (at) => this.precedesPivot(records, low + at, pivot));
   }
 
   /** The pivot is in another source, and its key has been loaded. */

@@ -62,8 +62,8 @@ export class RangeWriter implements RangeSink {
     this.hasBlocks = format === 'bam' || format === 'sam.gz';
     this.index = settings.index;
     this.growth = this.hasBlocks && level !== 0 ? 0.5 : 1.3;
-    // Text takes about twice the room of its records.
-    this.rangeBytes = isText ? RANGE_BYTES / 2 : RANGE_BYTES;
+    // Text takes more room than its records, and whole ranges of it would take two threads past 150 MB.
+    this.rangeBytes = isText ? 0.75 * RANGE_BYTES : RANGE_BYTES;
     this.queue = settings.queue ?? new ResultQueue(pool.size);
     this.gatherer = this.hasBlocks && !settings.queue ? new WriteGatherer(sink) : undefined;
     const start = this.encodeHeader(header);
