@@ -28,9 +28,11 @@ export function isInstalled(command: string): boolean {
 }
 
 export function clearOutput({ output, writesFolder }: Command): void {
+  // Otherwise the next run would pay for what the last one left unwritten. This comes before the removal, because a
+  // virtual machine gives freed memory back to its host while it waits, and getting that again slows the next run.
+  spawnSync('sync');
   rmSync(output, { force: true, recursive: true });
   if (writesFolder) mkdirSync(output);
-  // Otherwise the next run would pay for what the last one left unwritten.
   spawnSync('sync');
 }
 
