@@ -22,6 +22,6 @@ test('small and large pieces reach the sink whole and in their order', async () 
 
 test('small pieces are joined, and no more than a megabyte of them is held back', async () => {
   const writes = await writesFor(Array.from({ length: 100 }, () => Buffer.alloc(50_000, 1)));
-  expect(writes.length).toBeLessThan(10);
+  expect(writes.length).toBeLessThanOrEqual(10);
   expect(Math.max(...writes.map(({ length }) => length))).toBeLessThan(2 ** 20);
 });

@@ -31,7 +31,7 @@ export function returnBuffer(bytes: Uint8Array | undefined): void {
 let closedPort: MessagePort | undefined;
 
 /** Frees the underlying buffer immediately. Streams allocate a new one for every piece that they deliver. */
-export function freeBuffer({ buffer, byteLength }: Uint8Array): void {
+export function freeBuffer({ buffer, byteLength }: Pick<Uint8Array, 'buffer' | 'byteLength'>): void {
   // Small Buffers are parts of one underlying buffer, which must not be freed. Its size depends on the version of Node.
   if (!(buffer instanceof ArrayBuffer) || byteLength < buffer.byteLength || byteLength <= SMALLEST_KEPT) return;
   if (!closedPort) (closedPort = new MessageChannel().port1).close();
@@ -40,7 +40,8 @@ export function freeBuffer({ buffer, byteLength }: Uint8Array): void {
 }
 
 export function dropSpareBuffers(): void {
-  spares.length = spareBytes = 0;
+  for (const buffer of spares.splice(0)) freeBuffer({ buffer, byteLength: buffer.byteLength });
+  spareBytes = 0;
 }
 
 function removeSpare(index: number): ArrayBuffer {

@@ -50,7 +50,7 @@ interface Thread {
 }
 
 export const MOST_THREADS = 256;
-/** The main thread does 4% to 6% of a run's work, so more threads than this would wait for it. */
+/** The main thread does 3% to 5% of a run's work, so more threads than this would wait for it. */
 const MOST_DEFAULT_THREADS = 24;
 /**
  * In a pool of up to this size, the calling thread takes jobs too, which saves starting and compiling for one more

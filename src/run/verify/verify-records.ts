@@ -3,7 +3,6 @@ import { inBackground } from '../../base/support/abort.js';
 import { dropSpareBuffers } from '../../base/support/buffer-pool.js';
 import { plural } from '../../base/support/wording.js';
 import type { Order } from '../../formats/bam/record-order.js';
-import { LARGEST_BLOCK } from '../../formats/bgzf/block.js';
 import { CramIndex } from '../../formats/cram/cram-index.js';
 import type { Header } from '../../formats/header/header-lines.js';
 import { Tally } from '../../pipeline/batch/record-tally.js';
@@ -57,15 +56,14 @@ interface ReadBack {
   readonly sampledReads: number;
 }
 
-/** These chunks keep no records in memory, so they can be as large as a thread's workspace. */
-const CHUNK_BYTES = 32 * LARGEST_BLOCK;
-
 /** Reads the outputs as any input is read, and compares them with the inputs' totals, their indexes and MD5 files. */
 export async function verifyRecords(
   outputs: readonly StagedOutput[],
   expected: Expected,
   context: RunContext,
 ): Promise<void> {
+  // The buffers that are left from writing have the wrong sizes for reading.
+  dropSpareBuffers();
   const found: ReadBack[] = [];
   for (const output of outputs) {
     await requireVerified(
@@ -101,7 +99,7 @@ async function readBack(
     fingerprintWithout: changedTags,
     foreignMates: isText(format),
   };
-  const reader = new BatchReader(input, settings, pool, CHUNK_BYTES);
+  const reader = new BatchReader(input, settings, pool);
   const { tally } = reader;
   let expectedIndex: ExpectedIndex | undefined;
   let problem: Problem;

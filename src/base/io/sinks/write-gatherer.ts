@@ -3,7 +3,7 @@ import type { ByteSink } from './byte-sink.js';
 
 /** A write wakes the main thread once more, which takes it as long as copying this many bytes. */
 const LARGEST_GATHERED = 2 ** 18;
-const WRITE_BYTES = 3 * LARGEST_GATHERED;
+const WRITE_BYTES = 2 * LARGEST_GATHERED;
 
 /** Joins small writes to a sink. Each call must finish before the next one starts. */
 export class WriteGatherer {
