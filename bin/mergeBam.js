@@ -3,7 +3,7 @@
 const { existsSync } = require('fs');
 const { join } = require('path');
 
-const top = join(__dirname, '..');
+const top = join(__dirname, '../');
 const command = join(top, 'dist/bundle/command/start.cjs');
 
 function refuse(message) {
