@@ -2,9 +2,10 @@
 export function groupedBy<Item, Key>(items: Iterable<Item>, keyOf: (item: Item) => Key): Map<Key, Item[]> {
   const groups = new Map<Key, Item[]>();
   for (const item of items) {
-    const group = groups.get(keyOf(item)) ?? [];
+    const key = keyOf(item);
+    const group = groups.get(key) ?? [];
     group.push(item);
-    groups.set(keyOf(item), group);
+    groups.set(key, group);
   }
   return groups;
 }

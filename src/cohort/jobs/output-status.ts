@@ -1,6 +1,6 @@
 import { MergeBamError } from '../../base/support/errors.js';
 import { readPreviousLog } from '../state/previous-log.js';
-import { ResumeState, type WantedOutput } from '../state/resume-state.js';
+import { lacksState, ResumeState, type WantedOutput } from '../state/resume-state.js';
 import { workOfUnit } from '../unit-work.js';
 import type { JobSpec } from './job.js';
 import { mergeWork, shardWorks } from './sample-work.js';
@@ -35,5 +35,5 @@ export function statusOf(order: JobSpec): OutputStatus {
   const shards = order.kind === 'gather' ? shardWorks(order.sample, order.count).map((work) => work.wanted) : [];
   const reason = [...shards, wanted].map(({ output }) => readPreviousLog(output).error).find(Boolean);
   const status = statusWithoutJob(wanted) ?? (reason ? { status: 'failed', reason } : undefined);
-  return status ?? { status: 'not done', reason: new ResumeState(wanted).lacksState() ? LACKS_STATE : undefined };
+  return status ?? { status: 'not done', reason: lacksState(wanted) ? LACKS_STATE : undefined };
 }

@@ -62,22 +62,16 @@ export class ResumeState {
     if (this.missingInputs.length > 0) throw this.cannotMakeAgain();
     refuseProtected(output);
     if (overwrite || !existsSync(output)) return;
-    if (this.lacksState()) return this.requireLoggedInputs();
+    if (lacksState(this.wanted)) return this.requireLoggedInputs();
     const originals = statesOf(output).flatMap(({ recipe }) => recipe.inputs.map(({ file }) => file));
     const missing = originals.filter((old) => !this.recipe.inputs.some(({ file }) => hasContentsOf(old, file)));
     const names = [...new Set(missing.map((recorded) => this.describe(recorded)))];
     if (names.length > 0) throw this.mustKeep(`it was made from ${fewOf(names)}, which this run does not have`);
   }
 
-  /** Whether the run would replace a file of unknown origin. States are hidden files, which `mv out/*` leaves behind. */
-  lacksState(): boolean {
-    const { output, overwrite } = this.wanted;
-    return !overwrite && isRegularFile(output) && snapshotOf(output).size > 0 && statesOf(output).length === 0;
-  }
-
   /** Names and dates cannot show where an output without a state came from, so `findDoubt` compares its reads. */
   async requireSameReads(findDoubt: () => Promise<string | undefined>): Promise<void> {
-    if (!this.lacksState()) return;
+    if (!lacksState(this.wanted)) return;
     this.comparedOutput = snapshotOf(this.wanted.output);
     const doubt = await findDoubt();
     if (doubt) throw this.mustKeep(`its state is lost, and ${doubt}`);
@@ -88,7 +82,7 @@ export class ResumeState {
     const { output } = this.wanted;
     // Another run may have finished since this one began.
     this.requireMayWrite();
-    if (this.lacksState() && !isDeepStrictEqual(this.comparedOutput, snapshotOf(output)))
+    if (lacksState(this.wanted) && !isDeepStrictEqual(this.comparedOutput, snapshotOf(output)))
       throw this.mustKeep('another program wrote it during this run');
     const replaces = { output: snapshotBeside(output), state: readState(output) };
     return writeState(output, { recipe: this.recipe, replaces });
@@ -155,4 +149,9 @@ export class ResumeState {
 /** An output that is a link may have a state beside the link, beside its target, or both. */
 function statesOf(output: string): SavedState[] {
   return [output, realTarget(output)].flatMap((path) => readState(path) ?? []);
+}
+
+/** Whether the run would replace a file of unknown origin. States are hidden files, which `mv out/*` leaves behind. */
+export function lacksState({ output, overwrite }: WantedOutput): boolean {
+  return !overwrite && isRegularFile(output) && snapshotOf(output).size > 0 && statesOf(output).length === 0;
 }

@@ -43,6 +43,17 @@ export interface ReadSettings {
   readonly keepsBlocks?: boolean;
 }
 
+/** The settings for a pass that only looks for read groups, and so needs no fingerprint and no samples. */
+export function onlyCounting(settings: ReadSettings): ReadSettings {
+  return {
+    ...settings,
+    onlyCounts: true,
+    fingerprintWithout: undefined,
+    sampleCapacity: undefined,
+    barcodeSampleBytes: 0,
+  };
+}
+
 /** The settings, with the facts about the input that another thread needs to decode its chunks. */
 export interface Decoding extends ReadSettings {
   readonly file: string;

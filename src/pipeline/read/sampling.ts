@@ -5,7 +5,7 @@ import { BlockReader } from '../../formats/bgzf/block-reader.js';
 import { blockSizeAt, inflatedSizeOf, LARGEST_BLOCK } from '../../formats/bgzf/block.js';
 import { type Chunk, plainChunk } from '../../formats/bgzf/chunk.js';
 import { decodeChunk } from './decode-chunk.js';
-import { decodingOf, type ReadSettings } from './read-settings.js';
+import { decodingOf, onlyCounting, type ReadSettings } from './read-settings.js';
 import type { Input } from '../input/input.js';
 
 /** A sample of this size holds a whole block, wherever it starts. */
@@ -26,12 +26,7 @@ export async function sampleLines(
   const lines = new Set<ByteString>();
   const { file } = input;
   if (!file) return lines;
-  const decoding = decodingOf(input, {
-    ...readSettings,
-    order: 'none',
-    onlyCounts: true,
-    fingerprintWithout: undefined,
-  });
+  const decoding = decodingOf(input, { ...onlyCounting(readSettings), order: 'none' });
   const first = file.position;
   const span = Math.max(0, file.size - first - LARGEST_BLOCK);
   const wanted = Math.max(FEWEST_SAMPLES, Math.min(MOST_SAMPLES, span / BYTES_FOR_EACH_SAMPLE));

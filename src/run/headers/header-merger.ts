@@ -39,6 +39,7 @@ export class HeaderMerger {
   private readonly otherLines = new Set<ByteString>();
   private readonly sortLines = new Set<ByteString>();
   private readonly contigs = new ContigUnion();
+  private firstWithoutContigs: SourcedHeader | undefined;
   private firstSequenceLines: ByteString[] | undefined;
   private sequenceLines: ByteString[] | undefined;
   private references: References | undefined;
@@ -71,7 +72,9 @@ export class HeaderMerger {
     if (this.isCompatible) {
       if (!header.hasFirstContigs) this.contigs.add(header, source);
     } else if (!isFirst) {
-      const first = header.hasFirstContigs ? { ...this.first, ...this.withoutFirstContigs(this.first) } : this.first;
+      const first = header.hasFirstContigs
+        ? (this.firstWithoutContigs ??= { ...this.first, ...this.withoutFirstContigs(this.first) })
+        : this.first;
       this.requireSameLines(first, { ...header, source });
     }
 

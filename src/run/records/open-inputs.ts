@@ -3,7 +3,7 @@ import type { TagKey } from '../../formats/bam/tag-layout.js';
 import type { Region } from '../../formats/indexes/regions.js';
 import type { NaturalOrderHints } from '../../pipeline/merge/order-choices.js';
 import { BatchReader } from '../../pipeline/read/batch-reader.js';
-import type { ReadSettings } from '../../pipeline/read/read-settings.js';
+import { onlyCounting, type ReadSettings } from '../../pipeline/read/read-settings.js';
 import type { Input } from '../../pipeline/input/input.js';
 import { idTagsChangedBy, tagsChangedBy } from '../../pipeline/regroup/tag-edits.js';
 import { isText } from '../../pipeline/write/output-format.js';
@@ -109,9 +109,7 @@ export async function openInputs(
   }));
   const readers: OpenInputs['readers'] = (purpose) =>
     inputs.map((input, index) => {
-      const settings = purpose?.onlyCounts
-        ? { ...readSettings[index], ...purpose, fingerprintWithout: undefined }
-        : readSettings[index];
+      const settings = purpose?.onlyCounts ? onlyCounting(readSettings[index]) : readSettings[index];
       return new BatchReader(input, settings, pool, set.chunkSize, contigs.references);
     });
   const naturalOrderHints = naturalOrderHintsOf(spec, suggestions, context);
