@@ -1,17 +1,10 @@
 import { statSync } from 'node:fs';
-import {
-  findOverwrites,
-  isRegularFile,
-  isWrittenThrough,
-  makeFolder,
-  refuseOverwrites,
-  requireWritable,
-} from '../base/io/paths.js';
+import { findOverwrites, isRegularFile, isWrittenThrough, makeFolder, requireWritable } from '../base/io/paths.js';
 import { asMergeBamError, MergeBamError, type Warn } from '../base/support/errors.js';
 import { hasBamEncoder } from '../formats/deflate/codec.js';
 import { type FilePool, withPool } from '../pipeline/file-pool.js';
 import { readMergeSpec } from './inputs/read-merge-spec.js';
-import { named, outputUses, otherInputUses, logAndReportUses } from './options/file-uses.js';
+import { named, otherInputUses, logAndReportUses, refuseOverwritesInRun } from './options/file-uses.js';
 import { checkMergeOptions } from './options/option-checks.js';
 import { type CheckedOptions, withCheckedOptions } from './options/checked-options.js';
 import type { MergeOptions } from './options/option-types.js';
@@ -88,10 +81,7 @@ export async function runLogged(
       throw error;
     });
     const paths = spec.sources.map(({ path }) => path);
-    refuseOverwrites(
-      [...outputUses(output, options.indexFile), ...logAndReportUses(options)],
-      [...paths.flatMap((path) => named('the input', path)), ...otherInputUses(options)],
-    );
+    refuseOverwritesInRun([output], paths, options);
     refuseLogOrReportOverData(options);
     refuseIndexOverData(options, paths);
     startLog();

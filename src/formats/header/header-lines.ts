@@ -101,6 +101,11 @@ export function readGroupsOf({ lines }: Header): Map<ByteString, ByteString> {
   return new Map(lines.filter((line) => lineType(line) === 'RG').map((line) => [idOf(line), line]));
 }
 
+/** Leaves out the @RG lines of all other read groups. */
+export function withOnlyGroups(header: Header, ids: ReadonlySet<ByteString>): Header {
+  return { ...header, lines: header.lines.filter((line) => lineType(line) !== 'RG' || ids.has(idOf(line))) };
+}
+
 const TEMPLATE_COORDINATE = 'template-coordinate';
 
 /** Returns the SO field of the @HD line, or template-coordinate or tag:XX, which samtools and fgbio state in SS. */

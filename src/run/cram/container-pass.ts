@@ -1,8 +1,8 @@
-import { inBackground, throwIfAborted } from '../../base/support/abort.js';
+import { inBackground } from '../../base/support/abort.js';
 import { NeedsDecoding } from '../../formats/cram/faults.js';
 import type { InputRun, Obstacle } from '../../pipeline/cram/container-jobs.js';
 import type { Progress } from '../options/option-types.js';
-import { PROGRESS_INTERVAL_MS } from '../steps/read-through.js';
+import { PassMonitor } from '../steps/read-through.js';
 import type { RunContext } from '../steps/run-context.js';
 
 const RUNS_PER_THREAD = 3;
@@ -27,24 +27,22 @@ export interface Finished<Result> extends Pick<InputRun, 'input' | 'offset' | 'c
 /** Gives the results in the order of the runs, reports progress, and stops if the run is aborted. */
 export async function* passOver<Run extends InputRun, Result extends object>(
   pass: Pass<Run, Result>,
-  { pool, signal, onProgress }: RunContext,
+  context: RunContext,
 ): AsyncGenerator<Finished<Result>> {
   const { stage, totalBytes } = pass;
-  let [records, bytesRead, lastReport] = [0, 0, -Infinity];
-  for await (const job of startedAhead(pass, pool.size)) {
+  let [records, bytesRead] = [0, 0];
+  const monitor = new PassMonitor({ stage }, () => [bytesRead, totalBytes], context);
+  for await (const job of startedAhead(pass, context.pool.size)) {
     const result = await job.result;
     if ('obstacle' in result) throw new NeedsDecoding(result.obstacle);
     records += job.records;
     bytesRead += job.size;
-    if (performance.now() - lastReport >= PROGRESS_INTERVAL_MS) {
-      lastReport = performance.now();
-      onProgress?.({ stage, records, bytesRead, totalBytes });
-    }
-    throwIfAborted(signal);
+    monitor.pause(records);
     yield { ...job, result };
   }
-  onProgress?.({ stage, records, bytesRead: totalBytes, totalBytes });
-  throwIfAborted(signal);
+  // The file headers and EOF markers belong to no run.
+  bytesRead = totalBytes;
+  monitor.end(records);
 }
 
 /** Gives each job only after enough later ones have been started to keep the threads busy. */

@@ -1,4 +1,4 @@
-import { type FileUse, identityOf } from '../../base/io/paths.js';
+import { type FileUse, identityOf, refuseOverwrites } from '../../base/io/paths.js';
 import { sidecarPathsOf } from '../../pipeline/write/sidecar-files.js';
 import type { CommonOptions, MergeOptions } from './option-types.js';
 
@@ -34,4 +34,16 @@ export function otherInputUses(options: Partial<MergeOptions>): FileUse[] {
     ...named('the region file', options.regionFile),
     ...named('the reference', options.reference),
   ];
+}
+
+/** Refuses a run that would write one file twice, or write a file that it reads. */
+export function refuseOverwritesInRun(
+  outputs: readonly string[],
+  inputs: readonly string[],
+  options: MergeOptions,
+): void {
+  refuseOverwrites(
+    [...outputs.flatMap((path) => outputUses(path, options.indexFile)), ...logAndReportUses(options)],
+    [...inputs.flatMap((path) => named('the input', path)), ...otherInputUses(options)],
+  );
 }

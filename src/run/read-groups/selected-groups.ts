@@ -2,7 +2,7 @@
 import { type ByteString, toByteString } from '../../base/support/bytes.js';
 import { MergeBamError } from '../../base/support/errors.js';
 import { fewOf } from '../../base/support/wording.js';
-import { fieldOf, type Header, idOf, lineType, readGroupsOf } from '../../formats/header/header-lines.js';
+import { fieldOf, type Header, idOf, readGroupsOf, withOnlyGroups } from '../../formats/header/header-lines.js';
 import { Tally } from '../../pipeline/batch/record-tally.js';
 import { type GroupSelection, idsWithField } from '../../pipeline/regroup/select-groups.js';
 import { quoteBytes } from '../headers/line-comparison.js';
@@ -24,11 +24,7 @@ export class GroupSelector {
   }
 
   withoutOtherGroups(header: Header, found: readonly ByteString[]): Header {
-    const { ids } = this.selectionIn(header, found);
-    return {
-      ...header,
-      lines: header.lines.filter((line) => lineType(line) !== 'RG' || ids.has(idOf(line))),
-    };
+    return withOnlyGroups(header, this.selectionIn(header, found).ids);
   }
 
   /** After all reads: every value has matched, and no read of a selected read group is among those left out. */

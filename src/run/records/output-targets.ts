@@ -1,12 +1,12 @@
 import { existsSync } from 'node:fs';
 import { normalize } from 'node:path';
-import { isWrittenThrough, refuseOverwrites } from '../../base/io/paths.js';
+import { isWrittenThrough } from '../../base/io/paths.js';
 import type { ByteString } from '../../base/support/bytes.js';
 import { MergeBamError } from '../../base/support/errors.js';
 import { fewOf } from '../../base/support/wording.js';
-import { fieldOf, type Header, idOf, lineType, readGroupsOf } from '../../formats/header/header-lines.js';
+import { fieldOf, type Header, readGroupsOf, withOnlyGroups } from '../../formats/header/header-lines.js';
 import { quoteBytes } from '../headers/line-comparison.js';
-import { logAndReportUses, named, otherInputUses, outputUses } from '../options/file-uses.js';
+import { refuseOverwritesInRun } from '../options/file-uses.js';
 import { fieldsOfPattern, fillPattern } from '../options/output-pattern.js';
 import type { MergeSpec } from '../steps/plan.js';
 import type { RunContext } from '../steps/run-context.js';
@@ -27,8 +27,7 @@ export function targetsOf(spec: MergeSpec, header: Header, log: RunContext['log'
       log.warn(`${cause}. The reads of ${fewOf(values.map(quoteBytes))} are written to ${path}.`);
     }
     takenPaths.set(foldedPath(path), path);
-    const lines = header.lines.filter((line) => lineType(line) !== 'RG' || ids.has(idOf(line)));
-    return { path, header: { ...header, lines } };
+    return { path, header: withOnlyGroups(header, ids) };
   });
   checkPaths(targets, spec);
   return targets;
@@ -77,10 +76,8 @@ function foldedPath(path: string): string {
 
 function checkPaths(targets: readonly OutputTarget[], { options, sources }: MergeSpec): void {
   const paths = targets.map(({ path }) => path);
-  refuseOverwrites(
-    [...paths.flatMap((path) => outputUses(path)), ...logAndReportUses(options)],
-    [...sources.flatMap(({ path }) => named('the input', path)), ...otherInputUses(options)],
-  );
+  const inputs = sources.map(({ path }) => path);
+  refuseOverwritesInRun(paths, inputs, options);
   const pipe = paths.find(isWrittenThrough);
   if (pipe)
     throw new MergeBamError(

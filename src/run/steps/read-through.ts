@@ -7,7 +7,7 @@ import type { BatchReader } from '../../pipeline/read/batch-reader.js';
 import type { Progress } from '../options/option-types.js';
 import type { RunContext } from './run-context.js';
 
-export const PROGRESS_INTERVAL_MS = 100;
+const PROGRESS_INTERVAL_MS = 100;
 /** Cutting a range takes time for every input, so a merge of thousands of inputs gets fewer and larger ranges. */
 const RANGE_BYTES_PER_INPUT = 1024;
 
