@@ -11,7 +11,7 @@ import { readThrough } from '../../run/steps/read-through.js';
 import type { RunContext } from '../../run/steps/run-context.js';
 
 /** A run may change RG and PG, and CRAM stores MD and NM only if they cannot be calculated. */
-const CHANGING_TAGS = [TagKey.ReadGroup, TagKey.Program, ...['MD', 'NM'].map((tag) => Buffer.from(tag).readUint16LE())];
+const CHANGING_TAGS = [TagKey.ReadGroup, TagKey.Program, TagKey.Mismatches, TagKey.EditDistance];
 
 type Context = Omit<RunContext, 'log'> & Pick<MergeOptions, 'reference' | 'ignoreEOF'>;
 

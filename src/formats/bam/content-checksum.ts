@@ -1,3 +1,4 @@
+import { Char } from '../header/characters.js';
 import { cigarStart, Field, recordEnd, sequenceStart, tagsStart } from './record-layout.js';
 import { findLongCigar, readNumber, TagAt, tagEnd, TagKey, TagType, VALUE_SIZES } from './tag-layout.js';
 
@@ -15,10 +16,6 @@ const enum Pair {
   PortableTotal = 8,
   Count = 10,
 }
-
-const COLON = 0x3a;
-const ZERO = 0x30;
-const [MD, NM] = ['MD', 'NM'].map((tag) => Buffer.from(tag).readUInt16LE());
 
 export function addChecksums(a: Checksum, b: Checksum): Checksum {
   return [(a[0] + b[0]) | 0, (a[1] + b[1]) | 0];
@@ -60,7 +57,7 @@ export class RecordHasher {
       const key: TagKey = view.getUint16(tag, true);
       if (tag === longCigar || this.ignoredTags.includes(key)) continue;
       this.mixTag(view, tag, next);
-      const isComputed = key === MD || key === NM;
+      const isComputed = key === TagKey.Mismatches || key === TagKey.EditDistance;
       this.foldInto(Pair.Record, isComputed ? undefined : Pair.PortableRecord);
     }
     this.endRecord(Pair.Record, Pair.Total);
@@ -145,9 +142,9 @@ export class RecordHasher {
 function numberInMadeUpName(view: DataView, record: number): number | undefined {
   const [start, last] = [record + Field.Name, cigarStart(view, record) - 2];
   let colon = last;
-  while (colon >= start && (view.getUint8(colon) - ZERO) >>> 0 < 10) colon--;
-  if (colon === last || colon < start || view.getUint8(colon) !== COLON) return undefined;
-  for (let at = colon - 1; at >= start; at--) if (view.getUint8(at) === COLON) return undefined;
+  while (colon >= start && (view.getUint8(colon) - Char.Zero) >>> 0 < 10) colon--;
+  if (colon === last || colon < start || view.getUint8(colon) !== Char.Colon) return undefined;
+  for (let at = colon - 1; at >= start; at--) if (view.getUint8(at) === Char.Colon) return undefined;
   return colon;
 }
 

@@ -74,6 +74,8 @@ export const enum TagKey {
   Supplementary = 0x4153, // SA
   AlternativeHits = 0x4158, // XA
   OriginalAlignment = 0x414f, // OA
+  Mismatches = 0x444d, // MD
+  EditDistance = 0x4d4e, // NM
 }
 
 /** Type letters. The value of an array is `element type (1) | count (4) | elements`. */

@@ -12,6 +12,7 @@ export const enum Char {
   Dot = 0x2e,
   Zero = 0x30,
   Colon = 0x3a,
+  Semicolon = 0x3b,
   Equals = 0x3d,
   At = 0x40,
   Tilde = 0x7e,

@@ -26,9 +26,9 @@ export class KnownContigs {
     const start = firstSequenceLine(own);
     const end = own.indexOf(Char.Newline, own.lastIndexOf(`\n${SEQUENCE_LINE}`) + 1) + 1;
     if (start < 0 || end === 0) return undefined;
-    const before = splitLines(own.subarray(0, start));
-    const after = splitLines(own.subarray(end));
-    if ([...before, ...after].some(isSequenceLine)) return undefined;
+    const around = linesAround(own, start, end);
+    if (!around) return undefined;
+    const [before, after] = around;
     const lines = header.lines.slice(before.length, header.lines.length - after.length);
     return new KnownContigs(bufferOf(referenceList), own.subarray(start, end), lines, header.references);
   }
@@ -39,11 +39,17 @@ export class KnownContigs {
     const start = firstSequenceLine(own);
     const end = start + this.text.length;
     if (start < 0 || !own.subarray(start, end).equals(this.text)) return undefined;
-    const before = splitLines(own.subarray(0, start));
-    const after = splitLines(own.subarray(end));
-    if ([...before, ...after].some(isSequenceLine)) return undefined;
+    const around = linesAround(own, start, end);
+    if (!around) return undefined;
+    const [before, after] = around;
     return { lines: before.concat(this.lines, after), references: this.references };
   }
+}
+
+/** The lines before `start` and those from `end` on. Returns undefined if any of them is an @SQ line. */
+function linesAround(text: Buffer, start: number, end: number): ByteString[][] | undefined {
+  const around = [splitLines(text.subarray(0, start)), splitLines(text.subarray(end))];
+  return around.flat().some(isSequenceLine) ? undefined : around;
 }
 
 function firstSequenceLine(text: Buffer): number {

@@ -9,7 +9,7 @@ import type { CoordinateKey } from './coordinate-key.js';
 import { NO_RECORD, type SortKey } from './ordering.js';
 
 const keyOfTag = (name: string): number => name.charCodeAt(0) | (name.charCodeAt(1) << 8);
-const [MATE_CIGAR, CELL_BARCODE, MOLECULE] = ['MC', 'CB', 'MI'].map(keyOfTag);
+const [MATE_CIGAR, MOLECULE] = ['MC', 'MI'].map(keyOfTag);
 
 /** Values of different types come in this order. Arrays all tie. */
 const enum ValueKind {
@@ -146,7 +146,7 @@ export class TemplateKey implements SortKey {
 
   /** The two strands of a duplex molecule, such as 7/A and 7/B, count as one molecule. */
   private readLabels(): ByteString[] {
-    const [group, cell, molecule] = [TagKey.ReadGroup, CELL_BARCODE, MOLECULE].map((key) => {
+    const [group, cell, molecule] = [TagKey.ReadGroup, TagKey.CellBarcode, MOLECULE].map((key) => {
       const tag = findTextTag(this.view, this.record, key);
       return tag === TagAt.Absent ? '' : byteStringAt(this.view, tag + 3, tagEnd(this.view, tag) - 1);
     });

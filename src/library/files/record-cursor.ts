@@ -1,7 +1,7 @@
 import { Slab, StoredRecord } from '../record/stored-record.js';
 import type { BatchReader } from '../../pipeline/read/batch-reader.js';
 import { bytesBetween, type RecordBatch, startOf } from '../../pipeline/batch/record-batch.js';
-import { ByteBuilder } from '../../base/support/bytes.js';
+import { copyBytes } from '../../base/support/bytes.js';
 
 /** Records are copied into slabs of this size, so that keeping one record does not keep its whole batch in memory. */
 const SLAB_BYTES = 16384;
@@ -69,7 +69,7 @@ export class RecordCursor {
     let end = first + 1;
     while (end < batch.count && placeOf(end) < SLAB_BYTES) end++;
     const bytes = Buffer.allocUnsafeSlow(placeOf(end));
-    new ByteBuilder(bytes).append(batch.bytes.subarray(start, startOf(batch, end)));
+    copyBytes(batch.bytes.subarray(start, startOf(batch, end)), bytes, 0);
     for (let record = end - 1; room > 0 && record > first; record--) {
       bytes.copyWithin(placeOf(record), startOf(batch, record) - start, startOf(batch, record + 1) - start);
     }

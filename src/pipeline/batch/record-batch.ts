@@ -77,3 +77,10 @@ export function copyToBatch({ bytes, rows, count, blocks }: PackedRecords, memor
   out.append(bytes);
   return batchIn(buffer, packRecords(out, rows, count, blocks));
 }
+
+/** The same rows, with room for as many again. */
+export function doubled(rows: Int32Array): Int32Array {
+  const larger = new Int32Array(rows.length * 2);
+  larger.set(rows);
+  return larger;
+}

@@ -1,5 +1,5 @@
 import { returnBuffer, takeBuffer } from '../../base/support/buffer-pool.js';
-import { type ByteString, bufferOf } from '../../base/support/bytes.js';
+import { ByteBuilder, type ByteString, bufferOf } from '../../base/support/bytes.js';
 import { Field } from '../../formats/bam/record-layout.js';
 import { type IndexEntry, indexEntriesOf } from '../../formats/cram/cram-index.js';
 import { NeedsDecoding } from '../../formats/cram/faults.js';
@@ -189,13 +189,9 @@ class ContainerCopier {
   }
 
   private concatenate(): Uint8Array {
-    const bytes = takeBuffer(this.size);
-    let at = 0;
-    for (const piece of this.pieces) {
-      bytes.set(piece, at);
-      at += piece.length;
-    }
-    return bytes.subarray(0, at);
+    const out = new ByteBuilder(takeBuffer(this.size));
+    for (const piece of this.pieces) out.append(piece);
+    return out.contents();
   }
 }
 

@@ -17,7 +17,6 @@ const HEADER_LINE = /^@([A-Za-z][A-Za-z0-9](\t|\r?\n|$)|CO)/;
 const RECORD_LINE = /^([^\t\n\0]*\t){5}/;
 /** The fields FLAG to TLEN. In a header line they show that the newline before a record is missing. */
 const RECORD_FIELDS = /\t\d+\t[^\t]+\t\d+\t\d+\t[*\dMIDNSHP=X]+\t[^\t]+\t\d+\t[-+]?\d+\t/;
-const AT_SIGN = 0x40;
 
 /** The start of an input, which grows by what arrives and never by what a length field claims. */
 class Prefix extends ByteBuilder {
@@ -168,7 +167,7 @@ function checkPadding(prefix: Prefix, start: number, end: number, padded: boolea
 
 async function readSamHeader(prefix: Prefix, warn?: (message: string) => void): Promise<Header> {
   let lineStart = 0;
-  for (let searched = 0; lineStart === prefix.length || prefix.bytes[lineStart] === AT_SIGN;) {
+  for (let searched = 0; lineStart === prefix.length || prefix.bytes[lineStart] === Char.At;) {
     const newline = bufferOf(prefix.contents()).indexOf(Char.Newline, searched);
     searched = newline < 0 ? prefix.length : (lineStart = newline + 1);
     if (newline >= 0 || (await prefix.extend())) continue;

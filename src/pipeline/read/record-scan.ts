@@ -6,7 +6,7 @@ import { RecordFault } from '../../formats/bam/record-fault.js';
 import { cigarStart, Field, readName, recordEnd } from '../../formats/bam/record-layout.js';
 import type { Decoding, Fault } from './read-settings.js';
 import { type ChunkOrder, type Disorder, OrderCheck } from './order-check.js';
-import { describeRecord, Row, RowFlag } from '../batch/record-batch.js';
+import { describeRecord, doubled, Row, RowFlag } from '../batch/record-batch.js';
 import { Workspace } from '../batch/workspace.js';
 import { isPlainOrder } from '../../formats/bam/record-order.js';
 
@@ -121,10 +121,4 @@ function renumberContigs(view: DataView, rows: Int32Array, count: number, refere
       view.setInt32(record + Field.Reference, (rows[row + Row.Reference] = referenceMap[reference]), true);
     if (mate >= 0) view.setInt32(record + Field.MateReference, referenceMap[mate], true);
   }
-}
-
-function doubled(rows: Int32Array): Int32Array {
-  const larger = new Int32Array(rows.length * 2);
-  larger.set(rows);
-  return larger;
 }

@@ -1,7 +1,7 @@
 // Edits to tags of type Z other than RG. They work on bytes; read/expected-tags.ts says the same again for --verify.
 import { ByteBuilder, type ByteString, byteStringAt } from '../../base/support/bytes.js';
 import { TagKey, TagType } from '../../formats/bam/tag-layout.js';
-import { isDigit } from '../../formats/header/characters.js';
+import { Char, isDigit } from '../../formats/header/characters.js';
 import { NameTable, NOT_FOUND, type SharedNames } from '../../formats/header/name-table.js';
 
 /** New names for contigs, in shared memory. */
@@ -23,7 +23,6 @@ export interface TextEdits {
 }
 
 const ALIGNMENT_LISTS: readonly TagKey[] = [TagKey.Supplementary, TagKey.AlternativeHits, TagKey.OriginalAlignment];
-const [COMMA, SEMICOLON, HYPHEN] = Buffer.from(',;-');
 const REMOVED = new Uint8Array();
 /** The key and the type. */
 const BEFORE_VALUE = 3;
@@ -72,10 +71,10 @@ export class TextEditor {
     const { bytes } = this;
     const start = tag + BEFORE_VALUE;
     // STARsolo writes a hyphen for a read that has no barcode.
-    if (end === start || (end === start + 1 && bytes[start] === HYPHEN)) return undefined;
+    if (end === start || (end === start + 1 && bytes[start] === Char.Minus)) return undefined;
     let digits = end;
     while (digits > start && isDigit(bytes[digits - 1])) digits--;
-    const stemEnd = digits < end && digits > start && bytes[digits - 1] === HYPHEN ? digits - 1 : end;
+    const stemEnd = digits < end && digits > start && bytes[digits - 1] === Char.Minus ? digits - 1 : end;
     let isSame = end - stemEnd === suffix.length;
     for (let at = 0; isSame && at < suffix.length; at++) isSame = bytes[stemEnd + at] === suffix.charCodeAt(at);
     return isSame ? undefined : this.withEnding(tag, stemEnd, suffix);
@@ -98,7 +97,7 @@ export class TextEditor {
     result.length = 0;
     let kept = tag;
     for (let entry = tag + BEFORE_VALUE; entry < end;) {
-      const nameEnd = isList ? this.indexOf(COMMA, entry, end) : end;
+      const nameEnd = isList ? this.indexOf(Char.Comma, entry, end) : end;
       const id = isList && nameEnd === end ? NOT_FOUND : this.oldNames.find(this.view, entry, nameEnd);
       if (id !== NOT_FOUND) {
         const { starts, bytes: text } = names.newNames;
@@ -106,7 +105,7 @@ export class TextEditor {
         result.append(text.subarray(starts[names.newIds[id]], starts[names.newIds[id] + 1]));
         kept = nameEnd;
       }
-      entry = this.indexOf(SEMICOLON, nameEnd, end) + 1;
+      entry = this.indexOf(Char.Semicolon, nameEnd, end) + 1;
     }
     if (kept === tag) return undefined;
     result.append(bytes.subarray(kept, end + 1));

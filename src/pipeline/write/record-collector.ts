@@ -1,12 +1,12 @@
 import { ByteBuilder } from '../../base/support/bytes.js';
-import { copyToBatch, describeRecord, Row } from '../batch/record-batch.js';
+import { copyToBatch, describeRecord, doubled, Row } from '../batch/record-batch.js';
 import type { SharedMemory } from '../batch/shared-memory.js';
 import { KeyRange, type RangeSink } from '../merge/key-range.js';
 
 /** Collects records that come one at a time into ranges. */
 export class RecordCollector {
   private readonly records = new ByteBuilder();
-  private rows = new Int32Array(64 * Row.Width);
+  private rows: Int32Array = new Int32Array(64 * Row.Width);
   private count = 0;
 
   constructor(
@@ -18,11 +18,7 @@ export class RecordCollector {
   add(record: Uint8Array): void {
     const { records } = this;
     if (records.length + record.length > this.sink.rangeBytes) this.flush();
-    if ((this.count + 2) * Row.Width > this.rows.length) {
-      const larger = new Int32Array(2 * this.rows.length);
-      larger.set(this.rows);
-      this.rows = larger;
-    }
+    if ((this.count + 2) * Row.Width > this.rows.length) this.rows = doubled(this.rows);
     records.append(record);
     describeRecord(records.view, records.length - record.length, this.rows, this.count++ * Row.Width);
   }

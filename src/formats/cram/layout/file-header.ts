@@ -1,8 +1,8 @@
 import { gzipSync } from 'node:zlib';
 import { type ByteSource, peek } from '../../../base/io/sources/byte-source.js';
-import { type ByteString, bufferOf } from '../../../base/support/bytes.js';
+import type { ByteString } from '../../../base/support/bytes.js';
 import { inMebibytes, LIMITS } from '../../../base/support/limits.js';
-import { encodeSamHeader, splitLines } from '../../header/header-encoding.js';
+import { encodeSamHeader, splitLines, withoutPadding } from '../../header/header-encoding.js';
 import { type Header, headerOfLines } from '../../header/header-lines.js';
 import { CramFault, NeedsDecoding, pastLimit, placed, truncated } from '../faults.js';
 import { type Block, BlockType, makeBlock, readBlock, skipBlock } from './block.js';
@@ -67,8 +67,7 @@ function headerBlockOf(cursor: Cursor): { block: Block; end: number } {
 
 function linesOf(content: Uint8Array): ByteString[] {
   const cursor = new Cursor(content, "the header's text");
-  const text = bufferOf(cursor.take(cursor.uint32()));
-  return splitLines(text.includes(0) ? text.subarray(0, text.indexOf(0)) : text);
+  return splitLines(withoutPadding(cursor.take(cursor.uint32())));
 }
 
 /** A blank block follows the header, so that `samtools reheader -i` has room to write a longer one in its place. */

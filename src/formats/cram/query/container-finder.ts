@@ -6,7 +6,8 @@ import type { Region } from '../../indexes/regions.js';
 import { isBefore, selectionOf, selects } from '../../indexes/selection.js';
 import type { IndexEntry } from '../cram-index.js';
 import { EOF_MARKER } from '../layout/container.js';
-import { containerAt, containersInIndex, type MappedContainer, readRange } from './container-map.js';
+import { endsInEofMarker } from '../layout/container-reader.js';
+import { containerAt, containersInIndex, type MappedContainer } from './container-map.js';
 
 /** Writers differ by this much on where a read without an alignment ends. */
 const SLACK = 1;
@@ -45,8 +46,7 @@ export class ContainerFinder {
     references: References,
     entries: readonly IndexEntry[],
   ): Promise<ContainerFinder> {
-    const tail = { offset: Math.max(0, file.size - EOF_MARKER.length), size: EOF_MARKER.length };
-    const end = EOF_MARKER.equals(await readRange(file, tail)) ? tail.offset : file.size;
+    const end = (await endsInEofMarker(file)) ? file.size - EOF_MARKER.length : file.size;
     return new ContainerFinder(file, references, { start, end }, entries);
   }
 
