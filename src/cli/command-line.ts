@@ -4,7 +4,7 @@ import { quote } from '../base/support/wording.js';
 import { checkMode } from '../run/options/option-checks.js';
 import { type Option, OPTIONS } from '../run/options/option-schema.js';
 import type { CohortOptions, InspectOptions, MergeOptions } from '../run/options/option-types.js';
-import { withIndexFileSeparated } from '../run/options/output-target.js';
+import { withIndexFileSeparated } from '../run/options/output-spec.js';
 import { type Argument, FLAGS } from './flags.js';
 import { pathOfPattern } from '../run/options/output-pattern.js';
 

@@ -4,7 +4,7 @@ import { refuseOption } from '../base/support/value-checks.js';
 import { quote } from '../base/support/wording.js';
 import { formatOfName } from '../pipeline/write/output-format.js';
 import type { Option } from '../run/options/option-schema.js';
-import { withIndexFileSeparated } from '../run/options/output-target.js';
+import { withIndexFileSeparated } from '../run/options/output-spec.js';
 import { type Argument, FLAGS } from './flags.js';
 
 /** One of our options with its value. A switch has an empty value. */

@@ -10,7 +10,7 @@ import { checkedOptions } from '../run/options/checked-options.js';
 import { named, outputUses, otherInputUses, logAndReportUses } from '../run/options/file-uses.js';
 import { checkCohortOptions } from '../run/options/option-checks.js';
 import type { CohortOptions } from '../run/options/option-types.js';
-import { refuseLogOrReportOverData } from '../run/options/log-and-report-paths.js';
+import { refuseLogOrReportOverData } from '../run/options/path-mistakes.js';
 import { mergedLibraryWarnings } from './merged-libraries.js';
 import { logPathOf } from './state/previous-log.js';
 import { recordedInput, statePathOf } from './state/state-file.js';

@@ -1,6 +1,7 @@
 import { type LaneNaming, libraryOf } from '../pipeline/regroup/groups-from-name.js';
 import { contigTableOf, groupChangesOf, namingOf } from '../run/inputs/read-merge-spec.js';
 import type { CohortOptions, MergeOptions } from '../run/options/option-types.js';
+import { outputSpecOf } from '../run/options/output-spec.js';
 import { recipeOf } from '../run/options/stated-options.js';
 import type { CohortUnit } from './cohort-plan.js';
 import type { Work } from './make-output.js';
@@ -30,6 +31,7 @@ export function workOfUnit({ output, rows }: Pick<CohortUnit, 'output' | 'rows'>
     // planCohort has already warned about these options.
     readSpec: async () => ({
       options,
+      output: outputSpecOf(options),
       sources,
       changes: groupChangesOf(cohort, () => undefined),
       contigTable: await contigTableOf(cohort),

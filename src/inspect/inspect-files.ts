@@ -9,7 +9,7 @@ import { named, otherInputUses, logAndReportUses } from '../run/options/file-use
 import { checkInspectOptions } from '../run/options/option-checks.js';
 import { withCheckedOptions } from '../run/options/checked-options.js';
 import type { InspectOptions } from '../run/options/option-types.js';
-import { refuseLogOrReportOverData } from '../run/options/log-and-report-paths.js';
+import { refuseLogOrReportOverData } from '../run/options/path-mistakes.js';
 import { REPORT_VERSION, reportText, secondsSince } from '../run/results/report.js';
 import { RunLog } from '../run/results/run-log.js';
 import type { RunContext } from '../run/steps/run-context.js';

@@ -1,6 +1,6 @@
 import { statSync } from 'node:fs';
-import { findOverwrites, isRegularFile, isWrittenThrough, makeFolder, requireWritable } from '../base/io/paths.js';
-import { asMergeBamError, MergeBamError, type Warn } from '../base/support/errors.js';
+import { findOverwrites, isRegularFile, makeFolder, requireWritable } from '../base/io/paths.js';
+import { asMergeBamError, type Warn } from '../base/support/errors.js';
 import { hasBamEncoder } from '../formats/deflate/codec.js';
 import { type FilePool, withPool } from '../pipeline/file-pool.js';
 import { readMergeSpec } from './inputs/read-merge-spec.js';
@@ -8,11 +8,14 @@ import { named, otherInputUses, logAndReportUses, refuseOverwritesInRun } from '
 import { checkMergeOptions } from './options/option-checks.js';
 import { type CheckedOptions, withCheckedOptions } from './options/checked-options.js';
 import type { MergeOptions } from './options/option-types.js';
-import { refuseLogOrReportOverData } from './options/log-and-report-paths.js';
-import { outputFormatOf, withImpliedIndex, withIndexFileSeparated } from './options/output-target.js';
-import { refuseIndexOverData } from './options/index-path.js';
+import {
+  pathWarnings,
+  refuseAccidentalOverwrite,
+  refuseIndexOverData,
+  refuseLogOrReportOverData,
+} from './options/path-mistakes.js';
+import { withImpliedIndex, withIndexFileSeparated } from './options/output-spec.js';
 import { folderOfPattern } from './options/output-pattern.js';
-import { pathWarnings } from './options/path-warnings.js';
 import type { MergeReport } from './results/report.js';
 import { RunLog } from './results/run-log.js';
 import { runSteps } from './run-steps.js';
@@ -52,16 +55,6 @@ export function runMerge(
   });
 }
 
-/** In `mergeBam -o *.bam`, the shell makes the first input the output. */
-function refuseAccidentalOverwrite({ files = [], output, overwrite }: MergeOptions): void {
-  if (files.length === 0 || overwrite || !isRegularFile(output) || isWrittenThrough(output)) return;
-  const remedy = 'Check that it is not meant to be an input, as in "-o *.bam". To replace it, add --overwrite.';
-  throw new MergeBamError(
-    'WOULD_OVERWRITE',
-    `The output ${output} already exists, and is not replaced when the inputs are positional arguments. ${remedy}`,
-  );
-}
-
 /** Makes one output with its log, which also gets any error. `read` gives the spec, and may warn. */
 export async function runLogged(
   { options, warnings, settle }: CheckedOptions<MergeOptions>,
@@ -81,14 +74,14 @@ export async function runLogged(
       throw error;
     });
     const paths = spec.sources.map(({ path }) => path);
-    refuseOverwritesInRun([output], paths, options);
+    refuseOverwritesInRun([output], paths, options, options.indexFile);
     refuseLogOrReportOverData(options);
     refuseIndexOverData(options, paths);
     startLog();
     for (const warning of early) log.warn(warning);
     if (!hasBamEncoder()) log.info(SLOW_CODEC);
     // A merge to CRAM leaves the cores to samtools, and may need no worker.
-    const mergesToCram = paths.length > 1 && outputFormatOf(options) === 'cram';
+    const mergesToCram = paths.length > 1 && spec.output.format === 'cram';
     if (!options.dryRun && !mergesToCram && totalSize(paths) >= WORTH_THREADS) pool.start();
     const tellProgress: RunContext['onProgress'] = onProgress && ((progress) => onProgress({ ...progress, output }));
     return await runSteps(spec, { pool, log, signal, onProgress: tellProgress, dropsReport }, settle);

@@ -1,5 +1,4 @@
 import { Transaction, writeWhole } from '../base/io/sinks/staged-file.js';
-import { outputFormatOf } from './options/output-target.js';
 import { Tally } from '../pipeline/batch/record-tally.js';
 import { watchInputs } from './inputs/input-set.js';
 import { writeQcFiles } from './qc/qc-files.js';
@@ -9,9 +8,8 @@ import { closingLines } from './results/closing-lines.js';
 import { oldSampleWarnings } from './results/old-sample-names.js';
 import { buildReport, type MergeReport, reportText, type RunFacts } from './results/report.js';
 import type { RunLog } from './results/run-log.js';
-import { refuseUnusedEdits } from './results/unused-edits.js';
 import { warningsAbout } from './results/warnings.js';
-import type { RunResources, Plan, MergeSpec } from './steps/plan.js';
+import { type MergeSpec, type Plan, readsOnlyPart, type RunResources, type Written } from './steps/plan.js';
 import type { RunContext } from './steps/run-context.js';
 import { targetsOf } from './records/output-targets.js';
 
@@ -24,9 +22,9 @@ export function runSteps(
   context: RunContext & { log: RunLog },
   settle: () => Promise<void>,
 ): Promise<MergeReport> {
-  const { options, sources } = spec;
+  const { options, output, sources } = spec;
   const { log } = context;
-  const facts: RunFacts = { options, warnings: log.warnings, threads: context.pool.size, started: new Date() };
+  const facts: RunFacts = { options, output, warnings: log.warnings, threads: context.pool.size, started: new Date() };
   const confirmInputs = watchInputs(sources.map(({ path }) => path));
 
   return withResources(context.signal, async (resources) => {
@@ -35,7 +33,7 @@ export function runSteps(
     if (options.dryRun) {
       for (const warning of oldSampleWarnings(plan, options)) log.warn(warning);
       const targets = targetsOf(spec, plan.header, log);
-      if (options.split) for (const { path } of targets) log.info(`The split would write ${path}`);
+      if (output.isSplit) for (const { path } of targets) log.info(`The split would write ${path}`);
       await settle();
       return buildReport(
         { header: plan.header, inputs: plan.inputs, tallies: sources.map(() => new Tally()) },
@@ -45,12 +43,17 @@ export function runSteps(
     }
 
     const written = await plan.write();
-    refuseUnusedEdits(spec.changes, written, options);
-    GroupSelector.of(options)?.confirm(written.header, written.tallies);
+    refuseUnusedEdits(spec, written);
+    GroupSelector.of(options.selectRG)?.confirm(written.header, written.tallies);
     if (options.verify) await written.verify();
 
     const report = buildReport(written, written.files, facts);
-    for (const warning of warningsAbout(report, written, options)) log.warn(warning);
+    for (const warning of warningsAbout(report, written, {
+      ...options,
+      isPart: readsOnlyPart(spec),
+      isSplit: output.isSplit,
+    }))
+      log.warn(warning);
     const { transaction } = resources;
     if (options.qc) for (const file of written.files) await writeQcFiles(file, report, transaction);
     if (options.report !== undefined) await writeWhole(await transaction.open(options.report), reportText(report));
@@ -62,9 +65,20 @@ export function runSteps(
   });
 }
 
+/**
+ * With `--declareRG`, a mistyped old ID in an edit can be recognised only after the last read.
+ * A region or shard may have no reads of a read group, so it is not checked.
+ */
+function refuseUnusedEdits(spec: MergeSpec, { inputs, tallies }: Written): void {
+  const { groupEdits, declareRG } = spec.changes;
+  if (!groupEdits || !declareRG || readsOnlyPart(spec)) return;
+  for (const [index, { path }] of inputs.entries()) groupEdits.noteGroups(path, tallies[index].oldGroups);
+  groupEdits.refuseUnused('@RG line or RG tag');
+}
+
 /** The code for CRAM is loaded only by a run that writes one. */
 async function choosePlan(spec: MergeSpec, context: RunContext, resources: RunResources): Promise<Plan> {
-  const isCram = outputFormatOf(spec.options) === 'cram';
+  const isCram = spec.output.format === 'cram';
   return (isCram ? (await import('./cram/cram-plan.js')).planCram : planRecords)(spec, context, resources);
 }
 

@@ -136,7 +136,12 @@ describe('with no samtools and no reference', () => {
   });
 
   test('an option that the join does not list is never ignored', ({ onTestFinished }) => {
-    OPTIONS.push({ ...OPTIONS.find(({ key }) => key === 'comment'), key: 'trimReads', flag: 'trimReads' });
+    OPTIONS.push({
+      ...OPTIONS.find(({ key }) => key === 'comment'),
+      key: 'trimReads',
+      flag: 'trimReads',
+      changes: 'nothing',
+    });
     onTestFinished(() => void OPTIONS.pop());
     requireSupportedOptions({ comment: ['x'] });
     expect(() => requireSupportedOptions({ trimReads: ['x'] })).toThrow('--trimReads');

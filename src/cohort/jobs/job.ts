@@ -55,7 +55,7 @@ export function jobOf(
 }
 
 /** A sort whose input turns out larger than this estimate takes at most half of its job's memory, and spills. */
-function sortMemoryFor(inputBytes: number, memory: MergeOptions['memory']): number {
+function sortMemoryFor(inputBytes: number, memory: CohortOptions['memory']): number {
   return memory === undefined ? Math.min(USUAL_MEMORY, COMPRESSION_RATIO * inputBytes) : bytesOfSize(memory);
 }
 

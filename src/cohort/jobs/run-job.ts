@@ -6,7 +6,7 @@ import { withPool } from '../../pipeline/file-pool.js';
 import { named, otherInputUses, logAndReportUses } from '../../run/options/file-uses.js';
 import { withCheckedOptions } from '../../run/options/checked-options.js';
 import type { CommonOptions } from '../../run/options/option-types.js';
-import { refuseLogOrReportOverData } from '../../run/options/log-and-report-paths.js';
+import { refuseLogOrReportOverData } from '../../run/options/path-mistakes.js';
 import { unitUses } from '../cohort-plan.js';
 import { makeOutput, type Work, type WorkReport } from '../make-output.js';
 import { runUnits } from '../run-cohort.js';

@@ -2,7 +2,7 @@ import { statSync } from 'node:fs';
 import { removeQuietly, temporariesOf } from '../../base/io/temporary.js';
 import { orNothing } from '../../base/support/errors.js';
 import { sidecarPathsOf } from '../../pipeline/write/sidecar-files.js';
-import { scratchPathFor } from '../../run/options/output-target.js';
+import { scratchPathOf } from '../../run/options/output-spec.js';
 import { statePathOf } from './state-file.js';
 
 const DAY_MS = 24 * 60 * 60 * 1000;
@@ -16,7 +16,7 @@ export function clearLeftovers(outputs: readonly string[], tmpDir: string | unde
     output,
     ...sidecarPathsOf(output),
     statePathOf(output),
-    scratchPathFor({ output, tmpDir }),
+    scratchPathOf(output, tmpDir),
   ]);
   return temporariesOf(paths).flatMap(({ path, owner }) => {
     if (owner === 'running') return [];

@@ -6,14 +6,14 @@ import { Tally } from '../../pipeline/batch/record-tally.js';
 import { BatchReader } from '../../pipeline/read/batch-reader.js';
 import { Input } from '../../pipeline/input/input.js';
 import type { ReadSettings } from '../../pipeline/read/read-settings.js';
-import type { MergeOptions } from '../../run/options/option-types.js';
+import type { CommonOptions } from '../../run/options/option-types.js';
 import { readThrough } from '../../run/steps/read-through.js';
 import type { RunContext } from '../../run/steps/run-context.js';
 
 /** A run may change RG and PG, and CRAM stores MD and NM only if they cannot be calculated. */
 const CHANGING_TAGS = [TagKey.ReadGroup, TagKey.Program, TagKey.Mismatches, TagKey.EditDistance];
 
-type Context = Omit<RunContext, 'log'> & Pick<MergeOptions, 'reference' | 'ignoreEOF'>;
+type Context = Omit<RunContext, 'log'> & Pick<CommonOptions, 'reference' | 'ignoreEOF'>;
 
 /** Reads all the files, and returns a clause that says why `output` may not be made of `inputs`, if there is a doubt. */
 export async function doubtAboutReads(

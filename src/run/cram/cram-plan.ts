@@ -15,7 +15,7 @@ import { firstHeaderScan, writeJoin } from './write-join.js';
  * join of one file. Any other run, and a join that meets an obstacle, merges records with samtools at both ends.
  */
 export async function planCram(spec: MergeSpec, context: RunContext, resources: RunResources): Promise<Plan> {
-  const { options } = spec;
+  const { options, output } = spec;
   const inputs = [];
   for (const { path } of spec.sources) inputs.push({ path, ...(await openIfOnDisk(path, resources)) });
   const planDecoding = async (obstacle: unknown): Promise<Plan> => {
@@ -29,7 +29,7 @@ export async function planCram(spec: MergeSpec, context: RunContext, resources: 
     return planRecords(spec, context, resources);
 
   try {
-    const version = requireOneVersion(inputs, options);
+    const version = requireOneVersion(inputs, output);
     requireSupportedOptions(options);
     const sources = inputs.flatMap(({ source }) => source ?? []);
     const join = await Join.open(sources, spec, context);
@@ -39,7 +39,7 @@ export async function planCram(spec: MergeSpec, context: RunContext, resources: 
         ? `Repairing the CRAM ${version} file ${sources[0].name} without decoding it`
         : `Joining ${sources.length} CRAM ${version} files without decoding them`,
     );
-    if (version !== '3.0' && options.cramVersion === undefined) {
+    if (version !== '3.0' && output.cramVersion === undefined) {
       context.log.info(`The output stays CRAM ${version}. Picard 2 needs --cramVersion 3.0, which decodes the reads`);
     }
     return {

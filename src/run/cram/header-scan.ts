@@ -9,6 +9,7 @@ import { refuseTooManyGroups } from '../inputs/output-header.js';
 import type { Finished } from './container-pass.js';
 import type { Join, JoinInput } from './join.js';
 import { StorageConflicts } from './storage-conflicts.js';
+import { needsIndex } from '../options/output-spec.js';
 
 /** Collects what only the reads can tell about the header of a join: their lanes, and whether they are sorted. */
 export class HeaderScan {
@@ -40,14 +41,14 @@ export class HeaderScan {
 
   /** `orders` has what the earlier runs of the same pass showed, for each input. It is updated. */
   add({ input, result }: Finished<Copied>, orders: OrderSeen[]): void {
-    const { header, options, inputs } = this.join;
+    const { header, output, inputs } = this.join;
     this.storageConflicts.add(input, result.storage);
     const lines = this.foundLines[input];
     const known = lines.size;
     for (const line of result.counts.foundLines) lines.add(line);
     refuseTooManyGroups(lines, inputs[input].source.name);
     const { disorder } = (orders[input] = combineOrders(orders[input] ?? {}, result.order));
-    if (disorder && (header.order === 'coordinate' || options.index)) throw notSorted(inputs[input], disorder);
+    if (disorder && (header.order === 'coordinate' || needsIndex(output))) throw notSorted(inputs[input], disorder);
     if (lines.size > known || (disorder && this.inOrder)) this.current = undefined;
     if (disorder) this.inOrder = false;
   }

@@ -14,8 +14,7 @@ import type { Copied, CopySettings, InputRun, Obstacle } from '../../pipeline/cr
 import { concatenateContainers, type ContainerInput, mergeContainers } from '../../pipeline/cram/container-merge.js';
 import { FILE_TASKS } from '../../pipeline/file-pool.js';
 import { OutputHeader } from '../inputs/output-header.js';
-import type { MergeOptions } from '../options/option-types.js';
-import { indexOf } from '../records/write-records.js';
+import type { OutputSpec, RunOptions } from '../options/output-spec.js';
 import type { MergeSpec } from '../steps/plan.js';
 import type { RunContext } from '../steps/run-context.js';
 import { type Finished, passOver } from './container-pass.js';
@@ -38,7 +37,8 @@ export class Join {
   private constructor(
     readonly inputs: readonly JoinInput[],
     readonly header: OutputHeader,
-    readonly options: MergeOptions,
+    readonly options: RunOptions,
+    readonly output: OutputSpec,
     readonly contigTable: MergeSpec['contigTable'],
     readonly context: RunContext,
   ) {}
@@ -78,7 +78,7 @@ export class Join {
         throw new NeedsDecoding(`${source.name}: its contigs are in another order than those of the output`);
       }
     });
-    return new Join(inputs, header, options, spec.contigTable, context);
+    return new Join(inputs, header, options, spec.output, spec.contigTable, context);
   }
 
   get totalBytes(): number {
@@ -117,7 +117,7 @@ export class Join {
   settingsFor(header: Header): CopySettings[] {
     const { inputs, options, context } = this;
     const [newIds, sequenceIds] = [groupIdsOf(header), sequenceIdsOf(header)];
-    const indexes = indexOf(options).index !== undefined;
+    const indexes = this.output.index !== undefined;
     const needsEveryPosition = indexes || inputs.length > 1;
     const countsFlags =
       !context.dropsReport || options.report !== undefined || options.stats === true || options.qc === true;

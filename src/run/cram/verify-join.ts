@@ -44,7 +44,7 @@ const OTHER_COUNTS = 'the numbers of reads in its read groups differ from those 
 
 /** Reads the inputs and the output side by side. If there is a reference, samtools then decodes them too. */
 export async function verifyJoin(join: Join, joined: Joined): Promise<void> {
-  const { output, reference } = join.options;
+  const [output, { reference }] = [join.output.path, join.options];
   const { log } = join.context;
   const file = await ReadBackFile.open(output, joined.staged);
   const seen = { hasLostLine: false, lacksNames: false };
@@ -151,7 +151,7 @@ function shownGroupsOf({ header, total }: Joined): Map<ByteString, number> {
 }
 
 async function decodeAlone(join: Join, joined: Joined): Promise<Problem> {
-  const file = await ReadBackFile.open(join.options.output, { output: joined.staged.output });
+  const file = await ReadBackFile.open(join.output.path, { output: joined.staged.output });
   const { readGroups } = await decodedTally(join, file, { onlyCounts: true });
   return isDeepStrictEqual(readGroups, shownGroupsOf(joined)) ? undefined : OTHER_COUNTS;
 }
@@ -176,7 +176,7 @@ async function compareDecoded(join: Join, joined: Joined): Promise<void> {
   total.readGroups.clear();
   for (const [id, reads] of shownGroupsOf(joined)) total.readGroups.set(id, reads);
   const output = {
-    name: options.output,
+    name: join.output.path,
     staged: { output: staged.output },
     format: 'cram',
     reference,
@@ -191,12 +191,12 @@ async function compareDecoded(join: Join, joined: Joined): Promise<void> {
 }
 
 async function decodedTally(
-  { context, options }: Join,
+  { context, options, output: { path: output } }: Join,
   cram: ByteSource,
   readSettings: Omit<ReadSettings, 'order'>,
   newNameOf?: ContigTable['newNameOf'],
 ): Promise<Tally> {
-  const { output, reference, ignoreEOF } = options;
+  const { reference, ignoreEOF } = options;
   // Reads without stored names must get the same names in the input and in the output.
   const [namePrefix] = namePrefixesOf([output]);
   const { input } = await Input.open(cram, {

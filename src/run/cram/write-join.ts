@@ -1,4 +1,3 @@
-import { isWrittenThrough } from '../../base/io/paths.js';
 import type { Transaction } from '../../base/io/sinks/staged-file.js';
 import { inBackground } from '../../base/support/abort.js';
 import { returnBuffer } from '../../base/support/buffer-pool.js';
@@ -13,7 +12,7 @@ import { Tally } from '../../pipeline/batch/record-tally.js';
 import type { InputRun } from '../../pipeline/cram/container-jobs.js';
 import type { OrderSeen } from '../../pipeline/cram/slice-order.js';
 import { OutputFiles } from '../../pipeline/write/output-files.js';
-import { INDEX_DROPPED, indexOf } from '../records/write-records.js';
+import { INDEX_DROPPED } from '../records/write-records.js';
 import type { Written } from '../steps/plan.js';
 import { recordCountLogger } from '../steps/record-count-lines.js';
 import { HeaderScan } from './header-scan.js';
@@ -27,9 +26,9 @@ import { type CopiedRun, verifyJoin } from './verify-join.js';
  * again, so for a pipe all reads are scanned first.
  */
 export async function firstHeaderScan(join: Join): Promise<HeaderScan> {
-  const { output, dryRun } = join.options;
+  const { dryRun } = join.options;
   const scan = new HeaderScan(join);
-  if (!dryRun && isWrittenThrough(output)) {
+  if (!dryRun && join.output.isPipe) {
     await scan.read(join.runs());
     return scan;
   }
@@ -68,14 +67,13 @@ export async function writeJoin(join: Join, scan: HeaderScan, transaction: Trans
 
 /** If the reads turn out to need another header, this only completes the scan, and returns undefined. */
 async function attempt(join: Join, scan: HeaderScan, transaction: Transaction): Promise<Written | undefined> {
-  const { inputs, options, context } = join;
+  const { inputs, output, context } = join;
   const { pool, log, signal } = context;
   const header = scan.header();
-  const { index: wantsIndex, ...indexSettings } = indexOf(options);
-  const settings = { indexEnding: wantsIndex && 'crai', ...indexSettings, md5: options.md5, signal };
-  const files = await OutputFiles.open(options.output, settings, pool, transaction);
+  const settings = { ...output, indexEnding: output.index && 'crai', signal };
+  const files = await OutputFiles.open(output.path, settings, pool, transaction);
   const { sink } = files;
-  await sink.write(Buffer.concat([inputs[0].definition, encodeHeaderContainer(header, options.output)]));
+  await sink.write(Buffer.concat([inputs[0].definition, encodeHeaderContainer(header, output.path)]));
 
   const tallies = inputs.map(() => new Tally());
   const [contigs, index] = [new ContigCounts(), new CramIndex()];
@@ -108,7 +106,7 @@ async function attempt(join: Join, scan: HeaderScan, transaction: Transaction): 
   await sink.finish();
   if (!scan.inOrder && files.dropIndex()) log.warn(INDEX_DROPPED);
   await files.writeSidecars(() => index.finish());
-  const warning = hiddenGroupWarning(header, options.output);
+  const warning = hiddenGroupWarning(header, output.path);
   if (warning) log.warn(warning);
   await sampleInputs(join, runs, orders, tallies);
 
@@ -119,7 +117,7 @@ async function attempt(join: Join, scan: HeaderScan, transaction: Transaction): 
     tallies,
     files: [
       {
-        path: options.output,
+        path: output.path,
         header,
         records,
         flags,

@@ -21,7 +21,7 @@ import { HeaderMerger, type MergedContigs } from '../headers/header-merger.js';
 import { quoteBytes, type SourcedLine } from '../headers/line-comparison.js';
 import { withoutPrograms } from '../headers/program-lines.js';
 import { unsortedLine } from '../headers/sort-line.js';
-import { editsReads } from '../options/option-checks.js';
+import { editsReads } from '../options/option-combinations.js';
 import { commandOf } from '../options/stated-options.js';
 import { eachOf } from '../options/value-types.js';
 import { arrangeLaneLines, sortedById } from '../read-groups/lane-lines.js';
@@ -74,7 +74,7 @@ export class OutputHeader {
     this.merger = new HeaderMerger(spec.options, log.warn);
     this.rules = new RuleMaker(spec.changes);
     this.renamer = spec.contigTable && new ContigRenamer(spec.contigTable);
-    this.selector = GroupSelector.of(spec.options);
+    this.selector = GroupSelector.of(spec.options.selectRG);
   }
 
   /** Takes the next input's header. `name` is what messages call the input. */

@@ -5,6 +5,7 @@ import type { LaneNaming } from '../../pipeline/regroup/groups-from-name.js';
 import { KEPT } from '../../pipeline/regroup/kept-groups.js';
 import { type ContigTable, readContigTable } from '../headers/contig-table.js';
 import type { CommonOptions, MergeOptions } from '../options/option-types.js';
+import { outputSpecOf } from '../options/output-spec.js';
 import { eachOf } from '../options/value-types.js';
 import { readEditTable } from '../read-groups/edit-table.js';
 import type { GroupEdits } from '../read-groups/group-edits.js';
@@ -30,6 +31,7 @@ export async function readMergeSpec(
   const groupEdits = await groupEditsOf(options, sources, warn);
   return {
     options,
+    output: outputSpecOf(options),
     sources,
     contigTable: await contigTableOf(options),
     changes: { ...changes, groupEdits, droppedIds, defaultLine, declareRG, namePattern },

@@ -1,6 +1,7 @@
 import { type FileUse, identityOf, refuseOverwrites } from '../../base/io/paths.js';
 import { sidecarPathsOf } from '../../pipeline/write/sidecar-files.js';
-import type { CommonOptions, MergeOptions } from './option-types.js';
+import type { CommonOptions } from './option-types.js';
+import type { RunOptions } from './output-spec.js';
 
 export function named(role: string, ...paths: (string | undefined)[]): FileUse[] {
   return paths.flatMap((path) => (path === undefined ? [] : { path, role }));
@@ -27,7 +28,7 @@ export function logAndReportUses({ log, report }: Pick<CommonOptions, 'log' | 'r
   return [...named('the log', logFileOf({ log })), ...named('the report', report)];
 }
 
-export function otherInputUses(options: Partial<MergeOptions>): FileUse[] {
+export function otherInputUses(options: RunOptions): FileUse[] {
   return [
     ...named('the list', options.list, options.inList),
     ...named('the table', options.editRG, options.renameContigs),
@@ -40,10 +41,11 @@ export function otherInputUses(options: Partial<MergeOptions>): FileUse[] {
 export function refuseOverwritesInRun(
   outputs: readonly string[],
   inputs: readonly string[],
-  options: MergeOptions,
+  options: RunOptions,
+  indexFile?: string,
 ): void {
   refuseOverwrites(
-    [...outputs.flatMap((path) => outputUses(path, options.indexFile)), ...logAndReportUses(options)],
+    [...outputs.flatMap((path) => outputUses(path, indexFile)), ...logAndReportUses(options)],
     [...inputs.flatMap((path) => named('the input', path)), ...otherInputUses(options)],
   );
 }

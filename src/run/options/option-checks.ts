@@ -1,65 +1,25 @@
-// The rules between options. The schema checks each option by itself.
+// Checks a run's options as a whole, after the schema has checked each by itself.
 import { ALIGNMENT_FILE, isStandardStream, isWrittenThrough } from '../../base/io/paths.js';
 import { checkChoice, refuseOption } from '../../base/support/value-checks.js';
 import { quote, shellWord } from '../../base/support/wording.js';
 import { compileNamePattern } from '../../pipeline/regroup/name-pattern.js';
 import { isIndexable } from '../../pipeline/write/output-format.js';
+import {
+  checkCombinations,
+  editsReads,
+  firstGiven,
+  isGiven,
+  MAY_READ_STANDARD_INPUT,
+  NEED_CRAM_OUTPUT,
+  NEED_OUTPUT_FILE,
+} from './option-combinations.js';
 import { type Mode, type Option, OPTIONS } from './option-schema.js';
 import type { CohortOptions, CommonOptions, InspectOptions, MergeOptions, OptionValues } from './option-types.js';
-import { outputFormatOf } from './output-target.js';
+import { outputSpecOf } from './output-spec.js';
 import { eachOf } from './value-types.js';
 import { fieldsOfPattern, leavesFolderOfField } from './output-pattern.js';
 
-type Exclusion = readonly [Option['key'], Option['key'], message: string];
-
-/** Pairs that exclude each other, and what to do about it. */
-const EXCLUSIONS: readonly Exclusion[] = [
-  ['regions', 'regionFile', 'Give --regions or --regionFile, not both.'],
-  ['dropPG', 'keepPG', 'Give --dropPG or --keepPG, not both.'],
-  [
-    'sort',
-    'shard',
-    '--shard cuts a part from sorted, indexed inputs, so it cannot be used with --sort. Sort them first, and then cut the result into shards.',
-  ],
-  ['split', 'shard', '--split cannot be used with --shard. Gather the shards first, and give --split in that step.'],
-  ['split', 'indexFile', 'With --split, each output needs an index of its own. Use --index instead of naming one.'],
-  ['inputs', 'list', 'Give --in or --list, not both.'],
-  [
-    'files',
-    'list',
-    '--list names the inputs, so no other input files may be given. Check for a stray word or a missing quote.',
-  ],
-  ['inList', 'list', 'Give --inList or --list, not both.'],
-  ['readGroup', 'list', 'Give --readGroup (one read group for all reads) or --list (one for each file), not both.'],
-  ['readGroup', 'editRG', '--readGroup replaces the read groups that --editRG would change. Give only one of them.'],
-  ['readGroup', 'keepRG', '--readGroup replaces the read groups that --keepRG would keep. Give only one of them.'],
-  ['readGroup', 'dropRG', '--readGroup already removes all the old @RG lines. Leave out --dropRG.'],
-  ['list', 'dropRG', 'With --list, use --replaceRG instead of --dropRG. It removes all the old @RG lines.'],
-  [
-    'list',
-    'editRG',
-    '--list gives every read a new read group, so --editRG has nothing to change. Put the fields in the list.',
-  ],
-  ['editRG', 'changeRG', 'Give --editRG (a table) or --changeRG (one read group each time), not both.'],
-  ...(['readGroup', 'list'] as const).flatMap((first) =>
-    (['defaultRG', 'declareRG', 'changeRG'] as const).map((second): Exclusion => [
-      first,
-      second,
-      `--${first} gives every read a new read group. Leave out --${second}.`,
-    ]),
-  ),
-];
-
 const HEADER_VALUES = ['sample', 'library', 'centre', 'platform', 'namePattern', 'unknownLane'] as const;
-
-const READ_EDITS = [
-  ...(['readGroup', 'defaultRG', 'declareRG', 'setRG', 'sample', 'editRG', 'changeRG', 'dropRG'] as const),
-  ...(['selectRG', 'split', 'renameContigs', 'dropPG', 'barcodeSuffix'] as const),
-];
-
-function isGiven(value: unknown): boolean {
-  return value !== undefined && value !== false && !(Array.isArray(value) && value.length === 0);
-}
 
 /** Refuses an option that the mode does not have. */
 export function checkMode(options: OptionValues, mode: Mode): void {
@@ -87,13 +47,8 @@ function whyStray({ key, modes }: Option, mode: Mode): string {
   return 'cannot be used with --mode flowcell-lane, which makes new read groups from read names. Use --in, or --config for a cohort.';
 }
 
-/** Whether a plain merge is asked to edit or select reads, which makes sense for a single input too. */
-export function editsReads(options: MergeOptions): boolean {
-  return READ_EDITS.some((key) => isGiven(options[key]));
-}
-
 export function checkMergeOptions(options: MergeOptions): void {
-  const { shard, order = 'coordinate', mode = 'merge' } = options;
+  const { mode = 'merge' } = options;
   if ((mode as Mode) === 'inspect') refuseOption('--mode inspect writes no output: call inspectFiles, not mergeBam.');
   checkMode(options, mode);
   checkCommonOptions(options);
@@ -107,8 +62,6 @@ export function checkMergeOptions(options: MergeOptions): void {
     );
   checkInputs(options);
   checkOutput(options);
-  if (shard && order !== 'coordinate')
-    refuseOption(`--shard divides by coordinate, and cannot be used with --order ${order}.`);
 }
 
 export function checkCohortOptions(options: CohortOptions): void {
@@ -121,7 +74,7 @@ export function checkCohortOptions(options: CohortOptions): void {
     refuseOption('With --config, --barcodeSuffix needs --perSample, because it numbers the inputs of one output.');
   const isCram = options.outFormat === 'cram';
   if (isCram && options.csi) refuseOption('--csi is for BAM. With --outFormat cram each file gets a .crai.');
-  const forCram = cramOptionAmong(options);
+  const forCram = firstGiven(options, NEED_CRAM_OUTPUT);
   if (!isCram && forCram) refuseOption(`With --config, --${forCram} needs --outFormat cram.`);
   checkCommonOptions(options);
 }
@@ -134,22 +87,9 @@ export function checkInspectOptions(options: InspectOptions): void {
 }
 
 function checkCommonOptions(options: CommonOptions & Pick<MergeOptions, 'sample'>): void {
-  const { order, index, csi } = options;
-  const values: OptionValues = options;
-  for (const [first, second, message] of EXCLUSIONS)
-    if (isGiven(values[first]) && isGiven(values[second])) refuseOption(message);
+  checkCombinations(options);
   if ([options.regionFile, ...(options.regions ?? [])].some((value) => /^@RG[\t\\]/.test(value ?? '')))
     refuseOption('Here -r and -R select regions, as in bamUtil. Give an @RG line with --readGroup.');
-  if (csi && index === false) refuseOption('Give --csi or --no-index, not both.');
-  if ((index || csi) && order !== undefined && order !== 'coordinate') {
-    refuseOption(`An index needs coordinate order, so --index and --csi cannot be used with --order ${order}.`);
-  }
-  if (options.sort && order === 'none')
-    refuseOption('--sort needs an order to sort by, so it cannot be used with --order none.');
-  if (options.memory !== undefined && !options.sort)
-    refuseOption('--memory is the memory of a sort, so it needs --sort. A merge of sorted inputs needs little memory.');
-  if (options.naturalOrder !== undefined && order !== 'queryname')
-    refuseOption('--naturalOrder chooses a variant of name order, so it needs --order queryname.');
   for (const name of HEADER_VALUES) refuseControlCharacters(name, options[name] ?? '', /\p{Cc}/u);
   for (const comment of eachOf(options.comment)) refuseControlCharacters('comment', comment, /[^\P{Cc}\t]/u);
   if (options.namePattern !== undefined) compileNamePattern(options.namePattern);
@@ -163,8 +103,6 @@ function refuseControlCharacters(name: string, value: string, forbidden: RegExp)
 
 function checkInputs(options: MergeOptions): void {
   const { inputs = [], files, inList, list, mode, output } = options;
-  if (options.replaceRG && list === undefined)
-    refuseOption('--replaceRG needs --list, which gives the new read groups.');
   checkStandardInput(options);
   const isLanes = mode === 'flowcell-lane';
   if (![inputs, files, inList, list].some(isGiven)) {
@@ -184,9 +122,7 @@ function checkInputs(options: MergeOptions): void {
 }
 
 function checkStandardInput(options: MergeOptions): void {
-  const tables = (['list', 'inList', 'editRG', 'renameContigs', 'regionFile'] as const).filter((key) =>
-    isStandardStream(options[key] ?? ''),
-  );
+  const tables = MAY_READ_STANDARD_INPUT.filter((key) => isStandardStream(options[key] ?? ''));
   const readers = tables.map((key) => `--${key}`);
   if ([options.inputs, options.files].some((paths) => paths?.some(isStandardStream))) readers.push('an input');
   if (readers.length > 1)
@@ -197,11 +133,11 @@ function checkOutput(options: MergeOptions): void {
   const { output, level, indexFile } = options;
   if (!output) refuseOption('Name the output with --out. Use - for standard output.');
   if (options.split) checkPattern(output);
-  const format = outputFormatOf(options);
+  const { format, isPipe } = outputSpecOf(options);
   const remedy = (wanted: string): string =>
     options.outFormat ? `Use --outFormat ${wanted}.` : `End its name in .${wanted}, or use --outFormat ${wanted}.`;
-  const needsFile = (['indexFile', 'index', 'csi', 'md5', 'verify', 'qc'] as const).find((name) => options[name]);
-  if (needsFile && isWrittenThrough(output)) {
+  const needsFile = firstGiven(options, NEED_OUTPUT_FILE);
+  if (needsFile && isPipe) {
     refuseOption(`--${needsFile} needs a regular file as the output, and ${output} is a pipe or a device.`);
   }
   if ((options.index || options.csi) && !isIndexable(format)) {
@@ -211,7 +147,7 @@ function checkOutput(options: MergeOptions): void {
   if (level !== undefined && (format === 'sam' || (format === 'ubam' && level > 0))) {
     refuseOption(`--level does not apply to ${output}, which is not compressed. ${remedy('bam')}`);
   }
-  const forCram = cramOptionAmong(options);
+  const forCram = firstGiven(options, NEED_CRAM_OUTPUT);
   if (forCram && format !== 'cram') {
     refuseOption(`--${forCram} does not apply to ${output}, which is not CRAM. ${remedy('cram')}`);
   }
@@ -238,8 +174,4 @@ function checkIndexFile(path: string, format: string, { index }: MergeOptions): 
   const ending = /\.(bai|csi|crai)$/i.exec(path)?.[1].toLowerCase() ?? format;
   if (ending !== format)
     refuseOption(`The index ${path} would be in ${format.toUpperCase()} format. End its name in .${format}.`);
-}
-
-function cramOptionAmong(options: MergeOptions | CohortOptions): string | undefined {
-  return (['cramVersion', 'cramReference', 'allowCramChanges'] as const).find((name) => options[name]);
 }

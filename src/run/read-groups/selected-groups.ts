@@ -6,7 +6,6 @@ import { fieldOf, type Header, idOf, readGroupsOf, withOnlyGroups } from '../../
 import { Tally } from '../../pipeline/batch/record-tally.js';
 import { type GroupSelection, idsWithField } from '../../pipeline/regroup/select-groups.js';
 import { quoteBytes } from '../headers/line-comparison.js';
-import type { MergeOptions } from '../options/option-types.js';
 import { eachOf } from '../options/value-types.js';
 
 /** Decides which read groups the output keeps. */
@@ -14,7 +13,7 @@ export class GroupSelector {
   private constructor(private readonly fields: ReadonlySet<ByteString>) {}
 
   /** Returns undefined if all reads are kept. */
-  static of({ selectRG }: MergeOptions): GroupSelector | undefined {
+  static of(selectRG: string | readonly string[] | undefined): GroupSelector | undefined {
     return eachOf(selectRG).length > 0 ? new GroupSelector(new Set(eachOf(selectRG).map(toByteString))) : undefined;
   }
 

@@ -1,7 +1,7 @@
 import type { ReferenceStorage } from '../../formats/cram/reference/reference-storage.js';
 import type { CramWriting, OutputStorage } from '../../formats/cram/cram-encoder.js';
 import type { Input } from '../../pipeline/input/input.js';
-import type { MergeOptions } from '../options/option-types.js';
+import type { RunOptions } from '../options/output-spec.js';
 import type { RunContext } from '../steps/run-context.js';
 
 export type CramSettings = Pick<CramWriting, 'referenceStorage' | 'changePolicy' | 'info'>;
@@ -9,7 +9,7 @@ export type CramSettings = Pick<CramWriting, 'referenceStorage' | 'changePolicy'
 /** What a CRAM output needs to know beyond its format. `isSorted` means coordinate order. */
 export function cramSettingsFor(
   inputs: readonly Input[],
-  { cramReference, allowCramChanges, verify }: MergeOptions,
+  { cramReference, allowCramChanges, verify }: RunOptions,
   isSorted: boolean,
   log: RunContext['log'],
 ): CramSettings {

@@ -11,8 +11,7 @@ import { sampleLines } from '../../pipeline/read/sampling.js';
 import { RangeWriter } from '../../pipeline/write/range-writer.js';
 import { isText } from '../../pipeline/write/output-format.js';
 import { NO_READ_FACTS } from '../inputs/output-header.js';
-import type { MergeOptions } from '../options/option-types.js';
-import { outputFormatOf, scratchPathFor } from '../options/output-target.js';
+import type { OutputSpec } from '../options/output-spec.js';
 import { mergeInto, readThrough } from '../steps/read-through.js';
 import type { RunContext } from '../steps/run-context.js';
 import type { OpenInputs } from './open-inputs.js';
@@ -49,14 +48,12 @@ export async function scanFiles(
 /** A pipe cannot be read twice, so its edited records wait in a compressed temporary copy. */
 export async function scanIntoTemporaryCopy(
   open: OpenInputs,
-  options: MergeOptions,
+  { format, level, scratchPath }: OutputSpec,
   context: RunContext,
   transaction: Transaction,
 ): Promise<PreparedReaders> {
-  const { level } = options;
-  const format = outputFormatOf(options);
   const inputReaders = open.readers();
-  const copy = transaction.adopt(new TemporaryCopy(scratchPathFor(options)));
+  const copy = transaction.adopt(new TemporaryCopy(scratchPath));
   // The copy is compressed as the output will be, so that its blocks can be copied there.
   const keepsBlocks = format === 'bam' && level !== 0;
   const encoding = { format: 'bam', level: keepsBlocks ? level : FAST_LEVEL } as const;

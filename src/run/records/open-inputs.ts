@@ -10,7 +10,7 @@ import { isText } from '../../pipeline/write/output-format.js';
 import { regionsOf, selectRecords } from '../inputs/input-selection.js';
 import { InputSet } from '../inputs/input-set.js';
 import { NO_READ_FACTS, OutputHeader } from '../inputs/output-header.js';
-import { outputFormatOf } from '../options/output-target.js';
+import { needsIndex } from '../options/output-spec.js';
 import { cutShard } from '../shards/shard-cut.js';
 import type { RunResources, MergeSpec } from '../steps/plan.js';
 import type { RunContext } from '../steps/run-context.js';
@@ -53,9 +53,9 @@ export async function openInputs(
   knownRegions?: readonly Region[],
 ): Promise<OpenInputs> {
   const { pool, log, signal } = context;
-  const { options, sources } = spec;
+  const { options, output, sources } = spec;
   const { reference, ignoreEOF, shard } = options;
-  const format = outputFormatOf(options);
+  const { format } = output;
   const header = new OutputHeader(spec, log);
   const set = resources.hold(new InputSet());
   const { inputs } = set;
@@ -94,18 +94,18 @@ export async function openInputs(
   const readSettings = inputs.map((input, index): ReadSettings => ({
     order: inputOrder,
     libraries,
-    toleratesDisorder: order === undefined && !options.index && !options.csi,
+    toleratesDisorder: order === undefined && !needsIndex(output),
     foreignMates: isText(format) && input.format === 'sam',
     referenceMap: contigs.maps.get(input.references),
     selection,
     groupSelection,
-    needsGroups: options.split,
+    needsGroups: output.isSplit,
     sampleCapacity: sampleCapacityFor(inputs.length),
     barcodeSampleBytes: samplesBarcodes ? BARCODE_SAMPLE_BYTES / inputs.length : 0,
     fingerprintWithout: options.verify ? changedTags : undefined,
     expectsCramChanges: options.allowCramChanges,
     tagEdits: tagsChangedBy(header.tagEdits[index]).length > 0 ? header.tagEdits[index] : undefined,
-    keepsBlocks: format === 'bam' && options.level === undefined && !options.sort,
+    keepsBlocks: format === 'bam' && output.level === undefined && !options.sort,
   }));
   const readers: OpenInputs['readers'] = (purpose) =>
     inputs.map((input, index) => {

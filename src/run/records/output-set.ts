@@ -11,8 +11,7 @@ import { ResultQueue } from '../../pipeline/threads/result-queue.js';
 import { Output, type OutputSettings } from '../../pipeline/write/output.js';
 import type { RangeWriter } from '../../pipeline/write/range-writer.js';
 import { Splitter } from '../../pipeline/write/splitter.js';
-import type { MergeOptions } from '../options/option-types.js';
-import { scratchPathFor } from '../options/output-target.js';
+import type { OutputSpec } from '../options/output-spec.js';
 import type { OutputTarget } from '../results/outcome.js';
 import type { RunResources } from '../steps/plan.js';
 import type { RunContext } from '../steps/run-context.js';
@@ -45,12 +44,12 @@ export class OutputSet {
   }
 
   /** Gives the sink for the records of all outputs. */
-  async open(options: MergeOptions): Promise<RangeSink> {
+  async open({ isSplit, scratchPath }: OutputSpec): Promise<RangeSink> {
     const { targets, postponed, context, resources } = this;
-    if (options.split) for (const { path } of targets) resources.transaction.makeFolder(dirname(path));
+    if (isSplit) for (const { path } of targets) resources.transaction.makeFolder(dirname(path));
     // Each CRAM needs a samtools, and thousands of those cannot run at once.
     if (this.settings.format === 'cram' && targets.length > 1) {
-      const folder = resources.hold(new ScratchFolder(scratchPathFor(options)));
+      const folder = resources.hold(new ScratchFolder(scratchPath));
       for (const file of targets.map(() => folder.newFile()))
         postponed.push({ file, writer: file.openWriter(FAST_LEVEL, context.pool, this.queue) });
     } else {

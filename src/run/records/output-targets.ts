@@ -15,8 +15,8 @@ import type { BatchReader } from '../../pipeline/read/batch-reader.js';
 
 /** The one output of a run, or with `--split` one for each different set of values of the pattern's fields. */
 export function targetsOf(spec: MergeSpec, header: Header, log: RunContext['log']): OutputTarget[] {
-  const { output: pattern, split } = spec.options;
-  if (!split) return [{ path: pattern, header }];
+  const { path: pattern, isSplit } = spec.output;
+  if (!isSplit) return [{ path: pattern, header }];
   const takenPaths = new Map<string, string>();
   const targets = groupByValues(header, pattern).map(({ values, ids }): OutputTarget => {
     const wanted = fillPattern(pattern, values);

@@ -1,6 +1,5 @@
 import { isWrittenThrough } from '../../base/io/paths.js';
 import { RangeWriter } from '../../pipeline/write/range-writer.js';
-import { outputFormatOf } from '../options/output-target.js';
 import type { RunResources, Plan, MergeSpec } from '../steps/plan.js';
 import type { RunContext } from '../steps/run-context.js';
 import type { Replay } from '../verify/first-difference.js';
@@ -41,16 +40,16 @@ async function prepareReaders(
   context: RunContext,
   resources: RunResources,
 ): Promise<PreparedReaders> {
-  const { options, sources } = spec;
+  const { options, output, sources } = spec;
   if (options.sort && !options.dryRun) {
-    const sorted = resources.hold(new SortedInputs(open, options, context));
+    const sorted = resources.hold(new SortedInputs(open, spec, context));
     if (open.header.dependsOnReads) await sorted.readInputs();
     return sorted;
   }
   if (!open.header.dependsOnReads || options.dryRun) return prepareMerge(open, context);
-  const mayCorrectHeader = !isWrittenThrough(options.output) && outputFormatOf(options) !== 'cram' && !options.split;
+  const mayCorrectHeader = !output.isPipe && output.format !== 'cram' && !output.isSplit;
   if (mayCorrectHeader) return guessLanes(open, context);
   if (sources.some(({ path }) => isWrittenThrough(path)))
-    return scanIntoTemporaryCopy(open, options, context, resources.transaction);
+    return scanIntoTemporaryCopy(open, output, context, resources.transaction);
   return scanFiles(open, () => openInputs(spec, context, resources, open.regions), context);
 }

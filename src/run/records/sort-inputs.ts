@@ -10,11 +10,11 @@ import { ScratchFolder } from '../../pipeline/sort/scratch-folder.js';
 import { Sorter } from '../../pipeline/sort/sorter.js';
 import { isText } from '../../pipeline/write/output-format.js';
 import { NO_READ_FACTS, type ReadFacts } from '../inputs/output-header.js';
-import type { MergeOptions, Progress } from '../options/option-types.js';
-import { outputFormatOf, scratchPathFor } from '../options/output-target.js';
+import type { Progress } from '../options/option-types.js';
 import { bytesOfSize } from '../options/value-types.js';
 import type { SortReport } from '../results/outcome.js';
 import { secondsSince } from '../results/report.js';
+import type { MergeSpec } from '../steps/plan.js';
 import { PassMonitor } from '../steps/read-through.js';
 import type { RunContext } from '../steps/run-context.js';
 import { mergeInputs } from './merge-inputs.js';
@@ -36,7 +36,7 @@ export class SortedInputs implements PreparedReaders {
 
   constructor(
     private readonly open: OpenInputs,
-    options: MergeOptions,
+    { options, output }: MergeSpec,
     private readonly context: RunContext,
   ) {
     const { order = 'coordinate', naturalOrder = 'samtools-1.20', memory } = options;
@@ -47,9 +47,9 @@ export class SortedInputs implements PreparedReaders {
     const settings = {
       ordering: this.ordering,
       memoryBytes: this.memoryBytes,
-      folder: new ScratchFolder(scratchPathFor(options)),
+      folder: new ScratchFolder(output.scratchPath),
       references: open.references,
-      readSettings: { foreignMates: isText(outputFormatOf(options)) },
+      readSettings: { foreignMates: isText(output.format) },
       onPause: () => throwIfAborted(context.signal),
     };
     this.sorter = new Sorter(settings, context.pool);

@@ -1,12 +1,8 @@
 import { isDeepStrictEqual } from 'node:util';
-import { isWrittenThrough } from '../../base/io/paths.js';
 import { MergeBamError } from '../../base/support/errors.js';
 import { type Header, readGroupsOf } from '../../formats/header/header-lines.js';
 import { Tally } from '../../pipeline/batch/record-tally.js';
-import { isIndexable } from '../../pipeline/write/output-format.js';
-import type { Output, OutputSettings } from '../../pipeline/write/output.js';
-import type { MergeOptions } from '../options/option-types.js';
-import { outputFormatOf } from '../options/output-target.js';
+import type { Output } from '../../pipeline/write/output.js';
 import type { MergeSpec, RunResources, Written } from '../steps/plan.js';
 import { recordCountLogger } from '../steps/record-count-lines.js';
 import type { RunContext } from '../steps/run-context.js';
@@ -34,26 +30,21 @@ export async function writeRecords(
   context: RunContext,
   resources: RunResources,
 ): Promise<Written> {
-  const { options } = spec;
+  const { options, output } = spec;
   const { pool, log, signal } = context;
-  const { level, md5, reference, cramVersion, qc: counts } = options;
+  const { reference, qc: counts } = options;
   const { inputReaders } = prepared;
-  const format = outputFormatOf(options);
-  const settings = { format, level, md5, reference, cramVersion, counts, signal, warn: log.warn };
+  const { format } = output;
+  const settings = { ...output, ...open.cramSettings, reference, counts, signal, warn: log.warn };
   const plannedTargets = targetsOf(spec, planned, log);
-  const set = new OutputSet(
-    plannedTargets,
-    { ...settings, ...open.cramSettings, ...indexOf(options) },
-    context,
-    resources,
-  );
-  const sink = await set.open(options);
+  const set = new OutputSet(plannedTargets, settings, context, resources);
+  const sink = await set.open(output);
 
   const logCount = recordCountLogger(log);
   const declaredGroups = readGroupsOf(planned);
   const watch = (records: number): void => {
     logCount(records);
-    if (options.split) refuseUndeclaredGroups(inputReaders, declaredGroups);
+    if (output.isSplit) refuseUndeclaredGroups(inputReaders, declaredGroups);
     if (open.readSettings[0].toleratesDisorder && !inputReaders[0].inOrder && set.dropIndexes())
       log.warn(INDEX_DROPPED);
   };
@@ -78,7 +69,7 @@ export async function writeRecords(
     return { name, header, records, format, reference, staged: outputs[index].files.staged };
   });
   const expected = {
-    name: options.output,
+    name: output.path,
     total,
     order: readFacts.inOrder ? (open.header.order ?? 'coordinate') : 'none',
     changedTags: open.changedTags,
@@ -108,23 +99,6 @@ function writtenFileOf(target: OutputTarget, { writer, files }: Output): Written
     index: files.indexPath,
     md5: files.md5,
   };
-}
-
-/** Flowcell-lane mode writes an index by default, if the output can have one. */
-export function indexOf({
-  output,
-  outFormat,
-  indexFile,
-  index,
-  csi,
-  mode,
-  order = 'coordinate',
-}: MergeOptions): Pick<OutputSettings, 'index' | 'indexFile' | 'isIndexOptional'> {
-  if (csi) return { index: 'csi', indexFile };
-  if (index !== undefined) return index ? { index: 'bai', indexFile } : {};
-  const isPossible =
-    isIndexable(outputFormatOf({ output, outFormat })) && !isWrittenThrough(output) && order === 'coordinate';
-  return mode === 'flowcell-lane' && isPossible ? { index: 'bai', isIndexOptional: true } : {};
 }
 
 /** Every run counts its records in and out, with or without verification. */

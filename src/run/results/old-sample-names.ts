@@ -4,7 +4,6 @@ import { fewOf } from '../../base/support/wording.js';
 import { fieldOf, idOf, lineType, readGroupsOf } from '../../formats/header/header-lines.js';
 import { ownLineUnder, replacesGroups } from '../../pipeline/regroup/group-rule.js';
 import { quoteBytes } from '../headers/line-comparison.js';
-import type { MergeOptions } from '../options/option-types.js';
 import type { Outcome } from './outcome.js';
 
 const REMEDIES: Readonly<Record<string, string>> = {
@@ -22,7 +21,7 @@ const WORD = /[A-Za-z\d\x80-\xff]+/g;
 /** A sample is often renamed to hide who it is, and the aligner's command line usually still has the old name. */
 export function oldSampleWarnings(
   { header, inputs }: Pick<Outcome, 'header' | 'inputs'>,
-  { sample, dropPG }: Pick<MergeOptions, 'sample' | 'dropPG'>,
+  { sample, dropPG }: { readonly sample?: string; readonly dropPG?: boolean },
 ): string[] {
   const samples = new Set([...readGroupsOf(header).values()].flatMap((line) => fieldOf(line, 'SM') ?? []));
   // A dry run in flowcell-lane mode has no @RG lines yet.

@@ -4,8 +4,7 @@ import { statisticsOf, type StatisticsValues } from '../../pipeline/batch/stats-
 import { Tally } from '../../pipeline/batch/record-tally.js';
 import { type ByteString, fromByteString } from '../../base/support/bytes.js';
 import { fieldOf, type Header, readGroupsOf } from '../../formats/header/header-lines.js';
-import type { MergeOptions } from '../options/option-types.js';
-import { outputFormatOf } from '../options/output-target.js';
+import type { OutputSpec, RunOptions } from '../options/output-spec.js';
 import { eachOf } from '../options/value-types.js';
 import type { Outcome, OutputTarget, SortReport, WrittenFile } from './outcome.js';
 import { packageVersion } from '../../base/support/package-files.js';
@@ -109,10 +108,8 @@ export interface MergeReport {
 
 /** The parts of the report that do not come from the reads. */
 export interface RunFacts {
-  readonly options: Pick<
-    MergeOptions,
-    'output' | 'outFormat' | 'selectRG' | 'barcodeSuffix' | 'mode' | 'split' | 'dryRun' | 'stats' | 'verify'
-  >;
+  readonly options: RunOptions;
+  readonly output: OutputSpec;
   readonly warnings: readonly string[];
   readonly threads: number;
   readonly started: Date;
@@ -122,12 +119,12 @@ export interface RunFacts {
 export function buildReport(
   { header, inputs, tallies, sort }: Outcome,
   files: readonly (OutputTarget & Partial<WrittenFile>)[],
-  { options, warnings, threads, started }: RunFacts,
+  { options, output, warnings, threads, started }: RunFacts,
 ): MergeReport {
   const total = Tally.sum(tallies);
   const selects = eachOf(options.selectRG).length > 0;
   const readGroups = readGroupReports(header, total);
-  const [format, verified] = [outputFormatOf(options), !options.dryRun && options.verify === true];
+  const [format, verified] = [output.format, !options.dryRun && options.verify === true];
   const outputs = files.map(
     ({ path, header, records: reads = 0, bytes = 0, copiedBlocks = 0, index, md5 }): OutputFileReport => {
       const readGroupIds = Array.from(readGroupsOf(header).keys(), fromByteString);
@@ -147,8 +144,8 @@ export function buildReport(
       ...(options.barcodeSuffix && { barcodeSuffix: `-${index + 1}` }),
     })),
     output: {
-      ...{ path: options.output, format, bytes: sumOf('bytes'), copiedBlocks: sumOf('copiedBlocks') },
-      ...(!options.split && { index: outputs[0].index, md5: outputs[0].md5 }),
+      ...{ path: output.path, format, bytes: sumOf('bytes'), copiedBlocks: sumOf('copiedBlocks') },
+      ...(!output.isSplit && { index: outputs[0].index, md5: outputs[0].md5 }),
       verified,
     },
     outputs,

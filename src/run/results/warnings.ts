@@ -4,7 +4,6 @@ import { fewOf, plural, quote } from '../../base/support/wording.js';
 import { fieldOf, idOf, readGroupsOf } from '../../formats/header/header-lines.js';
 import { findsLinesInReads, linesAddedBy, ownLineUnder, replacesGroups } from '../../pipeline/regroup/group-rule.js';
 import { quoteBytes } from '../headers/line-comparison.js';
-import type { MergeOptions } from '../options/option-types.js';
 import { barcodeWarnings } from './barcode-warnings.js';
 import { mergedValueWarnings } from './merged-values.js';
 import { oldSampleWarnings } from './old-sample-names.js';
@@ -12,12 +11,21 @@ import type { Outcome } from './outcome.js';
 import type { MergeReport } from './report.js';
 import { sharedReadWarnings } from './shared-reads.js';
 
+/** What decides whether a finding is worth a warning. */
+interface Circumstances {
+  /** Only some regions or one shard were read. */
+  readonly isPart: boolean;
+  readonly isSplit: boolean;
+  readonly sample?: string;
+  readonly dropPG?: boolean;
+  readonly barcodeSuffix?: boolean;
+}
+
 export function warningsAbout(
   report: MergeReport,
   outcome: Outcome,
-  { regions, regionFile, shard, sample, dropPG, barcodeSuffix, split }: MergeOptions,
+  { isPart, isSplit, sample, dropPG, barcodeSuffix }: Circumstances,
 ): string[] {
-  const isPart = (regions ?? regionFile ?? shard) !== undefined;
   return [
     ...sharedReadWarnings(outcome),
     ...changedRecords(outcome),
@@ -27,7 +35,7 @@ export function warningsAbout(
     ...ungroupedReads(report, outcome),
     ...unusedLines(report, outcome, isPart),
     ...mergedValueWarnings(outcome),
-    ...(split ? [] : severalSamples(report)),
+    ...(isSplit ? [] : severalSamples(report)),
     ...oldSampleWarnings(outcome, { sample, dropPG }),
     ...barcodeWarnings(outcome, barcodeSuffix === true),
   ];

@@ -1,7 +1,7 @@
 import { type ByteString, fromByteString } from '../../base/support/bytes.js';
 import { MergeBamError } from '../../base/support/errors.js';
 import { fewOf, printable } from '../../base/support/wording.js';
-import type { MergeOptions } from '../options/option-types.js';
+import type { RunOptions } from '../options/output-spec.js';
 import type { RunContext } from '../steps/run-context.js';
 import { markOfLine, type ShardMark } from './shard-mark.js';
 
@@ -28,7 +28,7 @@ export class ShardSet {
   }
 
   /** Call this after the last input. Returns the marks that the output must keep, which is none if no shard is missing. */
-  gather({ verify, shard }: Pick<MergeOptions, 'verify' | 'shard'>, log: RunContext['log']): ShardMark[] {
+  gather({ verify, shard }: Pick<RunOptions, 'verify' | 'shard'>, log: RunContext['log']): ShardMark[] {
     const marks = [...this.found.values()].sort((a, b) => a.index - b.index);
     if (marks.length === 0) return [];
     const { count } = marks[0];

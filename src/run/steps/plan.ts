@@ -1,16 +1,22 @@
 import type { Transaction } from '../../base/io/sinks/staged-file.js';
 import type { Header } from '../../formats/header/header-lines.js';
 import type { ContigTable } from '../headers/contig-table.js';
-import type { MergeOptions } from '../options/option-types.js';
+import type { OutputSpec, RunOptions } from '../options/output-spec.js';
 import type { GroupChanges, Source } from '../read-groups/rule-maker.js';
 import type { Outcome, PlannedInput, WrittenFile } from '../results/outcome.js';
 
 /** What one run is to do: its checked options, and the contents of the tables that they name. */
 export interface MergeSpec {
-  readonly options: MergeOptions;
+  readonly options: RunOptions;
+  readonly output: OutputSpec;
   readonly sources: readonly Source[];
   readonly changes: GroupChanges;
   readonly contigTable: ContigTable | undefined;
+}
+
+/** Whether the run takes only some regions or one shard of its inputs. */
+export function readsOnlyPart({ options: { regions, regionFile, shard } }: MergeSpec): boolean {
+  return (regions ?? regionFile ?? shard) !== undefined;
 }
 
 /** A method of making the output. Its inputs are open and their headers agree, and nothing has been written. */
