@@ -5,7 +5,7 @@ import { decodeChunk } from './read/decode-chunk.js';
 import { defaultThreadCount, ThreadPool } from './threads/thread-pool.js';
 import { encodeRange } from './write/encode-range.js';
 import { hashPiece } from './write/threaded-md5.js';
-import { makeBatch } from './merge/batch-maker.js';
+import { makeBatch } from './merge/merged-batches.js';
 
 /** The work that readers and writers hand to threads. */
 export const FILE_TASKS = {

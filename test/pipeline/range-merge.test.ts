@@ -2,7 +2,7 @@ import { expect, vi } from 'vitest';
 import { openSource } from '../../dist/base/io/sources/open-source.js';
 import { withPool } from '../../dist/pipeline/file-pool.js';
 import { mergeRange } from '../../dist/pipeline/merge/merged-range.js';
-import { OrderChoices } from '../../dist/pipeline/merge/order-choices.js';
+import { MergeOrder } from '../../dist/pipeline/merge/merge-order.js';
 import { RangeMerge } from '../../dist/pipeline/merge/range-merge.js';
 import { BatchReader } from '../../dist/pipeline/read/batch-reader.js';
 import { Input } from '../../dist/pipeline/input/input.js';
@@ -39,14 +39,14 @@ function rangesOf(paths, rangeBytes, chunkSize, watched = (reader) => reader) {
     const readers = inputs.map((input) => new BatchReader(input, { order: 'coordinate' }, pool, chunkSize));
     const ranges = [];
     const take = (range) => ranges.push(range.process(async (shared) => describe(mergeRange(shared))));
-    const merge = new RangeMerge(readers.map(watched), new OrderChoices({ order: 'coordinate' }), 1, () => {});
+    const merge = new RangeMerge(readers.map(watched), new MergeOrder({ order: 'coordinate' }), 1, () => {});
     await merge.sendTo({ rangeBytes, take, isFull: false });
     await Promise.all(inputs.map((input) => input.close()));
     return (await Promise.all(ranges)).map(({ reads }) => reads);
   });
 }
 
-function describe({ bytes, openChoices }) {
+function describe({ bytes, undecidedRules }) {
   const [buffer, reads] = [Buffer.from(bytes), []];
   for (let at = 0; at < buffer.length; at += reads.at(-1).size) {
     reads.push({
@@ -54,7 +54,7 @@ function describe({ bytes, openChoices }) {
       size: buffer.readInt32LE(at) + 4,
     });
   }
-  return { reads, openChoices };
+  return { reads, undecidedRules };
 }
 
 test.for([1, 2, 5, 12])(

@@ -1,9 +1,9 @@
 import { createHash } from 'node:crypto';
 import { MergeBamError } from '../../base/support/errors.js';
+import { SIZES } from '../../base/support/sizes.js';
 import type { CohortOptions, MergeOptions } from '../../run/options/option-types.js';
 import { bytesOfSize } from '../../run/options/value-types.js';
 import type { ListRow } from '../../run/read-groups/list.js';
-import { USUAL_MEMORY } from '../../run/records/sort-inputs.js';
 import type { CohortUnit } from '../cohort-plan.js';
 
 /** Fields are added within a version, and never renamed or removed. docs/job-plans.md describes each. */
@@ -56,7 +56,7 @@ export function jobOf(
 
 /** A sort whose input turns out larger than this estimate takes at most half of its job's memory, and spills. */
 function sortMemoryFor(inputBytes: number, memory: CohortOptions['memory']): number {
-  return memory === undefined ? Math.min(USUAL_MEMORY, COMPRESSION_RATIO * inputBytes) : bytesOfSize(memory);
+  return memory === undefined ? Math.min(SIZES.sortMemoryBytes, COMPRESSION_RATIO * inputBytes) : bytesOfSize(memory);
 }
 
 /** Checks that the JSON in a job file is a job from a plan, and has not been edited. */

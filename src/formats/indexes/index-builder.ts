@@ -1,6 +1,6 @@
 import { takeBuffer } from '../../base/support/buffer-pool.js';
 import { MergeBamError } from '../../base/support/errors.js';
-import { MEBIBYTE } from '../../base/support/limits.js';
+import { SIZES } from '../../base/support/sizes.js';
 import { BAI_DEPTH, binOf, WINDOW_SHIFT } from '../bam/binning.js';
 import { Flag } from '../bam/record-layout.js';
 import type { References } from '../header/references.js';
@@ -10,8 +10,6 @@ import { type IndexFormat, LONGEST_BAI_CONTIG } from './index-format.js';
 /** Covers 2^32 bases: any position that BAM can hold, with any span. */
 const CSI_DEPTH = 6;
 const NO_BIN = -1;
-/** A piece ends with the contig that takes its encoded size past this. */
-const PIECE_BYTES = 2 * MEBIBYTE;
 
 class WordList {
   words = new Uint32Array(64);
@@ -158,7 +156,7 @@ export class IndexBuilder {
 
   private endEntry(encodedSize: number): void {
     this.contigsDrafted++;
-    if ((this.encodedSize += encodedSize) > PIECE_BYTES) this.endPiece();
+    if ((this.encodedSize += encodedSize) > SIZES.indexPieceBytes) this.endPiece();
   }
 
   private endPiece(): void {

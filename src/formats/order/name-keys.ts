@@ -1,7 +1,7 @@
 import { BY_ZEROS, compareNaturally, remoteness, segmentOf } from '../bam/natural-order.js';
 import { Field } from '../bam/record-layout.js';
 import { compareAsText, picardRank } from '../bam/record-order.js';
-import { NO_RECORD, OpenChoice, type Ordering, type SortKey } from './ordering.js';
+import { NO_RECORD, NaturalRule, type Ordering, type SortKey } from './ordering.js';
 
 abstract class NameKey {
   readonly summary = 0;
@@ -35,7 +35,7 @@ export class LexicographicNameKey extends NameKey implements SortKey {
 }
 
 export class NaturalNameKey extends NameKey implements SortKey {
-  constructor(private readonly keys: { readonly ordering: Ordering; openChoices: number }) {
+  constructor(private readonly keys: { readonly ordering: Ordering; undecidedRules: number }) {
     super();
   }
 
@@ -44,14 +44,15 @@ export class NaturalNameKey extends NameKey implements SortKey {
     const difference = compareNaturally(this.view, this.record, other.view, other.record, zerosCount ?? true);
     if (zerosCount === undefined && Math.abs(difference) === BY_ZEROS) {
       const withoutZeros = compareNaturally(this.view, this.record, other.view, other.record, false);
-      if (difference * withoutZeros <= 0) this.keys.openChoices |= OpenChoice.ZerosCount;
+      if (difference * withoutZeros <= 0) this.keys.undecidedRules |= NaturalRule.ZerosCount;
     }
     return difference;
   }
 
   rank(): number {
     const { flag, keys } = this;
-    if (keys.ordering.primaryFirst === undefined && remoteness(flag) > 0) keys.openChoices |= OpenChoice.PrimaryFirst;
+    if (keys.ordering.primaryFirst === undefined && remoteness(flag) > 0)
+      keys.undecidedRules |= NaturalRule.PrimaryFirst;
     return segmentOf(flag) + (keys.ordering.primaryFirst ? remoteness(flag) : 0);
   }
 }

@@ -5,7 +5,7 @@ import { fieldOf, idOf, lineType } from '../header/header-lines.js';
 /** An order with everything that is needed to compare two records by it. It is plain data, so threads can share it. */
 export interface Ordering {
   readonly order: Order;
-  /** The variant of samtools' natural order. Each is undefined until the run has had to choose. */
+  /** The variant of samtools' natural order. Each is undefined until the run has had to decide. */
   readonly zerosCount?: boolean;
   readonly primaryFirst?: boolean;
   /** Ties are broken as by `samtools sort`. Otherwise they are broken as by bamUtil, or by Picard in its order. */
@@ -23,8 +23,8 @@ export function addLibraries(
   return libraries;
 }
 
-/** The choices of the natural order that a comparison needed while they were still open. One bit each. */
-export const enum OpenChoice {
+/** The rules in which the variants of the natural order differ. One bit each. */
+export const enum NaturalRule {
   ZerosCount = 1,
   PrimaryFirst = 2,
 }

@@ -6,9 +6,9 @@ import { TagValueKey, TemplateKey } from './tag-keys.js';
 
 const EQUAL_KEY: SortKey = { summary: 0, hasRank: false, load: () => undefined, compare: () => 0, rank: () => 0 };
 
-/** Makes the keys of one ordering, and notes the open choices that their comparisons needed. */
+/** Makes the keys of one ordering, and notes the undecided rules that their comparisons needed. */
 export class SortKeys {
-  openChoices = 0;
+  undecidedRules = 0;
 
   constructor(readonly ordering: Ordering) {}
 

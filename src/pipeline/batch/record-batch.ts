@@ -23,8 +23,36 @@ export interface PackedRecords extends RecordTable {
 }
 
 /** Packed records that every thread can read. Whoever is given a batch releases its buffer. */
-export interface RecordBatch extends PackedRecords {
-  readonly buffer: SharedBuffer;
+export class RecordBatch implements PackedRecords {
+  readonly count: number;
+  private readonly packed: PackedRecords;
+
+  /** Takes records that have been packed into `buffer`, and gives back the room that they do not need. */
+  constructor(
+    readonly buffer: SharedBuffer,
+    { bytes, rows, count, blocks }: PackedRecords,
+  ) {
+    buffer.shrink(rows.byteOffset + rows.byteLength - buffer.bytes.byteOffset);
+    this.count = count;
+    this.packed = { bytes, rows, count, blocks };
+  }
+
+  get bytes(): Uint8Array {
+    return this.held().bytes;
+  }
+
+  get rows(): Int32Array {
+    return this.held().rows;
+  }
+
+  get blocks(): Uint8Array | undefined {
+    return this.held().blocks;
+  }
+
+  private held(): PackedRecords {
+    this.buffer.requireHeld();
+    return this.packed;
+  }
 }
 
 /** Where record number `index` starts. For `index === count`, that is where the last record ends. */
@@ -64,18 +92,12 @@ export function packRecords(out: ByteBuilder, rows: Int32Array, count: number, b
   return { bytes: out.bytes.subarray(0, recordBytes), rows: ownRows, count, blocks: ownBlocks };
 }
 
-/** Makes a batch of records that a job has packed into `buffer`, and gives back the room that they do not need. */
-export function batchIn(buffer: SharedBuffer, { bytes, rows, count, blocks }: PackedRecords): RecordBatch {
-  buffer.shrink(rows.byteOffset + rows.byteLength - buffer.bytes.byteOffset);
-  return { bytes, rows, count, blocks, buffer };
-}
-
 /** Copies records into shared memory. */
 export function copyToBatch({ bytes, rows, count, blocks }: PackedRecords, memory: SharedMemory): RecordBatch {
   const buffer = memory.take(packedSize(bytes.length + (blocks?.length ?? 0), count));
   const out = new ByteBuilder(buffer.bytes);
   out.append(bytes);
-  return batchIn(buffer, packRecords(out, rows, count, blocks));
+  return new RecordBatch(buffer, packRecords(out, rows, count, blocks));
 }
 
 /** The same rows, with room for as many again. */

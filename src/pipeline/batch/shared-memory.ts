@@ -3,9 +3,9 @@
  * their bytes. The memory comes in a few large arenas, because each SharedArrayBuffer in a message takes time, and
  * because the garbage collector frees them very late.
  */
+import { MergeBamError } from '../../base/support/errors.js';
+import { SIZES } from '../../base/support/sizes.js';
 
-/** The system provides a page only when it is first written. */
-const ARENA_BYTES = 64 * 2 ** 20;
 const ALIGNMENT = 64;
 
 /** The arenas of pools that have closed. A later pool uses them again unless they have been collected. */
@@ -55,16 +55,30 @@ export class SharedBuffer {
   private holders = 1;
 
   constructor(
-    public bytes: Uint8Array<SharedArrayBuffer>,
+    private piece: Uint8Array<SharedArrayBuffer>,
     private readonly arena: Arena,
   ) {}
 
+  get bytes(): Uint8Array<SharedArrayBuffer> {
+    this.requireHeld();
+    return this.piece;
+  }
+
+  /** Released memory may already hold other records, which would reach the output unnoticed. */
+  requireHeld(): void {
+    if (this.holders === 0)
+      throw new MergeBamError('INTERNAL', 'Shared memory was used after it had been released. Please report this.');
+  }
+
   retain(): void {
+    this.requireHeld();
     this.holders++;
   }
 
   release(): void {
-    if (--this.holders === 0) this.shrink(0);
+    this.requireHeld();
+    if (this.holders === 1) this.shrink(0);
+    this.holders--;
   }
 
   /** Gives back everything after the first `size` bytes. */
@@ -73,7 +87,7 @@ export class SharedBuffer {
     const kept = aligned(size);
     if (kept >= length) return;
     this.arena.free(byteOffset + kept, byteOffset + length);
-    this.bytes = this.bytes.subarray(0, kept);
+    this.piece = this.piece.subarray(0, kept);
   }
 }
 
@@ -106,11 +120,12 @@ export class SharedMemory {
 }
 
 function obtainArena(size: number): SharedArrayBuffer {
+  const arenaBytes = Math.max(SIZES.arenaBytes, size);
   while (retired.length > 0) {
     const buffer = retired.pop()?.deref();
-    if (buffer) return buffer;
+    if (buffer?.byteLength === arenaBytes) return buffer;
   }
-  return new SharedArrayBuffer(Math.max(ARENA_BYTES, size));
+  return new SharedArrayBuffer(arenaBytes);
 }
 
 function aligned(size: number): number {

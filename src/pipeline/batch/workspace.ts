@@ -3,7 +3,7 @@ import { decoderModule, type WasmDecoder } from '../../formats/deflate/wasm-deco
 import type { Address } from '../../formats/deflate/wasm-module.js';
 import { type RecordTable, Row, type RowFlag } from './record-batch.js';
 
-type Areas = 'CONTENTS' | 'ROWS' | 'SUMS' | 'CHOICES' | 'TAGS' | 'RESULT' | 'RESULT_ROWS' | 'BOUNDS';
+type Areas = 'CONTENTS' | 'ROWS' | 'SUMS' | 'INDEXES' | 'TAGS' | 'RESULT' | 'RESULT_ROWS' | 'BOUNDS';
 type Numbers = 'CONTENTS_BYTES' | 'MOST_RECORDS' | 'TAGS_BYTES' | 'written';
 
 /** What assembly/index.ts exports, beside the inflater. */
@@ -50,7 +50,7 @@ export class Workspace {
   private readonly exports: Exports;
   private readonly contents: Uint8Array;
   private readonly recordWords: Int32Array;
-  private readonly choices: Int32Array;
+  private readonly indexes: Int32Array;
   private readonly tags: Uint8Array;
   private readonly result: Uint8Array;
   private readonly resultRows: Int32Array;
@@ -63,7 +63,7 @@ export class Workspace {
     this.contents = new Uint8Array(buffer, exports.CONTENTS.value, exports.CONTENTS_BYTES.value);
     this.rows = new Int32Array(buffer, exports.ROWS.value, (records + 1) * Row.Width);
     this.recordWords = new Int32Array(buffer, exports.SUMS.value, 4 * records);
-    this.choices = new Int32Array(buffer, exports.CHOICES.value, records);
+    this.indexes = new Int32Array(buffer, exports.INDEXES.value, records);
     this.tags = new Uint8Array(buffer, exports.TAGS.value, exports.TAGS_BYTES.value);
     this.result = new Uint8Array(buffer, exports.RESULT.value);
     this.resultRows = new Int32Array(buffer, exports.RESULT_ROWS.value, this.rows.length);
@@ -127,16 +127,16 @@ export class Workspace {
 
   /** Gives for each record the salt of its group. A record whose group is negative gets 0. */
   groupSalts(ofRecord: Int32Array, ofGroup: Int32Array): Int32Array {
-    this.choices.set(ofRecord);
+    this.indexes.set(ofRecord);
     this.result.set(bufferOf(ofGroup));
     this.exports.saltGroups(ofRecord.length);
-    return this.choices.subarray(0, ofRecord.length);
+    return this.indexes.subarray(0, ofRecord.length);
   }
 
   /** Gives what `hashRecordSums` would. */
   hashRecordSums(recordWords: Int32Array, salts: Int32Array): Int32Array {
     if (recordWords !== this.recordWords) this.recordWords.set(recordWords);
-    this.choices.set(salts);
+    this.indexes.set(salts);
     this.exports.hashSums(salts.length);
     return this.recordWords.slice(0, 4);
   }
@@ -152,13 +152,13 @@ export class Workspace {
       ids.push(byteStringAt(bytes, recordWords[at] + 3, recordWords[at + 1] - 1));
       reads.push(recordWords[at + 2]);
     }
-    return { ids, reads, ofRecord: this.choices.slice(0, count) };
+    return { ids, reads, ofRecord: this.indexes.slice(0, count) };
   }
 
-  /** Appends the records to `out`, each with the RG tag that it has chosen. False where the tags do not fit. */
+  /** Appends the records to `out`, each with its new RG tag. False where the tags do not fit. */
   setReadGroupTags(
     { count }: RecordTable,
-    choices: Int32Array,
+    tagOfRecord: Int32Array,
     tags: readonly Uint8Array[],
     out: ByteBuilder,
   ): boolean {
@@ -169,7 +169,7 @@ export class Workspace {
     for (const tag of tags) table.appendUint32((end += tag.length));
     if (end > this.tags.length) return false;
     for (const tag of tags) table.append(tag);
-    this.choices.set(choices);
+    this.indexes.set(tagOfRecord);
     for (let index = 0; index < count;) {
       index = exports.setReadGroupTags(index, count, out.length);
       out.append(this.result.subarray(0, exports.written.value));
@@ -179,24 +179,24 @@ export class Workspace {
 
   /** Gives for each name the number of an earlier one with the same Illumina lane, or its own, if the names fit. */
   sameLanes(names: Uint8Array, starts: Int32Array, ends: Int32Array): Int32Array | undefined {
-    if (names.length > this.contents.length || starts.length > this.choices.length) return undefined;
+    if (names.length > this.contents.length || starts.length > this.indexes.length) return undefined;
     this.contents.set(names);
     this.recordWords.set(starts);
     this.recordWords.set(ends, starts.length);
     this.exports.findSameLanes(starts.length);
-    return this.choices.subarray(0, starts.length);
+    return this.indexes.subarray(0, starts.length);
   }
 
   /** Gives what `LoserTree.merge` would for coordinate order. */
   mergeByCoordinate(bounds: Int32Array, ordersUnplaced: boolean): Int32Array {
     this.bounds.set(bounds);
     this.exports.mergeByCoordinate(bounds.length - 1, Number(ordersUnplaced));
-    return this.choices.subarray(0, bounds[bounds.length - 1]);
+    return this.indexes.subarray(0, bounds[bounds.length - 1]);
   }
 
   /** `order` has the number of each record once. */
   rearrange({ bytes, count }: RecordTable, order: Int32Array): Rearranged {
-    this.choices.set(order);
+    this.indexes.set(order);
     const pieces = this.recordWords.subarray(0, 2 * this.exports.rearrange(count));
     return { bytes: this.result.subarray(0, bytes.length), rows: this.resultRows, count, pieces };
   }

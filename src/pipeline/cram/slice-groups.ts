@@ -92,9 +92,9 @@ export class GroupFinder {
 
   /** Replaces the old read groups in `groups` with the new ones, and returns how many were replaced. */
   private chooseGroups(chooser: GroupChooser, groups: Int32Array, names: ByteArrays | undefined): number {
-    const choices = choicesOf(chooser, groups, this.ids, names);
-    const indexOfChoice = Int32Array.from(chooser.groups, ({ id }) => this.indexOf(id));
-    return applyChoices(groups, choices, indexOfChoice);
+    const newGroups = newGroupsOf(chooser, groups, this.ids, names);
+    const indexOfNewGroup = Int32Array.from(chooser.groups, ({ id }) => this.indexOf(id));
+    return applyNewGroups(groups, newGroups, indexOfNewGroup);
   }
 
   private indexOf(id: ByteString): number {
@@ -113,38 +113,42 @@ function spread(groups: Int32Array, count: number): Int32Array {
 }
 
 /** This loop is kept small, because the engine compiles it again whenever any part of it meets a new case. */
-function choicesOf(
+function newGroupsOf(
   chooser: GroupChooser,
   groups: Int32Array,
   ids: readonly ByteString[],
   names: ByteArrays | undefined,
 ): Int32Array {
-  const choices = new Int32Array(groups.length);
-  const { bytes, starts, ends } = names ?? { bytes: new Uint8Array(0), starts: choices.slice(), ends: choices.slice() };
+  const newGroups = new Int32Array(groups.length);
+  const { bytes, starts, ends } = names ?? {
+    bytes: new Uint8Array(0),
+    starts: newGroups.slice(),
+    ends: newGroups.slice(),
+  };
   const view = viewOf(bytes);
   const { needsOldId, goesByLane } = chooser;
   const earlierOfLane = goesByLane ? Workspace.get()?.sameLanes(bytes, starts, ends) : undefined;
   for (let record = 0; record < groups.length; record++) {
     const earlier = earlierOfLane ? earlierOfLane[record] : record;
     const old = groups[record];
-    if (earlier < record && (!needsOldId || groups[earlier] === old)) choices[record] = choices[earlier];
+    if (earlier < record && (!needsOldId || groups[earlier] === old)) newGroups[record] = newGroups[earlier];
     else
-      choices[record] = chooser.choose(
+      newGroups[record] = chooser.choose(
         view,
         starts[record],
         ends[record],
         old === NO_GROUP_NUMBER ? undefined : ids[old],
       );
   }
-  return choices;
+  return newGroups;
 }
 
-function applyChoices(groups: Int32Array, choices: Int32Array, indexOfChoice: Int32Array): number {
+function applyNewGroups(groups: Int32Array, newGroups: Int32Array, indexOfNewGroup: Int32Array): number {
   let replaced = 0;
   for (let record = 0; record < groups.length; record++) {
-    if (choices[record] === SAME_GROUP) continue;
+    if (newGroups[record] === SAME_GROUP) continue;
     if (groups[record] !== NO_GROUP_NUMBER) replaced++;
-    groups[record] = indexOfChoice[choices[record]];
+    groups[record] = indexOfNewGroup[newGroups[record]];
   }
   return replaced;
 }

@@ -1,8 +1,6 @@
 import { viewOf } from '../../base/support/bytes.js';
+import { SIZES } from '../../base/support/sizes.js';
 import { blockSizeAt, inflatedSizeOf, isWorthCopying } from '../../formats/bgzf/block.js';
-
-/** Smaller blocks compress badly, so it is better to compress them again together with their neighbours. */
-const SMALLEST_COPIED_BLOCK = 16384;
 
 /** A BGZF block of an input that can be written to the output as it is. */
 export interface CopyableBlock {
@@ -19,7 +17,12 @@ export function blocksWithin(blocks: Uint8Array, low: number, high: number, shif
   for (let block = 0, start = 0; block < blocks.length && start < high;) {
     const blockEnd = block + blockSizeAt(view, block);
     const end = start + inflatedSizeOf(view, blockEnd);
-    if (start >= low && end <= high && end - start >= SMALLEST_COPIED_BLOCK && isWorthCopying(view, block, blockEnd)) {
+    if (
+      start >= low &&
+      end <= high &&
+      end - start >= SIZES.smallestCopiedBlockBytes &&
+      isWorthCopying(view, block, blockEnd)
+    ) {
       found.push({ compressed: blocks.subarray(block, blockEnd), start: start + shift, end: end + shift });
     }
     [block, start] = [blockEnd, end];
@@ -31,7 +34,7 @@ export function blocksWithin(blocks: Uint8Array, low: number, high: number, shif
 export function blocksLeftWhole(blocks: readonly CopyableBlock[], pieces: Int32Array): CopyableBlock[] {
   const whole: CopyableBlock[] = [];
   for (let at = 0, joined = 0; at < pieces.length && blocks.length > 0; joined += pieces[at + 1], at += 2) {
-    if (pieces[at + 1] < SMALLEST_COPIED_BLOCK) continue;
+    if (pieces[at + 1] < SIZES.smallestCopiedBlockBytes) continue;
     const [low, high] = [pieces[at], pieces[at] + pieces[at + 1]];
     for (const { compressed, start, end } of blocks) {
       if (start >= low && end <= high) whole.push({ compressed, start: joined + start - low, end: joined + end - low });

@@ -39,11 +39,11 @@ export interface SharedRange {
 }
 
 export interface RangeResult {
-  /** The choices of the natural order that the job needed. If there are any, it must be done again. */
-  readonly openChoices: number;
+  /** The undecided rules of the natural order that the job needed. If there are any, it must be done again. */
+  readonly undecidedRules: number;
 }
 
-/** Runs a job with the order of a merge. It runs the job again if the order turns out to need a choice first. */
+/** Runs a job with the order of a merge. It runs the job again if the order turns out to need a decision first. */
 export type OrderedRunner = <Result extends RangeResult>(
   job: (ordering: Ordering) => Promise<Result>,
 ) => Promise<Result>;

@@ -34,7 +34,7 @@ export function mergeRange(range: SharedRange): MergedRange {
     order && (Workspace.holding(collected)?.rearrange(collected, order) ?? rearrange(collected, order));
   const { bytes, rows, count } = rearranged ?? collected;
   const copyable = rearranged ? blocksLeftWhole(collected.copyable, rearranged.pieces) : collected.copyable;
-  return { bytes, rows, count, copyable, outputEnds: grouped?.ends, openChoices: keys.openChoices };
+  return { bytes, rows, count, copyable, outputEnds: grouped?.ends, undecidedRules: keys.undecidedRules };
 }
 
 function mergedOrder(table: RecordTable, bounds: Int32Array, keys: SortKeys): Int32Array {

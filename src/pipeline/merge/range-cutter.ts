@@ -6,6 +6,7 @@
  * and not on how they were divided among batches, sources or threads.
  */
 import { countFewWhile, countWhile } from '../../base/support/bisect.js';
+import { SIZES } from '../../base/support/sizes.js';
 import type { SortKey } from '../../formats/order/ordering.js';
 import type { SortKeys } from '../../formats/order/sort-keys.js';
 import type { LoadedRecords } from './loaded-records.js';
@@ -36,10 +37,6 @@ interface TieRun {
   readonly highestRanks: number[];
 }
 
-/** With more sources than this, each has only a small part of its loaded records in a range. */
-const FEW_SOURCES = 16;
-/** Interpolation ends most searches within these rounds. Halving then limits the cost of very uneven records. */
-const INTERPOLATED_ROUNDS = 12;
 /** The fractional parts of its multiples are spread evenly, and never repeat. */
 const GOLDEN_RATIO = (1 + Math.sqrt(5)) / 2;
 
@@ -141,7 +138,7 @@ export class RangeCutter {
   /** Counts a source's records up to and including `pivot`, whose key has been loaded, between two known bounds. */
   private countUpTo(pivot: Place, records: LoadedRecords, low: number, high: number): number {
     if (records === pivot.records) return pivot.index + 1;
-    const count = this.sources.length > FEW_SOURCES ? countFewWhile : countWhile;
+    const count = this.sources.length > SIZES.fewSources ? countFewWhile : countWhile;
     return low + count(high - low, (at) => this.precedesPivot(records, low + at, pivot));
   }
 
@@ -188,6 +185,6 @@ function pivotAmong(windows: readonly Window[], room: number, round: number): Pl
   let remaining = total * ((0.5 + round * GOLDEN_RATIO) % 1);
   const { records, low, high } =
     windows.find(({ lowBytes, highBytes }) => (remaining -= highBytes - lowBytes) <= 0) ?? windows[0];
-  const fraction = round < INTERPOLATED_ROUNDS ? room / total : Math.min(0.5, (2 * room) / total);
+  const fraction = round < SIZES.interpolatedRounds ? room / total : Math.min(0.5, (2 * room) / total);
   return { records, index: Math.min(high - 1, low + Math.floor((high - low) * fraction)) };
 }

@@ -1,9 +1,10 @@
+import { SIZES } from '../../base/support/sizes.js';
 import { SortKeys } from '../../formats/order/sort-keys.js';
 import { bytesBetween, type RecordBatch } from '../batch/record-batch.js';
 import type { Breach } from '../read/order-check.js';
 import { KeyRange, type RangeSink } from './key-range.js';
 import { LoadedRecords } from './loaded-records.js';
-import type { OrderChoices } from './order-choices.js';
+import type { MergeOrder } from './merge-order.js';
 import { RangeCutter } from './range-cutter.js';
 
 export interface BatchSource {
@@ -14,12 +15,6 @@ export interface BatchSource {
   /** The variants of the natural order that its batches so far have ruled out. */
   readonly breaches?: readonly Breach[];
 }
-
-/** A spare chunk for every source would double the memory, so only this many of those that are due next get one. */
-const SOURCES_READ_AHEAD = 64;
-const STARTED_TOGETHER = 32;
-/** Counting the certain records looks at every source, so one batch is loaded for this many before the next count. */
-const SOURCES_FOR_A_LOAD = 32;
 
 /** The main thread's part of a merge. It loads batches and divides them into ranges, which other threads merge. */
 export class RangeMerge {
@@ -42,13 +37,13 @@ export class RangeMerge {
   /** `onPause` is called between batches. It may throw to stop the merge. */
   constructor(
     private readonly sources: readonly BatchSource[],
-    private readonly choices: OrderChoices,
+    private readonly order: MergeOrder,
     private readonly threads: number,
     private readonly onPause: () => void,
   ) {
     this.loaded = sources.map((_, source) => new LoadedRecords(source));
     this.certain = sources.map(() => 0);
-    this.usualAhead = sources.length > SOURCES_READ_AHEAD ? 0 : Math.ceil((threads / 2 + 2) / sources.length);
+    this.usualAhead = sources.length > SIZES.sourcesReadAhead ? 0 : Math.ceil((threads / 2 + 2) / sources.length);
   }
 
   async sendTo(sink: RangeSink, rangeBytes = sink.rangeBytes): Promise<void> {
@@ -68,7 +63,7 @@ export class RangeMerge {
     if (certain.every((count) => count === 0)) return undefined;
     const counts = await this.ask((cutter) => cutter.nextRange(certain, bytes));
     const parts = loaded.flatMap((records) => records.partsOf(counts[records.source]));
-    const range = new KeyRange(parts, this.choices.runInOrder);
+    const range = new KeyRange(parts, this.order.runInOrder);
     for (const records of loaded) records.drop(counts[records.source]);
     this.certain = certain.map((count, source) => Math.max(0, count - counts[source]));
     return range;
@@ -77,13 +72,13 @@ export class RangeMerge {
   private async loadFirstBatches(): Promise<void> {
     const { sources, loaded } = this;
     const batches: (RecordBatch | undefined)[] = [];
-    for (let first = 0; first < sources.length; first += STARTED_TOGETHER) {
-      const group = sources.slice(first, first + STARTED_TOGETHER);
+    for (let first = 0; first < sources.length; first += SIZES.sourcesStartedTogether) {
+      const group = sources.slice(first, first + SIZES.sourcesStartedTogether);
       batches.push(...(await Promise.all(group.map((source) => source.next(this.usualAhead)))));
       this.onPause();
     }
     // Every input has a say in the variant of the natural order before any records are compared.
-    for (const { breaches = [] } of sources) await this.choices.learn(breaches);
+    for (const { breaches = [] } of sources) await this.order.learn(breaches);
     for (const records of loaded) await this.add(records, batches[records.source]);
   }
 
@@ -98,7 +93,7 @@ export class RangeMerge {
       this.certain = await this.ask((cutter) => cutter.countsUpTo(open.at(0), this.certain));
       let missing = missingBytes();
       if (missing < 0 || open.length === 0) return;
-      let loads = Math.floor(open.length / SOURCES_FOR_A_LOAD);
+      let loads = Math.floor(open.length / SIZES.sourcesPerLoad);
       for (; (missing >= 0 || loads > 0) && open.length > 0; loads--) missing -= await this.loadNext();
     }
   }
@@ -106,13 +101,13 @@ export class RangeMerge {
   /** Gives the size of the records that it has loaded. */
   private async loadNext(): Promise<number> {
     if (this.usualAhead === 0)
-      for (const { source } of this.open.slice(0, SOURCES_READ_AHEAD)) this.sources[source].prepare?.();
+      for (const { source } of this.open.slice(0, SIZES.sourcesReadAhead)) this.sources[source].prepare?.();
     const [records] = this.open.splice(0, 1);
     const source = this.sources[records.source];
     this.streak = records === this.lastLoaded ? this.streak + 1 : 0;
     this.lastLoaded = records;
     const batch = await source.next(Math.min(this.usualAhead + this.streak, 2 * this.threads));
-    await this.choices.learn(source.breaches ?? []);
+    await this.order.learn(source.breaches ?? []);
     this.onPause();
     await this.add(records, batch);
     return batch ? bytesBetween(batch, 0, batch.count) : 0;
@@ -124,13 +119,13 @@ export class RangeMerge {
     this.open.splice(await this.ask((cutter) => cutter.countEndingBefore(records, this.open)), 0, records);
   }
 
-  /** If the answer depended on a choice that was still open, that choice is made and the question is asked again. */
+  /** If the answer depended on a rule that was still undecided, that rule is decided and the question is asked again. */
   private async ask<Answer>(question: (cutter: RangeCutter) => Answer): Promise<Answer> {
     for (;;) {
-      const keys = new SortKeys(this.choices.ordering);
+      const keys = new SortKeys(this.order.ordering);
       const answer = question(new RangeCutter(this.loaded, keys));
-      if (keys.openChoices === 0) return answer;
-      await this.choices.choose(keys.openChoices);
+      if (keys.undecidedRules === 0) return answer;
+      await this.order.decide(keys.undecidedRules);
     }
   }
 }

@@ -1,9 +1,9 @@
-import { LARGEST_BLOCK } from '../../formats/bgzf/block.js';
 import { plainChunk } from '../../formats/bgzf/chunk.js';
 import { returnBuffer } from '../../base/support/buffer-pool.js';
 import { ByteBuilder } from '../../base/support/bytes.js';
 import { type ErrorCode, MergeBamError } from '../../base/support/errors.js';
 import { inMebibytes, LIMITS } from '../../base/support/limits.js';
+import { SIZES } from '../../base/support/sizes.js';
 import { recordEnd } from '../../formats/bam/record-layout.js';
 import { Char } from '../../formats/header/characters.js';
 import type { References } from '../../formats/header/references.js';
@@ -17,10 +17,6 @@ import { copyToBatch, type RecordBatch } from '../batch/record-batch.js';
 import { disorderFault } from './record-scan.js';
 import { Tally } from '../batch/record-tally.js';
 
-/** Each job costs the main thread the same, whatever its size. Larger ones would take two threads past 150 MB. */
-export const LARGEST_CHUNK = 24 * LARGEST_BLOCK;
-/** Text that waits to be parsed takes as much memory again as its batch. */
-const LARGEST_TEXT_CHUNK = 16 * LARGEST_BLOCK;
 /** A SAM file under this size may have been typed, and editors drop the last newline. */
 const TYPED_FILE_BYTES = 65536;
 const NEWLINE = Uint8Array.of(Char.Newline);
@@ -46,16 +42,16 @@ export class BatchReader {
   private failure: MergeBamError | undefined;
   private ended = false;
 
-  /** `references` are the contigs after any renumbering. */
+  /** A `chunkSize` above the usual one has no effect. `references` are the contigs after any renumbering. */
   constructor(
     readonly input: Input,
     readSettings: ReadSettings,
     private readonly pool: DecodePool,
-    chunkSize = LARGEST_CHUNK,
+    chunkSize = SIZES.chunkBytes,
     private readonly references: References = input.references,
   ) {
     this.decoding = decodingOf(input, readSettings);
-    const size = input.format === 'sam' ? Math.min(chunkSize, LARGEST_TEXT_CHUNK) : chunkSize;
+    const size = Math.min(chunkSize, input.format === 'sam' ? SIZES.textChunkBytes : SIZES.chunkBytes);
     this.chunks = new ChunkQueue(input, this.decoding, pool, size);
   }
 

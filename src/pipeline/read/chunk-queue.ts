@@ -1,6 +1,6 @@
 import { inBackground } from '../../base/support/abort.js';
 import type { Chunk } from '../../formats/bgzf/chunk.js';
-import { batchIn, copyToBatch, type RecordBatch } from '../batch/record-batch.js';
+import { copyToBatch, RecordBatch } from '../batch/record-batch.js';
 import { replacesGroups } from '../regroup/group-rule.js';
 import type { Decoded, DecodePool } from './decode-chunk.js';
 import type { Input } from '../input/input.js';
@@ -56,7 +56,7 @@ export class ChunkQueue {
     // A batch that outgrew its buffer has moved to memory of its own.
     const hasMoved = decoded.rows.buffer instanceof ArrayBuffer;
     if (hasMoved) buffer.release();
-    const batch = hasMoved ? copyToBatch(decoded, pool.memory) : batchIn(buffer, decoded);
+    const batch = hasMoved ? copyToBatch(decoded, pool.memory) : new RecordBatch(buffer, decoded);
     if (chunk.size > this.chunkSize / 2) {
       const recentGrowth = (batch.buffer.bytes.length - (batch.blocks?.length ?? 0)) / chunk.size;
       this.growth = Math.max(decoding.onlyCounts ? 0 : 1, recentGrowth) + 0.05;

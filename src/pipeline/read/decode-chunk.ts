@@ -105,7 +105,7 @@ function takeRecords(
   const { decoding } = job;
   const { tagEdits, groupSelection, barcodeSampleBytes = 0 } = decoding;
   const { rows } = scan;
-  const { batch, choices, outcome, ...selected } = selectByGroup(
+  const { batch, newGroups, outcome, ...selected } = selectByGroup(
     { bytes, rows, count: scan.count },
     (each) => chooseGroups(each, tagEdits && chooserOf(tagEdits.groups), tagEdits?.notesOldGroups),
     groupSelection,
@@ -127,13 +127,18 @@ function takeRecords(
     const tags = tagEdits ? undefined : checkTags(batch, outcome, counts.foundLines, decoding);
     return { count, counts, tags, blocks: count === scan.scanned ? blocks : undefined };
   }
-  const original = blocks &&
-    !choices && { blocks, bytes, starts: Int32Array.from({ length: count }, (_, at) => startOf(batch, at)) };
-  editTags(batch, choices, tagEdits, out);
+  // A new RG tag changes every block. Other edits may leave some whole, and editing overwrites the records' starts.
+  const mayKeepBlocks = blocks !== undefined && newGroups === undefined;
+  const original = mayKeepBlocks ? { blocks, bytes, starts: startsOf(batch) } : undefined;
+  editTags(batch, newGroups, tagEdits, out);
   rows[count * Row.Width + Row.Start] = out.length;
   const edited = { bytes: out.contents(), rows, count };
   const tags = checkTags(edited, outcome, counts.foundLines, decoding);
-  return { count, counts, tags, blocks: original ? unchangedBlocks(original, edited) : undefined };
+  return { count, counts, tags, blocks: original && unchangedBlocks(original, edited) };
+}
+
+function startsOf(table: RecordTable): Int32Array {
+  return Int32Array.from({ length: table.count }, (_, index) => startOf(table, index));
 }
 
 /** The chunk's contents up to its `end`, in `space`. */

@@ -10,7 +10,7 @@ import { withPatternWatched } from './name-pattern.js';
 import { type GroupChooser, type NewGroup, SAME_GROUP } from './rule-kind.js';
 
 /** The new read groups of the records in a batch. */
-export interface Choices {
+export interface NewGroups {
   readonly groups: readonly NewGroup[];
   /** For each record, an index into `groups`, or SAME_GROUP. */
   readonly ofRecord: Int32Array;
@@ -48,30 +48,30 @@ export function chooseGroups(
   batch: RecordTable,
   chooser: GroupChooser | undefined,
   notesOldGroups = false,
-): { choices: Choices | undefined; outcome: GroupIds; counts: GroupCounts } {
+): { newGroups: NewGroups | undefined; outcome: GroupIds; counts: GroupCounts } {
   const old = !chooser || chooser.needsOldId || notesOldGroups ? oldGroupsOf(batch) : undefined;
-  const choices = chooser && withPatternWatched(chooser.namePattern, () => chooseForEachRecord(chooser, batch, old));
-  const groups = choices?.groups ?? [];
+  const newGroups = chooser && withPatternWatched(chooser.namePattern, () => chooseForEachRecord(chooser, batch, old));
+  const groups = newGroups?.groups ?? [];
   const ids = [...groups.map(({ id }) => id), ...(old?.ids ?? [])];
-  const { ofRecord, replaced } = applyChoices(batch, choices, old);
-  const outcome = { ids, ofRecord, reads: choices ? undefined : old?.reads };
+  const { ofRecord, replaced } = applyNewGroups(batch, newGroups, old);
+  const outcome = { ids, ofRecord, reads: newGroups ? undefined : old?.reads };
   const foundLines = groups.flatMap(({ line }) => line ?? []);
   const oldGroups = notesOldGroups && old ? old.ids : [];
-  return { choices, outcome, counts: { readGroups: countReads(outcome), replaced, foundLines, oldGroups } };
+  return { newGroups, outcome, counts: { readGroups: countReads(outcome), replaced, foundLines, oldGroups } };
 }
 
 /** Numbers the new read groups before the old ones, and counts the RG tags that are replaced. */
-function applyChoices(
+function applyNewGroups(
   batch: RecordTable,
-  choices: Choices | undefined,
+  newGroups: NewGroups | undefined,
   old: GroupIds | undefined,
 ): { ofRecord: Int32Array; replaced: number } {
-  if (old && !choices) return { ofRecord: old.ofRecord, replaced: 0 };
-  const ofRecord = choices?.ofRecord ?? new Int32Array(batch.count).fill(SAME_GROUP);
+  if (old && !newGroups) return { ofRecord: old.ofRecord, replaced: 0 };
+  const ofRecord = newGroups?.ofRecord ?? new Int32Array(batch.count).fill(SAME_GROUP);
   const tagged = countFlagged(batch, RowFlag.HasReadGroup);
   if (!ofRecord.includes(SAME_GROUP)) return { ofRecord, replaced: tagged };
   const outcome = ofRecord.slice();
-  return { ofRecord: outcome, replaced: tagged - keepOldGroups(batch, old, choices?.groups.length ?? 0, outcome) };
+  return { ofRecord: outcome, replaced: tagged - keepOldGroups(batch, old, newGroups?.groups.length ?? 0, outcome) };
 }
 
 /** Replaces each SAME_GROUP in `outcome`. Returns how many of those records have an RG tag. */
@@ -104,7 +104,7 @@ function countEach(ofRecord: Int32Array, groups: number): ArrayLike<number> {
   return reads;
 }
 
-function chooseForEachRecord(chooser: GroupChooser, { bytes, rows, count }: RecordTable, old?: GroupIds): Choices {
+function chooseForEachRecord(chooser: GroupChooser, { bytes, rows, count }: RecordTable, old?: GroupIds): NewGroups {
   const view = viewOf(bytes);
   const ofRecord = new Int32Array(count);
   const isSameForAll = !chooser.needsName && !chooser.needsOldId;

@@ -76,8 +76,8 @@ class MappingChooser implements GroupChooser {
   private readonly lanes: LaneReader | undefined;
   /** The index of the read group of each lane that moves, by old ID and lane. */
   private readonly groupOfLane = new Map<ByteString | undefined, Map<ByteString | undefined, number>>();
-  /** The choice for each old ID seen so far. */
-  private readonly choices = new Map<ByteString | undefined, number>();
+  /** The index of the new read group for each old ID seen so far. */
+  private readonly groupOfOldId = new Map<ByteString | undefined, number>();
 
   constructor(
     private readonly rule: MappedGroups,
@@ -99,9 +99,10 @@ class MappingChooser implements GroupChooser {
     const id = oldId || (this.defaultId ?? oldId);
     const moved = this.lanes && this.groupOfLane.get(id)?.get(this.lanes.laneOf(view, start, end)?.unit);
     if (moved !== undefined) return moved;
-    let choice = this.choices.get(oldId);
-    if (choice === undefined) this.choices.set(oldId, (choice = id === undefined ? SAME_GROUP : this.add(id, oldId)));
-    return choice;
+    let group = this.groupOfOldId.get(oldId);
+    if (group === undefined)
+      this.groupOfOldId.set(oldId, (group = id === undefined ? SAME_GROUP : this.add(id, oldId)));
+    return group;
   }
 
   private add(id: ByteString, oldId: ByteString | undefined): number {

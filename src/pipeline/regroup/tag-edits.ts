@@ -3,7 +3,7 @@ import { Field, recordEnd, tagsStart } from '../../formats/bam/record-layout.js'
 import { tagEnd, TagKey } from '../../formats/bam/tag-layout.js';
 import { type RecordTable, Row, RowFlag } from '../batch/record-batch.js';
 import { countFlagged, Workspace } from '../batch/workspace.js';
-import type { Choices } from './choose-groups.js';
+import type { NewGroups } from './choose-groups.js';
 import { chooserOf, type GroupRule } from './group-rule.js';
 import { SAME_GROUP } from './rule-kind.js';
 import { TextEditor, type TextEdits, textTagsChangedBy } from './text-edits.js';
@@ -29,15 +29,20 @@ export function idTagsChangedBy({ groups, programs }: TagEdits): TagKey[] {
  * Appends changed copies of a batch's records to `out`, and moves each row's Start to the copy. The records need
  * not be contiguous. An existing RG tag is replaced in place, and a new one is added as the last tag.
  */
-export function editTags(batch: RecordTable, choices: Choices | undefined, edits: TextEdits, out: ByteBuilder): void {
+export function editTags(
+  batch: RecordTable,
+  newGroups: NewGroups | undefined,
+  edits: TextEdits,
+  out: ByteBuilder,
+): void {
   const editsText = textTagsChangedBy(edits).length > 0;
-  const tags = Array.from(choices?.groups ?? [], ({ id }) => Buffer.from(`RGZ${id}\0`, 'latin1'));
-  const isUsual = choices && !editsText && countFlagged(batch, RowFlag.RepeatsReadGroup) === 0;
-  if (isUsual && Workspace.holding(batch)?.setReadGroupTags(batch, choices.ofRecord, tags, out)) return;
+  const tags = Array.from(newGroups?.groups ?? [], ({ id }) => Buffer.from(`RGZ${id}\0`, 'latin1'));
+  const isUsual = newGroups && !editsText && countFlagged(batch, RowFlag.RepeatsReadGroup) === 0;
+  if (isUsual && Workspace.holding(batch)?.setReadGroupTags(batch, newGroups.ofRecord, tags, out)) return;
   const view = viewOf(batch.bytes);
   const editor = editsText ? new TextEditor(edits, batch.bytes, view) : undefined;
   for (let index = 0; index < batch.count; index++) {
-    const group = choices?.ofRecord[index] ?? SAME_GROUP;
+    const group = newGroups?.ofRecord[index] ?? SAME_GROUP;
     copyTagByTag(batch, view, index, group === SAME_GROUP ? undefined : tags[group], editor, out);
   }
 }

@@ -1,4 +1,5 @@
 import { inBackground } from '../../base/support/abort.js';
+import { SIZES } from '../../base/support/sizes.js';
 
 /** Handles the results of jobs one at a time, in the order in which the jobs were started. */
 export class ResultQueue {
@@ -20,7 +21,7 @@ export class ResultQueue {
   /** Waits until there is room for several jobs, since starting them together takes less time than one by one. */
   async drain(): Promise<void> {
     if (!this.isFull) return;
-    await this.steps.splice(0, this.steps.length - (this.threads + 2)).at(-1);
+    await this.steps.splice(0, this.steps.length - (this.threads + 1 + SIZES.spareQueuedJobs)).at(-1);
     this.updateIsFull();
   }
 
@@ -30,6 +31,6 @@ export class ResultQueue {
   }
 
   private updateIsFull(): void {
-    this.isFull = this.steps.length > this.threads + Math.ceil(this.threads / 2) + 1;
+    this.isFull = this.steps.length > this.threads + Math.ceil(this.threads / 2) + SIZES.spareQueuedJobs;
   }
 }

@@ -7,6 +7,7 @@ import { checkRange } from '../../base/support/value-checks.js';
 import { asMergeBamError, type ErrorCode, MergeBamError } from '../../base/support/errors.js';
 import { SharedMemory } from '../batch/shared-memory.js';
 import { setTimeout as delay } from 'node:timers/promises';
+import { SIZES } from '../../base/support/sizes.js';
 
 /** A task depends only on its argument, so it does not matter which thread runs it. It may be async. */
 export type Tasks<Self> = { readonly [Name in keyof Self]: (job: never) => object };
@@ -57,8 +58,6 @@ const MOST_DEFAULT_THREADS = 24;
  * thread. In a larger pool it only reads, writes and hands out jobs, since all other threads wait while it is busy.
  */
 const MOST_THREADS_WITH_CALLER = 4;
-/** Small work is done before a thread could start. */
-const JOBS_BEFORE_THREADS = 8;
 /** A worker is sent up to this many large jobs, which keeps it busy while the calling thread does one of its own. */
 const WORKER_BACKLOG = 2;
 /** The largest cost shrinks by this factor with each job. Otherwise, a stage of cheap jobs would all go to workers. */
@@ -117,7 +116,7 @@ export class ThreadPool<T extends Tasks<T>> {
     job: Parameters<T[Name]>[0],
     cost: number,
   ): Promise<Awaited<ReturnType<T[Name]>>> {
-    if (++this.jobs > JOBS_BEFORE_THREADS && this.workersInUse > 0) this.start();
+    if (++this.jobs > SIZES.jobsBeforeThreads && this.workersInUse > 0) this.start();
     this.largestCost = Math.max(FADING * this.largestCost, cost, 1);
     return new Promise((resolve, reject) => {
       this.queue.push({ task, job, cost, resolve, reject });

@@ -3,6 +3,7 @@ import { returnBuffer, takeBuffer } from '../../base/support/buffer-pool.js';
 import { ByteBuilder } from '../../base/support/bytes.js';
 import { MergeBamError } from '../../base/support/errors.js';
 import { printable } from '../../base/support/wording.js';
+import { SIZES } from '../../base/support/sizes.js';
 import { RecordFault } from '../../formats/bam/record-fault.js';
 import { appendBlock, BLOCK_CONTENT, compressBlocks } from '../../formats/bgzf/block.js';
 import { deflateRecords, type Level } from '../../formats/deflate/codec.js';
@@ -57,13 +58,14 @@ export function encodeRange({ range, encoding, indexes, counts, spare }: EncodeJ
     copiedBlocks: merged.copyable.length,
     indexEntries: entries?.finish(),
     counted: counts ? { contigs: ContigCounts.of(merged).reads, kinds: countKinds(merged) } : undefined,
-    openChoices: merged.openChoices,
+    undecidedRules: merged.undecidedRules,
   };
 }
 
 /** A new block ends where a record does, unless that record fills the block alone or goes on in a copied block. */
 function writeBlocks(merged: MergedRange, level: Level, out: ByteBuilder, entries: IndexEntries | undefined): void {
   const { bytes, rows, count, copyable } = merged;
+  const blockBytes = Math.min(SIZES.blockBytes, BLOCK_CONTENT);
   /** The number of the record that holds this byte. */
   const recordAt = (offset: number): number => countWhile(count, (index) => startOf(merged, index + 1) <= offset);
   for (let start = 0, first = 0, nextCopy = 0; start < bytes.length;) {
@@ -71,7 +73,7 @@ function writeBlocks(merged: MergedRange, level: Level, out: ByteBuilder, entrie
     const next = copyable.at(nextCopy);
     const copy = next?.start === start ? next : undefined;
     const limit = copy?.end ?? next?.start ?? bytes.length;
-    let end = copy ? limit : Math.min(start + BLOCK_CONTENT, limit);
+    let end = copy ? limit : Math.min(start + blockBytes, limit);
     const last = recordAt(end);
     if (end < limit && startOf(merged, last) > start) end = startOf(merged, last);
     if (copy) out.append(copyable[nextCopy++].compressed);

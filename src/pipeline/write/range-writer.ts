@@ -1,6 +1,7 @@
 import type { ByteSink } from '../../base/io/sinks/byte-sink.js';
 import { WriteGatherer } from '../../base/io/sinks/write-gatherer.js';
 import { returnBuffer, takeBuffer } from '../../base/support/buffer-pool.js';
+import { SIZES } from '../../base/support/sizes.js';
 import { compressBlocks, EOF_MARKER } from '../../formats/bgzf/block.js';
 import { encodeBamHeader, encodeSamHeader } from '../../formats/header/header-encoding.js';
 import type { Header } from '../../formats/header/header-lines.js';
@@ -14,8 +15,6 @@ import { FlagCounts } from '../batch/flag-counts.js';
 
 /** Compressing a byte takes about as long as decoding this many. */
 const COMPRESSION_COST = 3;
-/** Blocks end where records do, so they are not quite full. With short reads, this size nearly fills 24 of them. */
-export const RANGE_BYTES = 24 * 64_900;
 
 export interface WriterSettings extends Pick<OutputEncoding, 'format' | 'level'> {
   readonly index?: IndexBuilder;
@@ -63,7 +62,7 @@ export class RangeWriter implements RangeSink {
     this.index = settings.index;
     this.growth = this.hasBlocks && level !== 0 ? 0.5 : 1.3;
     // Text takes more room than its records, and whole ranges of it would take two threads past 150 MB.
-    this.rangeBytes = isText ? 0.75 * RANGE_BYTES : RANGE_BYTES;
+    this.rangeBytes = isText ? Math.floor(0.75 * SIZES.rangeBytes) : SIZES.rangeBytes;
     this.queue = settings.queue ?? new ResultQueue(pool.size);
     this.gatherer = this.hasBlocks && !settings.queue ? new WriteGatherer(sink) : undefined;
     const start = this.encodeHeader(header);

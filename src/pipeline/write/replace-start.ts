@@ -1,8 +1,7 @@
 import { open } from 'node:fs/promises';
 import type { Digest } from '../../base/io/sinks/metered-sink.js';
 import { throwIfAborted } from '../../base/support/abort.js';
-
-const PIECE_BYTES = 4 * 2 ** 20;
+import { SIZES } from '../../base/support/sizes.js';
 
 /**
  * Puts `start` in place of the first `oldSize` bytes of a temporary file, and gives the file's new size. The rest moves
@@ -17,7 +16,7 @@ export async function replaceStart(
 ): Promise<number> {
   const file = await open(path, 'r+');
   try {
-    const buffer = new Uint8Array(start.length + PIECE_BYTES);
+    const buffer = new Uint8Array(start.length + SIZES.movedPieceBytes);
     buffer.set(start);
     let [waiting, read, written] = [start.length, oldSize, 0];
     for (let hasEnded = false; !hasEnded || waiting > 0;) {

@@ -3,6 +3,7 @@ import { inBackground } from '../../base/support/abort.js';
 import { returnBuffer, takeBuffer } from '../../base/support/buffer-pool.js';
 import type { SeriesRunner } from '../threads/thread-pool.js';
 import { ByteBuilder } from '../../base/support/bytes.js';
+import { SIZES } from '../../base/support/sizes.js';
 
 export interface HashJob {
   /** Which of the process's digests the bytes belong to. */
@@ -19,8 +20,6 @@ export interface Hashed {
 
 export type HashPool = SeriesRunner<'hash', HashJob, Hashed>;
 
-/** Smaller writes are collected first. A split has a digest for each of its outputs, so this is kept small. */
-const SMALLEST_PIECE = 2 ** 15;
 /** The digests under way on this thread. */
 const hashes = new Map<number, Hash>();
 let seriesStarted = 0;
@@ -49,7 +48,7 @@ export class ThreadedMd5 {
   /** Calls must not overlap. The caller may reuse `bytes` once this resolves. */
   async update(bytes: Uint8Array): Promise<void> {
     const size = this.collected.length + bytes.length;
-    if (size < SMALLEST_PIECE) return this.collected.append(bytes);
+    if (size < SIZES.smallestHashedBytes) return this.collected.append(bytes);
     const piece = new ByteBuilder(takeBuffer(size));
     piece.append(this.collected.contents());
     piece.append(bytes);

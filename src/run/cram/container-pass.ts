@@ -1,13 +1,10 @@
 import { inBackground } from '../../base/support/abort.js';
+import { SIZES } from '../../base/support/sizes.js';
 import { NeedsDecoding } from '../../formats/cram/faults.js';
 import type { InputRun, Obstacle } from '../../pipeline/cram/container-jobs.js';
 import type { Progress } from '../options/option-types.js';
 import { PassMonitor } from '../steps/read-through.js';
 import type { RunContext } from '../steps/run-context.js';
-
-const RUNS_PER_THREAD = 3;
-/** Long reads make large containers, and then fewer jobs are in progress at once. */
-const MOST_BYTES_IN_PROGRESS = 256 * 2 ** 20;
 
 /** One reading of CRAM containers. */
 export interface Pass<Run, Result> {
@@ -52,8 +49,8 @@ async function* startedAhead<Run extends InputRun, Result>(
 ): AsyncGenerator<Finished<Promise<Result | Obstacle>>> {
   const jobs: Finished<Promise<Result | Obstacle>>[] = [];
   const isFull = (): boolean =>
-    jobs.length >= RUNS_PER_THREAD * threads ||
-    jobs.reduce((bytes, { size }) => bytes + size, 0) >= MOST_BYTES_IN_PROGRESS;
+    jobs.length >= SIZES.containerJobsPerThread * threads ||
+    jobs.reduce((bytes, { size }) => bytes + size, 0) >= SIZES.containerBytesInProgress;
   for await (const run of runs) {
     const { input, offset, count, records, bytes } = run;
     jobs.push({ input, offset, count, records, size: bytes.length, result: inBackground(begin(run)) });

@@ -9,12 +9,10 @@ import { LARGEST_BLOCK } from '../../formats/bgzf/block.js';
 import { namePrefixesOf } from '../../formats/cram/name-prefixes.js';
 import type { Header } from '../../formats/header/header-lines.js';
 import type { References } from '../../formats/header/references.js';
-import { LARGEST_CHUNK } from '../../pipeline/read/batch-reader.js';
 import { Input, type InputOptions } from '../../pipeline/input/input.js';
 import { MEBIBYTE } from '../../base/support/limits.js';
+import { SIZES } from '../../base/support/sizes.js';
 
-/** One chunk from each input adds up to about this size, so memory hardly grows with their number. */
-const ALL_CHUNKS = 6 * MEBIBYTE;
 /** Up to here, chunks of two blocks are worth their memory: each job has a cost of its own. */
 const MOST_INPUTS_WITH_TWO_BLOCKS = 500;
 
@@ -59,7 +57,7 @@ export class InputSet {
 
   get chunkSize(): number {
     const smallest = (this.inputs.length <= MOST_INPUTS_WITH_TWO_BLOCKS ? 2 : 1) * LARGEST_BLOCK;
-    return Math.max(smallest, Math.min(LARGEST_CHUNK, Math.floor(ALL_CHUNKS / this.inputs.length)));
+    return Math.max(smallest, Math.floor(SIZES.allChunksBytes / this.inputs.length));
   }
 
   async close(): Promise<void> {

@@ -16,7 +16,7 @@ import { mergeInto, readThrough } from '../steps/read-through.js';
 import type { RunContext } from '../steps/run-context.js';
 import type { OpenInputs } from './open-inputs.js';
 import { readFactsOf, limitGroups, type PreparedReaders } from './prepared-readers.js';
-import { OrderChoices } from '../../pipeline/merge/order-choices.js';
+import { MergeOrder } from '../../pipeline/merge/merge-order.js';
 import { mergeInputs, prepareMerge } from './merge-inputs.js';
 import { FAST_LEVEL } from '../../formats/deflate/codec.js';
 
@@ -64,7 +64,7 @@ export async function scanIntoTemporaryCopy(
   input.expectedBytes = writer.offset;
   const readers = [new BatchReader(input, { order: 'none', keepsBlocks, foreignMates: isText(format) }, context.pool)];
   const writeTo: PreparedReaders['writeTo'] = async (sink, watch) => {
-    await mergeInto(sink, new OrderChoices({ order: 'none' }), { stage: 'merge', readers, watch }, context);
+    await mergeInto(sink, new MergeOrder({ order: 'none' }), { stage: 'merge', readers, watch }, context);
     requireSameGroups(inputReaders, readers);
   };
   return { inputReaders, readFacts: readFactsOf(inputReaders), writeTo };

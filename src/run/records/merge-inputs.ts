@@ -1,7 +1,7 @@
 import type { ByteString } from '../../base/support/bytes.js';
 import { addLibraries } from '../../formats/order/ordering.js';
 import type { RangeSink } from '../../pipeline/merge/key-range.js';
-import { OrderChoices } from '../../pipeline/merge/order-choices.js';
+import { MergeOrder } from '../../pipeline/merge/merge-order.js';
 import type { BatchReader } from '../../pipeline/read/batch-reader.js';
 import { NO_READ_FACTS } from '../inputs/output-header.js';
 import { mergeInto, type Reading } from '../steps/read-through.js';
@@ -22,12 +22,12 @@ export function prepareMerge(open: OpenInputs, context: RunContext): PreparedRea
 /** Merges the inputs' readers in the order that they have been checked for. */
 export function mergeInputs(open: OpenInputs, sink: RangeSink, reading: Reading, context: RunContext): Promise<void> {
   const { libraries, header, readSettings, naturalOrderHints } = open;
-  const choices = new OrderChoices({ order: readSettings[0].order, libraries }, naturalOrderHints);
+  const order = new MergeOrder({ order: readSettings[0].order, libraries }, naturalOrderHints);
   const watch = (records: number): void => {
     if (header.dependsOnReads) followNewGroups(reading.readers, libraries);
     reading.watch?.(records);
   };
-  return mergeInto(sink, choices, { ...reading, watch }, context);
+  return mergeInto(sink, order, { ...reading, watch }, context);
 }
 
 /** A read group that is found in the reads must have its library before those reads are compared. */

@@ -5,7 +5,7 @@ import { throwIfAborted } from '../../base/support/abort.js';
 import { NATURAL_ORDERS, type NaturalOrder, Trait } from '../../formats/bam/natural-order.js';
 import { fieldOf, type Header, lineType } from '../../formats/header/header-lines.js';
 import type { FilePool } from '../../pipeline/file-pool.js';
-import type { NaturalOrderHints } from '../../pipeline/merge/order-choices.js';
+import type { NaturalOrderHints } from '../../pipeline/merge/merge-order.js';
 import { BatchReader } from '../../pipeline/read/batch-reader.js';
 import { Input, type InputOptions } from '../../pipeline/input/input.js';
 import type { Breach } from '../../pipeline/read/order-check.js';

@@ -1,7 +1,7 @@
 import type { NaturalOrder } from '../../formats/bam/natural-order.js';
 import type { TagKey } from '../../formats/bam/tag-layout.js';
 import type { Region } from '../../formats/indexes/regions.js';
-import type { NaturalOrderHints } from '../../pipeline/merge/order-choices.js';
+import type { NaturalOrderHints } from '../../pipeline/merge/merge-order.js';
 import { BatchReader } from '../../pipeline/read/batch-reader.js';
 import { onlyCounting, type ReadSettings } from '../../pipeline/read/read-settings.js';
 import type { Input } from '../../pipeline/input/input.js';

@@ -1,9 +1,10 @@
 import { dirname } from 'node:path';
 import { throwIfAborted } from '../../base/support/abort.js';
+import { SIZES } from '../../base/support/sizes.js';
 import { readGroupsOf } from '../../formats/header/header-lines.js';
 import { NameTable } from '../../formats/header/name-table.js';
 import type { RangeSink } from '../../pipeline/merge/key-range.js';
-import { OrderChoices } from '../../pipeline/merge/order-choices.js';
+import { MergeOrder } from '../../pipeline/merge/merge-order.js';
 import type { GroupOutputs } from '../../pipeline/merge/output-order.js';
 import { RangeMerge } from '../../pipeline/merge/range-merge.js';
 import { type ScratchFile, ScratchFolder } from '../../pipeline/sort/scratch-folder.js';
@@ -16,9 +17,6 @@ import type { OutputTarget } from '../results/outcome.js';
 import type { RunResources } from '../steps/plan.js';
 import type { RunContext } from '../steps/run-context.js';
 import { FAST_LEVEL } from '../../formats/deflate/codec.js';
-
-/** Finishing a file waits for the disk, so several are finished side by side. */
-const FINISHED_TOGETHER = 8;
 
 /** The records of an output that is written later. */
 interface Postponed {
@@ -56,9 +54,9 @@ export class OutputSet {
       for (const target of targets) await this.openOutput(target);
     }
     const sinks = [...this.outputs, ...postponed].map(({ writer }) => writer);
-    return sinks.length === 1
-      ? sinks[0]
-      : (this.splitter = new Splitter(sinks, outputsOfGroups(targets), context.pool));
+    if (sinks.length === 1) return sinks[0];
+    this.splitter = new Splitter(sinks, outputsOfGroups(targets), context.pool);
+    return this.splitter.sink;
   }
 
   /** Gives up indexes that are optional, because records are out of order. Tells whether there still were any. */
@@ -73,9 +71,9 @@ export class OutputSet {
   async finish(corrected?: readonly OutputTarget[]): Promise<void> {
     const { outputs } = this;
     await this.splitter?.finish();
-    for (let first = 0; first < outputs.length; first += FINISHED_TOGETHER) {
+    for (let first = 0; first < outputs.length; first += SIZES.outputsFinishedTogether) {
       throwIfAborted(this.context.signal);
-      const group = outputs.slice(first, first + FINISHED_TOGETHER);
+      const group = outputs.slice(first, first + SIZES.outputsFinishedTogether);
       const finishing = group.map((output, index) => output.finish(corrected?.[first + index].header));
       await Promise.allSettled(finishing);
       await Promise.all(finishing);
@@ -98,7 +96,7 @@ export class OutputSet {
     await writer.finish();
     const output = await this.openOutput(target);
     const reader = this.resources.hold(file.readBack(target.header.references, {}, pool));
-    await new RangeMerge([reader], new OrderChoices({ order: 'none' }), pool.size, () => throwIfAborted(signal)).sendTo(
+    await new RangeMerge([reader], new MergeOrder({ order: 'none' }), pool.size, () => throwIfAborted(signal)).sendTo(
       output.writer,
     );
     await output.finish();

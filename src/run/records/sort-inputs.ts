@@ -3,7 +3,7 @@ import { throwIfAborted } from '../../base/support/abort.js';
 import { plural } from '../../base/support/wording.js';
 import type { Ordering } from '../../formats/order/ordering.js';
 import type { RangeSink } from '../../pipeline/merge/key-range.js';
-import { naturalVariant, OrderChoices } from '../../pipeline/merge/order-choices.js';
+import { naturalVariant, MergeOrder } from '../../pipeline/merge/merge-order.js';
 import { RangeMerge } from '../../pipeline/merge/range-merge.js';
 import type { BatchReader } from '../../pipeline/read/batch-reader.js';
 import { ScratchFolder } from '../../pipeline/sort/scratch-folder.js';
@@ -21,8 +21,7 @@ import { mergeInputs } from './merge-inputs.js';
 import type { OpenInputs } from './open-inputs.js';
 import { type PreparedReaders, readFactsOf } from './prepared-readers.js';
 import { MEBIBYTE } from '../../base/support/limits.js';
-
-export const USUAL_MEMORY = 2048 * MEBIBYTE;
+import { SIZES } from '../../base/support/sizes.js';
 
 /** The two phases of `--sort`: reading the inputs into sorted runs, and merging those into the output. */
 export class SortedInputs implements PreparedReaders {
@@ -43,7 +42,7 @@ export class SortedInputs implements PreparedReaders {
     this.inputReaders = open.readers();
     this.ordering = { order, isSort: true, libraries: open.libraries, ...naturalVariant(naturalOrder) };
     this.memoryBytes =
-      memory === undefined ? Math.min(USUAL_MEMORY, Math.floor(memoryLimit() / 2)) : bytesOfSize(memory);
+      memory === undefined ? Math.min(SIZES.sortMemoryBytes, Math.floor(memoryLimit() / 2)) : bytesOfSize(memory);
     const settings = {
       ordering: this.ordering,
       memoryBytes: this.memoryBytes,
@@ -63,7 +62,7 @@ export class SortedInputs implements PreparedReaders {
     if (this.hasRead) return;
     const started = new Date();
     this.context.log.info(`Sorting with up to ${Math.floor(this.memoryBytes / MEBIBYTE)} MiB of memory`);
-    await mergeInputs(this.open, this.sorter, { stage: 'sort', readers: this.inputReaders }, this.withSpills());
+    await mergeInputs(this.open, this.sorter.sink, { stage: 'sort', readers: this.inputReaders }, this.withSpills());
     this.hasRead = true;
     this.readSeconds = secondsSince(started);
   }
@@ -76,7 +75,7 @@ export class SortedInputs implements PreparedReaders {
       const size = `${Math.ceil(sorter.spilledBytes / MEBIBYTE)} MiB`;
       context.log.info(`Wrote ${size} of sorted records to ${plural(sorter.spilledRuns, 'temporary file')}`);
     }
-    const merge: RangeMerge = new RangeMerge(runs, new OrderChoices(this.ordering), context.pool.size, () =>
+    const merge: RangeMerge = new RangeMerge(runs, new MergeOrder(this.ordering), context.pool.size, () =>
       pass.pause(merge.records),
     );
     const measure = (): readonly [number, number] => [merge.bytes, sorter.recordBytes];

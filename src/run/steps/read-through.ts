@@ -1,15 +1,14 @@
 import { throwIfAborted } from '../../base/support/abort.js';
+import { SIZES } from '../../base/support/sizes.js';
 import type { RecordBatch } from '../../pipeline/batch/record-batch.js';
 import type { RangeSink } from '../../pipeline/merge/key-range.js';
-import type { OrderChoices } from '../../pipeline/merge/order-choices.js';
+import type { MergeOrder } from '../../pipeline/merge/merge-order.js';
 import { RangeMerge } from '../../pipeline/merge/range-merge.js';
 import type { BatchReader } from '../../pipeline/read/batch-reader.js';
 import type { Progress } from '../options/option-types.js';
 import type { RunContext } from './run-context.js';
 
 const PROGRESS_INTERVAL_MS = 100;
-/** Cutting a range takes time for every input, so a merge of thousands of inputs gets fewer and larger ranges. */
-const RANGE_BYTES_PER_INPUT = 1024;
 
 /** One pass over some inputs. */
 export interface Reading {
@@ -39,16 +38,11 @@ export async function readThrough(
 }
 
 /** Merges the inputs into `sink`. */
-export async function mergeInto(
-  sink: RangeSink,
-  choices: OrderChoices,
-  reading: Reading,
-  context: Context,
-): Promise<void> {
+export async function mergeInto(sink: RangeSink, order: MergeOrder, reading: Reading, context: Context): Promise<void> {
   const pass = new PassMonitor(reading, () => bytesReadBy(reading.readers), context);
-  const merge = new RangeMerge(reading.readers, choices, context.pool.size, () => pass.pause(merge.records));
-  const interleaved = choices.ordering.order === 'none' ? 1 : reading.readers.length;
-  await merge.sendTo(sink, Math.max(sink.rangeBytes, RANGE_BYTES_PER_INPUT * interleaved));
+  const merge = new RangeMerge(reading.readers, order, context.pool.size, () => pass.pause(merge.records));
+  const interleaved = order.ordering.order === 'none' ? 1 : reading.readers.length;
+  await merge.sendTo(sink, Math.max(sink.rangeBytes, SIZES.rangeBytesPerInput * interleaved));
   pass.end(merge.records);
 }
 

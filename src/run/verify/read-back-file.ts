@@ -4,10 +4,9 @@ import { FileSource } from '../../base/io/sources/file-source.js';
 import { statInput } from '../../base/io/sources/open-source.js';
 import { throwIfAborted } from '../../base/support/abort.js';
 import { fileError } from '../../base/support/errors.js';
+import { SIZES } from '../../base/support/sizes.js';
 import type { StagedPaths } from '../../pipeline/write/output-files.js';
 import type { Problem } from './verify-failure.js';
-
-const PIECE_BYTES = 2 ** 20;
 
 /** The temporary output file, opened for verification. All checks share one pass, because the file may be huge. */
 export class ReadBackFile extends FileSource {
@@ -42,7 +41,7 @@ export class ReadBackFile extends FileSource {
   async checkMd5(signal?: AbortSignal): Promise<Problem> {
     if (!this.md5) return undefined;
     for (let piece: Uint8Array | undefined; this.hashed < this.size; throwIfAborted(signal)) {
-      await this.readAt((piece ??= new Uint8Array(PIECE_BYTES)), this.hashed);
+      await this.readAt((piece ??= new Uint8Array(SIZES.readBackPieceBytes)), this.hashed);
     }
     const line = await readFile(this.md5.path, 'latin1').catch((error: unknown) => {
       throw fileError('read', `${this.name}.md5`, error);

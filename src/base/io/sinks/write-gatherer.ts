@@ -1,9 +1,6 @@
 import { ByteBuilder } from '../../support/bytes.js';
+import { SIZES } from '../../support/sizes.js';
 import type { ByteSink } from './byte-sink.js';
-
-/** A write wakes the main thread once more, which takes it as long as copying this many bytes. */
-const LARGEST_GATHERED = 2 ** 18;
-const WRITE_BYTES = 2 * LARGEST_GATHERED;
 
 /** Joins small writes to a sink. Each call must finish before the next one starts. */
 export class WriteGatherer {
@@ -14,9 +11,9 @@ export class WriteGatherer {
   /** The caller may reuse `bytes` once this resolves. */
   async write(bytes: Uint8Array): Promise<void> {
     const { gathered } = this;
-    if (gathered.length === 0 && bytes.length > LARGEST_GATHERED) return this.sink.write(bytes);
+    if (gathered.length === 0 && bytes.length > SIZES.largestGatheredWriteBytes) return this.sink.write(bytes);
     gathered.append(bytes);
-    if (gathered.length >= WRITE_BYTES) await this.flush();
+    if (gathered.length >= 2 * SIZES.largestGatheredWriteBytes) await this.flush();
   }
 
   async flush(): Promise<void> {

@@ -3,6 +3,7 @@ import type { FileSource } from '../../../base/io/sources/file-source.js';
 import { returnBuffer, takeBuffer } from '../../../base/support/buffer-pool.js';
 import { ByteBuilder } from '../../../base/support/bytes.js';
 import { MergeBamError } from '../../../base/support/errors.js';
+import { SIZES } from '../../../base/support/sizes.js';
 import { placed, truncated } from '../faults.js';
 import { type ContainerHeader, EOF_MARKER, readContainerHeader } from './container.js';
 import { Cursor, unlessOverrun } from './cursor.js';
@@ -23,8 +24,8 @@ export interface UnreadContainer {
   readonly bytes: Uint8Array;
 }
 
-/** Enough for a whole container of short reads, and for the header of any container. */
-const READ_SIZE = 2 ** 20;
+/** Enough for the header of any container. */
+const LARGEST_HEADER = 2 ** 20;
 
 /** Splits a CRAM 3 file into containers. Memory grows with the bytes read, never with a length that the file states. */
 export class ContainerReader {
@@ -35,11 +36,11 @@ export class ContainerReader {
   constructor(private readonly source: ByteSource) {}
 
   /**
-   * Reads about 1 MiB of containers, or `wanted` containers if that many follow. It stops before a container that
+   * Reads the containers for one job, or `wanted` containers if that many follow. It stops before a container that
    * `accepts` rejects. Returns undefined if there is no container to read.
    */
   async next(wanted?: number, accepts?: (header: ContainerHeader) => boolean): Promise<ContainerRun | undefined> {
-    const buffer = new ByteBuilder(takeBuffer(READ_SIZE));
+    const buffer = new ByteBuilder(takeBuffer(SIZES.containerJobBytes));
     let [end, count, records] = [0, 0, 0];
     try {
       while (count !== wanted) {
@@ -74,8 +75,10 @@ export class ContainerReader {
   }
 
   private async extend(buffer: ByteBuilder): Promise<boolean> {
-    buffer.reserve(READ_SIZE);
-    const length = await this.source.read(buffer.bytes.subarray(buffer.length, buffer.length + READ_SIZE));
+    buffer.reserve(SIZES.containerJobBytes);
+    const length = await this.source.read(
+      buffer.bytes.subarray(buffer.length, buffer.length + SIZES.containerJobBytes),
+    );
     buffer.length += length;
     return length > 0;
   }
@@ -110,9 +113,9 @@ export async function requireEofMarker(source: FileSource): Promise<void> {
 
 /** The header and size of the container that `bytes` start with, or undefined if they do not hold all of it. */
 function wholeContainerAt(bytes: Uint8Array): { header: ContainerHeader; size: number } | undefined {
-  const cursor = new Cursor(bytes.subarray(0, READ_SIZE), 'its header');
+  const cursor = new Cursor(bytes.subarray(0, LARGEST_HEADER), 'its header');
   const read = (): ContainerHeader => readContainerHeader(cursor);
-  const header = bytes.length < READ_SIZE ? unlessOverrun(read) : read();
+  const header = bytes.length < LARGEST_HEADER ? unlessOverrun(read) : read();
   if (!header || cursor.at + header.bodySize > bytes.length) return undefined;
   return { header, size: cursor.at + header.bodySize };
 }

@@ -1,7 +1,7 @@
 import { Field, TagAt } from '../../../formats/bam/layout-constants';
 import { Row } from '../row-layout';
 import { Record } from './record';
-import { CHOICES, CONTENTS, FETCHED_BYTES, RESULT, ROW_BYTES, ROWS, TAGS } from './workspace';
+import { INDEXES, CONTENTS, FETCHED_BYTES, RESULT, ROW_BYTES, ROWS, TAGS } from './workspace';
 
 /** Above this size, the runtime's own copy is faster than a loop. */
 const LONG_COPY: usize = 2048;
@@ -19,12 +19,12 @@ export function setReadGroupTags(index: i32, count: i32, offset: u32): i32 {
     const row = ROWS + index * ROW_BYTES;
     const record = CONTENTS + load<u32>(row, 4 * Row.Start);
     const end = Record.end(record);
-    const choice = load<i32>(CHOICES + 4 * index);
+    const group = load<i32>(INDEXES + 4 * index);
     const old = load<i32>(row, 4 * Row.ReadGroupTag);
-    const replaces = choice >= 0 && old != TagAt.Absent;
+    const replaces = group >= 0 && old != TagAt.Absent;
     const copy = to;
     to = Bytes.copy(to, record, replaces ? CONTENTS + old : end);
-    if (choice >= 0) to = Bytes.copy(to, TAGS + load<u32>(TAGS + 4 * choice), TAGS + load<u32>(TAGS + 4 * choice, 4));
+    if (group >= 0) to = Bytes.copy(to, TAGS + load<u32>(TAGS + 4 * group), TAGS + load<u32>(TAGS + 4 * group, 4));
     if (replaces) to = Bytes.copy(to, CONTENTS + load<u32>(row, 4 * Row.ReadGroupEnd), end);
     store<u32>(copy, to - copy - 4, Field.Size);
     store<u32>(row, offset + u32(copy - RESULT), 4 * Row.Start);

@@ -9,7 +9,7 @@ export { sampleReads } from './sample';
 export { findSameLanes } from './same-lane';
 export { hashSums, saltGroups, sumRecords } from './record-sums';
 export {
-  CHOICES,
+  INDEXES,
   CONTENTS,
   CONTENTS_BYTES,
   SUMS,

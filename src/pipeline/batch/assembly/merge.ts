@@ -2,7 +2,7 @@
 import { Flag } from '../../../formats/bam/layout-constants';
 import { Row } from '../row-layout';
 import { Bytes } from './copy';
-import { CHOICES, CONTENTS, MOST_RECORDS, RESULT, RESULT_ROWS, ROW_BYTES, ROWS, SUMS } from './workspace';
+import { INDEXES, CONTENTS, MOST_RECORDS, RESULT, RESULT_ROWS, ROW_BYTES, ROWS, SUMS } from './workspace';
 
 const UNPLACED: u64 = 1 << 30;
 /** The key of a stretch that has no more records. */
@@ -18,14 +18,14 @@ const enum Slot {
   Loser = 12,
 }
 
-/** Fills CHOICES with the numbers of all records in their merged order, as LoserTree does with CoordinateKey. */
+/** Fills INDEXES with the numbers of all records in their merged order, as LoserTree does with CoordinateKey. */
 export function mergeByCoordinate(stretches: i32, ordersUnplaced: bool): void {
   for (let stretch = 0; stretch < stretches; stretch++)
     Stretch.moveTo(stretch, load<i32>(4 * stretch, BOUNDS), ordersUnplaced);
   const count = load<i32>(4 * stretches, BOUNDS);
   for (let at = 0, winner = play(1, stretches); at < count; at++) {
     const record = load<i32>(16 * winner, SUMS + Slot.Record);
-    store<i32>(4 * at, record, CHOICES);
+    store<i32>(4 * at, record, INDEXES);
     let key = Stretch.moveTo(winner, record + 1, ordersUnplaced);
     for (let match = (stretches + winner) >> 1; match > 0; match >>= 1) {
       const rival = load<i32>(16 * match, SUMS + Slot.Loser);
@@ -51,14 +51,14 @@ function play(match: i32, stretches: i32): i32 {
 }
 
 /**
- * Copies the records and their rows to RESULT and RESULT_ROWS, in the order of CHOICES. SUMS gets the start and the
+ * Copies the records and their rows to RESULT and RESULT_ROWS, in the order of INDEXES. SUMS gets the start and the
  * length of each run of neighbours. Gives the number of runs.
  */
 export function rearrange(count: i32): i32 {
   let piece = SUMS - 8;
   let end = 0;
   for (let index = 0, next = -1; index < count; index++, next++) {
-    const record = load<i32>(4 * index, CHOICES);
+    const record = load<i32>(4 * index, INDEXES);
     const row = ROWS + record * ROW_BYTES;
     const start = load<i32>(row, 4 * Row.Start);
     const size = load<i32>(row, ROW_BYTES + 4 * Row.Start) - start;

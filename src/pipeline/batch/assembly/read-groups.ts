@@ -1,7 +1,7 @@
 // Tells a batch's read groups apart, as `oldGroupsOf` in regroup/choose-groups.ts does.
 import { Hashing, TagAt, TagType } from '../../../formats/bam/layout-constants';
 import { Row } from '../row-layout';
-import { CHOICES, CONTENTS, ROW_BYTES, ROWS, SUMS } from './workspace';
+import { INDEXES, CONTENTS, ROW_BYTES, ROWS, SUMS } from './workspace';
 
 const MOST_GROUPS = 256;
 const SLOT_BITS = 10;
@@ -18,14 +18,14 @@ class Group {
 }
 const GROUP_BYTES = 12;
 
-/** Gives the number of groups, or -1 if there are too many. CHOICES gets each record's group, or -1 if it has none. */
+/** Gives the number of groups, or -1 if there are too many. INDEXES gets each record's group, or -1 if it has none. */
 export function numberGroups(count: i32): i32 {
   memory.fill(SLOTS, 0, 4 << SLOT_BITS);
   let groups = 0;
   for (let index = 0, row = ROWS; index < count; index++, row += ROW_BYTES) {
     const start = load<i32>(row, 4 * Row.ReadGroupTag);
     const end = load<i32>(row, 4 * Row.ReadGroupEnd);
-    store<i32>(4 * index, -1, CHOICES);
+    store<i32>(4 * index, -1, INDEXES);
     if (start == TagAt.Absent || i32(load<u8>(start, CONTENTS + 2)) != TagType.Text) continue;
     const slot = Tag.slotOf(start, end);
     let group = load<Group>(slot);
@@ -37,7 +37,7 @@ export function numberGroups(count: i32): i32 {
       group.reads = 0;
     }
     group.reads++;
-    store<i32>(4 * index, u32(changetype<usize>(group) - SUMS) / GROUP_BYTES, CHOICES);
+    store<i32>(4 * index, u32(changetype<usize>(group) - SUMS) / GROUP_BYTES, INDEXES);
   }
   return groups;
 }

@@ -2,7 +2,7 @@
 import { Field, Hashing, Part, TagType } from '../../../formats/bam/layout-constants';
 import { Row } from '../row-layout';
 import { Record, VALUE_SIZES } from './record';
-import { CHOICES, CONTENTS, RESULT, SUMS, ROW_BYTES, ROWS } from './workspace';
+import { INDEXES, CONTENTS, RESULT, SUMS, ROW_BYTES, ROWS } from './workspace';
 
 /** The vector that starts `n` bytes before the zeros keeps the first `n` bytes of another. */
 const ZEROS = memory.data<i64>([-1, -1, 0, 0], 32) + 16;
@@ -19,15 +19,15 @@ export function sumRecords(count: i32, leftOut: i32, alsoLeftOut: i32): void {
   }
 }
 
-/** Replaces the number of each record's group in CHOICES with that group's salt from RESULT, and -1 with 0. */
+/** Replaces the number of each record's group in INDEXES with that group's salt from RESULT, and -1 with 0. */
 export function saltGroups(count: i32): void {
-  for (let at = CHOICES; at < CHOICES + 4 * count; at += 4) {
+  for (let at = INDEXES; at < INDEXES + 4 * count; at += 4) {
     const group = load<i32>(at);
     store<i32>(at, group < 0 ? 0 : load<i32>(4 * group, RESULT));
   }
 }
 
-/** Steps 3 and 4, for the sums in SUMS and the salts in CHOICES. The four results replace the first record's sums. */
+/** Steps 3 and 4, for the sums in SUMS and the salts in INDEXES. The four results replace the first record's sums. */
 export function hashSums(count: i32): void {
   const first = v128.load32_splat(FACTORS);
   const second = v128.load32_splat(FACTORS, 4);
@@ -37,7 +37,7 @@ export function hashSums(count: i32): void {
     const right = load<i32>(sums, 8) ^ (load<i32>(sums, 12) * Hashing.LengthStep);
     const low = Words.mix(left + right);
     const hash = i32x4.replace_lane(i32x4.splat(low), 1, Words.mix(right ^ low));
-    const salted = Vectors.mix(hash, v128.load32_splat(4 * index, CHOICES), first, second);
+    const salted = Vectors.mix(hash, v128.load32_splat(4 * index, INDEXES), first, second);
     totals = i32x4.add(totals, i32x4.shuffle(hash, salted, 0, 1, 4, 5));
   }
   v128.store(SUMS, totals);

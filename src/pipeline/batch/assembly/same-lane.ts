@@ -1,5 +1,5 @@
 // The shortcut of LaneReader in regroup/read-names.ts: an Illumina name's first four fields decide its lane.
-import { CHOICES, CONTENTS, SUMS } from './workspace';
+import { INDEXES, CONTENTS, SUMS } from './workspace';
 
 const COLON = 0x3a;
 const ZERO = 0x30;
@@ -11,7 +11,7 @@ const MOST_KNOWN = 64;
 const KNOWN = memory.data(MOST_KNOWN * 12, 4);
 
 /**
- * SUMS holds the starts of `count` names in CONTENTS, and then their ends. For each, CHOICES gets the number of an
+ * SUMS holds the starts of `count` names in CONTENTS, and then their ends. For each, INDEXES gets the number of an
  * earlier name that surely has its lane, or else its own.
  */
 export function findSameLanes(count: i32): void {
@@ -21,7 +21,7 @@ export function findSameLanes(count: i32): void {
     const end = CONTENTS + load<u32>(SUMS + 4 * (count + index));
     let known = KNOWN;
     while (known < knownEnd && !Name.hasLaneOf(name, end, load<u32>(known), load<u32>(known, 4))) known += 12;
-    store<i32>(CHOICES + 4 * index, known < knownEnd ? load<i32>(known, 8) : index);
+    store<i32>(INDEXES + 4 * index, known < knownEnd ? load<i32>(known, 8) : index);
     if (known < knownEnd || knownEnd == KNOWN + MOST_KNOWN * 12) continue;
     const laneEnd = Name.endOfLane(name, end);
     if (!Name.hasTileAt(laneEnd, end)) continue;

@@ -17,7 +17,7 @@ export const ROWS = memory.data((MOST_RECORDS + 1) * ROW_BYTES, 64);
 /** Up to four numbers for each record, such as its sums or the bounds of its name. */
 export const SUMS = memory.data(16 * MOST_RECORDS, 64);
 /** One number for each record, such as that of its new RG tag, or of the record that comes in its place. */
-export const CHOICES = memory.data(4 * MOST_RECORDS, 64);
+export const INDEXES = memory.data(4 * MOST_RECORDS, 64);
 /** Where each new tag starts and the last one ends, counted from here, and then the tags. */
 export const TAGS = memory.data(TAGS_BYTES + SLACK, 64);
 /** Copied records, and the rows of those that have been put in order. */

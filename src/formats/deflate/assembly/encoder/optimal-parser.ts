@@ -21,7 +21,7 @@ const LENGTH_COSTS = memory.data(LEAD + 4 * (LONGEST_MATCH + 2), 16) + LEAD;
 const TOO_SHORT = memory.data(LEAD + 4 * (LONGEST_MATCH + 1), 16) + LEAD;
 memory.fill(TOO_SHORT - LEAD, 0xff, LEAD + 4 * SHORTEST_MATCH);
 /** The first step of the cheapest path from each position, as a candidate. */
-const CHOICES = memory.data(4 * LARGEST_BLOCK, 4);
+const STEPS = memory.data(4 * LARGEST_BLOCK, 4);
 
 /** `candidates` is their number up to `end`. */
 export function parseOptimal(start: i32, end: i32, candidates: i32): void {
@@ -29,7 +29,7 @@ export function parseOptimal(start: i32, end: i32, candidates: i32): void {
     Arrays.setWord(LENGTH_COSTS, length, (Prices.ofLength(length) << LENGTH_BITS) | length);
   }
   let cost: u32 = 0;
-  let choice = 0;
+  let step = 0;
   Arrays.setWord(COSTS, end, 0);
   for (let at = end - 1, next = candidates; at >= start; at--) {
     let best = cost + (Prices.ofLiteral(at) << LENGTH_BITS) + 1;
@@ -40,32 +40,32 @@ export function parseOptimal(start: i32, end: i32, candidates: i32): void {
       distance = select(candidate & 0xffff, distance, path < best);
       best = min(path, best);
     }
-    if (Paths.reachesBack(choice, at)) {
-      const length = (choice >> 16) + 1;
-      const price = Arrays.word(LENGTH_COSTS, length) + (Prices.ofDistance(choice & 0xffff) << LENGTH_BITS);
+    if (Paths.reachesBack(step, at)) {
+      const length = (step >> 16) + 1;
+      const price = Arrays.word(LENGTH_COSTS, length) + (Prices.ofDistance(step & 0xffff) << LENGTH_BITS);
       const path = u32(Arrays.word(COSTS, at + length) + price);
-      distance = select(choice & 0xffff, distance, path < best);
+      distance = select(step & 0xffff, distance, path < best);
       best = min(path, best);
     }
     cost = best & ~LENGTH_MASK;
-    choice = ((best & LENGTH_MASK) << 16) | distance;
+    step = ((best & LENGTH_MASK) << 16) | distance;
     Arrays.setWord(COSTS, at, cost);
-    Arrays.setWord(CHOICES, at, choice);
+    Arrays.setWord(STEPS, at, step);
   }
   Matches.reset(start);
-  for (let at = start; at < end; at += choice >> 16) {
-    choice = Arrays.word(CHOICES, at);
-    if (choice & 0xffff) Matches.append(at, at + (choice >> 16), choice & 0xffff);
+  for (let at = start; at < end; at += step >> 16) {
+    step = Arrays.word(STEPS, at);
+    if (step & 0xffff) Matches.append(at, at + (step >> 16), step & 0xffff);
   }
 }
 
 class Paths {
-  /** Whether the next position's `choice` is a match that can start at `at` too. It may not be a candidate. */
-  @inline static reachesBack(choice: i32, at: i32): bool {
-    const distance = choice & 0xffff;
+  /** Whether the next position's `step` is a match that can start at `at` too. It may not be a candidate. */
+  @inline static reachesBack(step: i32, at: i32): bool {
+    const distance = step & 0xffff;
     return (
       u32(distance - 1) < u32(at) &&
-      choice >> 16 < LONGEST_MATCH &&
+      step >> 16 < LONGEST_MATCH &&
       Arrays.byte(PLAIN, at) == Arrays.byte(PLAIN, at - distance)
     );
   }

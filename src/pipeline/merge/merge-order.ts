@@ -1,7 +1,7 @@
 import { inBackground } from '../../base/support/abort.js';
 import { MergeBamError } from '../../base/support/errors.js';
 import { type NaturalOrder, Trait } from '../../formats/bam/natural-order.js';
-import { OpenChoice, type Ordering } from '../../formats/order/ordering.js';
+import { NaturalRule, type Ordering } from '../../formats/order/ordering.js';
 import type { Breach } from '../read/order-check.js';
 import type { OrderedRunner } from './key-range.js';
 
@@ -24,16 +24,16 @@ const NEW_SAMTOOLS = 'samtools 1.17 or later';
 
 /**
  * The order of a merge. samtools' natural order has several variants, and a run keeps to one. That is learnt from the
- * inputs, and each choice is put off until two records are met that the variants order differently.
+ * inputs, and each of its rules is decided only when two records are met that the variants order differently.
  *
- * The output must not depend on timing. So choices are made in the order of the ranges, and nothing new is learnt
- * while a range that may need a choice is under way.
+ * The output must not depend on timing. So rules are decided in the order of the ranges, and nothing new is learnt
+ * while a range that may need a decision is under way.
  */
-export class OrderChoices {
+export class MergeOrder {
   ordering: Ordering;
   /** The first place where each trait was seen broken. */
   private readonly breaches = new Map<Trait, Breach>();
-  /** Resolves when all ranges so far have been merged, and their choices made. */
+  /** Resolves when all ranges so far have been merged, and the rules that they needed decided. */
   private earlierRanges: Promise<unknown> = Promise.resolve();
 
   constructor(
@@ -49,7 +49,8 @@ export class OrderChoices {
     void inBackground(firstAttempt);
     const finished = this.earlierRanges.then(async () => {
       let result = await firstAttempt;
-      for (; result.openChoices !== 0; result = await job(this.ordering)) await this.chooseNow(result.openChoices);
+      for (; result.undecidedRules !== 0; result = await job(this.ordering))
+        await this.decideNow(result.undecidedRules);
       return result;
     });
     this.earlierRanges = inBackground(finished);
@@ -63,9 +64,9 @@ export class OrderChoices {
     this.learnNow(breaches);
   }
 
-  async choose(openChoices: number): Promise<void> {
+  async decide(undecidedRules: number): Promise<void> {
     await this.earlierRanges;
-    await this.chooseNow(openChoices);
+    await this.decideNow(undecidedRules);
   }
 
   private learnNow(breaches: Iterable<Breach>): void {
@@ -78,16 +79,16 @@ export class OrderChoices {
     }
   }
 
-  private async chooseNow(openChoices: number): Promise<void> {
+  private async decideNow(undecidedRules: number): Promise<void> {
     const { breaches, hints } = this;
-    if (openChoices & OpenChoice.ZerosCount && this.ordering.zerosCount === undefined) {
+    if (undecidedRules & NaturalRule.ZerosCount && this.ordering.zerosCount === undefined) {
       this.learnNow((await hints.lookAhead?.()) ?? []);
       // Where zeros count, two different names never tie, and so the records of each name stay together.
       const { zerosCount = (hints.suggested ?? 'samtools-1.16') === 'samtools-1.16' } = this.ordering;
       this.ordering = { ...this.ordering, zerosCount };
     }
-    if (openChoices & OpenChoice.PrimaryFirst && this.ordering.primaryFirst === undefined) {
-      // In older versions the records of one read tie, so no input can show that either choice is wrong.
+    if (undecidedRules & NaturalRule.PrimaryFirst && this.ordering.primaryFirst === undefined) {
+      // In older versions the records of one read tie, so no input can show that either decision is wrong.
       const isOlder = breaches.has(Trait.PrimaryFirst) || breaches.has(Trait.ZerosIgnored);
       const primaryFirst = !isOlder && (hints.suggested ?? 'samtools-1.20') === 'samtools-1.20';
       this.ordering = { ...this.ordering, primaryFirst };
