@@ -1,4 +1,4 @@
-// npm run bench -- [OPTION]... [GROUP or ROW]...   docs/benchmark.md describes the options.
+// npm run bench -- [OPTION]... [GROUP or ROW]...   bench/README.md describes the options.
 import { mkdirSync, rmSync, writeFileSync } from 'node:fs';
 import { cpus, tmpdir } from 'node:os';
 import { join, parse } from 'node:path';

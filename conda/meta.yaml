@@ -1,6 +1,8 @@
 # The recipe in Bioconda's format. `npm run build:conda` converts it for rattler-build and builds it.
 # To submit it, write the version here, replace `path` with the `url` and `sha256` of the published tarball, and add the
-# project's address as `home` under `about`.
+# project's address as `home` under `about`. Also add `samtools` to the `run` requirements: CRAM needs it, and it is
+# left out here only because conda-forge does not have it. The package is `noarch`, but only Linux is tested, so say
+# that in the submission.
 {% set version = environ["npm_package_version"] %}
 
 package:

@@ -1,5 +1,5 @@
-import { cpSync, existsSync, mkdirSync, readdirSync, readFileSync, symlinkSync } from 'node:fs';
-import { join } from 'node:path';
+import { cpSync, existsSync, mkdirSync, readdirSync, readFileSync, statSync, symlinkSync } from 'node:fs';
+import { dirname, join } from 'node:path';
 import { expect } from 'vitest';
 import { hasSamtools } from './support/tools';
 import { ROOT, test } from './support/workspace';
@@ -89,20 +89,48 @@ test('the files that CONTRIBUTING.md names exist', () => {
   expect(paths.filter((path) => !existsSync(join(ROOT, path)))).toEqual([]);
 });
 
-test("every link in the manual leads to a page and a heading, and the README's to every page", () => {
-  const anchorsOf = (page) =>
-    [...pageText(page).matchAll(/^#+ (.*)/gm)].map(([, title]) =>
-      title
-        .toLowerCase()
-        .replace(/[^\w -]/g, '')
-        .replaceAll(' ', '-'),
-    );
-  const linksOf = (page) => [...pageText(page).matchAll(/\]\((?:docs\/)?([\w-]+\.md)?(?:#([^)]*))?\)/g)];
-  for (const page of [...pages, '../README.md']) {
-    for (const [link, target = page, anchor] of linksOf(page)) {
-      expect(pages, `${page} ${link}`).toContain(target);
-      if (anchor) expect(anchorsOf(target), `${page} ${link}`).toContain(anchor);
-    }
-  }
-  expect([...new Set(linksOf('../README.md').map(([, target]) => target))].sort()).toEqual(pages.toSorted());
+const rootText = (path) => readFileSync(join(ROOT, path), 'utf8');
+
+const anchorsOf = (path) =>
+  [...rootText(path).matchAll(/^#+ (.*)/gm)].map(([, title]) =>
+    title
+      .toLowerCase()
+      .replace(/[^\w -]/g, '')
+      .replaceAll(' ', '-'),
+  );
+
+const isBroken = ({ target, anchor }) =>
+  !existsSync(join(ROOT, target)) || (anchor !== undefined && !anchorsOf(target).includes(anchor));
+
+const linksOf = (path) =>
+  [...rootText(path).matchAll(/\]\((?!https?:)([^)#]+)?(?:#([^)]*))?\)/g)].map(([, file, anchor]) => ({
+    path,
+    target: file ? join(dirname(path), file) : path,
+    anchor,
+  }));
+
+const filesIn = (folder) =>
+  readdirSync(join(ROOT, folder), { recursive: true })
+    .map((name) => join(folder, name))
+    .filter((path) => statSync(join(ROOT, path)).isFile());
+
+const manual = pages.map((page) => `docs/${page}`);
+
+test("every link in a document leads to a file and a heading, and the README's to every page", () => {
+  const others = ['README.md', 'CONTRIBUTING.md', 'CHANGELOG.md', 'bench/README.md', 'bench/RESULTS.md'];
+  expect([...manual, ...others].flatMap(linksOf).filter(isBroken)).toEqual([]);
+  expect(linksOf('README.md').map(({ target }) => target)).toEqual(expect.arrayContaining(manual));
+});
+
+test('the pages and headings that messages, the help, comments and the workflow name exist', () => {
+  const sources = ['src', 'workflow', 'scripts', 'bench', 'conda', '.ci/checks'].flatMap(filesIn);
+  const named = sources.flatMap((path) =>
+    [...rootText(path).matchAll(/\b((?:docs|bench)\/[\w-]+\.md)(?:#([\w-]+))?/g)].map(([, target, anchor]) => ({
+      path,
+      target,
+      anchor,
+    })),
+  );
+  expect(named.length).toBeGreaterThan(5);
+  expect(named.filter(isBroken)).toEqual([]);
 });

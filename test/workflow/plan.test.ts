@@ -179,7 +179,7 @@ test("no job writes over another's input, and the summary not over a table", asy
   await expect(plan(at, { list: table })).rejects.toMatchObject({ code: 'WOULD_OVERWRITE' });
 });
 
-test('the command prints a plan and runs its jobs, and docs/job-plans.md names each field', ({ at }) => {
+test('the command prints a plan and runs its jobs, and docs/cluster.md names each field', ({ at }) => {
   cpSync(join(ROOT, 'fixtures'), at.folder, { recursive: true });
   const { stdout } = at.succeed('--plan -', { input: '{"cohort": "cohort.tsv"}' });
   const planned = JSON.parse(stdout);
@@ -189,7 +189,7 @@ test('the command prints a plan and runs its jobs, and docs/job-plans.md names e
   expect(outputs.map(({ status }) => status)).toEqual(['done', 'not done']);
   job.order.unit.rows[0].sample = 'other';
   expect(at.refuse('--job -', 1, { input: JSON.stringify(job) })).toContain('is not a job of plan version 1');
-  const page = readFileSync(join(ROOT, 'docs/job-plans.md'), 'utf8');
+  const page = readFileSync(join(ROOT, 'docs/cluster.md'), 'utf8');
   expect([planned, outputs[0], job].flatMap(Object.keys).filter((key) => !page.includes(`\`${key}\``))).toEqual([]);
 });
 

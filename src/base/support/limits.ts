@@ -1,6 +1,6 @@
 export const MEBIBYTE = 2 ** 20;
 
-/** Input that exceeds these sizes is refused. docs/limits.md lists them. */
+/** Input that exceeds these sizes is refused. docs/usage.md#limits lists them. */
 export const LIMITS = {
   recordBytes: 256 * MEBIBYTE,
   lineBytes: 256 * MEBIBYTE,

@@ -6,7 +6,7 @@ import { bytesOfSize } from '../../run/options/value-types.js';
 import type { ListRow } from '../../run/read-groups/list.js';
 import type { CohortUnit } from '../cohort-plan.js';
 
-/** Fields are added within a version, and never renamed or removed. docs/job-plans.md describes each. */
+/** Fields are added within a version, and never renamed or removed. docs/cluster.md describes each. */
 export const PLAN_VERSION = 1;
 
 /** A generous estimate of how much larger records are in memory than in a file. */
