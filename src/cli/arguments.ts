@@ -12,7 +12,8 @@ import {
 
 /**
  * Parses a command line as GNU getopt does. yargs is not used, because it reads `-ia.bam` as several switches and
- * `--out -.bam` as two options.
+ * `--out -.bam` as two options. Node's `util.parseArgs` knows no abbreviations, reads a positional `-.bam` as switches,
+ * and takes seconds for 100,000 files.
  */
 export function parseArguments(words: readonly string[]): Argument[] {
   const parsed: (Argument | SamtoolsArgument)[] = [];

@@ -1,3 +1,5 @@
+import editDistance from 'damerau-levenshtein';
+
 const LONGEST_QUOTE = 300;
 
 /** Escapes control characters, so that users' text cannot forge a log line or drive a terminal. */
@@ -29,27 +31,10 @@ export function nearestName(
   let fewestEdits = mostEdits + 1;
   for (const candidate of candidates) {
     if (Math.abs(candidate.length - name.length) >= fewestEdits) continue;
-    const edits = editDistance(name.toLowerCase(), candidate.toLowerCase());
+    const edits = editDistance(name.toLowerCase(), candidate.toLowerCase()).steps;
     if (edits < fewestEdits) [nearest, fewestEdits] = [candidate, edits];
   }
   return nearest;
-}
-
-/** Counts insertions, deletions, changes and swaps of neighbours. */
-function editDistance(a: string, b: string): number {
-  let twoAbove: number[] = [];
-  let above = Array.from({ length: b.length + 1 }, (_, column) => column);
-  for (let i = 1; i <= a.length; i++) {
-    const row = [i];
-    for (let j = 1; j <= b.length; j++) {
-      row[j] = Math.min(above[j] + 1, row[j - 1] + 1, above[j - 1] + Number(a[i - 1] !== b[j - 1]));
-      if (i > 1 && j > 1 && a[i - 1] === b[j - 2] && a[i - 2] === b[j - 1]) {
-        row[j] = Math.min(row[j], twoAbove[j - 2] + 1);
-      }
-    }
-    [twoAbove, above] = [above, row];
-  }
-  return above[b.length];
 }
 
 /** The lines of a table, with columns lined up. Columns of numbers are right-aligned. */
