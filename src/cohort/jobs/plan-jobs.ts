@@ -12,7 +12,7 @@ import { planCohort, unitUses } from '../cohort-plan.js';
 import { snapshotOf } from '../state/file-snapshots.js';
 import type { WantedOutput } from '../state/resume-state.js';
 import { workOfUnit } from '../unit-work.js';
-import { LegacyWorkFolder } from './legacy-work-folder.js';
+import { LegacyWorkFolder } from '../older-releases/legacy-work-folder.js';
 import { type Job, jobOf, PLAN_VERSION, type SampleLanes } from './job.js';
 import { type OutputStatus, statusWithoutJob, statusOf } from './output-status.js';
 import { readSamples } from './read-samples.js';

@@ -7,7 +7,7 @@ import type { MergeOptions } from '../../run/options/option-types.js';
 import { readListRecalling } from '../../run/read-groups/list.js';
 import { logPathOf } from '../state/previous-log.js';
 import { recordedInput } from '../state/state-file.js';
-import type { LegacyWorkFolder } from './legacy-work-folder.js';
+import type { LegacyWorkFolder } from '../older-releases/legacy-work-folder.js';
 import type { SampleLanes } from './job.js';
 
 /** Divides a list by its SM column. The outputs get the ending of `options.output`. A finished sample's lanes may be gone. */

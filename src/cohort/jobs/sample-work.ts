@@ -12,7 +12,7 @@ import { snapshotOf } from '../state/file-snapshots.js';
 import { logPathOf, readPreviousLog } from '../state/previous-log.js';
 import { ResumeState } from '../state/resume-state.js';
 import type { SampleLanes } from './job.js';
-import { digestOf, PythonPath } from './python-digest.js';
+import { digestOf, PythonPath } from '../older-releases/python-digest.js';
 
 export function mergeWork({ options, rows }: SampleLanes): Work {
   const { output, overwrite } = options;

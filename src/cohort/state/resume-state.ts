@@ -6,6 +6,7 @@ import { MergeBamError } from '../../base/support/errors.js';
 import { fewOf } from '../../base/support/wording.js';
 import { sidecarPathsOf } from '../../pipeline/write/sidecar-files.js';
 import type { MergeReport } from '../../run/results/report.js';
+import { asInVersion1 } from '../older-releases/state-version-1.js';
 import {
   type FileSnapshot,
   hasContentsOf,
@@ -15,16 +16,8 @@ import {
   wasAt,
 } from './file-snapshots.js';
 import { readPreviousLog } from './previous-log.js';
-import {
-  asInVersion1,
-  type OutputCounts,
-  snapshotBeside,
-  readState,
-  type Recipe,
-  type SavedState,
-  type RecipeValues,
-  writeState,
-} from './state-file.js';
+import type { OutputCounts, Recipe, RecipeValues, SavedState } from './saved-state.js';
+import { readState, snapshotBeside, writeState } from './state-file.js';
 
 /** An output that a run is asked for. */
 export interface WantedOutput {

@@ -5,42 +5,11 @@ import { isDeepStrictEqual } from 'node:util';
 import { replaceFile } from '../../base/io/sinks/staged-file.js';
 import { fileError, MergeBamError, orNothing, systemCode } from '../../base/support/errors.js';
 import { reportText } from '../../run/results/report.js';
+import { fromVersion1, type Version1 } from '../older-releases/state-version-1.js';
 import { type FileSnapshot, type InputSnapshot, snapshotOf, wasAt } from './file-snapshots.js';
+import type { SavedState } from './saved-state.js';
 
 const STATE_VERSION = 2;
-
-export type RecipeValues = Readonly<Record<string, unknown>>;
-
-export interface RecipeInput {
-  readonly file: InputSnapshot;
-  /** The values from which its read groups are made. */
-  readonly values: RecipeValues;
-}
-
-export interface Recipe {
-  readonly inputs: readonly RecipeInput[];
-  readonly settings: RecipeValues;
-  /** Version 1 did not record every setting, so it is compared through `asInVersion1`. */
-  readonly isFromVersion1?: boolean;
-}
-
-export interface OutputCounts {
-  readonly reads: number;
-  readonly readGroups: number;
-}
-
-export interface SavedState {
-  readonly recipe: Recipe;
-  /** Its paths are relative, as the output's folder may be moved. It is absent until the output has been committed. */
-  readonly result?: OutputCounts & { readonly outputs: readonly FileSnapshot[] };
-  /** Until the commit: the file that is about to be replaced, and that file's state. */
-  readonly replaces?: { readonly output: FileSnapshot; readonly state?: SavedState };
-}
-
-interface Version1 extends OutputCounts {
-  readonly recipe: { readonly inputs: readonly (FileSnapshot & RecipeValues)[] };
-  readonly outputs: readonly FileSnapshot[];
-}
 
 export function statePathOf(output: string): string {
   return join(dirname(output), `.${basename(output)}.resume.json`);
@@ -87,20 +56,4 @@ function textOf(path: string): string | undefined {
     if (['ENOENT', 'ENOTDIR', 'ENAMETOOLONG'].includes(systemCode(error) ?? '')) return undefined;
     throw fileError('read', path, error);
   }
-}
-
-function fromVersion1({ recipe: { inputs, ...settings }, outputs, reads, readGroups }: Version1): SavedState {
-  const recipeInputs = inputs.map(({ path, size, modified, ...values }) => ({
-    file: { path, size, modified },
-    values,
-  }));
-  return { recipe: { inputs: recipeInputs, settings, isFromVersion1: true }, result: { outputs, reads, readGroups } };
-}
-
-/** `recipe` as version 1 would have saved it: with illumina as the default platform, and without --ignorePI. */
-export function asInVersion1({ inputs, settings }: Recipe): Recipe {
-  return {
-    inputs: inputs.map(({ file, values }) => ({ file, values: { platform: 'illumina', ...values } })),
-    settings: Object.fromEntries(Object.entries(settings).filter(([key]) => key !== 'ignorePI')),
-  };
 }

@@ -11,9 +11,9 @@ import type { MergeReport } from '../../run/results/report.js';
 import { type InputSnapshot, snapshotOfInput, snapshotOf, realPathOf } from '../state/file-snapshots.js';
 import { ResumeState } from '../state/resume-state.js';
 import { readState, writeState } from '../state/state-file.js';
-import type { SampleLanes } from './job.js';
+import type { SampleLanes } from '../jobs/job.js';
 import { digestOf, PythonPath } from './python-digest.js';
-import { mergeWork, shardFolderOf } from './sample-work.js';
+import { mergeWork, shardFolderOf } from '../jobs/sample-work.js';
 
 const FOLDER = 'mergebam-work';
 const CHECKED_OUTPUT = ['--index', '--md5', '--verify'];
