@@ -3,7 +3,7 @@ import { abortable, inBackground, onAbort, throwIfAborted } from '../../base/sup
 import type { CallbackGuard } from '../../base/support/callbacks.js';
 import { MergeBamError } from '../../base/support/errors.js';
 import { Flag } from '../../formats/bam/record-layout.js';
-import type { Region } from '../../formats/indexes/regions.js';
+import { type Region, findContig, parseRegion, UNPLACED_READS } from '../../formats/indexes/regions.js';
 import { selectionOf, mergeRegions } from '../../formats/indexes/selection.js';
 import { createFilePool, type FilePool } from '../../pipeline/file-pool.js';
 import { BatchReader } from '../../pipeline/read/batch-reader.js';
@@ -12,11 +12,11 @@ import { SamFileHeader } from '../header/sam-file-header.js';
 import { SamRecord } from '../record/sam-record.js';
 import { READER_CHECKS, type SamFileReaderOptions, checkFileOptions } from './file-options.js';
 import { type IndexCounts, IndexedFile } from './indexed-file.js';
-import { regionOfBounds, regionOfText } from './reader-regions.js';
 import { openReaderSource, type SamSource } from './reader-source.js';
 import { RecordCursor } from './record-cursor.js';
 import { SamStatistics } from './sam-statistics.js';
 import { SortValidator } from './sort-validator.js';
+import { plural } from '../../base/support/wording.js';
 
 /**
  * Reads a SAM, BAM or CRAM file. `for await` yields the records, and continues where the previous loop stopped.
@@ -256,4 +256,35 @@ export class SamFileReader implements AsyncIterable<SamRecord> {
 
 function inputOptionsOf({ signal, reference, ignoreEOF, onWarning: warn }: SamFileReaderOptions): InputOptions {
   return { signal, reference, ignoreEOF, warn };
+}
+
+/** Parses a region such as `chr1:1,000-2,000`, which is 1-based and includes its end. */
+function regionOfText(text: string, input: Input): Region {
+  const region = parseRegion(text, input.references);
+  return typeof region === 'string' ? refuse(input, region) : region;
+}
+
+/** Makes a region from a contig's name or ID and a 0-based, half-open range. */
+function regionOfBounds(contig: string | number, start: number, end: number, input: Input): Region {
+  if (contig === '*' || contig === '' || contig === -1) return UNPLACED_READS;
+  const { references } = input;
+  const reference = typeof contig === 'string' ? findContig(contig, references) : contig;
+  if (typeof reference === 'string') refuse(input, reference);
+  if (typeof reference !== 'number')
+    refuse(input, `a contig must be given by its name or its ID, such as 'chr1' or 0.`);
+  if (!(reference in references.lengths))
+    refuse(
+      input,
+      `no contig has the ID ${reference}. The header has ${plural(references.count, 'contig')}, numbered from 0.`,
+    );
+  if (Number.isInteger(start) && start >= 0 && end >= start && Math.floor(end) === end)
+    return { reference, start, end };
+  return refuse(
+    input,
+    `the section from ${start} to ${end} is invalid. Give two integers of 0 or more, the lower one first.`,
+  );
+}
+
+function refuse({ name }: Input, cause: string): never {
+  throw new MergeBamError('INVALID_REGION', `${name}: ${cause}`);
 }

@@ -1,5 +1,5 @@
 import type { ChunkReader } from '../../formats/bgzf/chunk.js';
-import { ByteBuilder, bufferOf, byteStringAt, fromByteString } from '../../base/support/bytes.js';
+import { ByteBuilder, bufferOf, byteStringAt, fromByteString, type ByteString } from '../../base/support/bytes.js';
 import { MergeBamError } from '../../base/support/errors.js';
 import { inMebibytes, LIMITS } from '../../base/support/limits.js';
 import { quote } from '../../base/support/wording.js';
@@ -9,7 +9,6 @@ import { type Header, headerOfLines } from '../../formats/header/header-lines.js
 import { KnownContigs } from '../../formats/header/known-contigs.js';
 import { NameTable } from '../../formats/header/name-table.js';
 import { References } from '../../formats/header/references.js';
-import { unknownFormat } from './unknown-format.js';
 
 const LONGEST_CONTIG_NAME = 65536;
 const HEADER_LINE = /^@([A-Za-z][A-Za-z0-9](\t|\r?\n|$)|CO)/;
@@ -198,4 +197,23 @@ function checkNoJoinedRecords(
       warn?.(`${problem}. It is kept as a comment. Check that no newline is missing before the record.`);
     } else throw new MergeBamError('INVALID_HEADER', `${problem}. End every line with a newline character.`);
   }
+}
+
+/** What people give by mistake, by how it starts. */
+const MISTAKES: readonly (readonly [RegExp, string])[] = [
+  [/^$/, 'it is empty. Check the step that wrote it'],
+  [/^@[^\n]*\n[A-Za-z.]+\r?(\n\+|$)/, 'it looks like FASTQ. Align it first, or convert it with samtools import'],
+  [/^>/, 'it looks like FASTA. Check the path'],
+  [/^\s*</, 'it looks like HTML or XML, as a failed download leaves. Download it again'],
+  [/^(BAI|CSI)/, 'it is an index. Name the BAM file itself'],
+  [/^(##fileformat=VCF|BCF)/, 'it holds variants, not reads. Check the path'],
+  [/^version https:\/\/git-lfs/, 'it is a Git LFS pointer. Run git lfs pull'],
+  [/^BAM[\t,;]/, 'it looks like a list of files. Give it with --list'],
+];
+
+function unknownFormat(file: string, start: ByteString): MergeBamError {
+  const cause =
+    MISTAKES.find(([pattern]) => pattern.test(start))?.[1] ??
+    `it starts with ${quote(fromByteString(start.slice(0, 24)))}. Check the path, and that the file is not damaged`;
+  return new MergeBamError('UNKNOWN_FORMAT', `${file} is not SAM, BAM or CRAM: ${cause}.`);
 }

@@ -14,7 +14,7 @@ import type { OrderSeen } from '../../pipeline/cram/slice-order.js';
 import { OutputFiles } from '../../pipeline/write/output-files.js';
 import { INDEX_DROPPED } from '../records/write-records.js';
 import type { Written } from '../steps/plan.js';
-import { recordCountLogger } from '../steps/record-count-lines.js';
+import { recordCountLogger } from '../steps/run-context.js';
 import { HeaderScan } from './header-scan.js';
 import type { Join } from './join.js';
 import { sampleInputs } from './sample-inputs.js';

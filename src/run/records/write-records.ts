@@ -4,8 +4,7 @@ import { type Header, readGroupsOf } from '../../formats/header/header-lines.js'
 import { Tally } from '../../pipeline/batch/record-tally.js';
 import type { Output } from '../../pipeline/write/output.js';
 import type { MergeSpec, RunResources, Written } from '../steps/plan.js';
-import { recordCountLogger } from '../steps/record-count-lines.js';
-import type { RunContext } from '../steps/run-context.js';
+import { recordCountLogger, type RunContext } from '../steps/run-context.js';
 import type { Replay } from '../verify/first-difference.js';
 import { verifyRecords } from '../verify/verify-records.js';
 import type { OpenInputs } from './open-inputs.js';

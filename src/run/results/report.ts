@@ -1,6 +1,6 @@
 import type { Flagstat } from '../../pipeline/batch/flag-counts.js';
 import type { OutputFormat } from '../../pipeline/write/output-format.js';
-import { statisticsOf, type StatisticsValues } from '../../pipeline/batch/stats-table.js';
+import { statisticsOf, type StatisticsValues, formatStatistics } from '../../pipeline/batch/stats-table.js';
 import { Tally } from '../../pipeline/batch/record-tally.js';
 import { type ByteString, fromByteString } from '../../base/support/bytes.js';
 import { fieldOf, type Header, readGroupsOf } from '../../formats/header/header-lines.js';
@@ -8,6 +8,7 @@ import type { OutputSpec, RunOptions } from '../options/output-spec.js';
 import { eachOf } from '../options/value-types.js';
 import type { Outcome, OutputTarget, SortReport, WrittenFile } from './outcome.js';
 import { packageVersion } from '../../base/support/package-files.js';
+import { plural, tableLines } from '../../base/support/wording.js';
 
 /** Fields are added within a version, and never renamed or removed. docs/report.md describes each. */
 export const REPORT_VERSION = 1;
@@ -183,4 +184,27 @@ function readGroupReports(header: Header, { readGroups }: Tally): ReadGroupRepor
     sample: text(fieldOf(lines.get(id) ?? '', 'SM')),
     library: text(fieldOf(lines.get(id) ?? '', 'LB')),
   }));
+}
+
+/** The last lines of the log. Scripts written for bamUtil look for the very last one. */
+export function closingLines({
+  output,
+  outputs,
+  statistics,
+  readGroups,
+  readsWithoutReadGroup,
+  readsLeftOut,
+  reads,
+}: MergeReport): string[] {
+  const groups = readGroups.map((group) => [group.id, group.sample ?? '-', group.library ?? '-', group.reads]);
+  if (readsWithoutReadGroup > 0) groups.push(['(none)', '-', '-', readsWithoutReadGroup]);
+  return [
+    ...(statistics ? formatStatistics(statistics).split('\n') : []),
+    ...tableLines([['Read group', 'Sample', 'Library', 'Reads'], ...groups]),
+    ...(outputs.at(0)?.path === output.path
+      ? []
+      : tableLines([['Output', 'Reads'], ...outputs.map(({ path, reads }) => [path, reads])])),
+    ...(readsLeftOut === undefined ? [] : [`Left out ${plural(readsLeftOut, 'read')} that --selectRG did not select`]),
+    `Finished writing ${reads} records into the output BAM file`,
+  ];
 }

@@ -9,8 +9,7 @@ import { type Shard, ShardPlanner } from '../../formats/indexes/shards.js';
 import { findIndex } from '../../pipeline/input/find-index.js';
 import { Input, type InputOptions } from '../../pipeline/input/input.js';
 import type { MergedContigs } from '../headers/header-merger.js';
-import { runNameOf } from './run-identity.js';
-import type { ShardMark } from './shard-mark.js';
+import { runNameOf, type ShardMark } from './shard-mark.js';
 
 /** The range of coordinates that one shard covers. */
 export interface ShardCut {

@@ -4,7 +4,7 @@ import { dropSpareBuffers } from '../../base/support/buffer-pool.js';
 import { plural } from '../../base/support/wording.js';
 import type { Order } from '../../formats/bam/record-order.js';
 import { CramIndex } from '../../formats/cram/cram-index.js';
-import type { Header } from '../../formats/header/header-lines.js';
+import { type Header, lineType, withField } from '../../formats/header/header-lines.js';
 import { Tally } from '../../pipeline/batch/record-tally.js';
 import { BatchReader } from '../../pipeline/read/batch-reader.js';
 import { Input } from '../../pipeline/input/input.js';
@@ -17,9 +17,10 @@ import { MD5_VERIFIED, ReadBackFile } from './read-back-file.js';
 import { ExpectedIndex } from './expected-index.js';
 import { firstDifference, type Replay } from './first-difference.js';
 import { checkCramIndex, CRAM_INDEX_VERIFIED } from './verify-cram-index.js';
-import { checkHeader } from './verify-header.js';
 import { checkIndex, loadIndependentReader } from './verify-index.js';
 import { addLibraries } from '../../formats/order/ordering.js';
+import type { ByteString } from '../../base/support/bytes.js';
+import { quoteBytes } from '../headers/line-comparison.js';
 
 /** A finished output that is still in its temporary file. */
 export interface StagedOutput {
@@ -184,4 +185,27 @@ function compareReadGroups({ total: expected, areGroupsProved }: Expected, found
   if (!areGroupsProved && !isDeepStrictEqual(found.taggedFingerprint, expected.taggedFingerprint))
     return 'some of its reads have the wrong RG or PG tag';
   return undefined;
+}
+
+/** Describes the first difference between the intended header and the one that was read back. */
+function checkHeader(intended: Header, found: Header, format: OutputFormat): Problem {
+  const [ours, theirs] = [intended, found].map((header) => comparableLines(header, intended, format));
+  let at = 0;
+  while (at < ours.length && ours[at] === theirs[at]) at++;
+  if (at < ours.length) return `its header lacks the line ${quoteBytes(ours[at])}, or has it in another place`;
+  if (at < theirs.length) return `its header has the line ${quoteBytes(theirs[at])}, which should not be there`;
+  return undefined;
+}
+
+/** The binary list of contigs needs no comparison: reading a header already checks it against the @SQ lines. */
+function comparableLines({ lines }: Header, intended: Header, format: OutputFormat): ByteString[] {
+  // SAM text cannot hold a carriage return at the end of a line.
+  const plain = lines.map((line) => (line.endsWith('\r') ? line.slice(0, -1) : line));
+  if (format !== 'cram' && !intended.impliedSequences) return plain;
+  // Here the @SQ lines have no fixed place among the others. samtools puts @HD first, and adds M5 and UR.
+  const sequences = plain.filter((line) => lineType(line) === 'SQ');
+  return plain
+    .filter((line) => lineType(line) === 'HD')
+    .concat(sequences.map((line) => withField(withField(line, 'M5', undefined), 'UR', undefined)))
+    .concat(plain.filter((line) => !['HD', 'SQ'].includes(lineType(line))));
 }

@@ -1,15 +1,14 @@
-import { mkdirSync, renameSync, rmdirSync, rmSync, statSync } from 'node:fs';
+import { closeSync, fsyncSync, openSync, mkdirSync, renameSync, rmdirSync, rmSync, statSync } from 'node:fs';
 import type { FileHandle } from 'node:fs/promises';
 import { dirname, resolve } from 'node:path';
 import { inBackground } from '../../support/abort.js';
 import { type ByteSink, PipeSink } from './byte-sink.js';
-import { fileError, MergeBamError, orNothing } from '../../support/errors.js';
+import { fileError, MergeBamError, orNothing, systemCode } from '../../support/errors.js';
 import { openFile, writeAt } from '../handles.js';
 import { isLauncherKilled } from '../launcher.js';
 import { inRealFolder, isStandardStream, isWrittenThrough, realTarget, refuseProtected } from '../paths.js';
 import { removeTemporary, temporaryPathBeside } from '../temporary.js';
 import { inheritAccess, OWNER_ONLY } from './access.js';
-import { flushFolder, ignoreIfCannotFlush } from './flush.js';
 
 /** A background flush starts after this many bytes, so that little is left to wait for at the end. */
 const FLUSH_INTERVAL = 16 * 2 ** 20;
@@ -167,5 +166,29 @@ function attempt(action: string, path: string, step: () => void): void {
     step();
   } catch (error) {
     throw fileError(action, path, error);
+  }
+}
+
+/** The errors of file systems that do not support fsync, such as some FUSE and network file systems. */
+const CANNOT_FLUSH = ['EINVAL', 'ENOTSUP', 'ENOSYS'];
+/** A writable folder may be unreadable, and not every system can flush a folder. */
+const CANNOT_FLUSH_FOLDER = [...CANNOT_FLUSH, 'EACCES', 'EPERM', 'EISDIR', 'EBADF'];
+
+/** Any other failure may mean that bytes were lost on their way to the disk. */
+function ignoreIfCannotFlush(error: unknown): void {
+  if (!CANNOT_FLUSH.includes(systemCode(error) ?? '')) throw error;
+}
+
+/** Flushes a folder's entries to disk, so that a rename survives a power failure. */
+function flushFolder(folder: string): void {
+  try {
+    const fd = openSync(folder, 'r');
+    try {
+      fsyncSync(fd);
+    } finally {
+      closeSync(fd);
+    }
+  } catch (error) {
+    if (!CANNOT_FLUSH_FOLDER.includes(systemCode(error) ?? '')) throw error;
   }
 }
