@@ -131,10 +131,10 @@ test('untidy header lines pass through byte for byte', ({ at }) => {
   expect(at.succeed('-i a.bam -i b.sam -o -').bytes).toEqual(text);
 });
 
-test('an @RG line is written once, and a @PG line that the first input repeats stays', ({ at }) => {
+test('a repeated @RG or @PG line is written once', ({ at }) => {
   const header = ['@RG\tID:a', '@RG\tID:a', '@PG\tID:bwa', '@PG\tID:bwa'];
   withHeaders(at, header, header);
-  expect(at.merged(BOTH).header).toEqual(header.slice(1));
+  expect(at.merged(BOTH).header).toEqual(header.slice(1, 3));
 });
 
 test('a BAM whose text has no @SQ lines stays so, and SAM gets them from its reference list', ({ at }) => {

@@ -20,9 +20,7 @@ async function merged(at, files, options) {
   };
 }
 
-test('--keepPG gives a suffix to an ID that one input repeats, and its tags stay with the first line', async ({
-  at,
-}) => {
+test('an ID that one input repeats gets a suffix, and its tags stay with the first line', async ({ at }) => {
   const lines = (name) => [`@PG\tID:p\tCL:${name}1`, `@PG\tID:p\tPP:p\tCL:${name}2`, `@PG\tID:p\tCL:${name}1`];
   const [a, b] = ['a', 'b'].map((name) =>
     at.sam(name, [record({ name, tags: ['PG:Z:p'] })], [...HEADER, ...lines(name)]),
@@ -31,7 +29,7 @@ test('--keepPG gives a suffix to an ID that one input repeats, and its tags stay
     lines: ['@PG\tID:p\tCL:a1', '@PG\tID:p.1\tPP:p\tCL:a2', '@PG\tID:p.2\tCL:b1', '@PG\tID:p.3\tPP:p.2\tCL:b2'],
     tags: ['PG:Z:p', 'PG:Z:p.2'],
   });
-  expect((await merged(at, [a], {})).lines).toEqual(lines('a'));
+  expect((await merged(at, [a, a], {})).lines).toEqual(['@PG\tID:p\tCL:a1', '@PG\tID:p.1\tPP:p\tCL:a2']);
 });
 
 const ALIGNED = [...HEADER, '@RG\tID:g\tSM:P7\tPG:bwa', '@PG\tID:bwa\tCL:bwa mem ref.fa P7_R1.fq'];

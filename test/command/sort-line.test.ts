@@ -22,11 +22,30 @@ test.for([
   ],
   ['SO:queryname SS:queryname:natural', 2, { order: 'lexicographic' }, 'SO:queryname'],
   ['SO:queryname SS:queryname:natural', 1, { order: 'none' }, 'SO:queryname SS:queryname:natural'],
+  ['SO:coordinate SO:coordinate', 1, { sort: true }, 'SO:coordinate'],
+  ['SO:unsorted SO:coordinate', 2, {}, 'SO:coordinate'],
+  ['SO:queryname SO:coordinate', 1, { dropPG: true }, 'SO:unknown'],
+  ['SO:coordinate\n@HD VN:1.6 SO:unsorted', 2, {}, 'SO:coordinate'],
+  ['SO:sorted', 2, {}, 'SO:coordinate'],
+  ['SO:sorted', 1, { dropPG: true }, 'SO:unknown'],
+  ['SO:sorted', 1, { dropPG: true, index: true }, 'SO:coordinate'],
+  ['SO:unsorted SS:unsorted:RG:coordinate', 1, { readGroup: 'ID:x\tSM:y' }, 'SO:unsorted'],
+  ['SO:unsorted SS:unsorted:RG:coordinate', 1, { barcodeSuffix: true }, 'SO:unsorted SS:unsorted:RG:coordinate'],
+  ['SO:coordinate SS:coordinate:CB', 1, { barcodeSuffix: true }, 'SO:coordinate'],
+  ['GO:query SS:unsorted:template-coordinate', 1, { barcodeSuffix: true }, 'GO:query'],
+  ['GO:query SS:unsorted:template-coordinate', 1, { defaultRG: 'ID:x\tSM:y\tLB:z' }, 'GO:query'],
 ])('%s in %i inputs, with %j, gives %s', async ([claim, count, options, expected], { at }) => {
   const names = ['a.sam', 'b.sam'].slice(0, count);
   for (const name of names)
     at.sam(name, [record()], [`@HD\tVN:1.6\t${claim.replaceAll(' ', '\t')}`, ...sequenceLines()]);
-  expect((await regrouped(at, names, options)).header[0].split('\t').slice(2).join(' ')).toBe(expected);
+  const lines = (await regrouped(at, names, options)).header.filter((line) => line.startsWith('@HD'));
+  expect(lines.map((line) => line.split('\t').slice(2).join(' '))).toEqual([expected]);
+});
+
+test('GO:none is the same as no GO', async ({ at }) => {
+  at.sam('picard.sam', [record()], ['@HD\tVN:1.6\tGO:none\tSO:coordinate', ...sequenceLines()]);
+  at.sam('samtools.sam', [record()]);
+  expect((await regrouped(at, ['samtools.sam', 'picard.sam'])).records).toHaveLength(2);
 });
 
 test('name-sorted unaligned files that are joined end to end say so, and the advice keeps them sorted', async ({

@@ -169,3 +169,22 @@ test('libraries whose IDs would be one are told apart by the remedy', async ({ a
   const setRG = /--setRG '(.*)'/.exec(message)[1];
   expect((await regrouped(at, ['a.sam'], { ...options, setRG })).ids).toEqual(['FC.1.S.x', 'FC.1.S.S_x']);
 });
+
+test('--keepRG keeps two read groups of one input apart, though both match an earlier one', async ({ at }) => {
+  grouped(at, 'a', ['ID:1 SM:S LB:x'], ['1']);
+  grouped(at, 'b', ['ID:1 SM:S LB:y'], ['1']);
+  grouped(at, 'c', ['ID:1 SM:S LB:y', 'ID:1.1 SM:S LB:y'], ['1', '1.1']);
+  expect((await regrouped(at, ['a', 'b', 'c'], { keepRG: true })).ids).toEqual(['1', '1.1', '1.1', '1.1.1']);
+});
+
+test.for([
+  [['ID:a SM:S PM:Nova DT:2024-01-31'], {}, /fields of the old ones: PM, DT\..*--setRG PM:Nova\./],
+  [['ID:a SM:S PM:Nova CN:here'], { setRG: 'PM:Nova', centre: 'here' }, /^$/],
+  [['ID:a SM:S', 'ID:b SM:S'], {}, /"a", "b" are put into one library, "S_1".*no LB field for them/],
+  [['ID:a SM:S LB:x', 'ID:b SM:S'], {}, /no LB field for "b"/],
+  [['ID:a SM:S LB:x', 'ID:b SM:S'], { keepLibraries: true }, /^$/],
+])('flowcell-lane mode says what it loses of %j with %j', async ([lines, options, warning], { at }) => {
+  grouped(at, 'a', lines, ['a', 'b']);
+  const { report } = await regrouped(at, ['a'], { mode: 'flowcell-lane', sample: 'S', ...options });
+  expect(report.warnings.filter((each) => !each.includes('replaced the RG tag')).join()).toMatch(warning);
+});

@@ -9,6 +9,14 @@ for (const [letter, size] of Object.entries({ A: 1, c: 1, C: 1, s: 2, S: 2, i: 4
   VALUE_SIZES[letter.charCodeAt(0)] = size;
 }
 
+export function keyOfTag(name: string): TagKey {
+  return name.charCodeAt(0) | (name.charCodeAt(1) << 8);
+}
+
+export function nameOfTag(key: TagKey): string {
+  return String.fromCharCode(key & 0xff, key >> 8);
+}
+
 /** Returns the end of the tag that starts at `tag`. The record must already have been checked. */
 export function tagEnd(view: DataView, tag: number): number {
   const type = view.getUint8(tag + 2);

@@ -4,12 +4,13 @@ import { type ByteString, byteStringAt } from '../../base/support/bytes.js';
 import { Char, CIGAR_OPERATIONS, isDigit } from '../header/characters.js';
 import { cigarLength, cigarStart, Consumes, Field, Flag, sequenceStart } from '../bam/record-layout.js';
 import { compareAsText, compareText } from '../bam/record-order.js';
-import { findLongCigar, findTag, readNumber, TagAt, tagEnd, TagKey, TagType } from '../bam/tag-layout.js';
+import { findLongCigar, findTag, keyOfTag, readNumber, TagAt, tagEnd, TagKey, TagType } from '../bam/tag-layout.js';
 import type { CoordinateKey } from './coordinate-key.js';
 import { NO_RECORD, type SortKey } from './ordering.js';
 
-const keyOfTag = (name: string): number => name.charCodeAt(0) | (name.charCodeAt(1) << 8);
-const [MATE_CIGAR, MOLECULE] = ['MC', 'MI'].map(keyOfTag);
+/** The tags that template-coordinate order depends on, apart from RG, which gives the library. */
+export const TEMPLATE_TAGS = ['MC', 'MI', 'CB'];
+const [MATE_CIGAR, MOLECULE] = TEMPLATE_TAGS.map(keyOfTag);
 
 /** Values of different types come in this order. Arrays all tie. */
 const enum ValueKind {

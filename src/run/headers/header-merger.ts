@@ -7,7 +7,7 @@ import { ContigUnion } from './contig-union.js';
 import { describeDifference, type SourcedLine } from './line-comparison.js';
 import { ProgramLines } from './program-lines.js';
 import { ReadGroupLines, type WarnByTopic } from './read-group-lines.js';
-import { type Arrangement, needsFullSortLine, truthfulSortLine } from './sort-line.js';
+import { type Arrangement, comparableSortLine, needsFullSortLine, truthfulSortLine } from './sort-line.js';
 
 export interface InputHeader extends Header {
   /** Its @SQ lines are the same as the first input's, and have been left out of `lines`. */
@@ -92,7 +92,7 @@ export class HeaderMerger {
       } else if (type === 'PG') {
         const kept = programs.lines.get(line);
         if (kept !== undefined) this.body.push(kept);
-        if (!isFirst || this.programs.keepAll) programs.lines.delete(line);
+        programs.lines.delete(line);
       } else if (isFirst || !this.otherLines.has(line)) {
         this.otherLines.add(line);
         (type === 'CO' ? this.comments : this.body).push(line);
@@ -151,7 +151,8 @@ export class HeaderMerger {
     const whole = { ...arrangement, hasContigs: references.count > 0, isSorted: this.sorts };
     if (this.sortLines.size > 0 || needsFullSortLine(whole)) {
       const sortLine = truthfulSortLine(this.sortLines.size > 0 ? [...this.sortLines] : [NEW_SORT_LINE], whole);
-      const staysAsItIs = !arrangement.statesOrder && lines.includes(sortLine);
+      const stated = lines.filter((line) => lineType(line) === 'HD');
+      const staysAsItIs = !arrangement.statesOrder && stated.length === 1 && stated[0] === sortLine;
       if (!staysAsItIs) lines = [sortLine, ...lines.filter((line) => lineType(line) !== 'HD')];
     }
     if (this.sequenceLines) {
@@ -184,7 +185,8 @@ export class HeaderMerger {
       this.reordersContigs ||= this.sorts && !other.references.equals(first.references);
       this.referenceFieldConflict ??= conflictIn('SQ', first, ordered);
     }
-    const conflict = (this.sorts ? undefined : conflictIn('HD', first, other)) ?? conflictIn('CO', first, other);
+    const inSortLine = this.sorts ? undefined : conflictIn('HD', sortLinesOf(first), sortLinesOf(other));
+    const conflict = inSortLine ?? conflictIn('CO', first, other);
     if (conflict) throw conflict;
   }
 
@@ -213,6 +215,10 @@ function withContigsInOrderOf({ references }: Header, other: SourcedHeader): Sou
   const ordered = lines.slice();
   ids.forEach((id, own) => (ordered[id] = lines[own]));
   return { ...other, lines: ordered };
+}
+
+function sortLinesOf(header: SourcedHeader): SourcedHeader {
+  return { ...header, lines: header.lines.filter((line) => lineType(line) === 'HD').map(comparableSortLine) };
 }
 
 function withoutReferenceFields(header: SourcedHeader): SourcedHeader {

@@ -21,8 +21,8 @@ export class ProgramLines {
   private readonly lastSuffix = new Map<ByteString, number>();
   private readonly dropped = new Map<ByteString, string[]>();
 
-  /** With `keepAll`, a line whose ID is taken gets another. Otherwise the first line wins. */
-  constructor(readonly keepAll: boolean) {}
+  /** With `keepAll`, a line whose ID an earlier input has gets another. Otherwise the earlier input wins. */
+  constructor(private readonly keepAll: boolean) {}
 
   add(lines: readonly ByteString[], source: string): AddedPrograms {
     const added: AddedPrograms = { lines: new Map(), renamed: new Map() };
@@ -37,9 +37,9 @@ export class ProgramLines {
       const signature = signatureOf(linked);
       let outputId = this.idOfSignature.get(signature) ?? (taken ? this.idOfSuffixed.get(signature) : undefined);
       if (outputId === undefined) {
-        // Without `keepAll`, an ID that one input repeats passes as it is, as in bamUtil.
-        const collides = taken || (this.sourceOfId.has(id) && !written.has(id));
-        if (collides && !this.keepAll) {
+        const collides = this.sourceOfId.has(id);
+        // An ID that one input repeats always gets a suffix, so that no step of the file's own history is lost.
+        if (collides && !this.keepAll && !written.has(id)) {
           this.dropped.set(id, [...(this.dropped.get(id) ?? []), source]);
           continue;
         }

@@ -13,7 +13,13 @@ export interface Arrangement {
   readonly hasContigs: boolean;
   /** The run sorts the records, so nothing that the inputs say about their order counts. */
   readonly isSorted: boolean;
+  /** The output is indexed, which fails unless it is in coordinate order. */
+  readonly isIndexed: boolean;
+  /** The terms of an SS field, such as a tag, whose values the run changes. */
+  readonly changedKeys: ReadonlySet<string>;
 }
+
+const SORT_ORDERS = ['unknown', 'unsorted', 'queryname', 'coordinate'];
 
 /** The SO, SS and GO that are true of a file in some order. */
 type OrderFields = readonly [sortOrder: string, subSort?: string, grouping?: string];
@@ -39,7 +45,7 @@ export function needsFullSortLine({ order, isSorted }: Pick<Arrangement, 'order'
 export function truthfulSortLine(lines: readonly ByteString[], arrangement: Arrangement): ByteString {
   const versions = lines.flatMap((line) => fieldOf(line, 'VN') ?? []);
   const newest = versions.sort((a, b) => a.localeCompare(b, 'en', { numeric: true })).at(-1);
-  const line = changed(lines[0], 'VN', newest);
+  const line = withoutStaleSubSort(withOneSortOrder(changed(lines[0], 'VN', newest), arrangement), arrangement);
   const { order, isOneInput } = arrangement;
   if (order === undefined) return line;
 
@@ -58,6 +64,26 @@ export function truthfulSortLine(lines: readonly ByteString[], arrangement: Arra
   const groupingHolds = isOneInput || grouping === 'none' || grouping === ownGrouping;
   const sorted = changed(changed(line, 'SO', sortOrder), 'SS', subSortHolds ? subSort : undefined);
   return changed(sorted, 'GO', groupingHolds ? grouping : undefined);
+}
+
+/** Replaces SO fields that contradict each other, or a word such as `sorted` that the specification does not have. */
+function withOneSortOrder(line: ByteString, { order, isIndexed }: Arrangement): ByteString {
+  const claims = new Set(valuesOf(line, 'SO'));
+  const [claim] = claims;
+  if (claims.size === 0) return line;
+  const checked = order ?? (isIndexed ? 'coordinate' : undefined);
+  const known = checked ? fieldsOf(checked)[0] : 'unknown';
+  return changed(line, 'SO', claims.size === 1 && SORT_ORDERS.includes(claim) ? claim : known);
+}
+
+function withoutStaleSubSort(line: ByteString, { changedKeys }: Arrangement): ByteString {
+  const keys = valuesOf(line, 'SS').flatMap((subSort) => subSort.split(':'));
+  return keys.some((key) => changedKeys.has(key)) ? withField(line, 'SS', undefined) : line;
+}
+
+/** The same text for @HD lines that differ only in a repeated field, or in `GO:none`, which Picard writes for no GO. */
+export function comparableSortLine(line: ByteString): ByteString {
+  return [...new Set(line.split('\t'))].filter((field) => field !== 'GO:none').join('\t');
 }
 
 function sortOrderOf(
@@ -79,5 +105,9 @@ export function unsortedLine(line: ByteString): ByteString {
 
 /** A line that needs no change keeps every byte. */
 function changed(line: ByteString, tag: string, value: ByteString | undefined): ByteString {
-  return fieldOf(line, tag) === value ? line : withField(line, tag, value);
+  return fieldOf(line, tag) === value && valuesOf(line, tag).length < 2 ? line : withField(line, tag, value);
+}
+
+function valuesOf(line: ByteString, tag: string): ByteString[] {
+  return line.split('\t').flatMap((field) => fieldOf(`\t${field}`, tag) ?? []);
 }

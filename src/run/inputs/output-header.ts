@@ -16,12 +16,14 @@ import { settingsOutsideHeader } from '../../pipeline/regroup/mapped-groups.js';
 import { PACBIO } from '../../pipeline/regroup/read-names.js';
 import type { GroupSelection } from '../../pipeline/regroup/select-groups.js';
 import type { TagEdits } from '../../pipeline/regroup/tag-edits.js';
+import { sortKeysChangedBy } from '../headers/changed-keys.js';
 import { ContigRenamer } from '../headers/contig-renamer.js';
 import { HeaderMerger, type MergedContigs } from '../headers/header-merger.js';
 import { quoteBytes, type SourcedLine } from '../headers/line-comparison.js';
 import { withoutPrograms } from '../headers/program-lines.js';
 import { unsortedLine } from '../headers/sort-line.js';
 import { editsReads } from '../options/option-combinations.js';
+import { needsIndex } from '../options/output-spec.js';
 import { commandOf } from '../options/stated-options.js';
 import { eachOf } from '../options/value-types.js';
 import { arrangeLaneLines, sortedById } from '../read-groups/lane-lines.js';
@@ -174,6 +176,9 @@ export class OutputHeader {
       order,
       isOneInput: sources.length === 1,
       statesOrder,
+      isIndexed: needsIndex(this.spec.output),
+      // Only a single input can pass its SS field on unchecked.
+      changedKeys: sortKeysChangedBy(this.tagEdits[0], this.inputs[0].oldLines),
     });
     this.warnOfLostOrder(header, inOrder);
     const lines = this.gatheredGroups.arrange(header.lines);

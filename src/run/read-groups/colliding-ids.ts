@@ -15,11 +15,15 @@ export class CollidingIds {
     const ownIds = new Set(lines.map(idOf));
     // Lines of one input that share an ID keep sharing it, because an RG tag cannot say which of them it means.
     const given = new Map<ByteString, ByteString>();
+    // Two IDs of one input never become one, even if both lines match the same earlier read group.
+    const used = new Set<ByteString | undefined>();
     return lines.map((line) => {
       const id = idOf(line);
-      const outputId = given.get(id) ?? this.idOfSignature.get(this.signatureOf(line)) ?? this.freeId(id, ownIds);
+      const earlier = this.idOfSignature.get(this.signatureOf(line));
+      const outputId = given.get(id) ?? (used.has(earlier) ? undefined : earlier) ?? this.freeId(id, ownIds);
       const settled = withField(line, 'ID', outputId);
       given.set(id, outputId);
+      used.add(outputId);
       this.taken.add(outputId);
       for (const each of [line, settled]) this.idOfSignature.set(this.signatureOf(each), outputId);
       return settled;

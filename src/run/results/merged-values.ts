@@ -1,6 +1,7 @@
 import type { ByteString } from '../../base/support/bytes.js';
 import { fewOf } from '../../base/support/wording.js';
 import { fieldOf, idOf, readGroupsOf } from '../../formats/header/header-lines.js';
+import type { Tally } from '../../pipeline/batch/record-tally.js';
 import { ownLineUnder, replacesGroups } from '../../pipeline/regroup/group-rule.js';
 import { quoteBytes } from '../headers/line-comparison.js';
 import type { Outcome } from './outcome.js';
@@ -34,11 +35,16 @@ function describeMerges(outcome: Outcome, tag: string): string[] {
     );
 }
 
+/** The lines of an input whose read groups are replaced, without those that no read had. A single line always counts. */
+export function usedOldLines(oldLines: readonly ByteString[], { oldGroups }: Tally): readonly ByteString[] {
+  return oldLines.length > 1 ? oldLines.filter((line) => oldGroups.has(idOf(line))) : oldLines;
+}
+
 /** Read groups without reads are left out. */
 function lineChangesOf({ header, inputs, tallies }: Outcome, tag: string): LineChange[] {
   const outputLines = readGroupsOf(header);
   return inputs.flatMap(({ groups, oldLines }, index): LineChange[] => {
-    const { readGroups, oldGroups } = tallies[index];
+    const { readGroups } = tallies[index];
     if (!replacesGroups(groups)) {
       const lineOfId = new Map(oldLines.map((line) => [idOf(line), line]));
       const laneMoves = groups.kind === 'mapped' ? groups.laneMoves : [];
@@ -47,7 +53,7 @@ function lineChangesOf({ header, inputs, tallies }: Outcome, tag: string): LineC
         ...laneMoves.map(({ oldId, line }): LineChange => [lineOfId.get(oldId) ?? '', line]),
       ].filter(([, after]) => readGroups.has(idOf(after)));
     }
-    const used = oldLines.length > 1 ? oldLines.filter((line) => oldGroups.has(idOf(line))) : oldLines;
+    const used = usedOldLines(oldLines, tallies[index]);
     const given = new Map(
       [...readGroups.keys()].map((id) => outputLines.get(id) ?? '').map((line) => [fieldOf(line, tag), line]),
     );

@@ -5,6 +5,7 @@ import { fieldOf, idOf, readGroupsOf } from '../../formats/header/header-lines.j
 import { findsLinesInReads, linesAddedBy, ownLineUnder, replacesGroups } from '../../pipeline/regroup/group-rule.js';
 import { quoteBytes } from '../headers/line-comparison.js';
 import { barcodeWarnings } from './barcode-warnings.js';
+import { laneWarnings } from './lane-warnings.js';
 import { mergedValueWarnings } from './merged-values.js';
 import { oldSampleWarnings } from './old-sample-names.js';
 import type { Outcome } from './outcome.js';
@@ -35,6 +36,7 @@ export function warningsAbout(
     ...ungroupedReads(report, outcome),
     ...unusedLines(report, outcome, isPart),
     ...mergedValueWarnings(outcome),
+    ...laneWarnings(outcome),
     ...(isSplit ? [] : severalSamples(report)),
     ...oldSampleWarnings(outcome, { sample, dropPG }),
     ...barcodeWarnings(outcome, barcodeSuffix === true),
