@@ -30,6 +30,7 @@ export type { ReadGroupFields } from './run/read-groups/group-fields.js';
 
 export { type CohortPlan, type CohortUnit, planCohort } from './cohort/cohort-plan.js';
 export { type CohortReport, runCohort, type UnitReport } from './cohort/run-cohort.js';
+export { type MergedRecords, mergeRecords } from './merge-records.js';
 export { mergeBam } from './run/merge-bam.js';
 export type {
   CohortOptions,
@@ -37,6 +38,7 @@ export type {
   InspectOptions,
   LogLevel,
   MergeOptions,
+  MergeRecordsOptions,
   Progress,
 } from './run/options/option-types.js';
 export type { SortReport } from './run/results/outcome.js';

@@ -59,7 +59,7 @@ export function runSteps(
     await settle();
     confirmInputs();
     transaction.commit(written.obsoletePaths());
-    for (const line of closingLines(report)) log.info(line);
+    if (!context.consumer) for (const line of closingLines(report)) log.info(line);
     return report;
   });
 }

@@ -9,7 +9,7 @@ const lines = buildRecords(1, 30_000);
 test('the exports are those that we have promised', () => {
   expect(Object.keys(library).sort()).toEqual([
     ...['Cigar', 'MergeBamError', 'SamFileHeader', 'SamFileReader', 'SamFileWriter', 'SamFlag', 'SamRecord'],
-    ...['SamStatistics', 'inspectFiles', 'mergeBam', 'planCohort', 'readList', 'runCohort'],
+    ...['SamStatistics', 'inspectFiles', 'mergeBam', 'mergeRecords', 'planCohort', 'readList', 'runCohort'],
   ]);
 });
 

@@ -1,6 +1,7 @@
 import { Slab, StoredRecord } from '../record/stored-record.js';
 import type { BatchReader } from '../../pipeline/read/batch-reader.js';
 import { bytesBetween, type RecordBatch, startOf } from '../../pipeline/batch/record-batch.js';
+import type { References } from '../../formats/header/references.js';
 import { copyBytes } from '../../base/support/bytes.js';
 
 /** Records are copied into slabs of this size, so that keeping one record does not keep its whole batch in memory. */
@@ -22,7 +23,8 @@ export class RecordCursor {
   private loading: Promise<void> | undefined;
 
   constructor(
-    private readonly reader: BatchReader,
+    private readonly reader: Pick<BatchReader, 'next' | 'settle'>,
+    private readonly references: References,
     private readonly threads: number,
   ) {}
 
@@ -31,7 +33,7 @@ export class RecordCursor {
     const { batch } = this;
     if (!batch || this.next === batch.count) return undefined;
     if (this.next === this.slabEnd) this.copySlab(batch);
-    const record = new StoredRecord(this.slab, this.at, this.reader.input.references);
+    const record = new StoredRecord(this.slab, this.at, this.references);
     this.at += bytesBetween(batch, this.next, this.next + 1) + this.slab.room;
     this.next++;
     return record;

@@ -223,7 +223,7 @@ export class SamFileReader implements AsyncIterable<SamRecord> {
   #newCursor(input: Input, region?: Region): RecordCursor {
     const selection = region && selectionOf(mergeRegions([region]));
     const readSettings = { order: 'none', foreignMates: input.format === 'sam', selection } as const;
-    return new RecordCursor(new BatchReader(input, readSettings, this.#pool), this.#pool.size);
+    return new RecordCursor(new BatchReader(input, readSettings, this.#pool), input.references, this.#pool.size);
   }
 
   #newValidator(): SortValidator {

@@ -13,7 +13,7 @@ import {
   NEED_CRAM_OUTPUT,
   NEED_OUTPUT_FILE,
 } from './option-combinations.js';
-import { type Mode, type Option, OPTIONS } from './option-schema.js';
+import { type Mode, type Option, OPTIONS, RECORD_OPTIONS } from './option-schema.js';
 import type { CohortOptions, CommonOptions, InspectOptions, MergeOptions, OptionValues } from './option-types.js';
 import { outputSpecOf } from './output-spec.js';
 import { eachOf } from './value-types.js';
@@ -62,6 +62,14 @@ export function checkMergeOptions(options: MergeOptions): void {
     );
   checkInputs(options);
   checkOutput(options);
+}
+
+/** `mergeRecords` writes nothing, so an option for writing would seem to work and have no effect. */
+export function refuseOptionsForWriting(options: OptionValues): void {
+  const stray = OPTIONS.find(({ key }) => isGiven(options[key]) && !(key in RECORD_OPTIONS));
+  if (!stray) return;
+  const remedy = 'Write the records with a SamFileWriter, or call mergeBam.';
+  refuseOption(`mergeRecords writes no files, so it does not have the option ${stray.key}. ${remedy}`);
 }
 
 export function checkCohortOptions(options: CohortOptions): void {

@@ -542,6 +542,16 @@ export const SCHEMA = {
   ...HELP,
 };
 
+/** The options that decide which records a run has, and not how they are written. `mergeRecords` has only these. */
+export const RECORD_OPTIONS = {
+  ...INPUTS,
+  ...READ_GROUPS,
+  ...FROM_NAMES,
+  ...RECORDS_AND_HEADERS,
+  shard: CLUSTERS.shard,
+  threads: OUTPUT.threads,
+};
+
 export interface Option extends OptionSpec {
   readonly key: keyof typeof SCHEMA;
   readonly flag: string;

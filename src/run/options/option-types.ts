@@ -1,4 +1,4 @@
-import type { Mode, SCHEMA } from './option-schema.js';
+import type { Mode, RECORD_OPTIONS, SCHEMA } from './option-schema.js';
 import type { ValueType } from './value-types.js';
 
 /** The severity of a line in the log. */
@@ -60,6 +60,13 @@ export interface MergeOptions extends Hooks, OneOutput {
   /** `merge` (the default), or `flowcell-lane` to rebuild read groups from read names. */
   readonly mode?: 'merge' | 'flowcell-lane';
 }
+
+/**
+ * The options of {@link mergeRecords}: those of {@link mergeBam}, without the ones for outputs, logs and reports.
+ *
+ * @interface
+ */
+export type MergeRecordsOptions = Hooks & Pick<MergeOptions, keyof typeof RECORD_OPTIONS & keyof MergeOptions>;
 
 /** The options of {@link runCohort} and {@link planCohort}. */
 export interface CohortOptions extends Hooks, Omit<OptionsOf<'cohort'>, 'mode'> {

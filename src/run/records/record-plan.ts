@@ -3,6 +3,7 @@ import { RangeWriter } from '../../pipeline/write/range-writer.js';
 import type { RunResources, Plan, MergeSpec } from '../steps/plan.js';
 import type { RunContext } from '../steps/run-context.js';
 import type { Replay } from '../verify/first-difference.js';
+import { handOverRecords } from './hand-over.js';
 import { guessLanes, scanFiles, scanIntoTemporaryCopy } from './lane-scan.js';
 import { openInputs, type OpenInputs } from './open-inputs.js';
 import type { PreparedReaders } from './prepared-readers.js';
@@ -27,10 +28,13 @@ export async function planRecords(spec: MergeSpec, context: RunContext, resource
         await readers.writeTo(writer, () => undefined);
         await writer.finish();
       };
+  const planned = { open, prepared, header, replay };
+  const { consumer } = context;
   return {
     header,
     inputs: open.header.inputs,
-    write: () => writeRecords({ open, prepared, header, replay }, spec, context, resources),
+    write: () =>
+      consumer ? handOverRecords(consumer, planned, spec, context) : writeRecords(planned, spec, context, resources),
   };
 }
 

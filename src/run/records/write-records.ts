@@ -15,7 +15,7 @@ import { refuseUndeclaredGroups, targetsOf } from './output-targets.js';
 
 export const INDEX_DROPPED = 'The input is not in coordinate order, so the output gets no index.';
 
-interface Planned {
+export interface Planned {
   readonly open: OpenInputs;
   readonly prepared: PreparedReaders;
   readonly header: Header;
@@ -101,7 +101,7 @@ function writtenFileOf(target: OutputTarget, { writer, files }: Output): Written
 }
 
 /** Every run counts its records in and out, with or without verification. */
-function checkNothingLost(read: Tally, files: readonly WrittenFile[]): void {
+export function checkNothingLost(read: Tally, files: readonly WrittenFile[]): void {
   const written = files.reduce((sum, { records }) => sum + records, 0);
   if (written !== read.records) {
     throw new MergeBamError('INTERNAL', `Read ${read.records} records but wrote ${written}. Please report this.`);

@@ -1,6 +1,17 @@
+import type { Header } from '../../formats/header/header-lines.js';
+import type { RecordBatch } from '../../pipeline/batch/record-batch.js';
 import type { FilePool } from '../../pipeline/file-pool.js';
 import type { Progress } from '../options/option-types.js';
 import type { RunLog } from '../results/run-log.js';
+
+/** A program that takes the merged records of a run, instead of an output. */
+export interface BatchConsumer {
+  /** Stops the run. The run also aborts it, when it is stopped for another reason. */
+  readonly stop: AbortController;
+  start(header: Header): void;
+  /** Resolves when it has released the batch. */
+  take(batch: RecordBatch): Promise<void>;
+}
 
 /** What every step may use, whatever it is asked to do. */
 export interface RunContext {
@@ -8,6 +19,7 @@ export interface RunContext {
   readonly log: Pick<RunLog, 'info' | 'infoOnce' | 'warn'>;
   /** True if nobody reads the returned report. Costly counts are then made only for a report file. */
   readonly dropsReport?: boolean;
+  readonly consumer?: BatchConsumer;
   readonly signal?: AbortSignal;
   readonly onProgress?: (progress: Omit<Progress, 'output'>) => void;
 }
