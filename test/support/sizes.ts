@@ -48,6 +48,16 @@ export function useSizes(sizes = TINY) {
   onTestFinished(() => setSizes({}));
 }
 
+/** Has these sizes only during `work`. */
+export async function withSizes(sizes, work) {
+  setSizes(sizes);
+  try {
+    return await work();
+  } finally {
+    setSizes({});
+  }
+}
+
 function setSizes(sizes) {
   Object.assign(SIZES, USUAL, sizes);
   setEnvironmentData(KEY, sizes);
