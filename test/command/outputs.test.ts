@@ -1,6 +1,7 @@
 import { once } from 'node:events';
 import { existsSync, linkSync, lstatSync, symlinkSync } from 'node:fs';
 import { expect, vi } from 'vitest';
+import { mergeBam } from '../../dist/index.js';
 import { EOF_MARKER } from '../support/bgzf';
 import { buildRecords, naiveMerge, record, samText, splitSam } from '../support/records';
 import { test } from '../support/workspace';
@@ -94,4 +95,25 @@ test('a write that fails half way leaves no file', ({ at }) => {
   const run = at.shell('ulimit -f 500; mergeBam -i a.sam -i a.sam -o x.bam');
   expect(run).toMatchObject({ status: 1, stderr: expect.stringContaining('Cannot write x.bam') });
   expect(at.names()).toEqual(['a.sam', 'x.bam.log']);
+});
+
+test.for([
+  ['x.fq.gz', {}, 1],
+  ['x.bam.tmp', {}, 1],
+  ['x.CRAM_part', {}, 1],
+  ['x.bam.tmp', { outFormat: 'sam' }, 0],
+  ['x.bam.sam', {}, 0],
+  ['x.bam/x.family.txt', {}, 0],
+])('SAM text in %s with %j gets %i warnings', async ([name, options, count], { at }) => {
+  at.write(name, '');
+  const inputs = [at.sam('a.sam', [])];
+  const { warnings } = await mergeBam({ inputs, output: at.path(name), sort: true, threads: 1, ...options });
+  expect(warnings.filter((each) => each.includes('SAM text'))).toHaveLength(count);
+});
+
+test('--inList warns when it replaces a file without --overwrite', async ({ at }) => {
+  const options = { inList: at.write('paths', `${at.sam('a.sam', [])}\n`), output: at.path('m.bam'), threads: 1 };
+  expect((await mergeBam(options)).warnings).toEqual([]);
+  expect((await mergeBam(options)).warnings).toEqual([expect.stringContaining('m.bam already exists')]);
+  expect((await mergeBam({ ...options, overwrite: true })).warnings).toEqual([]);
 });

@@ -1,6 +1,8 @@
 // Names of files that show a likely mistake. It is refused if it would destroy data, and otherwise gets a warning.
+import { basename } from 'node:path';
 import { isRegularFile, isWrittenThrough, refuseOverwrites } from '../../base/io/paths.js';
 import { MergeBamError } from '../../base/support/errors.js';
+import { formatOfName } from '../../pipeline/write/output-format.js';
 import { sidecarPathsOf } from '../../pipeline/write/sidecar-files.js';
 import { ALIGNMENT_INDEX, BED_FILE, dataKindOf } from './data-files.js';
 import { logAndReportUses, logFileOf, named } from './file-uses.js';
@@ -8,6 +10,9 @@ import type { CommonOptions, MergeOptions } from './option-types.js';
 import { fieldsOfPattern } from './output-pattern.js';
 
 const REGIONS_HINT = 'To select the regions of a BED file, use --regionFile (-R): in mergeBam, -L names the log.';
+
+/** An extension of another format or of a compressed file, anywhere in a name. */
+const OTHER_FORMAT = /\.(u?bam|cram|b?gz|bz2|xz|zst|zip|f(ast)?[aq]|bed|[vb]cf)(?![a-z])/i;
 
 /** After `--report *.bam` or `-L targets.bed`, the file is not an input, so only the file itself shows the mistake. */
 export function refuseLogOrReportOverData(options: Pick<CommonOptions, 'log' | 'report'>): void {
@@ -52,5 +57,18 @@ export function pathWarnings(options: MergeOptions): string[] {
     warnings.push(`${cause}. To write a file for each ${field}, add --split.`);
   }
   if (BED_FILE.extension.test(log)) warnings.push(`The log ${log} is named like a BED file. ${REGIONS_HINT}`);
+  if (hidesSamText(options)) {
+    const remedy = 'Only the last extension chooses the format. Use --outFormat to state it, such as --outFormat bam.';
+    warnings.push(`${output} gets uncompressed SAM text, although its name suggests something else. ${remedy}`);
+  }
+  if (options.inList !== undefined && !options.overwrite && isRegularFile(output) && !isWrittenThrough(output)) {
+    const cause = `The output ${output} already exists. Unlike samtools merge -b, --inList (-b) replaces it without -f`;
+    warnings.push(`${cause}. Add --overwrite (-f) to confirm that this is intended.`);
+  }
   return warnings;
+}
+
+function hidesSamText({ output, outFormat }: MergeOptions): boolean {
+  const isSamByDefault = outFormat === undefined && formatOfName(output) === 'sam' && !/\.sam$/i.test(output);
+  return isSamByDefault && OTHER_FORMAT.test(basename(output));
 }
