@@ -1,3 +1,4 @@
+import { CPU_VARIABLES } from '../base/io/process-limits.js';
 import { packageVersion } from '../base/support/package-files.js';
 import type { Flag } from './flags.js';
 import { EXAMPLES, HELP_SECTIONS, NOTES, SAMTOOLS_NOTES } from './help.js';
@@ -22,8 +23,7 @@ const EXIT_STATUSES = {
 const ENVIRONMENT = {
   PATH: 'The folders that are searched for samtools, which is needed to decode or encode CRAM.',
   'REF_CACHE, REF_PATH': 'Local folders with reference sequences for CRAM, as for samtools. URLs in them are ignored.',
-  'SLURM_CPUS_PER_TASK, NCPUS':
-    'The number of cores that a scheduler allocated, which limits the default of --threads.',
+  [CPU_VARIABLES.join(', ')]: 'The number of cores that a scheduler allocated, which limits the default of --threads.',
   TMPDIR: 'The folder for temporary files if the output is a pipe and --tmpDir is not given.',
 };
 

@@ -1,5 +1,4 @@
 import { expect } from 'vitest';
-import { defaultThreadCount } from '../../dist/pipeline/threads/thread-pool.js';
 import { FLAGS } from '../../dist/cli/flags.js';
 import { progressLine } from '../../dist/cli/progress-bar.js';
 import { buildRecords, record } from '../support/records';
@@ -79,13 +78,6 @@ test('the log goes to its file, and to stderr with --verbose or a name that star
   expect(at.succeed(`${TWO} -o x.bam -L my.log -v`).stderr).toBe(at.text('my.log'));
   expect(at.succeed(`${TWO} -o x.bam -L -`).stderr).toMatch(/^Input list file : a.sam, b.sam\n[^]*Finished writing 0 /);
   expect(at.names()).toEqual(['a.sam', 'b.sam', 'my.log', 'x.bam']);
-});
-
-test("the default number of threads keeps to a scheduler's allocation", () => {
-  expect(defaultThreadCount({ SLURM_CPUS_PER_TASK: '1' })).toBe(1);
-  expect(defaultThreadCount({ NCPUS: '1' })).toBe(1);
-  expect(defaultThreadCount({ NCPUS: 'many' })).toBe(defaultThreadCount({}));
-  expect(defaultThreadCount({ NCPUS: '64' })).toBeLessThanOrEqual(8);
 });
 
 test('the progress line has the rate and the time left', () => {

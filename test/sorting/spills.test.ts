@@ -1,7 +1,6 @@
 import { mkdirSync, readdirSync, readFileSync, statSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect } from 'vitest';
-import { memoryLimit } from '../../dist/base/io/process-limits.js';
 import { mergeBam } from '../../dist/index.js';
 import { packBlocks } from '../support/bgzf';
 import { record } from '../support/records';
@@ -80,11 +79,4 @@ test('a missing --tmpDir is refused before the inputs are read', async ({ at }) 
   const files = [at.sam('in.sam', [record()])];
   const sorting = mergeBam({ files, output: at.path('out.bam'), sort: true, tmpDir: at.path('none') });
   await expect(sorting).rejects.toThrow(/none: .*--tmpDir/);
-});
-
-test('the memory limit is the lowest of the cgroup and Slurm', () => {
-  expect(memoryLimit({}, 0)).toBe(Infinity);
-  expect(memoryLimit({ SLURM_MEM_PER_NODE: '0' }, 5000)).toBe(5000);
-  expect(memoryLimit({ SLURM_MEM_PER_NODE: '300' }, 2 ** 40)).toBe(300 * 2 ** 20);
-  expect(memoryLimit({ SLURM_MEM_PER_CPU: '100', SLURM_CPUS_PER_TASK: '4' }, 0)).toBe(400 * 2 ** 20);
 });

@@ -76,15 +76,32 @@ export function messageOf(error: unknown): string {
 
 /** Turns a system error into "Cannot `action` `path`: cause". A MergeBamError is returned unchanged. */
 export function fileError(action: string, path: string, error: unknown): MergeBamError {
-  if (error instanceof MergeBamError) return error;
+  if (error instanceof MergeBamError || isOutOfMemory(error)) return asMergeBamError(error);
   const system = systemCode(error) ?? '';
   const code = system === 'ENOENT' ? 'FILE_NOT_FOUND' : system === 'EPIPE' ? 'OUTPUT_CLOSED' : 'IO_ERROR';
   const cause = SYSTEM_CAUSES[system] ?? messageOf(error);
   return new MergeBamError(code, `Cannot ${action} ${path}: ${cause}.`, { cause: error });
 }
 
+const MEMORY_CODES = ['ENOMEM', 'Z_MEM_ERROR', 'ERR_MEMORY_ALLOCATION_FAILED', 'ERR_WORKER_OUT_OF_MEMORY'];
+
+/** V8's own errors have no code. */
+function isOutOfMemory(error: unknown): boolean {
+  const isFromV8 = /buffer allocation failed|out of memory|(not|unable to) (allocate|grow)/i.test(messageOf(error));
+  const code = systemCode(error);
+  return code === undefined ? isFromV8 : MEMORY_CODES.includes(code);
+}
+
+export function outOfMemory(cause?: unknown): MergeBamError {
+  const message =
+    'The run is out of memory. The inputs have not been changed. Give the job more memory (see ulimit -v and -d), ' +
+    'or use fewer --threads. For a sort, lower --memory, so that more records go to temporary files.';
+  return new MergeBamError('LIMIT_EXCEEDED', message, { cause });
+}
+
 export function asMergeBamError(error: unknown): MergeBamError {
   if (error instanceof MergeBamError) return error;
+  if (isOutOfMemory(error)) return outOfMemory(error);
   const message = `Unexpected failure: ${messageOf(error)}. The inputs have not been changed. Please report this as a bug.`;
   return new MergeBamError('INTERNAL', message, { cause: error });
 }

@@ -4,9 +4,14 @@
  * because the garbage collector frees them very late.
  */
 import { MergeBamError } from '../../base/support/errors.js';
+import { spareMemory } from '../../base/io/process-limits.js';
+import { outOfMemory } from '../../base/support/errors.js';
+import { MEBIBYTE } from '../../base/support/limits.js';
 import { SIZES } from '../../base/support/sizes.js';
 
 const ALIGNMENT = 64;
+/** An arena must leave this much, because V8 aborts the process without a clear message if its heap cannot grow. */
+const HEAP_RESERVE = 32 * MEBIBYTE;
 
 /** The arenas of pools that have closed. A later pool uses them again unless they have been collected. */
 const retired: WeakRef<SharedArrayBuffer>[] = [];
@@ -125,6 +130,7 @@ function obtainArena(size: number): SharedArrayBuffer {
     const buffer = retired.pop()?.deref();
     if (buffer?.byteLength === arenaBytes) return buffer;
   }
+  if (spareMemory() < arenaBytes + HEAP_RESERVE) throw outOfMemory();
   return new SharedArrayBuffer(arenaBytes);
 }
 

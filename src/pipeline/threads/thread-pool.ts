@@ -1,4 +1,3 @@
-import { availableParallelism } from 'node:os';
 import { parentPort, Worker } from 'node:worker_threads';
 import { hasBamEncoder } from '../../formats/deflate/codec.js';
 import { roomForThreads } from '../../base/io/process-limits.js';
@@ -51,8 +50,6 @@ interface Thread {
 }
 
 export const MOST_THREADS = 256;
-/** The main thread does 3% to 5% of a run's work, so more threads than this would wait for it. */
-const MOST_DEFAULT_THREADS = 24;
 /**
  * In a pool of up to this size, the calling thread takes jobs too, which saves starting and compiling for one more
  * thread. In a larger pool it only reads, writes and hands out jobs, since all other threads wait while it is busy.
@@ -69,13 +66,6 @@ const THREAD_LIMITS = {
   codeRangeSizeMb: 16,
   maxYoungGenerationSizeMb: 4,
 };
-
-/** The CPUs that this process may use, by its affinity and its scheduler's allocation. */
-export function defaultThreadCount(environment: NodeJS.ProcessEnv = process.env): number {
-  const allocations = [environment.SLURM_CPUS_PER_TASK, environment.NCPUS].map(Number);
-  const stated = allocations.filter((count) => Number.isInteger(count) && count > 0);
-  return Math.min(MOST_DEFAULT_THREADS, availableParallelism(), ...stated);
-}
 
 /** Runs tasks on `size` threads. */
 export class ThreadPool<T extends Tasks<T>> {

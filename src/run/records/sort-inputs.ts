@@ -1,4 +1,3 @@
-import { memoryLimit } from '../../base/io/process-limits.js';
 import { throwIfAborted } from '../../base/support/abort.js';
 import { plural } from '../../base/support/wording.js';
 import type { Ordering } from '../../formats/order/ordering.js';
@@ -11,17 +10,16 @@ import { Sorter } from '../../pipeline/sort/sorter.js';
 import { isText } from '../../pipeline/write/output-format.js';
 import { NO_READ_FACTS, type ReadFacts } from '../inputs/output-header.js';
 import type { Progress } from '../options/option-types.js';
-import { bytesOfSize } from '../options/value-types.js';
 import type { SortReport } from '../results/outcome.js';
 import { secondsSince } from '../results/report.js';
 import type { MergeSpec } from '../steps/plan.js';
 import { PassMonitor } from '../steps/read-through.js';
+import { recordMemoryOf } from '../steps/record-memory.js';
 import type { RunContext } from '../steps/run-context.js';
 import { mergeInputs } from './merge-inputs.js';
 import type { OpenInputs } from './open-inputs.js';
 import { type PreparedReaders, readFactsOf } from './prepared-readers.js';
 import { MEBIBYTE } from '../../base/support/limits.js';
-import { SIZES } from '../../base/support/sizes.js';
 
 /** The two phases of `--sort`: reading the inputs into sorted runs, and merging those into the output. */
 export class SortedInputs implements PreparedReaders {
@@ -38,11 +36,10 @@ export class SortedInputs implements PreparedReaders {
     { options, output }: MergeSpec,
     private readonly context: RunContext,
   ) {
-    const { order = 'coordinate', naturalOrder = 'samtools-1.20', memory } = options;
+    const { order = 'coordinate', naturalOrder = 'samtools-1.20' } = options;
     this.inputReaders = open.readers();
     this.ordering = { order, isSort: true, libraries: open.libraries, ...naturalVariant(naturalOrder) };
-    this.memoryBytes =
-      memory === undefined ? Math.min(SIZES.sortMemoryBytes, Math.floor(memoryLimit() / 2)) : bytesOfSize(memory);
+    this.memoryBytes = recordMemoryOf(options, context);
     const settings = {
       ordering: this.ordering,
       memoryBytes: this.memoryBytes,
