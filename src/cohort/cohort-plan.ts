@@ -33,6 +33,8 @@ export interface CohortPlan {
   readonly units: readonly CohortUnit[];
   /** Warnings about the config table. */
   readonly warnings: readonly string[];
+  /** Lines for a log, which say which column of the config was taken for what. */
+  readonly notes: readonly string[];
 }
 
 /** Checks a cohort's whole config, and divides it into units. Writes nothing. */
@@ -58,7 +60,7 @@ export async function planCohort(given: CohortOptions): Promise<CohortPlan> {
   if (regionFile !== undefined && isWrittenThrough(regionFile) && groups.size > 1 && task === undefined)
     refuseOption('With --config, --regionFile needs a regular file, because it is read for each output.');
   // A mistake in this table would otherwise fail each output in turn.
-  await contigTableOf(options);
+  const contigTable = await contigTableOf(options);
 
   const units = [...groups]
     .map(([output, own]) => ({
@@ -72,7 +74,7 @@ export async function planCohort(given: CohortOptions): Promise<CohortPlan> {
   const sample = task === undefined ? undefined : units.at(task - 1)?.rows[0].sample;
   const compared = rows.filter((row) => sample === undefined || row.sample === sample);
   warnings.push(...(await mergedLibraryWarnings(compared, edits, options)));
-  return { units, warnings: [...table.warnings, ...warnings] };
+  return { units, warnings: [...table.warnings, ...warnings], notes: [...table.notes, ...(contigTable?.notes ?? [])] };
 }
 
 /** All the files that are written for one output. */

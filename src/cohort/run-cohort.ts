@@ -55,17 +55,18 @@ export function runCohort(options: CohortOptions): Promise<CohortReport> {
 export function cohortWithWarnings(given: CohortOptions, earlier: readonly string[]): Promise<CohortReport> {
   return withCheckedOptions(given, ['cohort'], async (checked) => {
     const { task } = checked.options;
-    const { units, warnings } = await planCohort(checked.options);
+    const { units, warnings, notes } = await planCohort(checked.options);
     checkRange('--task', task, 1, units.length);
     const chosen = task === undefined ? units : [units[task - 1]];
-    return runUnits(chosen, { ...checked, warnings: [...earlier, ...checked.warnings, ...warnings] });
+    return runUnits(chosen, { ...checked, warnings: [...earlier, ...checked.warnings, ...warnings] }, notes);
   });
 }
 
-/** Runs units that have been planned, one after another. */
+/** Runs units that have been planned, one after another. `notes` go into every log. */
 export async function runUnits(
   units: readonly CohortUnit[],
   checked: CheckedOptions<CohortOptions>,
+  notes: readonly string[] = [],
 ): Promise<CohortReport> {
   const { options } = checked;
   const { config, outDir, dryRun } = options;
@@ -80,11 +81,12 @@ export async function runUnits(
   const log = new RunLog(options);
   try {
     log.start(config, outDir);
+    for (const note of notes) log.info(note);
     for (const warning of warnings) log.warn(warning);
     const done: UnitReport[] = [];
     await withPool(options.threads, async (pool) => {
       for (const unit of units) {
-        const made = await makeOutput(workOfUnit(unit, options), { ...checked, warnings: [] }, pool);
+        const made = await makeOutput(workOfUnit(unit, options, notes), { ...checked, warnings: [] }, pool);
         done.push({ task: unit.task, output: unit.output, inputs: unit.rows.map(({ path }) => path), ...made });
       }
     });

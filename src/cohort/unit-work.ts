@@ -10,7 +10,11 @@ import { lockPathOf } from './state/job-lock.js';
 import { logPathOf } from './state/previous-log.js';
 
 /** One unit of a cohort as a run in flowcell-lane mode. */
-export function workOfUnit({ output, rows }: Pick<CohortUnit, 'output' | 'rows'>, cohort: CohortOptions): Work {
+export function workOfUnit(
+  { output, rows }: Pick<CohortUnit, 'output' | 'rows'>,
+  cohort: CohortOptions,
+  notes?: readonly string[],
+): Work {
   const inputs = rows.map(({ path }) => path);
   const ownFiles = { output, log: logPathOf(output), report: undefined };
   const options: MergeOptions = { ...cohort, ...ownFiles, inputs, mode: 'flowcell-lane', md5: true, verify: true };
@@ -33,6 +37,7 @@ export function workOfUnit({ output, rows }: Pick<CohortUnit, 'output' | 'rows'>
       options,
       output: outputSpecOf(options),
       sources,
+      notes,
       changes: groupChangesOf(cohort, () => undefined),
       contigTable: await contigTableOf(cohort),
     }),

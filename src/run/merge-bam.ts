@@ -78,6 +78,7 @@ export async function runLogged(
     refuseLogOrReportOverData(options);
     refuseIndexOverData(options, paths);
     startLog();
+    for (const note of spec.notes ?? []) log.info(note);
     for (const warning of early) log.warn(warning);
     if (!hasBamEncoder()) log.info(SLOW_CODEC);
     // A merge to CRAM leaves the cores to samtools, and may need no worker.

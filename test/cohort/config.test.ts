@@ -70,7 +70,7 @@ test('the whole config is checked before any work', async ({ at }) => {
 test.for([
   ['S1\tsmall.bma\tKCG\nS2\tlarge.bam\tKCG\n', 'row 1: "small.bma" is neither'],
   ['sample1\tfile1\tKCG\nS2\tlarge.bam\tKCG\n', 'row 1: "file1" is neither'],
-  ['S1 small KCG\nS2 large.bam KCG\n', 'row 1: "S1 small KCG" is not a sample'],
+  ['S1 small KCG\nS2 large.bam KCG\n', 'row 1: "small" is neither'],
   ['S1\t\tKCG\nS2\tlarge.bam\tKCG\n', 'row 1: '],
 ])('the first row of %j is never passed over as a heading', async ([config, words], { at }) => {
   await setUp(at, config);

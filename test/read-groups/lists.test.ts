@@ -44,7 +44,7 @@ test.for(
 
 test.for([
   ['PK\x03\x04', /is a spreadsheet \(\.xlsx/],
-  [Buffer.from('BAM\tID\tSM\na.bam\tx\t\x93\xfa\x96\x7b\x8c\xea\n', 'latin1'), /row 2: .*unknown encoding/],
+  [Buffer.from('BAM\tID\tSM\na.bam\tx\t\x93\xfa\x96\x7b\x8c\xea\n', 'latin1'), /unknown encoding/],
   ['BAM\tID\tSM\tsm\na.bam\tx\tS\tT\n', /row 1: the column SM is repeated/],
   ['BAM\tID\tSample\na.bam\tx\tS\n', /row 1: .*Rename "Sample" to SM/],
   ['BAM file\tID\tSM\tLB\na.bam\tx\tS\tl\n', /row 1: .*Rename "BAM file" to BAM/],

@@ -1,4 +1,5 @@
 // In a table that is lined up with spaces, an empty cell shows only in the positions of the other cells.
+import type { Spacing } from './table.js';
 
 /** A cell, and where it is on the screen. */
 export interface Span {
@@ -9,16 +10,10 @@ export interface Span {
   readonly gap: number;
 }
 
-/** What separates cells: any white space, or only a tab or several spaces, so that a cell may contain single spaces. */
-export type Spacing = 'any' | 'wide';
-
-export const AMBIGUOUS_ROW =
-  'it is not clear which column each value belongs to. Start each value exactly under its column name, put quotes around a value that contains a space, or separate the cells with tabs.';
-
 const TAB_WIDTH = 8;
-const CELL = { any: /(\s*)("(?:[^"]|"")*"(?!\S)|\S+)/g, wide: /(\s*)("(?:[^"]|"")*"(?!\S)|\S+(?: \S+)*)/g };
+const CELL = { blanks: /(\s*)("(?:[^"]|"")*"(?!\S)|\S+)/g, gaps: /(\s*)("(?:[^"]|"")*"(?!\S)|\S+(?: \S+)*)/g };
 
-export function spansOf(line: string, spacing: Spacing = 'any'): Span[] {
+export function spansOf(line: string, spacing: Spacing = 'blanks'): Span[] {
   let position = 0;
   const advance = (text: string): number => {
     for (const character of text) position += character === '\t' ? TAB_WIDTH - (position % TAB_WIDTH) : 1;
@@ -53,6 +48,21 @@ export function placeCells(row: readonly Span[], header: readonly Span[]): strin
   }
   const skipped = header.filter((_, column) => !columns.includes(column));
   return skipped.some((name) => row.some(({ start, end }) => start < name.end && end > name.start)) ? undefined : cells;
+}
+
+/** The cells of a row as the eye reads them: each word belongs to the last column name that starts before its end. */
+export function cellsUnderNames(row: readonly Span[], header: readonly Span[]): string[] {
+  const columns = row.map(({ end }) =>
+    Math.max(
+      0,
+      header.findLastIndex(({ start }) => start < end),
+    ),
+  );
+  return header.map((_, column) => row.flatMap(({ text }, index) => (columns[index] === column ? text : [])).join(' '));
+}
+
+export function isUnderName(cell: Span, header: readonly Span[]): boolean {
+  return header.some((name) => distance(cell, name) === 0);
 }
 
 /** Columns may be aligned on the left, or on the right as R and pandas print them. */

@@ -6,9 +6,14 @@ import { type ErrorCode, MergeBamError } from '../../base/support/errors.js';
 import { readLines } from './text-file.js';
 import { plural } from '../../base/support/wording.js';
 
-/** A space stands for any run of spaces and tabs. */
-export type Separator = '\t' | ',' | ';' | ' ';
-export const SEPARATORS: readonly Separator[] = ['\t', ',', ';', ' '];
+/** `gaps` are tabs and runs of several spaces, so that a cell may contain single spaces. `blanks` are any white space. */
+export type Separator = '\t' | ',' | ';' | Spacing;
+export type Spacing = 'gaps' | 'blanks';
+export const SEPARATORS: readonly Separator[] = ['\t', ',', ';', 'gaps', 'blanks'];
+
+export function isSpacing(separator: Separator): separator is Spacing {
+  return separator === 'gaps' || separator === 'blanks';
+}
 
 export interface TableRow {
   /** Starting at 1, as in an editor or a spreadsheet. */
@@ -26,25 +31,27 @@ const MOST_LINES_IN_CELL = 50;
 const OPEN_QUOTE = /(^|[\t,;]) *"([^"]|"")*$/;
 
 /**
- * A list, config or region file. Every table that users write is read by this class. It collects all problems,
- * so that they can be fixed together. Cells stay text: `007` is never a number.
+ * The text of a table that users write, which `namedRows` divides into columns. It collects all problems, so that
+ * they can be fixed together. Cells stay text: `007` is never a number.
  */
 export class Table {
   readonly problems: string[] = [];
   readonly warnings: string[] = [];
+  /** For the log: which column was taken for what. */
+  readonly notes: string[] = [];
+  private readonly parsers = new Map<string, Papa.Parser>();
 
   private constructor(
     readonly path: string,
     private readonly code: ErrorCode,
     /** Without the rows that are blank, hold only separators, or are a Markdown fence. */
     readonly rows: readonly TableRow[],
-    private readonly papa: typeof Papa | undefined,
+    private readonly papa: typeof Papa,
   ) {}
 
   static async read(path: string, code: ErrorCode, signal?: AbortSignal): Promise<Table> {
     const lines = await readLines(path, code, signal);
-    const hasQuotes = lines.some((line) => line.includes('"'));
-    return new Table(path, code, rowsOf(lines), hasQuotes ? (await import('papaparse')).default : undefined);
+    return new Table(path, code, rowsOf(lines), (await import('papaparse')).default);
   }
 
   /** The table's name in messages. */
@@ -54,11 +61,16 @@ export class Table {
 
   /** Splits a row into cells, which are unquoted and trimmed. Empty cells at the end are left out. */
   cells(text: string, separator: Separator): string[] {
-    const line =
-      separator === ' ' ? text.trim().replace(/("[^"]*")|\s+/g, (_, quoted?: string) => quoted ?? ' ') : text;
-    const cells = (this.unquote(line, separator) ?? line.split(separator)).map((cell) => cell.trim());
+    const cells = this.split(text, separator);
     while (cells.at(-1) === '') cells.pop();
     return cells;
+  }
+
+  /** Like `cells`, but keeps the empty cells at the end. */
+  split(text: string, separator: Separator): string[] {
+    const [line, delimiter] = isSpacing(separator) ? [tabbed(text, separator), '\t'] : [text, separator];
+    // Quotes that do not follow the rules of CSV are part of the text.
+    return (this.parse(line, delimiter) ?? line.split(delimiter)).map((cell) => cell.trim());
   }
 
   /** The paths to try for a file name in a cell: relative to the working directory, then relative to the table. */
@@ -86,13 +98,26 @@ export class Table {
     throw new MergeBamError(this.code, [...heading, ...problems.slice(0, MOST_PROBLEMS_SHOWN), ...rest].join('\n'));
   }
 
-  /** Returns undefined if the quotes do not follow the rules of CSV. They are then part of the text. */
-  private unquote(line: string, delimiter: Separator): string[] | undefined {
-    if (!this.papa || !line.includes('"')) return undefined;
-    const unpadded = line.trimEnd().replace(new RegExp(`(^|${delimiter}) +"`, 'g'), '$1"');
-    const { data, errors } = this.papa.parse<string[]>(unpadded, { delimiter, newline: '\r' });
+  private parse(line: string, delimiter: string): string[] | undefined {
+    let parser = this.parsers.get(delimiter);
+    if (!parser) this.parsers.set(delimiter, (parser = new this.papa.Parser({ delimiter, newline: '\r' })));
+    const unpadded = line.includes('"') ? withoutPadding(line, delimiter) : line;
+    const { data, errors } = parser.parse(unpadded, 0, false) as Papa.ParseResult<string[]>;
     return errors.length === 0 ? data[0] : undefined;
   }
+}
+
+/** CSV allows no space between a separator and an opening quote, or after the last closing quote. */
+function withoutPadding(line: string, delimiter: string): string {
+  return line.replace(new RegExp(`(^|${delimiter}) +"`, 'g'), '$1"').replace(/" +$/, '"');
+}
+
+/** With one tab in place of each separator. Between `gaps`, two tabs still enclose an empty cell. */
+function tabbed(text: string, spacing: Spacing): string {
+  if (spacing === 'blanks') return text.trim().replace(/("[^"]*")|\s+/g, (_, quoted?: string) => quoted ?? '\t');
+  return text
+    .replace(/^ +/, '')
+    .replace(/("[^"]*")|[ \t]{2,}/g, (gap, quoted?: string) => quoted ?? (gap.replaceAll(' ', '') || '\t'));
 }
 
 function rowsOf(lines: readonly string[]): TableRow[] {
@@ -109,7 +134,8 @@ function rowsOf(lines: readonly string[]): TableRow[] {
 
 /** A spreadsheet writes a cell that contains a line break in quotes, over several lines. */
 function linesInRow(lines: readonly string[], first: number): number {
-  const opensQuote = lines[first].split('"').length % 2 === 0 && OPEN_QUOTE.test(lines[first]);
+  const line = lines[first];
+  const opensQuote = line.includes('"') && line.split('"').length % 2 === 0 && OPEN_QUOTE.test(line);
   if (!opensQuote) return 1;
   const following = lines.slice(first + 1, first + MOST_LINES_IN_CELL).map((line) => line.replaceAll('""', ''));
   const closing = following.findIndex((line) => line.includes('"'));

@@ -13,6 +13,7 @@ import { NameTable, sharedInts } from '../../formats/header/name-table.js';
 import type { References } from '../../formats/header/references.js';
 import { missingValueWarning } from '../../formats/tables/missing-value.js';
 import type { NewContigNames } from '../../pipeline/regroup/text-edits.js';
+import { misspeltOldNames } from './misspelt-contigs.js';
 import type { ContigTable } from './contig-table.js';
 import { quoteBytes } from './line-comparison.js';
 
@@ -52,14 +53,17 @@ export class ContigRenamer {
   /** Call this after the last input. */
   warnings(): string[] {
     const { name } = this.table;
+    const misspelt = misspeltOldNames(this.table, [...this.lists.keys()]);
     if (!this.hasMatched)
       return [
         `No contig of the inputs is among the old names in ${name}. Check that its first column has the old names.`,
+        ...misspelt,
       ];
     const kept = fewOf([...this.withoutNewName].map(quoteBytes));
     return [
       ...(kept ? [`${name} has no new name for ${kept}, so the old name is kept.`] : []),
       ...this.aboutMissingValues,
+      ...misspelt,
     ];
   }
 

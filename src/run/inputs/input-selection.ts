@@ -30,11 +30,12 @@ export interface Wanted {
 export async function regionsOf(
   options: Pick<CommonOptions, 'regions' | 'regionFile' | 'signal'>,
   references: References,
+  log: RunContext['log'],
 ): Promise<Region[] | undefined> {
   const { regions, regionFile, signal } = options;
   if (regionFile === undefined) return regions && mergeRegions(parseRegions(regions, references));
   const { readRegionFile } = await import('../../formats/indexes/region-file.js');
-  return mergeRegions(await readRegionFile(regionFile, references, signal));
+  return mergeRegions(await readRegionFile(regionFile, references, signal, (line) => log.infoOnce(line)));
 }
 
 /**

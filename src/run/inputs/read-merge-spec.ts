@@ -27,13 +27,16 @@ export async function readMergeSpec(
   const droppedIds = new Set(eachOf(options.dropRG).map(toByteString));
   const defaultRG = eachOf(options.defaultRG);
   const defaultLine = defaultRG.length > 0 ? parseReadGroup('--defaultRG', defaultRG, warn) : undefined;
-  const sources = listed ? sourcesOfList(listed, options) : await sourcesOf(options, warn);
-  const groupEdits = await groupEditsOf(options, sources, warn);
+  const notes: string[] = [];
+  const sources = listed ? sourcesOfList(listed, options) : await sourcesOf(options, warn, notes);
+  const groupEdits = await groupEditsOf(options, sources, warn, notes);
+  const contigTable = await contigTableOf(options);
   return {
     options,
     output: outputSpecOf(options),
     sources,
-    contigTable: await contigTableOf(options),
+    contigTable,
+    notes: [...notes, ...(contigTable?.notes ?? [])],
     changes: { ...changes, groupEdits, droppedIds, defaultLine, declareRG, namePattern },
   };
 }
@@ -42,9 +45,13 @@ async function groupEditsOf(
   { editRG, changeRG, signal }: MergeOptions,
   sources: readonly Source[],
   warn: Warn,
+  notes: string[],
 ): Promise<GroupEdits> {
+  if (editRG === undefined) return parseGroupEdits(eachOf(changeRG), warn);
   const paths = sources.map(({ path }) => path);
-  return editRG === undefined ? parseGroupEdits(eachOf(changeRG), warn) : readEditTable(editRG, paths, warn, signal);
+  const table = await readEditTable(editRG, paths, warn, signal);
+  notes.push(...table.notes);
+  return table.edits;
 }
 
 export async function contigTableOf({ renameContigs, signal }: CommonOptions): Promise<ContigTable | undefined> {
@@ -69,7 +76,7 @@ export function namingOf(sample: string, options: CommonOptions): LaneNaming {
   return { sample, library, platform, centre, namePattern, unknownLane };
 }
 
-async function sourcesOf(options: MergeOptions, warn: Warn): Promise<Source[]> {
+async function sourcesOf(options: MergeOptions, warn: Warn, notes: string[]): Promise<Source[]> {
   if (options.list === undefined) {
     const groups = commonRule(options, warn);
     return (await inputPaths(options, warn)).map((path) => ({
@@ -78,9 +85,10 @@ async function sourcesOf(options: MergeOptions, warn: Warn): Promise<Source[]> {
       origin: groups.kind === 'one' ? '--readGroup' : undefined,
     }));
   }
-  const { rows, warnings } = await readList(options.list, options);
-  for (const warning of warnings) warn(warning);
-  return sourcesOfList(rows, options);
+  const list = await readList(options.list, options);
+  for (const warning of list.warnings) warn(warning);
+  notes.push(...list.notes);
+  return sourcesOfList(list.rows, options);
 }
 
 function sourcesOfList(rows: readonly ListRow[], options: MergeOptions): Source[] {

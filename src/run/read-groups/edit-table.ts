@@ -3,15 +3,16 @@ import { identityOf } from '../../base/io/paths.js';
 import { toByteString } from '../../base/support/bytes.js';
 import type { Warn } from '../../base/support/errors.js';
 import { fewOf, quote } from '../../base/support/wording.js';
+import { layoutOf, namedRows } from '../../formats/tables/named-rows.js';
+import type { TableKind } from '../../formats/tables/table-kind.js';
 import { Table } from '../../formats/tables/table.js';
 import { GroupEdits } from './group-edits.js';
-import { fieldsOfRow, type Layout, namedRows } from './named-columns.js';
+import { fieldsOfRow, groupColumns } from './group-columns.js';
 
-const LAYOUT: Layout = {
-  own: ['OLD', 'BAM'],
+const EDIT_TABLE: TableKind = {
+  ...groupColumns(['OLD', 'BAM'], { OLDID: 'OLD', NEWID: 'ID' }),
   required: ['OLD'],
-  synonyms: { OLDID: 'OLD', NEWID: 'ID' },
-  subjectOf: () => undefined,
+  isSound: () => true,
 };
 
 /** Reads the table of `--editRG`. All problems are reported together in one error. */
@@ -20,11 +21,11 @@ export async function readEditTable(
   inputs: readonly string[],
   warn: Warn,
   signal?: AbortSignal,
-): Promise<GroupEdits> {
+): Promise<{ edits: GroupEdits; notes: readonly string[] }> {
   const table = await Table.read(path, 'INVALID_LIST', signal);
   const edits = new GroupEdits(() => table.throwProblems());
   let changes = 0;
-  for (const named of namedRows(table, LAYOUT)) {
+  for (const named of namedRows(layoutOf(table, EDIT_TABLE))) {
     const { row, cell } = named;
     const file = cell('BAM') ? { name: cell('BAM'), inputs: inputsNamed(table, row, cell('BAM'), inputs) } : undefined;
     const fields = Object.entries(fieldsOfRow(table, named)).map(([tag, value]) => ({
@@ -42,7 +43,7 @@ export async function readEditTable(
   }
   table.throwProblems();
   for (const warning of table.warnings) warn(warning);
-  return edits;
+  return { edits, notes: table.notes };
 }
 
 /** A cell may name an input by any path to it, or by its file name if only one input has that name. */

@@ -33,6 +33,12 @@ export function platformWarning(platform: string): string | undefined {
   return `the platform (PL) ${quote(platform)} is not one of ${PLATFORMS.join(', ')}. GATK and Picard may refuse it.`;
 }
 
+/** Notices a value for the field `tag` that was probably not meant as text. `label` names it in the warning. */
+export function valueWarning(label: string, tag: string, value: string): string | undefined {
+  if (!value.toUpperCase().startsWith(`${tag}:`)) return missingValueWarning(label, value);
+  return `${label} is ${quote(value)}, so the header would have ${quote(`${tag}:${value}`)}. Write the value without ${tag}: before it.`;
+}
+
 /** Reports problems with a value, naming the table row or the option that it came from. */
 export interface Remarks {
   readonly refuse: (problem: string) => void;
@@ -43,7 +49,7 @@ export interface Remarks {
 export function checkedField(tag: string, value: string, remarks: Remarks): string {
   const problem = headerValueProblem(tag, value);
   if (problem) remarks.refuse(problem);
-  const warning = missingValueWarning(tag, value) ?? (tag === 'PL' ? platformWarning(value) : undefined);
+  const warning = valueWarning(tag, tag, value) ?? (tag === 'PL' ? platformWarning(value) : undefined);
   if (warning) remarks.warn(warning);
   if (tag === 'PI') return checkedInsertSize(value, remarks);
   return tag === 'DT' ? checkedDate(value, remarks) : value;

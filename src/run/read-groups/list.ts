@@ -1,8 +1,10 @@
 import { quote } from '../../base/support/wording.js';
+import { layoutOf, namedRows } from '../../formats/tables/named-rows.js';
+import type { TableKind } from '../../formats/tables/table-kind.js';
 import { Table } from '../../formats/tables/table.js';
 import { GROUP_FIELDS, type ReadGroupFields } from './group-fields.js';
-import { ListedFiles, type Recall } from './listed-files.js';
-import { fieldsOfRow, type Layout, namedRows } from './named-columns.js';
+import { ABOVE_HEADER, ListedFiles, namesFile, type Recall } from './listed-files.js';
+import { fieldsOfRow, groupColumns } from './group-columns.js';
 
 /** One row of a read group list (RGAList). */
 export interface ListRow {
@@ -20,6 +22,8 @@ export interface ReadGroupList {
   readonly rows: readonly ListRow[];
   /** Warnings about the list's contents. */
   readonly warnings: readonly string[];
+  /** Lines for a log, which say which column was taken for what. */
+  readonly notes: readonly string[];
 }
 
 /** The options of {@link readList}. */
@@ -44,17 +48,26 @@ export async function readListRecalling(path: string, options: ListOptions, reca
     table.problems.push(`${path} lists no files. Add a row for each file below the column names.`);
   }
   table.throwProblems();
-  return { rows, warnings: table.warnings };
+  return { rows, warnings: table.warnings, notes: table.notes };
+}
+
+function listKind(table: Table): TableKind {
+  return {
+    ...groupColumns(['BAM']),
+    required: ['BAM', 'ID', 'SM'],
+    isSound: (cell) => namesFile(table, cell('BAM')),
+    // Skipping such a row silently would lose a file's reads.
+    onSkipped: ({ row, cell }, isComment) => {
+      if (!table.findFile(cell('BAM'))) return;
+      if (isComment) table.warn(row, `it starts with #, so ${quote(cell('BAM'))} is left out.`);
+      else table.refuse(row, ABOVE_HEADER);
+    },
+  };
 }
 
 function readRows(table: Table, recall: Recall | undefined): ListRow[] {
   const files = new ListedFiles(table);
-  const layout: Layout = {
-    own: ['BAM'],
-    required: ['BAM', 'ID', 'SM'],
-    subjectOf: (cell) => table.findFile(cell('BAM')) && cell('BAM'),
-  };
-  return Array.from(namedRows(table, layout), (named) => {
+  return Array.from(namedRows(layoutOf(table, listKind(table))), (named) => {
     const { row, cell } = named;
     const path = cell('BAM') ? files.findOrRecall(cell('BAM'), row, cell('SM'), recall) : undefined;
     return { row, path: path ?? '', fields: { ID: '', ...fieldsOfRow(table, named) } };

@@ -1,10 +1,19 @@
 import { statSync } from 'node:fs';
-import { adviceOnUrl, identityOf, isStandardStream } from '../../base/io/paths.js';
+import { adviceOnUrl, ALIGNMENT_FILE, identityOf, isStandardStream } from '../../base/io/paths.js';
 import type { Table } from '../../formats/tables/table.js';
 import { quote } from '../../base/support/wording.js';
 
 /** If a sample's input may be missing, because its output is complete, returns which of `places` it was at. */
 export type Recall = (places: readonly string[], sample: string) => string | undefined;
+
+export const ABOVE_HEADER = 'it names a file, but is above the column names. Move it below them.';
+
+/** Whether a cell looks like an input. A folder does not count, because there may well be one called `bam`. */
+export function namesFile(table: Table, cell: string): boolean {
+  if (ALIGNMENT_FILE.test(cell) && !/[\s,;]/.test(cell)) return true;
+  const path = table.findFile(cell);
+  return path !== undefined && !statSync(path, { throwIfNoEntry: false })?.isDirectory();
+}
 
 /** Finds the files that a table's rows name, and reports those that are missing or named twice. */
 export class ListedFiles {

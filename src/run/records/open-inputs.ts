@@ -79,7 +79,7 @@ export async function openInputs(
   const contigs = header.mergeContigs();
   const { order } = header;
   const inputOrder = options.sort ? 'none' : (order ?? 'coordinate');
-  const regions = knownRegions ?? (await regionsOf(options, contigs.references));
+  const regions = knownRegions ?? (await regionsOf(options, contigs.references, context.log));
   const cut = shard && (await cutShard(shard, inputs, contigs, signal));
   await header.markPart(cut?.mark, regions);
   const wanted = { regions, stretch: cut?.stretch, order: inputOrder };

@@ -12,6 +12,8 @@ export interface MergeSpec {
   readonly sources: readonly Source[];
   readonly changes: GroupChanges;
   readonly contigTable: ContigTable | undefined;
+  /** Lines for the log, about how the tables were read. */
+  readonly notes?: readonly string[];
 }
 
 /** Whether the run takes only some regions or one shard of its inputs. */
