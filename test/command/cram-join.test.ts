@@ -215,7 +215,16 @@ describe.skipIf(!hasSamtools)('as samtools reads it', () => {
   const encode = (at, inputs) =>
     inputs.map(([records, settings = 'version=3.0', header = HEADER], index) => {
       const reference = settings.includes('no_ref') ? [] : ['-T', at.write('ref.fa', fasta.join(''))];
-      view(at, ...reference, '-O', `cram,${settings}`, '-o', `${index + 1}.cram`, at.sam('in.sam', records, header));
+      // The default version depends on the release of samtools. A later setting replaces an earlier one.
+      view(
+        at,
+        ...reference,
+        '-O',
+        `cram,version=3.0,${settings}`,
+        '-o',
+        `${index + 1}.cram`,
+        at.sam('in.sam', records, header),
+      );
       return undefined;
     });
   const read = (name, position, more = {}) => record({ name, position, ...more });

@@ -93,12 +93,23 @@ describe.skipIf(!hasSamtools)('the reference of each contig', () => {
     expect(written).toBe([...headerWith(...fields), ...READS, ''].join('\n'));
   });
 
-  test('is named if samtools cannot write without it', async ({ at }) => {
-    // samtools cannot build a reference from reads that are not sorted.
-    at.sam('a.sam', Array(20).fill(READS).flat(), headerWith([m5('chr1')], [m5('chr2')]));
-    const options = { reference: at.write('one.fa', fastaOf({ chr1: GENOME.chr1 })), order: 'none' };
-    const failure = await merge(at, ['a.sam'], 'out.cram', options).catch((error) => error);
-    expect(failure.message).toMatch(/^Cannot write .*contig "chr2" was not found: .*one\.fa/);
+  test('is named once if samtools must write without it', async ({ at }) => {
+    const reads = Array(20).fill(READS).flat();
+    at.sam('a.sam', reads, headerWith([m5('chr1')], [m5('chr2')]));
+    const options = { reference: at.write('one.fa', fastaOf({ chr1: GENOME.chr1 })), order: 'none', verify: true };
+    const outcome = await merge(at, ['a.sam'], 'out.cram', options).catch((error) => error);
+    // For reads that are not sorted, samtools 1.16 fails, and later releases store all the bases.
+    if (outcome instanceof Error)
+      return expect(outcome.message).toMatch(/^Cannot write .*contig "chr2" was not found: .*one\.fa/);
+    expect(outcome.warnings).toEqual([expect.stringMatching(/sequence of "chr2" was not found/)]);
+    expect(withoutTags(offlineSamtools(at, 'view out.cram').trimEnd().split('\n'))).toEqual(reads);
+  });
+
+  test('is named once if samtools builds it from sorted reads', async ({ at }) => {
+    at.sam('a.sam', READS, headerWith([m5('chr1')], [m5('chr2')]));
+    const options = { reference: at.write('one.fa', fastaOf({ chr1: GENOME.chr1 })), verify: true };
+    const { warnings } = await merge(at, ['a.sam'], 'out.cram', options);
+    expect(warnings).toEqual([expect.stringMatching(/sequence of "chr2" was not found/)]);
   });
 
   test('is checked if it comes from a cache', async ({ at }) => {

@@ -2,7 +2,9 @@ import { viewOf } from '../../base/support/bytes.js';
 import { MergeBamError } from '../../base/support/errors.js';
 import { plural, printable } from '../../base/support/wording.js';
 import { Field, Flag, readName, recordEnd } from '../bam/record-layout.js';
+import type { References } from '../header/references.js';
 import { CRAM_CHANGES, type CramChange } from './cram-changes.js';
+import { outsideItsContig } from './samtools/stray-reads.js';
 
 /**
  * What to do about a value that CRAM does not keep. `warn` reports the first read at once, and `count` reports the
@@ -14,6 +16,8 @@ export type ChangePolicy = 'warn' | 'count' | 'refuse';
 export class ChangeWatcher {
   private readonly seen = new Map<CramChange, { readonly firstRead: string; reads: number }>();
   private readWithoutCigar: string | undefined;
+  /** The contig of the first read that is mapped at position 0. */
+  private contigOfReadAtZero: number | undefined;
 
   constructor(
     private readonly file: string,
@@ -26,6 +30,7 @@ export class ChangeWatcher {
     const view = viewOf(records);
     for (let record = 0; record < records.length; record = recordEnd(view, record)) {
       if (lacksCigar(view, record)) this.readWithoutCigar ??= printable(readName(view, record));
+      if (isMappedAtZero(view, record)) this.contigOfReadAtZero ??= view.getInt32(record + Field.Reference, true);
       for (const change of CRAM_CHANGES) {
         if (!change.appliesTo(view, record)) continue;
         const seen = this.seen.get(change);
@@ -44,7 +49,9 @@ export class ChangeWatcher {
   }
 
   /** Replaces the message for a failure of samtools, if the read that caused it is known. */
-  explain(failure: MergeBamError): MergeBamError {
+  explain(failure: MergeBamError, references: References): MergeBamError {
+    if (this.contigOfReadAtZero !== undefined && failure.message.includes('position <= 0'))
+      return outsideItsContig(this.file, references, this.contigOfReadAtZero, 0);
     if (this.readWithoutCigar === undefined || !failure.message.includes('CIGAR and query')) return failure;
     const cause = `read ${this.readWithoutCigar} is mapped and has bases but no CIGAR, which samtools cannot store`;
     return new MergeBamError(failure.code, `Cannot write ${this.file}: ${cause}. Write BAM instead.`, {
@@ -73,5 +80,13 @@ function lacksCigar(view: DataView, record: number): boolean {
     view.getUint16(record + Field.CigarCount, true) === 0 &&
     !(view.getUint16(record + Field.Flag, true) & Flag.Unmapped) &&
     view.getInt32(record + Field.SequenceLength, true) > 0
+  );
+}
+
+function isMappedAtZero(view: DataView, record: number): boolean {
+  return (
+    view.getInt32(record + Field.Position, true) < 0 &&
+    view.getInt32(record + Field.Reference, true) >= 0 &&
+    !(view.getUint16(record + Field.Flag, true) & Flag.Unmapped)
   );
 }

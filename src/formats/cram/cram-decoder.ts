@@ -3,10 +3,9 @@ import { type ByteSource, peek, piecesOf } from '../../base/io/sources/byte-sour
 import { FileSource } from '../../base/io/sources/file-source.js';
 import { PipeSource } from '../../base/io/sources/pipe-source.js';
 import { returnBuffer } from '../../base/support/buffer-pool.js';
-import type { ByteString } from '../../base/support/bytes.js';
 import { asMergeBamError, type MergeBamError } from '../../base/support/errors.js';
 import { encodeSamHeader } from '../header/header-encoding.js';
-import { fieldOf, type Header, headerOfLines, lineType, withField } from '../header/header-lines.js';
+import { type Header, headerOfLines } from '../header/header-lines.js';
 import { EOF_MARKER } from './layout/container.js';
 import { ContainerReader } from './layout/container-reader.js';
 import { itf8s, uint32 } from './layout/cursor.js';
@@ -14,8 +13,8 @@ import { encodeHeaderContainer, type FileStart, readFileStart } from './layout/f
 import { namePrefixesOf } from './name-prefixes.js';
 import { type ContainerRange, readRange } from './query/container-map.js';
 import { ContigSources } from './reference/contig-sources.js';
-import { fastaIndexOf } from './reference/fasta-index.js';
 import { peekReferenceStorage, type ReferenceStorage } from './reference/reference-storage.js';
+import type { NewNameOf } from './reference/renamed-contigs.js';
 import { InputChecker } from './samtools/container-checker.js';
 import { type CramOptions, SamtoolsView } from './samtools/samtools-view.js';
 import { hiddenGroupWarning } from './series/read-groups.js';
@@ -29,7 +28,7 @@ export interface CramReading extends CramOptions {
   /** The start of the names of reads that have no name stored. */
   readonly namePrefix?: string;
   /** Set if the run renames contigs. The reference may then have their new names. */
-  readonly newNameOf?: (contig: ByteString) => ByteString;
+  readonly newNameOf?: NewNameOf;
 }
 
 /** Turns a CRAM, or some of its containers, into uncompressed BAM with `samtools view`. */
@@ -64,8 +63,8 @@ export class CramDecoder {
   async decode(containers?: readonly ContainerRange[]): Promise<ByteSource> {
     const { source, options } = this;
     const { reference, signal, namePrefix = namePrefixesOf([source.name])[0] } = options;
-    const header = await this.headerForReference();
-    const contigs = await new ContigSources(source.name, header, reference).search(signal);
+    const header = this.start?.header ?? headerOfLines([], source.name);
+    const contigs = await new ContigSources(source.name, header, reference).search(signal, options.newNameOf);
     const settings = [`name_prefix=${namePrefix}`, ...(this.computesTags(contigs) ? [] : ['decode_md=0'])];
     const args = ['-u', ...settings.flatMap((setting) => ['--input-fmt-option', setting])];
     const view = await SamtoolsView.start(args, 'read', contigs, options);
@@ -86,21 +85,6 @@ export class CramDecoder {
       confirmEnd: () => (readFailure ? Promise.reject(readFailure) : view.succeed()),
       release: () => view.stop(),
     });
-  }
-
-  /** Records refer to contigs by number, so samtools can be given the names that the reference has. */
-  private async headerForReference(): Promise<Header> {
-    const { reference, newNameOf, signal } = this.options;
-    const header = this.start?.header ?? headerOfLines([], this.source.name);
-    if (reference === undefined || !newNameOf) return header;
-    const { contigs } = await fastaIndexOf(reference, signal);
-    const nameIn = (line: ByteString): ByteString => fieldOf(line, 'SN') ?? '';
-    const foundIn = (lines: readonly ByteString[]): number =>
-      lines.filter((line) => lineType(line) === 'SQ' && contigs.has(nameIn(line))).length;
-    const renamed = header.lines.map((line) =>
-      lineType(line) === 'SQ' ? withField(line, 'SN', newNameOf(nameIn(line))) : line,
-    );
-    return foundIn(renamed) > foundIn(header.lines) ? headerOfLines(renamed, this.source.name) : header;
   }
 
   /**

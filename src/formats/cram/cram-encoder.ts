@@ -5,13 +5,14 @@ import { PipeSource } from '../../base/io/sources/pipe-source.js';
 import { abortable, inBackground } from '../../base/support/abort.js';
 import { returnBuffer } from '../../base/support/buffer-pool.js';
 import { asMergeBamError, fileError, MergeBamError } from '../../base/support/errors.js';
+import { fewOf } from '../../base/support/wording.js';
 import { encodeBamHeader } from '../header/header-encoding.js';
 import type { Header } from '../header/header-lines.js';
 import { type ChangePolicy, ChangeWatcher } from './change-watcher.js';
 import { EOF_MARKER } from './layout/container.js';
 import { ContainerReader } from './layout/container-reader.js';
 import { encodeHeaderContainer, readFileStart } from './layout/file-header.js';
-import { ContigSources } from './reference/contig-sources.js';
+import { ContigSources, USE_THE_ALIGNED_FASTA } from './reference/contig-sources.js';
 import type { ReferenceStorage } from './reference/reference-storage.js';
 import { OutputChecker } from './samtools/container-checker.js';
 import { type CramOptions, SamtoolsView } from './samtools/samtools-view.js';
@@ -40,6 +41,10 @@ const STORAGE_SETTINGS: Record<OutputStorage, string[]> = {
   none: ['no_ref=1'],
 };
 
+/** What samtools 1.16 to 1.24 print, often for every container, when they go on without the sequence of a contig. */
+const WITHOUT_REFERENCE =
+  /Failed to (populate|load) reference|reference_seqs\.html|embed_ref|non-ref mode|CRAM file will be bigger|No M5 tags present|build ref|open the file [0-9a-f]{32}/;
+
 /** A sink that writes CRAM to `destination`. It takes uncompressed BAM data: the header, and then whole records. */
 export async function encodeCram(destination: ByteSink, options: CramWriting): Promise<ByteSink> {
   const { name } = destination;
@@ -47,7 +52,9 @@ export async function encodeCram(destination: ByteSink, options: CramWriting): P
   const { contigs, storage } = await chooseReference(name, options);
   // Unaligned reads need no reference, and whether all reads are unaligned shows only as they are written.
   const lacksReference = storage === 'external' && options.reference === undefined && !contigs.canStateEveryM5;
-  const view = await SamtoolsView.start(argsFor(lacksReference ? 'none' : storage, options), 'write', contigs, options);
+  const args = argsFor(lacksReference ? 'none' : storage, options);
+  const rewording = { lines: WITHOUT_REFERENCE, warning: withoutReferenceWarning(storage, contigs) };
+  const view = await SamtoolsView.start(args, 'write', contigs, { ...options, rewording });
   const { samtools } = view;
   const warning = hiddenGroupWarning(header, name);
   if (warning) options.warn?.(warning);
@@ -56,7 +63,7 @@ export async function encodeCram(destination: ByteSink, options: CramWriting): P
   const confirmEnd = (): Promise<void> =>
     view.succeed().catch((error: unknown) => {
       const failure = asMergeBamError(error);
-      throw missingContigIn(failure, contigs) ?? changes.explain(failure);
+      throw missingContigIn(failure, contigs) ?? changes.explain(failure, header.references);
     });
   const written = new PipeSource(name, samtools.child.stdout, { ...view.pipeOptions, confirmEnd });
   const stop = (): Promise<void> => view.stop().then(() => written.close());
@@ -113,6 +120,17 @@ function argsFor(storage: OutputStorage, { cramVersion = DEFAULT_VERSION, level,
     ...STORAGE_SETTINGS[storage],
   ];
   return ['-C', `-@${threads > 1 ? threads : 0}`, ...settings.flatMap((setting) => ['--output-fmt-option', setting])];
+}
+
+function withoutReferenceWarning(storage: OutputStorage, contigs: ContigSources): string {
+  const { file, lines, sources } = contigs;
+  if (storage !== 'external')
+    return `${file} is larger than usual, because samtools could not embed a reference in every slice.`;
+  const missing = [...lines.keys()].filter((contig) => !sources[contig]).map((contig) => contigs.nameOf(contig));
+  return (
+    `${file} is larger than it need be: the reference sequence of ${fewOf(missing)} was not found, so samtools ` +
+    `stored bases in the file itself. ${USE_THE_ALIGNED_FASTA}`
+  );
 }
 
 /** samtools names a contig that it could not load only by its number, among many other messages. */

@@ -13,7 +13,7 @@ import type { References } from '../../formats/header/references.js';
 import type { Copied, CopySettings, InputRun, Obstacle } from '../../pipeline/cram/container-jobs.js';
 import { concatenateContainers, type ContainerInput, mergeContainers } from '../../pipeline/cram/container-merge.js';
 import { FILE_TASKS } from '../../pipeline/file-pool.js';
-import { OutputHeader } from '../inputs/output-header.js';
+import { NO_READ_FACTS, OutputHeader } from '../inputs/output-header.js';
 import type { OutputSpec, RunOptions } from '../options/output-spec.js';
 import type { MergeSpec } from '../steps/plan.js';
 import type { RunContext } from '../steps/run-context.js';
@@ -37,6 +37,8 @@ export class Join {
   private constructor(
     readonly inputs: readonly JoinInput[],
     readonly header: OutputHeader,
+    /** Those of the output, from before the URs of renamed contigs are replaced. */
+    private readonly sequenceIds: readonly ByteString[],
     readonly options: RunOptions,
     readonly output: OutputSpec,
     readonly contigTable: MergeSpec['contigTable'],
@@ -78,7 +80,14 @@ export class Join {
         throw new NeedsDecoding(`${source.name}: its contigs are in another order than those of the output`);
       }
     });
-    return new Join(inputs, header, options, spec.output, spec.contigTable, context);
+    const sequenceIds = sequenceIdsOf(header.build(NO_READ_FACTS));
+    const aboutUrs = await header.locateContigs({
+      readsFastas: true,
+      reference: options.reference,
+      signal: context.signal,
+    });
+    if (aboutUrs) context.log.warn(`${aboutUrs} To state the FASTA file with the new names, give it with --reference.`);
+    return new Join(inputs, header, sequenceIds, options, spec.output, spec.contigTable, context);
   }
 
   get totalBytes(): number {
@@ -115,8 +124,8 @@ export class Join {
 
   /** For each input, what the threads need to know to make the output that has this header. */
   settingsFor(header: Header): CopySettings[] {
-    const { inputs, options, context } = this;
-    const [newIds, sequenceIds] = [groupIdsOf(header), sequenceIdsOf(header)];
+    const { inputs, options, context, sequenceIds } = this;
+    const newIds = groupIdsOf(header);
     const indexes = this.output.index !== undefined;
     const needsEveryPosition = indexes || inputs.length > 1;
     const countsFlags =

@@ -4,6 +4,7 @@ import { LIMITS } from '../../base/support/limits.js';
 import { packageVersion } from '../../base/support/package-files.js';
 import type { Order } from '../../formats/bam/record-order.js';
 import { fieldOf, type Header, idOf, lineType } from '../../formats/header/header-lines.js';
+import type { References } from '../../formats/header/references.js';
 import type { Region } from '../../formats/indexes/regions.js';
 import {
   findsLinesInReads,
@@ -17,6 +18,7 @@ import { PACBIO } from '../../pipeline/regroup/read-names.js';
 import type { GroupSelection } from '../../pipeline/regroup/select-groups.js';
 import type { TagEdits } from '../../pipeline/regroup/tag-edits.js';
 import { sortKeysChangedBy } from '../headers/changed-keys.js';
+import type { ContigLocations, LocationSearch } from '../headers/contig-locations.js';
 import { ContigRenamer } from '../headers/contig-renamer.js';
 import { HeaderMerger, type MergedContigs } from '../headers/header-merger.js';
 import { quoteBytes, type SourcedLine } from '../headers/line-comparison.js';
@@ -60,6 +62,9 @@ export class OutputHeader {
   private readonly merger: HeaderMerger;
   private readonly rules: RuleMaker;
   private readonly renamer: ContigRenamer | undefined;
+  /** The inputs' contigs, if they are renamed. */
+  private readonly oldContigs = new Set<References>();
+  private locations: ContigLocations | undefined;
   private readonly selector: GroupSelector | undefined;
   private readonly shards = new ShardSet();
   private readonly gatheredGroups = new GatheredGroups();
@@ -81,6 +86,7 @@ export class OutputHeader {
   /** Takes the next input's header. `name` is what messages call the input. */
   addInput(own: Header, name: string): void {
     const { dropPG, barcodeSuffix } = this.spec.options;
+    if (this.renamer) this.oldContigs.add(own.references);
     const header = this.merger.withoutFirstContigs(this.renamer?.rename(own, name) ?? own);
     const source = this.spec.sources[this.inputs.length];
     const oldLines = header.lines.filter((line) => lineType(line) === 'RG');
@@ -112,6 +118,15 @@ export class OutputHeader {
     const { references, maps } = this.merger.mergeContigs();
     if (!this.dependsOnReads) this.selector?.requireMatches(this.withAllGroups(NO_READ_FACTS), []);
     return { references, maps: this.renamer?.byOwnLists(maps) ?? maps };
+  }
+
+  /** Corrects the UR fields of renamed contigs. Call this after `mergeContigs`. Returns a message if some are removed. */
+  async locateContigs(search: LocationSearch): Promise<string | undefined> {
+    const { contigTable } = this.spec;
+    if (!contigTable) return undefined;
+    const { ContigLocations } = await import('../headers/contig-locations.js');
+    this.locations = new ContigLocations(this.oldContigs, contigTable.newNameOf);
+    return this.locations.choose(this.withAllGroups(NO_READ_FACTS), search);
   }
 
   /** Call this after `mergeContigs`. Undefined if all read groups are kept. */
@@ -157,7 +172,7 @@ export class OutputHeader {
     const header = this.selector?.withoutOtherGroups(whole, found) ?? whole;
     for (const line of header.lines)
       if (this.addedGroups.has(line)) this.log.infoOnce(`Adding a header line - ${fromByteString(line)}`);
-    return header;
+    return this.locations?.applyTo(header) ?? header;
   }
 
   private withAllGroups({ foundLines, inOrder }: ReadFacts): Header {

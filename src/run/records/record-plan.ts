@@ -16,6 +16,10 @@ export async function planRecords(spec: MergeSpec, context: RunContext, resource
   // A cohort's outputs share one pool.
   await context.pool.reset();
   const open = await openInputs(spec, context, resources);
+  // The CRAM encoder itself makes --reference the UR of the contigs that it takes from there.
+  const isCram = spec.output.format === 'cram';
+  const aboutUrs = await open.header.locateContigs({ readsFastas: isCram, signal: context.signal });
+  if (aboutUrs && !isCram) context.log.info(aboutUrs);
   const prepared = await prepareReaders(open, spec, context, resources);
   const header = open.header.build(prepared.readFacts);
   const replay: Replay | undefined = spec.sources.some(({ path }) => isWrittenThrough(path))

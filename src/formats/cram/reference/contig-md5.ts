@@ -7,7 +7,7 @@ import { orNothing } from '../../../base/support/errors.js';
 import { splitLines } from '../../header/header-encoding.js';
 import { fieldOf, lineType } from '../../header/header-lines.js';
 import { Samtools } from '../samtools/samtools.js';
-import { type FastaContig, type FastaIndex, withFile } from './fasta-index.js';
+import { type FastaContig, type IndexedFasta, versionOf, withFile } from './fasta-index.js';
 
 /** M5 values, by contig name. */
 type Md5s = Map<ByteString, string>;
@@ -18,12 +18,33 @@ const AS_HASHED = Uint8Array.from({ length: 256 }, (_, byte) =>
   byte > 32 && byte < 127 ? String.fromCharCode(byte).toUpperCase().charCodeAt(0) : 0,
 );
 
-/** Computes the M5 of these contigs of a FASTA file, and reads no others. */
-export function md5sOfContigs(
-  { path, index }: { readonly path: string; readonly index: FastaIndex },
+const MOST_FILES_REMEMBERED = 10_000;
+
+/** The CRAM files of a run usually share one reference, so each contig is hashed only once. */
+const md5sByFileVersion = new Map<string, Md5s>();
+
+/** The M5 values that have been computed for this file since it last changed. The caller may add to them. */
+export function md5sKnownOf(path: string): Md5s {
+  if (md5sByFileVersion.size > MOST_FILES_REMEMBERED) md5sByFileVersion.clear();
+  const version = versionOf(path);
+  const known = md5sByFileVersion.get(version) ?? new Map<ByteString, string>();
+  md5sByFileVersion.set(version, known);
+  return known;
+}
+
+/** The M5 of these contigs of a FASTA file. No other contigs are read. */
+export async function md5sOfContigs(
+  fasta: IndexedFasta,
   names: readonly ByteString[],
-  signal: AbortSignal,
+  signal?: AbortSignal,
 ): Promise<Md5s> {
+  const known = md5sKnownOf(fasta.path);
+  const unknown = [...new Set(names)].filter((name) => fasta.index.contigs.has(name) && !known.has(name));
+  if (unknown.length > 0) for (const [name, md5] of await hashContigs(fasta, unknown, signal)) known.set(name, md5);
+  return new Map(names.flatMap((name) => (known.has(name) ? [[name, known.get(name) ?? '']] : [])));
+}
+
+function hashContigs({ path, index }: IndexedFasta, names: readonly ByteString[], signal?: AbortSignal): Promise<Md5s> {
   const contigs = names.flatMap((name) => index.contigs.get(name) ?? []);
   if (!index.isCompressed && hasMd5()) return hashDirectly(path, contigs, signal);
   const regions = Buffer.from(contigs.map(({ name }) => `${name}\n`).join(''), 'latin1');
@@ -63,7 +84,7 @@ function hasMd5(): boolean {
 }
 
 /** This takes half the time of samtools. Short contigs that follow each other share one read of the file. */
-function hashDirectly(fasta: string, contigs: readonly FastaContig[], signal: AbortSignal): Promise<Md5s> {
+function hashDirectly(fasta: string, contigs: readonly FastaContig[], signal?: AbortSignal): Promise<Md5s> {
   const [window, bases] = [new Uint8Array(WINDOW_BYTES), new Uint8Array(WINDOW_BYTES)];
   const md5s: Md5s = new Map();
   let [start, end] = [0, 0];
@@ -97,7 +118,7 @@ function copyBases(text: Uint8Array, bases: Uint8Array): number {
 /** Pipes the FASTA text that `produce` gives into `samtools dict`. `produce` may start a samtools of its own. */
 async function hashWithSamtools(
   path: string,
-  signal: AbortSignal,
+  signal: AbortSignal | undefined,
   produce: (start: (args: string[]) => Promise<Samtools>) => Promise<AsyncIterable<Uint8Array>>,
 ): Promise<Md5s> {
   const started: Samtools[] = [];

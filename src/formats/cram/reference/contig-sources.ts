@@ -4,14 +4,13 @@ import { type ByteString, fromByteString } from '../../../base/support/bytes.js'
 import { asMergeBamError, MergeBamError, orNothing } from '../../../base/support/errors.js';
 import { quote } from '../../../base/support/wording.js';
 import { fieldOf, type Header, lineType } from '../../header/header-lines.js';
-import { type FastaIndex, fastaIndexOf } from './fasta-index.js';
+import { fastaIndexOf, type IndexedFasta } from './fasta-index.js';
 import { ReferenceCache } from './reference-cache.js';
+import { findRenamedContigs, type NewNameOf, UNDECIDED } from './renamed-contigs.js';
 
-export interface FastaSource {
+export interface FastaSource extends IndexedFasta {
   /** `option` is --reference. */
   readonly kind: 'option' | 'UR';
-  readonly path: string;
-  readonly index: FastaIndex;
   /** For the log. */
   readonly label: string;
 }
@@ -47,9 +46,13 @@ export class ContigSources {
   readonly lines: readonly ByteString[];
   /** By contig number. Undefined for a contig that was not found. */
   readonly sources: (ContigSource | undefined)[] = [];
+  /** The FASTA file of --reference. */
+  given: FastaSource | undefined;
   /** Why a contig's UR cannot be used. This matters only if the contig turns out to have reads. */
   private readonly urFailures = new Map<number, MergeBamError>();
   private readonly urFastas = new Map<ByteString, FastaSource | MergeBamError | undefined>();
+  /** By contig number, if the run renames contigs: their names in --reference. */
+  private namesInReference: Awaited<ReturnType<typeof findRenamedContigs>> | undefined;
 
   /** `file` is the CRAM that is being read or written. Until `search` is called, no contig has a source. */
   constructor(
@@ -60,15 +63,27 @@ export class ContigSources {
     this.lines = header.lines.filter((line) => lineType(line) === 'SQ');
   }
 
-  async search(signal: AbortSignal | undefined): Promise<this> {
+  /** With `newNameOf`, --reference may have the old or the new names. A UR is part of the header, so it has the old ones. */
+  async search(signal: AbortSignal | undefined, newNameOf?: NewNameOf): Promise<this> {
     const given = this.reference === undefined ? undefined : await openFasta('option', this.reference, signal);
+    this.given = given;
+    if (given && newNameOf) this.namesInReference = await findRenamedContigs(given, this.header, newNameOf, signal);
     const cache = new ReferenceCache();
     for (const [contig, line] of this.lines.entries()) {
       const m5 = fieldOf(line, 'M5');
-      if (given && this.isIn(given, contig)) this.sources[contig] = given;
+      const name = this.namesInReference ? this.namesInReference[contig] : this.header.references.nameOf(contig);
+      // Its UR is no way out, because the names may have been changed in that very file.
+      if (name === UNDECIDED) continue;
+      if (given && name !== undefined && this.isIn(given, contig, name)) this.sources[contig] = given;
       else this.sources[contig] = (m5 ? inCache(cache, m5) : undefined) ?? (await this.findByUr(contig, signal));
     }
     return this;
+  }
+
+  /** The name that the contig has in the FASTA file that it comes from. */
+  nameInSource(contig: number): ByteString {
+    const name = this.sources[contig]?.kind === 'option' ? this.namesInReference?.[contig] : undefined;
+    return typeof name === 'string' ? name : this.header.references.nameOf(contig);
   }
 
   get foundAll(): boolean {
@@ -82,6 +97,14 @@ export class ContigSources {
 
   /** The error for reads that need a contig that was not found. */
   missing(contig: number, action: CramAction): MergeBamError {
+    if (this.namesInReference?.[contig] === UNDECIDED) {
+      return new MergeBamError(
+        'HEADER_CONFLICT',
+        `Cannot ${action} ${this.file}: contig ${this.nameOf(contig)} has no M5, and its length does not show whether ` +
+          `${this.reference} has it under its old or its new name, so reads could get the wrong bases. First convert the ` +
+          'file to BAM without --renameContigs, using the FASTA file with the old names. Then rename the contigs of that BAM file.',
+      );
+    }
     const [m5, ur] = ['M5', 'UR'].map((tag) => fieldOf(this.lines[contig], tag));
     const places = [
       this.reference === undefined ? '--reference was not given' : `${this.reference} does not contain it`,
@@ -101,9 +124,9 @@ export class ContigSources {
   }
 
   /** A contig of another length is from another build. Without an M5, nothing else would notice that. */
-  private isIn({ index, path }: FastaSource, contig: number): boolean {
+  private isIn({ index, path }: FastaSource, contig: number, name: ByteString): boolean {
     const { references } = this.header;
-    const found = index.contigs.get(references.nameOf(contig));
+    const found = index.contigs.get(name);
     if (!found || found.length === references.lengths[contig]) return found !== undefined;
     throw new MergeBamError(
       'HEADER_CONFLICT',
@@ -125,7 +148,7 @@ export class ContigSources {
     try {
       const fasta = this.urFastas.get(ur);
       if (fasta instanceof MergeBamError) throw fasta;
-      return fasta && this.isIn(fasta, contig) ? fasta : undefined;
+      return fasta && this.isIn(fasta, contig, this.header.references.nameOf(contig)) ? fasta : undefined;
     } catch (error) {
       this.urFailures.set(contig, asMergeBamError(error));
       return undefined;
@@ -144,7 +167,7 @@ function inCache(cache: ReferenceCache, m5: string): CacheSource | undefined {
 }
 
 /** samtools writes UR as a plain path, and Picard as a file: URI with percent escapes. */
-function localPathOf(ur: string): string | undefined {
+export function localPathOf(ur: string): string | undefined {
   const path = ur.replace(/^file:(\/\/(localhost)?(?=\/))?/, '');
   const found = [path, orNothing(() => decodeURIComponent(path)) ?? path].find(isRegularFile);
   return found && resolve(found);

@@ -22,6 +22,11 @@ export interface FastaIndex {
   readonly isCompressed: boolean;
 }
 
+export interface IndexedFasta {
+  readonly path: string;
+  readonly index: FastaIndex;
+}
+
 const GZIP_START = '\x1f';
 /** Like htslib, this accepts spaces for tabs and a last line without a newline. */
 const FAI_LINE = /^([^ \t\n]+)[ \t]+(\d+)[ \t]+(\d+)[ \t]+(\d+)[ \t]+(\d+)/gm;

@@ -3,15 +3,12 @@ import type { ByteString } from '../../../base/support/bytes.js';
 import { MergeBamError } from '../../../base/support/errors.js';
 import { fewOf, quote } from '../../../base/support/wording.js';
 import { fieldOf } from '../../header/header-lines.js';
-import { md5OfCacheFile, md5sOfContigs } from './contig-md5.js';
+import { md5OfCacheFile, md5sKnownOf, md5sOfContigs } from './contig-md5.js';
 import { type ContigSource, type ContigSources, USE_THE_ALIGNED_FASTA } from './contig-sources.js';
-import { versionOf } from './fasta-index.js';
 
 const BASES_HASHED_AHEAD = 20_000_000;
-const MOST_FILES_REMEMBERED = 10_000;
 
 /** The CRAM files of a run usually share one reference, so their checks take turns and share the results. */
-const md5sByFileVersion = new Map<string, Map<ByteString, string>>();
 let lastTurn: Promise<unknown> = Promise.resolve();
 
 /**
@@ -93,32 +90,21 @@ export class ReferenceCheck {
   private async md5Of(contig: number, source: ContigSource): Promise<string | undefined> {
     const { references } = this.contigs.header;
     const { signal } = this.stopper;
-    const [known, name] = [md5sKnownOf(source.path), references.nameOf(contig)];
+    const [known, name] = [md5sKnownOf(source.path), this.contigs.nameInSource(contig)];
     if (known.has(name)) return known.get(name);
     if (source.kind === 'cache') known.set(name, await md5OfCacheFile(source.path, references.lengths[contig], signal));
-    else {
-      const names = this.withFollowers(contig).filter((each) => !known.has(each));
-      for (const [each, md5] of await md5sOfContigs(source, names, signal)) known.set(each, md5);
-    }
+    else await md5sOfContigs(source, this.withFollowers(contig), signal);
     return known.get(name);
   }
 
   /** The contig's name, and those of the short contigs after it. Hashing them together is faster than one by one. */
   private withFollowers(first: number): ByteString[] {
     const { header, sources } = this.contigs;
-    const names = [header.references.nameOf(first)];
+    const names = [this.contigs.nameInSource(first)];
     for (let contig = first + 1, bases = 0; sources[contig] === sources[first]; contig++) {
       if ((bases += header.references.lengths[contig]) > BASES_HASHED_AHEAD) break;
-      names.push(header.references.nameOf(contig));
+      names.push(this.contigs.nameInSource(contig));
     }
     return names;
   }
-}
-
-function md5sKnownOf(path: string): Map<ByteString, string> {
-  if (md5sByFileVersion.size > MOST_FILES_REMEMBERED) md5sByFileVersion.clear();
-  const version = versionOf(path);
-  const known = md5sByFileVersion.get(version) ?? new Map<ByteString, string>();
-  md5sByFileVersion.set(version, known);
-  return known;
 }

@@ -13,11 +13,13 @@ import type { FastaContig } from './fasta-index.js';
  *
  * htslib searches in the same order as `ContigSources`, with one exception: once it has opened the FASTA file of one
  * UR, it takes every other contig in that file from there too. So samtools sees a UR only on contigs that are to come
- * from it. If that file also holds contigs that are not, the UR names a link to it with a shorter .fai.
+ * from it. If that file also holds contigs that are not, the UR names a link to it with a shorter .fai. In the
+ * same way, a --reference that has other names than the header is given as a link whose .fai has the header's names.
  */
 export class SamtoolsReference {
   /** The UR that samtools is given for each FASTA file, by its path. */
   private readonly urs = new Map<string, string>();
+  private given: string | undefined;
   private linkFolder: string | undefined;
 
   private constructor(
@@ -29,6 +31,7 @@ export class SamtoolsReference {
   static async prepare(contigs: ContigSources, action: CramAction): Promise<SamtoolsReference> {
     const prepared = new SamtoolsReference(contigs, action);
     try {
+      prepared.given = await prepared.pathForOption();
       for (const source of new Set(contigs.sources)) {
         if (source?.kind === 'UR') prepared.urs.set(source.path, await prepared.urFor(source));
       }
@@ -40,9 +43,7 @@ export class SamtoolsReference {
   }
 
   get args(): string[] {
-    const { reference } = this.contigs;
-    // An absolute path cannot be mistaken for an option or a URL.
-    return reference === undefined ? [] : ['--reference', resolve(reference)];
+    return this.given === undefined ? [] : ['--reference', this.given];
   }
 
   get header(): Header {
@@ -69,7 +70,25 @@ export class SamtoolsReference {
     if (this.linkFolder !== undefined) removeTemporary(this.linkFolder);
   }
 
-  private async urFor({ path, index }: FastaSource): Promise<string> {
+  private async pathForOption(): Promise<string | undefined> {
+    const { contigs } = this;
+    const { given, sources } = contigs;
+    if (!given) return undefined;
+    const chosen: FastaContig[] = [];
+    let needsLink = false;
+    for (const contig of contigs.lines.keys()) {
+      const name = contigs.header.references.nameOf(contig);
+      const entry = sources[contig] === given ? given.index.contigs.get(contigs.nameInSource(contig)) : undefined;
+      if (entry) chosen.push({ ...entry, name });
+      needsLink ||= entry !== given.index.contigs.get(name);
+    }
+    // An absolute path cannot be mistaken for an option or a URL.
+    if (!needsLink) return resolve(given.path);
+    return chosen.length > 0 ? this.linkTo(given, chosen) : undefined;
+  }
+
+  private async urFor(fasta: FastaSource): Promise<string> {
+    const { path, index } = fasta;
     const { header, sources } = this.contigs;
     const chosen: FastaContig[] = [];
     let hasOthers = false;
@@ -80,13 +99,16 @@ export class SamtoolsReference {
       // htslib opens --reference first, and never replaces a contig that it already has.
       else hasOthers ||= source?.kind !== 'option';
     }
-    if (!hasOthers) return path;
+    return hasOthers ? this.linkTo(fasta, chosen) : path;
+  }
 
+  /** A link to the FASTA file, with a .fai that lists only `chosen`. */
+  private async linkTo({ path, index }: FastaSource, chosen: readonly FastaContig[]): Promise<string> {
     this.linkFolder ??= temporaryPathBeside(resolve(tmpdir(), 'mergeBam-reference'));
     await mkdir(this.linkFolder, { recursive: true, mode: 0o700 });
     const link = join(this.linkFolder, `${Math.random().toString(36).slice(2)}.fa`);
-    await symlink(path, link);
-    if (index.isCompressed) await symlink(`${path}.gzi`, `${link}.gzi`);
+    await symlink(resolve(path), link);
+    if (index.isCompressed) await symlink(resolve(`${path}.gzi`), `${link}.gzi`);
     await writeFile(`${link}.fai`, chosen.map(faiLineOf).join(''), 'latin1');
     return link;
   }

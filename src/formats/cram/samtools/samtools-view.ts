@@ -1,4 +1,5 @@
 import type { PipeOptions } from '../../../base/io/sources/pipe-source.js';
+import { toByteString } from '../../../base/support/bytes.js';
 import type { CramIndex } from '../cram-index.js';
 import type { ContigSources, CramAction } from '../reference/contig-sources.js';
 import { ReferenceCheck } from '../reference/reference-check.js';
@@ -15,6 +16,8 @@ export interface CramOptions extends SamtoolsOptions {
 }
 
 const READ_AHEAD = 2 ** 20;
+/** samtools 1.17 and later compare M5 when they write, and may stop before any container has started our check. */
+const REFUSED_CONTIG = /M5 tag discrepancy for reference '(\S+)'/;
 
 /** A `samtools view` that reads or writes one CRAM, with the reference that was chosen for it. */
 export class SamtoolsView {
@@ -53,7 +56,16 @@ export class SamtoolsView {
 
   /** Waits for samtools and for the check. If both fail, the check's message is the clearer one. */
   succeed(): Promise<void> {
-    return this.samtools.succeed().finally(() => this.check.finish(this.options.signal));
+    const { check } = this;
+    const checkNamedContig = (failure: Error): never => {
+      const name = REFUSED_CONTIG.exec(failure.message)?.[1];
+      if (name !== undefined) check.add([check.contigs.header.references.idOf(toByteString(name))]);
+      throw failure;
+    };
+    return this.samtools
+      .succeed()
+      .catch(checkNamedContig)
+      .finally(() => check.finish(this.options.signal));
   }
 
   /** Waits for the check, and logs where the reference came from. Call it after the last container. */

@@ -1,5 +1,6 @@
 import { type ChildProcessWithoutNullStreams, spawn } from 'node:child_process';
 import { once } from 'node:events';
+import { createInterface } from 'node:readline';
 import { finished } from 'node:stream/promises';
 import { abortable, inBackground } from '../../../base/support/abort.js';
 import { MergeBamError, messageOf, systemCode } from '../../../base/support/errors.js';
@@ -9,9 +10,13 @@ export interface SamtoolsOptions {
   readonly ignoreEOF?: boolean;
   readonly signal?: AbortSignal;
   readonly warn?: (message: string) => void;
+  /** If samtools succeeds, all the lines that match become this one warning. */
+  readonly rewording?: { readonly lines: RegExp; readonly warning: string };
 }
 
 const MESSAGES_KEPT = 2000;
+/** Newer versions say this of each contig that comes from a cache or a UR. The log already says where it came from. */
+const NEEDLESS = /Reference file given, but ref '.*' not present/;
 
 const USUAL_REMEDY =
   'Check that the file is complete, and that --reference is the FASTA file that its reads were aligned to.';
@@ -31,6 +36,9 @@ const SHORTAGES: Partial<Record<string, string>> = {
 /** A running samtools command, with pipes for its input and output. */
 export class Samtools {
   private messages = '';
+  /** The messages that `rewording` does not cover. */
+  private otherMessages = '';
+  private isReworded = false;
   private readonly exit: Promise<unknown[]>;
 
   private constructor(
@@ -38,9 +46,7 @@ export class Samtools {
     private readonly purpose: string,
     private readonly options: SamtoolsOptions,
   ) {
-    child.stderr.setEncoding('utf8').on('data', (text: string) => {
-      this.messages = (this.messages + text).slice(-MESSAGES_KEPT);
-    });
+    createInterface({ input: child.stderr }).on('line', (line) => this.note(line.trim()));
     // A broken pipe is reported by the write that meets it.
     child.stdin.on('error', () => undefined);
     this.exit = inBackground(once(child, 'close'));
@@ -82,13 +88,15 @@ export class Samtools {
   /** Waits until samtools ends, and throws if it failed. If it succeeded, its messages become a warning. */
   async succeed(usualRemedy = USUAL_REMEDY): Promise<void> {
     const [status, signal] = await abortable(this.exit, this.options.signal);
-    const said = this.messages.trim().replace(/\s*\n\s*/g, '; ');
+    const { warn, rewording } = this.options;
+    const said = this.messages;
     // samtools only warns about a CRAM that is truncated between two containers.
     const isTruncated = /EOF marker is absent/.test(said) && !this.options.ignoreEOF;
-    if (status === 0 && !isTruncated)
-      return said
-        ? this.options.warn?.(`samtools printed this when it was run to ${this.purpose}: ${said}`)
-        : undefined;
+    if (status === 0 && !isTruncated) {
+      if (rewording && this.isReworded) warn?.(rewording.warning);
+      if (this.otherMessages) warn?.(`samtools printed this when it was run to ${this.purpose}: ${this.otherMessages}`);
+      return;
+    }
     const cause = `samtools ended with status ${String(status ?? signal)}${said && ` and said: ${said}`}`;
     const remedy = said.startsWith(NO_CAUSE_GIVEN) ? `${usualRemedy} ${LOST_LINES_REMEDY}` : usualRemedy;
     throw new MergeBamError(
@@ -102,6 +110,14 @@ export class Samtools {
     this.child.kill('SIGKILL');
     for (const stream of [this.child.stdin, this.child.stdout, this.child.stderr]) stream.destroy();
     await this.exit.catch(() => undefined);
+  }
+
+  private note(line: string): void {
+    if (!line || NEEDLESS.test(line)) return;
+    const after = (earlier: string): string => (earlier ? `${earlier}; ${line}` : line).slice(-MESSAGES_KEPT);
+    this.messages = after(this.messages);
+    if (this.options.rewording?.lines.test(line)) this.isReworded = true;
+    else this.otherMessages = after(this.otherMessages);
   }
 }
 

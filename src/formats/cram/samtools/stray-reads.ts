@@ -49,11 +49,25 @@ async function checkSlice(
     const isOutside = isMapped ? position < 1 : coversRange && (position < 1 || position > length);
     const overhangs = isMapped && spans !== undefined && position + spans[record] - 1 > length;
     if (!isOutside && !overhangs) return;
-    const read = `a read at ${references.label(contig)}:${position}`;
-    const problem = isOutside
-      ? `${read} is outside its contig of ${length} bases, and samtools would not be able to read the CRAM. Write BAM instead.`
-      : `${read} runs past the end of its contig, and without the real reference samtools would change its bases. ` +
-        'Give a --reference that has every contig of the header and --cramReference embedded or external, or use --cramReference none.';
-    throw new MergeBamError('INVALID_RECORD', `Cannot write ${file}: ${problem}`);
+    if (isOutside) throw outsideItsContig(file, references, contig, position);
+    throw new MergeBamError(
+      'INVALID_RECORD',
+      `Cannot write ${file}: a read at ${references.label(contig)}:${position} runs past the end of its contig, and without the real reference samtools would change its bases. ` +
+        'Give a --reference that has every contig of the header and --cramReference embedded or external, or use --cramReference none.',
+    );
   });
+}
+
+/** `position` is 1-based. */
+export function outsideItsContig(
+  file: string,
+  references: References,
+  contig: number,
+  position: number,
+): MergeBamError {
+  return new MergeBamError(
+    'INVALID_RECORD',
+    `Cannot write ${file}: a read at ${references.label(contig)}:${position} is outside its contig of ` +
+      `${references.lengths[contig]} bases, and samtools would not be able to read the CRAM. Write BAM instead.`,
+  );
 }
