@@ -41,6 +41,7 @@ export type {
   MergeRecordsOptions,
   Progress,
 } from './run/options/option-types.js';
+export type { DuplicatesReport, LibraryDuplicates } from './run/results/duplicate-report.js';
 export type { SortReport } from './run/results/outcome.js';
 export type {
   InputReport,

@@ -3,6 +3,7 @@ import type { Progress } from '../run/options/option-types.js';
 const STAGES: Record<Progress['stage'], string> = {
   survey: 'Finding lanes',
   sort: 'Sorting',
+  duplicates: 'Finding duplicates',
   merge: 'Merging',
   verify: 'Verifying',
 };

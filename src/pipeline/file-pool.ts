@@ -7,12 +7,15 @@ import { ThreadPool } from './threads/thread-pool.js';
 import { encodeRange } from './write/encode-range.js';
 import { hashPiece } from './write/threaded-md5.js';
 import { makeBatch } from './merge/merged-batches.js';
+import { settleRange, settleWaiting } from './duplicates/settle.js';
 
 /** The work that readers and writers hand to threads. */
 export const FILE_TASKS = {
   decode: decodeChunk,
   encode: encodeRange,
   makeBatch,
+  settleRange,
+  settleWaiting,
   index: encodeIndexPiece,
   hash: hashPiece,
   ...CRAM_TASKS,

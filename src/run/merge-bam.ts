@@ -46,7 +46,12 @@ export function runMerge(
     refuseAccidentalOverwrite(options);
     // The log and any temporary files of a split go into this folder before the outputs are known.
     if (options.split && !options.dryRun) makeFolder(folderOfPattern(options.output));
-    for (const path of [options.split ? undefined : options.output, options.indexFile, options.report])
+    for (const path of [
+      options.split ? undefined : options.output,
+      options.indexFile,
+      options.report,
+      options.duplicateMetrics,
+    ])
       if (path !== undefined) requireWritable(path);
     const checked = { options, warnings: [...earlier, ...warnings, ...pathWarnings(options)], settle };
     return withPool(options.threads, (pool) =>

@@ -9,6 +9,9 @@ import type { MergeReport } from './results/report.js';
 import { RunLog } from './results/run-log.js';
 import { runSteps } from './run-steps.js';
 import type { BatchConsumer, RunContext } from './steps/run-context.js';
+import { requireWritable } from '../base/io/paths.js';
+import { refuseOverwritesInRun } from './options/file-uses.js';
+import { refuseLogOrReportOverData } from './options/path-mistakes.js';
 
 /** A consumer is like a pipe of SAM: it needs the final header first, and it can take any record. */
 const OUTPUT = '-';
@@ -24,6 +27,15 @@ export function runMergeInto(consumer: BatchConsumer, given: MergeRecordsOptions
     const log = new RunLog(options);
     for (const warning of warnings) log.warn(warning);
     const spec = await readMergeSpec(options, log.warn);
+    if (options.duplicateMetrics !== undefined) {
+      requireWritable(options.duplicateMetrics);
+      refuseOverwritesInRun(
+        [],
+        spec.sources.map(({ path }) => path),
+        options,
+      );
+      refuseLogOrReportOverData(options);
+    }
     const onProgress: RunContext['onProgress'] = (progress) => stated.onProgress?.({ ...progress, output: OUTPUT });
     return withPool(options.threads, (pool) => runSteps(spec, { pool, log, signal, onProgress, consumer }, settle));
   }).catch((error: unknown) => Promise.reject(asMergeBamError(error)));

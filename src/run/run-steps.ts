@@ -11,6 +11,7 @@ import { warningsAbout } from './results/warnings.js';
 import { type MergeSpec, type Plan, readsOnlyPart, type RunResources, type Written } from './steps/plan.js';
 import type { RunContext } from './steps/run-context.js';
 import { targetsOf } from './records/output-targets.js';
+import { writeDuplicateMetrics } from './qc/duplicate-metrics.js';
 
 /**
  * Does one run: plan, write, verify and commit. A run that fails leaves no output.
@@ -55,6 +56,10 @@ export function runSteps(
       log.warn(warning);
     const { transaction } = resources;
     if (options.qc) for (const file of written.files) await writeQcFiles(file, report, transaction);
+    if (written.marking) {
+      const places = { path: output.path, file: options.duplicateMetrics, outputs: written.files };
+      await writeDuplicateMetrics(written.marking, places, transaction);
+    }
     if (options.report !== undefined) await writeWhole(await transaction.open(options.report), reportText(report));
     await settle();
     confirmInputs();

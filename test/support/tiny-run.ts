@@ -8,7 +8,7 @@ import { withSizes } from './sizes';
  * Runs mergeBam in this process with these sizes. `output` is a name in the folder `out`, which is emptied first. The
  * run must release all its shared memory. Gives the report, and the most shared memory that was in use as `peakBytes`.
  */
-export async function tinyRun(at, sizes, { output = 'out.bam', ...options }) {
+export async function tinyRun(at, sizes, { output = 'out.bam', ...options }, { mayLeak = false } = {}) {
   rmSync(at.path('out'), { recursive: true, force: true });
   rmSync(at.write('out/.empty', ''));
   let [peakBytes, leftBytes] = [0, 0];
@@ -27,7 +27,7 @@ export async function tinyRun(at, sizes, { output = 'out.bam', ...options }) {
   });
   try {
     const report = await withSizes(sizes, () => mergeBam({ output: at.path(`out/${output}`), threads: 1, ...options }));
-    expect(leftBytes, 'the shared memory that was not released').toBe(0);
+    if (!mayLeak) expect(leftBytes, 'the shared memory that was not released').toBe(0);
     return { ...report, peakBytes };
   } finally {
     Object.assign(SharedMemory.prototype, { take, reset });

@@ -41,6 +41,15 @@ const USUAL_SIZES = {
   filesBesideMemory: 16,
   filesMergedAtOnce: 500,
 
+  // Marking duplicates
+
+  /** Short reads have no longer clips than this. Reads with an end this near to the edge of a range have to wait. */
+  clipMarginBases: 400,
+  /** Summaries that wait go to a temporary file whenever they fill a buffer of this size. */
+  waitingSummaryBytes: 8 * MEBIBYTE,
+  /** The decisions take one bit for each record, in pages of this size. */
+  duplicatePageBytes: 64 * KIBIBYTE,
+
   // Splitting
 
   /** Records wait until an output has about two blocks of them on average, because small blocks compress badly. */

@@ -74,6 +74,7 @@ export const enum TagKey {
   Supplementary = 0x4153, // SA
   AlternativeHits = 0x4158, // XA
   OriginalAlignment = 0x414f, // OA
+  DuplicateType = 0x5444, // DT
   Mismatches = 0x444d, // MD
   EditDistance = 0x4d4e, // NM
 }

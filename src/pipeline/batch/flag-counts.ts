@@ -115,6 +115,16 @@ export class FlagCounts {
     for (const [kind, { reads, bases }] of other.kinds) this.add(kind, reads, bases);
   }
 
+  /** Some of the reads that have been counted here have been given a flag. */
+  addFlag(flag: Flag, flagged: FlagCounts): void {
+    this.subtract(flagged);
+    for (const [kind, { reads, bases }] of flagged.kinds) this.add(kind | flag, reads, bases);
+  }
+
+  subtract(other: FlagCounts): void {
+    for (const [kind, { reads, bases }] of other.kinds) this.add(kind, -reads, -bases);
+  }
+
   sum(what: 'reads' | 'bases', test: KindTest = () => true): number {
     let sum = 0;
     for (const [kind, counts] of this.kinds) if (test(kind)) sum += counts[what];

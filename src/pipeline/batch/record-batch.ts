@@ -1,4 +1,4 @@
-import { ByteBuilder } from '../../base/support/bytes.js';
+import { ByteBuilder, type ByteString } from '../../base/support/bytes.js';
 import { Field, referenceSpan } from '../../formats/bam/record-layout.js';
 import { LONGEST_SPAN, Row, RowFlag } from './row-layout.js';
 import type { SharedBuffer, SharedMemory } from './shared-memory.js';
@@ -20,20 +20,24 @@ export interface RecordTable {
 export interface PackedRecords extends RecordTable {
   /** The blocks that inflate to `bytes`, if they may be copied. Placeholders stand for the bytes that were changed. */
   readonly blocks?: Uint8Array;
+  /** If the records are summaries: the IDs of the read groups that they give by number. */
+  readonly groupIds?: readonly ByteString[];
 }
 
 /** Packed records that every thread can read. Whoever is given a batch releases its buffer. */
 export class RecordBatch implements PackedRecords {
   readonly count: number;
+  readonly groupIds: PackedRecords['groupIds'];
   private readonly packed: PackedRecords;
 
   /** Takes records that have been packed into `buffer`, and gives back the room that they do not need. */
   constructor(
     readonly buffer: SharedBuffer,
-    { bytes, rows, count, blocks }: PackedRecords,
+    { bytes, rows, count, blocks, groupIds }: PackedRecords,
   ) {
     buffer.shrink(rows.byteOffset + rows.byteLength - buffer.bytes.byteOffset);
     this.count = count;
+    this.groupIds = groupIds;
     this.packed = { bytes, rows, count, blocks };
   }
 
@@ -93,11 +97,19 @@ export function packRecords(out: ByteBuilder, rows: Int32Array, count: number, b
 }
 
 /** Copies records into shared memory. */
-export function copyToBatch({ bytes, rows, count, blocks }: PackedRecords, memory: SharedMemory): RecordBatch {
+export function copyToBatch(packed: PackedRecords, memory: SharedMemory): RecordBatch {
+  const { bytes, rows, count, blocks, groupIds } = packed;
   const buffer = memory.take(packedSize(bytes.length + (blocks?.length ?? 0), count));
   const out = new ByteBuilder(buffer.bytes);
   out.append(bytes);
-  return new RecordBatch(buffer, packRecords(out, rows, count, blocks));
+  return new RecordBatch(buffer, { ...packRecords(out, rows, count, blocks), groupIds });
+}
+
+/** Takes what a job has packed into `buffer`. Records that outgrew it have moved to memory of their own. */
+export function batchFromJob(packed: PackedRecords, buffer: SharedBuffer, memory: SharedMemory): RecordBatch {
+  if (!(packed.rows.buffer instanceof ArrayBuffer)) return new RecordBatch(buffer, packed);
+  buffer.release();
+  return copyToBatch(packed, memory);
 }
 
 /** The same rows, with room for as many again. */

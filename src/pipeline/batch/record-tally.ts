@@ -23,6 +23,8 @@ export interface RecordChecksums {
   readonly fingerprint?: Checksum;
   /** The sum of the same records, each tied to the values that those tags are to have. */
   readonly taggedFingerprint?: Checksum;
+  /** The sum of the records whose 0x400 flag was cleared or set. */
+  readonly duplicateChecksum?: Checksum;
   readonly sample?: BatchSample;
 }
 
@@ -39,6 +41,8 @@ export interface BatchCounts extends GroupCounts, RecordChecksums {
   readonly barcodes?: Iterable<ByteString>;
 }
 
+const SUMS = ['checksum', 'portableChecksum', 'fingerprint', 'taggedFingerprint', 'duplicateChecksum'] as const;
+
 /** The counts of all the records taken from an input, or from several. */
 export class Tally {
   records = 0;
@@ -49,6 +53,7 @@ export class Tally {
   portableChecksum: Checksum = [0, 0];
   fingerprint: Checksum = [0, 0];
   taggedFingerprint: Checksum = [0, 0];
+  duplicateChecksum: Checksum = [0, 0];
   readonly flags = new FlagCounts();
   /** Empty in a sum of tallies. */
   readonly sample = new ReadSample();
@@ -76,6 +81,18 @@ export class Tally {
     this.flags.addKinds(kinds);
   }
 
+  /** Takes out records that have been counted here, and are not written. */
+  subtract(removed: Tally): void {
+    this.records -= removed.records;
+    this.flags.subtract(removed.flags);
+    for (const sum of SUMS) this[sum] = addChecksums(this[sum], [-removed[sum][0], -removed[sum][1]]);
+    for (const [id, reads] of removed.readGroups) {
+      const left = (this.readGroups.get(id) ?? 0) - reads;
+      if (left === 0) this.readGroups.delete(id);
+      else this.readGroups.set(id, left);
+    }
+  }
+
   private addTotals(records: number, counts: Omit<BatchCounts, 'kinds' | 'sample'>): void {
     this.records += records;
     this.replaced += counts.replaced;
@@ -84,7 +101,7 @@ export class Tally {
     this.respelled += counts.respelled;
     this.leftOut += counts.leftOut ?? 0;
     for (const id of counts.leftOutGroups ?? []) this.leftOutGroups.add(id);
-    for (const sum of ['checksum', 'portableChecksum', 'fingerprint', 'taggedFingerprint'] as const) {
+    for (const sum of SUMS) {
       if (counts[sum]) this[sum] = addChecksums(this[sum], counts[sum]);
     }
     for (const [id, reads] of counts.readGroups) this.readGroups.set(id, (this.readGroups.get(id) ?? 0) + reads);

@@ -1,7 +1,9 @@
-import { bufferOf, ByteBuilder, type ByteString, byteStringAt } from '../../base/support/bytes.js';
+import { bufferOf, ByteBuilder, type ByteString, byteStringAt, viewOf } from '../../base/support/bytes.js';
 import { decoderModule, type WasmDecoder } from '../../formats/deflate/wasm-decoder.js';
 import type { Address } from '../../formats/deflate/wasm-module.js';
 import { type RecordTable, Row, type RowFlag } from './record-batch.js';
+import type { Flag } from '../../formats/bam/record-layout.js';
+import { findTag, TagAt } from '../../formats/bam/tag-layout.js';
 
 type Areas = 'CONTENTS' | 'ROWS' | 'SUMS' | 'INDEXES' | 'TAGS' | 'RESULT' | 'RESULT_ROWS' | 'BOUNDS';
 type Numbers = 'CONTENTS_BYTES' | 'MOST_RECORDS' | 'TAGS_BYTES' | 'written';
@@ -17,6 +19,7 @@ interface Exports extends Readonly<Record<Areas | Numbers, Address>> {
   countInCoordinateOrder(rows: number, count: number): number;
   countKinds(records: number, rows: number, count: number): number;
   countFlagged(rows: number, count: number, bit: number): number;
+  hasTag(count: number, key: number): number;
   sampleReads(records: number, rows: number, count: number, limit: number): number;
   mergeByCoordinate(stretches: number, ordersUnplaced: number): void;
   rearrange(count: number): number;
@@ -103,8 +106,12 @@ export class Workspace {
     return this.exports.countInCoordinateOrder(rows.byteOffset, count);
   }
 
-  countFlagged({ rows, count }: RecordTable, flag: RowFlag): number {
+  countFlagged({ rows, count }: RecordTable, flag: RowFlag | Flag): number {
     return this.exports.countFlagged(rows.byteOffset, count, flag);
+  }
+
+  hasTag({ count }: RecordTable, key: number): boolean {
+    return this.exports.hasTag(count, key) !== 0;
   }
 
   /** The counts that `KindCounter.take` would give. */
@@ -203,10 +210,20 @@ export class Workspace {
 }
 
 /** The number of a table's rows that have this flag. */
-export function countFlagged(table: RecordTable, flag: RowFlag): number {
+export function countFlagged(table: RecordTable, flag: RowFlag | Flag): number {
   const counted = Workspace.holding(table)?.countFlagged(table, flag);
   if (counted !== undefined) return counted;
   let flagged = 0;
   for (let row = 0; row < table.count * Row.Width; row += Row.Width) if (table.rows[row + Row.Flag] & flag) flagged++;
   return flagged;
+}
+
+/** Whether any record of a table has a tag with this key. */
+export function hasTag(table: RecordTable, key: number): boolean {
+  const workspace = Workspace.holding(table);
+  if (workspace) return workspace.hasTag(table, key);
+  const view = viewOf(table.bytes);
+  for (let index = 0; index < table.count; index++)
+    if (findTag(view, table.rows[index * Row.Width + Row.Start], key) !== TagAt.Absent) return true;
+  return false;
 }

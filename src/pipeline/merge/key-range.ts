@@ -1,6 +1,8 @@
 import type { Ordering } from '../../formats/order/ordering.js';
 import { bytesBetween, type RecordBatch } from '../batch/record-batch.js';
 import type { GroupOutputs } from './output-order.js';
+import type { BatchCounts } from '../batch/record-tally.js';
+import type { RangeMarks } from './marked-range.js';
 
 /** The records `from` up to `to` of a batch. */
 export interface BatchPart {
@@ -36,11 +38,14 @@ export interface SharedRange {
   readonly isUnsorted?: boolean;
   /** For a split: the records are also grouped by their outputs. */
   readonly outputs?: GroupOutputs;
+  readonly marks?: RangeMarks;
 }
 
 export interface RangeResult {
   /** The undecided rules of the natural order that the job needed. If there are any, it must be done again. */
   readonly undecidedRules: number;
+  /** If the range had `marks`: the counts of its duplicates. */
+  readonly marked?: BatchCounts;
 }
 
 /** Runs a job with the order of a merge. It runs the job again if the order turns out to need a decision first. */
@@ -54,10 +59,11 @@ const AS_THEY_ARE: OrderedRunner = (job) => job({ order: 'none' });
 export class KeyRange {
   readonly bytes: number = 0;
   readonly count: number = 0;
+  private marking: { readonly marks: RangeMarks; readonly onMarked: (counts: BatchCounts) => void } | undefined;
 
   /** `parts` are in the order of their sources. The range holds their batches until it has been processed. */
   constructor(
-    private readonly parts: readonly BatchPart[],
+    readonly parts: readonly BatchPart[],
     private readonly runInOrder: OrderedRunner = AS_THEY_ARE,
   ) {
     for (const { batch, from, to } of parts) {
@@ -67,11 +73,19 @@ export class KeyRange {
     }
   }
 
+  /** The job that merges the range will also flag its duplicates, or leave them out. */
+  mark(marks: RangeMarks, onMarked: (counts: BatchCounts) => void): void {
+    this.marking = { marks, onMarked };
+  }
+
   /** Has a job done on the range, and then releases its batches. Call this once. */
   async process<Result extends RangeResult>(job: (range: SharedRange) => Promise<Result>): Promise<Result> {
-    const addresses = this.addresses();
+    const { count, bytes, marking } = this;
+    const shared = { ...this.addresses(), count, bytes, marks: marking?.marks };
     try {
-      return await this.runInOrder((ordering) => job({ ...addresses, count: this.count, bytes: this.bytes, ordering }));
+      const result = await this.runInOrder((ordering) => job({ ...shared, ordering }));
+      if (result.marked) marking?.onMarked(result.marked);
+      return result;
     } finally {
       for (const { batch } of this.parts) batch.buffer.release();
     }

@@ -50,7 +50,10 @@ export class MergedBatches implements RangeSink {
   }
 
   take(range: KeyRange): void {
-    this.queue.add(this.merge(range), (merged) => this.handle(...merged));
+    this.queue.add(this.merge(range), ([batch, outputEnds]) =>
+      // A range may have had only duplicates, which were left out.
+      batch.count > 0 ? this.handle(batch, outputEnds) : batch.buffer.release(),
+    );
   }
 
   drain(): Promise<void> {
@@ -78,8 +81,8 @@ export class MergedBatches implements RangeSink {
 
 /** The job that runs on any thread. */
 export function makeBatch({ range, spare }: BatchJob): MadeBatch {
-  const { bytes, rows, count, outputEnds, undecidedRules } = mergeRange(range);
+  const { bytes, rows, count, outputEnds, marked, undecidedRules } = mergeRange(range);
   const out = new ByteBuilder(spare);
   out.append(bytes);
-  return { ...packRecords(out, rows, count), outputEnds, undecidedRules };
+  return { ...packRecords(out, rows, count), outputEnds, marked, undecidedRules };
 }

@@ -7,6 +7,7 @@ import { blocksLeftWhole, blocksWithin, type CopyableBlock } from './copyable-bl
 import { PartField, type RangeResult, type SharedRange } from './key-range.js';
 import { LoserTree } from './loser-tree.js';
 import { orderByOutput } from './output-order.js';
+import { type MarkedRange, markRange } from './marked-range.js';
 
 /** Records that lie end to end in their final order. They are valid until this thread's next job. */
 export interface MergedRange extends RecordTable, RangeResult {
@@ -27,14 +28,14 @@ export function mergeRange(range: SharedRange): MergedRange {
   const bounds = range.isUnsorted ? numbersUpTo(collected.count + 1) : collected.bounds;
   const keys = new SortKeys(range.ordering);
   const isInOrder = bounds.length <= 2 || range.ordering.order === 'none';
-  const merged = isInOrder ? undefined : mergedOrder(collected, bounds, keys);
-  const grouped = range.outputs && orderByOutput(collected, merged ?? numbersUpTo(collected.count), range.outputs);
+  const unmarked = { table: collected, order: isInOrder ? undefined : mergedOrder(collected, bounds, keys) };
+  const { table, order: merged, marked }: MarkedRange = range.marks ? markRange(unmarked, range.marks) : unmarked;
+  const grouped = range.outputs && orderByOutput(table, merged ?? numbersUpTo(table.count), range.outputs);
   const order = grouped?.order ?? merged;
-  const rearranged =
-    order && (Workspace.holding(collected)?.rearrange(collected, order) ?? rearrange(collected, order));
-  const { bytes, rows, count } = rearranged ?? collected;
-  const copyable = rearranged ? blocksLeftWhole(collected.copyable, rearranged.pieces) : collected.copyable;
-  return { bytes, rows, count, copyable, outputEnds: grouped?.ends, undecidedRules: keys.undecidedRules };
+  const rearranged = order && (Workspace.holding(table)?.rearrange(table, order) ?? rearrange(table, order));
+  const { bytes, rows, count } = rearranged ?? table;
+  const copyable = rearranged ? blocksLeftWhole(table.copyable, rearranged.pieces) : table.copyable;
+  return { bytes, rows, count, copyable, outputEnds: grouped?.ends, marked, undecidedRules: keys.undecidedRules };
 }
 
 function mergedOrder(table: RecordTable, bounds: Int32Array, keys: SortKeys): Int32Array {

@@ -23,7 +23,9 @@ export function sumsOf(batch: RecordTable, groups: GroupIds, readSettings: ReadS
   if (!leftOut) return { ...checksums, sample };
   const { count } = batch;
   const workspace = Workspace.holding(batch);
-  const recordWords = workspace?.recordSums(count, leftOut) ?? recordSumsOf(batch, leftOut);
+  // The output is summed with these tags, so one that is still there makes verification fail.
+  const skipped = [...leftOut, ...(tagEdits?.removedTags ?? [])];
+  const recordWords = workspace?.recordSums(count, skipped) ?? recordSumsOf(batch, skipped);
   if (tagEdits) expectTextEdits(recordWords, batch, tagEdits);
   if (readSettings.expectsCramChanges) expectCramChanges(recordWords, batch);
   const salts = leftOut.includes(TagKey.ReadGroup) ? groupSalts(groups, workspace) : new Int32Array(count);

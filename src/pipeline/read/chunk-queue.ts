@@ -1,6 +1,6 @@
 import { inBackground } from '../../base/support/abort.js';
 import type { Chunk } from '../../formats/bgzf/chunk.js';
-import { copyToBatch, RecordBatch } from '../batch/record-batch.js';
+import { batchFromJob, type RecordBatch } from '../batch/record-batch.js';
 import { replacesGroups } from '../regroup/group-rule.js';
 import type { Decoded, DecodePool } from './decode-chunk.js';
 import type { Input } from '../input/input.js';
@@ -53,10 +53,7 @@ export class ChunkQueue {
     const blockBytes = decoding.keepsBlocks && !changesGroups && chunk.compressed ? chunk.bytes.length : 0;
     const buffer = pool.memory.take(Math.ceil(chunk.size * this.growth) + blockBytes);
     const decoded = await pool.run('decode', { ...chunk, decoding, spare: buffer.bytes }, chunk.size);
-    // A batch that outgrew its buffer has moved to memory of its own.
-    const hasMoved = decoded.rows.buffer instanceof ArrayBuffer;
-    if (hasMoved) buffer.release();
-    const batch = hasMoved ? copyToBatch(decoded, pool.memory) : new RecordBatch(buffer, decoded);
+    const batch = batchFromJob(decoded, buffer, pool.memory);
     if (chunk.size > this.chunkSize / 2) {
       const recentGrowth = (batch.buffer.bytes.length - (batch.blocks?.length ?? 0)) / chunk.size;
       this.growth = Math.max(decoding.onlyCounts ? 0 : 1, recentGrowth) + 0.05;

@@ -12,7 +12,7 @@ import { type PackedRecords, packRecords, type RecordTable, Row, startOf } from 
 import { guessRecordStart, type Scan, scanRecords } from './record-scan.js';
 import { countKinds } from '../batch/flag-counts.js';
 import type { BatchCounts } from '../batch/record-tally.js';
-import { Workspace } from '../batch/workspace.js';
+import { hasTag, Workspace } from '../batch/workspace.js';
 import { barcodesOf } from './barcode-sample.js';
 import { unchangedBlocks } from './unchanged-blocks.js';
 import { sumsOf } from './batch-sums.js';
@@ -22,6 +22,12 @@ import { selectByGroup } from '../regroup/select-groups.js';
 import { editTags } from '../regroup/tag-edits.js';
 import type { Runner } from '../threads/thread-pool.js';
 import { checkTags, type TagFindings } from './tag-checks.js';
+import { TagKey } from '../../formats/bam/tag-layout.js';
+import type { TagEdits } from '../regroup/tag-edits.js';
+import { KEPT } from '../regroup/kept-groups.js';
+import { clearDuplicateFlags } from './duplicate-flags.js';
+import { summarise } from './summaries.js';
+import { textTagsChangedBy } from '../regroup/text-edits.js';
 
 export interface DecodeJob extends Chunk {
   readonly decoding: Decoding;
@@ -76,6 +82,7 @@ export function decodeChunk(job: DecodeJob): Decoded {
   const { scanned, edges, tellingPairs, disorder } = { ...scan, ...taken.tags };
   return {
     ...packed,
+    groupIds: taken.groupIds,
     source: job.bytes,
     head,
     tail,
@@ -89,36 +96,45 @@ export function decodeChunk(job: DecodeJob): Decoded {
   };
 }
 
-interface Taken extends Pick<PackedRecords, 'count' | 'blocks'> {
+interface Taken extends Pick<PackedRecords, 'count' | 'blocks' | 'groupIds'> {
   readonly counts: Omit<BatchCounts, 'respelled'>;
   readonly tags?: TagFindings;
 }
 
-/** Selects and counts the scanned records, and appends them to `out` with their tags edited. They came in `blocks`. */
+/** Selects and counts the scanned records, and appends them to `out` with their tags edited. */
 function takeRecords(
   bytes: Uint8Array,
   scan: Scan,
-  blocks: Uint8Array | undefined,
+  storedBlocks: Uint8Array | undefined,
   job: DecodeJob,
   out: ByteBuilder,
 ): Taken {
   const { decoding } = job;
-  const { tagEdits, groupSelection, barcodeSampleBytes = 0 } = decoding;
+  const { groupSelection, barcodeSampleBytes = 0 } = decoding;
   const { rows } = scan;
   const { batch, newGroups, outcome, ...selected } = selectByGroup(
     { bytes, rows, count: scan.count },
-    (each) => chooseGroups(each, tagEdits && chooserOf(tagEdits.groups), tagEdits?.notesOldGroups),
+    (each) =>
+      chooseGroups(each, decoding.tagEdits && chooserOf(decoding.tagEdits.groups), decoding.tagEdits?.notesOldGroups),
     groupSelection,
   );
   const { count } = batch;
+  const duplicateChecksum = decoding.clearsMarks ? clearDuplicateFlags(batch) : undefined;
+  const blocks = duplicateChecksum ? undefined : storedBlocks;
+  const tagEdits = editsOfBatch(batch, decoding);
   const counts = {
     ...selected.counts,
-    ...sumsOf(batch, outcome, decoding),
+    ...sumsOf(batch, outcome, { ...decoding, tagEdits }),
+    duplicateChecksum,
     kinds: countKinds(batch),
     leftOut: scan.count - count,
     leftOutGroups: selected.leftOutGroups,
     barcodes: job.fileOffset < barcodeSampleBytes ? barcodesOf(batch) : undefined,
   };
+  if (decoding.summaries) {
+    summarise(withEditedUmis(batch, decoding), outcome.ofRecord, decoding.summaries, out);
+    return { count, counts, groupIds: outcome.ids };
+  }
   if (!tagEdits || decoding.onlyCounts) {
     const end = count < scan.scanned ? closeGaps(batch) : scan.end;
     if (!decoding.onlyCounts) out.append(bytes.subarray(0, end));
@@ -135,6 +151,20 @@ function takeRecords(
   const edited = { bytes: out.contents(), rows, count };
   const tags = checkTags(edited, outcome, counts.foundLines, decoding);
   return { count, counts, tags, blocks: original && unchangedBlocks(original, edited) };
+}
+
+/** Few files have DT tags, and only the batches that have one need the slower path of edits. */
+function editsOfBatch(batch: RecordTable, { tagEdits, clearsMarks, onlyCounts }: Decoding): TagEdits | undefined {
+  if (!clearsMarks || onlyCounts || !hasTag(batch, TagKey.DuplicateType)) return tagEdits;
+  return { groups: KEPT, ...tagEdits, removedTags: [...(tagEdits?.removedTags ?? []), TagKey.DuplicateType] };
+}
+
+/** The UMIs that count are those of the output, such as cell barcodes with their new suffix. */
+function withEditedUmis(batch: RecordTable, { tagEdits, summaries }: Decoding): RecordTable {
+  if (!tagEdits || !textTagsChangedBy(tagEdits).some((key) => key === summaries?.umiTag)) return batch;
+  const edited = new ByteBuilder();
+  editTags(batch, undefined, tagEdits, edited);
+  return { ...batch, bytes: edited.contents() };
 }
 
 function startsOf(table: RecordTable): Int32Array {

@@ -8,6 +8,7 @@ import type { Input } from '../input/input.js';
 import type { Neighbours } from './order-check.js';
 import type { ByteString } from '../../base/support/bytes.js';
 import { addLibraries, type Ordering } from '../../formats/order/ordering.js';
+import type { SummarySettings } from './summaries.js';
 
 /** What to do with an input's records as they are read. Plain data, sent with every chunk. */
 export interface ReadSettings {
@@ -39,6 +40,10 @@ export interface ReadSettings {
   readonly tagEdits?: TagEdits;
   /** For a pass that writes nothing: the new read groups are counted, and a batch has its rows but no records. */
   readonly onlyCounts?: boolean;
+  /** With `onlyCounts`: a batch has the summaries of its records, for the first pass of duplicate marking. */
+  readonly summaries?: SummarySettings;
+  /** The 0x400 flag is cleared before the records are counted. Unless `onlyCounts` is set, DT tags are removed too. */
+  readonly clearsMarks?: boolean;
   /** Keeps unchanged records' compressed blocks with them. */
   readonly keepsBlocks?: boolean;
 }
@@ -51,6 +56,8 @@ export function onlyCounting(settings: ReadSettings): ReadSettings {
     fingerprintWithout: undefined,
     sampleCapacity: undefined,
     barcodeSampleBytes: 0,
+    clearsMarks: false,
+    keepsBlocks: false,
   };
 }
 

@@ -20,6 +20,8 @@ export interface TextEdits {
   /** The new end of CB tags, such as `-2`. */
   readonly barcodeSuffix?: ByteString;
   readonly contigNames?: NewContigNames;
+  /** The keys of tags that are removed, whatever their type. */
+  readonly removedTags?: readonly number[];
 }
 
 const ALIGNMENT_LISTS: readonly TagKey[] = [TagKey.Supplementary, TagKey.AlternativeHits, TagKey.OriginalAlignment];
@@ -28,8 +30,10 @@ const REMOVED = new Uint8Array();
 const BEFORE_VALUE = 3;
 
 /** The tags that the edits may change. */
-export function textTagsChangedBy({ programs, dropsPrograms, barcodeSuffix, contigNames }: TextEdits): TagKey[] {
+export function textTagsChangedBy(edits: TextEdits): TagKey[] {
+  const { programs, dropsPrograms, barcodeSuffix, contigNames, removedTags = [] } = edits;
   return [
+    ...removedTags,
     ...(programs || dropsPrograms ? [TagKey.Program] : []),
     ...(barcodeSuffix ? [TagKey.CellBarcode] : []),
     ...(contigNames ? [...ALIGNMENT_LISTS, TagKey.NextHitContig] : []),
@@ -54,9 +58,10 @@ export class TextEditor {
    * call, and are empty if the tag is removed.
    */
   replacementOf(tag: number, next: number): Uint8Array | undefined {
-    if (this.bytes[tag + 2] !== TagType.Text) return undefined;
-    const { programs, dropsPrograms, barcodeSuffix, contigNames } = this.edits;
+    const { programs, dropsPrograms, barcodeSuffix, contigNames, removedTags } = this.edits;
     const key: TagKey = this.view.getUint16(tag, true);
+    if (removedTags?.includes(key)) return REMOVED;
+    if (this.bytes[tag + 2] !== TagType.Text) return undefined;
     const [start, end] = [tag + BEFORE_VALUE, next - 1];
     if (key === TagKey.Program) {
       const program = programs?.get(byteStringAt(this.bytes, start, end));

@@ -18,6 +18,8 @@ import type { ReadSettings } from '../read/read-settings.js';
 import type { ResultQueue } from '../threads/result-queue.js';
 import type { EncodePool } from '../write/encode-range.js';
 import { RangeWriter } from '../write/range-writer.js';
+import { type ByteBuilder, viewOf } from '../../base/support/bytes.js';
+import { blockSizeAt, damagedBlock, inflateBlocks } from '../../formats/bgzf/block.js';
 
 const OWNER_ONLY_FOLDER = 0o700;
 const FULL_DISK = ['ENOSPC', 'EDQUOT', 'EFBIG'];
@@ -93,7 +95,21 @@ export class ScratchFile implements ByteSink {
     return rm(this.name, { force: true });
   }
 
-  /** Gives the records once, and then removes the file. */
+  /** Appends the contents of the blocks from `start` to `end` to `out`. */
+  async readBlocks(start: number, end: number, out: ByteBuilder): Promise<void> {
+    const blocks = new Uint8Array(end - start);
+    try {
+      const handle = await openFile(this.name, 'r');
+      const { bytesRead } = await handle.read(blocks, 0, blocks.length, start).finally(() => handle.close());
+      if (bytesRead < blocks.length) throw new MergeBamError('TRUNCATED', `${this.name} is too short`);
+      requireWholeBlocks(blocks, this.name, start);
+      inflateBlocks(blocks, out, this.name, start);
+    } catch (error) {
+      throw this.readError(error);
+    }
+  }
+
+  /** Gives the records once, and then removes the file. A pass that only counts leaves it for the next. */
   readBack(
     references: References,
     settings: Omit<ReadSettings, 'order'>,
@@ -109,7 +125,7 @@ export class ScratchFile implements ByteSink {
     };
     const close = async (): Promise<void> => {
       await input?.close();
-      await this.abandon();
+      if (!settings.onlyCounts) await this.abandon();
     };
     const next: BatchSource['next'] = async (ahead) => {
       const batch = await (reader ??= await open()).next(ahead);
@@ -129,6 +145,14 @@ export class ScratchFile implements ByteSink {
     const [detail] = messageOf(error).split('. ');
     const code = error instanceof MergeBamError ? error.code : 'IO_ERROR';
     return new MergeBamError(code, `${cause} (${detail}). ${remedy}`, { cause: error });
+  }
+}
+
+function requireWholeBlocks(blocks: Uint8Array, file: string, offset: number): void {
+  const view = viewOf(blocks);
+  for (let block = 0, size; block < blocks.length; block += size) {
+    size = blockSizeAt(view, block);
+    if (size <= 0 || block + size > blocks.length) throw damagedBlock(file, offset + block, 'has no valid header');
   }
 }
 

@@ -9,16 +9,20 @@ import { SIZES } from '../../base/support/sizes.js';
 import type { Ordering } from '../../formats/order/ordering.js';
 import { LARGEST_BLOCK } from '../../formats/bgzf/block.js';
 import type { References } from '../../formats/header/references.js';
-import { bytesBetween, type RecordBatch } from '../batch/record-batch.js';
+import { batchFromJob, bytesBetween, packedSize, type RecordBatch } from '../batch/record-batch.js';
 import { type BatchPool, MergedBatches } from '../merge/merged-batches.js';
 import type { RangeSink } from '../merge/key-range.js';
 import { MergeOrder } from '../merge/merge-order.js';
 import { type BatchSource, RangeMerge } from '../merge/range-merge.js';
 import type { DecodePool } from '../read/decode-chunk.js';
-import type { ReadSettings } from '../read/read-settings.js';
+import type { Decoding, ReadSettings } from '../read/read-settings.js';
 import type { EncodePool } from '../write/encode-range.js';
 import type { ScratchFile, ScratchFolder, ScratchReader } from './scratch-folder.js';
 import { FAST_LEVEL } from '../../formats/deflate/codec.js';
+import { inBackground } from '../../base/support/abort.js';
+import { plainChunk } from '../../formats/bgzf/chunk.js';
+import type { SummarySettings } from '../read/summaries.js';
+import { SUMMARY_BYTES } from '../read/summary-layout.js';
 
 /** A file that is being read holds up to this many stored or decoded chunks, or records if those are larger. */
 const CHUNKS_OF_A_FILE = 6;
@@ -26,6 +30,7 @@ const CHUNKS_OF_A_FILE = 6;
 const UNCOMPRESSED_SPILL = 8;
 
 export interface SortSettings {
+  /** With the order `none`, the records are only held, in the order in which they come. */
   readonly ordering: Ordering;
   readonly memoryBytes: number;
   readonly folder: ScratchFolder;
@@ -53,6 +58,31 @@ class MemoryRun implements BatchSource {
   }
 }
 
+/** Has the pool decode batches that are in memory, as it would decode the chunks of a file. */
+class DecodedAgain implements BatchSource {
+  private readonly started: Promise<RecordBatch>[] = [];
+  private nextBatch = 0;
+
+  constructor(
+    private readonly batches: readonly RecordBatch[],
+    private readonly decoding: Decoding,
+    private readonly pool: DecodePool,
+  ) {}
+
+  async next(ahead: number): Promise<RecordBatch | undefined> {
+    while (this.started.length <= ahead && this.nextBatch < this.batches.length)
+      this.started.push(inBackground(this.decode(this.batches[this.nextBatch++])));
+    return this.started.shift();
+  }
+
+  private async decode({ bytes, count }: RecordBatch): Promise<RecordBatch> {
+    const { pool, decoding } = this;
+    const buffer = pool.memory.take(packedSize(count * SUMMARY_BYTES, count));
+    const job = { ...plainChunk(bytes, 0, true), decoding, spare: buffer.bytes };
+    return batchFromJob(await pool.run('decode', job, bytes.length / 2), buffer, pool.memory);
+  }
+}
+
 /** Takes records in any order, and gives sorted runs that a merge can turn into the output. */
 export class Sorter {
   /** Takes the records. */
@@ -74,12 +104,12 @@ export class Sorter {
   ) {
     this.sink = new MergedBatches(pool, (batch) => this.addRun(batch), {
       rangeBytes: Math.min(SIZES.rangeBytes, settings.memoryBytes),
-      arrangement: { ordering: settings.ordering, isUnsorted: true },
+      arrangement: settings.ordering.order === 'none' ? {} : { ordering: settings.ordering, isUnsorted: true },
     });
   }
 
-  /** Call this after the last range. It gives few enough runs for one merge, in the order of the input. */
-  async finish(): Promise<BatchSource[]> {
+  /** Call this after the last range. It leaves few enough runs for one merge. */
+  async finish(): Promise<void> {
     await this.sink.finish();
     const { files, memoryRuns, settings } = this;
     const bytesOfAFile = CHUNKS_OF_A_FILE * Math.max(2 * LARGEST_BLOCK, this.largeRecordBytes);
@@ -88,7 +118,24 @@ export class Sorter {
     if (!fitsBesideMemory && memoryRuns.length > 0) await this.spill();
     const fitting = Math.floor((settings.memoryBytes + SIZES.extraSortMemoryBytes) / bytesOfAFile);
     await this.reduceFilesTo(Math.max(2, Math.min(SIZES.filesMergedAtOnce, fitting)));
-    return [...this.readBack(files), ...memoryRuns];
+  }
+
+  /** The runs, in the order of the input. Reading them uses them up. */
+  runs(): BatchSource[] {
+    return [...this.readBack(this.files), ...this.memoryRuns];
+  }
+
+  /** The summaries of the same runs, which stay as they are. */
+  summariesOfRuns(summaries: SummarySettings): BatchSource[] {
+    const { references, readSettings } = this.settings;
+    const settings = { ...readSettings, onlyCounts: true, summaries };
+    const decoding = { ...settings, order: 'none', file: 'memory', referenceCount: references.count } as const;
+    return [
+      ...this.readBack(this.files, settings),
+      ...this.memoryRuns.map(
+        ({ batches }) => new DecodedAgain(batches, { ...decoding, samContigs: undefined }, this.pool),
+      ),
+    ];
   }
 
   /** Stops any work that is under way, and removes the temporary files. */
@@ -170,12 +217,13 @@ export class Sorter {
     return file;
   }
 
-  private readBack(files: readonly ScratchFile[]): ScratchReader[] {
-    const { memoryBytes, references, readSettings } = this.settings;
+  private readBack(files: readonly ScratchFile[], readSettings = this.settings.readSettings): ScratchReader[] {
+    const { memoryBytes, references } = this.settings;
     const room = Math.max(0, memoryBytes - this.heldBytes) + SIZES.extraSortMemoryBytes;
     const chunkSize = Math.max(LARGEST_BLOCK, room / CHUNKS_OF_A_FILE / files.length);
     const readers = files.map((file) => file.readBack(references, readSettings, this.pool, Math.floor(chunkSize)));
-    this.readers.splice(0, Infinity, ...readers);
+    // The earlier readers have ended, or belong to a pass that was given up.
+    for (const earlier of this.readers.splice(0, Infinity, ...readers)) void inBackground(earlier.close());
     return readers;
   }
 

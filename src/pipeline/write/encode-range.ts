@@ -37,6 +37,7 @@ export interface EncodeJob {
 
 export interface EncodedRange extends RangeResult {
   readonly bytes: Uint8Array;
+  readonly records: number;
   readonly copiedBlocks: number;
   readonly indexEntries: Int32Array | undefined;
   readonly counted:
@@ -55,6 +56,8 @@ export function encodeRange({ range, encoding, indexes, counts, spare }: EncodeJ
   else writeBlocks(merged, encoding.level, out, entries);
   return {
     bytes: out.contents(),
+    records: merged.count,
+    marked: merged.marked,
     copiedBlocks: merged.copyable.length,
     indexEntries: entries?.finish(),
     counted: counts ? { contigs: ContigCounts.of(merged).reads, kinds: countKinds(merged) } : undefined,

@@ -81,11 +81,11 @@ export class RangeWriter implements RangeSink {
   }
 
   take(range: KeyRange): void {
-    this.queue.add(this.encode(range), ({ bytes, copiedBlocks, indexEntries, counted }) => {
+    this.queue.add(this.encode(range), ({ bytes, records, copiedBlocks, indexEntries, counted }) => {
       if (this.index && indexEntries) addEntries(this.index, indexEntries, this.offset);
       if (counted) this.contigs.addAll(counted.contigs);
       if (counted) this.flags.addKinds(counted.kinds);
-      this.records += range.count;
+      this.records += records;
       this.copiedBlocks += copiedBlocks;
       this.growth = bytes.length / range.bytes + 0.05;
       return this.write(bytes, this.gatherer ?? this.sink);

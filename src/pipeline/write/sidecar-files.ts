@@ -5,9 +5,11 @@ import type { Transaction } from '../../base/io/sinks/staged-file.js';
 import { orNothing } from '../../base/support/errors.js';
 import { indexPathsOf } from '../../formats/indexes/index-format.js';
 
+export const DUPLICATE_METRICS = '.duplicate_metrics';
+
 /** The extensions that we and other tools add to a file's name for its sidecar files, such as its index. */
 const INDEX_ENDINGS = ['.bai', '.csi', '.crai', '.tbi', '.gzi', '.pbi', '.sbi'];
-const SUMMARY_ENDINGS = ['.md5', '.flagstat', '.idxstats', '_mqc.json'];
+const SUMMARY_ENDINGS = ['.md5', '.flagstat', '.idxstats', '_mqc.json', DUPLICATE_METRICS];
 const ENDINGS = [...INDEX_ENDINGS, ...SUMMARY_ENDINGS];
 /** Files whose sidecar files may be named after their stem. */
 const NEIGHBOURS = ['.bam', '.cram', '.sam', '.sam.gz', '.ubam', '.BAM', '.CRAM'];

@@ -153,7 +153,7 @@ export class OutputHeader {
   /** The order of the output. Undefined if a single input keeps its order, whatever that is. */
   get order(): Order | undefined {
     const { options, sources } = this.spec;
-    if (options.order || options.sort || sources.length > 1 || options.list !== undefined)
+    if (options.order || options.sort || options.markDuplicates || sources.length > 1 || options.list !== undefined)
       return options.order ?? 'coordinate';
     if (options.mode === 'flowcell-lane') return undefined;
     const needsOrder = options.shard ?? this.merger.claimsOrder('coordinate');

@@ -1,7 +1,9 @@
 import { type FileUse, identityOf, refuseOverwrites } from '../../base/io/paths.js';
-import { sidecarPathsOf } from '../../pipeline/write/sidecar-files.js';
+import { DUPLICATE_METRICS, sidecarPathsOf } from '../../pipeline/write/sidecar-files.js';
 import type { CommonOptions } from './option-types.js';
 import type { RunOptions } from './output-spec.js';
+
+const OUTPUT = 'the output';
 
 export function named(role: string, ...paths: (string | undefined)[]): FileUse[] {
   return paths.flatMap((path) => (path === undefined ? [] : { path, role }));
@@ -18,14 +20,20 @@ export function outputUses(output: string, indexFile?: string): FileUse[] {
     indexFile !== undefined && identityOf(path, 1) === identityOf(indexFile, 1);
   const isUsual = (path: string): boolean => !isIndex(path) || !/\.(bai|csi|crai)$/.test(path);
   return [
-    ...named('the output', output),
+    ...named(OUTPUT, output),
     ...named('the index', indexFile),
     ...named("the output's index or MD5 file", ...sidecarPathsOf(output).filter(isUsual)),
   ];
 }
 
-export function logAndReportUses({ log, report }: Pick<CommonOptions, 'log' | 'report'>): FileUse[] {
-  return [...named('the log', logFileOf({ log })), ...named('the report', report)];
+export type ReportOptions = Pick<RunOptions, 'log' | 'report' | 'duplicateMetrics'>;
+
+export function logAndReportUses({ log, report, duplicateMetrics }: ReportOptions): FileUse[] {
+  return [
+    ...named('the log', logFileOf({ log })),
+    ...named('the report', report),
+    ...named('the duplicate metrics', duplicateMetrics),
+  ];
 }
 
 export function otherInputUses(options: RunOptions): FileUse[] {
@@ -44,8 +52,15 @@ export function refuseOverwritesInRun(
   options: RunOptions,
   indexFile?: string,
 ): void {
+  const { duplicateMetrics } = options;
+  // The metrics may be given the name that they would have anyway.
+  const isNamedMetrics = ({ path }: FileUse): boolean =>
+    duplicateMetrics !== undefined &&
+    path.endsWith(DUPLICATE_METRICS) &&
+    identityOf(path, 1) === identityOf(duplicateMetrics, 1);
+  const sidecarsAndOutputs = outputs.flatMap((path) => outputUses(path, indexFile));
   refuseOverwrites(
-    [...outputs.flatMap((path) => outputUses(path, indexFile)), ...logAndReportUses(options)],
+    [...sidecarsAndOutputs.filter((use) => use.role === OUTPUT || !isNamedMetrics(use)), ...logAndReportUses(options)],
     [...inputs.flatMap((path) => named('the input', path)), ...otherInputUses(options)],
   );
 }

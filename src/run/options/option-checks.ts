@@ -69,7 +69,7 @@ export function refuseOptionsForWriting(options: OptionValues): void {
   const stray = OPTIONS.find(({ key }) => isGiven(options[key]) && !(key in RECORD_OPTIONS));
   if (!stray) return;
   const remedy = 'Write the records with a SamFileWriter, or call mergeBam.';
-  refuseOption(`mergeRecords writes no files, so it does not have the option ${stray.key}. ${remedy}`);
+  refuseOption(`mergeRecords writes no output file, so it does not have the option ${stray.key}. ${remedy}`);
 }
 
 export function checkCohortOptions(options: CohortOptions): void {

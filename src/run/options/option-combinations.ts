@@ -16,6 +16,11 @@ const EXCLUSIONS: readonly Rule[] = [
     'shard',
     '--shard cuts a part from sorted, indexed inputs, so it cannot be used with --sort. Sort them first, and then cut the result into shards.',
   ],
+  [
+    'markDuplicates',
+    'shard',
+    '--markDuplicates must see both reads of every pair, so it cannot be used with --shard. Merge the shards without it, and give it in the step that gathers them.',
+  ],
   ['split', 'shard', '--split cannot be used with --shard. Gather the shards first, and give --split in that step.'],
   ['split', 'indexFile', 'With --split, each output needs an index of its own. Use --index instead of naming one.'],
   ['inputs', 'list', 'Give --in or --list, not both.'],
@@ -47,11 +52,9 @@ const EXCLUSIONS: readonly Rule[] = [
 
 /** Pairs in which the first needs the second. */
 const REQUIREMENTS: readonly Rule[] = [
-  [
-    'memory',
-    'sort',
-    '--memory is the memory of a sort, so it needs --sort. A merge of sorted inputs needs little memory.',
-  ],
+  ...(['duplicateMetrics', 'opticalDistance', 'umiTag', 'wholeTemplates', 'removeDuplicates'] as const).map(
+    (key): Rule => [key, 'markDuplicates', `--${key} needs --markDuplicates, which finds the duplicates.`],
+  ),
   ['replaceRG', 'list', '--replaceRG needs --list, which gives the new read groups.'],
 ];
 
@@ -61,6 +64,10 @@ const INDEX_NEEDS_COORDINATES = 'An index needs coordinate order, so --index and
 const NEED_COORDINATE_ORDER: readonly (readonly [Key, message: string])[] = [
   ['index', INDEX_NEEDS_COORDINATES],
   ['csi', INDEX_NEEDS_COORDINATES],
+  [
+    'markDuplicates',
+    '--markDuplicates writes coordinate order, and with --sort it reads any order. It cannot be used with',
+  ],
   ['shard', '--shard divides by coordinate, and cannot be used with'],
 ];
 
@@ -75,7 +82,7 @@ export const MAY_READ_STANDARD_INPUT = ['list', 'inList', 'editRG', 'renameConti
 /** The options that edit or select reads, and so make sense for a single input too. */
 const EDIT_READS: readonly Key[] = [
   ...(['readGroup', 'defaultRG', 'declareRG', 'setRG', 'sample', 'editRG', 'changeRG', 'dropRG'] as const),
-  ...(['selectRG', 'split', 'renameContigs', 'dropPG', 'barcodeSuffix'] as const),
+  ...(['selectRG', 'split', 'renameContigs', 'dropPG', 'barcodeSuffix', 'markDuplicates'] as const),
 ];
 
 /**
@@ -114,6 +121,8 @@ export function checkCombinations(options: OptionValues & { readonly order?: str
     if (isGiven(options[first]) && isGiven(options[second])) refuseOption(message);
   for (const [first, second, message] of REQUIREMENTS)
     if (isGiven(options[first]) && !isGiven(options[second])) refuseOption(message);
+  if (isGiven(options.memory) && !options.sort && !options.markDuplicates)
+    refuseOption('--memory needs --sort or --markDuplicates. A merge of sorted inputs needs little memory.');
   if (options.csi && options.index === false) refuseOption('Give --csi or --no-index, not both.');
   for (const [key, message] of NEED_COORDINATE_ORDER)
     if (isGiven(options[key]) && order !== 'coordinate') refuseOption(`${message} --order ${order}.`);

@@ -16,6 +16,7 @@ import {
   repeatable,
   SHARD,
   SWITCH,
+  TAG,
   text,
   threadCount,
   type ValueType,
@@ -255,7 +256,7 @@ const RECORDS_AND_HEADERS = {
     type: MEMORY_SIZE,
     modes: WRITING,
     changes: 'nothing',
-    help: "With --sort: the memory for records, for all threads together, such as 500M or 4G. Default: 2G, or half of the job's memory limit if that is less",
+    help: "With --sort or --markDuplicates: the memory for records, for all threads together, such as 500M or 4G. Default: 2G, or half of the job's memory limit if that is less",
   },
   tmpDir: {
     type: path('DIR'),
@@ -316,6 +317,45 @@ const RECORDS_AND_HEADERS = {
     help: 'With --list: remove the old @RG lines of the inputs',
   },
   comment: { type: repeatable('TEXT'), modes: WRITING, changes: 'content', help: 'Add a @CO line with this text' },
+} as const satisfies Section;
+
+const DUPLICATES = {
+  markDuplicates: {
+    type: SWITCH,
+    modes: WRITING,
+    changes: 'content',
+    help: 'Set the duplicate flag (0x400) in each library as Picard MarkDuplicates does, and write its metrics. Old flags are replaced',
+  },
+  duplicateMetrics: {
+    type: path(),
+    modes: ONE_OUTPUT,
+    changes: 'nothing',
+    help: 'Write the duplicate metrics to FILE. Default: the name of the output followed by .duplicate_metrics',
+  },
+  opticalDistance: {
+    type: wholeNumber('N', 0, 65_535),
+    modes: WRITING,
+    changes: 'bytes',
+    help: 'Count duplicates within N pixels of each other as optical. Use 2500 for patterned flowcells. Default: 100',
+  },
+  umiTag: {
+    type: TAG,
+    modes: WRITING,
+    changes: 'content',
+    help: 'Reads with different values of this tag, such as RX, are not duplicates of each other',
+  },
+  wholeTemplates: {
+    type: SWITCH,
+    modes: WRITING,
+    changes: 'content',
+    help: 'Also mark the secondary and supplementary records and the unmapped mate of a duplicate',
+  },
+  removeDuplicates: {
+    type: SWITCH,
+    modes: WRITING,
+    changes: 'content',
+    help: 'With --markDuplicates: leave the duplicates out of the output',
+  },
 } as const satisfies Section;
 
 const OUTPUT = {
@@ -525,6 +565,7 @@ export const SECTIONS: Readonly<Record<string, Section>> = {
   'Read groups': READ_GROUPS,
   'Read groups from read names, with --mode flowcell-lane': FROM_NAMES,
   'Sort orders, headers and tags': RECORDS_AND_HEADERS,
+  Duplicates: DUPLICATES,
   Output: OUTPUT,
   'Logs and reports': RESULTS,
   'Cohorts and clusters': CLUSTERS,
@@ -536,6 +577,7 @@ export const SCHEMA = {
   ...READ_GROUPS,
   ...FROM_NAMES,
   ...RECORDS_AND_HEADERS,
+  ...DUPLICATES,
   ...OUTPUT,
   ...RESULTS,
   ...CLUSTERS,
@@ -548,6 +590,7 @@ export const RECORD_OPTIONS = {
   ...READ_GROUPS,
   ...FROM_NAMES,
   ...RECORDS_AND_HEADERS,
+  ...DUPLICATES,
   shard: CLUSTERS.shard,
   threads: OUTPUT.threads,
 };

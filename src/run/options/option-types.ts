@@ -6,8 +6,11 @@ export type LogLevel = 'info' | 'warning' | 'error';
 
 /** How far a run has got, as passed to `onProgress`. */
 export interface Progress {
-  /** `survey` is a first pass over the inputs, which writes nothing. `sort` reads them into sorted runs. */
-  readonly stage: 'survey' | 'sort' | 'merge' | 'verify';
+  /**
+   * `survey` is a first pass over the inputs, which writes nothing. `sort` reads them into sorted runs, and
+   * `duplicates` is the pass that finds the duplicates.
+   */
+  readonly stage: 'survey' | 'sort' | 'duplicates' | 'merge' | 'verify';
   /** The path of the output that is being made. */
   readonly output: string;
   /** The number of records processed so far in this stage. */

@@ -5,8 +5,8 @@ import { MergeBamError } from '../../base/support/errors.js';
 import { formatOfName } from '../../pipeline/write/output-format.js';
 import { sidecarPathsOf } from '../../pipeline/write/sidecar-files.js';
 import { ALIGNMENT_INDEX, BED_FILE, dataKindOf } from './data-files.js';
-import { logAndReportUses, logFileOf, named } from './file-uses.js';
-import type { CommonOptions, MergeOptions } from './option-types.js';
+import { logAndReportUses, logFileOf, named, type ReportOptions } from './file-uses.js';
+import type { MergeOptions } from './option-types.js';
 import { fieldsOfPattern } from './output-pattern.js';
 
 const REGIONS_HINT = 'To select the regions of a BED file, use --regionFile (-R): in mergeBam, -L names the log.';
@@ -15,7 +15,7 @@ const REGIONS_HINT = 'To select the regions of a BED file, use --regionFile (-R)
 const OTHER_FORMAT = /\.(u?bam|cram|b?gz|bz2|xz|zst|zip|f(ast)?[aq]|bed|[vb]cf)(?![a-z])/i;
 
 /** After `--report *.bam` or `-L targets.bed`, the file is not an input, so only the file itself shows the mistake. */
-export function refuseLogOrReportOverData(options: Pick<CommonOptions, 'log' | 'report'>): void {
+export function refuseLogOrReportOverData(options: ReportOptions): void {
   for (const { path, role } of logAndReportUses(options)) {
     const kind = dataKindOf(path);
     if (!kind) continue;

@@ -150,6 +150,15 @@ export const ORDER: ValueType<Order> = {
   },
 };
 
+export const TAG: ValueType<string> = {
+  ...text('TAG'),
+  check(value, flag) {
+    checkText(value, flag);
+    if (!TAG_KEY.test(value as string))
+      refuseOption(`${flag} is ${quote(String(value))}, and must be a tag of two characters, such as RX.`);
+  },
+};
+
 const SIZE_UNITS = ['', 'K', 'M', 'G', 'T'];
 const SMALLEST_MEMORY = 2 ** 20;
 

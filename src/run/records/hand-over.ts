@@ -2,11 +2,11 @@
 import type { Header } from '../../formats/header/header-lines.js';
 import { ContigCounts } from '../../pipeline/batch/contig-counts.js';
 import { FlagCounts } from '../../pipeline/batch/flag-counts.js';
-import { Tally } from '../../pipeline/batch/record-tally.js';
 import { MergedBatches } from '../../pipeline/merge/merged-batches.js';
 import type { MergeSpec, Written } from '../steps/plan.js';
 import type { BatchConsumer, RunContext } from '../steps/run-context.js';
 import { checkNothingLost, type Planned } from './write-records.js';
+import { keptRecordsOf } from '../results/outcome.js';
 
 export async function handOverRecords(
   consumer: BatchConsumer,
@@ -29,9 +29,10 @@ export async function handOverRecords(
   }
   const tallies = prepared.inputReaders.map(({ tally }) => tally);
   const files = [unwrittenFile(output.path, header, records)];
-  checkNothingLost(Tally.sum(tallies), files);
+  const marking = prepared.duplicatesOutcome?.();
+  checkNothingLost(keptRecordsOf({ tallies, marking }), files);
   const { inputs } = open.header;
-  return { header, inputs, tallies, files, obsoletePaths: () => [], verify: () => Promise.resolve() };
+  return { header, inputs, tallies, marking, files, obsoletePaths: () => [], verify: () => Promise.resolve() };
 }
 
 function unwrittenFile(path: string, header: Header, records: number): Written['files'][number] {

@@ -41,7 +41,7 @@ export interface OpenInputs {
   /** For a CRAM output. */
   readonly cramSettings: CramSettings;
   /** A reader for each input. Call this only once. */
-  readers(purpose?: Pick<ReadSettings, 'onlyCounts'>): BatchReader[];
+  readers(purpose?: Pick<ReadSettings, 'onlyCounts' | 'summaries'>): BatchReader[];
   close(): Promise<void>;
 }
 
@@ -105,11 +105,12 @@ export async function openInputs(
     fingerprintWithout: options.verify ? changedTags : undefined,
     expectsCramChanges: options.allowCramChanges,
     tagEdits: tagsChangedBy(header.tagEdits[index]).length > 0 ? header.tagEdits[index] : undefined,
+    clearsMarks: options.markDuplicates,
     keepsBlocks: format === 'bam' && output.level === undefined && !options.sort,
   }));
   const readers: OpenInputs['readers'] = (purpose) =>
     inputs.map((input, index) => {
-      const settings = purpose?.onlyCounts ? onlyCounting(readSettings[index]) : readSettings[index];
+      const settings = purpose?.onlyCounts ? { ...onlyCounting(readSettings[index]), ...purpose } : readSettings[index];
       return new BatchReader(input, settings, pool, set.chunkSize, contigs.references);
     });
   const naturalOrderHints = naturalOrderHintsOf(spec, suggestions, context);

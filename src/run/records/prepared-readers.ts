@@ -2,6 +2,7 @@ import type { RangeSink } from '../../pipeline/merge/key-range.js';
 import type { BatchReader } from '../../pipeline/read/batch-reader.js';
 import { type ReadFacts, refuseTooManyGroups } from '../inputs/output-header.js';
 import type { SortReport } from '../results/outcome.js';
+import type { DuplicatesOutcome } from '../results/duplicate-report.js';
 
 /** The records for the output, and what is known about them before the output is written. */
 export interface PreparedReaders {
@@ -10,11 +11,13 @@ export interface PreparedReaders {
   readonly readFacts: ReadFacts;
   /** `readFacts` come from a sample, so the header may have to be corrected once the records are written. */
   readonly isGuess?: boolean;
-  /** For a sort: reads all inputs, unless that has been done. Call it before `writeTo`. */
+  /** For a sort or duplicate marking: reads all inputs, unless that has been done. Call it before `writeTo`. */
   readInputs?(): Promise<void>;
   /** Sends the records to `sink` in their order. `watch` is called with their number so far. */
   writeTo(sink: RangeSink, watch: (records: number) => void): Promise<void>;
-  sortReport?(): SortReport;
+  sortReport?(): SortReport | undefined;
+  /** Call this once the sink has finished. It throws if the marked records are not those that were decided. */
+  duplicatesOutcome?(): DuplicatesOutcome | undefined;
 }
 
 export function readFactsOf(readers: readonly BatchReader[]): ReadFacts {

@@ -10,6 +10,7 @@ import type { PreparedReaders } from './prepared-readers.js';
 import { writeRecords } from './write-records.js';
 import { prepareMerge } from './merge-inputs.js';
 import { SortedInputs } from './sort-inputs.js';
+import { MarkedInputs } from './mark-inputs.js';
 
 /** Plans an output for which every record is decoded, checked, edited and merged. */
 export async function planRecords(spec: MergeSpec, context: RunContext, resources: RunResources): Promise<Plan> {
@@ -49,15 +50,19 @@ async function prepareReaders(
   resources: RunResources,
 ): Promise<PreparedReaders> {
   const { options, output, sources } = spec;
-  if (options.sort && !options.dryRun) {
-    const sorted = resources.hold(new SortedInputs(open, spec, context));
-    if (open.header.dependsOnReads) await sorted.readInputs();
-    return sorted;
+  const reopen = (): Promise<OpenInputs> => openInputs(spec, context, resources, open.regions);
+  if (options.dryRun) return prepareMerge(open, context);
+  if (options.markDuplicates || options.sort) {
+    const readFirst = options.markDuplicates
+      ? new MarkedInputs(open, reopen, spec, context, resources)
+      : resources.hold(new SortedInputs(open, spec, context));
+    if (open.header.dependsOnReads) await readFirst.readInputs();
+    return readFirst;
   }
-  if (!open.header.dependsOnReads || options.dryRun) return prepareMerge(open, context);
+  if (!open.header.dependsOnReads) return prepareMerge(open, context);
   const mayCorrectHeader = !output.isPipe && output.format !== 'cram' && !output.isSplit;
   if (mayCorrectHeader) return guessLanes(open, context);
   if (sources.some(({ path }) => isWrittenThrough(path)))
     return scanIntoTemporaryCopy(open, output, context, resources.transaction);
-  return scanFiles(open, () => openInputs(spec, context, resources, open.regions), context);
+  return scanFiles(open, reopen, context);
 }

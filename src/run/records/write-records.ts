@@ -1,7 +1,7 @@
 import { isDeepStrictEqual } from 'node:util';
 import { MergeBamError } from '../../base/support/errors.js';
 import { type Header, readGroupsOf } from '../../formats/header/header-lines.js';
-import { Tally } from '../../pipeline/batch/record-tally.js';
+import type { Tally } from '../../pipeline/batch/record-tally.js';
 import type { Output } from '../../pipeline/write/output.js';
 import type { MergeSpec, RunResources, Written } from '../steps/plan.js';
 import { recordCountLogger, type RunContext } from '../steps/run-context.js';
@@ -9,7 +9,7 @@ import type { Replay } from '../verify/first-difference.js';
 import { verifyRecords } from '../verify/verify-records.js';
 import type { OpenInputs } from './open-inputs.js';
 import { readFactsOf, type PreparedReaders } from './prepared-readers.js';
-import type { OutputTarget, WrittenFile } from '../results/outcome.js';
+import { keptRecordsOf, type OutputTarget, type WrittenFile } from '../results/outcome.js';
 import { OutputSet } from './output-set.js';
 import { refuseUndeclaredGroups, targetsOf } from './output-targets.js';
 
@@ -62,7 +62,8 @@ export async function writeRecords(
   const { outputs } = set;
   const files = (corrected ?? plannedTargets).map((target, index) => writtenFileOf(target, outputs[index]));
   const tallies = inputReaders.map(({ tally }) => tally);
-  const total = Tally.sum(tallies);
+  const marking = prepared.duplicatesOutcome?.();
+  const total = keptRecordsOf({ tallies, marking });
   checkNothingLost(total, files);
   const staged = files.map(({ path: name, header, records }, index) => {
     return { name, header, records, format, reference, staged: outputs[index].files.staged };
@@ -72,6 +73,7 @@ export async function writeRecords(
     total,
     order: readFacts.inOrder ? (open.header.order ?? 'coordinate') : 'none',
     changedTags: open.changedTags,
+    duplicateChecksum: marking && (marking.areRemoved ? ([0, 0] as const) : marking.duplicates.checksum),
     allowsCramChanges: options.allowCramChanges,
     replay,
   } as const;
@@ -80,6 +82,7 @@ export async function writeRecords(
     inputs: open.header.inputs,
     tallies,
     sort: prepared.sortReport?.(),
+    marking,
     files,
     obsoletePaths: () => outputs.flatMap((output) => output.files.obsoletePaths()),
     verify: () => verifyRecords(staged, expected, context),

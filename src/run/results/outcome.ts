@@ -1,9 +1,10 @@
 import type { ByteString } from '../../base/support/bytes.js';
 import type { Header } from '../../formats/header/header-lines.js';
-import type { Tally } from '../../pipeline/batch/record-tally.js';
+import { Tally } from '../../pipeline/batch/record-tally.js';
 import type { GroupRule } from '../../pipeline/regroup/group-rule.js';
 import type { ContigCounts } from '../../pipeline/batch/contig-counts.js';
 import type { FlagCounts } from '../../pipeline/batch/flag-counts.js';
+import type { DuplicatesOutcome } from './duplicate-report.js';
 
 /** An input, with the rule for its read groups. */
 export interface PlannedInput {
@@ -34,6 +35,14 @@ export interface Outcome {
   /** The counts of the records taken from each input. */
   readonly tallies: readonly Tally[];
   readonly sort?: SortReport;
+  readonly marking?: DuplicatesOutcome;
+}
+
+/** The counts of the records that belong in the output, before any of them is marked as a duplicate. */
+export function keptRecordsOf({ tallies, marking }: Pick<Outcome, 'tallies' | 'marking'>): Tally {
+  const kept = Tally.sum(tallies);
+  if (marking?.areRemoved) kept.subtract(marking.duplicates.marked);
+  return kept;
 }
 
 /** A file that a run is to write. */

@@ -1,14 +1,16 @@
 import type { Flagstat } from '../../pipeline/batch/flag-counts.js';
 import type { OutputFormat } from '../../pipeline/write/output-format.js';
 import { statisticsOf, type StatisticsValues, formatStatistics } from '../../pipeline/batch/stats-table.js';
-import { Tally } from '../../pipeline/batch/record-tally.js';
+import type { Tally } from '../../pipeline/batch/record-tally.js';
 import { type ByteString, fromByteString } from '../../base/support/bytes.js';
 import { fieldOf, type Header, readGroupsOf } from '../../formats/header/header-lines.js';
 import type { OutputSpec, RunOptions } from '../options/output-spec.js';
 import { eachOf } from '../options/value-types.js';
-import type { Outcome, OutputTarget, SortReport, WrittenFile } from './outcome.js';
+import { keptRecordsOf, type Outcome, type OutputTarget, type SortReport, type WrittenFile } from './outcome.js';
 import { packageVersion } from '../../base/support/package-files.js';
 import { plural, tableLines } from '../../base/support/wording.js';
+import { Flag } from '../../formats/bam/record-layout.js';
+import { duplicateLines, type DuplicatesReport, duplicatesReport } from './duplicate-report.js';
 
 /** Fields are added within a version, and never renamed or removed. docs/report.md describes each. */
 export const REPORT_VERSION = 1;
@@ -95,6 +97,8 @@ export interface MergeReport {
   readonly statistics?: StatisticsValues;
   /** Present with the option `sort`. */
   readonly sort?: SortReport;
+  /** Present with the option `markDuplicates`. */
+  readonly duplicates?: DuplicatesReport;
   /** For a dry run only: the header that would be written, as far as it is known. */
   readonly header?: string;
   /** The warnings, as in the log. */
@@ -118,11 +122,12 @@ export interface RunFacts {
 
 /** In a dry run, the files have not been written. */
 export function buildReport(
-  { header, inputs, tallies, sort }: Outcome,
+  { header, inputs, tallies, sort, marking }: Outcome,
   files: readonly (OutputTarget & Partial<WrittenFile>)[],
   { options, output, warnings, threads, started }: RunFacts,
 ): MergeReport {
-  const total = Tally.sum(tallies);
+  const total = keptRecordsOf({ tallies, marking });
+  if (marking && !marking.areRemoved) total.flags.addFlag(Flag.Duplicate, marking.duplicates.marked.flags);
   const selects = eachOf(options.selectRG).length > 0;
   const readGroups = readGroupReports(header, total);
   const [format, verified] = [output.format, !options.dryRun && options.verify === true];
@@ -157,6 +162,7 @@ export function buildReport(
     flagstat: total.flags.flagstat(),
     ...(options.stats && { statistics: statisticsOf(total.flags) }),
     ...(sort && { sort }),
+    ...(marking && { duplicates: duplicatesReport(marking) }),
     ...(options.dryRun && { header: fromByteString(header.lines.map((line) => `${line}\n`).join('')) }),
     warnings,
     threads,
@@ -194,6 +200,7 @@ export function closingLines({
   readGroups,
   readsWithoutReadGroup,
   readsLeftOut,
+  duplicates,
   reads,
 }: MergeReport): string[] {
   const groups = readGroups.map((group) => [group.id, group.sample ?? '-', group.library ?? '-', group.reads]);
@@ -205,6 +212,7 @@ export function closingLines({
       ? []
       : tableLines([['Output', 'Reads'], ...outputs.map(({ path, reads }) => [path, reads])])),
     ...(readsLeftOut === undefined ? [] : [`Left out ${plural(readsLeftOut, 'read')} that --selectRG did not select`]),
+    ...(duplicates ? duplicateLines(duplicates) : []),
     `Finished writing ${reads} records into the output BAM file`,
   ];
 }

@@ -11,6 +11,7 @@ import { oldSampleWarnings } from './old-sample-names.js';
 import type { Outcome } from './outcome.js';
 import type { MergeReport } from './report.js';
 import { sharedReadWarnings } from './shared-reads.js';
+import { duplicateWarnings } from './duplicate-report.js';
 
 /** What decides whether a finding is worth a warning. */
 interface Circumstances {
@@ -20,12 +21,13 @@ interface Circumstances {
   readonly sample?: string;
   readonly dropPG?: boolean;
   readonly barcodeSuffix?: boolean;
+  readonly umiTag?: string;
 }
 
 export function warningsAbout(
   report: MergeReport,
   outcome: Outcome,
-  { isPart, isSplit, sample, dropPG, barcodeSuffix }: Circumstances,
+  { isPart, isSplit, sample, dropPG, barcodeSuffix, umiTag }: Circumstances,
 ): string[] {
   return [
     ...sharedReadWarnings(outcome),
@@ -40,6 +42,7 @@ export function warningsAbout(
     ...(isSplit ? [] : severalSamples(report)),
     ...oldSampleWarnings(outcome, { sample, dropPG }),
     ...barcodeWarnings(outcome, barcodeSuffix === true),
+    ...(outcome.marking ? duplicateWarnings(outcome.marking, { umiTag, isPart }) : []),
   ];
 }
 

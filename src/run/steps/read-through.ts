@@ -3,7 +3,7 @@ import { SIZES } from '../../base/support/sizes.js';
 import type { RecordBatch } from '../../pipeline/batch/record-batch.js';
 import type { RangeSink } from '../../pipeline/merge/key-range.js';
 import type { MergeOrder } from '../../pipeline/merge/merge-order.js';
-import { RangeMerge } from '../../pipeline/merge/range-merge.js';
+import { type BatchSource, RangeMerge } from '../../pipeline/merge/range-merge.js';
 import type { BatchReader } from '../../pipeline/read/batch-reader.js';
 import type { Progress } from '../options/option-types.js';
 import type { RunContext } from './run-context.js';
@@ -14,6 +14,8 @@ const PROGRESS_INTERVAL_MS = 100;
 export interface Reading {
   readonly stage: Progress['stage'];
   readonly readers: readonly BatchReader[];
+  /** What a merge takes its batches from, if not from the readers themselves. */
+  readonly sources?: readonly BatchSource[];
   /** It is called between batches, with the number of records so far. It may throw to stop the pass. */
   readonly watch?: (records: number) => void;
 }
@@ -40,7 +42,9 @@ export async function readThrough(
 /** Merges the inputs into `sink`. */
 export async function mergeInto(sink: RangeSink, order: MergeOrder, reading: Reading, context: Context): Promise<void> {
   const pass = new PassMonitor(reading, () => bytesReadBy(reading.readers), context);
-  const merge = new RangeMerge(reading.readers, order, context.pool.size, () => pass.pause(merge.records));
+  const merge = new RangeMerge(reading.sources ?? reading.readers, order, context.pool.size, () =>
+    pass.pause(merge.records),
+  );
   const interleaved = order.ordering.order === 'none' ? 1 : reading.readers.length;
   await merge.sendTo(sink, Math.max(sink.rangeBytes, SIZES.rangeBytesPerInput * interleaved));
   pass.end(merge.records);

@@ -21,6 +21,7 @@ import { checkIndex, loadIndependentReader } from './verify-index.js';
 import { addLibraries } from '../../formats/order/ordering.js';
 import type { ByteString } from '../../base/support/bytes.js';
 import { quoteBytes } from '../headers/line-comparison.js';
+import type { Checksum } from '../../formats/bam/content-checksum.js';
 
 /** A finished output that is still in its temporary file. */
 export interface StagedOutput {
@@ -41,6 +42,8 @@ export interface Expected {
   readonly order: Order;
   /** The tags that the run changes. */
   readonly changedTags: readonly number[];
+  /** If the run marks duplicates: the sum of the records that must have the flag. `total` has them without it. */
+  readonly duplicateChecksum?: Checksum;
   /** The caller has checked each record's read group, and `total` describes the records with their old ones. */
   readonly areGroupsProved?: boolean;
   readonly allowsCramChanges?: boolean;
@@ -73,7 +76,7 @@ export async function verifyRecords(
     );
   }
   const total = Tally.sum(found.map(({ tally }) => tally));
-  const difference = compareRecords(expected.total, total);
+  const difference = compareRecords(expected.total, total) ?? compareDuplicates(expected, total);
   const explained = difference && outputs.length === 1 ? explain(difference, outputs[0], expected, context) : undefined;
   await requireVerified(expected.name, explained ?? Promise.resolve(difference ?? compareReadGroups(expected, total)));
   for (const [index, { problem }] of found.entries())
@@ -84,7 +87,7 @@ export async function verifyRecords(
 
 async function readBack(
   output: StagedOutput,
-  { order, changedTags }: Expected,
+  { order, changedTags, duplicateChecksum }: Expected,
   context: RunContext,
 ): Promise<ReadBack> {
   const { name, staged, format, reference } = output;
@@ -98,6 +101,7 @@ async function readBack(
     libraries,
     onlyCounts: true,
     fingerprintWithout: changedTags,
+    clearsMarks: duplicateChecksum !== undefined,
     foreignMates: isText(format),
   };
   const reader = new BatchReader(input, settings, pool);
@@ -130,7 +134,7 @@ async function readBack(
 
 function verifiedLines(
   outputs: readonly StagedOutput[],
-  { allowsCramChanges }: Expected,
+  { allowsCramChanges, duplicateChecksum }: Expected,
   sampledReads: number,
 ): string[] {
   const { staged, format } = outputs.at(0) ?? {};
@@ -144,6 +148,9 @@ function verifiedLines(
       : `Verified the index: its read counts match, and it finds ${plural(sampledReads, 'sampled read')}`;
   return [
     records + (allowsCramChanges ? ', apart from the changes that --allowCramChanges allows' : ''),
+    ...(duplicateChecksum
+      ? ['Verified the duplicate flags: they are on the reads that were chosen, and on no others']
+      : []),
     'Verified the header, line by line',
     ...(staged?.md5 === undefined ? [] : [MD5_VERIFIED]),
     ...(staged?.index === undefined ? [] : [index]),
@@ -177,6 +184,11 @@ function compareRecords(expected: Tally, found: Tally): Problem {
   if (!isDeepStrictEqual(found.fingerprint, expected.fingerprint))
     return 'the checksum of its records differs from that of the inputs';
   return undefined;
+}
+
+function compareDuplicates({ duplicateChecksum }: Expected, found: Tally): Problem {
+  if (!duplicateChecksum || isDeepStrictEqual(found.duplicateChecksum, duplicateChecksum)) return undefined;
+  return 'the reads that are marked as duplicates are not those that were chosen';
 }
 
 function compareReadGroups({ total: expected, areGroupsProved }: Expected, found: Tally): Problem {

@@ -1,7 +1,8 @@
 // The counts that are taken of every batch. Each function is given the addresses of a table's records and rows.
 import { Field } from '../../../formats/bam/layout-constants';
 import { Kind, Row } from '../row-layout';
-import { ROW_BYTES, SUMS } from './workspace';
+import { Record } from './record';
+import { CONTENTS, ROW_BYTES, ROWS, SUMS } from './workspace';
 
 /** For each kind, the address in SUMS where it is being counted, or 0. */
 const KIND_PLACES = memory.data(4 * Kind.Count, 64);
@@ -45,4 +46,15 @@ export function countFlagged(rows: usize, count: i32, bit: i32): i32 {
   let flagged = 0;
   for (; count > 0; count--, rows += ROW_BYTES) flagged += i32((load<i32>(rows, 4 * Row.Flag) & bit) != 0);
   return flagged;
+}
+
+/** Whether one of the first `count` records of the workspace has a tag with this key. */
+export function hasTag(count: i32, key: i32): bool {
+  for (let row = ROWS; row < ROWS + count * ROW_BYTES; row += ROW_BYTES) {
+    const record = CONTENTS + load<u32>(row, 4 * Row.Start);
+    const end = Record.end(record);
+    for (let tag = Record.tags(record); tag < end; tag = Record.tagEnd(tag, end))
+      if (i32(load<u16>(tag)) == key) return true;
+  }
+  return false;
 }

@@ -2,7 +2,7 @@
 export * from '../../../formats/deflate/assembly/inflater/index';
 export { checkRecords } from './check';
 export { setReadGroupTags, written } from './copy';
-export { countFlagged, countInCoordinateOrder, countKinds } from './counts';
+export { countFlagged, countInCoordinateOrder, countKinds, hasTag } from './counts';
 export { BOUNDS, mergeByCoordinate, rearrange } from './merge';
 export { numberGroups } from './read-groups';
 export { sampleReads } from './sample';
