@@ -27,16 +27,18 @@ export interface MainThreadRow {
   readonly work: Workload;
   /** Whether samtools is measured too. Such a row is repeated, and the others run once. */
   readonly hasPeer: boolean;
+  readonly marksDuplicates?: boolean;
 }
 
 /** Measures a merge that also writes an index. `commands` must run on MANY_THREADS threads. */
 export async function measureMainThread(
   commands: Commands,
-  { title, work, hasPeer }: MainThreadRow,
+  { title, work, hasPeer, marksDuplicates }: MainThreadRow,
   runs: number,
 ): Promise<{ ours: ThreadTimes; peer?: ThreadTimes }> {
   const contest = commands.mergeLanes(title, work, 'bam', ['--index'], ['--write-index']);
-  const tools = hasPeer ? [contest.ours, contest.peer] : [contest.ours];
+  const own = marksDuplicates ? commands.mergeBam(['--markDuplicates', '--index', ...work.files]) : contest.ours;
+  const tools = hasPeer ? [own, contest.peer] : [own];
   const times = tools.map((): ThreadTimes[] => []);
   for (let run = 0; run < (hasPeer ? runs : 1); run++) {
     for (const [index, command] of tools.entries()) times[index].push(await threadTimesOf(command));

@@ -6,6 +6,7 @@ import { parseArgs } from 'node:util';
 import { packageVersion } from '../dist/base/support/package-files.js';
 import { barChart } from './chart.js';
 import { Commands } from './contests/commands.js';
+import { DuplicateContests } from './contests/duplicates.js';
 import { type Group, groupsOf } from './contests/groups.js';
 import { RealReads } from './contests/real-reads.js';
 import { type MainThreadRow, MANY_THREADS, measureMainThread } from './main-thread.js';
@@ -47,10 +48,12 @@ if (!['samtools', 'time'].every(isInstalled)) throw new Error('The benchmark nee
 
 const outputs = join(workloads.folder, `outputs-${process.pid}`);
 const commands = new Commands(outputs, threads);
+const duplicates = new DuplicateContests(workloads, commands, options.real, megabytes);
 const groups = groupsOf(
   workloads,
   commands,
   new RealReads(workloads, commands, options.real, megabytes),
+  duplicates,
   options.samtoolsLevel,
 );
 const rowNames = groups.flatMap(({ rows }) => Object.keys(rows));
@@ -113,11 +116,13 @@ function chartOf(outcomes: ReadonlyMap<string, Outcome>): string {
 }
 
 async function prepareMainThread(): Promise<MainThreadRow[]> {
-  const rows = [{ title: 'simulated novaseq', work: await workloads.lanes('novaseq'), hasPeer: true }];
+  const rows: MainThreadRow[] = [{ title: 'simulated novaseq', work: await workloads.lanes('novaseq'), hasPeer: true }];
   for (const file of options.real) {
     const work = await workloads.tiled(file, MAIN_THREAD_SCALE * megabytes);
     rows.push({ title: parse(file).name, work, hasPeer: false });
   }
+  for (const { title, work } of await duplicates.libraries())
+    rows.push({ title: `${title}, with --markDuplicates`, work, hasPeer: false, marksDuplicates: true });
   return rows;
 }
 

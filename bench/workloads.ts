@@ -164,13 +164,13 @@ export class Workloads {
 }
 
 /** The name of the folder for a real file's workloads. It changes when the file's contents do. */
-function realName(file: string, megabytes: number): string {
+export function realName(file: string, megabytes: number): string {
   const digest = createHash('md5').update(readFileSync(file)).digest('hex').slice(0, 8);
   return `real-${parse(file).name}-${digest}-${megabytes}`;
 }
 
 /** Makes a file unless it exists. It has a temporary name until it is complete. */
-async function made(file: string, make: (part: string) => unknown): Promise<string> {
+export async function made(file: string, make: (part: string) => unknown): Promise<string> {
   if (existsSync(file)) return file;
   await make(`${file}.part`);
   renameSync(`${file}.part`, file);

@@ -2,12 +2,12 @@ import { execFileSync } from 'node:child_process';
 import { existsSync, mkdirSync, renameSync } from 'node:fs';
 import { join, parse } from 'node:path';
 import { fileURLToPath } from 'node:url';
-import { type Command, isInstalled } from '../measure';
-import { countRecords } from '../records';
-import type { Contest } from '../run-contest';
-import { ENVIRONMENT, samtools, writeBam } from '../samtools';
-import { made, realName, type Workload, type Workloads } from '../workloads';
-import type { Commands, Contests } from './commands';
+import { type Command, isInstalled } from '../measure.js';
+import { countRecords } from '../records.js';
+import type { Contest } from '../run-contest.js';
+import { ENVIRONMENT, samtools, writeBam } from '../samtools.js';
+import { made, realName, type Workload, type Workloads } from '../workloads.js';
+import type { Commands, Contests } from './commands.js';
 
 const TILE_LIBRARY = fileURLToPath(new URL('../tile-library', import.meta.url));
 const LANES = [1, 2, 3, 4];

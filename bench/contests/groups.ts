@@ -1,5 +1,6 @@
 import type { Workloads } from '../workloads.js';
 import type { Commands, Contests } from './commands.js';
+import type { DuplicateContests } from './duplicates.js';
 import { libraryPrograms } from './library.js';
 import { cramMerge, largeMerge, levels, merges, otherFormats } from './merges.js';
 import { type RealReads, SORT_MEMORY } from './real-reads.js';
@@ -20,10 +21,13 @@ export function groupsOf(
   workloads: Workloads,
   commands: Commands,
   real: RealReads,
+  duplicates: DuplicateContests,
   samtoolsLevels: readonly string[],
 ): Group[] {
   const { ample, scarce } = SORT_MEMORY;
   return [
+    { name: 'duplicates', heading: 'Marking duplicates', rows: duplicates.rows() },
+    { name: 'largeDuplicates', heading: 'Marking ten times the reads', rows: duplicates.largeRows() },
     {
       name: 'merge',
       heading: 'Merging real reads',

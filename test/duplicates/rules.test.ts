@@ -4,6 +4,7 @@ import { countOpticalDuplicates } from '../../dist/pipeline/duplicates/optical.j
 import { bamFile, forSeeds, randomSizes, writeInputs } from '../support/generators';
 import { modelMerge, modelSort, sortedByKey } from '../support/model';
 import { CONTIGS, record } from '../support/records';
+import { TINY } from '../support/sizes';
 import { tinyRun } from '../support/tiny-run';
 import { test } from '../support/workspace';
 import { crowdedReads, GROUPS, headerOf } from './crowded-reads';
@@ -91,7 +92,7 @@ test('blocks without a changed flag are copied, and no others', async ({ at }) =
       read(number, number + (random.chance(0.05) ? 1 : 2), random.chance(0.01) ? 1024 : 0),
     );
     const files = [at.write('in.bam', bamFile(lines, headerOf(), { cutsRecords: random.chance(0.5) }))];
-    const report = await expectModel(at, { ...randomSizes(random), rangeBytes: 5000 }, { files }, lines);
+    const report = await expectModel(at, { ...TINY, rangeBytes: 5000 }, { files }, lines);
     expect(report.output.copiedBlocks).toBeGreaterThan(5);
   });
 });
