@@ -1,6 +1,7 @@
 import { isStandardStream } from '../base/io/paths.js';
 import { refuseOption } from '../base/support/value-checks.js';
-import { nearestName, quote } from '../base/support/wording.js';
+import { quote } from '../base/support/wording.js';
+import { adviceOnUnknown } from './advice/unknown-options.js';
 import { type Argument, type Flag, FLAGS } from './flags.js';
 import {
   SAMTOOLS_FLAGS,
@@ -52,15 +53,16 @@ function findLong(given: string): Flag | SamtoolsFlag {
   if (matches.length === 1) return matches[0];
   if (matches.length > 1)
     refuseOption(`--${given} could mean ${matches.map(({ name }) => `--${name}`).join(' or ')}. Write the full name.`);
-  const names = FLAGS.flatMap(({ spellings }) => spellings);
-  const near = nearestName(given, names) ?? names.find((name) => name.startsWith(given) || given.startsWith(name));
-  return refuseOption(`Unknown option ${quote(`--${given}`)}.${near ? ` Did you mean --${near}?` : ''}`);
+  return refuseUnknown(`--${given}`);
 }
 
 function findShort(letter: string, word: string): Flag | SamtoolsFlag {
-  const place = word.length > 2 ? ` in ${quote(word)}` : '';
   return (
     [...FLAGS, ...SAMTOOLS_FLAGS].find((flag) => flag.letter === letter) ??
-    refuseOption(`Unknown option ${quote(`-${letter}`)}${place}.`)
+    refuseUnknown(`-${letter}`, word.length > 2 ? ` in ${quote(word)}` : '')
   );
+}
+
+function refuseUnknown(option: string, place = ''): never {
+  return refuseOption(`Unknown option ${quote(option)}${place}. ${adviceOnUnknown(option) ?? ''}`.trimEnd());
 }

@@ -3,7 +3,7 @@ import yargs from 'yargs/yargs';
 import { SECTIONS } from '../run/options/option-schema.js';
 import { type Flag, FLAGS } from './flags.js';
 import { SAMTOOLS_FLAGS } from './samtools-flags.js';
-import { USAGE } from './usage.js';
+import { EVERYDAY_FLAGS, USAGE } from './usage.js';
 
 const WIDEST = 110;
 
@@ -14,6 +14,7 @@ export const NOTES =
 export const EXAMPLES: readonly (readonly [string, string])[] = [
   ['Merge two files', '--out both.bam lane1.sam lane2.sam'],
   ['Give each file a read group, then index and verify', '--list lanes.tsv --out merged.bam --index --verify'],
+  ['Merge, and mark duplicates', '--list lanes.tsv --out marked.bam --markDuplicates --index --verify'],
   ['Write one region to a pipe', '--list lanes.tsv --regions chr1:1-5000 --out -.ubam | samtools view -c'],
   ['Sort by read name', '--sort --order queryname --out by-name.bam merged.bam'],
   ['Write one file for each read group', "--split --out 'by-lane/{ID}.bam' merged.bam"],
@@ -23,10 +24,10 @@ export const EXAMPLES: readonly (readonly [string, string])[] = [
 ];
 
 export const HELP_SECTIONS: readonly { readonly title: string; readonly flags: readonly Flag[] }[] = [
-  { title: 'Options of bamUtil mergeBam', flags: FLAGS.filter(({ option }) => option.isClassic) },
+  { title: 'Everyday options', flags: EVERYDAY_FLAGS },
   ...Object.entries(SECTIONS).map(([title, section]) => ({
     title,
-    flags: FLAGS.filter(({ option }) => !option.isClassic && option.key in section),
+    flags: FLAGS.filter((flag) => flag.option.key in section && !EVERYDAY_FLAGS.includes(flag)),
   })),
 ];
 

@@ -4,12 +4,14 @@ import { runMerge } from '../run/merge-bam.js';
 import type { CohortOptions, InspectOptions, LogLevel } from '../run/options/option-types.js';
 import { packageVersion } from '../base/support/package-files.js';
 import { parseArguments } from './arguments.js';
-import { adviceOnOtherTools, refuseHeaderFile } from './other-tools.js';
+import { explainFailure } from './advice/advice.js';
+import { misreadWords } from './advice/misread-words.js';
+import { refuseHeaderFile } from './advice/other-tools.js';
 import { tuneV8 } from './process/tune-v8.js';
 import { ProgressBar } from './progress-bar.js';
 import { commandLineOf } from './command-line.js';
 import type { StopSignals } from './signals.js';
-import { USAGE } from './usage.js';
+import { shortHelp } from './usage.js';
 
 const enum Status {
   Success = 0,
@@ -21,16 +23,24 @@ const enum Status {
   OutputClosed = 141,
 }
 
-/** The failures that a command line written for another tool can cause. */
-const MAY_BE_MISUSE: readonly ErrorCode[] = ['INVALID_OPTION', 'INVALID_LIST', 'INVALID_REGION', 'FILE_NOT_FOUND'];
+/** The failures that a mistake in the command line can cause. */
+const MAY_BE_MISUSE: readonly ErrorCode[] = [
+  'INVALID_OPTION',
+  'INVALID_LIST',
+  'INVALID_REGION',
+  'FILE_NOT_FOUND',
+  'IO_ERROR',
+];
 
 /** Stderr, shared by the log and the progress bar. */
 class Messages {
   readonly bar = process.stderr.isTTY ? new ProgressBar(process.stderr) : undefined;
   showsWholeLog = false;
+  private readonly warnings = new Set<string>();
 
   /** Errors are left to `main`, which prints none for a closed pipe. */
   readonly log = (line: string, level: LogLevel): void => {
+    if (level === 'warning') this.warnings.add(line);
     if (level === 'warning' || (level === 'info' && this.showsWholeLog)) this.say(line);
   };
 
@@ -39,9 +49,11 @@ class Messages {
     process.stderr.write(`${line}\n`);
   }
 
-  error(message: string): void {
-    for (const line of message.split('\n')) this.say(`ERROR: ${printable(line)}`);
-  }
+  /** A line that has been shown as a warning is not repeated. */
+  readonly error = (message: string): void => {
+    for (const line of message.split('\n').map(printable))
+      if (!this.warnings.has(`WARNING: ${line}`)) this.say(`ERROR: ${line}`);
+  };
 }
 
 /** Runs the command, and sets its exit status. */
@@ -54,9 +66,9 @@ export async function main(words: readonly string[], stop: StopSignals): Promise
     process.exitCode = await run(words, messages, stop.signal);
   } catch (error) {
     const { code, message } = asMergeBamError(error);
-    if (code !== 'OUTPUT_CLOSED') messages.error(message);
-    if (MAY_BE_MISUSE.includes(code)) for (const advice of adviceOnOtherTools(words)) messages.error(advice);
-    if (code === 'INVALID_OPTION') messages.say('Run mergeBam --help for the options.');
+    if (MAY_BE_MISUSE.includes(code)) explainFailure(words, message).forEach(messages.error);
+    else if (code !== 'OUTPUT_CLOSED') messages.error(message);
+    if (code === 'INVALID_OPTION') messages.say('Run mergeBam -h for the everyday options, or --help for all.');
     const usual = code === 'INVALID_OPTION' ? Status.WrongCommandLine : Status.Failure;
     process.exitCode = code === 'OUTPUT_CLOSED' ? Status.OutputClosed : usual;
   }
@@ -66,7 +78,7 @@ export async function main(words: readonly string[], stop: StopSignals): Promise
 
 async function run(words: readonly string[], messages: Messages, signal: AbortSignal): Promise<Status> {
   if (words.length === 0) {
-    messages.say(`${USAGE}\n\nRun mergeBam --help for the options.`);
+    messages.say(shortHelp().trimEnd());
     return Status.WrongCommandLine;
   }
   if (words[0] === '--get-yargs-completions')
@@ -75,6 +87,7 @@ async function run(words: readonly string[], messages: Messages, signal: AbortSi
   const has = (name: string): boolean => args.some(({ flag }) => flag?.name === name);
   if (has('version')) return print(`mergeBam ${packageVersion()}\n`);
   if (has('help')) refuseHeaderFile(words, args);
+  if (has('help') && !words.includes('--help')) return print(shortHelp());
   if (has('help')) return print(await (await import('./help.js')).helpText(process.stdout.columns));
   if (has('completion')) return print(await (await import('./completion.js')).completionScript());
   const { bar } = messages;
@@ -82,10 +95,15 @@ async function run(words: readonly string[], messages: Messages, signal: AbortSi
   if (has('plan')) return print(await (await import('./jobs/plan-and-job.js')).plan(args, hooks));
   if (has('job')) return (await import('./jobs/plan-and-job.js')).job(args, hooks).then(() => Status.Success);
   const command = commandLineOf(args);
-  if (command.run === 'inspect') return inspect({ ...command.options, ...hooks }, command.warnings, messages);
+  const warnings = [...misreadWords(words, args), ...command.warnings];
+  if (command.run === 'inspect') {
+    const status = await inspect({ ...command.options, ...hooks }, warnings, messages);
+    if (status === Status.Failure) explainFailure(words).forEach(messages.error);
+    return status;
+  }
   messages.showsWholeLog = command.options.verbose === true || command.options.log?.startsWith('-') === true;
-  if (command.run === 'cohort') return cohort({ ...command.options, ...hooks }, command.warnings, messages);
-  const { header } = await runMerge({ ...command.options, ...hooks }, command.warnings, true);
+  if (command.run === 'cohort') return cohort({ ...command.options, ...hooks }, warnings, messages);
+  const { header } = await runMerge({ ...command.options, ...hooks }, warnings, true);
   return header === undefined ? Status.Success : print(header);
 }
 
@@ -104,7 +122,7 @@ async function cohort(options: CohortOptions, warnings: readonly string[], messa
 async function inspect(options: InspectOptions, warnings: readonly string[], messages: Messages): Promise<Status> {
   const { inspectFiles } = await import('../inspect/inspect-files.js');
   const { adviceLines, inspectionTable } = await import('../inspect/inspection-text.js');
-  for (const warning of warnings) messages.say(`WARNING: ${warning}`);
+  for (const warning of warnings) messages.log(`WARNING: ${warning}`, 'warning');
   const report = await inspectFiles(options);
   messages.bar?.erase();
   print(`${inspectionTable(report).join('\n')}\n`);

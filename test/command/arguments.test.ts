@@ -1,5 +1,6 @@
 import { expect } from 'vitest';
 import { FLAGS } from '../../dist/cli/flags.js';
+import { EVERYDAY_FLAGS } from '../../dist/cli/usage.js';
 import { progressLine } from '../../dist/cli/progress-bar.js';
 import { buildRecords, record } from '../support/records';
 import { hasScript } from '../support/tools';
@@ -58,14 +59,12 @@ test.for([
   expect(at.refuse(args, 2)).toContain(words);
 });
 
-test('the help has every option, the classic ones first', ({ at }) => {
+test('the help has every option, the everyday ones first and the ignored ones last', ({ at }) => {
   const { stdout } = at.succeed('--help');
-  const placeOf = ({ name }) => stdout.search(new RegExp(`^ +(-., )?--${name}\\b`, 'm'));
-  const [classic, others] = [true, undefined].map((isClassic) =>
-    FLAGS.filter(({ option }) => option.isClassic === isClassic).map(placeOf),
-  );
-  expect(Math.min(...classic)).toBeGreaterThan(0);
-  expect(Math.max(...classic)).toBeLessThan(Math.min(...others));
+  const listed = [...stdout.matchAll(/^ {2}(?:-., | {4})--([\w-]+)/gm)].map(([, name]) => name);
+  expect(listed.toSorted()).toEqual(FLAGS.map(({ name }) => name).sort());
+  expect(listed.slice(0, EVERYDAY_FLAGS.length).sort()).toEqual(EVERYDAY_FLAGS.map(({ name }) => name).sort());
+  expect(listed.slice(-2)).toEqual(['noPhoneHome', 'phoneHomeThinning']);
 });
 
 test('--version names the package version', ({ at }) => {

@@ -2,7 +2,7 @@ import { gunzipSync } from 'node:zlib';
 import { expect } from 'vitest';
 import { parseArguments } from '../../dist/cli/arguments.js';
 import { commandLineOf } from '../../dist/cli/command-line.js';
-import { adviceOnOtherTools } from '../../dist/cli/other-tools.js';
+import { explainFailure } from '../../dist/cli/advice/advice.js';
 import { mergeBam } from '../../dist/index.js';
 import { HEADER, record } from '../support/records';
 import { test } from '../support/workspace';
@@ -52,12 +52,12 @@ test.for([
   ['-I a.bam -O m.bam --RGSM S -LB x', 'a.bam -o m.bam --readGroup SM:S --readGroup LB:x --readGroup ID:1'],
   ['--INPUT a.bam --OUTPUT m.bam --GA4GH x', 'leaves out GA4GH'],
 ])('after %s fails, the advice is %s', ([words, advice]) => {
-  expect(adviceOnOtherTools(words.split(' ')).join('\n')).toContain(advice);
+  expect(explainFailure(words.split(' ')).join('\n')).toContain(advice);
 });
 
-test.for(['-l lanes.tsv -o m.bam', '-R regions.bed -I -O BAM -o m.bam a.bam', 'package.json b.bam'])(
+test.for(['-l lanes.tsv -o m.bam', '-R regions.bed -I -O BAM -o m.bam a.bam', 'package.json README.md'])(
   '%s gets no such advice',
-  (words) => expect(adviceOnOtherTools(words.split(' '))).toEqual([]),
+  (words) => expect(explainFailure(words.split(' '))).toEqual([]),
 );
 
 test('-h FILE with an output is an error, and a failure shows the advice', ({ at }) => {

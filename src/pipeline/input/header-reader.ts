@@ -209,6 +209,11 @@ const MISTAKES: readonly (readonly [RegExp, string])[] = [
   [/^(##fileformat=VCF|BCF)/, 'it holds variants, not reads. Check the path'],
   [/^version https:\/\/git-lfs/, 'it is a Git LFS pointer. Run git lfs pull'],
   [/^BAM[\t,;]/, 'it looks like a list of files. Give it with --list'],
+  [/^[^\t\n]+\.(bam|sam|cram)\r?(\n|$)/i, 'it looks like a list of paths. Give it with --inList'],
+  [
+    /^@(HD|SQ|RG|PG|CO) /,
+    'its first header line has spaces between the fields, where SAM needs tabs. Replace them with tabs',
+  ],
 ];
 
 function unknownFormat(file: string, start: ByteString): MergeBamError {

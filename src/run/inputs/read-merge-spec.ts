@@ -28,7 +28,7 @@ export async function readMergeSpec(
   const defaultRG = eachOf(options.defaultRG);
   const defaultLine = defaultRG.length > 0 ? parseReadGroup('--defaultRG', defaultRG, warn) : undefined;
   const notes: string[] = [];
-  const sources = listed ? sourcesOfList(listed, options) : await sourcesOf(options, warn, notes);
+  const sources = listed ? sourcesOfList(listed, options) : await sourcesOf(options, changes, warn, notes);
   const groupEdits = await groupEditsOf(options, sources, warn, notes);
   const contigTable = await contigTableOf(options);
   return {
@@ -76,9 +76,9 @@ export function namingOf(sample: string, options: CommonOptions): LaneNaming {
   return { sample, library, platform, centre, namePattern, unknownLane };
 }
 
-async function sourcesOf(options: MergeOptions, warn: Warn, notes: string[]): Promise<Source[]> {
+async function sourcesOf(options: MergeOptions, changes: GroupChanges, warn: Warn, notes: string[]): Promise<Source[]> {
   if (options.list === undefined) {
-    const groups = commonRule(options, warn);
+    const groups = commonRule(options, changes, warn);
     return (await inputPaths(options, warn)).map((path) => ({
       path,
       groups,
@@ -99,10 +99,10 @@ function sourcesOfList(rows: readonly ListRow[], options: MergeOptions): Source[
   }));
 }
 
-function commonRule(options: MergeOptions, warn: Warn): Source['groups'] {
+function commonRule(options: MergeOptions, { edits }: GroupChanges, warn: Warn): Source['groups'] {
   const { mode, sample = '', readGroup } = options;
   if (mode === 'flowcell-lane') return { kind: 'named', naming: namingOf(sample, options) };
   return eachOf(readGroup).length > 0
-    ? { kind: 'one', line: parseReadGroup('--readGroup', eachOf(readGroup), warn) }
+    ? { kind: 'one', line: parseReadGroup('--readGroup', eachOf(readGroup), warn, edits) }
     : KEPT;
 }

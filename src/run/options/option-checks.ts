@@ -19,6 +19,8 @@ import { outputSpecOf } from './output-spec.js';
 import { eachOf } from './value-types.js';
 import { fieldsOfPattern, leavesFolderOfField } from './output-pattern.js';
 
+const PIPE_REMEDY = 'To read standard input, give - as the name of an input.';
+
 const HEADER_VALUES = ['sample', 'library', 'centre', 'platform', 'namePattern', 'unknownLane'] as const;
 
 /** Refuses an option that the mode does not have. */
@@ -90,7 +92,9 @@ export function checkCohortOptions(options: CohortOptions): void {
 export function checkInspectOptions(options: InspectOptions): void {
   const hasNames = [options.inputs, options.files, options.inList].some(isGiven);
   if (hasNames === (options.config !== undefined))
-    refuseOption('--mode inspect needs the names of files, or --config, but not both.');
+    refuseOption(
+      `--mode inspect needs the names of files, or --config${hasNames ? ', but not both.' : `. ${PIPE_REMEDY}`}`,
+    );
   if (options.namePattern !== undefined) compileNamePattern(options.namePattern);
 }
 
@@ -115,7 +119,7 @@ function checkInputs(options: MergeOptions): void {
   const isLanes = mode === 'flowcell-lane';
   if (![inputs, files, inList, list].some(isGiven)) {
     refuseOption(
-      `No input was given. Name the inputs as positional arguments, with --in, or in a table with ${isLanes ? '--config' : '--list'}.`,
+      `No input was given. Name the inputs as positional arguments, with --in, or in a table with ${isLanes ? '--config' : '--list'}. ${PIPE_REMEDY}`,
     );
   }
   if (isLanes && options.sample === undefined)
@@ -139,7 +143,8 @@ function checkStandardInput(options: MergeOptions): void {
 
 function checkOutput(options: MergeOptions): void {
   const { output, level, indexFile } = options;
-  if (!output) refuseOption('Name the output with --out. Use - for standard output.');
+  if (!output)
+    refuseOption('Name the output with --out. For standard output, write --out -.bam for BAM, or --out - for SAM.');
   if (options.split) checkPattern(output);
   const { format, isPipe } = outputSpecOf(options);
   const remedy = (wanted: string): string =>

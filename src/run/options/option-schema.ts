@@ -540,6 +540,12 @@ const CLUSTERS = {
 } as const satisfies Section;
 
 const HELP = {
+  help: { ...COMMAND, letter: 'h', type: SWITCH, help: 'Show the help. -h shows only the everyday options' },
+  version: { ...COMMAND, type: SWITCH, help: 'Show the version' },
+  completion: { ...COMMAND, type: SWITCH, help: 'Print a script for tab completion in bash or zsh' },
+} as const satisfies Section;
+
+const IGNORED = {
   noPhoneHome: {
     ...COMMAND,
     aliases: ['nophonehome'],
@@ -554,12 +560,9 @@ const HELP = {
     isClassic: true,
     help: 'Accepted and ignored',
   },
-  help: { ...COMMAND, letter: 'h', type: SWITCH, help: 'Show this help' },
-  version: { ...COMMAND, type: SWITCH, help: 'Show the version' },
-  completion: { ...COMMAND, type: SWITCH, help: 'Print a script for tab completion in bash or zsh' },
 } as const satisfies Section;
 
-/** The sections of the help, by title. The help lists bamUtil's options first, in a section of their own. */
+/** The sections of the help, by title. The everyday options of cli/usage.ts come first, in a section of their own. */
 export const SECTIONS: Readonly<Record<string, Section>> = {
   Inputs: INPUTS,
   'Read groups': READ_GROUPS,
@@ -570,6 +573,7 @@ export const SECTIONS: Readonly<Record<string, Section>> = {
   'Logs and reports': RESULTS,
   'Cohorts and clusters': CLUSTERS,
   Help: HELP,
+  'Ignored options of bamUtil': IGNORED,
 };
 
 export const SCHEMA = {
@@ -582,6 +586,7 @@ export const SCHEMA = {
   ...RESULTS,
   ...CLUSTERS,
   ...HELP,
+  ...IGNORED,
 };
 
 /** The options that decide which records a run has, and not how they are written. `mergeRecords` has only these. */

@@ -1,6 +1,6 @@
 // Names of files that show a likely mistake. It is refused if it would destroy data, and otherwise gets a warning.
 import { basename } from 'node:path';
-import { isRegularFile, isWrittenThrough, refuseOverwrites } from '../../base/io/paths.js';
+import { identityOf, isRegularFile, isWrittenThrough, refuseOverwrites, refuseProtected } from '../../base/io/paths.js';
 import { MergeBamError } from '../../base/support/errors.js';
 import { formatOfName } from '../../pipeline/write/output-format.js';
 import { sidecarPathsOf } from '../../pipeline/write/sidecar-files.js';
@@ -27,7 +27,18 @@ export function refuseLogOrReportOverData(options: ReportOptions): void {
 
 /** In `mergeBam -o *.bam`, the shell makes the first input the output. */
 export function refuseAccidentalOverwrite({ files = [], output, overwrite }: MergeOptions): void {
-  if (files.length === 0 || overwrite || !isRegularFile(output) || isWrittenThrough(output)) return;
+  if (files.length === 0 || !isRegularFile(output) || isWrittenThrough(output)) return;
+  // --overwrite does not help in these two cases, so they must not get that advice.
+  const target = identityOf(output, 1);
+  if (files.some((file) => identityOf(file, 0) === target)) {
+    const cause = `Writing the output ${output} would overwrite the input, and mergeBam never changes a file in place`;
+    throw new MergeBamError(
+      'WOULD_OVERWRITE',
+      `${cause}. Choose another name, add --verify, and rename the result afterwards.`,
+    );
+  }
+  refuseProtected(output);
+  if (overwrite) return;
   const remedy = 'Check that it is not meant to be an input, as in "-o *.bam". To replace it, add --overwrite.';
   throw new MergeBamError(
     'WOULD_OVERWRITE',

@@ -39,8 +39,20 @@ function warnOfFieldInValue(tag: string, value: string, remarks: Remarks): void 
     );
 }
 
-/** Parses an @RG line in the forms of bwa's -R and samtools' -r. `--defaultRG` may name an existing line by its ID. */
-export function parseReadGroup(flag: '--readGroup' | '--defaultRG', texts: readonly string[], warn: Warn): ByteString {
+export function setsSample(edits: readonly FieldEdit[]): boolean {
+  return edits.some(({ tag, value }) => tag === 'SM' && value !== '');
+}
+
+/**
+ * Parses an @RG line in the forms of bwa's -R and samtools' -r. It needs no SM if `edits` set one, and neither does
+ * `--defaultRG`, which may name an existing line by its ID.
+ */
+export function parseReadGroup(
+  flag: '--readGroup' | '--defaultRG',
+  texts: readonly string[],
+  warn: Warn,
+  edits: readonly FieldEdit[] = [],
+): ByteString {
   const remarks = remarksOn(flag, warn);
   const remedy = `Write it as ${EXAMPLE}, with the quotes.`;
   const fields = new Map<string, string>();
@@ -61,7 +73,7 @@ export function parseReadGroup(flag: '--readGroup' | '--defaultRG', texts: reado
       fields.set(tag, checkedField(tag, value, remarks));
     }
   }
-  const missing = (flag === '--defaultRG' ? ['ID'] : ['ID', 'SM']).find((tag) => !fields.has(tag));
+  const missing = (flag === '--defaultRG' || setsSample(edits) ? ['ID'] : ['ID', 'SM']).find((tag) => !fields.has(tag));
   if (missing) refuseOption(`${flag} needs ID and SM, and has no ${missing}. ${remedy}`);
   return readGroupLine({ ID: '', ...Object.fromEntries(fields) });
 }

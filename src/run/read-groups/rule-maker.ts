@@ -12,6 +12,7 @@ import { USUAL_PLATFORM } from '../../pipeline/regroup/read-names.js';
 import { quoteBytes } from '../headers/line-comparison.js';
 import { CollidingIds } from './colliding-ids.js';
 import type { GroupEdit, GroupEdits } from './group-edits.js';
+import { setsSample } from './group-options.js';
 
 /** An input, and what happens to its read groups as far as that is known without its header. */
 export interface Source {
@@ -100,7 +101,7 @@ export class RuleMaker {
   /** The line of `--defaultRG` is edited and dropped as if the input's header had it. */
   private mappingOf(ownLines: readonly ByteString[], file: string): GroupRule {
     const { groupEdits, edits, droppedIds, defaultLine, declareRG, namePattern } = this.changes;
-    const addsDefault = defaultLine !== undefined && !hasDefaultLine(ownLines, defaultLine, file);
+    const addsDefault = defaultLine !== undefined && !hasDefaultLine(ownLines, defaultLine, edits, file);
     const lines = addsDefault ? [...ownLines, defaultLine] : ownLines;
     if (lines.length === 0) this.withoutLines.push(file);
     const ids = new Set(lines.map(idOf));
@@ -178,11 +179,16 @@ function laneMovesOf(lines: readonly ByteString[], editsById: EditsById, file: s
 }
 
 /** Whether `--defaultRG` names one of the input's own lines. It may then leave out fields, but not contradict them. */
-function hasDefaultLine(lines: readonly ByteString[], defaultLine: ByteString, file: string): boolean {
+function hasDefaultLine(
+  lines: readonly ByteString[],
+  defaultLine: ByteString,
+  edits: readonly FieldEdit[],
+  file: string,
+): boolean {
   const id = idOf(defaultLine);
   const own = lines.find((line) => idOf(line) === id);
   if (own === undefined) {
-    if (fieldOf(defaultLine, 'SM')) return false;
+    if (fieldOf(defaultLine, 'SM') || setsSample(edits)) return false;
     refuseOption(`--defaultRG has no SM, and ${file} has no @RG line with the ID ${quoteBytes(id)}. Add an SM field.`);
   }
   const tags = defaultLine.split('\t').map((field) => field.slice(0, 2));

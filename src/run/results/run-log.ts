@@ -25,7 +25,7 @@ export class RunLog {
     if (path) this.attempt(() => (this.fd = openSync(path, isWrittenThrough(path) ? 'a' : 'w')));
     this.info(`${FIRST_WORDS} : ${inputs}`);
     this.info(`Output BAM file : ${output}`);
-    this.info(`Output log file : ${this.options.log ?? '-'}`);
+    this.info(`Output log file : ${path ?? '-'}`);
     this.info(`Verbose mode    : ${this.options.verbose ? 'On' : 'Off'}`);
   }
 

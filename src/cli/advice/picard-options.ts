@@ -1,7 +1,7 @@
-// Translates a command line of Picard's MergeSamFiles, SortSam or AddOrReplaceReadGroups, for advice only.
+// Translates a command line of Picard's MergeSamFiles, SortSam, MarkDuplicates or AddOrReplaceReadGroups, as advice.
 import { existsSync } from 'node:fs';
-import { ALIGNMENT_FILE } from '../base/io/paths.js';
-import { shellWord } from '../base/support/wording.js';
+import { ALIGNMENT_FILE } from '../../base/io/paths.js';
+import { shellWord } from '../../base/support/wording.js';
 
 type Translation = (value: string) => string[];
 
@@ -30,6 +30,11 @@ const TRANSLATIONS: readonly (readonly [names: readonly string[], Translation])[
   [['CREATE_INDEX'], toggle('--index')],
   [['CREATE_MD5_FILE'], toggle('--md5')],
   [['MSD', 'MERGE_SEQUENCE_DICTIONARIES'], toggle('--headers', 'compatible')],
+  [['M', 'METRICS_FILE'], (path) => ['--markDuplicates', '--duplicateMetrics', path]],
+  [['OPTICAL_DUPLICATE_PIXEL_DISTANCE'], option('--opticalDistance')],
+  [['BARCODE_TAG'], option('--umiTag')],
+  [['REMOVE_DUPLICATES'], toggle('--removeDuplicates')],
+  [['ASO', 'ASSUME_SORT_ORDER'], (order) => (order === 'queryname' ? ['--sort', '--wholeTemplates'] : [])],
   ...['ID', 'SM', 'LB', 'PL', 'PU', 'CN', 'DS', 'DT', 'PI', 'PM'].map(
     (tag) => [[`RG${tag}`, tag], field(tag)] as const,
   ),
@@ -39,16 +44,14 @@ const TRANSLATIONS: readonly (readonly [names: readonly string[], Translation])[
   ],
 ];
 
-/** Returns no advice unless the command line names its input or output in Picard's way. */
+/** The whole command is translated if it names its input or output in Picard's way. */
 export function adviceForPicard(words: readonly string[]): string[] {
   const options = picardOptionsIn(words);
   const namesFiles = ([name, value, word]: PicardOption): boolean =>
     name === 'INPUT' ||
     name === 'OUTPUT' ||
     (word.startsWith('-') ? name === 'O' && ALIGNMENT_FILE.test(value) : /^[IO]$/.test(name));
-  if (!options.some(namesFiles)) return [];
-  const translationOf = (name: string): Translation | undefined =>
-    TRANSLATIONS.find(([names]) => names.includes(name))?.[1];
+  if (!options.some(namesFiles)) return options.flatMap(adviceOnOption);
   const ours = options.flatMap(([name, value]) => translationOf(name)?.(value) ?? []);
   // Picard's default ID.
   if (ours.includes('--readGroup') && !ours.some((word) => word.startsWith('ID:'))) ours.push('--readGroup', 'ID:1');
@@ -59,6 +62,16 @@ export function adviceForPicard(words: readonly string[]): string[] {
       ? [`That command leaves out ${unknown.join(', ')}, for which mergeBam has no exact equivalent.`]
       : []),
   ];
+}
+
+/** Picard's short names are left alone here, because other tools have the same ones. */
+function adviceOnOption([name, value]: PicardOption): string[] {
+  const ours = name.length > 3 ? (translationOf(name)?.(value) ?? []) : [];
+  return ours.length > 0 ? [`In place of Picard's ${name}, write ${ours.map(shellWord).join(' ')}.`] : [];
+}
+
+function translationOf(name: string): Translation | undefined {
+  return TRANSLATIONS.find(([names]) => names.includes(name))?.[1];
 }
 
 type PicardOption = readonly [name: string, value: string, word: string];
