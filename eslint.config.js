@@ -16,6 +16,7 @@ const ORDERS = {
     'results',
     'qc',
     'steps',
+    'split',
     'shards',
     'inputs',
     'verify',

@@ -2,7 +2,7 @@
 import type { Option } from '../run/options/option-schema.js';
 import { type Flag, FLAGS } from './flags.js';
 
-export const SUMMARY = 'Merges, sorts and splits SAM, BAM and CRAM files, sets their read groups,\nand marks duplicates.';
+export const SUMMARY = 'Merges, sorts and splits SAM, BAM and CRAM files, and marks their duplicates.';
 
 /** The main ways to call the command, for the help and the man page. */
 export const FORMS: readonly (readonly [purpose: string, args: string])[] = [

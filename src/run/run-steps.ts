@@ -10,8 +10,9 @@ import type { RunLog } from './results/run-log.js';
 import { warningsAbout } from './results/warnings.js';
 import { type MergeSpec, type Plan, readsOnlyPart, type RunResources, type Written } from './steps/plan.js';
 import type { RunContext } from './steps/run-context.js';
-import { targetsOf } from './records/output-targets.js';
 import { writeDuplicateMetrics } from './qc/duplicate-metrics.js';
+import { targetOf } from './results/outcome.js';
+import { SplitPlan } from './split/split-plan.js';
 
 /**
  * Does one run: plan, write, verify and commit. A run that fails leaves no output.
@@ -32,8 +33,9 @@ export function runSteps(
     log.info(`Total of ${sources.length} BAM files are being merged`);
     if (options.dryRun) {
       for (const warning of oldSampleWarnings(plan, options)) log.warn(warning);
-      const targets = targetsOf(spec, plan.header, log);
-      if (output.isSplit) for (const { path } of targets) log.info(`The split would write ${path}`);
+      const targets = output.isSplit
+        ? new SplitPlan(spec, plan.header, log.warn).announce(log)
+        : [targetOf(output.path, plan.header)];
       await settle();
       return buildReport(
         { header: plan.header, inputs: plan.inputs, tallies: sources.map(() => new Tally()) },
@@ -51,7 +53,7 @@ export function runSteps(
     for (const warning of warningsAbout(report, written, {
       ...options,
       isPart: readsOnlyPart(spec),
-      isSplit: output.isSplit,
+      isSplit: output.isSplitByGroups,
     }))
       log.warn(warning);
     const { transaction } = resources;

@@ -3,9 +3,11 @@ import {
   type BigIntStats,
   constants,
   fstatSync,
+  lstatSync,
   mkdirSync,
   readlinkSync,
   realpathSync,
+  type Stats,
   statSync,
 } from 'node:fs';
 import { basename, dirname, join, resolve } from 'node:path';
@@ -16,6 +18,8 @@ export const ALIGNMENT_FILE = /\.(u?bam|cram|sam(\.b?gz)?)$/i;
 
 const MOST_LINKS = 40;
 const ANY_WRITE_BIT = 0o222;
+/** A split asks about many thousands of missing files, and an exception for each would take seconds. */
+const IF_THERE = { throwIfNoEntry: false } as const;
 
 /** `-`, alone or with a format's extension, means stdin or stdout. */
 export function isStandardStream(path: string): boolean {
@@ -45,7 +49,7 @@ export function isDescriptor(path: string): boolean {
 /** Whether output to `path` goes into a pipe or a device, and so can be neither replaced nor read again. */
 export function isWrittenThrough(path: string): boolean {
   if (isStandardStream(path) || isDescriptor(path)) return true;
-  const stats = orNothing(() => statSync(path));
+  const stats = orNothing(() => statSync(path, IF_THERE));
   return stats !== undefined && !stats.isFile() && !stats.isDirectory();
 }
 
@@ -53,12 +57,17 @@ export function isRegularFile(path: string): boolean {
   return !isStandardStream(path) && path !== '/dev/stdin' && (orNothing(() => statSync(path))?.isFile() ?? false);
 }
 
+/** The file, folder or link of this name, if there is one. */
+export function entryAt(path: string): Stats | undefined {
+  return orNothing(() => lstatSync(path, IF_THERE));
+}
+
 /** The file that writing to `path` reaches, through any links, even if it does not exist yet. */
 export function realTarget(path: string): string {
   let target = path;
   for (let links = 0; links < MOST_LINKS; links++) {
     const entry = inRealFolder(target);
-    const link = orNothing(() => readlinkSync(target));
+    const link = entryAt(target)?.isSymbolicLink() ? orNothing(() => readlinkSync(target)) : undefined;
     if (link === undefined) return entry;
     target = resolve(dirname(entry), link);
   }
@@ -67,7 +76,11 @@ export function realTarget(path: string): string {
 
 /** The absolute path, with links resolved in its folders but not in its last part. */
 export function inRealFolder(path: string): string {
-  return join(orNothing(() => realpathSync.native(dirname(path))) ?? resolve(dirname(path)), basename(path));
+  return join(realFolder(dirname(path)), basename(path));
+}
+
+function realFolder(folder: string): string {
+  return orNothing(() => realpathSync.native(folder)) ?? resolve(folder);
 }
 
 /** Also makes the folders above it. The folder stays if the run fails. */
@@ -92,7 +105,7 @@ export function requireWritable(path: string): void {
 
 /** A rename would replace a write-protected file without asking. The mode is checked too, since root can write anything. */
 export function refuseProtected(path: string): void {
-  const stats = orNothing(() => statSync(path));
+  const stats = orNothing(() => statSync(path, IF_THERE));
   if (!stats?.isFile() || ((stats.mode & ANY_WRITE_BIT) !== 0 && !deniesWriting(path))) return;
   const remedy = 'Choose another name, or ask its owner to make it writable with chmod';
   throw new MergeBamError('WOULD_OVERWRITE', `Cannot replace ${path}: it is write-protected. ${remedy}.`);
@@ -122,19 +135,44 @@ export function identityOf(path: string, standardDescriptor: 0 | 1): string | un
   return stats.isCharacterDevice() || stats.isSocket() ? undefined : `${stats.dev}:${stats.ino}`;
 }
 
-/** Returns a message for each file that would be written although the run also reads it, or writes it twice. */
+/** The files that a run reads and writes. It finds those that would be written although they have another use. */
+export class FileClaims {
+  private readonly uses: Map<string | undefined, FileUse>;
+  private readonly realFolders = new Map<string, string>();
+
+  constructor(read: readonly FileUse[]) {
+    this.uses = new Map(read.map((use) => [identityOf(use.path, 0), use]));
+  }
+
+  /** Returns a message for each conflict. */
+  add(written: readonly FileUse[]): string[] {
+    return written.flatMap((use) => {
+      const identity = this.identityOf(use.path);
+      const earlier = identity === undefined ? undefined : this.uses.get(identity);
+      if (!earlier) this.uses.set(identity, use);
+      if (!earlier) return [];
+      return `Writing ${use.role} ${use.path} would overwrite ${earlier.role} ${earlier.path}. Choose another name.`;
+    });
+  }
+
+  require(written: readonly FileUse[]): void {
+    const problems = this.add(written);
+    if (problems.length > 0) throw new MergeBamError('WOULD_OVERWRITE', problems.join('\n'));
+  }
+
+  private identityOf(path: string): string | undefined {
+    if (isStandardStream(path) || entryAt(path)) return identityOf(path, 1);
+    const folder = dirname(path);
+    const real = this.realFolders.get(folder) ?? realFolder(folder);
+    this.realFolders.set(folder, real);
+    return join(real, basename(path));
+  }
+}
+
 export function findOverwrites(written: readonly FileUse[], read: readonly FileUse[]): string[] {
-  const uses = new Map(read.map((use) => [identityOf(use.path, 0), use]));
-  return written.flatMap((use) => {
-    const identity = identityOf(use.path, 1);
-    const earlier = identity === undefined ? undefined : uses.get(identity);
-    if (!earlier) uses.set(identity, use);
-    if (!earlier) return [];
-    return `Writing ${use.role} ${use.path} would overwrite ${earlier.role} ${earlier.path}. Choose another name.`;
-  });
+  return new FileClaims(read).add(written);
 }
 
 export function refuseOverwrites(written: readonly FileUse[], read: readonly FileUse[]): void {
-  const problems = findOverwrites(written, read);
-  if (problems.length > 0) throw new MergeBamError('WOULD_OVERWRITE', problems.join('\n'));
+  new FileClaims(read).require(written);
 }

@@ -7,7 +7,9 @@ import { inRealFolder, realTarget } from './paths.js';
 /*
  * The name of a temporary file says which output and which process it belongs to:
  *
- *     .<start of the file's name>.<digest of that name>-<digest of the machine>-<process ID>-<random>.tmp
+ *     .<start of the file's name>.<digest of its family>-<digest of the machine>-<process ID>-<random>.tmp
+ *
+ * The family is the file's name, or for the files of a split the name of their pattern.
  */
 const OWNER = /\.(?<name>[0-9a-z]+)-(?<machine>[0-9a-z]+)-(?<pid>\d+)-[0-9a-z]*\.tmp$/;
 /** Version 1.0 names only the process. */
@@ -19,9 +21,9 @@ let observer: ((path: string) => void) | undefined;
 let machine: string | undefined;
 
 /** A hidden, unused name beside `path`. The file or folder is removed at exit, if not before. */
-export function temporaryPathBeside(path: string): string {
+export function temporaryPathBeside(path: string, family = basename(path)): string {
   const name = basename(path);
-  const owner = [digestOf(name), thisMachine(), process.pid, Math.random().toString(36).slice(2, 10)].join('-');
+  const owner = [digestOf(family), thisMachine(), process.pid, Math.random().toString(36).slice(2, 10)].join('-');
   const temporary = join(dirname(path), `.${name.slice(0, LONGEST_STEM)}.${owner}.tmp`);
   if (inUse.size === 0) process.on('exit', removeAllTemporaries);
   inUse.add(temporary);

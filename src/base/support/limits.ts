@@ -8,6 +8,8 @@ export const LIMITS = {
   references: 10_000_000,
   tableBytes: 64 * MEBIBYTE,
   flowcellLanes: 10_000,
+  /** Of a split by a tag or by contig. */
+  splitOutputs: 10_000,
   cramContainerBytes: 1024 * MEBIBYTE,
   cramContainerRecords: 10_000_000,
   cramBlockBytes: 256 * MEBIBYTE,

@@ -4,12 +4,13 @@ import { SIZES } from '../../base/support/sizes.js';
 import { BAI_DEPTH, binOf, WINDOW_SHIFT } from '../bam/binning.js';
 import { Flag } from '../bam/record-layout.js';
 import type { References } from '../header/references.js';
-import { blockAt, ChunkField, ContigField, type IndexPiece, RunField, setOffset } from './index-encoder.js';
+import { blockAt, ChunkField, ContigField, EmptyField, type IndexPiece, RunField, setOffset } from './index-encoder.js';
 import { type IndexFormat, LONGEST_BAI_CONTIG } from './index-format.js';
 
 /** Covers 2^32 bases: any position that BAM can hold, with any span. */
 const CSI_DEPTH = 6;
 const NO_BIN = -1;
+const EMPTY_CONTIG_BYTES = 8;
 
 class WordList {
   words = new Uint32Array(64);
@@ -95,10 +96,11 @@ export class IndexBuilder {
    * because the header was written again.
    */
   *finish(recordsEnd: number, moved = 0): Generator<IndexPiece> {
-    const { format, depth, pieces } = this;
+    const { format, depth } = this;
     this.finishContig(recordsEnd, 0);
     this.draftEmptyContigs(this.references.count);
     this.endPiece();
+    const pieces = this.pieces.splice(0);
     for (const [index, { draft, size }] of pieces.entries()) {
       const contigCount = index === 0 ? this.references.count : undefined;
       const unplaced = index === pieces.length - 1 ? this.unplaced : undefined;
@@ -148,14 +150,16 @@ export class IndexBuilder {
 
   private draftEmptyContigs(upTo: number): void {
     while (this.contigsDrafted < upTo) {
-      const entry = this.draft.extend(1);
-      this.draft.words[entry + ContigField.Chunks] = 0;
-      this.endEntry(8);
+      const room = Math.floor((SIZES.indexPieceBytes - this.encodedSize) / EMPTY_CONTIG_BYTES) + 1;
+      const contigs = Math.min(upTo - this.contigsDrafted, room);
+      const entry = this.draft.extend(EmptyField.Width);
+      this.draft.words.set([0, contigs], entry);
+      this.endEntry(EMPTY_CONTIG_BYTES * contigs, contigs);
     }
   }
 
-  private endEntry(encodedSize: number): void {
-    this.contigsDrafted++;
+  private endEntry(encodedSize: number, contigs = 1): void {
+    this.contigsDrafted += contigs;
     if ((this.encodedSize += encodedSize) > SIZES.indexPieceBytes) this.endPiece();
   }
 

@@ -1,9 +1,11 @@
 /*
  * Turns the draft of a BAI or CSI into the file's bytes. A draft has these 32-bit words for each contig:
  *
- *     number of chunks, where 0 ends the entry | number of window runs | start (2) | end (2) | mapped (2) | unmapped (2)
+ *     number of chunks | number of window runs | start (2) | end (2) | mapped (2) | unmapped (2)
  *     for each chunk, in the order of the file: bin | start (2) | end (2)
  *     for each run of windows that have the same offset: the number of windows up to its end | offset (2)
+ *
+ * Consecutive contigs without reads share one entry: 0 | number of contigs.
  *
  * With thousands of long contigs that have few reads, a BAI is hundreds of times the size of its draft.
  */
@@ -20,6 +22,11 @@ export const enum ContigField {
   End = 4,
   Counts = 6,
   Width = 10,
+}
+
+export const enum EmptyField {
+  Contigs = 1,
+  Width = 2,
 }
 
 export const enum ChunkField {
@@ -94,9 +101,10 @@ class ContigEncoder {
     const { words, out } = this;
     const isBai = this.piece.format === 'bai';
     if (words[entry + ContigField.Chunks] === 0) {
-      out.appendUint32(0);
-      if (isBai) out.appendUint32(0);
-      return entry + 1;
+      const size = (isBai ? 8 : 4) * words[entry + EmptyField.Contigs];
+      out.reserve(size);
+      out.bytes.fill(0, out.length, (out.length += size));
+      return entry + EmptyField.Width;
     }
     const chunks = entry + ContigField.Width;
     const runs = chunks + ChunkField.Width * words[entry + ContigField.Chunks];

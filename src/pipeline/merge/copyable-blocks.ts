@@ -1,6 +1,6 @@
-import { viewOf } from '../../base/support/bytes.js';
+import { ByteBuilder, viewOf } from '../../base/support/bytes.js';
 import { SIZES } from '../../base/support/sizes.js';
-import { blockSizeAt, inflatedSizeOf, isWorthCopying } from '../../formats/bgzf/block.js';
+import { blockSizeAt, inflatedSizeOf, isWorthCopying, placeholderBlock } from '../../formats/bgzf/block.js';
 
 /** A BGZF block of an input that can be written to the output as it is. */
 export interface CopyableBlock {
@@ -41,4 +41,17 @@ export function blocksLeftWhole(blocks: readonly CopyableBlock[], pieces: Int32A
     }
   }
   return whole;
+}
+
+/** The blocks as a batch holds them, with placeholders for the bytes between them. */
+export function joinBlocks(blocks: readonly CopyableBlock[]): Uint8Array {
+  const joined = new ByteBuilder();
+  joined.reserve(blocks.reduce((size, { compressed }) => size + compressed.length, 0));
+  let covered = 0;
+  for (const { compressed, start, end } of blocks) {
+    if (start > covered) joined.append(placeholderBlock(start - covered));
+    joined.append(compressed);
+    covered = end;
+  }
+  return joined.contents();
 }

@@ -1,8 +1,8 @@
 import type { Ordering } from '../../formats/order/ordering.js';
 import { bytesBetween, type RecordBatch } from '../batch/record-batch.js';
-import type { GroupOutputs } from './output-order.js';
 import type { BatchCounts } from '../batch/record-tally.js';
 import type { RangeMarks } from './marked-range.js';
+import type { SplitRule } from '../read/split-keys.js';
 
 /** The records `from` up to `to` of a batch. */
 export interface BatchPart {
@@ -37,7 +37,7 @@ export interface SharedRange {
   /** The parts are in no order, and have to be sorted. */
   readonly isUnsorted?: boolean;
   /** For a split: the records are also grouped by their outputs. */
-  readonly outputs?: GroupOutputs;
+  readonly outputs?: SplitRule;
   readonly marks?: RangeMarks;
 }
 

@@ -4,6 +4,7 @@ import { packedSize, type PackedRecords, packRecords, RecordBatch } from '../bat
 import type { SharedBuffer } from '../batch/shared-memory.js';
 import { ResultQueue } from '../threads/result-queue.js';
 import type { Runner } from '../threads/thread-pool.js';
+import { joinBlocks } from './copyable-blocks.js';
 import type { KeyRange, RangeResult, RangeSink, SharedRange } from './key-range.js';
 import { type MergedRange, mergeRange } from './merged-range.js';
 
@@ -71,7 +72,8 @@ export class MergedBatches implements RangeSink {
     const made = await range.process((shared) => {
       // The job is repeated if the order had to be decided first.
       buffer?.release();
-      buffer = pool.memory.take(packedSize(range.bytes, range.count));
+      // The outputs of a split may copy blocks, so its batches have room for those too.
+      buffer = pool.memory.take(packedSize((settings.arrangement?.outputs ? 2 : 1) * range.bytes, range.count));
       const job = { range: { ...shared, ...settings.arrangement }, spare: buffer.bytes };
       return pool.run('makeBatch', job, range.bytes / 2);
     });
@@ -81,8 +83,10 @@ export class MergedBatches implements RangeSink {
 
 /** The job that runs on any thread. */
 export function makeBatch({ range, spare }: BatchJob): MadeBatch {
-  const { bytes, rows, count, outputEnds, marked, undecidedRules } = mergeRange(range);
+  const { bytes, rows, count, copyable, outputEnds, marked, undecidedRules } = mergeRange(range);
   const out = new ByteBuilder(spare);
   out.append(bytes);
-  return { ...packRecords(out, rows, count), outputEnds, marked, undecidedRules };
+  const blocks = copyable.length > 0 ? joinBlocks(copyable) : undefined;
+  const fits = blocks && packedSize(bytes.length + blocks.length, count) <= spare.length;
+  return { ...packRecords(out, rows, count, fits ? blocks : undefined), outputEnds, marked, undecidedRules };
 }

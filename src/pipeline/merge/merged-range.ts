@@ -6,14 +6,14 @@ import { type Rearranged, Workspace } from '../batch/workspace.js';
 import { blocksLeftWhole, blocksWithin, type CopyableBlock } from './copyable-blocks.js';
 import { PartField, type RangeResult, type SharedRange } from './key-range.js';
 import { LoserTree } from './loser-tree.js';
-import { orderByOutput } from './output-order.js';
 import { type MarkedRange, markRange } from './marked-range.js';
+import { orderByOutput, type OutputEnds } from './output-order.js';
 
 /** Records that lie end to end in their final order. They are valid until this thread's next job. */
 export interface MergedRange extends RecordTable, RangeResult {
   readonly copyable: readonly CopyableBlock[];
-  /** For a split: the number of the record at which each output's records end. */
-  readonly outputEnds?: Int32Array;
+  /** For a split. */
+  readonly outputEnds?: OutputEnds;
 }
 
 /** The parts of a range, one after another. */

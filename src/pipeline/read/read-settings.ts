@@ -6,6 +6,7 @@ import type { GroupSelection } from '../regroup/select-groups.js';
 import type { TagEdits } from '../regroup/tag-edits.js';
 import type { Input } from '../input/input.js';
 import type { Neighbours } from './order-check.js';
+import type { SplitShare } from './split-keys.js';
 import type { ByteString } from '../../base/support/bytes.js';
 import { addLibraries, type Ordering } from '../../formats/order/ordering.js';
 import type { SummarySettings } from './summaries.js';
@@ -26,6 +27,8 @@ export interface ReadSettings {
   readonly groupSelection?: GroupSelection;
   /** For a split: a read that ends up without a read group is refused. */
   readonly needsGroups?: boolean;
+  /** For verifying an output of a split: any other read is refused. */
+  readonly share?: SplitShare;
   /** Asks for the cell barcodes in the chunks that start within this many bytes of the start of the file. */
   readonly barcodeSampleBytes?: number;
   /** Asks for the content checksum, without these tags. */

@@ -7,6 +7,7 @@ import { type RecordTable, startOf } from '../batch/record-batch.js';
 import { type ChunkOrder, OrderCheck } from './order-check.js';
 import { type Fault, orderingOf, type ReadSettings } from './read-settings.js';
 import { disorderFault } from './record-scan.js';
+import { splitKeysOf, type SplitShare } from './split-keys.js';
 import { type GroupIds, NO_GROUP } from '../regroup/choose-groups.js';
 
 export interface TagFindings extends Partial<ChunkOrder> {
@@ -20,7 +21,9 @@ export function checkTags(
   settings: ReadSettings,
 ): TagFindings {
   const fault =
-    (settings.needsGroups ? missingGroup(table, groups) : undefined) ?? (settings.libraries && missingMateCigar(table));
+    (settings.needsGroups ? missingGroup(table, groups) : undefined) ??
+    (settings.share && strayRead(table, settings.share)) ??
+    (settings.libraries && missingMateCigar(table));
   if (fault || isPlainOrder(settings.order)) return { fault };
   const found = new OrderCheck(orderingOf(settings, foundLines)).checkTable(table);
   return { ...found, fault: found.disorder && disorderFault(found.disorder) };
@@ -35,6 +38,20 @@ function missingGroup(table: RecordTable, { ofRecord }: GroupIds): Fault | undef
     readName: readName(viewOf(table.bytes), startOf(table, index)),
     cause: 'it has no read group, so --split has no output for it',
     remedy: String.raw`Give such reads a read group with --defaultRG, such as --defaultRG 'ID:rest\tSM:unknown'.`,
+  };
+}
+
+function strayRead(table: RecordTable, { rule, key }: SplitShare): Fault | undefined {
+  const { keys, keyOfRecord } = splitKeysOf(table, rule);
+  const own = keys.indexOf(key);
+  const index = keyOfRecord.findIndex((number) => number !== own);
+  if (index < 0) return undefined;
+  return {
+    code: 'INVALID_RECORD',
+    index,
+    readName: readName(viewOf(table.bytes), startOf(table, index)),
+    cause: 'it belongs in another output of the split',
+    remedy: 'Please report this.',
   };
 }
 

@@ -15,9 +15,8 @@ import { BatchReader } from '../read/batch-reader.js';
 import type { DecodePool } from '../read/decode-chunk.js';
 import { Input } from '../input/input.js';
 import type { ReadSettings } from '../read/read-settings.js';
-import type { ResultQueue } from '../threads/result-queue.js';
 import type { EncodePool } from '../write/encode-range.js';
-import { RangeWriter } from '../write/range-writer.js';
+import { RangeWriter, type WriterGroup } from '../write/range-writer.js';
 import { type ByteBuilder, viewOf } from '../../base/support/bytes.js';
 import { blockSizeAt, damagedBlock, inflateBlocks } from '../../formats/bgzf/block.js';
 
@@ -72,8 +71,8 @@ export class ScratchFile implements ByteSink {
     private readonly folder: ScratchFolder,
   ) {}
 
-  openWriter(level: Level, pool: EncodePool, queue?: ResultQueue): RangeWriter {
-    return new RangeWriter(this, headerOfLines([], this.name), { format: 'bam', level, queue }, pool);
+  openWriter(level: Level, pool: EncodePool, group?: WriterGroup): RangeWriter {
+    return new RangeWriter(this, headerOfLines([], this.name), { format: 'bam', level, group }, pool);
   }
 
   /** The file is closed between writes, so that thousands can be written at once. */

@@ -1,10 +1,11 @@
 import { countWhile } from '../../base/support/bisect.js';
 import { returnBuffer, takeBuffer } from '../../base/support/buffer-pool.js';
-import { ByteBuilder } from '../../base/support/bytes.js';
+import { ByteBuilder, type ByteString } from '../../base/support/bytes.js';
 import { MergeBamError } from '../../base/support/errors.js';
 import { printable } from '../../base/support/wording.js';
 import { SIZES } from '../../base/support/sizes.js';
 import { RecordFault } from '../../formats/bam/record-fault.js';
+import { TagKey } from '../../formats/bam/tag-layout.js';
 import { appendBlock, BLOCK_CONTENT, compressBlocks } from '../../formats/bgzf/block.js';
 import { deflateRecords, type Level } from '../../formats/deflate/codec.js';
 import { References, type SharedReferences } from '../../formats/header/references.js';
@@ -14,6 +15,7 @@ import { countKinds } from '../batch/flag-counts.js';
 import { startOf } from '../batch/record-batch.js';
 import type { RangeResult, SharedRange } from '../merge/key-range.js';
 import { type MergedRange, mergeRange } from '../merge/merged-range.js';
+import { countTagValues } from '../read/split-keys.js';
 import type { Runner } from '../threads/thread-pool.js';
 import { IndexEntries } from './index-entries.js';
 
@@ -31,6 +33,8 @@ export interface EncodeJob {
   readonly indexes: boolean;
   /** Asks for the counts of `--qc`. */
   readonly counts: boolean;
+  /** They include the reads of each read group, which a single output can take from its inputs. */
+  readonly countsGroups: boolean;
   /** Room for the result. */
   readonly spare: Uint8Array;
 }
@@ -40,14 +44,19 @@ export interface EncodedRange extends RangeResult {
   readonly records: number;
   readonly copiedBlocks: number;
   readonly indexEntries: Int32Array | undefined;
-  readonly counted:
-    { readonly contigs: ReadonlyMap<number, ContigReads>; readonly kinds: readonly number[] } | undefined;
+  readonly counted: RangeCounts | undefined;
+}
+
+interface RangeCounts {
+  readonly contigs: ReadonlyMap<number, ContigReads>;
+  readonly kinds: readonly number[];
+  readonly groups: ReadonlyMap<ByteString, number> | undefined;
 }
 
 export type EncodePool = Runner<'encode', EncodeJob, EncodedRange>;
 
 /** Merges a range, and then compresses and indexes it, or prints it. It runs on any thread. */
-export function encodeRange({ range, encoding, indexes, counts, spare }: EncodeJob): EncodedRange {
+export function encodeRange({ range, encoding, indexes, counts, countsGroups, spare }: EncodeJob): EncodedRange {
   const merged = mergeRange(range);
   const out = new ByteBuilder(spare);
   const entries = indexes ? new IndexEntries() : undefined;
@@ -60,9 +69,14 @@ export function encodeRange({ range, encoding, indexes, counts, spare }: EncodeJ
     marked: merged.marked,
     copiedBlocks: merged.copyable.length,
     indexEntries: entries?.finish(),
-    counted: counts ? { contigs: ContigCounts.of(merged).reads, kinds: countKinds(merged) } : undefined,
+    counted: counts ? countsOf(merged, countsGroups) : undefined,
     undecidedRules: merged.undecidedRules,
   };
+}
+
+function countsOf(merged: MergedRange, withGroups: boolean): RangeCounts {
+  const groups = withGroups ? countTagValues(merged, TagKey.ReadGroup) : undefined;
+  return { contigs: ContigCounts.of(merged).reads, kinds: countKinds(merged), groups };
 }
 
 /** A new block ends where a record does, unless that record fills the block alone or goes on in a copied block. */

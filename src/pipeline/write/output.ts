@@ -16,7 +16,7 @@ import type { HashPool } from './threaded-md5.js';
 export interface OutputSettings
   extends
     Omit<FileSettings, 'indexEnding'>,
-    Pick<WriterSettings, 'counts' | 'queue'>,
+    Pick<WriterSettings, 'counts' | 'group'>,
     Pick<CramWriting, 'reference' | 'cramVersion' | 'warn'> {
   readonly format: OutputFormat;
   readonly level?: Level;
@@ -40,7 +40,7 @@ export class Output {
     pool: EncodePool & HashPool & IndexPool,
     transaction: Transaction,
   ): Promise<Output> {
-    const { format, level, counts, queue } = settings;
+    const { format, level, counts, group } = settings;
     if (format === 'cram') {
       const index = settings.index && new CramIndex();
       const files = await OutputFiles.open(target, { ...settings, indexEnding: index && 'crai' }, pool, transaction);
@@ -48,7 +48,7 @@ export class Output {
       const sink = transaction.adopt(
         await encodeCram(files.sink, { ...settings, header, cramIndex: index, threads: pool.size }),
       );
-      const writer = new RangeWriter(sink, header, { format: 'bare', level: 0, counts, queue }, pool);
+      const writer = new RangeWriter(sink, header, { format: 'bare', level: 0, counts, group }, pool);
       return new Output(writer, files, index, pool);
     }
     const needsCsi = header.references.lengths.some((length) => length > LONGEST_BAI_CONTIG);
@@ -56,7 +56,7 @@ export class Output {
     const index = indexEnding && new IndexBuilder(indexEnding, header.references);
     const files = await OutputFiles.open(target, { ...settings, indexEnding }, pool, transaction);
     const encoding = format === 'ubam' ? ({ format: 'bam', level: 0 } as const) : { format, level };
-    const writer = new RangeWriter(files.sink, header, { ...encoding, index, counts, queue }, pool);
+    const writer = new RangeWriter(files.sink, header, { ...encoding, index, counts, group }, pool);
     return new Output(writer, files, index, pool);
   }
 

@@ -1,6 +1,7 @@
 import type { ByteSink } from '../../base/io/sinks/byte-sink.js';
 import { WriteGatherer } from '../../base/io/sinks/write-gatherer.js';
 import { returnBuffer, takeBuffer } from '../../base/support/buffer-pool.js';
+import type { ByteString } from '../../base/support/bytes.js';
 import { SIZES } from '../../base/support/sizes.js';
 import { compressBlocks, EOF_MARKER } from '../../formats/bgzf/block.js';
 import { encodeBamHeader, encodeSamHeader } from '../../formats/header/header-encoding.js';
@@ -16,12 +17,18 @@ import { FlagCounts } from '../batch/flag-counts.js';
 /** Compressing a byte takes about as long as decoding this many. */
 const COMPRESSION_COST = 3;
 
+/** What writers share that work side by side, with the same settings. */
+export interface WriterGroup {
+  /** It limits the work that they have under way together. */
+  readonly queue: ResultQueue;
+  readonly encodedHeaders: WeakMap<Header, Uint8Array>;
+}
+
 export interface WriterSettings extends Pick<OutputEncoding, 'format' | 'level'> {
   readonly index?: IndexBuilder;
-  /** Asks for `contigs` and `flags`. */
+  /** Asks for `contigs` and `flags`, and in a group also for `readGroups`. */
   readonly counts?: boolean;
-  /** Writers that work side by side share one queue, which limits the work that they have under way together. */
-  readonly queue?: ResultQueue;
+  readonly group?: WriterGroup;
 }
 
 /** Writes a header and ranges of records as BAM or SAM. The pool encodes the ranges, and this keeps their order. */
@@ -34,6 +41,8 @@ export class RangeWriter implements RangeSink {
   index: IndexBuilder | undefined;
   readonly contigs = new ContigCounts();
   readonly flags = new FlagCounts();
+  /** The number of reads for each value of the RG tag. */
+  readonly readGroups = new Map<ByteString, number>();
   readonly rangeBytes: number;
   /** The size of the header in the sink. The records start a new block after it. */
   readonly headerBytes: number;
@@ -51,7 +60,7 @@ export class RangeWriter implements RangeSink {
     private readonly settings: WriterSettings,
     private readonly pool: EncodePool,
   ) {
-    const { format, level } = settings;
+    const { format, level, group } = settings;
     const isText = format === 'sam' || format === 'sam.gz';
     this.encoding = {
       file: sink.name,
@@ -63,11 +72,12 @@ export class RangeWriter implements RangeSink {
     this.growth = this.hasBlocks && level !== 0 ? 0.5 : 1.3;
     // Text takes more room than its records, and whole ranges of it would take two threads past 150 MB.
     this.rangeBytes = isText ? Math.floor(0.75 * SIZES.rangeBytes) : SIZES.rangeBytes;
-    this.queue = settings.queue ?? new ResultQueue(pool.size);
-    this.gatherer = this.hasBlocks && !settings.queue ? new WriteGatherer(sink) : undefined;
-    const start = this.encodeHeader(header);
-    this.headerBytes = start.length;
-    this.queue.add(Promise.resolve(start), (bytes) => this.write(bytes, sink));
+    this.queue = group?.queue ?? new ResultQueue(pool.size);
+    this.gatherer = this.hasBlocks && !group ? new WriteGatherer(sink) : undefined;
+    const start = group?.encodedHeaders.get(header) ?? this.encodeHeader(header);
+    group?.encodedHeaders.set(header, start);
+    this.offset = this.headerBytes = start.length;
+    this.queue.add(Promise.resolve(start), (bytes) => sink.write(bytes));
   }
 
   get isFull(): boolean {
@@ -85,6 +95,7 @@ export class RangeWriter implements RangeSink {
       if (this.index && indexEntries) addEntries(this.index, indexEntries, this.offset);
       if (counted) this.contigs.addAll(counted.contigs);
       if (counted) this.flags.addKinds(counted.kinds);
+      for (const [id, reads] of counted?.groups ?? []) this.readGroups.set(id, (this.readGroups.get(id) ?? 0) + reads);
       this.records += records;
       this.copiedBlocks += copiedBlocks;
       this.growth = bytes.length / range.bytes + 0.05;
@@ -107,7 +118,8 @@ export class RangeWriter implements RangeSink {
 
   private encode(range: KeyRange): Promise<EncodedRange> {
     const { encoding } = this;
-    const job = { encoding, indexes: this.index !== undefined, counts: this.settings.counts ?? false };
+    const { counts = false, group } = this.settings;
+    const job = { encoding, indexes: this.index !== undefined, counts, countsGroups: group !== undefined };
     const cost = range.bytes * (encoding.level === 0 ? 0.5 : encoding.format === 'sam' ? 1 : COMPRESSION_COST);
     return range.process((shared) =>
       this.pool.run('encode', { ...job, range: shared, spare: takeBuffer(Math.ceil(range.bytes * this.growth)) }, cost),

@@ -1,8 +1,7 @@
 import { existsSync, lstatSync } from 'node:fs';
-import { identityOf, isWrittenThrough, realTarget } from '../../base/io/paths.js';
+import { entryAt, identityOf, isWrittenThrough, realTarget } from '../../base/io/paths.js';
 import type { ByteSink } from '../../base/io/sinks/byte-sink.js';
 import type { Transaction } from '../../base/io/sinks/staged-file.js';
-import { orNothing } from '../../base/support/errors.js';
 import { indexPathsOf } from '../../formats/indexes/index-format.js';
 
 export const DUPLICATE_METRICS = '.duplicate_metrics';
@@ -18,15 +17,18 @@ const NEIGHBOURS = ['.bam', '.cram', '.sam', '.sam.gz', '.ubam', '.BAM', '.CRAM'
 export function sidecarPathsOf(path: string): string[] {
   if (isWrittenThrough(path)) return [];
   const names = sidecarNamesOf(path);
+  // Only a link can make two of the names one file, and most outputs have no sidecar file yet.
+  if (!names.some(entryAt)) return names;
   const identities = names.map((name) => identityOf(name, 1));
   return names.filter((_, index) => identities.indexOf(identities[index]) === index);
 }
 
 /** The sidecar files and links that a new file at `path` makes wrong. */
 export function outdatedBy(path: string): string[] {
-  const files = [path, realTarget(path)];
-  const names = files.flatMap((file) => sidecarNamesOf(file).filter((name) => !servesAnother(name, file)));
-  return names.filter((name) => orNothing(() => lstatSync(name).isFile() || lstatSync(name).isSymbolicLink()));
+  const isThere = (name: string, entry = entryAt(name)): boolean =>
+    !!entry && (entry.isFile() || entry.isSymbolicLink());
+  const files = entryAt(path)?.isSymbolicLink() ? [path, realTarget(path)] : [path];
+  return files.flatMap((file) => sidecarNamesOf(file).filter((name) => isThere(name) && !servesAnother(name, file)));
 }
 
 /** Opens a sidecar file of `output`. A link of that name is followed only to another sidecar file of the same output. */

@@ -180,7 +180,7 @@ async function compareDecoded(join: Join, joined: Joined): Promise<void> {
     staged: { output: staged.output },
     format: 'cram',
     reference,
-    header,
+    makeHeader: () => header,
     records: total.records,
   } as const;
   await verifyRecords(

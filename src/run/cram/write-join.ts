@@ -13,6 +13,7 @@ import type { InputRun } from '../../pipeline/cram/container-jobs.js';
 import type { OrderSeen } from '../../pipeline/cram/slice-order.js';
 import { OutputFiles } from '../../pipeline/write/output-files.js';
 import { INDEX_DROPPED } from '../records/write-records.js';
+import { targetOf } from '../results/outcome.js';
 import type { Written } from '../steps/plan.js';
 import { recordCountLogger } from '../steps/run-context.js';
 import { HeaderScan } from './header-scan.js';
@@ -117,8 +118,7 @@ async function attempt(join: Join, scan: HeaderScan, transaction: Transaction): 
     tallies,
     files: [
       {
-        path: output.path,
-        header,
+        ...targetOf(output.path, header),
         records,
         flags,
         contigs,

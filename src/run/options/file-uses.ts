@@ -39,10 +39,14 @@ export function logAndReportUses({ log, report, duplicateMetrics }: ReportOption
 export function otherInputUses(options: RunOptions): FileUse[] {
   return [
     ...named('the list', options.list, options.inList),
-    ...named('the table', options.editRG, options.renameContigs),
+    ...named('the table', options.editRG, options.renameContigs, options.splitTable),
     ...named('the region file', options.regionFile),
     ...named('the reference', options.reference),
   ];
+}
+
+export function inputUses(inputs: readonly string[], options: RunOptions): FileUse[] {
+  return [...inputs.flatMap((path) => named('the input', path)), ...otherInputUses(options)];
 }
 
 /** Refuses a run that would write one file twice, or write a file that it reads. */
@@ -61,6 +65,6 @@ export function refuseOverwritesInRun(
   const sidecarsAndOutputs = outputs.flatMap((path) => outputUses(path, indexFile));
   refuseOverwrites(
     [...sidecarsAndOutputs.filter((use) => use.role === OUTPUT || !isNamedMetrics(use)), ...logAndReportUses(options)],
-    [...inputs.flatMap((path) => named('the input', path)), ...otherInputUses(options)],
+    inputUses(inputs, options),
   );
 }

@@ -17,7 +17,7 @@ import { type Mode, type Option, OPTIONS, RECORD_OPTIONS } from './option-schema
 import type { CohortOptions, CommonOptions, InspectOptions, MergeOptions, OptionValues } from './option-types.js';
 import { outputSpecOf } from './output-spec.js';
 import { eachOf } from './value-types.js';
-import { fieldsOfPattern, leavesFolderOfField } from './output-pattern.js';
+import { fieldsOfPattern, isReadField, leavesFolderOfField, misspeltFieldOf } from './output-pattern.js';
 
 const PIPE_REMEDY = 'To read standard input, give - as the name of an input.';
 
@@ -145,7 +145,7 @@ function checkOutput(options: MergeOptions): void {
   const { output, level, indexFile } = options;
   if (!output)
     refuseOption('Name the output with --out. For standard output, write --out -.bam for BAM, or --out - for SAM.');
-  if (options.split) checkPattern(output);
+  if (options.split) checkPattern(output, options);
   const { format, isPipe } = outputSpecOf(options);
   const remedy = (wanted: string): string =>
     options.outFormat ? `Use --outFormat ${wanted}.` : `End its name in .${wanted}, or use --outFormat ${wanted}.`;
@@ -168,10 +168,19 @@ function checkOutput(options: MergeOptions): void {
     checkIndexFile(indexFile, format === 'cram' ? 'crai' : options.csi ? 'csi' : 'bai', options);
 }
 
-function checkPattern(pattern: string): void {
-  if (fieldsOfPattern(pattern).length === 0)
+function checkPattern(pattern: string, { splitTable }: MergeOptions): void {
+  const [fields, misspelt] = [fieldsOfPattern(pattern), misspeltFieldOf(pattern)];
+  if (misspelt)
     refuseOption(
-      `With --split, --out must contain a field of the @RG line, as in 'by-sample/{SM}.bam', and ${quote(pattern)} has none.`,
+      `In --out, ${quote(misspelt)} is not a field. Write {contig}, or a tag of two characters as in {tag:HP}.`,
+    );
+  if (fields.length === 0)
+    refuseOption(
+      `With --split, --out must contain a field of the @RG line, as in 'by-sample/{SM}.bam', a tag, as in 'haplotype-{tag:HP}.bam', or {contig}. ${quote(pattern)} has none.`,
+    );
+  if (splitTable !== undefined && fields.filter(isReadField).length !== 1)
+    refuseOption(
+      `--splitTable names the values of one tag or the contigs, so --out must contain either one {tag:XX} or {contig}, as in 'clusters/{tag:CB}.bam'.`,
     );
   if (leavesFolderOfField(pattern))
     refuseOption(

@@ -56,6 +56,7 @@ const REQUIREMENTS: readonly Rule[] = [
     (key): Rule => [key, 'markDuplicates', `--${key} needs --markDuplicates, which finds the duplicates.`],
   ),
   ['replaceRG', 'list', '--replaceRG needs --list, which gives the new read groups.'],
+  ['splitTable', 'split', "--splitTable needs --split, with a pattern such as --out 'clusters/{tag:CB}.bam'."],
 ];
 
 const INDEX_NEEDS_COORDINATES = 'An index needs coordinate order, so --index and --csi cannot be used with';
@@ -77,7 +78,14 @@ export const NEED_OUTPUT_FILE: readonly Key[] = ['indexFile', 'index', 'csi', 'm
 export const NEED_CRAM_OUTPUT: readonly Key[] = ['cramVersion', 'cramReference', 'allowCramChanges'];
 
 /** The options that name a file which may be standard input. Only one of them can have it. */
-export const MAY_READ_STANDARD_INPUT = ['list', 'inList', 'editRG', 'renameContigs', 'regionFile'] as const;
+export const MAY_READ_STANDARD_INPUT = [
+  'list',
+  'inList',
+  'editRG',
+  'renameContigs',
+  'regionFile',
+  'splitTable',
+] as const;
 
 /** The options that edit or select reads, and so make sense for a single input too. */
 const EDIT_READS: readonly Key[] = [

@@ -378,7 +378,14 @@ const OUTPUT = {
     type: SWITCH,
     modes: ONE_OUTPUT,
     changes: 'content',
-    help: "Write several outputs. --out is then a pattern in which {XX} stands for a field of the read's @RG line, as in 'by-sample/{SM}.bam'",
+    help: "Write several outputs. --out is then a pattern, as in 'by-sample/{SM}.bam'. {XX} stands for a field of the read's @RG line, {tag:XX} for a tag of the read, and {contig} for its contig",
+  },
+  splitTable: {
+    type: path('TABLE'),
+    modes: ONE_OUTPUT,
+    changes: 'content',
+    warnsOfRepeat: true,
+    help: 'With --split by a tag or by contig: put values that have the same name in TABLE into one output. TABLE has two columns, a value and its name, such as a cell barcode and its cluster',
   },
   overwrite: {
     type: SWITCH,

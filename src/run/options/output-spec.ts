@@ -6,10 +6,7 @@ import { refuseOption } from '../../base/support/value-checks.js';
 import { formatOfName, isIndexable } from '../../pipeline/write/output-format.js';
 import type { OutputSettings } from '../../pipeline/write/output.js';
 import type { MergeOptions } from './option-types.js';
-import { pathOfPattern } from './output-pattern.js';
-
-/** With this, samtools joins the name of an index to the name of its file. */
-const INDEX_DELIMITER = '##idx##';
+import { fieldsOfPattern, INDEX_DELIMITER, isReadField, pathOfPattern } from './output-pattern.js';
 
 type Encoding = 'format' | 'level' | 'cramVersion' | 'index' | 'indexFile' | 'isIndexOptional' | 'md5';
 
@@ -18,6 +15,8 @@ export interface OutputSpec extends Pick<OutputSettings, Encoding> {
   /** For a split, this is the pattern. */
   readonly path: string;
   readonly isSplit: boolean;
+  /** It is a split whose pattern has @RG fields, so every read needs a read group. */
+  readonly isSplitByGroups: boolean;
   /** It is a pipe or a device, so it cannot be read back or written again. */
   readonly isPipe: boolean;
   /** Temporary records go into a hidden folder beside this path, and named after it. */
@@ -35,6 +34,7 @@ export function outputSpecOf(options: MergeOptions): OutputSpec {
   const isPipe = isWrittenThrough(path);
   return {
     ...{ path, isSplit, isPipe, format, level, cramVersion, md5 },
+    isSplitByGroups: isSplit && !fieldsOfPattern(path).every(isReadField),
     ...indexOf(options, isIndexable(format) && !isPipe),
     scratchPath: scratchPathOf(isSplit ? pathOfPattern(path) : path, tmpDir),
   };

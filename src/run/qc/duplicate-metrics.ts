@@ -3,7 +3,6 @@ import { basename } from 'node:path';
 import { isWrittenThrough } from '../../base/io/paths.js';
 import { type Transaction, writeWhole } from '../../base/io/sinks/staged-file.js';
 import { packageVersion } from '../../base/support/package-files.js';
-import { readGroupsOf } from '../../formats/header/header-lines.js';
 import { DUPLICATE_METRICS, openSidecarFile } from '../../pipeline/write/sidecar-files.js';
 import {
   type CountedLibrary,
@@ -40,8 +39,8 @@ export async function writeDuplicateMetrics(
 ): Promise<void> {
   const libraries = countedLibraries(outcome);
   if (file !== undefined) return writeWhole(await transaction.open(file), metricsText(path, libraries));
-  const numbersIn = ({ header }: OutputTarget): Set<number | undefined> =>
-    new Set(Array.from(readGroupsOf(header).keys(), (id) => outcome.libraries.libraryOf(id)));
+  const numbersIn = ({ readGroupIds }: OutputTarget): Set<number | undefined> =>
+    new Set(readGroupIds.map((id) => outcome.libraries.libraryOf(id)));
   const declared = outputs.map(numbersIn);
   const inAnyHeader = new Set(declared.flatMap((numbers) => [...numbers]));
   for (const [index, output] of outputs.entries()) {

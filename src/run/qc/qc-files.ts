@@ -1,7 +1,6 @@
 import { basename } from 'node:path';
 import { type Transaction, writeWhole } from '../../base/io/sinks/staged-file.js';
 import { fromByteString } from '../../base/support/bytes.js';
-import { readGroupsOf } from '../../formats/header/header-lines.js';
 import { openSidecarFile } from '../../pipeline/write/sidecar-files.js';
 import { type MergeReport, reportText } from '../results/report.js';
 import { flagstatText } from './flagstat.js';
@@ -12,13 +11,11 @@ import type { ContigCounts } from '../../pipeline/batch/contig-counts.js';
 
 /** Writes the files of `--qc` for one output. They are committed together with it. */
 export async function writeQcFiles(file: WrittenFile, report: MergeReport, transaction: Transaction): Promise<void> {
-  const { path, header, flags, contigs } = file;
-  const ownIds = new Set(Array.from(readGroupsOf(header).keys(), fromByteString));
-  const readGroups = report.readGroups.filter(({ id, inHeader }) => ownIds.has(id) || !inHeader);
+  const { path, flags, contigs } = file;
   const texts = {
     '.flagstat': flagstatText(flags.flagstat()),
-    '.idxstats': idxstatsText(header.references, contigs),
-    '_mqc.json': multiqcText(path, { ...report, readGroups }),
+    '.idxstats': idxstatsText(file.makeHeader().references, contigs),
+    '_mqc.json': multiqcText(path, groupsOf(file) ?? report),
   };
   for (const [ending, contents] of Object.entries(texts))
     await writeWhole(await openSidecarFile(transaction, path, ending), contents);
@@ -36,10 +33,23 @@ function idxstatsText(references: References, { reads }: ContigCounts): Uint8Arr
   return Buffer.from(`${lines.join('')}*\t0\t0\t${mapped + unmapped}\n`, 'latin1');
 }
 
+interface GroupReads {
+  readonly readGroups: readonly { readonly id: string; readonly reads: number }[];
+  readonly readsWithoutReadGroup: number;
+}
+
+/** Undefined if the file has all the reads of the run. */
+function groupsOf({ readGroupIds, readGroups: counts, records }: WrittenFile): GroupReads | undefined {
+  if (!counts) return undefined;
+  const ids = new Set([...readGroupIds, ...counts.keys()]);
+  const readGroups = Array.from(ids, (id) => ({ id: fromByteString(id), reads: counts.get(id) ?? 0 }));
+  return { readGroups, readsWithoutReadGroup: readGroups.reduce((rest, { reads }) => rest - reads, records) };
+}
+
 const SECTION = 'mergebam_read_groups';
 
 /** MultiQC custom content: one bar for the output, divided by read group. MultiQC draws all such files in one plot. */
-function multiqcText(output: string, { readGroups, readsWithoutReadGroup }: MergeReport): string {
+function multiqcText(output: string, { readGroups, readsWithoutReadGroup }: GroupReads): string {
   const parts = readGroups.map(({ id, reads }): [string, number] => [asHtml(id), reads]);
   if (readsWithoutReadGroup > 0 || parts.length === 0) parts.push(['(no read group)', readsWithoutReadGroup]);
   return reportText({

@@ -3,6 +3,7 @@ import type { Header } from '../../formats/header/header-lines.js';
 import { ContigCounts } from '../../pipeline/batch/contig-counts.js';
 import { FlagCounts } from '../../pipeline/batch/flag-counts.js';
 import { MergedBatches } from '../../pipeline/merge/merged-batches.js';
+import { targetOf } from '../results/outcome.js';
 import type { MergeSpec, Written } from '../steps/plan.js';
 import type { BatchConsumer, RunContext } from '../steps/run-context.js';
 import { checkNothingLost, type Planned } from './write-records.js';
@@ -37,5 +38,5 @@ export async function handOverRecords(
 
 function unwrittenFile(path: string, header: Header, records: number): Written['files'][number] {
   const counts = { flags: new FlagCounts(), contigs: new ContigCounts() };
-  return { path, header, records, bytes: 0, copiedBlocks: 0, index: undefined, md5: undefined, ...counts };
+  return { ...targetOf(path, header), records, bytes: 0, copiedBlocks: 0, index: undefined, md5: undefined, ...counts };
 }

@@ -99,7 +99,7 @@ export async function openInputs(
     referenceMap: contigs.maps.get(input.references),
     selection,
     groupSelection,
-    needsGroups: output.isSplit,
+    needsGroups: output.isSplitByGroups,
     sampleCapacity: sampleCapacityFor(inputs.length),
     barcodeSampleBytes: samplesBarcodes ? BARCODE_SAMPLE_BYTES / inputs.length : 0,
     fingerprintWithout: options.verify ? changedTags : undefined,

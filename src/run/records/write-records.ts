@@ -9,9 +9,10 @@ import type { Replay } from '../verify/first-difference.js';
 import { verifyRecords } from '../verify/verify-records.js';
 import type { OpenInputs } from './open-inputs.js';
 import { readFactsOf, type PreparedReaders } from './prepared-readers.js';
-import { keptRecordsOf, type OutputTarget, type WrittenFile } from '../results/outcome.js';
+import { keptRecordsOf, type OutputTarget, targetOf, type WrittenFile } from '../results/outcome.js';
 import { OutputSet } from './output-set.js';
-import { refuseUndeclaredGroups, targetsOf } from './output-targets.js';
+import { refuseUndeclaredGroups } from '../split/group-sets.js';
+import { SplitPlan } from '../split/split-plan.js';
 
 export const INDEX_DROPPED = 'The input is not in coordinate order, so the output gets no index.';
 
@@ -35,15 +36,16 @@ export async function writeRecords(
   const { inputReaders } = prepared;
   const { format } = output;
   const settings = { ...output, ...open.cramSettings, reference, counts, signal, warn: log.warn };
-  const plannedTargets = targetsOf(spec, planned, log);
-  const set = new OutputSet(plannedTargets, settings, context, resources);
-  const sink = await set.open(output);
+  const single = targetOf(output.path, planned);
+  const split = output.isSplit ? new SplitPlan(spec, planned, log.warn) : undefined;
+  const set = new OutputSet(settings, context, resources);
+  const sink = await (split ? set.openSplit(split, output) : set.open(single));
 
   const logCount = recordCountLogger(log);
   const declaredGroups = readGroupsOf(planned);
   const watch = (records: number): void => {
     logCount(records);
-    if (output.isSplit) refuseUndeclaredGroups(inputReaders, declaredGroups);
+    if (output.isSplitByGroups) refuseUndeclaredGroups(inputReaders, declaredGroups);
     if (open.readSettings[0].toleratesDisorder && !inputReaders[0].inOrder && set.dropIndexes())
       log.warn(INDEX_DROPPED);
   };
@@ -54,19 +56,23 @@ export async function writeRecords(
 
   const readFacts = readFactsOf(inputReaders);
   const header = prepared.isGuess ? open.header.build(readFacts) : planned;
-  const corrected = isDeepStrictEqual(header.lines, planned.lines) ? undefined : targetsOf(spec, header, log);
+  const corrected = isDeepStrictEqual(header.lines, planned.lines) ? undefined : header;
   if (corrected)
     log.info('The sampled reads did not show every read group. Writing the header again, and moving the blocks');
   await set.finish(corrected);
 
-  const { outputs } = set;
-  const files = (corrected ?? plannedTargets).map((target, index) => writtenFileOf(target, outputs[index]));
+  split?.warnOfMismatch();
+  const targets = split?.targets ?? [single];
+  const outputs = targets.map((target) => set.outputOf(target));
+  const files = (corrected ? [targetOf(output.path, corrected)] : targets).map((target, index) =>
+    writtenFileOf(target, outputs[index], targets.length > 1),
+  );
   const tallies = inputReaders.map(({ tally }) => tally);
   const marking = prepared.duplicatesOutcome?.();
   const total = keptRecordsOf({ tallies, marking });
   checkNothingLost(total, files);
-  const staged = files.map(({ path: name, header, records }, index) => {
-    return { name, header, records, format, reference, staged: outputs[index].files.staged };
+  const staged = files.map(({ path: name, makeHeader, share, records }, index) => {
+    return { name, makeHeader, share, records, format, reference, staged: outputs[index].files.staged };
   });
   const expected = {
     name: output.path,
@@ -89,7 +95,7 @@ export async function writeRecords(
   };
 }
 
-function writtenFileOf(target: OutputTarget, { writer, files }: Output): WrittenFile {
+function writtenFileOf(target: OutputTarget, { writer, files }: Output, isOneOfSeveral: boolean): WrittenFile {
   const { records, copiedBlocks, flags, contigs } = writer;
   return {
     ...target,
@@ -97,6 +103,7 @@ function writtenFileOf(target: OutputTarget, { writer, files }: Output): Written
     copiedBlocks,
     flags,
     contigs,
+    readGroups: isOneOfSeveral ? writer.readGroups : undefined,
     bytes: files.sink.size,
     index: files.indexPath,
     md5: files.md5,

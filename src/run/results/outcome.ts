@@ -1,9 +1,10 @@
 import type { ByteString } from '../../base/support/bytes.js';
-import type { Header } from '../../formats/header/header-lines.js';
+import { type Header, readGroupsOf } from '../../formats/header/header-lines.js';
 import { Tally } from '../../pipeline/batch/record-tally.js';
 import type { GroupRule } from '../../pipeline/regroup/group-rule.js';
 import type { ContigCounts } from '../../pipeline/batch/contig-counts.js';
 import type { FlagCounts } from '../../pipeline/batch/flag-counts.js';
+import type { SplitShare } from '../../pipeline/read/split-keys.js';
 import type { DuplicatesOutcome } from './duplicate-report.js';
 
 /** An input, with the rule for its read groups. */
@@ -48,7 +49,16 @@ export function keptRecordsOf({ tallies, marking }: Pick<Outcome, 'tallies' | 'm
 /** A file that a run is to write. */
 export interface OutputTarget {
   readonly path: string;
-  readonly header: Header;
+  /** Those of its @RG lines. */
+  readonly readGroupIds: readonly ByteString[];
+  /** Do not keep the result: the headers of many outputs with many contigs would fill the memory. */
+  readonly makeHeader: () => Header;
+  /** For a split by a tag or by contig. */
+  readonly share?: SplitShare;
+}
+
+export function targetOf(path: string, header: Header): OutputTarget {
+  return { path, readGroupIds: [...readGroupsOf(header).keys()], makeHeader: () => header };
 }
 
 /** An output that is complete, and still has its temporary name. */
@@ -61,4 +71,6 @@ export interface WrittenFile extends OutputTarget {
   /** These two are counted only for `--qc`. */
   readonly flags: FlagCounts;
   readonly contigs: ContigCounts;
+  /** For `--qc`, if the file is one of several: the number of its reads for each value of the RG tag. */
+  readonly readGroups?: ReadonlyMap<ByteString, number>;
 }

@@ -132,8 +132,8 @@ export function buildReport(
   const readGroups = readGroupReports(header, total);
   const [format, verified] = [output.format, !options.dryRun && options.verify === true];
   const outputs = files.map(
-    ({ path, header, records: reads = 0, bytes = 0, copiedBlocks = 0, index, md5 }): OutputFileReport => {
-      const readGroupIds = Array.from(readGroupsOf(header).keys(), fromByteString);
+    ({ path, readGroupIds: ids, records: reads = 0, bytes = 0, copiedBlocks = 0, index, md5 }): OutputFileReport => {
+      const readGroupIds = ids.map(fromByteString);
       return { path, format, bytes, copiedBlocks, index, md5, verified, reads, readGroupIds };
     },
   );

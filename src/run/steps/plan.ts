@@ -1,5 +1,6 @@
 import type { Transaction } from '../../base/io/sinks/staged-file.js';
 import type { Header } from '../../formats/header/header-lines.js';
+import type { NamedValues } from '../../pipeline/read/split-keys.js';
 import type { ContigTable } from '../headers/contig-table.js';
 import type { OutputSpec, RunOptions } from '../options/output-spec.js';
 import type { GroupChanges, Source } from '../read-groups/rule-maker.js';
@@ -14,6 +15,7 @@ export interface MergeSpec {
   readonly contigTable: ContigTable | undefined;
   /** Lines for the log, about how the tables were read. */
   readonly notes?: readonly string[];
+  readonly splitTable?: NamedValues;
 }
 
 /** Whether the run takes only some regions or one shard of its inputs. */

@@ -7,9 +7,11 @@ import { CramIndex } from '../../formats/cram/cram-index.js';
 import { type Header, lineType, withField } from '../../formats/header/header-lines.js';
 import { Tally } from '../../pipeline/batch/record-tally.js';
 import { BatchReader } from '../../pipeline/read/batch-reader.js';
+import type { HeaderCache } from '../../pipeline/input/header-reader.js';
 import { Input } from '../../pipeline/input/input.js';
 import type { StagedPaths } from '../../pipeline/write/output-files.js';
 import { isText, type OutputFormat } from '../../pipeline/write/output-format.js';
+import type { OutputTarget } from '../results/outcome.js';
 import { readThrough } from '../steps/read-through.js';
 import type { RunContext } from '../steps/run-context.js';
 import { type Problem, requireVerified, undeclaredGroup } from './verify-failure.js';
@@ -24,13 +26,12 @@ import { quoteBytes } from '../headers/line-comparison.js';
 import type { Checksum } from '../../formats/bam/content-checksum.js';
 
 /** A finished output that is still in its temporary file. */
-export interface StagedOutput {
+export interface StagedOutput extends Pick<OutputTarget, 'makeHeader' | 'share'> {
   readonly name: string;
   readonly staged: StagedPaths;
   readonly format: OutputFormat;
   readonly reference?: string;
-  /** The header that it must have, and the number of records that it was given. */
-  readonly header: Header;
+  /** The number of records that it was given. */
   readonly records: number;
 }
 
@@ -69,10 +70,11 @@ export async function verifyRecords(
   // The buffers that are left from writing have the wrong sizes for reading.
   dropSpareBuffers();
   const found: ReadBack[] = [];
+  const headerCache = outputs.length > 1 ? {} : undefined;
   for (const output of outputs) {
     await requireVerified(
       output.name,
-      readBack(output, expected, context).then((each) => void found.push(each)),
+      readBack(output, expected, context, headerCache).then((each) => void found.push(each)),
     );
   }
   const total = Tally.sum(found.map(({ tally }) => tally));
@@ -89,16 +91,19 @@ async function readBack(
   output: StagedOutput,
   { order, changedTags, duplicateChecksum }: Expected,
   context: RunContext,
+  headerCache: HeaderCache | undefined,
 ): Promise<ReadBack> {
-  const { name, staged, format, reference } = output;
+  const { name, staged, format, reference, share } = output;
+  const intended = output.makeHeader();
   const { pool, signal } = context;
   const file = await ReadBackFile.open(name, staged);
-  const libraries = order === 'template-coordinate' ? addLibraries(new Map(), output.header.lines) : undefined;
+  const libraries = order === 'template-coordinate' ? addLibraries(new Map(), intended.lines) : undefined;
   const cramIndex = format === 'cram' && staged.index !== undefined ? new CramIndex() : undefined;
-  const { input, header } = await Input.open(file, { reference, signal, cramIndex, storedTagsOnly: true });
+  const { input, header } = await Input.open(file, { reference, signal, cramIndex, headerCache, storedTagsOnly: true });
   const settings = {
     order,
     libraries,
+    share,
     onlyCounts: true,
     fingerprintWithout: changedTags,
     clearsMarks: duplicateChecksum !== undefined,
@@ -118,15 +123,14 @@ async function readBack(
       { stage: 'verify', readers: [reader], onBatch: (batch) => expectedIndex?.noteRecords(batch) },
       context,
     );
-    problem =
-      undeclaredGroup(tally, header) ?? checkHeader(output.header, header, format) ?? (await file.checkMd5(signal));
+    problem = undeclaredGroup(tally, header) ?? checkHeader(intended, header, format) ?? (await file.checkMd5(signal));
   } finally {
     await input.close();
   }
   if (staged.index !== undefined && expectedIndex) {
     // Free the chunk buffers, so that loading the index does not raise the peak memory.
     dropSpareBuffers();
-    problem ??= await checkIndex(staged.index, expectedIndex, output.header.references);
+    problem ??= await checkIndex(staged.index, expectedIndex, intended.references);
   }
   if (staged.index !== undefined && cramIndex) problem ??= await checkCramIndex(name, staged.index, cramIndex);
   return { tally, problem, sampledReads: expectedIndex?.samples.length ?? 0 };
@@ -137,11 +141,11 @@ function verifiedLines(
   { allowsCramChanges, duplicateChecksum }: Expected,
   sampledReads: number,
 ): string[] {
-  const { staged, format } = outputs.at(0) ?? {};
+  const { staged, format, share } = outputs.at(0) ?? {};
   const records =
     outputs.length === 1
       ? 'Verified the output: it is in order, and its read counts, checksum and read groups match the inputs'
-      : `Verified the ${outputs.length} outputs: each is in order and has only its own read groups, and together they hold every input read exactly once`;
+      : `Verified the ${outputs.length} outputs: each is in order and has only its own ${share ? 'reads' : 'read groups'}, and together they hold every input read exactly once`;
   const index =
     format === 'cram'
       ? CRAM_INDEX_VERIFIED
@@ -164,7 +168,7 @@ async function explain(
   expected: Expected,
   context: RunContext,
 ): Promise<string> {
-  const { name, staged, format, reference, header } = output;
+  const { name, staged, format, reference } = output;
   const { replay, allowsCramChanges = false } = expected;
   const remedy = format === 'cram' ? '. Write BAM, which keeps every value' : '';
   if (isText(format)) return difference;
@@ -172,7 +176,9 @@ async function explain(
   const file = await ReadBackFile.open(name, { output: staged.output });
   const { input } = await Input.open(file, { reference, signal: context.signal, storedTagsOnly: true });
   const reader = new BatchReader(input, { order: 'none' }, context.pool);
-  const first = await firstDifference(replay, reader, header, allowsCramChanges).finally(() => input.close());
+  const first = await firstDifference(replay, reader, output.makeHeader(), allowsCramChanges).finally(() =>
+    input.close(),
+  );
   return (first ? `${difference}. The first difference: ${first}` : difference) + remedy;
 }
 

@@ -30,8 +30,8 @@ export class StagedFile implements ByteSink {
   ) {}
 
   /** `path` is the name in messages, and `target` is the file that it resolves to. */
-  static async create(path: string, target: string, staysOpen: boolean): Promise<StagedFile> {
-    const temporaryPath = temporaryPathBeside(target);
+  static async create(path: string, target: string, staysOpen: boolean, family?: string): Promise<StagedFile> {
+    const temporaryPath = temporaryPathBeside(target, family);
     let handle: FileHandle | undefined;
     try {
       const older = statSync(target, { throwIfNoEntry: false });
@@ -90,6 +90,8 @@ export class StagedFile implements ByteSink {
 
 /** Outputs that appear together or not at all. */
 export class Transaction {
+  /** If it is set, a later run finds the temporary files by this name, and not by their own. */
+  family: string | undefined;
   private readonly sinks: ByteSink[] = [];
   /** Each comes after the folder that holds it. */
   private readonly newFolders: string[] = [];
@@ -101,7 +103,7 @@ export class Transaction {
     if (isStandardStream(path)) return this.adopt(PipeSink.standardOutput(this.signal));
     if (isWrittenThrough(path)) return this.adopt(await PipeSink.open(path, this.signal));
     const target = followsLink ? realTarget(path) : inRealFolder(path);
-    return this.adopt(await StagedFile.create(path, target, this.sinks.length < MOST_KEPT_OPEN));
+    return this.adopt(await StagedFile.create(path, target, this.sinks.length < MOST_KEPT_OPEN, this.family));
   }
 
   /** Makes a folder and any missing ones above it. They are removed again if they stay empty. */
