@@ -12,6 +12,7 @@ import { parseReadName } from '../../dist/pipeline/regroup/read-names.js';
 import { seededRandom } from '../support/random';
 import { buildRecords, record } from '../support/records';
 import { decoded, encoded, REFERENCE_COUNT, SAMPLES, withEachBitFlipped } from './sample-records';
+import { crowdedReads } from '../duplicates/crowded-reads';
 
 // A record that is not whole makes a chunk too large for the workspace, and adds nothing to its batch.
 const GIANT = encoded(record({ contig: '*', sequence: 'A'.repeat(2 ** 21) })).subarray(0, -1);
@@ -162,4 +163,23 @@ test('names are twins only where they give the same lane', () => {
       });
   }
   expect(twinned).toBeGreaterThan(8000);
+});
+
+test('the summaries for duplicate marking are the same', () => {
+  const random = seededRandom(1);
+  const names = ['a:1:-5:70000:-3x', 'a:b:c:d:1:2:3:ACGT', 'a:b:1:2:3:4', 'a:b:c:d:e', ':'.repeat(40), 'a:b:1:2:3:'];
+  const lines = [
+    ...crowdedReads(random, 400, { longClips: 0.2 }),
+    ...names.map((name) => record({ name })),
+    ...[15, 16, 17, 500].map((bases) =>
+      record({ flag: 16, cigar: `${bases}M`, sequence: 'A'.repeat(bases), qualities: random.text('/0~', bases) }),
+    ),
+    record({ flag: 528, cigar: '4S9N', qualities: 'FFFF', tags: ['CG:B:I,37,32,82,32,21'] }),
+  ];
+  const [inside, outside] = insideAndOutside(encoded(...lines)).map((bytes) => {
+    const { bytes: summaries, count } = decoded(bytes, { onlyCounts: true, summaries: { umiTag: 0x5852 } });
+    return [...new Int32Array(summaries.slice(0, 64 * count).buffer)];
+  });
+  expect(inside).toHaveLength(16 * lines.length);
+  expect(inside).toEqual(outside);
 });

@@ -4,6 +4,7 @@ import type { Address } from '../../formats/deflate/wasm-module.js';
 import { type RecordTable, Row, type RowFlag } from './record-batch.js';
 import type { Flag } from '../../formats/bam/record-layout.js';
 import { findTag, TagAt } from '../../formats/bam/tag-layout.js';
+import { Summary } from './summary-fields.js';
 
 type Areas = 'CONTENTS' | 'ROWS' | 'SUMS' | 'INDEXES' | 'TAGS' | 'RESULT' | 'RESULT_ROWS' | 'BOUNDS';
 type Numbers = 'CONTENTS_BYTES' | 'MOST_RECORDS' | 'TAGS_BYTES' | 'written';
@@ -24,6 +25,7 @@ interface Exports extends Readonly<Record<Areas | Numbers, Address>> {
   mergeByCoordinate(stretches: number, ordersUnplaced: number): void;
   rearrange(count: number): number;
   findSameLanes(count: number): void;
+  summarise(count: number): void;
 }
 
 /** Records that have been copied in a new order. `pieces` are the old start and the length of each run of neighbours. */
@@ -192,6 +194,15 @@ export class Workspace {
     this.recordWords.set(ends, starts.length);
     this.exports.findSameLanes(starts.length);
     return this.indexes.subarray(0, starts.length);
+  }
+
+  /** The summaries of the records without their UMIs, if they fit. `groups` has each record's read group. */
+  summaries({ count }: RecordTable, groups: Int32Array): Uint8Array | undefined {
+    const size = 4 * Summary.Width * count;
+    if (size > this.contents.length) return undefined;
+    this.indexes.set(groups.subarray(0, count));
+    this.exports.summarise(count);
+    return this.result.subarray(0, size);
   }
 
   /** Gives what `LoserTree.merge` would for coordinate order. */

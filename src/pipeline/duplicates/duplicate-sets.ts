@@ -3,6 +3,7 @@ import { Flag } from '../../formats/bam/record-layout.js';
 import { flagAt, mixed, NO_TILE, Role, Summary } from '../read/summary-layout.js';
 import type { Findings } from './findings.js';
 import { countOpticalDuplicates, xOf, yOf } from './optical.js';
+import { SIZES } from '../../base/support/sizes.js';
 
 /** In place of a read or of a member of a set. */
 export const NONE = -1;
@@ -27,10 +28,25 @@ const enum Member {
 const REVERSE_THEN_FORWARD = 0b10;
 const FORWARD_THEN_REVERSE = 0b01;
 
-/** A table for open addressing that stays at most half full. */
-export function emptySlots(entries: number): Int32Array {
-  return new Int32Array(2 ** Math.ceil(Math.log2(2 * entries + 1))).fill(NONE);
+/** Memory for a table that a thread's jobs use in turn. New memory for each job would keep the garbage collector busy. */
+export class ReusedWords {
+  private words = new Int32Array();
+
+  /** They are valid until the next call, and may hold anything. */
+  take(length: number): Int32Array {
+    // A job for a huge set must not leave its memory behind.
+    if (4 * length > 2 * SIZES.rangeBytes) return new Int32Array(length);
+    if (this.words.length < length) this.words = new Int32Array(length + (length >> 2));
+    return this.words.subarray(0, length);
+  }
+
+  /** A table for open addressing that stays at most half full. */
+  emptySlots(entries: number): Int32Array {
+    return this.take(2 ** Math.ceil(Math.log2(2 * entries + 1))).fill(NONE);
+  }
 }
+
+const [MEMBERS, SLOTS] = [new ReusedWords(), new ReusedWords()];
 
 /**
  * Groups pairs and single reads into sets, and marks all but the best of each. It must be given whole sets.
@@ -52,8 +68,8 @@ export class DuplicateSets {
     capacity: number,
   ) {
     this.summaries = findings.summaries;
-    this.members = new Int32Array((capacity + 1) * Member.Width);
-    this.slots = emptySlots(capacity);
+    this.members = MEMBERS.take((capacity + 1) * Member.Width);
+    this.slots = SLOTS.emptySlots(capacity);
   }
 
   /** All members of a set have the same hash. */
@@ -165,9 +181,18 @@ export class DuplicateSets {
     return (tile * 2 ** 16 + xOf(point)) * 2 ** 16 + yOf(point);
   }
 
+  /** Most sets are two pairs on different tiles, and need no search for optical duplicates. */
+  private mayShareTile(latest: number): boolean {
+    const { members, summaries } = this;
+    const previous = members[latest + Member.Previous];
+    const tileOf = (member: number): number => summaries[members[member + Member.Read] + Summary.Tile];
+    return members[previous + Member.Previous] !== NONE || tileOf(latest) === tileOf(previous);
+  }
+
   /** Only pairs of one read group and tile, whose first reads are on the same strand, can be optical duplicates. */
   private opticalIn(latest: number): number {
     const { members, summaries } = this;
+    if (!this.mayShareTile(latest)) return 0;
     const tiles = new Map<number, number[]>();
     for (let member = latest; member !== NONE; member = members[member + Member.Previous]) {
       const earlier = Math.min(members[member + Member.Read], members[member + Member.Mate]);

@@ -61,8 +61,11 @@ export class Duplicates {
       const page = pages[Math.floor((first + done) / pageBits)];
       const start = (first + done) % pageBits;
       length = Math.min(count - done, pageBits - start);
-      for (let bit = start; page && bit < start + length; bit++)
-        if (page[bit >> 3] & (1 << (bit & 7))) found.push(done + bit - start);
+      for (let bit = start; page && bit < start + length; bit++) {
+        const rest = page[bit >> 3] >> (bit & 7);
+        if (rest & 1) found.push(done + bit - start);
+        else if (rest === 0) bit |= 7;
+      }
     }
     return new Int32Array(found);
   }

@@ -2,7 +2,8 @@ import type { Checksum } from '../../formats/bam/content-checksum.js';
 import { Flag } from '../../formats/bam/record-layout.js';
 import { DuplicateChecksum } from '../read/duplicate-flags.js';
 import { takesPart } from '../read/summaries.js';
-import { flagAt, Role, Summary, SUMMARY_BYTES } from '../read/summary-layout.js';
+import { flagAt, mixed, Role, Summary } from '../read/summary-layout.js';
+import { bucketOf, BUCKETS } from './waiting-room.js';
 
 /** The options that decide which reads are duplicates, apart from the UMI. It is plain data. */
 export interface MarkingRules {
@@ -47,23 +48,30 @@ export function hasMappedMate(flag: number): boolean {
 
 /** Summaries that a job passes on. */
 class Outbox {
-  /** Three numbers for each: where it is, its hash, and its added role. */
+  /** Two numbers for each: where it is, and its new role with its hash. */
   private readonly entries: number[] = [];
 
   add(at: number, hash: number, role = 0): void {
-    this.entries.push(at, hash >> Role.HashShift, role);
+    // Summaries that wait together share some of these bits. Those of `hash` itself must still differ, for the tables.
+    this.entries.push(at, (mixed(hash, 1) & -(1 << Role.HashShift)) | role);
   }
 
+  /** They are grouped by their buckets already, which saves the main thread from moving them one by one. */
   copiedFrom(summaries: Int32Array): Uint8Array {
     const { entries } = this;
-    const bytes = new Uint8Array((entries.length / 3) * SUMMARY_BYTES);
-    const copies = new Int32Array(bytes.buffer);
-    for (let entry = 0, to = 0; entry < entries.length; entry += 3, to += Summary.Width) {
-      for (let word = 0; word < Summary.Width; word++) copies[to + word] = summaries[entries[entry] + word];
-      const kept = copies[to + Summary.Role] & Role.PlaceBeforeUmi;
-      copies[to + Summary.Role] = kept | (entries[entry + 1] << Role.HashShift) | entries[entry + 2];
+    const copies = new Int32Array((entries.length / 2) * Summary.Width);
+    const places = new Int32Array(BUCKETS + 1);
+    for (let entry = 1; entry < entries.length; entry += 2) places[bucketOf(entries[entry]) + 1] += Summary.Width;
+    for (let bucket = 1; bucket < BUCKETS; bucket++) places[bucket] += places[bucket - 1];
+    for (let entry = 0; entry < entries.length; entry += 2) {
+      const from = entries[entry];
+      const role = entries[entry + 1];
+      const to = places[bucketOf(role)];
+      places[bucketOf(role)] += Summary.Width;
+      for (let word = 0; word < Summary.Width; word++) copies[to + word] = summaries[from + word];
+      copies[to + Summary.Role] = (copies[to + Summary.Role] & Role.PlaceBeforeUmi) | role;
     }
-    return bytes;
+    return new Uint8Array(copies.buffer);
   }
 }
 
@@ -89,14 +97,14 @@ export class Findings {
   }
 
   numberOf(read: number): number {
-    return this.doubles[(read + Summary.Number) >> 1];
+    return this.doubles[(read + Summary.Ordinal) >> 1];
   }
 
   /** Gives a read its number in the merged order, and counts it. */
   examine(read: number, number: number): void {
     const flag = flagAt(this.summaries, read);
     const contig = this.summaries[read + Summary.Contig];
-    this.doubles[(read + Summary.Number) >> 1] = number;
+    this.doubles[(read + Summary.Ordinal) >> 1] = number;
     if (this.summaries[read + Summary.Umi] | this.summaries[read + Summary.Umi + 1]) this.count(read, Count.WithUmi);
     if (takesPart(flag, contig)) this.count(read, hasMappedMate(flag) ? Count.PairedReads : Count.UnpairedReads);
     else this.count(read, flag & Flag.Unmapped || contig < 0 ? Count.Unmapped : Count.SecondaryOrSupplementary);

@@ -4,7 +4,7 @@ import type { RangeResult, SharedRange } from '../merge/key-range.js';
 import { mergeRange } from '../merge/merged-range.js';
 import { takesPart } from '../read/summaries.js';
 import { flagAt, Role, Summary, wordsOf } from '../read/summary-layout.js';
-import { DuplicateSets, emptySlots, NONE } from './duplicate-sets.js';
+import { DuplicateSets, NONE, ReusedWords } from './duplicate-sets.js';
 import { Findings, hasMappedMate, type JobFindings, type MarkingRules } from './findings.js';
 
 /** How far the records of the ranges so far go on the last of their contigs. */
@@ -40,6 +40,8 @@ export interface WaitingJob extends SettleJob {
   /** With each summary, this has all those that it waits for. */
   readonly summaries: Uint8Array;
 }
+
+const NAME_SLOTS = new ReusedWords();
 
 /** Settles the sets whose ends no read of another range can have. */
 export function settleRange(job: RangeJob): RangeFindings {
@@ -115,7 +117,7 @@ function settleSets(findings: Findings, reads: readonly number[]): void {
 
 function flagWholeTemplates(findings: Findings, reads: readonly number[]): void {
   const { summaries } = findings;
-  const slots = emptySlots(reads.length);
+  const slots = NAME_SLOTS.emptySlots(reads.length);
   const isDuplicate = (read: number): boolean => (summaries[read + Summary.Role] & Role.Duplicate) !== 0;
   for (const read of reads) if (isDuplicate(read)) slots[slotOfName(summaries, slots, read)] = read;
   for (const read of reads)
@@ -137,7 +139,7 @@ function matchMates(
   reads: readonly number[],
   onPair: (read: number, mate: number) => void,
 ): number[] {
-  const slots = emptySlots(reads.length);
+  const slots = NAME_SLOTS.emptySlots(reads.length);
   const hasMate = new Uint8Array(summaries.length / Summary.Width);
   for (const read of reads) {
     const slot = slotOfName(summaries, slots, read);

@@ -5,7 +5,12 @@ import { Role, Summary, SUMMARY_BYTES, wordsOf } from '../read/summary-layout.js
 import type { ScratchFile, ScratchFolder } from '../sort/scratch-folder.js';
 
 const BUCKET_BITS = 8;
-const BUCKETS = 2 ** BUCKET_BITS;
+export const BUCKETS = 2 ** BUCKET_BITS;
+
+/** `role` is that word of a waiting summary. */
+export function bucketOf(role: number, shift: number = Role.HashShift): number {
+  return (role >>> shift) & (BUCKETS - 1);
+}
 
 /** Where each bucket of one spill starts in the file, and where the last ends. */
 type Spill = Float64Array;
@@ -81,9 +86,9 @@ export class WaitingRoom {
     const file = (this.file ??= this.folder.newFile());
     const starts = new Float64Array(BUCKETS + 1).fill(file.size);
     const [piece, blocks] = [new ByteBuilder(), new ByteBuilder()];
-    for (const [bucket, reads] of this.takeBuckets().entries()) {
+    for (const [bucket, runs] of this.takeBuckets().entries()) {
       // The blocks are not compressed, but their CRC32 shows any damage.
-      compressBlocks(this.gather(reads, piece), 0, blocks);
+      compressBlocks(this.gather(runs, piece), 0, blocks);
       starts[bucket + 1] = file.size + blocks.length;
       if (blocks.length < SIZES.largestGatheredWriteBytes && bucket < BUCKETS - 1) continue;
       await file.write(blocks.contents());
@@ -92,24 +97,25 @@ export class WaitingRoom {
     this.spills.push(starts);
   }
 
-  /** For each bucket, where its summaries start in the buffer. The next ones that are added overwrite them. */
+  /** For each bucket, where each run of its summaries starts and ends. The next that are added overwrite them. */
   private takeBuckets(): number[][] {
     const { buffer = new Int32Array(), held, shift } = this;
     const buckets = Array.from({ length: BUCKETS }, (): number[] => []);
-    for (let read = 0; read < held; read += Summary.Width)
-      buckets[(buffer[read + Summary.Role] >>> shift) & (BUCKETS - 1)].push(read);
-    buckets.forEach(({ length }, bucket) => (this.bucketBytes[bucket] += length * SUMMARY_BYTES));
+    for (let start = 0, end = 0; start < held; start = end) {
+      const bucket = bucketOf(buffer[start + Summary.Role], shift);
+      while (end < held && bucketOf(buffer[end + Summary.Role], shift) === bucket) end += Summary.Width;
+      buckets[bucket].push(start, end);
+      this.bucketBytes[bucket] += 4 * (end - start);
+    }
     this.held = 0;
     return buckets;
   }
 
-  private gather(reads: readonly number[], piece: ByteBuilder): Uint8Array {
-    const { buffer = new Int32Array() } = this;
+  private gather(runs: readonly number[], piece: ByteBuilder): Uint8Array {
+    const { buffer } = this.buffer ?? new Int32Array();
     piece.length = 0;
-    piece.reserve(reads.length * SUMMARY_BYTES);
-    const words = wordsOf(piece.bytes);
-    for (let index = 0, to = 0; index < reads.length; index++)
-      for (let word = 0; word < Summary.Width; word++) words[to++] = buffer[reads[index] + word];
-    return piece.bytes.subarray(0, reads.length * SUMMARY_BYTES);
+    for (let at = 0; at < runs.length; at += 2)
+      piece.append(new Uint8Array(buffer, 4 * runs[at], 4 * (runs[at + 1] - runs[at])));
+    return piece.contents();
   }
 }

@@ -14,38 +14,40 @@ import {
 import { Char } from '../../formats/header/character-codes.js';
 import { isDigit } from '../../formats/header/characters.js';
 import { type RecordTable, Row } from '../batch/record-batch.js';
-import { mixed, NO_TILE, Role, Summary, SUMMARY_BYTES, wordsOf } from './summary-layout.js';
+import { Mixing, Score } from '../batch/summary-fields.js';
+import { Workspace } from '../batch/workspace.js';
+import { flagAt, mixed, NO_TILE, Role, Summary, wordsOf } from './summary-layout.js';
 
 export interface SummarySettings {
   /** The key of the tag that holds the UMI. */
   readonly umiTag?: number;
 }
 
-const LOWEST_SCORED_QUALITY = 15;
-const HIGHEST_SCORE = 16_383;
-const FAILED_QC_PENALTY = 16_384;
-const EACH_BYTE = 0x01010101;
-
 export function takesPart(flag: number, contig: number): boolean {
   return contig >= 0 && !(flag & (Flag.Unmapped | Flag.Secondary | Flag.Supplementary));
 }
 
 /** Fills the empty `out` with summaries, and points the rows at them. `groups` has each record's read group. */
-export function summarise(
-  { bytes, rows, count }: RecordTable,
-  groups: Int32Array,
-  { umiTag }: SummarySettings,
-  out: ByteBuilder,
-): void {
+export function summarise(table: RecordTable, groups: Int32Array, { umiTag }: SummarySettings, out: ByteBuilder): void {
+  const { bytes, rows, count } = table;
+  out.append(Workspace.holding(table)?.summaries(table, groups) ?? summariesOf(table, groups));
+  const [view, words] = [viewOf(bytes), wordsOf(out.contents())];
+  for (let index = 0, row = 0, at = 0; index < count; index++, row += Row.Width, at += Summary.Width) {
+    if (umiTag !== undefined && takesPart(flagAt(words, at), words[at + Summary.Contig]))
+      hashUmi(view, findTag(view, rows[row + Row.Start], umiTag), words, at + Summary.Umi);
+    rows[row + Row.Start] = 4 * at;
+  }
+  rows[count * Row.Width + Row.Start] = out.length;
+}
+
+/** The fallback for `Workspace.summaries`. */
+function summariesOf({ bytes, rows, count }: RecordTable, groups: Int32Array): Uint8Array {
   const view = viewOf(bytes);
-  out.reserve(count * SUMMARY_BYTES);
-  out.length = count * SUMMARY_BYTES;
-  const words = wordsOf(out.contents()).fill(0);
+  const words = new Int32Array(count * Summary.Width);
   for (let index = 0, row = 0, at = 0; index < count; index++, row += Row.Width, at += Summary.Width) {
     const record = rows[row + Row.Start];
     const flag = view.getUint16(record + Field.Flag, true);
     const nameEnd = cigarStart(view, record) - 1;
-    rows[row + Row.Start] = 4 * at;
     words[at + Summary.Contig] = rows[row + Row.Reference];
     words[at + Summary.End] = words[at + Summary.Position] = rows[row + Row.Position];
     words[at + Summary.ScoreAndFlag] = flag << 16;
@@ -56,9 +58,8 @@ export function summarise(
     words[at + Summary.MateContig] = view.getInt32(record + Field.MateReference, true);
     words[at + Summary.ScoreAndFlag] |= scoreOf(view, record, flag) & 0xffff;
     findPlace(view, record + Field.Name, nameEnd, words, at);
-    if (umiTag !== undefined) hashUmi(view, findTag(view, record, umiTag), words, at + Summary.Umi);
   }
-  rows[count * Row.Width + Row.Start] = out.length;
+  return new Uint8Array(words.buffer);
 }
 
 /** Puts a hash of 64 bits into `words[at]` and the word after it. No bytes give two zeros. */
@@ -70,7 +71,7 @@ export function hashBytes(view: DataView, start: number, end: number, words: Int
     if (next + 4 <= end) word = view.getInt32(next, true);
     else for (let byte = next; byte < end; byte++) word = (word << 8) | view.getUint8(byte);
     high = mixed(high, (low = mixed(low, word)));
-    low = (low + Math.imul(high, 0x2c1b3c6d)) | 0;
+    low = (low + Math.imul(high, Mixing.Feedback)) | 0;
   }
   words[at] = low;
   words[at + 1] = high;
@@ -95,17 +96,12 @@ function scoreOf(view: DataView, record: number, flag: number): number {
   const bases = view.getInt32(record + Field.SequenceLength, true);
   const end = sequenceStart(view, record) + ((bases + 1) >> 1) + bases;
   let sum = 0;
-  let at = end - bases;
-  for (; at + 4 <= end && sum < HIGHEST_SCORE; at += 4) sum += sumOfScored(view.getInt32(at, true));
-  for (; at < end && sum < HIGHEST_SCORE; at++) sum += sumOfScored(view.getUint8(at));
-  return Math.min(sum, HIGHEST_SCORE) - (flag & Flag.QcFail ? FAILED_QC_PENALTY : 0);
-}
-
-/** Adds those of four qualities that are from 15 to 127, without a branch. A missing quality is 255. */
-function sumOfScored(qualities: number): number {
-  const raised = (qualities & (0x7f * EACH_BYTE)) + (0x80 - LOWEST_SCORED_QUALITY) * EACH_BYTE;
-  const scored = qualities & Math.imul(((raised & ~qualities) >>> 7) & EACH_BYTE, 0xff);
-  return Math.imul((scored & 0x00ff00ff) + ((scored >>> 8) & 0x00ff00ff), 0x00010001) >>> 16;
+  for (let at = end - bases; at < end && sum < Score.Highest; at++) {
+    // A missing quality is 255, which is negative here.
+    const quality = view.getInt8(at);
+    if (quality >= Score.LowestQuality) sum += quality;
+  }
+  return Math.min(sum, Score.Highest) - (flag & Flag.QcFail ? Score.FailedQcPenalty : 0);
 }
 
 /** Where each field of a name starts. A name that gives a place has at most eight. */

@@ -6,6 +6,7 @@ export { countFlagged, countInCoordinateOrder, countKinds, hasTag } from './coun
 export { BOUNDS, mergeByCoordinate, rearrange } from './merge';
 export { numberGroups } from './read-groups';
 export { sampleReads } from './sample';
+export { summarise } from './summaries';
 export { findSameLanes } from './same-lane';
 export { hashSums, saltGroups, sumRecords } from './record-sums';
 export {

@@ -1,11 +1,9 @@
 // The four sums of each record, as formats/bam/fingerprint.ts defines them. One vector holds all four.
 import { Field, Hashing, Part, TagType } from '../../../formats/bam/layout-constants';
 import { Row } from '../row-layout';
-import { Record, VALUE_SIZES } from './record';
+import { Record, VALUE_SIZES, ZEROS } from './record';
 import { INDEXES, CONTENTS, RESULT, SUMS, ROW_BYTES, ROWS } from './workspace';
 
-/** The vector that starts `n` bytes before the zeros keeps the first `n` bytes of another. */
-const ZEROS = memory.data<i64>([-1, -1, 0, 0], 32) + 16;
 const FACTORS = memory.data<i32>([Hashing.FirstFactor, Hashing.SecondFactor, 4 * Hashing.WordStep], 16);
 const STEPS = memory.data<i32>([0, Hashing.WordStep, 2 * Hashing.WordStep, 3 * Hashing.WordStep], 16);
 const FIXED_MASK = memory.data<i16>([-1, -1, -1, -1, -1, 0, 0, -1], 16);

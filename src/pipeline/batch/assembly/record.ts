@@ -12,6 +12,9 @@ store<u8>(VALUE_SIZES + TagType.Uint32, 4);
 store<u8>(VALUE_SIZES + TagType.Float, 4);
 store<u8>(VALUE_SIZES + TagType.Double, 8);
 
+/** The vector that starts `n` bytes before the zeros keeps the first `n` bytes of another. */
+export const ZEROS = memory.data<i64>([-1, -1, 0, 0], 32) + 16;
+
 /** The parts of the record at an address. */
 export class Record {
   @inline static end(record: usize): usize {
