@@ -8,7 +8,7 @@ const ORDERS = {
   src: ['base', 'formats', 'pipeline', ['library', 'run'], 'cohort', 'inspect', 'cli'],
   'src/base': ['support', 'io'],
   'src/formats': ['deflate', 'bgzf', 'header', 'bam', 'order', 'sam', 'tables', 'indexes', 'cram'],
-  'src/pipeline': ['batch', 'threads', 'regroup', 'input', 'read', 'merge', 'write', 'sort', 'duplicates', 'cram'],
+  'src/pipeline': ['batch', 'threads', 'regroup', 'input', 'summaries', 'read', 'merge', 'write', 'sort', 'duplicates', 'cram'],
   'src/run': [
     'options',
     'headers',

@@ -32,9 +32,14 @@ export function commandLineOf(args: readonly Argument[]): CommandLine {
     checkMode(options, mode);
     return { run: 'inspect', options: options as InspectOptions, warnings };
   }
-  if (mode === 'flowcell-lane' && options.config !== undefined) {
+  if (options.config !== undefined) {
     checkMode(options, 'cohort');
-    return { run: 'cohort', options: options as CohortOptions, warnings };
+    // The library's default for a cohort is flowcell-lane mode.
+    return {
+      run: 'cohort',
+      options: (mode === 'flowcell-lane' ? options : { ...options, mode }) as CohortOptions,
+      warnings,
+    };
   }
   const merge = withIndexFileSeparated(values as MergeOptions);
   // The library only warns about an option of another mode, but the command must refuse it.

@@ -13,7 +13,7 @@ export const FORMS: readonly (readonly [purpose: string, args: string])[] = [
   ['Write a file for each sample', "-o '{SM}.bam' --split FILE..."],
   ['Find read group problems', '--mode inspect FILE...'],
   ['Rebuild read groups from names', '-o OUT --mode flowcell-lane --sample NAME FILE...'],
-  ['Process a whole cohort', '--config TABLE --outDir DIR',],
+  ['Process a whole cohort', '--config TABLE --outDir DIR'],
 ];
 
 /** The everyday options in the order of the help, each with a summary for one line. */

@@ -3,9 +3,9 @@ import { basename, join } from 'node:path';
 import { ALIGNMENT_FILE, type FileUse, findOverwrites, isRegularFile, isWrittenThrough } from '../base/io/paths.js';
 import type { Table } from '../formats/tables/table.js';
 import { refuseOption } from '../base/support/value-checks.js';
-import { quote } from '../base/support/wording.js';
+import { fewOf, quote } from '../base/support/wording.js';
 import { type ConfigRow, readCohortConfig } from './cohort-config.js';
-import { contigTableOf, groupChangesOf } from '../run/inputs/read-merge-spec.js';
+import { contigTableOf, groupChangesOf, headerFilesOf } from '../run/inputs/read-merge-spec.js';
 import { checkedOptions } from '../run/options/checked-options.js';
 import { named, outputUses, otherInputUses, logAndReportUses } from '../run/options/file-uses.js';
 import { checkCohortOptions } from '../run/options/option-checks.js';
@@ -14,6 +14,7 @@ import { refuseLogOrReportOverData } from '../run/options/path-mistakes.js';
 import { mergedLibraryWarnings } from './merged-libraries.js';
 import { logPathOf } from './state/previous-log.js';
 import { recordedInput, statePathOf } from './state/state-file.js';
+import { groupedBy } from '../base/support/grouping.js';
 
 /** The rows that make one output. */
 export interface CohortUnit {
@@ -59,7 +60,8 @@ export async function planCohort(given: CohortOptions): Promise<CohortPlan> {
   const { regionFile, task } = options;
   if (regionFile !== undefined && isWrittenThrough(regionFile) && groups.size > 1 && task === undefined)
     refuseOption('With --config, --regionFile needs a regular file, because it is read for each output.');
-  // A mistake in this table would otherwise fail each output in turn.
+  // A mistake in these files would otherwise fail each output in turn.
+  await headerFilesOf(options);
   const contigTable = await contigTableOf(options);
 
   const units = [...groups]
@@ -73,8 +75,16 @@ export async function planCohort(given: CohortOptions): Promise<CohortPlan> {
   // One task of a job array reads the headers of its own sample only.
   const sample = task === undefined ? undefined : units.at(task - 1)?.rows[0].sample;
   const compared = rows.filter((row) => sample === undefined || row.sample === sample);
-  warnings.push(...(await mergedLibraryWarnings(compared, edits, options)));
+  if (options.mode !== 'merge') warnings.push(...(await mergedLibraryWarnings(compared, edits, options)));
+  warnings.push(...separateMarkingWarnings(rows, options));
   return { units, warnings: [...table.warnings, ...warnings], notes: [...table.notes, ...(contigTable?.notes ?? [])] };
+}
+
+function separateMarkingWarnings(rows: readonly ConfigRow[], { markDuplicates, perSample }: CohortOptions): string[] {
+  const samples = [...groupedBy(rows, ({ sample }) => sample)].filter(([, own]) => own.length > 1);
+  if (!markDuplicates || perSample || samples.length === 0) return [];
+  const cause = `Each file is marked by itself, so duplicates between the files of ${fewOf(samples.map(([name]) => quote(name)))} are missed`;
+  return [`${cause}. Add --perSample to merge and mark the files of each sample together.`];
 }
 
 /** All the files that are written for one output. */
@@ -87,10 +97,10 @@ function originalSize(path: string, output: string): number {
 }
 
 function outputOf({ sample, path }: Pick<ConfigRow, 'sample' | 'path'>, options: CohortOptions): string {
-  const { outDir, perSample, outFormat = 'bam' } = options;
+  const { outDir, perSample, mode, outFormat = 'bam' } = options;
   const name = perSample ? sample : basename(path).replace(ALIGNMENT_FILE, '');
   // The prefix keeps a name that starts with `-` from being taken for standard output or an option.
-  return join(outDir, `${name}.rh.${outFormat}`).replace(/^-/, './-');
+  return join(outDir, `${name}${mode === 'merge' ? '' : '.rh'}.${outFormat}`).replace(/^-/, './-');
 }
 
 function groupByOutput(table: Table, rows: readonly ConfigRow[], options: CohortOptions): Map<string, ConfigRow[]> {

@@ -44,8 +44,8 @@ export interface CohortReport {
 }
 
 /**
- * Rebuilds the read groups of every file in a config. A mistake in the config is thrown before any work starts.
- * A bad input file is not thrown: the report lists it as failed, and the other files are still processed.
+ * Writes a verified output for each file or sample of a config. A mistake in the config is thrown before any work
+ * starts. A bad input file is not thrown: the report lists it as failed, and the other files are still processed.
  */
 export function runCohort(options: CohortOptions): Promise<CohortReport> {
   return cohortWithWarnings(options, []);

@@ -3,10 +3,13 @@ import { groupedBy } from '../base/support/grouping.js';
 import { fewOf, plural, quote } from '../base/support/wording.js';
 import type { Finding, FindingKind, InspectedFile, InspectedGroup, LaneCount } from './inspect-report.js';
 import type { FileScan } from './scan-file.js';
+import { isKnownPlatform } from '../run/read-groups/group-fields.js';
 
 export interface FileProblem extends Pick<Finding, 'kind' | 'message' | 'readGroups'> {
   /** An earlier file uses the same IDs with other fields. */
   readonly collidesAcrossFiles?: boolean;
+  /** The lane of the read group whose reads have this barcode, and not that of their library. */
+  readonly strayLane?: { readonly unit: string | undefined; readonly barcode: string };
 }
 
 const NEEDED_FIELDS = ['SM', 'LB', 'PL'];
@@ -30,6 +33,7 @@ export class Examiner {
       ...tagsWithoutLine(file),
       ...linesWithoutReads(file),
       ...missingFields(file),
+      ...unknownPlatforms(file),
       ...groupsOverLanes(file),
       ...sharedUnits(file),
       ...this.collidingIds(file),
@@ -84,6 +88,29 @@ function missingFields({ readGroups }: InspectedFile): FileProblem[] {
   });
 }
 
+function unknownPlatforms({ readGroups }: InspectedFile): FileProblem[] {
+  return [...groupedBy(readGroups, ({ fields }) => fields?.PL)].flatMap(([platform, groups]) => {
+    if (platform === undefined || isKnownPlatform(platform)) return [];
+    const message = `The PL of the ${named(groups)} is ${quote(platform)}, which is not in the SAM specification.`;
+    return problemIfAny('unknown-platform', message, groups);
+  });
+}
+
+/** `sample` is the one that a cohort config gives the file. */
+export function otherSamples({ readGroups }: InspectedFile, sample: string | undefined): FileProblem[] {
+  const groups = readGroups.filter(({ fields, reads }) => sample && fields?.SM && fields.SM !== sample && reads > 0);
+  const others = fewOf([...new Set(groups.map(({ fields }) => quote(fields?.SM ?? '')))]);
+  const message = `The config gives the sample ${quote(sample ?? '')}, but the header has ${others}. Check for a swap.`;
+  return problemIfAny('other-sample', message, groups);
+}
+
+/** Nanopore runs on one flowcell have its name as their PU, and are not recalibrated. */
+export function recalibrationUnitOf(
+  fields: Readonly<Record<string, string | undefined>> | undefined,
+): string | undefined {
+  return fields?.PL?.toUpperCase() === 'ONT' ? undefined : fields?.PU;
+}
+
 function groupsOverLanes({ lanes }: InspectedFile): FileProblem[] {
   const problems = [...groupedBy(lanes, ({ readGroup }) => readGroup)].flatMap(([id, counts]) => {
     const units = counts.flatMap((count) => unitOf(count) ?? []);
@@ -96,7 +123,7 @@ function groupsOverLanes({ lanes }: InspectedFile): FileProblem[] {
 
 /** Each file is recalibrated by itself, so samples from the same lane may have the same PU in different files. */
 function sharedUnits({ readGroups }: InspectedFile): FileProblem[] {
-  const problems = [...groupedBy(readGroups, ({ fields }) => fields?.PU)].flatMap(([unit, groups]) => {
+  const problems = [...groupedBy(readGroups, ({ fields }) => recalibrationUnitOf(fields))].flatMap(([unit, groups]) => {
     if (!unit || groups.length < 2) return [];
     const message = `The ${named(groups)} have the same PU, ${quote(unit)}, so GATK will recalibrate them together.`;
     return problemIfAny('shared-unit', message, groups);

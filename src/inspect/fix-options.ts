@@ -46,7 +46,7 @@ function suitsLaneMode(groups: readonly PlannedGroup[], { conflictingLines }: Fi
   return (
     (oldId === undefined || lanes.size > 0) &&
     counts.every(({ readGroup, flowcell }) => readGroup !== '' && flowcell) &&
-    [...lanes.values()].every(({ PL }) => PL === fields.PL) &&
+    [...lanes.values()].every(({ PL, SM }) => PL === fields.PL && SM === fields.SM) &&
     // A value that is not valid UTF-8 cannot be written on a command line.
     Object.entries(fields).every(([tag, value]) => LANE_MODE_FIELDS.includes(tag) && !value?.includes('\ufffd'))
   );

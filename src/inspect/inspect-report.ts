@@ -63,7 +63,11 @@ export type FindingKind =
   | 'missing-field'
   | 'group-spans-lanes'
   | 'shared-unit'
-  | 'colliding-id';
+  | 'colliding-id'
+  | 'unknown-platform'
+  | 'other-sample'
+  | 'other-barcode'
+  | 'partly-marked';
 
 /** A problem with the read groups of a file. */
 export interface Finding {
@@ -75,7 +79,7 @@ export interface Finding {
   readonly message: string;
   /** The IDs of all read groups that have the problem. */
   readonly readGroups: readonly string[];
-  /** The shell command that fixes all findings of the file. It is the same as in the file's suggestion. */
+  /** The shell command that fixes it, as one of the suggestions has it. */
   readonly command: string;
 }
 
@@ -89,7 +93,7 @@ export interface GuessedField {
   readonly value: string;
 }
 
-/** The one command that fixes all findings of a file. */
+/** A command that fixes the findings of a file. */
 export interface Suggestion {
   /** The file to fix. */
   readonly path: string;
@@ -115,7 +119,7 @@ export interface InspectReport {
   readonly unreadable: readonly UnreadableFile[];
   /** The problems of all files. */
   readonly findings: readonly Finding[];
-  /** One for each file that has findings. */
+  /** In the order in which to run them: one for each file that has findings, and then any that merge or split files. */
   readonly suggestions: readonly Suggestion[];
   /** The warnings, without the prefix `WARNING:`. */
   readonly warnings: readonly string[];

@@ -2,9 +2,10 @@ import { basename } from 'node:path';
 import { isDeepStrictEqual } from 'node:util';
 import { ALIGNMENT_FILE, isRegularFile } from '../base/io/paths.js';
 import { groupedBy } from '../base/support/grouping.js';
-import { type FileProblem, unitOf } from './findings.js';
+import { type FileProblem, recalibrationUnitOf, unitOf } from './findings.js';
 import type { GuessedField, InspectedFile, LaneCount } from './inspect-report.js';
 import type { FileScan } from './scan-file.js';
+import { isKnownPlatform } from '../run/read-groups/group-fields.js';
 
 export type Fields = Record<string, string | undefined> & { ID: string };
 
@@ -44,6 +45,7 @@ export class GroupPlanner {
   /** A read group that is in several files gets the same guess in each. */
   private readonly libraryOfLine = new Map<string, string>();
   private readonly fieldsOfId = new Map<string, Fields>();
+  private readonly strayOfName = new Map<string, { SM: string; LB: string }>();
   private filesRenamed = 0;
 
   constructor(scans: readonly FileScan[]) {
@@ -62,16 +64,20 @@ export class GroupPlanner {
     const stem = sources.length === 1 ? stemOf(scan.file) : undefined;
     const onlyLine = stem !== undefined && lines.size === 1 ? [...lines.values()][0] : undefined;
     const knownSample = sources.some(([id]) => id !== undefined && lines.get(id)?.SM) ? undefined : sample;
+    const renames = problems.some(({ kind }) => kind === 'other-sample');
 
     const groups = sources.map(([oldId, counts]): PlannedGroup => {
       const oldFields = oldId === undefined ? onlyLine : lines.get(oldId);
       const fields: Fields = { ...oldFields, ID: oldId ?? this.idForUngrouped(oldFields, stem) };
+      if (renames) fields.SM = sample;
       fields.SM ??= knownSample ?? this.samples.take(stem ?? oldId ?? stemOf(scan.file));
       fields.LB ??= this.guessLibrary(fields.SM, oldFields);
-      fields.PL ??= platformOf(counts);
-      const lanes = this.splitByLane(fields, counts, oldFields?.PL);
+      const platform = specifiedPlatform(oldFields?.PL);
+      fields.PL = platform ?? platformOf(counts);
+      const lanes = this.splitByLane(fields, counts, platform);
       return { oldId, oldFields, counts, fields, lanes, keepsReads: lanes.size === 0 || !counts.every(unitOf) };
     });
+    this.setApartStrayLanes(groups, problems);
     separateUnits(groups);
     this.renameCollisions(groups, problems);
     return { groups, guesses: groups.flatMap((group) => guessesIn(group, scan, knownSample)) };
@@ -96,6 +102,22 @@ export class GroupPlanner {
       { ...fields, ID: this.ids.take(`${fields.ID}.${unit}`), PU: unit, PL: platform ?? platformOf(own) },
     ];
     return new Map(lanes.length > 1 ? lanes.map(laneFields) : []);
+  }
+
+  /** Only the user can know the true sample, so each gets a new one that is named after its barcode. */
+  private setApartStrayLanes(groups: readonly PlannedGroup[], problems: readonly FileProblem[]): void {
+    for (const { readGroups, strayLane } of problems) {
+      const group = strayLane && groups.find(({ oldId }) => oldId === readGroups[0]);
+      if (!strayLane || !group) continue;
+      const fields = group.lanes.get(strayLane.unit ?? '') ?? group.fields;
+      const name = `${fields.SM}.${strayLane.barcode}`;
+      const stray = this.strayOfName.get(name) ?? {
+        SM: this.samples.take(name),
+        LB: this.libraries.numbered(`${name}_`),
+      };
+      this.strayOfName.set(name, stray);
+      Object.assign(fields, stray, fields.BC && { BC: strayLane.barcode });
+    }
   }
 
   private renameCollisions(groups: readonly PlannedGroup[], problems: readonly FileProblem[]): void {
@@ -140,6 +162,22 @@ function linesOf({ file, conflictingLines }: FileScan): Map<string, Fields> {
   );
 }
 
+/** Names that people write in place of those in the SAM specification. */
+const OTHER_PLATFORM_NAMES = {
+  ILLUMINA: /illumina|solexa|slx|(hi|mi|nova|next|mini)seq/i,
+  ONT: /nanopore|minion|gridion|promethion/i,
+  PACBIO: /pac.*bio|sequel|revio/i,
+  DNBSEQ: /bgi|mgi|dnb/i,
+  IONTORRENT: /torrent|proton/i,
+  LS454: /454/,
+};
+
+/** Undefined if the value of a PL field is of no help. */
+function specifiedPlatform(platform: string | undefined): string | undefined {
+  if (platform === undefined || isKnownPlatform(platform)) return platform;
+  return Object.entries(OTHER_PLATFORM_NAMES).find(([, names]) => names.test(platform))?.[0];
+}
+
 function platformOf(counts: readonly LaneCount[]): string {
   const platforms = [...new Set(counts.flatMap(({ platform }) => platform ?? []))];
   return platforms.length === 1 ? platforms[0] : SOME_PLATFORM;
@@ -148,27 +186,28 @@ function platformOf(counts: readonly LaneCount[]): string {
 /** Appends the old ID to each PU that several read groups share. */
 function separateUnits(groups: readonly PlannedGroup[]): void {
   const lines = groups.flatMap((group) => outputLinesOf(group).map((fields) => ({ fields, id: group.fields.ID })));
-  const withUnit = lines.filter(({ fields }) => fields.PU);
+  const withUnit = lines.filter(({ fields }) => recalibrationUnitOf(fields));
   const shared = [...groupedBy(withUnit, ({ fields }) => fields.PU).values()].filter(({ length }) => length > 1).flat();
   const units = new FreeNames(withUnit.flatMap(({ fields }) => fields.PU ?? []));
   const changesAll = shared.length > MANY_GROUPS && withUnit.length === lines.length;
   for (const { fields, id } of changesAll ? lines : shared) fields.PU = units.take(`${fields.PU}.${id}`);
 }
 
-/** A value is a guess if the reads had no line that gave it, or had several lines. */
+/** A value is a guess if the reads had no line that gave it, had several lines, or had another value. */
 function guessesIn(
   group: PlannedGroup,
   { conflictingLines }: FileScan,
   knownSample: string | undefined,
 ): GuessedField[] {
   const { oldId, oldFields } = group;
-  const isCertain = (field: GuessedField['field']): boolean =>
+  const isCertain = (field: GuessedField['field'], line: Fields): boolean =>
     oldFields?.[field] === undefined
-      ? field === 'SM' && knownSample !== undefined
-      : oldId !== undefined && !conflictingLines.has(oldId);
-  const guessed = (['SM', 'LB', 'PL'] as const).filter((field) => !isCertain(field));
+      ? field === 'SM' && line.SM === knownSample
+      : oldId !== undefined && !conflictingLines.has(oldId) && line[field] === oldFields[field];
   return outputLinesOf(group).flatMap((line) =>
-    guessed.map((field) => ({ readGroup: line.ID, field, value: line[field] ?? '' })),
+    (['SM', 'LB', 'PL'] as const)
+      .filter((field) => !isCertain(field, line))
+      .map((field) => ({ readGroup: line.ID, field, value: line[field] ?? '' })),
   );
 }
 

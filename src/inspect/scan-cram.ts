@@ -69,7 +69,7 @@ export async function countWithoutDecoding(
       { stage: 'survey', totalBytes: source.size, runs, begin },
       context,
     )) {
-      tally.addBatch(records, { ...result.counts, kinds: [], respelled: 0 });
+      tally.addBatch(records, { ...result.counts, survey: result.survey, kinds: [], respelled: 0 });
       order = combineOrders(order, result.order);
       watch(tally, header, path);
     }

@@ -4,7 +4,7 @@ import { groupedBy } from '../base/support/grouping.js';
 import { MergeBamError } from '../base/support/errors.js';
 import { LIMITS } from '../base/support/limits.js';
 import { TagKey } from '../formats/bam/tag-layout.js';
-import { type Header, idOf, lineType } from '../formats/header/header-lines.js';
+import { declaredOrderOf, type Header, idOf, lineType } from '../formats/header/header-lines.js';
 import type { Tally } from '../pipeline/batch/record-tally.js';
 import { BatchReader } from '../pipeline/read/batch-reader.js';
 import type { ReadSettings } from '../pipeline/read/read-settings.js';
@@ -18,6 +18,7 @@ import { readThrough } from '../run/steps/read-through.js';
 import type { RunContext } from '../run/steps/run-context.js';
 import type { InspectedFile, InspectedGroup, LaneCount } from './inspect-report.js';
 import type { CountedFile } from './scan-cram.js';
+import type { MarkCounts } from '../pipeline/batch/group-survey.js';
 
 /** A file's part of the report, and what else a command that fixes it must take into account. */
 export interface FileScan {
@@ -27,6 +28,14 @@ export interface FileScan {
   /** Its header says SO:coordinate, but its reads are not in that order. */
   readonly breaksItsOrder: boolean;
   readonly isShard: boolean;
+  readonly isSortedByCoordinate: boolean;
+  readonly surveys: readonly LaneSurvey[];
+}
+
+/** The duplicate flags and index barcodes of the reads of one read group from one lane. */
+export interface LaneSurvey extends MarkCounts {
+  readonly lane: LaneCount;
+  readonly barcodes: ReadonlyMap<string, number>;
 }
 
 type ScanOptions = Pick<InspectOptions, 'namePattern' | 'reference' | 'ignoreEOF' | 'report'>;
@@ -39,13 +48,16 @@ export async function scanFile(path: string, options: ScanOptions, context: RunC
     (error: unknown) => readWithoutBases(path, options, context, error),
   );
   const { header, tally, inOrder, format, ...checksums } = await reading;
-  const lanes = laneCounts(tally);
+  const surveys = laneSurveys(tally);
+  const lanes = surveys.map(({ lane }) => lane);
   const lines = header.lines.filter((line) => lineType(line) === 'RG');
   return {
     file: { path, format, reads: tally.records, ...checksums, readGroups: groupsOf(lines, lanes), lanes },
     conflictingLines: conflictingLinesAmong(lines),
     breaksItsOrder: !inOrder,
     isShard: header.lines.some(markOfLine),
+    isSortedByCoordinate: inOrder && declaredOrderOf(header) === 'coordinate',
+    surveys,
   };
 }
 
@@ -70,6 +82,7 @@ async function readRecords(
       foreignMates: input.format === 'sam',
       tagEdits: { groups: { kind: 'scanned', namePattern } },
       onlyCounts: true,
+      surveys: 'marks and barcodes',
       checksumWithout: [TagKey.ReadGroup],
     };
     const reader = new BatchReader(input, readSettings, pool);
@@ -127,16 +140,20 @@ function limitRows({ readGroups }: Tally, { lines }: Header, name: string): void
   throw new MergeBamError('LIMIT_EXCEEDED', `${name}: ${cause}. Give a --namePattern that fits its read names.`);
 }
 
-function laneCounts({ readGroups }: Tally): LaneCount[] {
+function laneSurveys({ readGroups, survey }: Tally): LaneSurvey[] {
   const text = (value: ByteString | undefined): string | undefined => value && fromByteString(value);
-  const counts = [...readGroups].map(([id, reads]): LaneCount => {
+  const counts = [...readGroups].map(([id, reads]): LaneSurvey => {
     const { group, lane } = originOf(id);
     const platform = lane && (lane.platform ?? USUAL_PLATFORM.toUpperCase());
-    return { readGroup: text(group), flowcell: text(lane?.flowcell), lane: lane?.lane || undefined, platform, reads };
+    return {
+      lane: { readGroup: text(group), flowcell: text(lane?.flowcell), lane: lane?.lane || undefined, platform, reads },
+      ...(survey.marks.get(id) ?? { examined: 0, marked: 0 }),
+      barcodes: survey.indexBarcodes.get(id) ?? new Map(),
+    };
   });
   const keyOf = ({ readGroup = '', flowcell = '', lane = '' }: LaneCount): string =>
     [readGroup, flowcell, lane.padStart(9)].join('\0');
-  return counts.sort((a, b) => (keyOf(a) < keyOf(b) ? -1 : 1));
+  return counts.sort((a, b) => (keyOf(a.lane) < keyOf(b.lane) ? -1 : 1));
 }
 
 /** The read groups in header order, followed by the RG tags that have no @RG line. */

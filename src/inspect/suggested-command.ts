@@ -3,11 +3,13 @@ import { dirname, join } from 'node:path';
 import { isRegularFile } from '../base/io/paths.js';
 import { shellWord } from '../base/support/wording.js';
 import type { InspectOptions } from '../run/options/option-types.js';
-import { Examiner } from './findings.js';
+import { Examiner, type FileProblem, otherSamples } from './findings.js';
 import { fixOptions } from './fix-options.js';
 import type { Finding, InspectedFile, Suggestion } from './inspect-report.js';
-import { GroupPlanner, stemOf } from './planned-groups.js';
+import { type GroupPlan, GroupPlanner, stemOf } from './planned-groups.js';
 import type { FileScan } from './scan-file.js';
+import { barcodeProblems } from './index-barcodes.js';
+import { type PartlyMarked, partlyMarkedLibraries } from './marked-lanes.js';
 
 type ReadingOptions = Pick<InspectOptions, 'namePattern' | 'reference' | 'ignoreEOF'>;
 
@@ -17,55 +19,111 @@ export interface ScannedFile {
   readonly sample?: string;
 }
 
-/** The findings of all files, and for each file that has any, the one command that fixes them. */
-export function adviceOn(
-  files: readonly ScannedFile[],
-  options: ReadingOptions,
-): { findings: Finding[]; suggestions: Suggestion[] } {
-  const examiner = new Examiner();
-  const planner = new GroupPlanner(files.map(({ scan }) => scan));
-  const outputs = new Set<string>();
-  const [findings, suggestions]: [Finding[], Suggestion[]] = [[], []];
-  for (const { scan, sample } of files) {
-    const { path } = scan.file;
-    const problems = examiner.examine(scan);
-    const { groups, guesses } = planner.plan(scan, problems, sample);
-    if (problems.length === 0) continue;
-    const output = freeOutputName(scan.file, outputs);
-    const command = commandFor(fixOptions(groups, scan, options.namePattern), scan, options, output);
-    suggestions.push({ path, command, output, guesses });
-    for (const { kind, message, readGroups } of problems) findings.push({ kind, path, message, readGroups, command });
-  }
-  return { findings, suggestions };
+interface Advice {
+  readonly findings: Finding[];
+  readonly suggestions: Suggestion[];
 }
 
-function commandFor(
-  fixes: readonly string[],
-  { file, breaksItsOrder, isShard }: FileScan,
-  { reference, ignoreEOF }: ReadingOptions,
-  output: string,
-): string {
-  const words = [
-    ...['mergeBam', ...fixes],
-    ...(reference !== undefined && file.format === 'cram' ? ['--reference', reference] : []),
-    ...(ignoreEOF ? ['--ignoreEOF'] : []),
-    ...(breaksItsOrder ? ['--order', 'none'] : []),
-    // A shard by itself does not pass verification.
-    ...(isShard ? [] : ['--verify']),
-    ...['--out', output, notAnOption(file.path)],
-  ];
-  return words.map(exactShellWord).join(' ');
+/** The findings of all files, and the commands that fix them. */
+export function adviceOn(files: readonly ScannedFile[], options: ReadingOptions): Advice {
+  const scans = files.map(({ scan }) => scan);
+  const [examiner, planner, adviser] = [new Examiner(), new GroupPlanner(scans), new Adviser(options)];
+  const strayLanes = barcodeProblems(scans);
+  const libraries = partlyMarkedLibraries(scans);
+  const mixed = files.filter(({ scan }) => samplesOf(scan.file).size > 1);
+  for (const each of files) {
+    const { scan, sample } = each;
+    const unmarked = libraries.filter((library) => library.scan === scan && library.files.length === 1);
+    const problems = [
+      ...examiner.examine(scan),
+      ...(mixed.includes(each) ? [] : otherSamples(scan.file, sample)),
+      ...(strayLanes.get(scan) ?? []),
+      ...unmarked.map(({ problem }) => problem),
+    ];
+    const plan = planner.plan(scan, problems, sample);
+    if (problems.length > 0) adviser.suggestCopy(scan, problems, plan, unmarked.length > 0);
+  }
+  for (const library of libraries) if (library.files.length > 1) adviser.suggestMarking(library);
+  // To give them all the row's sample would merge samples.
+  for (const { scan, sample } of mixed)
+    for (const problem of otherSamples(scan.file, sample)) adviser.suggestSplit(scan, problem);
+  return { findings: adviser.findings, suggestions: adviser.suggestions };
 }
 
-/** Such as `x.fixed.bam`, or `x.fixed2.bam` if that exists or has been suggested for another file. */
-function freeOutputName(file: InspectedFile, suggested: Set<string>): string {
-  const start = notAnOption(join(isRegularFile(file.path) ? dirname(file.path) : '.', `${stemOf(file)}.fixed`));
-  for (let number = 1; ; number++) {
-    const name = `${start}${number > 1 ? number : ''}${file.format === 'cram' ? '.cram' : '.bam'}`;
-    if (existsSync(name) || suggested.has(name)) continue;
-    suggested.add(name);
-    return name;
+function samplesOf({ readGroups }: InspectedFile): Set<string> {
+  return new Set(readGroups.flatMap(({ fields, reads }) => (reads > 0 ? (fields?.SM ?? []) : [])));
+}
+
+/** Writes the commands. A later one reads the fixed copies that earlier ones make. */
+class Adviser implements Advice {
+  readonly findings: Finding[] = [];
+  readonly suggestions: Suggestion[] = [];
+  private readonly outputs = new Set<string>();
+  private readonly copies = new Map<FileScan, string>();
+
+  constructor(private readonly options: ReadingOptions) {}
+
+  suggestCopy(scan: FileScan, problems: readonly FileProblem[], { groups, guesses }: GroupPlan, marks: boolean): void {
+    const output = this.freeOutputName(scan.file, 'fixed');
+    const order = marks ? markingOptions([scan]) : scan.breaksItsOrder ? ['--order', 'none'] : [];
+    this.suggest(
+      [scan],
+      [...fixOptions(groups, scan, this.options.namePattern), ...order],
+      { output, guesses },
+      problems,
+    );
+    this.copies.set(scan, output);
   }
+
+  suggestMarking({ scan, files, problem }: PartlyMarked): void {
+    const output = this.freeOutputName(scan.file, 'marked');
+    const words = [...markingOptions(files), '--headers', 'compatible'];
+    this.suggest([scan, ...files.filter((each) => each !== scan)], words, { output, guesses: [] }, [problem]);
+  }
+
+  suggestSplit(scan: FileScan, problem: FileProblem): void {
+    const output = this.freeOutputName(scan.file, '{SM}');
+    const words = ['--split', ...(scan.breaksItsOrder ? ['--order', 'none'] : [])];
+    this.suggest([scan], words, { output, guesses: [] }, [problem]);
+  }
+
+  private suggest(
+    inputs: readonly FileScan[],
+    fixes: readonly string[],
+    { output, guesses }: Pick<Suggestion, 'output' | 'guesses'>,
+    problems: readonly FileProblem[],
+  ): void {
+    const { reference, ignoreEOF } = this.options;
+    const words = [
+      ...['mergeBam', ...fixes],
+      ...(reference !== undefined && inputs.some(({ file }) => file.format === 'cram')
+        ? ['--reference', reference]
+        : []),
+      ...(ignoreEOF ? ['--ignoreEOF'] : []),
+      // A shard by itself does not pass verification.
+      ...(inputs.some(({ isShard }) => isShard) ? [] : ['--verify']),
+      ...['--out', output, ...inputs.map((scan) => this.copies.get(scan) ?? notAnOption(scan.file.path))],
+    ];
+    const [{ path }, command] = [inputs[0].file, words.map(exactShellWord).join(' ')];
+    this.suggestions.push({ path, command, output, guesses });
+    for (const { kind, message, readGroups } of problems)
+      this.findings.push({ kind, path, message, readGroups, command });
+  }
+
+  /** Such as `x.fixed.bam`, or `x.fixed2.bam` if that exists or has been suggested for another file. */
+  private freeOutputName(file: InspectedFile, label: string): string {
+    const start = notAnOption(join(isRegularFile(file.path) ? dirname(file.path) : '.', `${stemOf(file)}.${label}`));
+    for (let number = 1; ; number++) {
+      const name = `${start}${number > 1 ? number : ''}${file.format === 'cram' ? '.cram' : '.bam'}`;
+      if (existsSync(name) || this.outputs.has(name)) continue;
+      this.outputs.add(name);
+      return name;
+    }
+  }
+}
+
+function markingOptions(inputs: readonly FileScan[]): string[] {
+  return ['--markDuplicates', ...(inputs.every(({ isSortedByCoordinate }) => isSortedByCoordinate) ? [] : ['--sort'])];
 }
 
 /** A word with a control character is written as $'...', so that it is exact and still safe to print. */

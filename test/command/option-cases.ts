@@ -11,7 +11,7 @@ export function inputFor(given, number) {
   const header = [
     SORTED,
     ...sequenceLines({ [first]: 100, chr2: 100 }),
-    groupLine('g', given.has('sample') ? 'old' : 'S', ...differences),
+    groupLine('g', given.has('sample') || given.has('renameSamples') ? 'old' : 'S', ...differences),
     ...(hasTwoSamples ? [groupLine('other', 'T')] : []),
     ...(given.has('dropRG') ? [groupLine('unused', 'S')] : []),
     `@PG\tID:bwa\tCL:bwa ${number}`,
@@ -26,7 +26,7 @@ export function inputFor(given, number) {
   ];
   const reads = groups.map((group, index) => {
     const prefix = given.has('unknownLane') && index === 4 ? 'z' : given.has('namePattern') ? 'FC_1_' : 'M:1:FC:1:1:';
-    const tags = [...(group ? [`RG:Z:${group}`] : []), 'PG:Z:bwa', 'CB:Z:AC'];
+    const tags = [...(group ? [`RG:Z:${group}`] : []), 'PG:Z:bwa', 'CB:Z:AC', 'XT:i:1'];
     // Both orders hold within an input, and they differ between inputs.
     const place = { contig: index < 4 ? first : 'chr2', position: 10 * index + 9 - number };
     return record({ name: `${prefix}${index}:${number}`, qualities: 'IIII', ...place, tags });
@@ -40,6 +40,8 @@ export const TABLES = {
   'edits.tsv': 'OLD\tPM\ng\tedited\n',
   'samples.tsv': 'S\t1.bam\nS\t2.bam\n',
   'names.tsv': 'one\tchr1\n',
+  'more.sam': '@CO\tmore\n',
+  'clusters.csv': 'AC,one\n',
   'regions.txt': 'chr1\n',
   'ref.fa': ['chr1', 'chr2'].map((name) => `>${name}\n${'ACGT'.repeat(25)}\n`).join(''),
 };
@@ -119,6 +121,16 @@ export const CASES = {
   addPG: ['', inHeader(/\tID:mergeBam/)],
   replaceRG: ['', everyGroup(/\tID:listed/)],
   comment: ['note', inHeader(/^@CO\tnote/)],
+  headerFrom: ['@more.sam', inHeader(/^@CO\tmore/)],
+  removeTags: ['XT', everyRead(/^(?!.*XT:i)/)],
+  markDuplicates: ['', ({ reports }) => reports.every(({ duplicates }) => duplicates)],
+  duplicateMetrics: ['@out/metrics.txt', (run) => run.has('out/metrics.txt')],
+  opticalDistance: ['2500', UNSEEN],
+  umiTag: ['RX', ({ log }) => log.some((line) => /WARNING.*RX/.test(line))],
+  wholeTemplates: ['', UNSEEN],
+  removeDuplicates: ['', UNSEEN],
+  splitTable: ['@clusters.csv', UNSEEN],
+  renameSamples: ['', succeeds],
   out: ['@out/{ID}.y.bam', ({ outputs }) => outputs.every(({ path }) => path.endsWith('.y.bam'))],
   outFormat: ['sam.gz', ({ outputs }) => outputs.every(({ format }) => format === 'sam.gz')],
   split: [
@@ -152,9 +164,9 @@ export const CASES = {
   stats: ['', ({ reports }) => reports.every(({ statistics }) => statistics)],
   qc: ['', besideOutputs('.flagstat')],
   dryRun: ['', UNSEEN],
-  config: ['@samples.tsv', ({ outputs }) => outputs.every(({ path }) => path.includes('.rh.'))],
+  config: ['@samples.tsv', ({ outputs }) => outputs.every(({ path }) => /\/[\dS](\.rh)?\.(bam|cram)$/.test(path))],
   outDir: ['@out/cohort', ({ outputs }) => outputs.every(({ path }) => path.includes('/cohort/'))],
-  perSample: ['', ({ outputs }) => outputs[0].path.includes('S.rh.')],
+  perSample: ['', ({ outputs }) => outputs[0].path.includes('/S.')],
   resume: ['', UNSEEN],
   task: ['1', ({ reports }) => reports.length === 1],
   shard: ['1/2', inHeader(/^@CO\t.*shard/i)],

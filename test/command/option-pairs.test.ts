@@ -17,6 +17,8 @@ const BASES = [
   '-l @rg.tsv -o @out/x.bam',
   '--mode flowcell-lane --sample S @1.bam @2.bam -o @out/x.bam',
   '--mode flowcell-lane --config @samples.tsv --outDir @out',
+  '--config @samples.tsv --outDir @out',
+  '--markDuplicates @1.bam @2.bam -o @out/x.bam',
   '--split @1.bam @2.bam -o @out/{ID}.bam',
   '--sort @1.bam @2.bam -o @out/x.bam',
   '--mode inspect @1.bam',

@@ -1,11 +1,13 @@
 # Copy this file, and give the copy with --configfile. Paths are relative to the working directory.
 # Remove `cohort` or `list` if you have no such table. Both are checked, whichever target you run.
 
-# For the target `repair`: a table with a row for each file, with sample, BAM, centre and library.
+# For the target `repair`: a sample sheet with a row for each file, with sample, BAM, and optionally centre and library.
 cohort: samples.tsv
+# flowcell-lane rebuilds the read groups from the read names, and merge keeps them.
+cohort_mode: flowcell-lane
 # Merges the files of each sample, as --perSample does.
 per_sample: false
-# More options for mergeBam, such as [--qc, --outFormat, cram]. Quote a value that YAML would change, such as '007'.
+# More options for mergeBam, such as [--markDuplicates, --qc]. Quote a value that YAML would change, such as '007'.
 repair_options: []
 
 # For the target `merge`: a table of all lanes, as for --list. Each sample (SM) is merged into one file.

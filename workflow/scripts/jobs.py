@@ -19,7 +19,7 @@ CPU_MINUTES_PER_GIGABYTE = {"repair": 6, "merge": 4, "shard": 4, "gather": 2}
 CRAM_TIME_FACTOR = 5
 # For each CRAM file, a samtools process holds one contig of the reference.
 MEGABYTES_PER_CRAM = 400
-# A sort writes its records to temporary files, and reads them again.
+# A sort and duplicate marking read the records twice.
 SORT_TIME_FACTOR = 2
 
 
@@ -68,12 +68,17 @@ class Job:
 
     @property
     def crams_through_samtools(self) -> int:
-        """How many of the lanes and the output of a merge are CRAM. A gather joins its shards without decoding."""
-        if self.planned["kind"] not in ("merge", "shard"):
+        """How many of the inputs and the output are CRAM, unless the job copies containers without decoding them."""
+        order = self.planned["order"]
+        if order["kind"] == "gather":
             return 0
-        sample = self.planned["order"]["sample"]
-        paths = [sample["options"]["output"], *(row["path"] for row in sample["rows"])]
-        return sum(path.lower().endswith(".cram") for path in paths)
+        if order["kind"] == "repair":
+            output, rows = order["unit"]["output"], order["unit"]["rows"]
+        else:
+            output, rows = order["sample"]["options"]["output"], order["sample"]["rows"]
+        crams = sum(path.lower().endswith(".cram") for path in [output, *(row["path"] for row in rows)])
+        is_repair_of_one = order["kind"] == "repair" and len(rows) == 1 and "sortMemoryBytes" not in self.planned
+        return 0 if is_repair_of_one and crams == 2 else crams
 
     @property
     def memory_mb(self) -> int:

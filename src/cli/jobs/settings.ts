@@ -14,6 +14,7 @@ import type { Argument } from '../flags.js';
 /** As in the workflow's config file. */
 interface Settings {
   readonly cohort: string;
+  readonly cohort_mode: 'merge' | 'flowcell-lane';
   readonly list: string;
   readonly out_dir: string;
   readonly per_sample: boolean;
@@ -33,6 +34,7 @@ const WORDS = [
 
 const SHAPES: Record<keyof Settings, readonly [fits: (value: unknown) => boolean, description: string]> = {
   cohort: PATH,
+  cohort_mode: [(value) => value === 'merge' || value === 'flowcell-lane', 'merge or flowcell-lane'],
   list: PATH,
   out_dir: PATH,
   per_sample: [(value) => typeof value === 'boolean', 'true or false'],
@@ -43,7 +45,18 @@ const SHAPES: Record<keyof Settings, readonly [fits: (value: unknown) => boolean
 };
 
 /** These options decide which files a job reads and writes, so only the plan may set them. */
-const PLANNED = ['config', 'outDir', 'task', 'list', 'output', 'indexFile', 'shard', 'split', 'dryRun'];
+const PLANNED = [
+  'config',
+  'outDir',
+  'task',
+  'list',
+  'output',
+  'indexFile',
+  'duplicateMetrics',
+  'shard',
+  'split',
+  'dryRun',
+];
 
 /** Each job has its own log and report, so one name cannot serve them all. */
 const REPLACED: Readonly<Record<string, string | undefined>> = {
@@ -51,13 +64,11 @@ const REPLACED: Readonly<Record<string, string | undefined>> = {
   report: 'each job has its own report, which the workflow puts in mergebam-work',
 };
 
-const MODES = { repair_options: 'flowcell-lane', merge_options: 'merge' } as const;
-
-type OptionList = keyof typeof MODES;
+type OptionList = 'repair_options' | 'merge_options';
 
 export function planRequestOf(values: object): PlanRequest {
   const settings = checkedSettings(values);
-  const { out_dir = 'results', per_sample, shard_gigabytes = 20 } = settings;
+  const { out_dir = 'results', cohort_mode = 'flowcell-lane', per_sample, shard_gigabytes = 20 } = settings;
   const warnings: string[] = [];
   const warn: Warn = (message) => warnings.push(message);
   const [cohort, list] = [settings.cohort, settings.list].map((path) => path && withHomeFolder(path, warn));
@@ -65,11 +76,12 @@ export function planRequestOf(values: object): PlanRequest {
     refuseOption('Name a cohort or a list in the settings. For the workflow, give a config file with --configfile.');
   const outDir = realPathOf(withHomeFolder(out_dir, warn));
   const optionsOf = (name: OptionList, own: readonly string[]): CommandLine['options'] => {
-    const command = commandLineWith(name, settings[name] ?? [], own, warn);
+    const mode = name === 'repair_options' ? cohort_mode : 'merge';
+    const command = commandLineWith({ name, mode }, settings[name] ?? [], own, warn);
     warnings.push(...command.warnings);
     return command.options;
   };
-  const repair = ['--mode=flowcell-lane', `--config=${cohort}`, `--outDir=${outDir}`, '--resume'];
+  const repair = [`--mode=${cohort_mode}`, `--config=${cohort}`, `--outDir=${outDir}`, '--resume'];
   const merge = [`--list=${list}`, `--out=${join(outDir, 'SM.bam')}`, '--md5', '--verify'];
   return {
     outDir,
@@ -124,25 +136,33 @@ function withHomeFolder(path: string, warn: Warn): string {
   return path;
 }
 
-function commandLineWith(name: OptionList, words: readonly string[], own: readonly string[], warn: Warn): CommandLine {
+/** A setting with options, and the mode of the jobs that get them. */
+interface JobOptions {
+  readonly name: OptionList;
+  readonly mode: string;
+}
+
+function commandLineWith(list: JobOptions, words: readonly string[], own: readonly string[], warn: Warn): CommandLine {
   try {
-    const given = parseArguments(words).flatMap((argument) => forJobs(argument, name, warn));
+    const given = parseArguments(words).flatMap((argument) => forJobs(argument, list, warn));
     const planned = given.find(({ flag }) => flag && PLANNED.includes(flag.option.key))?.flag;
     if (planned) refuseOption(`--${planned.name} is for the plan to decide. Remove it.`);
     return commandLineOf([...given, ...parseArguments(own)]);
   } catch (error) {
     if (!(error instanceof MergeBamError)) throw error;
-    return refuseOption(`In ${name}: ${error.message}`);
+    return refuseOption(`In ${list.name}: ${error.message}`);
   }
 }
 
 /** One of the user's options as the jobs get it, or nothing if it does not apply to them. */
-function forJobs(argument: Argument, name: OptionList, warn: Warn): Argument[] {
+function forJobs(argument: Argument, { name, mode }: JobOptions, warn: Warn): Argument[] {
   const { flag, value } = argument;
   if (!flag) return [argument];
   const { key, type } = flag.option;
-  if (key === 'mode' && value !== MODES[name])
-    refuseOption(`--mode ${quote(value)} cannot be used, because these jobs run in ${MODES[name]} mode. Remove it.`);
+  if (key === 'mode' && value !== mode) {
+    const remedy = name === 'repair_options' ? 'Remove it, and use the setting cohort_mode.' : 'Remove it.';
+    refuseOption(`--mode ${quote(value)} cannot be used, because these jobs run in ${mode} mode. ${remedy}`);
+  }
   if (!REPLACED[key]) return [type.isPath ? { ...argument, value: withHomeFolder(value, warn) } : argument];
   warn(`In ${name}: --${flag.name} is ignored, because ${REPLACED[key]}.`);
   return [];

@@ -35,7 +35,7 @@ export interface Job {
   readonly after: readonly string[];
   readonly inputCount: number;
   readonly inputBytes: number;
-  /** With `--sort`: the memory that the job needs for records, in addition to that of any other job. */
+  /** For a sort or duplicate marking: the memory that the job needs for records, in addition to that of any other job. */
   readonly sortMemoryBytes?: number;
   /** A repair's number in its cohort. That changes when other rows do, so it is not part of `order`. */
   readonly task?: number;
@@ -48,8 +48,14 @@ export function jobOf(
   after: readonly Job[] = [],
 ): Job {
   const names = after.map(({ name }) => name);
-  const { sort, memory } = order.kind === 'repair' ? order.options : order.sample.options;
-  const sortMemoryBytes = sort ? sortMemoryFor(facts.inputBytes, memory) : undefined;
+  const {
+    sort,
+    markDuplicates,
+    order: sortOrder,
+    memory,
+  } = order.kind === 'repair' ? order.options : order.sample.options;
+  const holdsRecords = sort || markDuplicates || sortOrder === 'template-coordinate';
+  const sortMemoryBytes = holdsRecords ? sortMemoryFor(facts.inputBytes, memory) : undefined;
   const name = nameOf(order);
   return { planVersion: PLAN_VERSION, name, kind: order.kind, after: names, ...facts, sortMemoryBytes, order };
 }

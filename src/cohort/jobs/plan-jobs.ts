@@ -137,8 +137,9 @@ async function jobsOfSample(sample: SampleLanes, shardBytes: number, warn: Warn,
   const { options, rows } = sample;
   const paths = rows.map(({ path }) => path);
   const [inputCount, inputBytes] = [paths.length, paths.reduce((sum, path) => sum + snapshotOf(path).size, 0)];
-  // Shards are ranges of coordinates, which are read through the indexes of sorted inputs.
-  const mayShard = !options.sort && (options.order ?? 'coordinate') === 'coordinate';
+  // Shards are ranges of coordinates, which are read through the indexes of sorted inputs, and have their contigs.
+  const mayShard =
+    !options.sort && !options.markDuplicates && !options.headerFrom && (options.order ?? 'coordinate') === 'coordinate';
   const count = mayShard ? Math.min(MOST_SHARDS, Math.ceil(inputBytes / shardBytes)) : 1;
   const reading = { ignoreEOF: options.ignoreEOF, signal };
   const obstacle = count > 1 && (await whyNotShardable(paths, reading).catch(messageOfLaneError));

@@ -18,6 +18,7 @@ import {
 import { readPreviousLog } from './previous-log.js';
 import type { OutputCounts, Recipe, RecipeValues, SavedState } from './saved-state.js';
 import { readState, snapshotBeside, writeState } from './state-file.js';
+import { haveSameSettings } from './same-settings.js';
 
 /** An output that a run is asked for. */
 export interface WantedOutput {
@@ -93,13 +94,10 @@ export class ResumeState {
     if (!result) return 'the run that made it was stopped just before it finished';
     const changed = result.outputs.find((saved) => !isDeepStrictEqual(saved, snapshotBeside(output, saved.path)));
     if (changed) return `${changed.path} has been changed or removed since it was made`;
-    const { inputs, settings } = recipe.isFromVersion1 ? asInVersion1(this.recipe) : this.recipe;
-    if (inputs.length !== recipe.inputs.length || !recipe.inputs.every(({ file }, at) => this.isInput(file, at)))
+    const wanted = recipe.isFromVersion1 ? asInVersion1(this.recipe) : this.recipe;
+    if (wanted.inputs.length !== recipe.inputs.length || !recipe.inputs.every(({ file }, at) => this.isInput(file, at)))
       return 'it was made from other files';
-    const hasSameValues = inputs.every(({ values }, at) => isDeepStrictEqual(values, recipe.inputs[at].values));
-    return hasSameValues && isDeepStrictEqual(settings, recipe.settings)
-      ? undefined
-      : 'it was made with other settings';
+    return haveSameSettings(wanted, recipe) ? undefined : 'it was made with other settings';
   }
 
   private isInput(recorded: InputSnapshot, index: number): boolean {

@@ -10,8 +10,8 @@ import type { CommonOptions } from '../../run/options/option-types.js';
 import { readThrough } from '../../run/steps/read-through.js';
 import type { RunContext } from '../../run/steps/run-context.js';
 
-/** A run may change RG and PG, and CRAM stores MD and NM only if they cannot be calculated. */
-const CHANGING_TAGS = [TagKey.ReadGroup, TagKey.Program, TagKey.Mismatches, TagKey.EditDistance];
+/** A run may change RG, PG and DT, and CRAM stores MD and NM only if they cannot be calculated. */
+const CHANGING_TAGS = [TagKey.ReadGroup, TagKey.Program, TagKey.DuplicateType, TagKey.Mismatches, TagKey.EditDistance];
 
 type Context = Omit<RunContext, 'log'> & Pick<CommonOptions, 'reference' | 'ignoreEOF'>;
 
@@ -39,7 +39,12 @@ async function tallyOf(path: string, { reference, ignoreEOF, ...context }: Conte
   const { signal, pool } = context;
   const { input } = await Input.open(await openSource(path, { signal }), { reference, ignoreEOF, signal });
   try {
-    const settings: ReadSettings = { order: 'none', onlyCounts: true, checksumWithout: CHANGING_TAGS };
+    const settings: ReadSettings = {
+      order: 'none',
+      onlyCounts: true,
+      clearsMarks: true,
+      checksumWithout: CHANGING_TAGS,
+    };
     const reader = new BatchReader(input, settings, pool);
     await readThrough({ stage: 'survey', readers: [reader] }, context);
     return reader.tally;

@@ -70,9 +70,11 @@ export const enum TagKey {
   Program = 0x4750, // PG
   LongCigar = 0x4743, // CG
   CellBarcode = 0x4243, // CB
+  IndexBarcode = 0x4342, // BC
   NextHitContig = 0x4343, // CC
   Supplementary = 0x4153, // SA
   AlternativeHits = 0x4158, // XA
+  ScoredHits = 0x4258, // XB
   OriginalAlignment = 0x414f, // OA
   DuplicateType = 0x5444, // DT
   Mismatches = 0x444d, // MD

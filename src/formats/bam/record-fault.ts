@@ -8,6 +8,8 @@ export class RecordFault extends MergeBamError {
   /** The number of records or lines that the same call processed before the invalid one. */
   index = 0;
   readName: string | undefined;
+  /** A sentence on what to do, where the record is not simply damaged. */
+  remedy: string | undefined;
 
   constructor(cause: string, code: ErrorCode = 'INVALID_RECORD') {
     super(code, cause);

@@ -158,7 +158,11 @@ class LineParser {
     if (id !== NOT_FOUND) return id;
     if (mayBeForeign && end > start && !line.text.subarray(start, end).includes(0)) return ReferenceId.Foreign;
     const note = label === 'RNEXT' ? ', so it can only be written to SAM output' : '';
-    throw line.fault(label, start, this.references.whyUnknown(byteStringAt(line.text, start, end)) + note);
+    const name = byteStringAt(line.text, start, end);
+    const fault = line.fault(label, start, this.references.whyUnknown(name) + note);
+    if (!this.references.isAmbiguous(name))
+      fault.remedy = 'Give --headerFrom with the FASTA, .fai or .dict file that has all the contigs of the reads.';
+    throw fault;
   }
 
   /** Returns the offset after the CIGAR in the record. */

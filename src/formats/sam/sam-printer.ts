@@ -7,6 +7,7 @@ import { cigarStart, Field, readName, recordEnd, ReferenceId, sequenceStart, tag
 import type { References } from '../header/references.js';
 import { findLongCigar, readNumber, TagAt, tagEnd, TagType, VALUE_SIZES } from '../bam/tag-layout.js';
 import { convert } from './wasm-converter.js';
+import { inMebibytes, LIMITS } from '../../base/support/limits.js';
 
 /** For each byte of packed bases, its two letters. */
 const BASE_PAIRS = Uint16Array.from(
@@ -79,6 +80,11 @@ class LinePrinter {
       next = tagEnd(view, tag);
       if (tag !== longCigar) to = this.printTag(to, tag, next);
     }
+    if (to - out.length > LIMITS.lineBytes)
+      throw new RecordFault(
+        `as SAM it would be longer than the limit of ${inMebibytes(LIMITS.lineBytes)}`,
+        'LIMIT_EXCEEDED',
+      );
     out.bytes[to] = Char.Newline;
     out.length = to + 1;
   }

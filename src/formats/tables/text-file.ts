@@ -1,4 +1,4 @@
-import { piecesOf } from '../../base/io/sources/byte-source.js';
+import { type ByteSource, piecesOf } from '../../base/io/sources/byte-source.js';
 import { ByteBuilder, bufferOf } from '../../base/support/bytes.js';
 import { type ErrorCode, MergeBamError } from '../../base/support/errors.js';
 import { inMebibytes, LIMITS } from '../../base/support/limits.js';
@@ -24,7 +24,13 @@ const CTRL_Z = 0x1a;
 
 /** The lines of a small file that a person typed or saved, in any usual encoding and with any line ends. */
 export async function readLines(path: string, code: ErrorCode, signal?: AbortSignal): Promise<string[]> {
-  const bytes = await readBytes(path, code, signal);
+  const file = await openSource(path, { signal });
+  return linesOf(GZIP_NAME.test(path) ? gunzip(file) : file, path, code);
+}
+
+/** Like `readLines`, for a source that is open. It closes the source. */
+export async function linesOf(source: ByteSource, path: string, code: ErrorCode): Promise<string[]> {
+  const bytes = await readBytes(source, path, code);
   const text = await decode(bytes.at(-1) === CTRL_Z ? bytes.subarray(0, -1) : bytes);
   // Concatenated files have a byte order mark on later lines.
   const lines = text?.replaceAll('\ufeff', '').split(LINE_END);
@@ -44,9 +50,7 @@ async function decode(bytes: Buffer): Promise<string | undefined> {
     : undefined;
 }
 
-async function readBytes(path: string, code: ErrorCode, signal?: AbortSignal): Promise<Buffer> {
-  const file = await openSource(path, { signal });
-  const source = GZIP_NAME.test(path) ? gunzip(file) : file;
+async function readBytes(source: ByteSource, path: string, code: ErrorCode): Promise<Buffer> {
   const contents = new ByteBuilder();
   try {
     for await (const piece of piecesOf(source)) {

@@ -2,6 +2,7 @@ import type { ByteString } from '../../base/support/bytes.js';
 import { addChecksums, type Checksum } from '../../formats/bam/content-checksum.js';
 import { FlagCounts } from './flag-counts.js';
 import { type BatchSample, ReadSample } from './read-sample.js';
+import { type GroupSurvey, SurveyTotals } from './group-survey.js';
 
 /** What became of the read groups of one batch. */
 export interface GroupCounts {
@@ -30,6 +31,7 @@ export interface RecordChecksums {
 
 /** What a thread counted in one batch. */
 export interface BatchCounts extends GroupCounts, RecordChecksums {
+  readonly survey?: GroupSurvey;
   /** As `KindCounter.take` gives them. */
   readonly kinds: readonly number[];
   /** Records whose bases were not spelled as BAM spells them. */
@@ -39,6 +41,10 @@ export interface BatchCounts extends GroupCounts, RecordChecksums {
   readonly leftOutGroups?: Iterable<ByteString>;
   /** The cell barcodes, if the batch is part of their sample. */
   readonly barcodes?: Iterable<ByteString>;
+  /** Those of the sought tags that some record had, before any edit. */
+  readonly foundTags?: Iterable<number>;
+  /** For each tag that names a contig which the output lacks, one such name. */
+  readonly lostNames?: ReadonlyMap<string, ByteString>;
 }
 
 const SUMS = ['checksum', 'portableChecksum', 'fingerprint', 'taggedFingerprint', 'duplicateChecksum'] as const;
@@ -61,7 +67,10 @@ export class Tally {
   readonly foundLines = new Set<ByteString>();
   readonly oldGroups = new Set<ByteString>();
   readonly leftOutGroups = new Set<ByteString>();
-  /** Not included in a sum. */
+  readonly foundTags = new Set<number>();
+  readonly lostNames = new Map<string, ByteString>();
+  /** These two are not included in a sum. */
+  readonly survey = new SurveyTotals();
   readonly barcodes = new Set<ByteString>();
 
   static sum(tallies: readonly Tally[]): Tally {
@@ -76,7 +85,8 @@ export class Tally {
   addBatch(records: number, counts: BatchCounts): void {
     this.addTotals(records, counts);
     for (const barcode of counts.barcodes ?? []) this.barcodes.add(barcode);
-    const { kinds, sample } = counts;
+    const { kinds, sample, survey } = counts;
+    if (survey) this.survey.add(survey);
     if (sample) this.sample.add(sample);
     this.flags.addKinds(kinds);
   }
@@ -93,7 +103,7 @@ export class Tally {
     }
   }
 
-  private addTotals(records: number, counts: Omit<BatchCounts, 'kinds' | 'sample'>): void {
+  private addTotals(records: number, counts: Omit<BatchCounts, 'kinds' | 'sample' | 'survey'>): void {
     this.records += records;
     this.replaced += counts.replaced;
     for (const line of counts.foundLines) this.foundLines.add(line);
@@ -101,6 +111,8 @@ export class Tally {
     this.respelled += counts.respelled;
     this.leftOut += counts.leftOut ?? 0;
     for (const id of counts.leftOutGroups ?? []) this.leftOutGroups.add(id);
+    for (const key of counts.foundTags ?? []) this.foundTags.add(key);
+    for (const [tag, name] of counts.lostNames ?? []) this.lostNames.set(tag, name);
     for (const sum of SUMS) {
       if (counts[sum]) this[sum] = addChecksums(this[sum], counts[sum]);
     }

@@ -8,6 +8,7 @@ import type { ContigReads } from '../batch/contig-counts.js';
 import type { BatchCounts, GroupCounts } from '../batch/record-tally.js';
 import type { GroupRule } from '../regroup/group-rule.js';
 import type { OrderSeen, Place, SliceOrderRules } from './slice-order.js';
+import type { GroupSurvey } from '../batch/group-survey.js';
 
 /** What decides a record's place in a merge. The contig has its number in the output. */
 export interface MergeKey extends Place {
@@ -62,6 +63,8 @@ export interface CopyJob extends InputRun {
 }
 
 export interface Counted {
+  /** Only for an inspection. */
+  readonly survey?: GroupSurvey;
   readonly counts: GroupCounts;
   readonly order: OrderSeen;
 }

@@ -81,8 +81,8 @@ function hashOf(bytes: Uint8Array, seed: number): number {
   return Math.imul(crc32(bytes) ^ seed, 0x9e3779b1) >>> (32 - HASH_BITS);
 }
 
-/** The sample only serves a warning, so a series that cannot be read does not stop the run. */
-function ifReadable<T>(reading: Promise<T>): Promise<T | undefined> {
+/** For what only serves a warning or a finding: a series that cannot be read does not stop the run. */
+export function ifReadable<T>(reading: Promise<T>): Promise<T | undefined> {
   return reading.catch((error: unknown) => {
     if (error instanceof NeedsDecoding || error instanceof CramFault) return undefined;
     throw error;

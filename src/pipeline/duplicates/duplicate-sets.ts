@@ -1,6 +1,6 @@
 // The rules of duplicate marking, as Picard MarkDuplicates has them. docs/duplicates.md gives them in words.
 import { Flag } from '../../formats/bam/record-layout.js';
-import { flagAt, mixed, NO_TILE, Role, Summary } from '../read/summary-layout.js';
+import { flagAt, mixed, NO_TILE, Role, Summary } from '../summaries/summary-layout.js';
 import type { Findings } from './findings.js';
 import { countOpticalDuplicates, xOf, yOf } from './optical.js';
 import { SIZES } from '../../base/support/sizes.js';

@@ -5,7 +5,7 @@
  */
 import { SIZES } from '../../base/support/sizes.js';
 import type { KeyRange, RangeSink } from '../merge/key-range.js';
-import { Summary, wordsOf } from '../read/summary-layout.js';
+import { Summary, wordsOf } from '../summaries/summary-layout.js';
 import type { ScratchFolder } from '../sort/scratch-folder.js';
 import { ResultQueue } from '../threads/result-queue.js';
 import type { Runner } from '../threads/thread-pool.js';

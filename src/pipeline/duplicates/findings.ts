@@ -1,8 +1,8 @@
 import type { Checksum } from '../../formats/bam/content-checksum.js';
 import { Flag } from '../../formats/bam/record-layout.js';
-import { DuplicateChecksum } from '../read/duplicate-flags.js';
-import { takesPart } from '../read/summaries.js';
-import { flagAt, mixed, Role, Summary } from '../read/summary-layout.js';
+import { DuplicateChecksum } from '../summaries/duplicate-flags.js';
+import { takesPart } from '../summaries/summaries.js';
+import { flagAt, mixed, Role, Summary } from '../summaries/summary-layout.js';
 import { bucketOf, BUCKETS } from './waiting-room.js';
 
 /** The options that decide which reads are duplicates, apart from the UMI. It is plain data. */

@@ -1,7 +1,7 @@
 import type { ByteString } from '../../base/support/bytes.js';
 import { fieldOf, idOf, lineType } from '../../formats/header/header-lines.js';
 import type { RecordBatch } from '../batch/record-batch.js';
-import { Summary, wordsOf } from '../read/summary-layout.js';
+import { Summary, wordsOf } from '../summaries/summary-layout.js';
 import type { BatchSource } from '../merge/range-merge.js';
 
 /** Reads are duplicates only of reads that have the same LB and the same SM. */

@@ -2,8 +2,8 @@
 import { Flag } from '../../formats/bam/record-layout.js';
 import type { RangeResult, SharedRange } from '../merge/key-range.js';
 import { mergeRange } from '../merge/merged-range.js';
-import { takesPart } from '../read/summaries.js';
-import { flagAt, Role, Summary, wordsOf } from '../read/summary-layout.js';
+import { takesPart } from '../summaries/summaries.js';
+import { flagAt, Role, Summary, wordsOf } from '../summaries/summary-layout.js';
 import { DuplicateSets, NONE, ReusedWords } from './duplicate-sets.js';
 import { Findings, hasMappedMate, type JobFindings, type MarkingRules } from './findings.js';
 
@@ -45,45 +45,87 @@ const NAME_SLOTS = new ReusedWords();
 
 /** Settles the sets whose ends no read of another range can have. */
 export function settleRange(job: RangeJob): RangeFindings {
-  const { before, after, margin, rules } = job;
-  const summaries = wordsOf(mergeRange(job.range).bytes);
-  const findings = new Findings(summaries, rules, job.libraries);
-  const isOnlyHere = (read: number): boolean =>
-    (summaries[read + Summary.Contig] !== before.contig || summaries[read + Summary.End] > before.reach) &&
-    (summaries[read + Summary.Contig] !== after.contig || summaries[read + Summary.End] < after.position - margin);
+  const findings = new Findings(wordsOf(mergeRange(job.range).bytes), job.rules, job.libraries);
+  const settler = new RangeSettler(findings, job);
+  settler.examineReads();
+  const { singles, paired, overlongClip } = settler;
+  const sets = new DuplicateSets(findings, singles.length + (paired.length >> 1));
+  const hasMate = new Uint8Array(job.range.count);
+  const pairs = matchMates(findings.summaries, paired, hasMate);
+  settler.addSingles(sets);
+  settler.notePairedReads(sets);
+  settler.addPairs(sets, pairs);
+  settler.awaitMates(hasMate);
+  sets.markDuplicates();
+  return { ...findings.finish(), overlongClip, undecidedRules: 0 };
+}
 
-  const singles: number[] = [];
-  const paired: number[] = [];
-  let overlongClip = 0;
-  for (let read = 0, number = job.firstNumber; read < summaries.length; read += Summary.Width) {
-    findings.examine(read, number++);
-    const flag = flagAt(summaries, read);
-    const contig = summaries[read + Summary.Contig];
-    if (takesPart(flag, contig)) {
-      (isPaired(summaries, read) ? paired : singles).push(read);
-      if (contig === before.contig && summaries[read + Summary.End] < before.position - margin)
-        overlongClip = Math.max(overlongClip, summaries[read + Summary.Position] - summaries[read + Summary.End]);
-    } else if (rules.wholeTemplates && (!(flag & Flag.Unmapped) || hasMappedMate(flag))) {
-      findings.awaitingTemplates.add(read, summaries[read + Summary.Name]);
+/** Each loop is a method of its own. V8 would compile a function with several hot loops again and again. */
+class RangeSettler {
+  readonly singles: number[] = [];
+  readonly paired: number[] = [];
+  overlongClip = 0;
+  private readonly summaries: Int32Array;
+
+  constructor(
+    private readonly findings: Findings,
+    private readonly job: RangeJob,
+  ) {
+    this.summaries = findings.summaries;
+  }
+
+  examineReads(): void {
+    const { summaries, findings } = this;
+    const { before, margin, rules, firstNumber } = this.job;
+    for (let read = 0, number = firstNumber; read < summaries.length; read += Summary.Width) {
+      findings.examine(read, number++);
+      const flag = flagAt(summaries, read);
+      const contig = summaries[read + Summary.Contig];
+      const end = summaries[read + Summary.End];
+      if (takesPart(flag, contig)) {
+        (isPaired(summaries, read) ? this.paired : this.singles).push(read);
+        if (contig === before.contig && end < before.position - margin)
+          this.overlongClip = Math.max(this.overlongClip, summaries[read + Summary.Position] - end);
+      } else if (rules.wholeTemplates && (!(flag & Flag.Unmapped) || hasMappedMate(flag))) {
+        findings.awaitingTemplates.add(read, summaries[read + Summary.Name]);
+      }
     }
   }
 
-  const sets = new DuplicateSets(findings, singles.length + (paired.length >> 1));
-  for (const read of singles) {
-    if (isOnlyHere(read)) sets.add(read);
-    else findings.awaitingSets.add(read, sets.hashOf(read));
+  addSingles(sets: DuplicateSets): void {
+    for (const read of this.singles) {
+      if (this.isOnlyHere(read)) sets.add(read);
+      else this.findings.awaitingSets.add(read, sets.hashOf(read));
+    }
   }
-  for (const read of paired) {
-    if (!isOnlyHere(read)) findings.awaitingSets.add(read, sets.hashOf(read));
-    else if (singles.length > 0) sets.notePairedRead(read);
+
+  notePairedReads(sets: DuplicateSets): void {
+    for (const read of this.paired) {
+      if (!this.isOnlyHere(read)) this.findings.awaitingSets.add(read, sets.hashOf(read));
+      else if (this.singles.length > 0) sets.notePairedRead(read);
+    }
   }
-  const lone = matchMates(summaries, paired, (read, mate) => {
-    if (isOnlyHere(read) && isOnlyHere(mate)) sets.add(read, mate);
-    else passOnPair(findings, read, mate, sets.hashOf(read, mate));
-  });
-  for (const read of lone) findings.awaitingMates.add(read, summaries[read + Summary.Name]);
-  sets.markDuplicates();
-  return { ...findings.finish(), overlongClip, undecidedRules: 0 };
+
+  addPairs(sets: DuplicateSets, pairs: readonly number[]): void {
+    for (let at = 0; at < pairs.length; at += 2) {
+      if (this.isOnlyHere(pairs[at]) && this.isOnlyHere(pairs[at + 1])) sets.add(pairs[at], pairs[at + 1]);
+      else passOnPair(this.findings, sets, pairs[at], pairs[at + 1]);
+    }
+  }
+
+  awaitMates(hasMate: Uint8Array): void {
+    for (const read of this.paired)
+      if (!hasMate[read / Summary.Width]) this.findings.awaitingMates.add(read, this.summaries[read + Summary.Name]);
+  }
+
+  private isOnlyHere(read: number): boolean {
+    const { before, after, margin } = this.job;
+    const contig = this.summaries[read + Summary.Contig];
+    const end = this.summaries[read + Summary.End];
+    return (
+      (contig !== before.contig || end > before.reach) && (contig !== after.contig || end < after.position - margin)
+    );
+  }
 }
 
 /** Settles summaries that had to wait until all ranges had been seen. */
@@ -98,7 +140,8 @@ export function settleWaiting({ awaited, summaries, rules, libraries }: WaitingJ
 /** A read whose mate is not in the file is never a duplicate. */
 function pairDistantMates(findings: Findings, reads: readonly number[]): void {
   const sets = new DuplicateSets(findings, 0);
-  matchMates(findings.summaries, reads, (read, mate) => passOnPair(findings, read, mate, sets.hashOf(read, mate)));
+  const pairs = matchMates(findings.summaries, reads, new Uint8Array(reads.length));
+  for (let at = 0; at < pairs.length; at += 2) passOnPair(findings, sets, pairs[at], pairs[at + 1]);
 }
 
 function settleSets(findings: Findings, reads: readonly number[]): void {
@@ -128,19 +171,16 @@ function isPaired(summaries: Int32Array, read: number): boolean {
   return hasMappedMate(flagAt(summaries, read)) && summaries[read + Summary.MateContig] !== -1;
 }
 
-function passOnPair({ awaitingSets }: Findings, read: number, mate: number, hash: number): void {
+function passOnPair({ awaitingSets }: Findings, sets: DuplicateSets, read: number, mate: number): void {
+  const hash = sets.hashOf(read, mate);
   awaitingSets.add(read, hash, Role.BeforeMate);
   awaitingSets.add(mate, hash);
 }
 
-/** Calls `onPair` for reads that share a read group and a name, and gives the others. PNEXT is not relied on. */
-function matchMates(
-  summaries: Int32Array,
-  reads: readonly number[],
-  onPair: (read: number, mate: number) => void,
-): number[] {
+/** Mates share a read group and a name, and follow each other in the result. PNEXT is not relied on. */
+function matchMates(summaries: Int32Array, reads: readonly number[], hasMate: Uint8Array): number[] {
+  const pairs: number[] = [];
   const slots = NAME_SLOTS.emptySlots(reads.length);
-  const hasMate = new Uint8Array(summaries.length / Summary.Width);
   for (const read of reads) {
     const slot = slotOfName(summaries, slots, read);
     const earlier = slots[slot];
@@ -148,9 +188,9 @@ function matchMates(
     if (earlier === NONE || hasMate[earlier / Summary.Width]) continue;
     if (summaries[earlier + Summary.MateContig] !== summaries[read + Summary.Contig]) continue;
     hasMate[earlier / Summary.Width] = hasMate[read / Summary.Width] = 1;
-    onPair(earlier, read);
+    pairs.push(earlier, read);
   }
-  return reads.filter((read) => !hasMate[read / Summary.Width]);
+  return pairs;
 }
 
 /** The slot that has a read of the same template, or else the empty slot for it. */

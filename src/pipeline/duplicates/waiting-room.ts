@@ -1,7 +1,7 @@
 import { ByteBuilder } from '../../base/support/bytes.js';
 import { SIZES } from '../../base/support/sizes.js';
 import { compressBlocks } from '../../formats/bgzf/block.js';
-import { Role, Summary, SUMMARY_BYTES, wordsOf } from '../read/summary-layout.js';
+import { Role, Summary, SUMMARY_BYTES, wordsOf } from '../summaries/summary-layout.js';
 import type { ScratchFile, ScratchFolder } from '../sort/scratch-folder.js';
 
 const BUCKET_BITS = 8;

@@ -6,7 +6,7 @@ import { KindCounter } from '../batch/flag-counts.js';
 import { describeRecord, type RecordTable, Row, startOf } from '../batch/record-batch.js';
 import type { BatchCounts } from '../batch/record-tally.js';
 import { sumsOf } from '../read/batch-sums.js';
-import { DuplicateChecksum, toggleDuplicateFlag } from '../read/duplicate-flags.js';
+import { DuplicateChecksum, toggleDuplicateFlag } from '../summaries/duplicate-flags.js';
 import type { ReadSettings } from '../read/read-settings.js';
 import { chooseGroups } from '../regroup/choose-groups.js';
 import type { CopyableBlock } from './copyable-blocks.js';

@@ -1,7 +1,7 @@
-import { type ByteString, viewOf } from '../../base/support/bytes.js';
+import { type ByteString, byteStringAt, viewOf } from '../../base/support/bytes.js';
 import { findTag, TagAt, tagEnd, TagKey, TagType } from '../../formats/bam/tag-layout.js';
 import { NameTable } from '../../formats/header/name-table.js';
-import { type RecordTable, Row } from '../batch/record-batch.js';
+import { type RecordTable, Row, startOf } from '../batch/record-batch.js';
 
 /** If none of this many records, spread over a batch, has a barcode, the batch is not searched further. */
 const PROBED_RECORDS = 64;
@@ -21,4 +21,11 @@ export function barcodesOf({ bytes, rows, count }: RecordTable): ByteString[] {
   if (barcodes.size > 0) collect(1);
   // STARsolo writes a hyphen for a read that has no barcode.
   return Array.from({ length: barcodes.size }, (_, id) => barcodes.nameOf(id)).filter((each) => !/^-?$/.test(each));
+}
+
+/** Undefined if the record has no BC tag. */
+export function indexBarcodeOf(table: RecordTable, view: DataView, index: number): ByteString | undefined {
+  const tag = findTag(view, startOf(table, index), TagKey.IndexBarcode);
+  const isText = tag !== TagAt.Absent && table.bytes[tag + 2] === TagType.Text;
+  return isText ? byteStringAt(table.bytes, tag + 3, tagEnd(view, tag) - 1) : undefined;
 }

@@ -27,7 +27,7 @@ export function sumsOf(batch: RecordTable, groups: GroupIds, readSettings: ReadS
   const skipped = [...leftOut, ...(tagEdits?.removedTags ?? [])];
   const recordWords = workspace?.recordSums(count, skipped) ?? recordSumsOf(batch, skipped);
   if (tagEdits) expectTextEdits(recordWords, batch, tagEdits);
-  if (readSettings.expectsCramChanges) expectCramChanges(recordWords, batch);
+  if (readSettings.expectsCramChanges) expectCramChanges(recordWords, batch, skipped);
   const salts = leftOut.includes(TagKey.ReadGroup) ? groupSalts(groups, workspace) : new Int32Array(count);
   if (leftOut.includes(TagKey.Program)) addProgramSalts(salts, batch, tagEdits?.programs);
   const sums = workspace?.hashRecordSums(recordWords, salts) ?? hashRecordSums(recordWords, salts);
@@ -51,15 +51,19 @@ function recordSumsOf({ bytes, rows, count }: RecordTable, leftOut: readonly num
 }
 
 /** Corrects the sums of the records that CRAM will change, so that exactly those changes pass verification. */
-function expectCramChanges(recordWords: Int32Array, { bytes, rows, count }: RecordTable): void {
+function expectCramChanges(
+  recordWords: Int32Array,
+  { bytes, rows, count }: RecordTable,
+  leftOut: readonly number[],
+): void {
   const view = viewOf(bytes);
   const [before, after] = [new Int32Array(4), new Int32Array(4)];
   for (let index = 0; index < count; index++) {
     const record = rows[index * Row.Width + Row.Start];
     const changed = afterCramChanges(view, record);
     if (!changed) continue;
-    addRecordSums(before.fill(0), view, record, []);
-    addRecordSums(after.fill(0), changed, 0, []);
+    addRecordSums(before.fill(0), view, record, leftOut);
+    addRecordSums(after.fill(0), changed, 0, leftOut);
     for (let word = 0; word < 4; word++) recordWords[4 * index + word] += after[word] - before[word];
   }
 }

@@ -13,7 +13,7 @@ import { guessRecordStart, type Scan, scanRecords } from './record-scan.js';
 import { countKinds } from '../batch/flag-counts.js';
 import type { BatchCounts } from '../batch/record-tally.js';
 import { hasTag, Workspace } from '../batch/workspace.js';
-import { barcodesOf } from './barcode-sample.js';
+import { barcodesOf, indexBarcodeOf } from './barcode-sample.js';
 import { unchangedBlocks } from './unchanged-blocks.js';
 import { sumsOf } from './batch-sums.js';
 import { chooseGroups } from '../regroup/choose-groups.js';
@@ -25,9 +25,11 @@ import { checkTags, type TagFindings } from './tag-checks.js';
 import { TagKey } from '../../formats/bam/tag-layout.js';
 import type { TagEdits } from '../regroup/tag-edits.js';
 import { KEPT } from '../regroup/kept-groups.js';
-import { clearDuplicateFlags } from './duplicate-flags.js';
-import { summarise } from './summaries.js';
+import { clearDuplicateFlags } from '../summaries/duplicate-flags.js';
+import { summarise } from '../summaries/summaries.js';
 import { textTagsChangedBy } from '../regroup/text-edits.js';
+import { lostNamesIn } from './lost-names.js';
+import { countMarks, type GroupSurvey, type RecordGroups, sampleIndexBarcodes } from '../batch/group-survey.js';
 
 export interface DecodeJob extends Chunk {
   readonly decoding: Decoding;
@@ -76,6 +78,8 @@ export function decodeChunk(job: DecodeJob): Decoded {
   } catch (error) {
     fault = faultOf(error);
   }
+  const written = { bytes: out.contents(), rows: scan.rows, count: taken.count };
+  const lostNames = decoding.lostNames && lostNamesIn(written, decoding.lostNames);
   const packed = packRecords(out, scan.rows, taken.count, taken.blocks);
   for (const bytes of borrowed) returnBuffer(bytes);
 
@@ -91,6 +95,7 @@ export function decodeChunk(job: DecodeJob): Decoded {
     tellingPairs,
     disorder,
     fault: taken.tags?.fault ?? fault,
+    lostNames,
     respelled: parsed?.respelled ?? 0,
     ...taken.counts,
   };
@@ -129,6 +134,8 @@ function takeRecords(
     kinds: countKinds(batch),
     leftOut: scan.count - count,
     leftOutGroups: selected.leftOutGroups,
+    survey: decoding.surveys && surveyOf(batch, outcome, decoding),
+    foundTags: decoding.soughtTags?.filter((key) => hasTag(batch, key)),
     barcodes: job.fileOffset < barcodeSampleBytes ? barcodesOf(batch) : undefined,
   };
   if (decoding.summaries) {
@@ -151,6 +158,13 @@ function takeRecords(
   const edited = { bytes: out.contents(), rows, count };
   const tags = checkTags(edited, outcome, counts.foundLines, decoding);
   return { count, counts, tags, blocks: original && unchangedBlocks(original, edited) };
+}
+
+function surveyOf(batch: RecordTable, groups: RecordGroups, { surveys }: Decoding): GroupSurvey {
+  const marks = countMarks(groups, batch.count, batch.rows.subarray(Row.Flag), Row.Width);
+  if (surveys === 'marks') return { marks };
+  const view = viewOf(batch.bytes);
+  return { marks, indexBarcodes: sampleIndexBarcodes(groups, batch.count, (at) => indexBarcodeOf(batch, view, at)) };
 }
 
 /** Few files have DT tags, and only the batches that have one need the slower path of edits. */
@@ -209,7 +223,7 @@ function parseLines(
 
 function faultOf(error: unknown): Fault {
   if (!(error instanceof RecordFault)) throw error;
-  return { code: error.code, cause: error.message, index: error.index, readName: error.readName };
+  return { code: error.code, cause: error.message, index: error.index, readName: error.readName, remedy: error.remedy };
 }
 
 /** Moves the selected records together, and gives their end. */

@@ -10,6 +10,8 @@ import { NameTable, NOT_FOUND } from '../../formats/header/name-table.js';
 import { type RecordTable, Row } from '../batch/record-batch.js';
 import type { NewContigNames, TextEdits } from '../regroup/text-edits.js';
 
+export const BARCODE_SUFFIX = /-\d+$|(?<=^[ACGTN]+)-[A-Za-z]+\d+$/;
+
 /** Returns undefined for a tag that must be gone. */
 type Expectation = (value: ByteString) => ByteString | undefined;
 
@@ -35,17 +37,22 @@ export function expectTextEdits(recordWords: Int32Array, { bytes, rows, count }:
 }
 
 /** The edits by the tag's key. Renamed PG tags are checked through the salted fingerprint instead. */
-function expectationsOf({ dropsPrograms, barcodeSuffix, contigNames }: TextEdits): Map<number, Expectation> {
+function expectationsOf(edits: TextEdits): Map<number, Expectation> {
+  const { dropsPrograms, barcodeSuffix, contigNames, removedTags = [] } = edits;
   const byName: Record<string, Expectation> = {};
   if (dropsPrograms) byName.PG = () => undefined;
-  if (barcodeSuffix) byName.CB = (value) => (/^-?$/.test(value) ? value : value.replace(/-\d+$/, '') + barcodeSuffix);
+  if (barcodeSuffix)
+    byName.CB = (value) => (/^-?$/.test(value) ? value : value.replace(BARCODE_SUFFIX, '') + barcodeSuffix);
   if (contigNames) {
     const renamed = (byName.CC = renamerOf(contigNames));
     const inList: Expectation = (value) =>
       value.replace(/([^,]*)(,[^;]*;?)/gy, (_, contig: string, rest: string) => renamed(contig) + rest);
-    Object.assign(byName, { SA: inList, XA: inList, OA: inList });
+    Object.assign(byName, { SA: inList, XA: inList, XB: inList, OA: inList });
   }
-  return new Map(Object.entries(byName).map(([name, each]) => [Buffer.from(name).readUint16LE(), each]));
+  const byKey = new Map(Object.entries(byName).map(([name, each]) => [Buffer.from(name).readUint16LE(), each]));
+  // These are not in the sums at all.
+  for (const key of removedTags) byKey.delete(key);
+  return byKey;
 }
 
 function renamerOf({ oldNames, newNames, newIds }: NewContigNames): (name: ByteString) => ByteString {

@@ -34,8 +34,6 @@ export function describeNeighbours(order: Order, pair: Neighbours, references: R
 /** `declared` is the order that the input's header states. */
 export function sortRemedy(order: Order, declared: string | undefined): string {
   const sort = 'Add --sort to sort the reads.';
-  if (order === 'template-coordinate' && declared === order)
-    return `${sort} Older versions of samtools and fgbio sort differently, and a change of read groups can change the order.`;
   if (declared !== order && (declared === 'template-coordinate' || isTagOrder(declared ?? '')))
     return `${sort} To keep the order that its header states, use --order ${printable(declared ?? '')}.`;
   if (order === 'queryname') return `${sort} If Picard sorted the file, use --order lexicographic.`;
@@ -71,8 +69,9 @@ export function recordError(
     );
   }
   const read = fault.readName ? ` (read ${printable(fault.readName)})` : '';
+  const contig = fault.contig === undefined ? '' : `, ${printable(input.references.label(fault.contig))}`;
   return new MergeBamError(
     fault.code,
-    `${input.name}, ${place}${read}: ${fault.cause}. ${fault.remedy ?? remedyFor(fault.code, input)}`,
+    `${input.name}, ${place}${read}: ${fault.cause}${contig}. ${fault.remedy ?? remedyFor(fault.code, input)}`,
   );
 }

@@ -9,7 +9,8 @@ import type { Neighbours } from './order-check.js';
 import type { SplitShare } from './split-keys.js';
 import type { ByteString } from '../../base/support/bytes.js';
 import { addLibraries, type Ordering } from '../../formats/order/ordering.js';
-import type { SummarySettings } from './summaries.js';
+import type { SummarySettings } from '../summaries/summaries.js';
+import type { LostNames } from './lost-names.js';
 
 /** What to do with an input's records as they are read. Plain data, sent with every chunk. */
 export interface ReadSettings {
@@ -23,6 +24,13 @@ export interface ReadSettings {
   readonly foreignMates?: boolean;
   /** The output's ID for each of the input's contigs. Order and selection go by the output's. */
   readonly referenceMap?: Int32Array;
+  /** Given if the map drops contigs: the file that lists those of the output. */
+  readonly contigSource?: string;
+  /** Asks for the tags that keep one of these names. */
+  readonly lostNames?: LostNames;
+  /** Asks which of these tags the reads have. */
+  readonly soughtTags?: readonly number[];
+  readonly correctsBins?: boolean;
   readonly selection?: Selection;
   readonly groupSelection?: GroupSelection;
   /** For a split: a read that ends up without a read group is refused. */
@@ -31,6 +39,8 @@ export interface ReadSettings {
   readonly share?: SplitShare;
   /** Asks for the cell barcodes in the chunks that start within this many bytes of the start of the file. */
   readonly barcodeSampleBytes?: number;
+  /** Asks for the duplicate flags of each read group, or also for its index barcodes. */
+  readonly surveys?: 'marks' | 'marks and barcodes';
   /** Asks for the content checksum, without these tags. */
   readonly checksumWithout?: readonly number[];
   /** Asks for the fingerprints that verification compares. These are the tags that the run changes. */
@@ -59,6 +69,8 @@ export function onlyCounting(settings: ReadSettings): ReadSettings {
     fingerprintWithout: undefined,
     sampleCapacity: undefined,
     barcodeSampleBytes: 0,
+    lostNames: undefined,
+    surveys: undefined,
     clearsMarks: false,
     keepsBlocks: false,
   };
@@ -93,6 +105,8 @@ export interface Fault {
   /** Its number within the chunk, from 0. */
   readonly index: number;
   readonly readName?: string;
+  /** The input's own ID of a contig whose name completes the cause. */
+  readonly contig?: number;
   /** What to do about it, where the code alone does not tell. */
   readonly remedy?: string;
   /** For a record out of order: the one before it, and itself. */

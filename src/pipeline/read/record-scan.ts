@@ -1,4 +1,4 @@
-import { type Selection, selects } from '../../formats/indexes/selection.js';
+import { selects } from '../../formats/indexes/selection.js';
 import { viewOf } from '../../base/support/bytes.js';
 import { RecordChecker } from '../../formats/bam/structure-check.js';
 import { TagAt, tagEnd } from '../../formats/bam/tag-layout.js';
@@ -6,9 +6,11 @@ import { RecordFault } from '../../formats/bam/record-fault.js';
 import { cigarStart, Field, readName, recordEnd } from '../../formats/bam/record-layout.js';
 import type { Decoding, Fault } from './read-settings.js';
 import { type ChunkOrder, type Disorder, OrderCheck } from './order-check.js';
-import { describeRecord, doubled, Row, RowFlag } from '../batch/record-batch.js';
+import { describeRecord, doubled, Row, RowFlag, startOf } from '../batch/record-batch.js';
 import { Workspace } from '../batch/workspace.js';
 import { isPlainOrder } from '../../formats/bam/record-order.js';
+import { updateBin } from '../../formats/bam/binning.js';
+import { DROPPED, droppedContigFault } from './dropped-contigs.js';
 
 export interface Scan extends ChunkOrder {
   /** Rows for the selected records, valid until the next scan on this thread. */
@@ -25,29 +27,40 @@ let table: Int32Array = new Int32Array(4096 * Row.Width);
 
 /** Checks and selects the records from `start` on, up to a fault or a record that is not all there. */
 export function scanRecords(bytes: Uint8Array, start: number, decoding: Decoding): Scan {
-  const { order, toleratesDisorder, referenceMap, selection } = decoding;
+  const { order, toleratesDisorder, referenceMap, selection, contigSource } = decoding;
   const view = viewOf(bytes);
   const checked = checkRecords(bytes, start, decoding);
   const { rows } = checked;
   if (referenceMap) renumberContigs(view, rows, checked.count, referenceMap);
+  if (decoding.correctsBins)
+    for (let index = 0; index < checked.count; index++) updateBin(view, startOf(checked, index));
+  const end = startOf(checked, checked.count);
 
+  // Reads on dropped contigs have no place in the order, and only a choice of regions may leave them out.
+  const isOnKeptContig = (row: number): boolean => rows[row + Row.Reference] > DROPPED;
+  const skipsDropped = contigSource !== undefined && selection?.regions !== undefined;
+  const placed = skipsDropped ? keepRows(rows, checked.count, isOnKeptContig) : checked.count;
   // An order that depends on tags is checked once those have been edited.
   const orderCheck = new OrderCheck({ order: isPlainOrder(order) ? order : 'none' });
-  const found = orderCheck.checkTable({ bytes, rows, count: checked.count });
+  const found = orderCheck.checkTable({ bytes, rows, count: placed });
   const refused = toleratesDisorder ? undefined : found.disorder;
-  const scanned = refused?.index ?? checked.count;
-  const fault = refused ? disorderFault(refused) : checked.fault;
-  const end = rows[scanned * Row.Width + Row.Start];
+  const sound = refused?.index ?? placed;
+  const whole = refused ? { scanned: sound, end: startOf(checked, sound) } : { scanned: checked.count, end };
 
-  const count = selection ? keepSelected(rows, scanned, selection) : scanned;
-  return { rows, count, scanned, end, fault, ...found };
+  const isSelected = (row: number): boolean =>
+    !selection || selects(selection, rows[row + Row.Reference], rows[row + Row.Position], rows[row + Row.Span]);
+  const count = selection ? keepRows(rows, sound, isSelected) : sound;
+  const stray =
+    contigSource === undefined ? undefined : droppedContigFault(view, rows, selection ? count : placed, decoding);
+  if (stray) return { rows, count: 0, scanned: 0, end: start, fault: stray, tellingPairs: [] };
+  return { rows, count, ...whole, fault: refused ? disorderFault(refused) : checked.fault, ...found };
 }
 
-/** Moves the rows of the selected records to the front, and gives their number. */
-function keepSelected(rows: Int32Array, count: number, selection: Selection): number {
+/** Moves the wanted rows to the front, and gives their number. */
+function keepRows(rows: Int32Array, count: number, isWanted: (row: number) => boolean): number {
   let kept = 0;
   for (let row = 0; row < count * Row.Width; row += Row.Width) {
-    if (!selects(selection, rows[row + Row.Reference], rows[row + Row.Position], rows[row + Row.Span])) continue;
+    if (!isWanted(row)) continue;
     for (let cell = 0; cell < Row.Width; cell++) rows[kept * Row.Width + cell] = rows[row + cell];
     kept++;
   }
@@ -113,12 +126,14 @@ function legibleName(view: DataView, record: number): string | undefined {
 }
 
 function renumberContigs(view: DataView, rows: Int32Array, count: number, referenceMap: Int32Array): void {
+  // A dropped contig gets a number from which a message can still tell its name.
+  const renumbered = (own: number): number => (referenceMap[own] === DROPPED ? DROPPED - own : referenceMap[own]);
   for (let row = 0; row < count * Row.Width; row += Row.Width) {
     const record = rows[row + Row.Start];
     const reference = rows[row + Row.Reference];
     const mate = view.getInt32(record + Field.MateReference, true);
     if (reference >= 0)
-      view.setInt32(record + Field.Reference, (rows[row + Row.Reference] = referenceMap[reference]), true);
-    if (mate >= 0) view.setInt32(record + Field.MateReference, referenceMap[mate], true);
+      view.setInt32(record + Field.Reference, (rows[row + Row.Reference] = renumbered(reference)), true);
+    if (mate >= 0) view.setInt32(record + Field.MateReference, renumbered(mate), true);
   }
 }

@@ -1,5 +1,5 @@
 import { type ByteBuilder, viewOf } from '../../base/support/bytes.js';
-import { Field, recordEnd, tagsStart } from '../../formats/bam/record-layout.js';
+import { Field, readName, recordEnd, tagsStart } from '../../formats/bam/record-layout.js';
 import { tagEnd, TagKey } from '../../formats/bam/tag-layout.js';
 import { type RecordTable, Row, RowFlag } from '../batch/record-batch.js';
 import { countFlagged, Workspace } from '../batch/workspace.js';
@@ -7,6 +7,8 @@ import type { NewGroups } from './choose-groups.js';
 import { chooserOf, type GroupRule } from './group-rule.js';
 import { SAME_GROUP } from './rule-kind.js';
 import { TextEditor, type TextEdits, textTagsChangedBy } from './text-edits.js';
+import { inMebibytes, LIMITS } from '../../base/support/limits.js';
+import { RecordFault } from '../../formats/bam/record-fault.js';
 
 /** The changes to one input's tags. It is plain data, so that it can be sent to a worker thread. */
 export interface TagEdits extends TextEdits {
@@ -76,5 +78,10 @@ function copyTagByTag(
   }
   out.append(bytes.subarray(kept, end));
   if (pending) out.append(pending);
-  out.view.setInt32(copy + Field.Size, out.length - copy - 4, true);
+  const size = out.length - copy - 4;
+  out.view.setInt32(copy + Field.Size, size, true);
+  if (size <= LIMITS.recordBytes) return;
+  const cause = `with its new tags it would be larger than the limit of ${inMebibytes(LIMITS.recordBytes)}`;
+  const remedy = 'Remove its largest tags with --removeTags, or leave its tags as they are.';
+  throw Object.assign(new RecordFault(cause, 'LIMIT_EXCEEDED'), { index, readName: readName(view, record), remedy });
 }

@@ -24,10 +24,18 @@ export interface TextEdits {
   readonly removedTags?: readonly number[];
 }
 
-const ALIGNMENT_LISTS: readonly TagKey[] = [TagKey.Supplementary, TagKey.AlternativeHits, TagKey.OriginalAlignment];
+export const ALIGNMENT_LISTS: readonly TagKey[] = [
+  TagKey.Supplementary,
+  TagKey.AlternativeHits,
+  TagKey.ScoredHits,
+  TagKey.OriginalAlignment,
+];
 const REMOVED = new Uint8Array();
 /** The key and the type. */
 const BEFORE_VALUE = 3;
+
+const isLetter = (byte: number): boolean => /[A-Za-z]/.test(String.fromCharCode(byte));
+const isBase = (byte: number): boolean => 'ACGTN'.includes(String.fromCharCode(byte));
 
 /** The tags that the edits may change. */
 export function textTagsChangedBy(edits: TextEdits): TagKey[] {
@@ -77,12 +85,22 @@ export class TextEditor {
     const start = tag + BEFORE_VALUE;
     // STARsolo writes a hyphen for a read that has no barcode.
     if (end === start || (end === start + 1 && bytes[start] === Char.Minus)) return undefined;
-    let digits = end;
-    while (digits > start && isDigit(bytes[digits - 1])) digits--;
-    const stemEnd = digits < end && digits > start && bytes[digits - 1] === Char.Minus ? digits - 1 : end;
+    const stemEnd = this.startOfSuffix(start, end);
     let isSame = end - stemEnd === suffix.length;
     for (let at = 0; isSame && at < suffix.length; at++) isSame = bytes[stemEnd + at] === suffix.charCodeAt(at);
     return isSame ? undefined : this.withEnding(tag, stemEnd, suffix);
+  }
+
+  /** Gives `end` if there is none. Letters, as in -A1, count only after bases: A1-B2 is a barcode of well numbers. */
+  private startOfSuffix(start: number, end: number): number {
+    const { bytes } = this;
+    let digits = end;
+    while (digits > start && isDigit(bytes[digits - 1])) digits--;
+    let letters = digits;
+    while (letters > start && isLetter(bytes[letters - 1])) letters--;
+    const hyphen = letters - 1;
+    if (digits === end || hyphen < start || bytes[hyphen] !== Char.Minus) return end;
+    return letters === digits || (hyphen > start && bytes.subarray(start, hyphen).every(isBase)) ? hyphen : end;
   }
 
   /** The tag up to `kept`, followed by `ending`. */

@@ -21,8 +21,8 @@ import type { ScratchFile, ScratchFolder, ScratchReader } from './scratch-folder
 import { FAST_LEVEL } from '../../formats/deflate/codec.js';
 import { inBackground } from '../../base/support/abort.js';
 import { plainChunk } from '../../formats/bgzf/chunk.js';
-import type { SummarySettings } from '../read/summaries.js';
-import { SUMMARY_BYTES } from '../read/summary-layout.js';
+import type { SummarySettings } from '../summaries/summaries.js';
+import { SUMMARY_BYTES } from '../summaries/summary-layout.js';
 
 /** A file that is being read holds up to this many stored or decoded chunks, or records if those are larger. */
 const CHUNKS_OF_A_FILE = 6;

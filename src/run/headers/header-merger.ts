@@ -101,6 +101,17 @@ export class HeaderMerger {
     return programs.renamed;
   }
 
+  /** Adds the @PG and @CO lines of a file that is not an input. Call this after the last input. */
+  addRemarks(lines: readonly ByteString[], source: string): void {
+    const programs = lines.filter((line) => lineType(line) === 'PG');
+    this.body.push(...this.programs.add(programs, source).lines.values());
+    for (const line of lines) {
+      if (lineType(line) !== 'CO' || this.otherLines.has(line)) continue;
+      this.otherLines.add(line);
+      this.comments.push(line);
+    }
+  }
+
   /** Takes the @SQ lines out of a header if they are those of the first input, so that no later step walks them. */
   withoutFirstContigs(header: Header): InputHeader {
     if (header.references !== this.first?.references) return header;

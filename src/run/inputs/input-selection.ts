@@ -18,12 +18,17 @@ import type { CommonOptions } from '../options/option-types.js';
 import type { RunContext } from '../steps/run-context.js';
 import { MergeBamError } from '../../base/support/errors.js';
 import { howToIndex } from '../shards/shard-cut.js';
+import { DROPPED } from '../../pipeline/read/dropped-contigs.js';
 
 export interface Wanted {
   readonly regions: readonly Region[] | undefined;
   /** The coordinate range of a shard. */
   readonly stretch: Stretch | undefined;
   readonly order: Order;
+  /** A single input keeps whatever order it has. */
+  readonly isOrderOptional: boolean;
+  /** The file of `--headerFrom` that lists the output's contigs. */
+  readonly contigSource: string | undefined;
 }
 
 /** The regions that the user asked for, sorted and without overlaps. Undefined for everything. */
@@ -45,7 +50,7 @@ export async function regionsOf(
 export async function selectRecords(
   inputs: readonly Input[],
   contigs: MergedContigs,
-  { regions, stretch, order }: Wanted,
+  { regions, stretch, order, isOrderOptional, contigSource }: Wanted,
   { log, signal }: Pick<RunContext, 'log' | 'signal'>,
 ): Promise<Selection | undefined> {
   const selection = selectionOf(regions, stretch);
@@ -58,7 +63,15 @@ export async function selectRecords(
   for (const input of inputs) {
     throwIfAborted(signal);
     const map = contigs.maps.get(input.references);
-    const reorders = map?.some((id, own) => own > 0 && id < map[own - 1]) ?? false;
+    const kept = map?.filter((id) => id !== DROPPED) ?? [];
+    const reorders = kept.some((id, at) => at > 0 && id < kept[at - 1]);
+    // Reading by an index would pass over the reads of dropped contigs in silence.
+    if (reorders && contigSource !== undefined) {
+      // The check of the order decides about a SAM file, whose list of contigs may have been completed.
+      if (isOrderOptional || input.format === 'sam') continue;
+      const cause = `${input.name} has its contigs in another order than ${contigSource}`;
+      throw new MergeBamError('NOT_SORTED', `${cause}. Add --sort to put the reads in the new order.`);
+    }
     if (!selection && !reorders) continue;
     // A CRAM container can hold several contigs, so they cannot be read in another order.
     const found = reorders && input.isCram ? undefined : await findIndex(input);

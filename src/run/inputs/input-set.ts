@@ -25,7 +25,7 @@ export class InputSet {
   async open(
     paths: readonly string[],
     options: InputOptions,
-    onHeader: (header: Header, name: string) => void,
+    onHeader: (header: Header, input: Input) => void,
   ): Promise<void> {
     const { signal } = options;
     // Each pipe and each samtools that is waited for listens to it, and Node would print a warning at the eleventh.
@@ -45,7 +45,7 @@ export class InputSet {
       const references = lists.findLast((list) => list.equals(header.references)) ?? header.references;
       if (references === header.references) lists.push(references);
       input.references = references;
-      onHeader({ ...header, references }, input.name);
+      onHeader({ ...header, references }, input);
     }
   }
 

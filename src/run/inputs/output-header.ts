@@ -37,6 +37,10 @@ import { runNameOf, lineOfMark, type ShardMark } from '../shards/shard-mark.js';
 import { ShardSet } from '../shards/shard-set.js';
 import type { MergeSpec } from '../steps/plan.js';
 import type { RunContext } from '../steps/run-context.js';
+import { keyOfTag } from '../../formats/bam/tag-layout.js';
+import { NameTable, NOT_FOUND } from '../../formats/header/name-table.js';
+import type { LostNames } from '../../pipeline/read/lost-names.js';
+import { GivenHeader } from '../headers/given-header.js';
 
 /** What the header must say, but can only be learned from the reads. */
 export interface ReadFacts {
@@ -62,7 +66,8 @@ export class OutputHeader {
   private readonly merger: HeaderMerger;
   private readonly rules: RuleMaker;
   private readonly renamer: ContigRenamer | undefined;
-  /** The inputs' contigs, if they are renamed. */
+  private readonly given: GivenHeader | undefined;
+  /** The inputs' contigs, if they may be renamed or dropped. */
   private readonly oldContigs = new Set<References>();
   private locations: ContigLocations | undefined;
   private readonly selector: GroupSelector | undefined;
@@ -80,14 +85,26 @@ export class OutputHeader {
     this.merger = new HeaderMerger(spec.options, log.warn);
     this.rules = new RuleMaker(spec.changes);
     this.renamer = spec.contigTable && new ContigRenamer(spec.contigTable);
+    this.given = spec.headerFiles.length > 0 ? new GivenHeader(spec.headerFiles) : undefined;
     this.selector = GroupSelector.of(spec.options.selectRG);
+  }
+
+  /** The file of `--headerFrom` that lists the output's contigs, if there is one. */
+  get contigSource(): string | undefined {
+    return this.given?.contigFile?.path;
+  }
+
+  /** The header with which the records of a SAM input are read. */
+  completeSamHeader(own: Header): Header {
+    return this.given?.withAllContigs(own, this.spec.contigTable?.newNameOf ?? ((name) => name)) ?? own;
   }
 
   /** Takes the next input's header. `name` is what messages call the input. */
   addInput(own: Header, name: string): void {
-    const { dropPG, barcodeSuffix } = this.spec.options;
-    if (this.renamer) this.oldContigs.add(own.references);
-    const header = this.merger.withoutFirstContigs(this.renamer?.rename(own, name) ?? own);
+    const { dropPG, barcodeSuffix, removeTags = [] } = this.spec.options;
+    if (this.renamer ?? this.contigSource) this.oldContigs.add(own.references);
+    const renamed = this.renamer?.rename(own, name) ?? own;
+    const header = this.merger.withoutFirstContigs(this.given?.applyTo(renamed, name) ?? renamed);
     const source = this.spec.sources[this.inputs.length];
     const oldLines = header.lines.filter((line) => lineType(line) === 'RG');
     const groups = this.rules.ruleFor(source, oldLines);
@@ -102,10 +119,11 @@ export class OutputHeader {
     if (suffix) this.log.infoOnce(`The cell barcodes of ${name} get the suffix ${suffix}`);
     this.tagEdits.push({
       groups,
-      programs: programs.size > 0 ? programs : undefined,
+      programs: programs.size > 0 && !removeTags.includes('PG') ? programs : undefined,
       dropsPrograms: dropPG,
       barcodeSuffix: suffix,
       contigNames: this.renamer?.names,
+      removedTags: removeTags.map(keyOfTag),
       notesOldGroups,
     });
   }
@@ -115,9 +133,29 @@ export class OutputHeader {
     this.rules.finish(this.log.warn);
     this.marks = this.shards.gather(this.spec.options, this.log);
     for (const warning of this.renamer?.warnings() ?? []) this.log.warn(warning);
-    const { references, maps } = this.merger.mergeContigs();
+    for (const { lines, path } of this.spec.headerFiles)
+      this.merger.addRemarks(this.spec.options.dropPG ? withoutPrograms(lines) : lines, path);
+    const { references, maps: merged } = this.merger.mergeContigs();
+    const maps = this.given?.contigFile ? this.given.maps : merged;
     if (!this.dependsOnReads) this.selector?.requireMatches(this.withAllGroups(NO_READ_FACTS), []);
     return { references, maps: this.renamer?.byOwnLists(maps) ?? maps };
+  }
+
+  /** The names of the inputs' contigs that are not among the output's `references`, if there are any. */
+  lostNames(references: References): LostNames | undefined {
+    const names = new NameTable();
+    let longest = 0;
+    for (const own of this.oldContigs) {
+      for (let id = 0; id < own.count; id++) {
+        const old = own.nameOf(id);
+        for (const name of [old, this.spec.contigTable?.newNameOf(old) ?? old]) {
+          if (references.idOf(name) !== NOT_FOUND) continue;
+          names.add(name);
+          longest = Math.max(longest, name.length);
+        }
+      }
+    }
+    return longest > 0 ? { names: names.share(), longest } : undefined;
   }
 
   /** Corrects the UR fields of renamed contigs. Call this after `mergeContigs`. Returns a message if some are removed. */
@@ -196,7 +234,7 @@ export class OutputHeader {
       changedKeys: sortKeysChangedBy(this.tagEdits[0], this.inputs[0].oldLines),
     });
     this.warnOfLostOrder(header, inOrder);
-    const lines = this.gatheredGroups.arrange(header.lines);
+    const lines = this.gatheredGroups.arrange((this.given?.withContigFields(header) ?? header).lines);
     return {
       ...header,
       lines: inOrder ? lines : lines.map((line) => (lineType(line) === 'HD' ? unsortedLine(line) : line)),
@@ -217,11 +255,11 @@ export class OutputHeader {
       oldLines.map((line) => ownLineUnder(groups, line)),
       ...(groups.kind === 'mapped' ? settingsOutsideHeader(groups) : []),
     ]);
-    const { dropPG, barcodeSuffix } = this.spec.options;
+    const { dropPG, barcodeSuffix, removeTags = [] } = this.spec.options;
     const names = [...(this.spec.contigTable?.byOldName ?? [])].map(([old, { newName }]) => [old, newName]);
     // Without these edits the digest stays that of earlier releases, whose shards must still fit ours.
-    return dropPG || barcodeSuffix || names.length > 0
-      ? [lines, groups, !!dropPG, !!barcodeSuffix, names]
+    return dropPG || barcodeSuffix || names.length > 0 || removeTags.length > 0
+      ? [lines, groups, !!dropPG, !!barcodeSuffix, names, ...removeTags.toSorted()]
       : [lines, groups];
   }
 

@@ -15,6 +15,9 @@ import { type ListRow, readList } from '../read-groups/list.js';
 import type { GroupChanges, Source } from '../read-groups/rule-maker.js';
 import type { MergeSpec } from '../steps/plan.js';
 import { inputPaths } from './input-paths.js';
+import type { HeaderFile } from '../headers/header-files.js';
+import { readSplitTable } from '../split/split-table.js';
+import { namedValuesOf } from '../../pipeline/read/split-keys.js';
 
 /** Reads the tables and texts that the options give. `listed` stands for the list, where that has been read already. */
 export async function readMergeSpec(
@@ -31,12 +34,16 @@ export async function readMergeSpec(
   const sources = listed ? sourcesOfList(listed, options) : await sourcesOf(options, changes, warn, notes);
   const groupEdits = await groupEditsOf(options, sources, warn, notes);
   const contigTable = await contigTableOf(options);
+  const splitTable =
+    options.splitTable === undefined ? undefined : await readSplitTable(options.splitTable, options.signal);
   return {
     options,
     output: outputSpecOf(options),
     sources,
     contigTable,
-    notes: [...notes, ...(contigTable?.notes ?? [])],
+    headerFiles: await headerFilesOf(options),
+    splitTable: splitTable && namedValuesOf(splitTable.nameOfValue),
+    notes: [...notes, ...(contigTable?.notes ?? []), ...(splitTable?.notes ?? [])],
     changes: { ...changes, groupEdits, droppedIds, defaultLine, declareRG, namePattern },
   };
 }
@@ -58,9 +65,16 @@ export async function contigTableOf({ renameContigs, signal }: CommonOptions): P
   return renameContigs === undefined ? undefined : readContigTable(renameContigs, signal);
 }
 
+export async function headerFilesOf({ headerFrom, signal }: CommonOptions): Promise<HeaderFile[]> {
+  const files: HeaderFile[] = [];
+  for (const path of eachOf(headerFrom))
+    files.push(await (await import('../headers/header-files.js')).readHeaderFile(path, signal));
+  return files;
+}
+
 /** `sample` is for every @RG line. */
 export function groupChangesOf(
-  options: CommonOptions & Pick<MergeOptions, 'keepRG' | 'sample'>,
+  options: CommonOptions & Pick<MergeOptions, 'sample'>,
   warn: Warn,
   sample?: string,
 ): GroupChanges {

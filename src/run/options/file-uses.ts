@@ -2,6 +2,7 @@ import { type FileUse, identityOf, refuseOverwrites } from '../../base/io/paths.
 import { DUPLICATE_METRICS, sidecarPathsOf } from '../../pipeline/write/sidecar-files.js';
 import type { CommonOptions } from './option-types.js';
 import type { RunOptions } from './output-spec.js';
+import { eachOf } from './value-types.js';
 
 const OUTPUT = 'the output';
 
@@ -40,6 +41,7 @@ export function otherInputUses(options: RunOptions): FileUse[] {
   return [
     ...named('the list', options.list, options.inList),
     ...named('the table', options.editRG, options.renameContigs, options.splitTable),
+    ...named('the header file', ...eachOf(options.headerFrom)),
     ...named('the region file', options.regionFile),
     ...named('the reference', options.reference),
   ];

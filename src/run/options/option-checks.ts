@@ -13,13 +13,15 @@ import {
   NEED_CRAM_OUTPUT,
   NEED_OUTPUT_FILE,
 } from './option-combinations.js';
-import { type Mode, type Option, OPTIONS, RECORD_OPTIONS } from './option-schema.js';
+import { type Mode, type Option, OPTIONS, READ_NAME_OPTIONS, RECORD_OPTIONS } from './option-schema.js';
 import type { CohortOptions, CommonOptions, InspectOptions, MergeOptions, OptionValues } from './option-types.js';
 import { outputSpecOf } from './output-spec.js';
 import { eachOf } from './value-types.js';
 import { fieldsOfPattern, isReadField, leavesFolderOfField, misspeltFieldOf } from './output-pattern.js';
 
 const PIPE_REMEDY = 'To read standard input, give - as the name of an input.';
+
+const NEEDS_LANE_MODE = 'needs --mode flowcell-lane. In a plain merge, --setRG sets the fields of read groups.';
 
 const HEADER_VALUES = ['sample', 'library', 'centre', 'platform', 'namePattern', 'unknownLane'] as const;
 
@@ -37,13 +39,12 @@ export function checkMode(options: OptionValues, mode: Mode): void {
 
 function whyStray({ key, modes }: Option, mode: Mode): string {
   if (mode === 'inspect') return 'cannot be used with --mode inspect, which writes no output.';
-  if (mode === 'cohort' && key === 'selectRG')
-    return 'cannot be used with --config. Repair the cohort first, and then select from its outputs.';
+  if (mode === 'cohort' && key === 'duplicateMetrics')
+    return 'cannot be used with --config, where each output gets its own metrics file.';
   if (mode === 'cohort') return 'cannot be used with --config, whose rows give the inputs, samples and outputs.';
-  if (key === 'config') return 'needs --mode flowcell-lane or --mode inspect. For a plain merge, use --list.';
-  if (!modes.includes('merge') && !modes.includes('flowcell-lane'))
-    return 'is for a cohort, and needs --mode flowcell-lane with --config.';
-  if (mode === 'merge') return 'needs --mode flowcell-lane. In a plain merge, --setRG sets the fields of read groups.';
+  if (key === 'config') return 'is for a cohort. Call runCohort, not mergeBam.';
+  if (!modes.includes('merge') && !modes.includes('flowcell-lane')) return 'is for a cohort, and needs --config.';
+  if (mode === 'merge') return NEEDS_LANE_MODE;
   if (key === 'shard')
     return 'cannot be used with --mode flowcell-lane, which must see every read to write the header. To divide a cohort, use --task.';
   return 'cannot be used with --mode flowcell-lane, which makes new read groups from read names. Use --in, or --config for a cohort.';
@@ -57,11 +58,6 @@ export function checkMergeOptions(options: MergeOptions): void {
   const movesLanes = eachOf(options.changeRG).some((text) => text.includes('LANE:'));
   if (mode === 'merge' && options.namePattern !== undefined && !movesLanes)
     refuseOption('--namePattern needs --mode flowcell-lane, or --changeRG with a LANE.');
-  const misshapen = eachOf(options.selectRG).find((field) => !/^[A-Za-z][A-Za-z\d]:\P{Cc}+$/u.test(field));
-  if (misshapen !== undefined)
-    refuseOption(
-      `--selectRG is ${quote(misshapen)}, and must be a field of an @RG line, such as ID:lane1 or SM:tumour.`,
-    );
   checkInputs(options);
   checkOutput(options);
 }
@@ -77,9 +73,14 @@ export function refuseOptionsForWriting(options: OptionValues): void {
 export function checkCohortOptions(options: CohortOptions): void {
   if (!options.config) refuseOption('Name the cohort config with --config.');
   if (!options.outDir) refuseOption('--config needs --outDir, the folder for the new files.');
+  const forNames = firstGiven(options, READ_NAME_OPTIONS);
+  if (options.mode === 'merge' && forNames) refuseOption(`--${forNames} ${NEEDS_LANE_MODE}`);
+  if (options.mode !== 'merge' && options.renameSamples)
+    refuseOption('Leave out --renameSamples. In flowcell-lane mode, the config always gives the sample.');
   checkChoice('With --config, --outFormat', options.outFormat, ['bam', 'cram']);
-  if (options.renameContigs !== undefined && isWrittenThrough(options.renameContigs))
-    refuseOption('With --config, --renameContigs needs a regular file, because it is read for each output.');
+  for (const key of ['renameContigs', 'headerFrom'] as const)
+    if (eachOf(options[key]).some(isWrittenThrough))
+      refuseOption(`With --config, --${key} needs a regular file, because it is read for each output.`);
   if (options.barcodeSuffix && !options.perSample)
     refuseOption('With --config, --barcodeSuffix needs --perSample, because it numbers the inputs of one output.');
   const isCram = options.outFormat === 'cram';
@@ -100,11 +101,29 @@ export function checkInspectOptions(options: InspectOptions): void {
 
 function checkCommonOptions(options: CommonOptions & Pick<MergeOptions, 'sample'>): void {
   checkCombinations(options);
+  checkRemovedTags(options);
+  const misshapen = eachOf(options.selectRG).find((field) => !/^[A-Za-z][A-Za-z\d]:\P{Cc}+$/u.test(field));
+  if (misshapen !== undefined)
+    refuseOption(
+      `--selectRG is ${quote(misshapen)}, and must be a field of an @RG line, such as ID:lane1 or SM:tumour.`,
+    );
   if ([options.regionFile, ...(options.regions ?? [])].some((value) => /^@RG[\t\\]/.test(value ?? '')))
     refuseOption('Here -r and -R select regions, as in bamUtil. Give an @RG line with --readGroup.');
   for (const name of HEADER_VALUES) refuseControlCharacters(name, options[name] ?? '', /\p{Cc}/u);
   for (const comment of eachOf(options.comment)) refuseControlCharacters('comment', comment, /[^\P{Cc}\t]/u);
   if (options.namePattern !== undefined) compileNamePattern(options.namePattern);
+}
+
+function checkRemovedTags({ removeTags = [], umiTag, output = '' }: CommonOptions & { output?: string }): void {
+  if (removeTags.includes('RG'))
+    refuseOption('--removeTags cannot remove RG, which links a read to its sample. To replace it, use --readGroup.');
+  if (removeTags.includes('CG'))
+    refuseOption('--removeTags cannot remove CG, which holds the CIGAR of a very long read. Leave it out of the list.');
+  const needed = removeTags.find((tag) => tag === umiTag || fieldsOfPattern(output).includes(`tag:${tag}`));
+  if (needed)
+    refuseOption(
+      `${needed === umiTag ? '--umiTag' : 'The split'} needs the tag ${needed}, which --removeTags would remove first. Remove it in a second run.`,
+    );
 }
 
 /** In a header, such a character could start another field or line. */
@@ -134,7 +153,7 @@ function checkInputs(options: MergeOptions): void {
 }
 
 function checkStandardInput(options: MergeOptions): void {
-  const tables = MAY_READ_STANDARD_INPUT.filter((key) => isStandardStream(options[key] ?? ''));
+  const tables = MAY_READ_STANDARD_INPUT.filter((key) => eachOf(options[key]).some(isStandardStream));
   const readers = tables.map((key) => `--${key}`);
   if ([options.inputs, options.files].some((paths) => paths?.some(isStandardStream))) readers.push('an input');
   if (readers.length > 1)

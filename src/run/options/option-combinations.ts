@@ -21,6 +21,7 @@ const EXCLUSIONS: readonly Rule[] = [
     'shard',
     '--markDuplicates must see both reads of every pair, so it cannot be used with --shard. Merge the shards without it, and give it in the step that gathers them.',
   ],
+  ['headerFrom', 'shard', '--headerFrom cannot be used with --shard. Give it in the step that gathers the shards.'],
   ['split', 'shard', '--split cannot be used with --shard. Gather the shards first, and give --split in that step.'],
   ['split', 'indexFile', 'With --split, each output needs an index of its own. Use --index instead of naming one.'],
   ['inputs', 'list', 'Give --in or --list, not both.'],
@@ -85,12 +86,14 @@ export const MAY_READ_STANDARD_INPUT = [
   'renameContigs',
   'regionFile',
   'splitTable',
+  'headerFrom',
 ] as const;
 
 /** The options that edit or select reads, and so make sense for a single input too. */
 const EDIT_READS: readonly Key[] = [
   ...(['readGroup', 'defaultRG', 'declareRG', 'setRG', 'sample', 'editRG', 'changeRG', 'dropRG'] as const),
   ...(['selectRG', 'split', 'renameContigs', 'dropPG', 'barcodeSuffix', 'markDuplicates'] as const),
+  ...(['headerFrom', 'removeTags'] as const),
 ];
 
 /**
@@ -111,7 +114,7 @@ const KNOWN_TO_JOIN: ReadonlySet<Key> = new Set([
   ...(['verify', 'allowCramChanges', 'qc', 'stats'] as const),
   // The steps that every run has around the writing.
   ...(['overwrite', 'threads', 'tmpDir', 'log', 'verbose', 'report', 'dryRun'] as const),
-  ...(['config', 'outDir', 'perSample', 'resume', 'task'] as const),
+  ...(['config', 'outDir', 'perSample', 'resume', 'task', 'renameSamples'] as const),
 ]);
 
 export function isGiven(value: unknown): boolean {
@@ -129,7 +132,7 @@ export function checkCombinations(options: OptionValues & { readonly order?: str
     if (isGiven(options[first]) && isGiven(options[second])) refuseOption(message);
   for (const [first, second, message] of REQUIREMENTS)
     if (isGiven(options[first]) && !isGiven(options[second])) refuseOption(message);
-  if (isGiven(options.memory) && !options.sort && !options.markDuplicates)
+  if (isGiven(options.memory) && !options.sort && !options.markDuplicates && order !== 'template-coordinate')
     refuseOption('--memory needs --sort or --markDuplicates. A merge of sorted inputs needs little memory.');
   if (options.csi && options.index === false) refuseOption('Give --csi or --no-index, not both.');
   for (const [key, message] of NEED_COORDINATE_ORDER)

@@ -17,13 +17,14 @@ import {
   SHARD,
   SWITCH,
   TAG,
+  TAGS,
   text,
   threadCount,
   type ValueType,
   wholeNumber,
 } from './value-types.js';
 
-/** The kinds of run. A cohort is flowcell-lane mode with a config. */
+/** The kinds of run. A cohort is a run with a config, in either of the first two modes. */
 export type Mode = 'merge' | 'flowcell-lane' | 'cohort' | 'inspect';
 
 /** The declaration of one option. Its key in the schema is its name in the library. */
@@ -169,13 +170,13 @@ const READ_GROUPS = {
   },
   selectRG: {
     type: repeatable('TAG:VALUE'),
-    modes: ONE_OUTPUT,
+    modes: WRITING,
     changes: 'content',
     help: 'Keep only the reads whose read group has this field, such as SM:tumour, after any other changes. Repeat it to keep several',
   },
   keepRG: {
     type: SWITCH,
-    modes: MERGE,
+    modes: ['merge', 'cohort'],
     changes: 'content',
     help: 'Keep read groups apart when inputs use the same ID, by adding a suffix to the ID',
   },
@@ -276,18 +277,30 @@ const RECORDS_AND_HEADERS = {
     changes: 'content',
     help: 'strict (the default) requires the same @HD, @SQ and @CO lines in all inputs; compatible merges lines that differ',
   },
+  headerFrom: {
+    type: { ...repeatable('FILE'), isPath: true },
+    modes: WRITING,
+    changes: 'content',
+    help: 'Take the contigs and their order from FILE, and add its @RG, @PG and @CO lines. FILE is SAM, BAM, CRAM, FASTA, .fai or .dict. The option may be repeated',
+  },
   renameContigs: {
     type: path('TABLE'),
     modes: WRITING,
     changes: 'content',
     warnsOfRepeat: true,
-    help: 'Rename contigs in the header and in SA, XA and OA tags. TABLE has two columns: the old name and the new name',
+    help: 'Rename contigs in the header and in SA, XA, XB, OA and CC tags. TABLE has two columns: the old name and the new name',
   },
   barcodeSuffix: {
     type: SWITCH,
     modes: WRITING,
     changes: 'content',
     help: 'End the cell barcodes (CB) of the N-th input with -N, to keep the cells of different libraries apart',
+  },
+  removeTags: {
+    type: TAGS,
+    modes: WRITING,
+    changes: 'content',
+    help: 'Remove these tags from every read, such as OQ,BI,BD',
   },
   ignorePI: {
     letter: 'I',
@@ -506,7 +519,7 @@ const CLUSTERS = {
     modes: ['cohort', 'inspect'],
     changes: 'nothing',
     warnsOfRepeat: true,
-    help: 'Process a cohort. FILE is a table with a row for each input: sample, BAM, centre and library',
+    help: 'Process a cohort. FILE is a sample sheet with a row for each input: sample, BAM, and optionally centre and library',
   },
   outDir: {
     type: path('DIR'),
@@ -519,6 +532,12 @@ const CLUSTERS = {
     modes: COHORT,
     changes: 'nothing',
     help: 'With --config: merge the files of each sample into one output',
+  },
+  renameSamples: {
+    type: SWITCH,
+    modes: COHORT,
+    changes: 'content',
+    help: 'With --config: give the reads the sample of their row, even if their @RG line names another',
   },
   resume: {
     type: SWITCH,
@@ -606,6 +625,8 @@ export const RECORD_OPTIONS = {
   shard: CLUSTERS.shard,
   threads: OUTPUT.threads,
 };
+
+export const READ_NAME_OPTIONS = Object.keys(FROM_NAMES) as readonly (keyof typeof FROM_NAMES)[];
 
 export interface Option extends OptionSpec {
   readonly key: keyof typeof SCHEMA;

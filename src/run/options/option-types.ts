@@ -75,6 +75,8 @@ export type MergeRecordsOptions = Hooks & Pick<MergeOptions, keyof typeof RECORD
 export interface CohortOptions extends Hooks, Omit<OptionsOf<'cohort'>, 'mode'> {
   /** The path of the cohort's config table, which has a row for each input. */
   readonly config: string;
+  /** `flowcell-lane` (the default here) rebuilds the read groups from read names, and `merge` keeps them. */
+  readonly mode?: 'merge' | 'flowcell-lane';
   /** The folder for the output files. */
   readonly outDir: string;
 }

@@ -25,12 +25,14 @@ export function recipeOf(
 ): Record<string, unknown> {
   const isStated = ({ key, type, negation }: Option): boolean =>
     options[key] !== undefined && (negation !== undefined || type.words(options[key]).length > 0);
+  const markFiles = (value: string | string[]): unknown =>
+    Array.isArray(value) ? value.map(markFile) : markFile(value);
   const settings = OPTIONS.filter(
     ({ key, changes, modes }) => changes !== 'nothing' && modes.includes(mode) && !otherwise.includes(key),
   );
   return Object.fromEntries(
     settings
       .filter(isStated)
-      .map(({ key, type }) => [key, type.isPath ? markFile(options[key] as string) : options[key]]),
+      .map(({ key, type }) => [key, type.isPath ? markFiles(options[key] as string | string[]) : options[key]]),
   );
 }

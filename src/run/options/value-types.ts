@@ -159,6 +159,17 @@ export const TAG: ValueType<string> = {
   },
 };
 
+/** Every use of the option counts. */
+export const TAGS: ValueType<readonly string[]> = {
+  ...COMMA_LIST,
+  label: 'TAGS',
+  parse: (words, flag) => COMMA_LIST.parse([words.join().replaceAll(' ', ',')], flag),
+  check(value, flag) {
+    COMMA_LIST.check(value, flag);
+    for (const tag of value as string[]) TAG.check(tag, `A tag in ${flag}`);
+  },
+};
+
 const SIZE_UNITS = ['', 'K', 'M', 'G', 'T'];
 const SMALLEST_MEMORY = 2 ** 20;
 

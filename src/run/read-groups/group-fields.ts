@@ -28,8 +28,12 @@ export function headerValueProblem(label: string, value: string): string | undef
   return `${label} ${quote(value)} contains a tab, a line break or another control character. Remove it.`;
 }
 
+export function isKnownPlatform(platform: string): boolean {
+  return PLATFORMS.includes(platform.toUpperCase());
+}
+
 export function platformWarning(platform: string): string | undefined {
-  if (PLATFORMS.includes(platform.toUpperCase())) return undefined;
+  if (isKnownPlatform(platform)) return undefined;
   return `the platform (PL) ${quote(platform)} is not one of ${PLATFORMS.join(', ')}. GATK and Picard may refuse it.`;
 }
 

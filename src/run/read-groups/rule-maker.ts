@@ -13,6 +13,7 @@ import { quoteBytes } from '../headers/line-comparison.js';
 import { CollidingIds } from './colliding-ids.js';
 import type { GroupEdit, GroupEdits } from './group-edits.js';
 import { setsSample } from './group-options.js';
+import { requireSampleOfRow, type SheetRow, withRowFields } from './sheet-row.js';
 
 /** An input, and what happens to its read groups as far as that is known without its header. */
 export interface Source {
@@ -20,6 +21,10 @@ export interface Source {
   readonly groups: Exclude<GroupRule, { kind: 'mapped' | 'scanned' }>;
   /** Where its new read group was given, such as a row of the list, for messages. */
   readonly origin?: string;
+  /** In a cohort that keeps its read groups: what its row of the config says about them. */
+  readonly sheetRow?: SheetRow;
+  /** In a cohort in flowcell-lane mode: what `--keepRG` adds to its IDs. */
+  readonly idSuffix?: string;
 }
 
 /** The changes that the options ask for in the read groups of all inputs. */
@@ -55,14 +60,14 @@ export class RuleMaker {
   }
 
   /** The switch has no default, so that the compiler asks for a case for every new kind of rule. */
-  ruleFor({ path, groups, origin = path }: Source, lines: readonly ByteString[]): GroupRule {
+  ruleFor({ path, groups, origin = path, sheetRow, idSuffix }: Source, lines: readonly ByteString[]): GroupRule {
     const { edits, keepLibraries } = this.changes;
     this.inputs++;
     switch (groups.kind) {
       case 'named':
         return {
           ...groups,
-          edits,
+          edits: idSuffix ? withIdSuffix(edits, idSuffix) : edits,
           libraries: keepLibraries ? librariesOf(lines, path) : undefined,
           oldPlatforms: this.oldPlatformsOf(lines, groups.naming),
         };
@@ -75,7 +80,7 @@ export class RuleMaker {
         };
       }
       case 'kept':
-        return this.mappingOf(lines, path);
+        return this.mappingOf(lines, path, sheetRow);
     }
   }
 
@@ -99,7 +104,7 @@ export class RuleMaker {
   }
 
   /** The line of `--defaultRG` is edited and dropped as if the input's header had it. */
-  private mappingOf(ownLines: readonly ByteString[], file: string): GroupRule {
+  private mappingOf(ownLines: readonly ByteString[], file: string, sheetRow: SheetRow | undefined): GroupRule {
     const { groupEdits, edits, droppedIds, defaultLine, declareRG, namePattern } = this.changes;
     const addsDefault = defaultLine !== undefined && !hasDefaultLine(ownLines, defaultLine, edits, file);
     const lines = addsDefault ? [...ownLines, defaultLine] : ownLines;
@@ -113,7 +118,8 @@ export class RuleMaker {
     const kept = lines.filter((line) => !dropped.has(idOf(line)));
     const moves = laneMovesOf(lines, editsById, file);
     const edited = [...kept.map((line) => editedLine(line, editsById)), ...moves.map(({ line }) => line)];
-    const results = this.withFreeIds(edited.map((line) => withEdits(line, edits, file)));
+    const results = this.withFreeIds(edited.map((line) => withEdits(withRowFields(line, sheetRow), edits, file)));
+    if (sheetRow) requireSampleOfRow(sheetRow, file, kept, results);
     refuseAmbiguity(kept, results, 'ID', file);
     const changed = changedLines(kept, results);
     if (changed.size + dropped.size + moves.length === 0 && !defaultLine && !declareRG) return KEPT;
@@ -146,6 +152,11 @@ export class RuleMaker {
   private withFreeIds(lines: readonly ByteString[]): readonly ByteString[] {
     return this.collisions?.settle(lines) ?? lines;
   }
+}
+
+function withIdSuffix(edits: readonly FieldEdit[], suffix: string): FieldEdit[] {
+  const id = edits.findLast(({ tag }) => tag === 'ID')?.value ?? '{ID}';
+  return [...edits, { tag: 'ID', value: id + suffix }];
 }
 
 function changedLines(before: readonly ByteString[], after: readonly ByteString[]): Map<ByteString, ByteString> {

@@ -5,7 +5,7 @@ import type { Duplicates } from '../../pipeline/duplicates/duplicates.js';
 import { Libraries } from '../../pipeline/duplicates/libraries.js';
 import type { RangeSink } from '../../pipeline/merge/key-range.js';
 import type { BatchReader } from '../../pipeline/read/batch-reader.js';
-import type { SummarySettings } from '../../pipeline/read/summaries.js';
+import type { SummarySettings } from '../../pipeline/summaries/summaries.js';
 import { ScratchFolder } from '../../pipeline/sort/scratch-folder.js';
 import { NO_READ_FACTS, type ReadFacts } from '../inputs/output-header.js';
 import type { DuplicatesOutcome } from '../results/duplicate-report.js';

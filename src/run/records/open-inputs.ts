@@ -1,5 +1,5 @@
 import type { NaturalOrder } from '../../formats/bam/natural-order.js';
-import type { TagKey } from '../../formats/bam/tag-layout.js';
+import { keyOfTag, type TagKey } from '../../formats/bam/tag-layout.js';
 import type { Region } from '../../formats/indexes/regions.js';
 import type { NaturalOrderHints } from '../../pipeline/merge/merge-order.js';
 import { BatchReader } from '../../pipeline/read/batch-reader.js';
@@ -20,6 +20,7 @@ import type { ByteString } from '../../base/support/bytes.js';
 import type { References } from '../../formats/header/references.js';
 import { addLibraries } from '../../formats/order/ordering.js';
 import { sampleCapacityFor } from '../../pipeline/batch/read-sample.js';
+import { DROPPED } from '../../pipeline/read/dropped-contigs.js';
 
 /** For all inputs together. The first reads of a single-cell library already have nearly all its cells. */
 const BARCODE_SAMPLE_BYTES = 32 * 2 ** 20;
@@ -28,6 +29,8 @@ const BARCODE_SAMPLE_BYTES = 32 * 2 ** 20;
 export interface OpenInputs {
   readonly header: OutputHeader;
   readonly inputs: readonly Input[];
+  /** The records have to be sorted, and not only merged. */
+  readonly sorts: boolean;
   /** The contigs of the output. */
   readonly references: References;
   /** For template-coordinate order: the LB of each read group that is known so far. */
@@ -71,18 +74,24 @@ export async function openInputs(
       warn: log.warn,
       info: (line: string) => log.info(line),
     },
-    (own, name) => {
-      header.addInput(own, name);
+    (stored, input) => {
+      const own = input.format === 'sam' ? header.completeSamHeader(stored) : stored;
+      input.references = own.references;
+      header.addInput(own, input.name);
       suggestions.add(naturalOrderSuggestedBy(own));
     },
   );
   const contigs = header.mergeContigs();
-  const { order } = header;
-  const inputOrder = options.sort ? 'none' : (order ?? 'coordinate');
+  const { order, contigSource } = header;
+  // samtools and fgbio each have their own variants of this order, so files that state it are sorted again.
+  const sorts =
+    options.sort === true ||
+    (order === 'template-coordinate' && inputs.some(({ declaredOrder }) => declaredOrder === order));
+  const inputOrder = sorts ? 'none' : (order ?? 'coordinate');
   const regions = knownRegions ?? (await regionsOf(options, contigs.references, context.log));
   const cut = shard && (await cutShard(shard, inputs, contigs, signal));
   await header.markPart(cut?.mark, regions);
-  const wanted = { regions, stretch: cut?.stretch, order: inputOrder };
+  const wanted = { regions, stretch: cut?.stretch, order: inputOrder, contigSource, isOrderOptional: !order };
   const selection = await selectRecords(inputs, contigs, wanted, { log, signal });
   await set.startDecoding();
 
@@ -91,12 +100,18 @@ export async function openInputs(
   const samplesBarcodes = options.barcodeSuffix === true || (inputs.length > 1 && !header.gathersShards);
   const libraries =
     order === 'template-coordinate' ? addLibraries(new Map(), header.build(NO_READ_FACTS).lines) : undefined;
+  const lostNames = header.lostNames(contigs.references);
+  const soughtTags = [...(options.removeTags ?? []), ...(options.barcodeSuffix ? ['CB'] : [])].map(keyOfTag);
   const readSettings = inputs.map((input, index): ReadSettings => ({
     order: inputOrder,
     libraries,
     toleratesDisorder: order === undefined && !needsIndex(output),
-    foreignMates: isText(format) && input.format === 'sam',
+    foreignMates: isText(format) && input.format === 'sam' && contigSource === undefined,
     referenceMap: contigs.maps.get(input.references),
+    contigSource: contigs.maps.get(input.references)?.includes(DROPPED) ? contigSource : undefined,
+    lostNames,
+    soughtTags,
+    correctsBins: sorts && input.format === 'bam' && !input.isCram,
     selection,
     groupSelection,
     needsGroups: output.isSplitByGroups,
@@ -106,7 +121,8 @@ export async function openInputs(
     expectsCramChanges: options.allowCramChanges,
     tagEdits: tagsChangedBy(header.tagEdits[index]).length > 0 ? header.tagEdits[index] : undefined,
     clearsMarks: options.markDuplicates,
-    keepsBlocks: format === 'bam' && output.level === undefined && !options.sort,
+    surveys: options.markDuplicates ? undefined : 'marks',
+    keepsBlocks: format === 'bam' && output.level === undefined && !sorts,
   }));
   const readers: OpenInputs['readers'] = (purpose) =>
     inputs.map((input, index) => {
@@ -118,6 +134,7 @@ export async function openInputs(
   return {
     header,
     inputs,
+    sorts,
     references: contigs.references,
     libraries,
     cramSettings: cramSettingsFor(inputs, options, isSorted, log),

@@ -52,7 +52,7 @@ async function prepareReaders(
   const { options, output, sources } = spec;
   const reopen = (): Promise<OpenInputs> => openInputs(spec, context, resources, open.regions);
   if (options.dryRun) return prepareMerge(open, context);
-  if (options.markDuplicates || options.sort) {
+  if (options.markDuplicates || open.sorts) {
     const readFirst = options.markDuplicates
       ? new MarkedInputs(open, reopen, spec, context, resources)
       : resources.hold(new SortedInputs(open, spec, context));

@@ -21,8 +21,8 @@ import type { OpenInputs } from './open-inputs.js';
 import { type PreparedReaders, readFactsOf } from './prepared-readers.js';
 import { MEBIBYTE } from '../../base/support/limits.js';
 import type { Libraries } from '../../pipeline/duplicates/libraries.js';
-import type { SummarySettings } from '../../pipeline/read/summaries.js';
-import { SUMMARY_BYTES } from '../../pipeline/read/summary-layout.js';
+import type { SummarySettings } from '../../pipeline/summaries/summaries.js';
+import { SUMMARY_BYTES } from '../../pipeline/summaries/summary-layout.js';
 
 /**
  * The two phases of `--sort`: reading the inputs into sorted runs, and merging those into the output. Without `--sort`,
@@ -44,7 +44,7 @@ export class SortedInputs implements PreparedReaders {
   ) {
     const { order = 'coordinate', naturalOrder = 'samtools-1.20' } = options;
     this.inputReaders = open.readers();
-    this.ordering = options.sort
+    this.ordering = open.sorts
       ? { order, isSort: true, libraries: open.libraries, ...naturalVariant(naturalOrder) }
       : { order: 'none' };
     this.memoryBytes = recordMemoryOf(options, context);

@@ -4,18 +4,27 @@ import { fewOf } from '../../base/support/wording.js';
 import { fieldOf, readGroupsOf } from '../../formats/header/header-lines.js';
 import { quoteBytes } from '../headers/line-comparison.js';
 import type { Outcome } from './outcome.js';
+import { TagKey } from '../../formats/bam/tag-layout.js';
+import { BARCODE_SUFFIX } from '../../pipeline/read/expected-tags.js';
 
 /** An input's libraries by its old `@RG` lines, and by those in the output. */
 type Libraries = readonly [before: ReadonlySet<string>, after: ReadonlySet<string>];
 
 export function barcodeWarnings(outcome: Outcome, addsSuffix: boolean): string[] {
-  return addsSuffix ? lostSuffixes(outcome) : sharedBarcodes(outcome);
+  return addsSuffix ? [...missingBarcodes(outcome), ...lostSuffixes(outcome)] : sharedBarcodes(outcome);
+}
+
+function missingBarcodes({ inputs, tallies }: Outcome): string[] {
+  const without = inputs.filter((_, at) => tallies[at].records > 0 && !tallies[at].foundTags.has(TagKey.CellBarcode));
+  if (without.length === 0) return [];
+  const cause = `No read of ${fewOf(without.map(({ path }) => path))} has a CB tag, so --barcodeSuffix has changed nothing there`;
+  return [`${cause}. Barcodes in other tags, such as BX or CR, get no suffix.`];
 }
 
 /** In a file that was merged before, the suffix is all that keeps the cells of its libraries apart. */
 function lostSuffixes({ inputs, tallies }: Outcome): string[] {
   return tallies.flatMap(({ barcodes }, index) => {
-    const suffixes = new Set([...barcodes].flatMap((barcode) => /-\d+$/.exec(barcode)?.[0] ?? []));
+    const suffixes = new Set([...barcodes].flatMap((barcode) => BARCODE_SUFFIX.exec(barcode)?.[0] ?? []));
     if (suffixes.size < 2) return [];
     const cause = `The cell barcodes of ${inputs[index].path} have the suffixes ${fewOf([...suffixes].sort())}, and all now end in -${index + 1}`;
     return `${cause}, so different cells may get the same barcode. To prevent that, give each library as its own input.`;

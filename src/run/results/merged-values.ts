@@ -23,9 +23,14 @@ export function mergedValueWarnings(outcome: Outcome): string[] {
 
 function describeMerges(outcome: Outcome, tag: string): string[] {
   const earlierValues = new Map<ByteString, Set<ByteString>>();
-  for (const change of lineChangesOf(outcome, tag)) {
-    const [before, after = ''] = change.map((line) => fieldOf(line, tag));
-    if (before) earlierValues.set(after, (earlierValues.get(after) ?? new Set<ByteString>()).add(before));
+  const changes = lineChangesOf(outcome, tag).map((change) => change.map((line) => fieldOf(line, tag) ?? ''));
+  const moves = changes.filter(([before, after]) => before !== after);
+  const [left, entered] = [0, 1].map((side) => new Set(moves.map((move) => move[side])));
+  const keepsGroups = outcome.inputs.every(({ groups }) => !replacesGroups(groups));
+  for (const [before, after] of changes) {
+    // Read groups that only trade their values, as when a swap is corrected, merge nothing.
+    const isTraded = keepsGroups && before !== after && left.has(after) && entered.has(before);
+    if (before && !isTraded) earlierValues.set(after, (earlierValues.get(after) ?? new Set<ByteString>()).add(before));
   }
   return [...earlierValues]
     .filter(([, earlier]) => earlier.size > 1)

@@ -12,6 +12,9 @@ import type { Outcome } from './outcome.js';
 import type { MergeReport } from './report.js';
 import { sharedReadWarnings } from './shared-reads.js';
 import { duplicateWarnings } from './duplicate-report.js';
+import { keyOfTag } from '../../formats/bam/tag-layout.js';
+import { Tally } from '../../pipeline/batch/record-tally.js';
+import { partialMarkingWarnings } from './partial-marking.js';
 
 /** What decides whether a finding is worth a warning. */
 interface Circumstances {
@@ -22,16 +25,19 @@ interface Circumstances {
   readonly dropPG?: boolean;
   readonly barcodeSuffix?: boolean;
   readonly umiTag?: string;
+  readonly removeTags?: readonly string[];
 }
 
 export function warningsAbout(
   report: MergeReport,
   outcome: Outcome,
-  { isPart, isSplit, sample, dropPG, barcodeSuffix, umiTag }: Circumstances,
+  { isPart, isSplit, sample, dropPG, barcodeSuffix, umiTag, removeTags = [] }: Circumstances,
 ): string[] {
   return [
     ...sharedReadWarnings(outcome),
     ...changedRecords(outcome),
+    ...lostContigNames(outcome),
+    ...(isPart ? [] : absentTags(outcome, removeTags)),
     ...undeclaredGroups(report),
     ...tagsMatchingOtherLines(outcome),
     ...declaredWithoutSample(outcome),
@@ -39,6 +45,7 @@ export function warningsAbout(
     ...unusedLines(report, outcome, isPart),
     ...mergedValueWarnings(outcome),
     ...laneWarnings(outcome),
+    ...partialMarkingWarnings(outcome),
     ...(isSplit ? [] : severalSamples(report)),
     ...oldSampleWarnings(outcome, { sample, dropPG }),
     ...barcodeWarnings(outcome, barcodeSuffix === true),
@@ -58,6 +65,22 @@ function changedRecords({ inputs, tallies }: Outcome): string[] {
       ...(respelled > 0 ? [`${path}: in ${plural(respelled, 'record')}, ${respelling}.`] : []),
     ];
   });
+}
+
+function lostContigNames({ tallies }: Outcome): string[] {
+  const { lostNames } = Tally.sum(tallies);
+  if (lostNames.size === 0) return [];
+  const tags = [...lostNames.keys()].sort();
+  const examples = fewOf(tags.map((tag) => `${quoteBytes(lostNames.get(tag) ?? '')} in ${tag}`));
+  const cause = `Some tags name contigs that the output's header does not have, such as ${examples}`;
+  return [`${cause}. Programs that use those tags may fail. To remove them, add --removeTags ${tags.join()}.`];
+}
+
+function absentTags({ tallies }: Outcome, removeTags: readonly string[]): string[] {
+  const { foundTags, records } = Tally.sum(tallies);
+  const absent = removeTags.filter((tag) => !foundTags.has(keyOfTag(tag)));
+  if (absent.length === 0 || records === 0) return [];
+  return [`No read has the tag ${absent.join(' or ')}, which --removeTags names. Upper and lower case differ in tags.`];
 }
 
 function undeclaredGroups({ readGroups }: MergeReport): string[] {

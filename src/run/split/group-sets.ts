@@ -60,6 +60,7 @@ function refuseMissingField(id: ByteString, tag: string): never {
 const GROUP_FIELD = /^(ID|CN|DS|DT|FO|KS|LB|PG|PI|PL|PM|PU|SM)$/;
 
 function tagHint(tag: string): string {
+  if (tag === 'RG') return ' For the read group itself, write {ID}.';
   return GROUP_FIELD.test(tag) ? '' : ` To split by the ${tag} tag of the reads, write {tag:${tag}}.`;
 }
 

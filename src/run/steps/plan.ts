@@ -5,6 +5,7 @@ import type { ContigTable } from '../headers/contig-table.js';
 import type { OutputSpec, RunOptions } from '../options/output-spec.js';
 import type { GroupChanges, Source } from '../read-groups/rule-maker.js';
 import type { Outcome, PlannedInput, WrittenFile } from '../results/outcome.js';
+import type { HeaderFile } from '../headers/header-files.js';
 
 /** What one run is to do: its checked options, and the contents of the tables that they name. */
 export interface MergeSpec {
@@ -15,6 +16,7 @@ export interface MergeSpec {
   readonly contigTable: ContigTable | undefined;
   /** Lines for the log, about how the tables were read. */
   readonly notes?: readonly string[];
+  readonly headerFiles: readonly HeaderFile[];
   readonly splitTable?: NamedValues;
 }
 

@@ -48,18 +48,25 @@ export function hiddenGroupWarning(header: Header, file: string): string | undef
 
 export async function storedGroupsOf(series: SliceSeries): Promise<StoredGroups> {
   const numbers = await series.integers(GROUP_SERIES, series.slice.records);
-  const tagged = await recordsWithTag(series);
-  if (tagged.some((record) => numbers[record] !== NO_GROUP_NUMBER)) throw new NeedsDecoding('a read has two RG tags');
-  const { bytes, starts, ends } = await series.arrays(GROUP_TAG, tagged.length);
-  const valueAt = (index: number): ByteString => byteStringAt(bytes, starts[index], ends[index]).replace(/\0$/, '');
-  return { numbers, tags: new Map(tagged.map((record, index) => [record, valueAt(index)])) };
+  const tags = await textTagsOf(series, GROUP_SERIES);
+  for (const record of tags.keys())
+    if (numbers[record] !== NO_GROUP_NUMBER) throw new NeedsDecoding('a read has two RG tags');
+  return { numbers, tags };
 }
 
-async function recordsWithTag(series: SliceSeries): Promise<number[]> {
-  const lists = series.compression.tagLists.map((list) => list.filter((tag) => tag.startsWith('RG')).join());
+/** The values of an ordinary tag of type Z, by the index of their record. */
+export async function textTagsOf(series: SliceSeries, name: string): Promise<Map<number, ByteString>> {
+  const tagged = await recordsWithTag(series, name);
+  const { bytes, starts, ends } = await series.arrays(`${name}Z`, tagged.length);
+  const valueAt = (index: number): ByteString => byteStringAt(bytes, starts[index], ends[index]).replace(/\0$/, '');
+  return new Map(tagged.map((record, index) => [record, valueAt(index)]));
+}
+
+async function recordsWithTag(series: SliceSeries, name: string): Promise<number[]> {
+  const lists = series.compression.tagLists.map((list) => list.filter((tag) => tag.startsWith(name)).join());
   if (lists.every((list) => list === '')) return [];
-  if (lists.some((list) => list !== '' && list !== GROUP_TAG)) {
-    throw new NeedsDecoding('a read has two RG tags, or one that is not text');
+  if (lists.some((list) => list !== '' && list !== `${name}Z`)) {
+    throw new NeedsDecoding(`a read has two ${name} tags, or one that is not text`);
   }
   const picks = await series.integers('TL', series.slice.records);
   if (picks.some((pick) => pick < 0 || pick >= lists.length))

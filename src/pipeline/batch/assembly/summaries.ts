@@ -1,4 +1,4 @@
-// The summaries of records for duplicate marking, as read/summaries.ts defines them.
+// The summaries of records for duplicate marking, as summaries/summaries.ts defines them.
 import { Consumes, Field, Flag, Operation } from '../../../formats/bam/layout-constants';
 import { Row } from '../row-layout';
 import { Mixing, NO_TILE, Role, Score, Summary } from '../summary-fields';
