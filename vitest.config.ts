@@ -10,6 +10,8 @@ export default defineConfig({
     isolate: false,
     // Node parses these certificates at every start, which takes longer than a small merge. No test uses the network.
     env: { NODE_EXTRA_CA_CERTS: '' },
+    // Failures are printed in full, and passing tests only in the summary.
+    reporters: ['minimal'],
     restoreMocks: true,
     testTimeout: 120_000,
     hookTimeout: 120_000,

@@ -8,22 +8,33 @@ const COUNTER = fileURLToPath(new URL('count-records.mjs', import.meta.url));
 
 /** Programs that use the library, written as a user would write them. */
 export function libraryPrograms(workloads: Workloads, commands: Commands): Contests {
+  const threads = String(commands.threads);
+  const counter = (tool: string, words: string[]): Command => ({
+    ...commands.of(tool, 'txt', () => words),
+    stdout: '/dev/null',
+    printsCount: true,
+  });
   return {
     iterate: async () => {
       const work = await workloads.merged();
-      const [[file], threads] = [work.files, String(commands.threads)];
-      const counter = (tool: string, words: string[]): Command => ({
-        ...commands.of(tool, 'txt', () => words),
-        stdout: '/dev/null',
-        printsCount: true,
-      });
+      const [file] = work.files;
       return {
         title: 'Read the flag and position of every record',
         work,
-        ours: counter('library', [process.execPath, COUNTER, file, threads]),
+        ours: counter('library', [process.execPath, COUNTER, threads, file]),
         peer: counter('samtools view -c', ['samtools', 'view', '-c', '-f1', `-@${threads}`, file]),
         countsOnly: true,
         figures: ({ ours }) => [['Million records read in a second', (work.reads / ours.wallSeconds / 1e6).toFixed(1)]],
+      };
+    },
+    mergeRecords: async () => {
+      const [work, merged] = [await workloads.lanes('novaseq'), await workloads.merged()];
+      return {
+        title: 'Read every record while 4 lanes are merged',
+        work,
+        ours: counter('mergeRecords', [process.execPath, COUNTER, threads, ...work.files]),
+        peer: counter('the same records from one file', [process.execPath, COUNTER, threads, ...merged.files]),
+        countsOnly: true,
       };
     },
     setTag: async () => {

@@ -7,11 +7,15 @@ import { test as base, expect } from 'vitest';
 import { mergeBam, SamFileReader, SamFileWriter } from '../../dist/index.js';
 import { HEADER, samText, splitSam } from './records';
 import { samtools } from './tools';
+import { runWarm } from './warm-command';
 
 export const ROOT = fileURLToPath(new URL('../..', import.meta.url));
 const COMMAND = join(ROOT, 'bin/mergeBam.js');
+const TIMEOUT_MS = 100_000;
 
 const wordsOf = (args) => (typeof args === 'string' ? args.split(' ') : args);
+
+const resultOf = ({ status, stdout, stderr }) => ({ status, bytes: stdout, stdout: String(stdout), stderr: String(stderr) });
 
 /** A folder in which the built command is run. Arguments are an array, or a string with spaces between them. */
 export class Workspace {
@@ -56,7 +60,10 @@ export class Workspace {
     return { header: reader.header.lines(), records };
   }
 
+  /** With `options` for spawnSync, or with MERGEBAM_NEW_PROCESSES set, the command gets a process of its own. */
   run(args, options = {}) {
+    if (Object.keys(options).length === 0 && !process.env.MERGEBAM_NEW_PROCESSES)
+      return resultOf(runWarm(wordsOf(args), { cwd: this.folder, timeout: TIMEOUT_MS }));
     return this.#spawn(process.execPath, [COMMAND, ...wordsOf(args)], options);
   }
 
@@ -100,8 +107,7 @@ export class Workspace {
   }
 
   #spawn(command, args, options) {
-    const run = spawnSync(command, args, { cwd: this.folder, maxBuffer: 2 ** 30, timeout: 100_000, ...options });
-    return { status: run.status, bytes: run.stdout, stdout: String(run.stdout), stderr: String(run.stderr) };
+    return resultOf(spawnSync(command, args, { cwd: this.folder, maxBuffer: 2 ** 30, timeout: TIMEOUT_MS, ...options }));
   }
 }
 
