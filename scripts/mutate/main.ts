@@ -8,7 +8,7 @@ import { MutantTester, type Verdict } from './tester.js';
 
 /** The code that moves, changes and checks the records. */
 const FOLDERS = [
-  ...['merge', 'sort', 'write', 'regroup', 'cram', 'duplicates'].map((name) => `src/pipeline/${name}`),
+  ...['merge', 'sort', 'write', 'regroup', 'cram', 'summaries', 'duplicates'].map((name) => `src/pipeline/${name}`),
   'src/run/verify',
 ];
 

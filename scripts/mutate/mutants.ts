@@ -73,11 +73,19 @@ function copyProject(copy: string): string[] {
 function instrument(files: Parameters<Instrumenter['instrument']>[0]): Promise<Instrumented> {
   const ignore = (): undefined => undefined;
   const silentLogger = { debug: ignore, info: ignore, warn: ignore, isDebugEnabled: () => false };
-  return new Instrumenter(silentLogger as never).instrument(files, { plugins: null, excludedMutations: [], ignorers: [] });
+  return new Instrumenter(silentLogger as never).instrument(files, {
+    plugins: null,
+    excludedMutations: [],
+    ignorers: [],
+  });
 }
 
 function shuffled(mutants: readonly StrykerMutant[], seed: string): StrykerMutant[] {
-  const rankOf = (mutant: StrykerMutant): number => createHash('md5').update(seed + keyOf(mutant)).digest().readUInt32LE();
+  const rankOf = (mutant: StrykerMutant): number =>
+    createHash('md5')
+      .update(seed + keyOf(mutant))
+      .digest()
+      .readUInt32LE();
   const ranked = mutants.map((mutant) => ({ mutant, rank: rankOf(mutant) }));
   return ranked.sort((a, b) => a.rank - b.rank).map(({ mutant }) => mutant);
 }

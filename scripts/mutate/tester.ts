@@ -55,7 +55,10 @@ export class MutantTester {
       failed.add(id);
     }
     vitest.getRootProject().config.bail = 1;
-    return new MutantTester(vitest, readTests(hitsFile).filter(({ test }) => !failed.has(test)));
+    return new MutantTester(
+      vitest,
+      readTests(hitsFile).filter(({ test }) => !failed.has(test)),
+    );
   }
 
   /** Stops at the first test that fails, or when the tests so far would have taken `seconds`. */
@@ -69,7 +72,8 @@ export class MutantTester {
     });
     project.provide('mutant', { id: mutant.id, cpuSeconds: Math.ceil(10 + 2 * costOf(chosen)) });
     this.vitest.state.clearErrors();
-    const caughtBy = files.length > 0 ? firstFailure(await this.vitest.runTestSpecifications(files), chosen) : undefined;
+    const caughtBy =
+      files.length > 0 ? firstFailure(await this.vitest.runTestSpecifications(files), chosen) : undefined;
     return { caughtBy, tried: chosen.length, reaching: reaching.length };
   }
 

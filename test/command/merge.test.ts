@@ -74,6 +74,7 @@ test('a list tagEdits RG in place or last, and writes its lines and the classic 
     'Output BAM file : out.sam',
     'Output log file : out.sam.log',
     'Verbose mode    : Off',
+    expect.stringMatching(/^The columns of rg.tsv are separated by tabs: 1 \("PL"\) is PL, 2 /),
     ...groups.map((line) => `Adding a header line - ${line}`),
     'Total of 2 BAM files are being merged',
     'WARNING: a.sam: replaced the RG tag of 1 record.',

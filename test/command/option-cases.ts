@@ -101,7 +101,10 @@ export const CASES = {
     ({ outputs }) =>
       outputs.every(({ header, records }) => /SO:queryname/.test(header[0]) && isAscending(records, ([name]) => name)),
   ],
-  memory: ['5M', ({ reports }) => reports[0].sort?.memoryBytes === 5 * 2 ** 20],
+  memory: [
+    '5M',
+    ({ reports: [{ sort, duplicates }] }) => (sort ? sort.memoryBytes === 5 * 2 ** 20 : duplicates !== undefined),
+  ],
   tmpDir: ['@out', UNSEEN],
   naturalOrder: ['samtools-1.16', UNSEEN],
   headers: ['compatible', succeeds],

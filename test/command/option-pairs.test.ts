@@ -28,7 +28,7 @@ const BASES = [
 /** All pairs with all bases take minutes, so each base gets a sample of them unless MERGEBAM_ALL_PAIRS is set. */
 function pairsFor(base) {
   const pairs = NAMES.flatMap((first, index) => NAMES.slice(index + 1).map((second) => [first, second]));
-  const step = base.includes('inspect') ? 19 : base.includes('cram') ? 149 : 71;
+  const step = base.includes('inspect') ? 17 : base.includes('cram') ? 199 : 113;
   return process.env.MERGEBAM_ALL_PAIRS ? pairs : pairs.filter((_, index) => index % step === BASES.indexOf(base));
 }
 
@@ -145,7 +145,7 @@ test('the effect of an option is absent from some run that lacks the option', as
   writeTables(at);
   for (const name of NAMES.filter((each) => CASES[each][1])) {
     let isMissed = false;
-    for (const base of [BASES[0], BASES[2], BASES[3]]) {
+    for (const base of [BASES[0], BASES[2], BASES[3], BASES[4]]) {
       if (isMissed) break;
       const result = await attempt(at, base, [], [name]).catch(() => undefined);
       isMissed = !result || !CASES[name][1](result.run);

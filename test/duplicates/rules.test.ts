@@ -92,7 +92,7 @@ test('blocks without a changed flag are copied, and no others', async ({ at }) =
       read(number, number + (random.chance(0.05) ? 1 : 2), random.chance(0.01) ? 1024 : 0),
     );
     const files = [at.write('in.bam', bamFile(lines, headerOf(), { cutsRecords: random.chance(0.5) }))];
-    const report = await expectModel(at, { ...TINY, rangeBytes: 5000 }, { files }, lines);
+    const report = await expectModel(at, { ...TINY, chunkBytes: 4000, rangeBytes: 5000 }, { files }, lines);
     expect(report.output.copiedBlocks).toBeGreaterThan(5);
   });
 });

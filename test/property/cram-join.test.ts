@@ -24,7 +24,10 @@ function randomReads(random, count) {
   const placeOf = ({ contig, position }) => (contig ? 10 * CONTIGS.indexOf(contig) + position : 99);
   return reads
     .sort((a, b) => placeOf(a) - placeOf(b))
-    .map((read, index) => ({ ...(read.contig ? read : { group: read.group }), name: `M:1:FC:${1 + (index % 2)}:1:1:${index}` }));
+    .map((read, index) => ({
+      ...(read.contig ? read : { group: read.group }),
+      name: `M:1:FC:${1 + (index % 2)}:1:1:${index}`,
+    }));
 }
 
 function inPieces(random, items, largest) {
@@ -52,7 +55,8 @@ function cramOf(random, containers, input) {
   return { bytes: buildCram(header, numbered, { names: random.pick(['stop', 'length']) }), hasTags };
 }
 
-const lineOf = ({ name, contig = '*', position, reverse }) => record({ name, contig, position, flag: reverse ? 20 : 4 });
+const lineOf = ({ name, contig = '*', position, reverse }) =>
+  record({ name, contig, position, flag: reverse ? 20 : 4 });
 
 /** The options of a rule, and the read group that it gives a read. */
 const RULES = [
@@ -73,7 +77,8 @@ test('a join gives the reads of a merge, or else leaves the work to samtools', a
     const files = crams.map(({ bytes }, input) => at.write(`${input}.cram`, bytes));
     const merged = modelMerge(inputs.map((containers) => containers.flat(2).map(lineOf)));
     const wanted = merged.map((line) => reads.find(({ name }) => line.startsWith(`${name}\t`)));
-    const isWhole = (container) => container.flat().every((read, at, [first]) => wanted[wanted.indexOf(first) + at] === read);
+    const isWhole = (container) =>
+      container.flat().every((read, at, [first]) => wanted[wanted.indexOf(first) + at] === read);
     const canJoin = inputs.flat().every(isWhole);
 
     const [rule, groupOf] = RULES[seed % RULES.length];
@@ -94,7 +99,9 @@ test('a join gives the reads of a merge, or else leaves the work to samtools', a
     // This reader does not see RG where it is stored as an ordinary tag.
     if (!crams.some(({ hasTags }) => hasTags)) expect(found.map(({ group }) => group)).toEqual(wanted.map(groupOf));
     for (const { id, reads } of readGroups) expect(reads).toBe(wanted.filter((read) => groupOf(read) === id).length);
-    const indexed = String(gunzipSync(at.bytes('out/out.cram.crai'))).trim().split('\n');
+    const indexed = String(gunzipSync(at.bytes('out/out.cram.crai')))
+      .trim()
+      .split('\n');
     const contigsOfSlices = inputs.flat(2).map((slice) => new Set(slice.map(({ contig }) => contig)).size);
     expect(indexed).toHaveLength(contigsOfSlices.reduce((sum, count) => sum + count));
   });

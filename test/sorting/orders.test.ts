@@ -103,12 +103,16 @@ describe('template-coordinate order', () => {
     );
   });
 
-  test('refuses the order of an older samtools without --sort', async ({ at }) => {
+  test('merges files of tools that count hard clips, and refuses only a file that does not state the order', async ({
+    at,
+  }) => {
     const header = ['@HD\tVN:1.6\tSO:unsorted\tGO:query\tSS:unsorted:template-coordinate', ...sequenceLines()];
     at.sam('old.sam', [read('hard', 20, '15H4M'), read('plain', 19, '4M')], header);
-    await expect(run(at, ['old.sam'], { order })).rejects.toThrow(
-      /line 6: not in template-coordinate order.*--sort.*Older/,
-    );
+    at.sam('other.sam', [read('last', 30, '4M')], header);
+    await run(at, ['other.sam', 'old.sam'], { order, output: at.path('all.bam') });
+    expect(namesOf(await at.read('all.bam'))).toBe('plain hard last');
+    at.sam('bare.sam', [read('hard', 20, '15H4M'), read('plain', 19, '4M')], header.slice(1));
+    await expect(run(at, ['bare.sam'], { order })).rejects.toThrow(/line 5: not in template-coordinate order.*--sort/);
   });
 });
 

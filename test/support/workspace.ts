@@ -15,7 +15,12 @@ const TIMEOUT_MS = 100_000;
 
 const wordsOf = (args) => (typeof args === 'string' ? args.split(' ') : args);
 
-const resultOf = ({ status, stdout, stderr }) => ({ status, bytes: stdout, stdout: String(stdout), stderr: String(stderr) });
+const resultOf = ({ status, stdout, stderr }) => ({
+  status,
+  bytes: stdout,
+  stdout: String(stdout),
+  stderr: String(stderr),
+});
 
 /** A folder in which the built command is run. Arguments are an array, or a string with spaces between them. */
 export class Workspace {
@@ -107,7 +112,9 @@ export class Workspace {
   }
 
   #spawn(command, args, options) {
-    return resultOf(spawnSync(command, args, { cwd: this.folder, maxBuffer: 2 ** 30, timeout: TIMEOUT_MS, ...options }));
+    return resultOf(
+      spawnSync(command, args, { cwd: this.folder, maxBuffer: 2 ** 30, timeout: TIMEOUT_MS, ...options }),
+    );
   }
 }
 

@@ -78,7 +78,7 @@ function headingOf(
   const text = row.text.replace(/^(\s*"?\s*)#/, '$1 ');
   const spans = isSpacing(separator) ? spansOf(/^\s*#\S/.test(row.text) ? row.text : text, separator) : undefined;
   const names = spans
-    ? textsOf(spans).with(0, spans.at(0)?.text.replace(/^#/, '') ?? '')
+    ? textsOf(spans).map((name, index) => (index === 0 ? name.replace(/^#/, '') : name))
     : table.cells(text, separator);
   const columns = kind.columnsOf(names);
   const required = kind.required.filter((column) => columns.includes(column)).length;

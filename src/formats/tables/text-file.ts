@@ -14,7 +14,7 @@ const NOT_TEXT: readonly (readonly [string, string])[] = [
   ['{\\rtf', 'a rich-text document'],
 ];
 
-const ENCODINGS = ['ascii', 'utf-8', 'utf-8-sig', 'utf-16', 'utf-16-le', 'utf-16-be', 'utf-32', 'windows-1252'];
+const ENCODINGS = ['ascii', 'utf-8', 'utf-8-sig', 'utf-16-le', 'utf-16-be', 'utf-32', 'windows-1252'];
 /** A table has too few words to tell these from their relatives, so they are recognised only to be refused. */
 const REFUSED_ENCODINGS = ['shift_jis', 'gb18030'];
 export const GZIP_NAME = /\.b?gz$/i;

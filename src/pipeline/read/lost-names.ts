@@ -48,7 +48,13 @@ export function lostNamesIn(table: RecordTable, lost: LostNames): Map<string, By
         key === TagKey.ReadGroup || end - start === view.getInt32(record + Field.SequenceLength, true);
       if (bytes[tag + 2] !== TagType.Text || (isOtherText && !isList && key !== TagKey.NextHitContig)) continue;
       check(key, start, end, isList);
-      for (let at = start; isList && at < end; at++) if (bytes[at] === Char.Semicolon) check(key, at + 1, end, isList);
+      // A name may contain a semicolon, so an entry ends only after its first comma.
+      for (let at = start, hasName = false; isList && at < end; at++) {
+        hasName ||= bytes[at] === Char.Comma;
+        if (!hasName || bytes[at] !== Char.Semicolon) continue;
+        hasName = false;
+        check(key, at + 1, end, isList);
+      }
     }
   }
   return found;

@@ -12,7 +12,8 @@ const SPLIT_TABLE: TableKind = {
   allowsEmptyCells: true,
   columnsOf: () => [],
   isSound: () => true,
-  skipsAsTitle: (_, problem) => problem !== undefined,
+  // A first cell of one word may be a value, whose row must not be lost.
+  skipsAsTitle: ({ cell }, problem) => problem !== undefined && /\s/.test(cell('value')),
 };
 
 export interface SplitTable {

@@ -22,7 +22,7 @@ function rename(at, files, table, options) {
 test('files with 1 and chr1 merge, and tags and regions take the new names', async ({ at }) => {
   const tags = (one, two) => [
     `SA:Z:${one},9,+,4M,60,0;x;1,1,-,4M,1,0;${two},1,-,4M,1,0;`,
-    ...[`XA:Z:${two},-5,4M,0;11,+1,4M,0;`, `OA:Z:${one},2,+,4M,9,;`, `CC:Z:${two}`, 'XB:Z:1,9,+;', 'XA:i:1'],
+    ...[`XA:Z:${two},-5,4M,0;11,+1,4M,0;`, `OA:Z:${one},2,+,4M,9,;`, `CC:Z:${two}`, `XB:Z:${one},9,+;`, 'XA:i:1'],
   ];
   const read = (name, one, two) => record({ name, contig: one, mate: two, matePosition: 5, tags: tags(one, two) });
   const a = at.sam('a.sam', [read('a', '1', '2'), record({ contig: '2' })], headerOf({ 1: 900, 2: 800 }));
@@ -74,7 +74,7 @@ test.for([
   ['1,chr1\n3,chr3\n2 chr2\n', /row 3: its two names are not separated/],
   ['1\n2\n', /has no new names/],
   ['old\tnew\n', /has no new names/],
-  ['"old" "new"\n"1" "2" "chr2"\n', /row 2: it has 3 cells under 2 column names/],
+  ['"old" "new"\n"x" "2" "chr2"\n', /row 2: it has 3 cells under 2 column names/],
   ['old  new   length\n1    chr1  900\n2       800\n', /row 3: it is not clear which column/],
 ])('the table %j is refused', async ([table, message], { at }) => {
   await expect(rename(at, [at.sam('a', [], headerOf({ 1: 900, 2: 800 }))], table)).rejects.toThrow(message);
