@@ -1,5 +1,6 @@
+import { execFileSync } from 'node:child_process';
 import { crc32 } from 'node:zlib';
-import { forEachLine, samtools } from './samtools.js';
+import { ENVIRONMENT, forEachLine, samtools } from './samtools.js';
 
 export interface Records {
   readonly count: number;
@@ -46,6 +47,13 @@ export function countRecords(file: string, { fromIndex = false } = {}): number {
   if (!fromIndex) return Number(samtools('view', '-c', '-@2', file));
   const rows = samtools('idxstats', file).trimEnd().split('\n');
   return rows.flatMap((row) => row.split('\t').slice(2)).reduce((sum, count) => sum + Number(count), 0);
+}
+
+/** For BAM files with the same contigs. A samtools for each of thousands would take minutes. */
+export function countInFiles(files: readonly string[]): number {
+  const script = `xargs -0 -n 200 sh -c 'samtools cat --no-PG "$@" | samtools view -c' sh`;
+  const counts = execFileSync('sh', ['-c', script], { input: files.join('\0'), encoding: 'utf8', env: ENVIRONMENT });
+  return counts.split('\n').reduce((sum, count) => sum + Number(count), 0);
 }
 
 function takeGroup(text: string): PrintedRecord {

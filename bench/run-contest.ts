@@ -2,7 +2,7 @@ import { createReadStream, readdirSync, readFileSync, statSync } from 'node:fs';
 import { join } from 'node:path';
 import { finished } from 'node:stream/promises';
 import { type Command, type Cost, measure, median } from './measure.js';
-import { countRecords, type PrintedRecord, recordsOf } from './records.js';
+import { countInFiles, countRecords, type PrintedRecord, recordsOf } from './records.js';
 import type { Workload } from './workloads.js';
 
 /** One row of the benchmark: the same task, done by several tools. */
@@ -95,7 +95,7 @@ function filesOf({ output, writesFolder }: Command): string[] {
 
 function countOf(command: Command): number {
   if (command.printsCount) return Number(readFileSync(command.output, 'latin1'));
-  return filesOf(command).reduce((sum, file) => sum + countRecords(file), 0);
+  return command.writesFolder ? countInFiles(filesOf(command)) : countRecords(command.output);
 }
 
 function resultOf(command: Command, costs: readonly Cost[]): Result {

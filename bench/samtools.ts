@@ -37,7 +37,7 @@ function prepend(variable: string, folder: string): void {
 export function samtoolsVersions(): string {
   const text = samtools('--version');
   const [own, htslib] = text.split('\n');
-  const loaded = /libdeflate\S* => (\/\S+)/.exec(shell('ldd "$(command -v samtools)"'))?.[1];
+  const loaded = /libdeflate\S* => (\/\S+)/.exec(outputOf('ldd "$(command -v samtools)"'))?.[1];
   const builtIn = text.includes('libdeflate=yes') ? 'a built-in libdeflate' : 'no libdeflate';
   return `${own} with ${htslib.replace('Using ', '')} and ${loaded ? `libdeflate ${versionOf(loaded)}` : builtIn}`;
 }
@@ -47,11 +47,16 @@ function versionOf(library: string): string {
   const description = join(dirname(library), 'pkgconfig', 'libdeflate.pc');
   if (existsSync(description)) return /^Version: *(\S+)/m.exec(readFileSync(description, 'utf8'))?.[1] ?? library;
   const query = 'dpkg-query -W -f \'${Version}\' "$(dpkg -S "$(realpath "$0")" | cut -d: -f1)"';
-  return shell(query, library) || `from ${library}`;
+  return outputOf(query, library) || `from ${library}`;
 }
 
-function shell(script: string, ...args: string[]): string {
+function outputOf(script: string, ...args: string[]): string {
   return spawnSync('sh', ['-c', script, ...args], { encoding: 'utf8', env: ENVIRONMENT }).stdout;
+}
+
+/** Runs a script in bash, with `args` from $0 on. */
+export function shell(script: string, ...args: string[]): void {
+  execFileSync('bash', ['-o', 'pipefail', '-c', script, ...args], { env: ENVIRONMENT });
 }
 
 export function samtools(...args: string[]): string {

@@ -2,7 +2,7 @@ import { createHash } from 'node:crypto';
 import { existsSync, mkdirSync, readFileSync, renameSync, rmSync, writeFileSync } from 'node:fs';
 import { writeFile } from 'node:fs/promises';
 import { dirname, join, parse, resolve } from 'node:path';
-import { samtools, writeBam, writeCram } from './samtools.js';
+import { samtools, shell, writeBam, writeCram } from './samtools.js';
 import { CONTIGS, type Lane, LaneSimulator } from './simulate-lane.js';
 import { CRAM_CONTIGS, TiledCram } from './tile-cram.js';
 import { TiledReads } from './tile-reads.js';
@@ -79,6 +79,15 @@ export class Workloads {
   /** The reads of `tiled` in one BAM file, with a read group for each lane. */
   groupedByLane(file: string, megabytes: number): Promise<Workload> {
     return this.tiledInOne(file, megabytes, 'by-lane.bam', (tiles, part) => writeBam(tiles.groupedByLane(), part));
+  }
+
+  /** The reads of `groupedByLane`, most of them with an HP tag of 1 or 2. */
+  async phased(file: string, megabytes: number): Promise<Workload> {
+    const { files, reads } = await this.groupedByLane(file, megabytes);
+    const addTags = String.raw`awk '/^@/ || NR % 5 == 0 { print; next } { print $0 "\tHP:i:" 1 + NR % 5 % 2 }'`;
+    const script = `samtools view -h --no-PG -x HP "$1" | ${addTags} | samtools view -b --no-PG -@2 -o "$0"`;
+    const phased = await made(join(dirname(files[0]), 'phased.bam'), (part) => shell(script, part, files[0]));
+    return listed([phased], 'phased.tsv', reads);
   }
 
   /** Inputs with the same header, as for a draft assembly. It has a tenth as many contigs as `reads`, with one read each. */

@@ -22,6 +22,11 @@ export class Commands {
     return { tool, words: wordsFor(output), output };
   }
 
+  /** The script has the output as $0, and the files as its arguments. */
+  script(tool: string, ending: string, script: string, files: readonly string[]): Command {
+    return this.of(tool, ending, (output) => ['bash', '-o', 'pipefail', '-c', script, output, ...files]);
+  }
+
   mergeBam(args: string[], ending = 'bam', tool = 'mergeBam'): Command {
     const start = [process.execPath, MERGE_BAM, '--threads', String(this.threads)];
     return this.of(tool, ending, (output) => [...start, ...args, '--out', output]);
@@ -40,4 +45,13 @@ export class Commands {
       peer: this.samtoolsMerge(work, ['-r', ...theirs], ending),
     };
   }
+}
+
+/** The same command, with a pattern in a folder in place of its output. */
+export function intoFolder(command: Command, pattern: string): Command {
+  return {
+    ...command,
+    words: command.words.map((word) => (word === command.output ? join(word, pattern) : word)),
+    writesFolder: true,
+  };
 }

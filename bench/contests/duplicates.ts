@@ -5,7 +5,7 @@ import { fileURLToPath } from 'node:url';
 import { type Command, isInstalled } from '../measure.js';
 import { countRecords } from '../records.js';
 import type { Contest } from '../run-contest.js';
-import { ENVIRONMENT, samtools, writeBam } from '../samtools.js';
+import { ENVIRONMENT, samtools, shell, writeBam } from '../samtools.js';
 import { made, realName, type Workload, type Workloads } from '../workloads.js';
 import type { Commands, Contests } from './commands.js';
 
@@ -83,7 +83,7 @@ export class DuplicateContests {
       title: `${parse(file).name}, four lanes`,
       work,
       ours: this.mark(work),
-      peer: this.pipeline('samtools merge, markdup', script, work.withMateTags),
+      peer: commands.script('samtools merge, markdup', 'bam', script, work.withMateTags),
       others: [sambamba, picard].filter(({ words }) => isInstalled(words[0])),
       countsOnly: true,
     };
@@ -123,7 +123,7 @@ export class DuplicateContests {
       title: `${parse(file).name}, from an aligner's SAM`,
       work: { ...library, files: [sam] },
       ours: this.commands.mergeBam(['--sort', '--markDuplicates', '--index', '--tmpDir', folder, sam]),
-      peer: this.pipeline('samtools fixmate, sort, markdup', script, [sam]),
+      peer: this.commands.script('samtools fixmate, sort, markdup', 'bam', script, [sam]),
       countsOnly: true,
     };
   }
@@ -152,11 +152,6 @@ export class DuplicateContests {
     return this.commands.mergeBam(['--markDuplicates', ...files], 'bam', tool);
   }
 
-  /** `script` has the output as $0, and the files as its arguments. */
-  private pipeline(tool: string, script: string, files: readonly string[]): Command {
-    return this.commands.of(tool, 'bam', (output) => ['bash', '-o', 'pipefail', '-c', script, output, ...files]);
-  }
-
   private async library(file: string, scale = 1): Promise<Library> {
     const megabytes = scale * LIBRARY_SCALE * this.megabytes;
     const folder = join(this.workloads.folder, `${realName(file, megabytes)}-library`);
@@ -172,8 +167,4 @@ export class DuplicateContests {
     }
     return { files, withMateTags, list: '', reads: files.reduce((sum, lane) => sum + countRecords(lane), 0) };
   }
-}
-
-function shell(script: string, ...args: string[]): void {
-  execFileSync('bash', ['-o', 'pipefail', '-c', script, ...args], { env: ENVIRONMENT });
 }

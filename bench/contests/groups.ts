@@ -3,6 +3,7 @@ import type { Commands, Contests } from './commands.js';
 import type { DuplicateContests } from './duplicates.js';
 import { libraryPrograms } from './library.js';
 import { cramMerge, largeMerge, levels, merges, otherFormats } from './merges.js';
+import { manyFiles } from './many-files.js';
 import { type RealReads, SORT_MEMORY } from './real-reads.js';
 import { bamRepairs, cramRepairs } from './repairs.js';
 
@@ -44,6 +45,12 @@ export function groupsOf(
     },
     { name: 'largeSort', heading: `A larger sort with \`--memory ${scarce}M\``, rows: real.largeSort() },
     { name: 'split', heading: 'Splitting by lane', rows: real.splits(), hasMeans: true },
+    { name: 'haplotypes', heading: 'Splitting by haplotype', rows: real.haplotypeSplits(), hasMeans: true },
+    {
+      name: 'scale',
+      heading: 'Thousands of files, and very long reads',
+      rows: manyFiles(workloads, commands, real.files),
+    },
     { name: 'realCram', heading: 'Joining and merging real reads as CRAM', rows: real.crams() },
     { name: 'simulated', heading: 'Merging simulated reads', rows: merges(workloads, commands) },
     { name: 'formats', heading: 'SAM and uncompressed BAM', rows: otherFormats(workloads, commands) },

@@ -2,7 +2,7 @@ import { join, parse } from 'node:path';
 import type { Command } from '../measure.js';
 import type { Contest } from '../run-contest.js';
 import type { Workload, Workloads } from '../workloads.js';
-import type { Commands, Contests } from './commands.js';
+import { type Commands, type Contests, intoFolder } from './commands.js';
 import { realCram } from './real-cram.js';
 
 /** The total memory of a sort, in MiB. The first holds the default workload whole, and the second makes it spill. */
@@ -13,7 +13,7 @@ export class RealReads {
   constructor(
     private readonly workloads: Workloads,
     private readonly commands: Commands,
-    private readonly files: readonly string[],
+    readonly files: readonly string[],
     private readonly megabytes: number,
   ) {}
 
@@ -77,11 +77,6 @@ export class RealReads {
 
   splits(): Contests {
     const { commands } = this;
-    const intoFolder = (command: Command, pattern: string): Command => ({
-      ...command,
-      words: command.words.map((word) => (word === command.output ? join(word, pattern) : word)),
-      writesFolder: true,
-    });
     return this.rows('split', async (title, file) => {
       const work = await this.workloads.groupedByLane(file, this.megabytes);
       const words = (output: string): string[] => [
@@ -97,6 +92,24 @@ export class RealReads {
         work,
         ours: intoFolder(commands.mergeBam(['--split', ...work.files], 'lanes'), '{ID}.bam'),
         peer: intoFolder(commands.of('samtools split', 'lanes', words), '%!.bam'),
+        hasSameOrder: true,
+      };
+    });
+  }
+
+  /** Two fifths of the reads have each haplotype, and the rest have none. */
+  haplotypeSplits(): Contests {
+    const { commands } = this;
+    const view = (filter: string, name: string): string =>
+      `samtools view -b -@${commands.threads} ${filter} -o "$0/${name}.bam" "$1"`;
+    const script = [view('-d HP:1', '1'), view('-d HP:2', '2'), view("-e '![HP]'", 'untagged')].join(' && ');
+    return this.rows('haplotypes', async (title, file) => {
+      const work = await this.workloads.phased(file, this.megabytes);
+      return {
+        title,
+        work,
+        ours: intoFolder(commands.mergeBam(['--split', ...work.files], 'parts'), '{tag:HP}.bam'),
+        peer: intoFolder(commands.script('samtools view for each value', 'parts', script, work.files), ''),
         hasSameOrder: true,
       };
     });

@@ -37,6 +37,7 @@ export function randomSizes(random) {
     rangeBytes: random.pick([300, 900, 900, 2000, 2000, 5000]),
     blockBytes: random.pick([500, 1500, Infinity]),
     sourcesReadAhead: random.pick([2, 64]),
+    inputsKeepingBlocks: 2,
     sourcesPerLoad: random.pick([2, 32]),
     fewSources: random.pick([1, 16]),
     interpolatedRounds: random.pick([0, 12]),

@@ -5,6 +5,7 @@ import {
   fstatSync,
   lstatSync,
   mkdirSync,
+  readdirSync,
   readlinkSync,
   realpathSync,
   type Stats,
@@ -59,7 +60,36 @@ export function isRegularFile(path: string): boolean {
 
 /** The file, folder or link of this name, if there is one. */
 export function entryAt(path: string): Stats | undefined {
-  return orNothing(() => lstatSync(path, IF_THERE));
+  return isAbsentFromListing(path) ? undefined : orNothing(() => lstatSync(path, IF_THERE));
+}
+
+/** The folded names in each folder that has been listed. A folder that cannot be listed has none. */
+let listings: Map<string, ReadonlySet<string> | undefined> | undefined;
+
+/** Speeds up `work` that asks about thousands of missing files, by listing each folder once. It must write nothing. */
+export function withFoldersListed<Result>(work: () => Result): Result {
+  listings = new Map();
+  try {
+    return work();
+  } finally {
+    listings = undefined;
+  }
+}
+
+function isAbsentFromListing(path: string): boolean {
+  if (!listings) return false;
+  const folder = dirname(path);
+  if (!listings.has(folder))
+    listings.set(
+      folder,
+      orNothing(() => new Set(readdirSync(folder).map(foldedPath))),
+    );
+  return listings.get(folder)?.has(foldedPath(basename(path))) === false;
+}
+
+/** The same text for paths that a file system may treat as one, because it ignores letter case or composes accents. */
+export function foldedPath(path: string): string {
+  return path.normalize('NFD').toUpperCase().toLowerCase();
 }
 
 /** The file that writing to `path` reaches, through any links, even if it does not exist yet. */

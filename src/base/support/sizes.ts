@@ -12,6 +12,8 @@ const USUAL_SIZES = {
   textChunkBytes: MEBIBYTE,
   /** One chunk from each input adds up to about this size, so memory hardly grows with their number. */
   allChunksBytes: 6 * MEBIBYTE,
+  /** Up to this many inputs always keep their compressed blocks in memory, in case those can be copied. */
+  inputsKeepingBlocks: 1000,
 
   // Merging
 

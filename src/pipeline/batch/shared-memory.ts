@@ -10,6 +10,8 @@ import { MEBIBYTE } from '../../base/support/limits.js';
 import { SIZES } from '../../base/support/sizes.js';
 
 const ALIGNMENT = 64;
+/** Batches of one BGZF block, as thousands of inputs have them, get a few sizes, so that one fits where another was. */
+const BLOCK_STEP = 24 * 1024;
 /** An arena must leave this much, because V8 aborts the process without a clear message if its heap cannot grow. */
 const HEAP_RESERVE = 32 * MEBIBYTE;
 
@@ -135,5 +137,6 @@ function obtainArena(size: number): SharedArrayBuffer {
 }
 
 function aligned(size: number): number {
-  return Math.ceil(size / ALIGNMENT) * ALIGNMENT;
+  const step = size > 2 * BLOCK_STEP && size < 6 * BLOCK_STEP ? BLOCK_STEP : ALIGNMENT;
+  return Math.ceil(size / step) * step;
 }

@@ -34,10 +34,13 @@ export class ChunkQueue {
 
   /** Makes sure that `count` chunks are ready or under way. */
   prepare(count: number): void {
+    const { keepsBlocks } = this.decoding;
+    const decoding =
+      keepsBlocks === 'when ahead' && count === 1 ? { ...this.decoding, keepsBlocks: false } : this.decoding;
     while (this.queue.length < count) {
       const read = this.reading.then(() => this.input.chunks.nextChunk(this.chunkSize));
       this.reading = read;
-      this.queue.push(inBackground(read.then((chunk) => chunk && this.decode(chunk))));
+      this.queue.push(inBackground(read.then((chunk) => chunk && this.decode(chunk, decoding))));
     }
   }
 
@@ -47,8 +50,8 @@ export class ChunkQueue {
     await this.reading.catch(() => undefined);
   }
 
-  private async decode(chunk: Chunk): Promise<DecodedChunk> {
-    const { pool, decoding } = this;
+  private async decode(chunk: Chunk, decoding: Decoding): Promise<DecodedChunk> {
+    const { pool } = this;
     const changesGroups = decoding.tagEdits && replacesGroups(decoding.tagEdits.groups);
     const blockBytes = decoding.keepsBlocks && !changesGroups && chunk.compressed ? chunk.bytes.length : 0;
     const buffer = pool.memory.take(Math.ceil(chunk.size * this.growth) + blockBytes);

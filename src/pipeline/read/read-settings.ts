@@ -57,8 +57,8 @@ export interface ReadSettings {
   readonly summaries?: SummarySettings;
   /** The 0x400 flag is cleared before the records are counted. Unless `onlyCounts` is set, DT tags are removed too. */
   readonly clearsMarks?: boolean;
-  /** Keeps unchanged records' compressed blocks with them. */
-  readonly keepsBlocks?: boolean;
+  /** Keeps unchanged records' compressed blocks with them: always, or only while the input is read far ahead. */
+  readonly keepsBlocks?: boolean | 'when ahead';
 }
 
 /** The settings for a pass that only looks for read groups, and so needs no fingerprint and no samples. */

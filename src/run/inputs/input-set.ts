@@ -12,6 +12,7 @@ import type { References } from '../../formats/header/references.js';
 import { Input, type InputOptions } from '../../pipeline/input/input.js';
 import { MEBIBYTE } from '../../base/support/limits.js';
 import { SIZES } from '../../base/support/sizes.js';
+import type { ReadSettings } from '../../pipeline/read/read-settings.js';
 
 /** Up to here, chunks of two blocks are worth their memory: each job has a cost of its own. */
 const MOST_INPUTS_WITH_TWO_BLOCKS = 500;
@@ -58,6 +59,11 @@ export class InputSet {
   get chunkSize(): number {
     const smallest = (this.inputs.length <= MOST_INPUTS_WITH_TWO_BLOCKS ? 2 : 1) * LARGEST_BLOCK;
     return Math.max(smallest, Math.floor(SIZES.allChunksBytes / this.inputs.length));
+  }
+
+  /** With thousands of inputs, the blocks would take a third more memory. Only one that is read alone can use them. */
+  get keepsBlocks(): ReadSettings['keepsBlocks'] {
+    return this.inputs.length <= SIZES.inputsKeepingBlocks || 'when ahead';
   }
 
   async close(): Promise<void> {

@@ -122,7 +122,7 @@ export async function openInputs(
     tagEdits: tagsChangedBy(header.tagEdits[index]).length > 0 ? header.tagEdits[index] : undefined,
     clearsMarks: options.markDuplicates,
     surveys: options.markDuplicates ? undefined : 'marks',
-    keepsBlocks: format === 'bam' && output.level === undefined && !sorts,
+    keepsBlocks: format === 'bam' && output.level === undefined && !sorts && set.keepsBlocks,
   }));
   const readers: OpenInputs['readers'] = (purpose) =>
     inputs.map((input, index) => {

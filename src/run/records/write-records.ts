@@ -13,6 +13,7 @@ import { keptRecordsOf, type OutputTarget, targetOf, type WrittenFile } from '..
 import { OutputSet } from './output-set.js';
 import { refuseUndeclaredGroups } from '../split/group-sets.js';
 import { SplitPlan } from '../split/split-plan.js';
+import { withFoldersListed } from '../../base/io/paths.js';
 
 export const INDEX_DROPPED = 'The input is not in coordinate order, so the output gets no index.';
 
@@ -74,6 +75,7 @@ export async function writeRecords(
   const staged = files.map(({ path: name, makeHeader, share, records }, index) => {
     return { name, makeHeader, share, records, format, reference, staged: outputs[index].files.staged };
   });
+  const obsoletePaths = (): string[] => outputs.flatMap((each) => each.files.obsoletePaths());
   const expected = {
     name: output.path,
     total,
@@ -90,7 +92,7 @@ export async function writeRecords(
     sort: prepared.sortReport?.(),
     marking,
     files,
-    obsoletePaths: () => outputs.flatMap((output) => output.files.obsoletePaths()),
+    obsoletePaths: () => (split ? withFoldersListed(obsoletePaths) : obsoletePaths()),
     verify: () => verifyRecords(staged, expected, context),
   };
 }

@@ -1,6 +1,6 @@
 import { existsSync, readdirSync, rmdirSync } from 'node:fs';
 import { basename, join, normalize } from 'node:path';
-import { FileClaims, isWrittenThrough } from '../../base/io/paths.js';
+import { FileClaims, foldedPath, isWrittenThrough } from '../../base/io/paths.js';
 import { removeQuietly, temporariesOf } from '../../base/io/temporary.js';
 import type { ByteString } from '../../base/support/bytes.js';
 import { MergeBamError, orNothing, type Warn } from '../../base/support/errors.js';
@@ -34,15 +34,15 @@ export class SplitPaths {
     const pattern = this.spec.output.path;
     const names = new Map(Array.from(values, ([field, value]) => [field, nameOf(field, value)]));
     const wanted = fillPattern(pattern, names);
-    const rival = this.taken.get(foldedPath(wanted));
+    const rival = this.taken.get(keyOf(wanted));
     let path = wanted;
     if (rival) {
       this.refuseSharing(wanted, values, rival.values);
-      for (let number = 2; this.taken.has(foldedPath(path)); number++) path = fillPattern(pattern, names, `~${number}`);
+      for (let number = 2; this.taken.has(keyOf(path)); number++) path = fillPattern(pattern, names, `~${number}`);
       const cause = `${wanted} and ${rival.path} may be the same file, but are for different values`;
       this.warn(`${cause}. The reads of ${fewOf([...names.values()].map(quoteBytes))} are written to ${path}.`);
     }
-    this.taken.set(foldedPath(path), { path, values });
+    this.taken.set(keyOf(path), { path, values });
     this.claims.require(outputUses(path));
     if (!isWrittenThrough(path)) return path;
     const cause = `--split writes regular files, and ${path} is a pipe or a device`;
@@ -82,9 +82,8 @@ function nameOf(field: string, value: FieldValue): ByteString {
   return field === 'contig' ? 'unplaced' : 'untagged';
 }
 
-/** The same text for paths that a file system may treat as one, because it ignores letter case or composes accents. */
-function foldedPath(path: string): string {
-  return normalize(path).normalize('NFD').toUpperCase().toLowerCase();
+function keyOf(path: string): string {
+  return foldedPath(normalize(path));
 }
 
 /** The temporary files of a split belong to this name, so that a later run finds them without knowing the outputs. */

@@ -19,6 +19,7 @@ import type { MergeSpec } from '../steps/plan.js';
 import type { RunContext } from '../steps/run-context.js';
 import { type GroupSet, groupSetsOf } from './group-sets.js';
 import { SplitPaths } from './split-paths.js';
+import { withFoldersListed } from '../../base/io/paths.js';
 
 /** The outputs of a split. Those of @RG fields follow from the header. With a tag or the contig, the reads show them. */
 export class SplitPlan {
@@ -47,7 +48,7 @@ export class SplitPlan {
     this.rule = this.groupFields.length > 0 ? [fieldOfSets(this.sets), ...this.readRule] : this.readRule;
     this.paths = new SplitPaths(spec, warn);
     if (this.dependsOnReads) return;
-    for (const name of this.sets.keys()) this.add(keyOfValues([name]));
+    withFoldersListed(() => this.sets.forEach((_, name) => this.add(keyOfValues([name]))));
     this.paths.refuseExisting(this.targets);
   }
 

@@ -14,6 +14,7 @@ import { inheritAccess, OWNER_ONLY } from './access.js';
 const FLUSH_INTERVAL = 16 * 2 ** 20;
 /** Any further files of a transaction are opened for each write, so that thousands fit within `ulimit -n`. */
 const MOST_KEPT_OPEN = 12;
+const MOST_HELD_BYTES = 1024;
 
 /** A file written under a temporary name. It is renamed to its target when the transaction commits. */
 export class StagedFile implements ByteSink {
@@ -21,6 +22,8 @@ export class StagedFile implements ByteSink {
   private unflushed = 0;
   private flush: Promise<void> = Promise.resolve();
   private flushing = false;
+  /** The first bytes of a file that is not kept open. They are written with the next, which saves opening it for them. */
+  private start: Uint8Array | undefined;
 
   private constructor(
     readonly name: string,
@@ -39,6 +42,12 @@ export class StagedFile implements ByteSink {
         throw new MergeBamError('IO_ERROR', `Cannot write ${path}: it is a folder. Give the path of a file.`);
       }
       refuseProtected(path);
+      // For thousands of files, waiting for each step would take longer than the steps themselves.
+      const descriptor = older || staysOpen ? undefined : orNothing(() => openSync(temporaryPath, 'wx'));
+      if (descriptor !== undefined) {
+        closeSync(descriptor);
+        return new StagedFile(path, target, temporaryPath, undefined);
+      }
       handle = await openFile(temporaryPath, 'wx', older && OWNER_ONLY);
       if (older) await inheritAccess(handle, temporaryPath, { path: target, stats: older });
       if (!staysOpen) await handle.close();
@@ -52,7 +61,9 @@ export class StagedFile implements ByteSink {
 
   async write(bytes: Uint8Array): Promise<void> {
     try {
-      await this.withHandle((handle) => writeAt(handle, bytes, this.size));
+      if (!this.handle && this.size + bytes.length <= MOST_HELD_BYTES)
+        this.start = Buffer.concat([this.start ?? new Uint8Array(), bytes]);
+      else await this.withHandle((handle) => writeAt(handle, bytes, this.size));
       this.size += bytes.length;
       this.unflushed += bytes.length;
       if (!this.handle || this.unflushed < FLUSH_INTERVAL || this.flushing) return;
@@ -84,7 +95,13 @@ export class StagedFile implements ByteSink {
   private async withHandle(work: (handle: FileHandle) => Promise<void>): Promise<void> {
     if (this.handle) return work(this.handle);
     const handle = await openFile(this.temporaryPath, 'r+');
-    await work(handle).finally(() => handle.close());
+    try {
+      if (this.start) await writeAt(handle, this.start, 0);
+      this.start = undefined;
+      await work(handle);
+    } finally {
+      await handle.close();
+    }
   }
 }
 
