@@ -21,7 +21,7 @@ const SHARING_INPUTS = 40;
 /** The ID of the one read group of the merged lanes. */
 export const OLD_GROUP = 'old';
 
-/** Makes the inputs, and keeps them for the next run. All BAM and CRAM files are written by samtools. */
+/** Makes the inputs, and keeps them for the next run. Their BAM and CRAM files are written by samtools. */
 export class Workloads {
   readonly folder: string;
 

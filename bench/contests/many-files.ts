@@ -1,7 +1,8 @@
-import { mkdirSync, readdirSync, writeFileSync } from 'node:fs';
+import { mkdirSync, readdirSync, rmSync, writeFileSync } from 'node:fs';
 import { dirname, join, parse } from 'node:path';
+import { mergeBam } from '../../dist/index.js';
 import type { Contest } from '../run-contest.js';
-import { forEachLine, shell, writeBam } from '../samtools.js';
+import { forEachLine, writeBam } from '../samtools.js';
 import { generator } from '../simulate-lane.js';
 import { made, realName, type Workload, type Workloads } from '../workloads.js';
 import { type Commands, type Contests, intoFolder } from './commands.js';
@@ -18,10 +19,8 @@ export function manyFiles(workloads: Workloads, commands: Commands, realFiles: r
     title,
     work,
     ours: intoFolder(commands.mergeBam(['--split', ...options, ...work.files], 'parts'), '{ID}.bam'),
-    peer: intoFolder(
-      commands.script('samtools split', 'parts', `${WITH_MANY_FILES} samtools split -f "$0" "$1"`, work.files),
-      '%!.bam',
-    ),
+    // samtools split takes minutes to make thousands of headers.
+    peer: commands.mergeBam([...options, ...work.files], 'bam', 'our merge into one file'),
     countsOnly: true,
     runsOnce: true,
   });
@@ -135,7 +134,8 @@ async function smallFiles(workloads: Workloads, source: string, count: number): 
     }
     mkdirSync(part, { recursive: true });
     await writeBam(text(), `${part}/all`);
-    shell(`${WITH_MANY_FILES} samtools split --no-PG -f "$0/%!.bam" "$0/all" && rm "$0/all"`, part);
+    await mergeBam({ files: [`${part}/all`], split: true, output: `${part}/{ID}.bam` });
+    rmSync(`${part}/all`);
   });
   const files = readdirSync(folder).map((name) => join(folder, name));
   const list = join(dirname(folder), `${parse(folder).base}.txt`);

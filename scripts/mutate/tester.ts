@@ -1,6 +1,6 @@
 // Runs the tests once to see which of them reach each mutant, and then tries a few of those on it.
 import { readFileSync, writeFileSync } from 'node:fs';
-import { dirname, join } from 'node:path';
+import { basename, dirname, join } from 'node:path';
 import { BaseSequencer, createVitest, type TestRunResult, type TestSpecification, type Vitest } from 'vitest/node';
 import type { Mutant } from './mutants.js';
 
@@ -26,6 +26,7 @@ type Test = Required<Hits>;
 const AT_LOAD = '';
 /** Loading a test file takes about this long. */
 const FILE_SECONDS = 0.15;
+const MODEL_TESTS = /test\/(property\/(pipeline|cram-join)|duplicates\/rules|split\/by-reads)/;
 
 class InGivenOrder extends BaseSequencer {
   override sort(files: TestSpecification[]): Promise<TestSpecification[]> {
@@ -34,6 +35,9 @@ class InGivenOrder extends BaseSequencer {
 }
 
 export class MutantTester {
+  /** For each source file, the test files that have caught one of its mutants. */
+  private readonly catchers = new Map<string, Set<string>>();
+
   private constructor(
     private readonly vitest: Vitest,
     private readonly tests: readonly Test[],
@@ -74,6 +78,10 @@ export class MutantTester {
     this.vitest.state.clearErrors();
     const caughtBy =
       files.length > 0 ? firstFailure(await this.vitest.runTestSpecifications(files), chosen) : undefined;
+    if (caughtBy) {
+      const catcher = join(this.vitest.config.root, caughtBy.split(' > ')[0]);
+      this.catchers.set(mutant.file, (this.catchers.get(mutant.file) ?? new Set<string>()).add(catcher));
+    }
     return { caughtBy, tried: chosen.length, reaching: reaching.length };
   }
 
@@ -82,25 +90,28 @@ export class MutantTester {
   }
 
   /**
-   * Tests that run the mutant's code often, which is how boundaries are crossed, take turns with quick tests. For a
-   * constant, all tests in the folder of that name, or else all property tests, stand in.
+   * The likeliest to fail come first: tests that have caught a mutant in the same file, tests that are named like that
+   * file, and comparisons with a model. A constant is set before any test, so all tests of those kinds stand in.
    */
   private testsReaching({ id, file }: Mutant): Test[] {
     const isConstant = this.tests.some(({ test, counts }) => test === AT_LOAD && counts[id]);
-    const topic = dirname(file).split('/').at(-1) as string;
-    const reaches = ({ counts, file }: Test): boolean =>
-      isConstant ? file.includes(topic) || file.includes('/property/') : counts[id] > 0;
-    const tests = this.tests.filter((each) => each.test !== AT_LOAD && reaches(each));
-    const rateOf = ({ counts, cpuSeconds }: Test): number => (counts[id] ?? 0) / (cpuSeconds + FILE_SECONDS);
-    const thorough = tests.toSorted((a, b) => rateOf(b) - rateOf(a));
-    const quick = tests.toSorted((a, b) => a.cpuSeconds - b.cpuSeconds);
-    const ordered = new Set<Test>();
-    for (let lead = 0; ordered.size < tests.length;) {
-      const next = (lead > 0 ? quick : thorough).shift() as Test;
-      if (!ordered.has(next)) lead += lead > 0 ? -next.cpuSeconds : next.cpuSeconds;
-      ordered.add(next);
-    }
-    return [...ordered];
+    const topics = file
+      .replace(/\.ts$/, '')
+      .split(/[/-]/)
+      .slice(2)
+      .map((word) => word.slice(0, 5));
+    const promiseOf = (each: Test): number =>
+      2 * Number(this.catchers.get(file)?.has(each.file) ?? false) +
+      Number(
+        topics.some((topic) => basename(dirname(each.file)).includes(topic) || basename(each.file).includes(topic)),
+      ) +
+      2 * Number(MODEL_TESTS.test(each.file));
+    const reaches = (each: Test): boolean => (isConstant ? promiseOf(each) > 0 : each.counts[id] > 0);
+    const rateOf = ({ counts, cpuSeconds }: Test): number =>
+      Math.log(2 + (counts[id] ?? 0)) / (cpuSeconds + FILE_SECONDS);
+    return this.tests
+      .filter((each) => each.test !== AT_LOAD && reaches(each))
+      .sort((a, b) => promiseOf(b) - promiseOf(a) || rateOf(b) - rateOf(a));
   }
 }
 

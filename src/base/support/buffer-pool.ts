@@ -49,3 +49,21 @@ function removeSpare(index: number): ArrayBuffer {
   spareBytes -= spare.byteLength;
   return spare;
 }
+
+const LARGEST_REUSED = 16 * 2 ** 20;
+
+/** Memory that the jobs of one thread use in turn. What it gives is valid until the next call, and may hold anything. */
+export class ReusedMemory {
+  private buffer = new ArrayBuffer(0);
+
+  bytes(size: number): Uint8Array {
+    // One huge job must not leave its memory behind.
+    if (size > LARGEST_REUSED) return new Uint8Array(size);
+    if (this.buffer.byteLength < size) this.buffer = new ArrayBuffer(size + (size >>> 2));
+    return new Uint8Array(this.buffer, 0, size);
+  }
+
+  words(count: number): Int32Array {
+    return new Int32Array(this.bytes(4 * count).buffer, 0, count);
+  }
+}

@@ -15,6 +15,8 @@ export function tuneV8(): void {
       if (++online < started) return;
       // In a long run, the main thread's young generation would grow from 4 to 32 MB, which gains no speed.
       setFlagsFromString('--semi-space-growth-factor=1');
+      // By default the heap may grow to four times what is in use, which is much with thousands of inputs.
+      setFlagsFromString('--heap-growing-percent=30');
       if (started <= MOST_WORKERS_FOR_LATE_COMPILING) compileLater();
     });
   });

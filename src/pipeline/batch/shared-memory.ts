@@ -11,7 +11,7 @@ import { SIZES } from '../../base/support/sizes.js';
 
 const ALIGNMENT = 64;
 /** Batches of one BGZF block, as thousands of inputs have them, get a few sizes, so that one fits where another was. */
-const BLOCK_STEP = 24 * 1024;
+const BLOCK_STEP = 23 * 1024;
 /** An arena must leave this much, because V8 aborts the process without a clear message if its heap cannot grow. */
 const HEAP_RESERVE = 32 * MEBIBYTE;
 

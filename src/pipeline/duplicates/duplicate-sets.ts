@@ -3,7 +3,7 @@ import { Flag } from '../../formats/bam/record-layout.js';
 import { flagAt, mixed, NO_TILE, Role, Summary } from '../summaries/summary-layout.js';
 import type { Findings } from './findings.js';
 import { countOpticalDuplicates, xOf, yOf } from './optical.js';
-import { SIZES } from '../../base/support/sizes.js';
+import { ReusedMemory } from '../../base/support/buffer-pool.js';
 
 /** In place of a read or of a member of a set. */
 export const NONE = -1;
@@ -28,25 +28,12 @@ const enum Member {
 const REVERSE_THEN_FORWARD = 0b10;
 const FORWARD_THEN_REVERSE = 0b01;
 
-/** Memory for a table that a thread's jobs use in turn. New memory for each job would keep the garbage collector busy. */
-export class ReusedWords {
-  private words = new Int32Array();
-
-  /** They are valid until the next call, and may hold anything. */
-  take(length: number): Int32Array {
-    // A job for a huge set must not leave its memory behind.
-    if (4 * length > 2 * SIZES.rangeBytes) return new Int32Array(length);
-    if (this.words.length < length) this.words = new Int32Array(length + (length >> 2));
-    return this.words.subarray(0, length);
-  }
-
-  /** A table for open addressing that stays at most half full. */
-  emptySlots(entries: number): Int32Array {
-    return this.take(2 ** Math.ceil(Math.log2(2 * entries + 1))).fill(NONE);
-  }
+/** A table for open addressing that stays at most half full. */
+export function emptySlots(memory: ReusedMemory, entries: number): Int32Array {
+  return memory.words(2 ** Math.ceil(Math.log2(2 * entries + 1))).fill(NONE);
 }
 
-const [MEMBERS, SLOTS] = [new ReusedWords(), new ReusedWords()];
+const [MEMBERS, SLOTS] = [new ReusedMemory(), new ReusedMemory()];
 
 /**
  * Groups pairs and single reads into sets, and marks all but the best of each. It must be given whole sets.
@@ -68,8 +55,8 @@ export class DuplicateSets {
     capacity: number,
   ) {
     this.summaries = findings.summaries;
-    this.members = MEMBERS.take((capacity + 1) * Member.Width);
-    this.slots = SLOTS.emptySlots(capacity);
+    this.members = MEMBERS.words((capacity + 1) * Member.Width);
+    this.slots = emptySlots(SLOTS, capacity);
   }
 
   /** All members of a set have the same hash. */

@@ -4,8 +4,9 @@ import type { RangeResult, SharedRange } from '../merge/key-range.js';
 import { mergeRange } from '../merge/merged-range.js';
 import { takesPart } from '../summaries/summaries.js';
 import { flagAt, Role, Summary, wordsOf } from '../summaries/summary-layout.js';
-import { DuplicateSets, NONE, ReusedWords } from './duplicate-sets.js';
+import { DuplicateSets, emptySlots, NONE } from './duplicate-sets.js';
 import { Findings, hasMappedMate, type JobFindings, type MarkingRules } from './findings.js';
+import { ReusedMemory } from '../../base/support/buffer-pool.js';
 
 /** How far the records of the ranges so far go on the last of their contigs. */
 export interface Frontier {
@@ -41,7 +42,7 @@ export interface WaitingJob extends SettleJob {
   readonly summaries: Uint8Array;
 }
 
-const NAME_SLOTS = new ReusedWords();
+const NAME_SLOTS = new ReusedMemory();
 
 /** Settles the sets whose ends no read of another range can have. */
 export function settleRange(job: RangeJob): RangeFindings {
@@ -160,7 +161,7 @@ function settleSets(findings: Findings, reads: readonly number[]): void {
 
 function flagWholeTemplates(findings: Findings, reads: readonly number[]): void {
   const { summaries } = findings;
-  const slots = NAME_SLOTS.emptySlots(reads.length);
+  const slots = emptySlots(NAME_SLOTS, reads.length);
   const isDuplicate = (read: number): boolean => (summaries[read + Summary.Role] & Role.Duplicate) !== 0;
   for (const read of reads) if (isDuplicate(read)) slots[slotOfName(summaries, slots, read)] = read;
   for (const read of reads)
@@ -180,7 +181,7 @@ function passOnPair({ awaitingSets }: Findings, sets: DuplicateSets, read: numbe
 /** Mates share a read group and a name, and follow each other in the result. PNEXT is not relied on. */
 function matchMates(summaries: Int32Array, reads: readonly number[], hasMate: Uint8Array): number[] {
   const pairs: number[] = [];
-  const slots = NAME_SLOTS.emptySlots(reads.length);
+  const slots = emptySlots(NAME_SLOTS, reads.length);
   for (const read of reads) {
     const slot = slotOfName(summaries, slots, read);
     const earlier = slots[slot];

@@ -8,6 +8,7 @@ import { PartField, type RangeResult, type SharedRange } from './key-range.js';
 import { LoserTree } from './loser-tree.js';
 import { type MarkedRange, markRange } from './marked-range.js';
 import { orderByOutput, type OutputEnds } from './output-order.js';
+import { ReusedMemory } from '../../base/support/buffer-pool.js';
 
 /** Records that lie end to end in their final order. They are valid until this thread's next job. */
 export interface MergedRange extends RecordTable, RangeResult {
@@ -21,6 +22,9 @@ interface Collected extends RecordTable, Pick<MergedRange, 'copyable'> {
   /** The number of each source's first record, and then the number of all records. */
   readonly bounds: Int32Array;
 }
+
+/** For the ranges that are too large for the workspace. */
+const [COLLECTED, REARRANGED] = [new ReusedMemory(), new ReusedMemory()];
 
 export function mergeRange(range: SharedRange): MergedRange {
   const collected = collect(range);
@@ -53,7 +57,7 @@ function numbersUpTo(end: number): Int32Array {
 function collect({ arenas, parts, count, bytes }: SharedRange): Collected {
   const workspace = Workspace.fitting(bytes);
   const rows = workspace?.rows ?? new Int32Array((count + 1) * Row.Width);
-  const records = workspace?.emptied() ?? new ByteBuilder(new Uint8Array(bytes));
+  const records = workspace?.emptied() ?? new ByteBuilder(COLLECTED.bytes(bytes));
   const bounds: number[] = [];
   const copyable: CopyableBlock[] = [];
   for (let at = 0, first = 0; at < parts.length; at += PartField.Width) {
@@ -84,7 +88,7 @@ function shiftStarts(rows: Int32Array, from: number, to: number, shift: number):
 /** The fallback for `Workspace.rearrange`. */
 function rearrange({ bytes, rows, count }: RecordTable, order: Int32Array): Rearranged {
   const newRows = new Int32Array(rows.length);
-  const joined = new ByteBuilder(new Uint8Array(bytes.length));
+  const joined = new ByteBuilder(REARRANGED.bytes(bytes.length));
   const pieces: number[] = [];
   order.forEach((record, index) => {
     const [start, end] = [startOf({ rows }, record), startOf({ rows }, record + 1)];

@@ -1,6 +1,6 @@
 import { inBackground } from '../../base/support/abort.js';
 import type { Chunk } from '../../formats/bgzf/chunk.js';
-import { batchFromJob, type RecordBatch } from '../batch/record-batch.js';
+import { batchFromJob, packedSize, type RecordBatch } from '../batch/record-batch.js';
 import { replacesGroups } from '../regroup/group-rule.js';
 import type { Decoded, DecodePool } from './decode-chunk.js';
 import type { Input } from '../input/input.js';
@@ -58,7 +58,7 @@ export class ChunkQueue {
     const decoded = await pool.run('decode', { ...chunk, decoding, spare: buffer.bytes }, chunk.size);
     const batch = batchFromJob(decoded, buffer, pool.memory);
     if (chunk.size > this.chunkSize / 2) {
-      const recentGrowth = (batch.buffer.bytes.length - (batch.blocks?.length ?? 0)) / chunk.size;
+      const recentGrowth = packedSize(batch.bytes.length, batch.count) / chunk.size;
       this.growth = Math.max(decoding.onlyCounts ? 0 : 1, recentGrowth) + 0.05;
     }
     return { chunk: { ...chunk, bytes: decoded.source }, decoded, batch };
