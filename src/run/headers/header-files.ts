@@ -22,7 +22,8 @@ export interface HeaderFile extends Header {
 }
 
 const GZIP_START = '\x1f\x8b';
-const SAM_OR_BAM = /^(BAM\x01|@[A-Z]{2}\t)/;
+const BAM_START = 'BAM\x01';
+const HEADER_LINE = /^@[A-Z]{2}\t/;
 const [TITLE_START, SPACE] = Buffer.from('> ');
 const KINDS = 'SAM, BAM or CRAM file, a FASTA file, a .fai or a .dict';
 
@@ -45,7 +46,8 @@ export async function readHeaderFile(path: string, signal?: AbortSignal): Promis
 async function headerOf(source: ByteSource, start: ByteString, path: string, signal?: AbortSignal): Promise<Header> {
   const version = cramVersionOf(Buffer.from(start, 'latin1'));
   if (version !== undefined) return (await readFileStart(source, { hasCrcs: !version.startsWith('2') })).header;
-  if (SAM_OR_BAM.test(start)) return (await readHeader(path, new PlainReader(source))).header;
+  if (start.startsWith(BAM_START) || HEADER_LINE.test(start))
+    return (await readHeader(path, new PlainReader(source))).header;
   if (!start.startsWith('>')) return headerOfLines(await linesOfText(source, path), path);
   const contigs = isRegularFile(`${path}.fai`)
     ? (await fastaIndexOf(path, signal)).contigs.values()
@@ -60,7 +62,7 @@ async function headerOf(source: ByteSource, start: ByteString, path: string, sig
 async function linesOfText(source: ByteSource, path: string): Promise<ByteString[]> {
   return (await linesOf(source, path, 'INVALID_HEADER')).flatMap((line, index) => {
     if (/^[\s,;]*$|^#/.test(line)) return [];
-    if (/^@[A-Z]{2}\t/.test(line)) return toByteString(line);
+    if (HEADER_LINE.test(line)) return toByteString(line);
     const contig = /^\s*"?([^\s@",]\S*?)"?(?:\s+|\s*[,;]\s*)"?(\d+)"?(?:[\s,;]|$)/.exec(line);
     if (contig) return sequenceLine(toByteString(contig[1]), Number(contig[2]));
     const cause = `${quote(line)} is neither a header line with tabs, nor a contig with its length`;
