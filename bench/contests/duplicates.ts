@@ -109,7 +109,7 @@ export class DuplicateContests {
     const library = await this.library(file);
     const sam = await made(join(parse(library.files[0]).dir, 'aligned.sam'), (part) =>
       shell(
-        'samtools merge -u --no-PG - "$@" | samtools collate -O -T "$0" --no-PG --output-fmt sam - >"$0"',
+        'samtools merge -u --no-PG - "$@" | samtools collate -O --no-PG --output-fmt sam - "$0" >"$0"',
         part,
         ...library.files,
       ),

@@ -288,11 +288,16 @@ describe.skipIf(!hasSamtools)('as samtools reads it', () => {
   const withFeatures = { cigar: '2M1I1M', sequence: 'ARCG' };
   const placed = (from, to, qualities = 'IIII') =>
     Array.from({ length: to - from }, (_, at) => read(`r${from + at}`, 1 + from + at, { ...withFeatures, qualities }));
+  const moved = (lines) => lines.map((line) => line.replace(/chr1\t(\d+)/, (_, old) => `chr1\t${Number(old) + 100}`));
+  const flagged = (lines, flag) => lines.map((line) => line.replace('\t0\t', `\t${flag}\t`));
   test.for([
     ['an unaligned copy', [unaligned(0, 90), unaligned(0, 90)], {}, true],
     ['other bases under the same names', [unaligned(0, 90), unaligned(0, 90, 2)], {}, false],
     ['the same unplaced reads', [placed(0, 50), placed(50, 90)].map((own) => [...own, ...unaligned(0, 9)]), {}, true],
     ['extracts that overlap', [placed(0, 100), placed(90, 200)], { order: 'none' }, true],
+    ['the same names at other places', [placed(0, 90), moved(placed(0, 90))], { order: 'none' }, false],
+    ['the mates of the same reads', [65, 129].map((flag) => flagged(placed(0, 90), flag)), { order: 'none' }, false],
+    ['the same secondary records', [256, 256].map((flag) => flagged(placed(0, 90), flag)), { order: 'none' }, false],
     ['other qualities at the same places', [placed(0, 90), placed(0, 90, 'II#I')], { order: 'none' }, false],
   ])('the warning about shared reads is right for %s', async ([, files, options, warns], { at }) => {
     const inputs = encode(at, [

@@ -141,13 +141,19 @@ describe('with no samtools and no reference', () => {
   const otherLength = (part, bytes) =>
     part === 'compression header' ? bytes.fill(3, bytes.indexOf('RL') + 5, bytes.indexOf('RL') + 6) : bytes;
   const otherStart = (part, bytes) => (part === 'container header' ? bytes.fill(1, 9, 10) : bytes);
+  const otherSliceStart = (part, bytes) => (part === 'slice header' ? bytes.fill(1, 5, 6) : bytes);
   const miscounted = (result) => ({ ...result, counts: { ...result.counts, readGroups: new Map([['FC.1.S_1', 4]]) } });
   const reversed = (settings) => ({ ...settings, newIds: settings.newIds.toReversed() });
   test.for([
     ['a changed base', writing(MIXED, { tamper: otherBases }), 'a block that was to be copied'],
-    ['swapped groups', (job) => regroup({ ...job, settings: reversed(job.settings) }), 'the wrong read group'],
+    [
+      'swapped groups',
+      (job) => regroup({ ...job, settings: reversed(job.settings) }),
+      /container at byte \d+, record 1 of slice 1 has the wrong read group/,
+    ],
     ['a changed setting', writing(MIXED, { tamper: otherLength }), 'the compression header'],
     ['a changed position', writing(MIXED, { tamper: otherStart }), 'the header does not match'],
+    ['a moved slice', writing(MIXED, { tamper: otherSliceStart }), 'the header of slice 1 does not match'],
     ['a container too many', writing([...MIXED, MIXED[0]]), 'does not end where'],
     ['a wrong count', async (job) => miscounted(await regroup(job)), 'numbers of reads'],
     ['a lost container', writing(MIXED.slice(0, 1)), 'it has 0 records'],
@@ -157,7 +163,7 @@ describe('with no samtools and no reference', () => {
     const spy = vi.spyOn(FILE_TASKS, 'copyContainers').mockImplementation(faulty);
     onTestFinished(() => spy.mockRestore());
     const error = await repair(at, LANES).catch((failure) => failure);
-    expect(error).toMatchObject({ code: 'VERIFY_FAILED', message: expect.stringContaining(words) });
+    expect(error).toMatchObject({ code: 'VERIFY_FAILED', message: expect.stringMatching(words) });
     expect(at.has('out.cram')).toBe(false);
   });
 });

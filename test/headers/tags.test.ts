@@ -90,11 +90,15 @@ test('a suffix with letters is replaced only after bases', async ({ at }) => {
     'A1-B2': 'A1-B2-1',
     'ACGT-TTGC': 'ACGT-TTGC-1',
     '-A1': '-A1-1',
+    'cell_7-12': 'cell_7-1',
+    '-7': '-1',
+    ACGT7: 'ACGT7-1',
+    'ACXT-A1': 'ACXT-A1-1',
   };
   const reads = Object.keys(barcodes).map((barcode) => record({ tags: [`CB:Z:${barcode}`] }));
   const { records, warnings } = await run(at, reads, { barcodeSuffix: true });
   expect(records.map((line) => tagOf(line, 'CB'))).toEqual(Object.values(barcodes));
-  expect(warnings).toEqual([expect.stringContaining('the suffixes -A1, -bc12,')]);
+  expect(warnings).toEqual([expect.stringContaining('-A1, -bc12,')]);
 });
 
 test('--barcodeSuffix without CB tags gets a warning', async ({ at }) => {
@@ -115,7 +119,10 @@ test.for([
   const usual = LIMITS[limit];
   onTestFinished(() => (LIMITS[limit] = usual));
   LIMITS[limit] = 3_000_060;
-  await expect(run(at, reads, { ...options, ...files })).rejects.toThrow(message);
+  await expect(run(at, reads, { ...options, ...files })).rejects.toMatchObject({
+    code: 'LIMIT_EXCEEDED',
+    message: expect.stringMatching(message),
+  });
 });
 
 test('a sort corrects a wrong bin', async ({ at }) => {

@@ -14,7 +14,7 @@ import {
   writeInputs,
 } from '../support/generators';
 import { modelMerge, modelSort, sortedByKey } from '../support/model';
-import { overlapping, tagOf } from '../support/records';
+import { HEADER, overlapping, record, tagOf } from '../support/records';
 import { TINY } from '../support/sizes';
 import { tinyRun } from '../support/tiny-run';
 import { test } from '../support/workspace';
@@ -65,6 +65,31 @@ test.for([...ORDERS, 'none'])('a merge in %s order equals the model', async (ord
     copiedBlocks += report.output.copiedBlocks;
   });
   expect(copiedBlocks).toBeGreaterThan(5);
+});
+
+test('the index finds every read, also one that starts in a copied block or fills several blocks', async ({ at }) => {
+  await forSeeds(12, async (random) => {
+    const read = (position) => {
+      const bases = random.pick([30, 30, 30, 900]);
+      return record({ position, flag: random.pick([0, 0, 4]), cigar: `${bases}M`, sequence: 'A'.repeat(bases) });
+    };
+    // Most reads have a window of the index to themselves, so each needs its own offset.
+    const inputs = [1, 300_000].map((first) => Array.from({ length: 40 }, (_, at) => read(first + 16_000 * at)));
+    const files = writeInputs(at, random, inputs);
+    const lines = [];
+    await tinyRun(at, randomSizes(random), { files, index: true, verify: true, onLog: (line) => lines.push(line) });
+    expect(lines).toContain('Verified the index: its read counts match, and it finds 80 sampled reads');
+  });
+});
+
+test('the blocks of inputs that take turns within one range are copied', async ({ at }) => {
+  const read = (position) => record({ position, cigar: '200M', sequence: 'A'.repeat(200) });
+  const stretch = (first) => Array.from({ length: 12 }, (_, at) => read(first + at));
+  const inputs = [100, 200].map((first) => [...stretch(first), ...stretch(first + 200)]);
+  // Each stretch fills three blocks.
+  const files = inputs.map((lines, input) => at.write(`${input}.bam`, bamFile(lines, HEADER, { blockBytes: 1400 })));
+  const { output } = await tinyRun(at, { smallestCopiedBlockBytes: 200 }, { files });
+  expect([output.copiedBlocks, await recordsOf(at)]).toEqual([12, modelMerge(inputs)]);
 });
 
 test('the variant of the natural order is found from the inputs', async ({ at }) => {

@@ -76,7 +76,7 @@ class Job:
             output, rows = order["unit"]["output"], order["unit"]["rows"]
         else:
             output, rows = order["sample"]["options"]["output"], order["sample"]["rows"]
-        crams = sum(path.lower().endswith(".cram") for path in [output, *(row["path"] for row in rows)])
+        crams: int = sum(path.lower().endswith(".cram") for path in [output, *(row["path"] for row in rows)])
         is_repair_of_one = order["kind"] == "repair" and len(rows) == 1 and "sortMemoryBytes" not in self.planned
         return 0 if is_repair_of_one and crams == 2 else crams
 

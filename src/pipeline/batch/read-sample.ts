@@ -30,7 +30,8 @@ export interface BatchSample {
 const RANKS = 2 ** 30;
 const READS_PER_BATCH = 128;
 const READS_PER_RUN = 2 ** 15;
-const FEWEST_READS_PER_INPUT = 64;
+/** These still show a copy. With thousands of inputs, more would take tens of megabytes. */
+const FEWEST_READS_PER_INPUT = 16;
 
 /** How many reads to keep for each input. Undefined for one input, which has nothing to be compared with. */
 export function sampleCapacityFor(inputs: number): number | undefined {
