@@ -35,4 +35,4 @@ test:
 about:
   license: MIT
   license_file: LICENSE
-  summary: Merges, sorts and splits SAM, BAM and CRAM files and repairs their read groups. It replaces the mergeBam of bamUtil.
+  summary: Merges, sorts and splits SAM, BAM and CRAM files, marks duplicates and repairs read groups. It replaces the mergeBam of bamUtil.
