@@ -116,6 +116,7 @@ test.for([
   [[`@SQ\tSN:chr1\tLN:${chr1}\tM5:bb`], /contig chr1 differ.*M5/],
   [['@RG\tID:g\tSM:other'], /ID "g" differ.*SM/],
   [['@HD\tVN:1.6'], /no contigs and no other header lines/],
+  [['other\t10,000'], /line 1: .* nor a contig with its length/],
   [['chr1'], /line 1: "chr1" is neither/],
 ])('the file %j is refused', async ([lines, message], { at }) => {
   const files = [at.sam('in.sam', [], [`@SQ\tSN:chr1\tLN:${chr1}\tM5:AA`, '@RG\tID:g\tSM:S'])];

@@ -137,11 +137,17 @@ test.for([
   });
 });
 
+test.for(['A,C\tone two\n', '"A,C",one two\n'])('a value in the table %j has a comma', async (table, { at }) => {
+  await split(at, withTags('CB:Z:A,C'), '{tag:CB}.sam', { splitTable: at.write('table', table) });
+  expect(await namesByOutput(at)).toEqual({ 'one two.sam': 'r0' });
+});
+
 test.for([
   ['AA-1,1\nAA-1,2\n', /row 2: "AA-1" has another name/],
   ['AA-1\nCC-1\n', /no row with exactly two cells/],
   ['AA-1,1,x\nCC-1,2,y\n', /no row with exactly two cells|3 cells/],
   ['AA-1,1,x\nCC-1,2\nGG-1,2\n', /row 1: it has 3 cells/],
+  ['cell,type,note\nAA-1,T cell,x\nCC-1,B cell,y\n', /row 2: it has 3 cells, .* Remove the others, and quote/],
   ['AA-1,other\n', /would share .*other.sam with the reads whose value is not listed/],
 ])('the table %j is refused', async ([table, message], { at }) => {
   await expect(split(at, CELLS, '{tag:CB}.sam', { splitTable: at.write('table', table) })).rejects.toThrow(message);

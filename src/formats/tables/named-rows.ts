@@ -66,9 +66,10 @@ function problemOf(layout: Layout, text: string, { cells, rival }: Reading): str
     return 'it has a value in a column that has no name. Put exactly one tab between cells.';
   if (values.length <= columns.length) return undefined;
   const quoting = 'and quote a value that contains the separator';
+  const naming = layout.kind.columnsOf(layout.kind.columns).length > 0 ? ' or add a row of column names' : '';
   return header
     ? `it has ${values.length} cells under ${header.names.length} column names. Name every column, ${quoting}.`
-    : `it has ${values.length} cells, but the columns are ${columns.join(', ')}. Remove the others or add a row of column names, ${quoting}.`;
+    : `it has ${values.length} cells, but the columns are ${columns.join(', ')}. Remove the others${naming}, ${quoting}.`;
 }
 
 function ambiguity(one: string, other: string): string {

@@ -24,6 +24,9 @@ export interface HeaderFile extends Header {
 const GZIP_START = '\x1f\x8b';
 const BAM_START = 'BAM\x01';
 const HEADER_LINE = /^@[A-Z]{2}\t/;
+/** The length ends at the separator that came before it, so that `10,000` after a tab is not read as 10. */
+const NAME_AND_LENGTH =
+  /^\s*"?(?<name>[^\s@",]\S*?)"?\s*?(?<gap>[\t,;]| (?! *[\t,;]))\s*"?(?<length>\d+)"? *(?:\k<gap>|\t|$)/;
 const [TITLE_START, SPACE] = Buffer.from('> ');
 const KINDS = 'SAM, BAM or CRAM file, a FASTA file, a .fai or a .dict';
 
@@ -63,8 +66,8 @@ async function linesOfText(source: ByteSource, path: string): Promise<ByteString
   return (await linesOf(source, path, 'INVALID_HEADER')).flatMap((line, index) => {
     if (/^[\s,;]*$|^#/.test(line)) return [];
     if (HEADER_LINE.test(line)) return toByteString(line);
-    const contig = /^\s*"?([^\s@",]\S*?)"?(?:\s+|\s*[,;]\s*)"?(\d+)"?(?:[\s,;]|$)/.exec(line);
-    if (contig) return sequenceLine(toByteString(contig[1]), Number(contig[2]));
+    const { name, length } = NAME_AND_LENGTH.exec(line)?.groups ?? {};
+    if (name) return sequenceLine(toByteString(name), Number(length));
     const cause = `${quote(line)} is neither a header line with tabs, nor a contig with its length`;
     throw new MergeBamError('INVALID_HEADER', `${path}, line ${index + 1}: ${cause}. Give a ${KINDS}.`);
   });

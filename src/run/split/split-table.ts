@@ -11,7 +11,8 @@ const SPLIT_TABLE: TableKind = {
   unnamed: ['value', 'name'],
   allowsEmptyCells: true,
   columnsOf: () => [],
-  isSound: () => true,
+  // Otherwise a row of three cells with one space among them would pass for two cells.
+  isSound: (cell) => !/[\t,;]/.test(cell('value')) && !cell('name').includes('\t'),
   // A first cell of one word may be a value, whose row must not be lost.
   skipsAsTitle: ({ cell }, problem) => problem !== undefined && /\s/.test(cell('value')),
 };
