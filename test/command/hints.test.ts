@@ -43,6 +43,10 @@ test.for([
   ['-o m.bam D', '/d/*.bam'],
   ['-o m.bam d/*.bam', 'without quotes'],
   ['-o m.bam A,B', 'as a separate word'],
+  ['sheet.csv --outDir out', /^The cause\.\nIf sheet.csv is a sample sheet, write --config sheet.csv\.$/],
+  ['A B --outDir out', 'name it with -o'],
+  ['-o m.bam --removeTags OQ BI A', 'Separate the tags with commas'],
+  ['-o none/{contig}.bam A', 'add --split'],
 ])('after %s fails, the advice is %s', ([line, advice], { at }) => {
   expect(explainFailure(wordsOf(at, line), 'The cause.').join('\n')).toMatch(advice);
 });
@@ -54,6 +58,7 @@ test.for(['-o m.bam A absent.bam', '-o m.bam --sort - A', '-o m.bam --comment -i
 
 test.for([
   ['--inspect', 'Did you mean --mode inspect?'],
+  ['--samplesheet', 'Did you mean --config?'],
   ['--force', 'Did you mean --overwrite?'],
   ['-j4', 'Did you mean --threads?'],
   ['-d', '--opticalDistance'],

@@ -65,6 +65,10 @@ function adviceOnOutput(args: readonly Argument[]): string[] {
   if (has('out', 'config', 'help', 'plan', 'job') || isInspection) return [];
   if (has('split')) return ["With --split, the output is a pattern, such as -o '{ID}.bam' or -o '{SM}.bam'."];
   const paths = args.filter(({ flag }) => !flag).map(({ value }) => value);
+  if (has('outDir'))
+    return paths.length === 1 && !ALIGNMENT_FILE.test(paths[0])
+      ? [`If ${paths[0]} is a sample sheet, write --config ${shellWord(paths[0])}.`]
+      : ['To write one file, name it with -o.'];
   if (paths.length === 1 && !has('inList'))
     return [
       `mergeBam always writes a new file. To only check this one, run: mergeBam --mode inspect ${shellWord(paths[0])}`,

@@ -4,6 +4,7 @@ import { join } from 'node:path';
 import { adviceOnUrl, ALIGNMENT_FILE, isRegularFile, isStandardStream } from '../../base/io/paths.js';
 import { orNothing } from '../../base/support/errors.js';
 import { quote, shellWord } from '../../base/support/wording.js';
+import { fieldsOfPattern } from '../../run/options/output-pattern.js';
 import { isOrder } from '../../run/options/value-types.js';
 import { type Argument, FLAGS } from '../flags.js';
 import { SAMTOOLS_PATTERN } from './other-tools.js';
@@ -44,6 +45,8 @@ export function adviceOnValues(args: readonly Argument[]): string[] {
       return `To read regions from a file, write --regionFile ${shellWord(value)}.`;
     if (flag?.name === 'list' && ALIGNMENT_FILE.test(value))
       return '--list takes a table. To merge files of reads, give them without --list.';
+    if (flag?.name === 'out' && fieldsOfPattern(value).length > 0 && !args.some(({ flag }) => flag?.name === 'split'))
+      return `To use ${value} as a pattern for several outputs, add --split.`;
     if (flag?.name === 'mode' && ['sort', 'split'].includes(value))
       return `Write --${value} in place of --mode ${value}.`;
     return [];
@@ -71,6 +74,8 @@ function adviceOnInput(word: string, previous: Argument | undefined): string | u
     return `${quote(word)} starts with a dash from a word processor. Type the option again, with ordinary hyphens.`;
   if (/^[A-Z]{2}:/.test(word) && flag?.value && /RG$|^readGroup$/.test(flag.name))
     return `${quote(word)} is read as an input. Write --${flag.name} before each field.`;
+  if (flag?.name === 'removeTags' && /^\w\w$/.test(word))
+    return `${quote(word)} is read as an input. Separate the tags with commas, as in --removeTags OQ,BI,BD.`;
   if (REGION.test(word)) return `To select a region, write --regions ${shellWord(word.replaceAll(',', ''))}.`;
   if (/[*?]/.test(word)) return 'If that is a pattern, write it without quotes, and check that some files match it.';
   if (word.split(/[,; ]+/).every(isRegularFile)) return 'Give each input as a separate word, without commas or quotes.';

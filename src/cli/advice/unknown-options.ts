@@ -16,6 +16,8 @@ const OTHER_NAMES: Readonly<Record<string, readonly string[]>> = {
   '--umiTag': ['--barcode-tag', '--umi'],
   '--wholeTemplates': ['-S'],
   '--removeTags': ['-x', '--remove-tag'],
+  '--config': ['--samplesheet', '--sample-sheet', '--sheet', '--samples'],
+  '--headerFrom': ['--header', '--dict', '--fai'],
   '--mode inspect': ['--inspect', '--check'],
   '--mode flowcell-lane': ['--flowcell-lane'],
 };

@@ -41,6 +41,7 @@ function whyStray({ key, modes }: Option, mode: Mode): string {
   if (mode === 'inspect') return 'cannot be used with --mode inspect, which writes no output.';
   if (mode === 'cohort' && key === 'duplicateMetrics')
     return 'cannot be used with --config, where each output gets its own metrics file.';
+  if (mode === 'cohort' && key === 'output') return 'cannot be used with --config. Name a folder with --outDir.';
   if (mode === 'cohort') return 'cannot be used with --config, whose rows give the inputs, samples and outputs.';
   if (key === 'config') return 'is for a cohort. Call runCohort, not mergeBam.';
   if (!modes.includes('merge') && !modes.includes('flowcell-lane')) return 'is for a cohort, and needs --config.';
