@@ -18,7 +18,7 @@ for (const kind of Object.keys(KINDS)) {
     const before = await readTable(released, kind, text, folder);
     const now = await readTable(current, kind, text, folder);
     const [wasRight, isRight] = [before, now].map((result) => isDeepStrictEqual(result.rows, rows));
-    const isAmbiguous = form.isMixed && now.refusal?.includes('It may be read as');
+    const isAmbiguous = form.isMixed && / may be .*, or /.test(now.refusal ?? '');
     const refusal = wasRight ? (isAmbiguous ? 'ambiguous' : 'FAILED') : form.isPlain ? 'FAILED' : 'refused';
     // A space between tabs is part of a value, whatever the author of a mixed table meant.
     const misreading = form.isMixed && !wasRight && text.includes('\t') ? 'joined' : 'FAILED';

@@ -84,7 +84,7 @@ const nameOf = (line) => line.split('\t')[0];
 
 /** The reads that the output must have. A shard may have fewer. */
 function keptReads(reads, given) {
-  const relabels = ['readGroup', 'list', 'sample', 'mode'].some((name) => given.has(name));
+  const relabels = ['readGroup', 'list', 'sample', 'mode', 'renameSamples'].some((name) => given.has(name));
   return reads
     .filter((line) => !(given.has('regions') || given.has('regionFile')) || !line.includes('\tchr2\t'))
     .filter((line) => !given.has('selectRG') || relabels || !/RG:Z:(other|undeclared)/.test(line));

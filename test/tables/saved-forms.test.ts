@@ -69,3 +69,17 @@ test('the log says which column was taken for what', ({ at }) => {
   expect(at.text('out/a.bam.log')).toMatch(/c\.tsv.*"File name".*"Sample"/);
   expect(at.text('out/a.bam.log')).toMatch(/^g1 +P1 /m);
 });
+
+test.for([
+  ['config', '"Sample ID" bam library\nx a.sam lib2\n', { sample: 'x', BAM: 'a.sam', library: 'lib2' }],
+  ['config', 'bam sample centre\n"my c.sam" x KCG\n', { sample: 'x', BAM: 'my c.sam', centre: 'KCG' }],
+  ['config', 'sample\tbam\tnotes\nx  a.sam  y\n', { sample: 'x', BAM: 'a.sam' }],
+  ['config', 'sample bam notes\nx  a.sam  y\n', { sample: 'x', BAM: 'a.sam' }],
+  ['edits', 'SM\tOld ID\nP 1\tg1\n', { OLD: 'g1', SM: 'P 1' }],
+  ['contigs', '  to from "Library type"\nchr1    1\n', { old: '1', new: 'chr1' }],
+  ['contigs', 'from\tnew\tnotes\n1\tchr1 y\n', { old: '1', new: 'chr1' }],
+  ['bed', 'chrom start end notes\n    2   250 350   007\n', { contig: '2', start: '250', end: '350' }],
+])('no cell shifts in the %s %j', async ([kind, text, row], { at }) => {
+  writeInputs(at.folder);
+  expect(await readTable(api, kind, text, at.folder)).toEqual({ rows: [row] });
+});

@@ -20,7 +20,10 @@ export function spansOf(line: string, spacing: Spacing = 'blanks'): Span[] {
     return position;
   };
   // Without its trailing white space, the pattern takes linear time.
-  return Array.from(line.trimEnd().matchAll(CELL[spacing]), ([, gap, cell]) => ({
+  const cells = [...line.trimEnd().matchAll(CELL[spacing])];
+  // A single space after a quoted cell shows that all single spaces in this row separate cells.
+  if (spacing === 'gaps' && cells.slice(1).some(([, gap]) => gap === ' ')) return spansOf(line);
+  return cells.map(([, gap, cell]) => ({
     text: /^".*"$/s.test(cell) ? cell.slice(1, -1).replaceAll('""', '"').trim() : cell,
     start: advance(gap),
     end: advance(cell),

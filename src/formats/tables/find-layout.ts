@@ -1,6 +1,6 @@
 // Chooses the separator and the columns of a table, once, from its first rows.
 import { spansOf } from './aligned-cells.js';
-import { bestOf, type Heading, headingsOf } from './header-row.js';
+import { bestOf, type Heading, headingsOf, isLinedUp } from './header-row.js';
 import { beforeNote, Layout } from './layout.js';
 import { isSpacing, type Separator, SEPARATORS, type Table, type TableRow } from './table.js';
 import type { TableKind } from './table-kind.js';
@@ -60,8 +60,8 @@ function layoutWithoutHeader(table: Table, kind: TableKind, columns: readonly st
 }
 
 /** Such as "from Ensembl to UCSC": single spaces, and other words around the names of the required columns. */
-function isSentence({ layout, names, unknown, required }: Heading): boolean {
-  const hasSingleSpaces = layout.shape.spans?.slice(1).every(({ gap }) => gap === 1) ?? false;
+function isSentence({ layout, row, names, unknown, required }: Heading): boolean {
+  const hasSingleSpaces = layout.shape.spans !== undefined && !/["\t]| {2}/.test(row.text.replace(/^[\s#]+|\s+$/g, ''));
   return hasSingleSpaces && names.length > 2 && unknown > 0 && names.length - unknown === required;
 }
 
@@ -72,7 +72,9 @@ function isHeader(heading: Heading, unnamed: Layout): boolean {
   if (heading.required < layout.kind.required.length) return !row.isComment && names.length > 1 && !fitsSome(unnamed);
   if (!isSentence(heading)) return !row.isComment || fitsSome(layout);
   if (row.isComment || !fitsSome(layout)) return false;
-  return !/[\t,;]| {2}/.test(below[0].text) || !fitsSome(unnamed);
+  const { text } = below[0];
+  const hasItsShape = !text.includes('  ') || spansOf(text).length === names.length || isLinedUp(heading);
+  return (hasItsShape && !/[\t,;]/.test(text)) || !fitsSome(unnamed);
 }
 
 /** If every row is short, an unknown word between single spaces may be the rest of a name such as `File name`. */
@@ -82,7 +84,8 @@ function withJoinedNames({ layout, row, names, below }: Heading): Layout[] {
   const widest = Math.max(...below.map(({ text }) => layout.read(text).cells.length));
   const isRest = (index: number): boolean =>
     index > 0 && index < widest && !columns[index] && spans?.[index].gap === 1 && columns.slice(index).some(Boolean);
-  if (!spans || widest >= names.length || !names.some((_, index) => isRest(index))) return [layout];
+  if (!spans || widest >= names.length || row.text.includes('"') || !names.some((_, index) => isRest(index)))
+    return [layout];
   const kept = <Item>(items: readonly Item[]): Item[] => items.filter((_, index) => !isRest(index));
   const joined = { ...shape, columns: kept(columns), spans: kept(spans), header: { row, names: kept(names) } };
   return [layout, new Layout(table, kind, joined)];

@@ -38,7 +38,8 @@ export function headingsOf(table: Table, kind: TableKind, row: TableRow, below: 
   const [first] = best;
   if (best.length > 0 && verdictOn(first, all) === 'doubtful') {
     const [tabs] = all;
-    return tabs.required === first.required && tabs.support >= first.support ? [tabs] : [first, tabs];
+    const isAsGood = tabs.required === first.required && tabs.support >= first.support;
+    return isAsGood && !tabs.names.some((name) => name.includes('  ')) ? [tabs] : [first, tabs];
   }
   return best.filter((each) => each === first || each.names.length !== first.names.length);
 }
@@ -54,7 +55,7 @@ export function bestOf<Item>(items: readonly Item[], rankOf: (item: Item) => rea
 }
 
 /** Whether spaces put every cell exactly under a name. */
-function isLinedUp({ layout, below }: Heading): boolean {
+export function isLinedUp({ layout, below }: Heading): boolean {
   const { separator, spans = [] } = layout.shape;
   const isUnderNames = (text: string, spacing: Spacing): boolean =>
     !text.includes('\t') && spansOf(text, spacing).every((cell) => isUnderName(cell, spans));
@@ -113,7 +114,9 @@ function verdictOn(heading: Heading, all: readonly Heading[]): 'sure' | 'doubtfu
     table.cells(text, outer).map((cell) => (text.includes(`"${cell}"`) ? [cell] : table.cells(cell, inner)));
   const text = row.text.replace(/^\s*#/, '');
   const [nameParts, valueParts] = [partsOf(text, '\t', separator), partsOf(first, '\t', 'blanks')];
-  if (nameParts.every(({ length }) => length < 2))
+  // Such as `Old ID`, whose words are names too. The names of a config's columns are too free to be trusted like this.
+  const areWholeNames = !kind.mixesSeparators && tabs.unknown === 0 && tabs.required === kind.required.length;
+  if (areWholeNames || nameParts.every(({ length }) => length < 2))
     return below.every((each) => each.text.includes('\t')) ? 'one name' : 'sure';
   const hasMoreValues = valueParts.length > nameParts.length;
   const isShifted = valueParts.slice(0, -1).some((parts, at) => Math.max(parts.length, 1) < nameParts[at]?.length);

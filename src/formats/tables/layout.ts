@@ -30,7 +30,7 @@ export class Layout {
   read(text: string): Reading {
     const { separator, spans, header } = this.shape;
     if (this.kind.mixesSeparators) return this.readMixed(text);
-    if (!isSpacing(separator)) return { cells: this.table.cells(text, separator) };
+    if (!isSpacing(separator)) return { cells: this.readDelimited(text) };
     const reading = spans ? this.placed(spansOf(text)) : { cells: this.table.cells(text, 'blanks') };
     const isMixed = (line: string): boolean => line.includes('\t') && line.includes(' ');
     if (!header || isMixed(header.row.text) || !text.includes('\t')) return reading;
@@ -57,6 +57,15 @@ export class Layout {
     const cell = this.byColumn(cells);
     const { kind, shape } = this;
     return this.values(cells).length <= shape.columns.length && kind.required.every(cell) && kind.isSound(cell);
+  }
+
+  /** A row that makes no sense with its tabs, and has one word for each name, has spaces in place of some tabs. */
+  private readDelimited(text: string): string[] {
+    const { separator, header } = this.shape;
+    const cells = this.table.cells(text, separator);
+    if (separator !== '\t' || !header || cells.includes('') || this.fits(cells)) return cells;
+    const words = this.table.cells(text, 'blanks');
+    return words.length === header.names.length && words.length > cells.length && this.fits(words) ? words : cells;
   }
 
   /** A row that makes no sense with the table's separator is read with the first other one that makes it sound. */
