@@ -1,9 +1,11 @@
+import { takeBuffer } from '../../base/support/buffer-pool.js';
 import type { Checksum } from '../../formats/bam/content-checksum.js';
 import { Flag } from '../../formats/bam/record-layout.js';
 import { DuplicateChecksum } from '../summaries/duplicate-flags.js';
 import { takesPart } from '../summaries/summaries.js';
-import { flagAt, mixed, Role, Summary } from '../summaries/summary-layout.js';
+import { flagAt, mixed, Role, Summary, SUMMARY_BYTES, wordsOf } from '../summaries/summary-layout.js';
 import { bucketOf, BUCKETS } from './waiting-room.js';
+import { ReusedList } from './reused-list.js';
 
 /** The options that decide which reads are duplicates, apart from the UMI. It is plain data. */
 export interface MarkingRules {
@@ -49,17 +51,25 @@ export function hasMappedMate(flag: number): boolean {
 /** Summaries that a job passes on. */
 class Outbox {
   /** Two numbers for each: where it is, and its new role with its hash. */
-  private readonly entries: number[] = [];
+  private readonly entries = new ReusedList();
+
+  emptied(): this {
+    this.entries.emptied();
+    return this;
+  }
 
   add(at: number, hash: number, role = 0): void {
     // Summaries that wait together share some of these bits. Those of `hash` itself must still differ, for the tables.
-    this.entries.push(at, (mixed(hash, 1) & -(1 << Role.HashShift)) | role);
+    this.entries.push(at);
+    this.entries.push((mixed(hash, 1) & -(1 << Role.HashShift)) | role);
   }
 
   /** They are grouped by their buckets already, which saves the main thread from moving them one by one. */
   copiedFrom(summaries: Int32Array): Uint8Array {
-    const { entries } = this;
-    const copies = new Int32Array((entries.length / 2) * Summary.Width);
+    const entries = this.entries.contents();
+    const size = (entries.length / 2) * SUMMARY_BYTES;
+    const bytes = takeBuffer(size).subarray(0, size);
+    const copies = wordsOf(bytes);
     const places = new Int32Array(BUCKETS + 1);
     for (let entry = 1; entry < entries.length; entry += 2) places[bucketOf(entries[entry]) + 1] += Summary.Width;
     for (let bucket = 1; bucket < BUCKETS; bucket++) places[bucket] += places[bucket - 1];
@@ -71,15 +81,17 @@ class Outbox {
       for (let word = 0; word < Summary.Width; word++) copies[to + word] = summaries[from + word];
       copies[to + Summary.Role] = (copies[to + Summary.Role] & Role.PlaceBeforeUmi) | role;
     }
-    return new Uint8Array(copies.buffer);
+    return bytes;
   }
 }
 
+const [MATES, SETS, TEMPLATES] = [new Outbox(), new Outbox(), new Outbox()];
+
 /** Collects the findings of one job. A read is given by where its summary starts in `summaries`. */
 export class Findings {
-  readonly awaitingMates = new Outbox();
-  readonly awaitingSets = new Outbox();
-  readonly awaitingTemplates = new Outbox();
+  readonly awaitingMates = MATES.emptied();
+  readonly awaitingSets = SETS.emptied();
+  readonly awaitingTemplates = TEMPLATES.emptied();
   /** The same memory as `summaries`. */
   private readonly doubles: Float64Array;
   private readonly duplicates: number[] = [];

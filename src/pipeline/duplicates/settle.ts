@@ -1,4 +1,5 @@
 // The jobs of the first pass. Each runs on any thread, decides what it can, and passes on the other summaries.
+import { ReusedMemory, returnBuffer } from '../../base/support/buffer-pool.js';
 import { Flag } from '../../formats/bam/record-layout.js';
 import type { RangeResult, SharedRange } from '../merge/key-range.js';
 import { mergeRange } from '../merge/merged-range.js';
@@ -6,7 +7,7 @@ import { takesPart } from '../summaries/summaries.js';
 import { flagAt, Role, Summary, wordsOf } from '../summaries/summary-layout.js';
 import { DuplicateSets, emptySlots, NONE } from './duplicate-sets.js';
 import { Findings, hasMappedMate, type JobFindings, type MarkingRules } from './findings.js';
-import { ReusedMemory } from '../../base/support/buffer-pool.js';
+import { ReusedList } from './reused-list.js';
 
 /** How far the records of the ranges so far go on the last of their contigs. */
 export interface Frontier {
@@ -43,6 +44,7 @@ export interface WaitingJob extends SettleJob {
 }
 
 const NAME_SLOTS = new ReusedMemory();
+const [READS, PAIRED, PAIRS] = [new ReusedList(), new ReusedList(), new ReusedList()];
 
 /** Settles the sets whose ends no read of another range can have. */
 export function settleRange(job: RangeJob): RangeFindings {
@@ -52,7 +54,7 @@ export function settleRange(job: RangeJob): RangeFindings {
   const { singles, paired, overlongClip } = settler;
   const sets = new DuplicateSets(findings, singles.length + (paired.length >> 1));
   const hasMate = new Uint8Array(job.range.count);
-  const pairs = matchMates(findings.summaries, paired, hasMate);
+  const pairs = matchMates(findings.summaries, paired.contents(), hasMate);
   settler.addSingles(sets);
   settler.notePairedReads(sets);
   settler.addPairs(sets, pairs);
@@ -63,8 +65,8 @@ export function settleRange(job: RangeJob): RangeFindings {
 
 /** Each loop is a method of its own. V8 would compile a function with several hot loops again and again. */
 class RangeSettler {
-  readonly singles: number[] = [];
-  readonly paired: number[] = [];
+  readonly singles = READS.emptied();
+  readonly paired = PAIRED.emptied();
   overlongClip = 0;
   private readonly summaries: Int32Array;
 
@@ -94,20 +96,20 @@ class RangeSettler {
   }
 
   addSingles(sets: DuplicateSets): void {
-    for (const read of this.singles) {
+    for (const read of this.singles.contents()) {
       if (this.isOnlyHere(read)) sets.add(read);
       else this.findings.awaitingSets.add(read, sets.hashOf(read));
     }
   }
 
   notePairedReads(sets: DuplicateSets): void {
-    for (const read of this.paired) {
+    for (const read of this.paired.contents()) {
       if (!this.isOnlyHere(read)) this.findings.awaitingSets.add(read, sets.hashOf(read));
       else if (this.singles.length > 0) sets.notePairedRead(read);
     }
   }
 
-  addPairs(sets: DuplicateSets, pairs: readonly number[]): void {
+  addPairs(sets: DuplicateSets, pairs: Int32Array): void {
     for (let at = 0; at < pairs.length; at += 2) {
       if (this.isOnlyHere(pairs[at]) && this.isOnlyHere(pairs[at + 1])) sets.add(pairs[at], pairs[at + 1]);
       else passOnPair(this.findings, sets, pairs[at], pairs[at + 1]);
@@ -115,7 +117,7 @@ class RangeSettler {
   }
 
   awaitMates(hasMate: Uint8Array): void {
-    for (const read of this.paired)
+    for (const read of this.paired.contents())
       if (!hasMate[read / Summary.Width]) this.findings.awaitingMates.add(read, this.summaries[read + Summary.Name]);
   }
 
@@ -132,34 +134,36 @@ class RangeSettler {
 /** Settles summaries that had to wait until all ranges had been seen. */
 export function settleWaiting({ awaited, summaries, rules, libraries }: WaitingJob): JobFindings {
   const findings = new Findings(wordsOf(summaries), rules, libraries);
-  const reads: number[] = [];
+  const reads = READS.emptied();
   for (let read = 0; read < findings.summaries.length; read += Summary.Width) reads.push(read);
-  ({ mates: pairDistantMates, sets: settleSets, templates: flagWholeTemplates })[awaited](findings, reads);
-  return findings.finish();
+  ({ mates: pairDistantMates, sets: settleSets, templates: flagWholeTemplates })[awaited](findings, reads.contents());
+  const found = findings.finish();
+  returnBuffer(summaries);
+  return found;
 }
 
 /** A read whose mate is not in the file is never a duplicate. */
-function pairDistantMates(findings: Findings, reads: readonly number[]): void {
+function pairDistantMates(findings: Findings, reads: Int32Array): void {
   const sets = new DuplicateSets(findings, 0);
   const pairs = matchMates(findings.summaries, reads, new Uint8Array(reads.length));
   for (let at = 0; at < pairs.length; at += 2) passOnPair(findings, sets, pairs[at], pairs[at + 1]);
 }
 
-function settleSets(findings: Findings, reads: readonly number[]): void {
+function settleSets(findings: Findings, reads: Int32Array): void {
   const { summaries } = findings;
   const sets = new DuplicateSets(findings, reads.length);
-  const paired: number[] = [];
+  const paired = PAIRED.emptied();
   for (let index = 0; index < reads.length; index++) {
     const read = reads[index];
     if (summaries[read + Summary.Role] & Role.BeforeMate) sets.add(read, reads[++index]);
     else if (isPaired(summaries, read)) paired.push(read);
     else sets.add(read);
   }
-  for (const read of paired) sets.notePairedRead(read);
+  for (const read of paired.contents()) sets.notePairedRead(read);
   sets.markDuplicates();
 }
 
-function flagWholeTemplates(findings: Findings, reads: readonly number[]): void {
+function flagWholeTemplates(findings: Findings, reads: Int32Array): void {
   const { summaries } = findings;
   const slots = emptySlots(NAME_SLOTS, reads.length);
   const isDuplicate = (read: number): boolean => (summaries[read + Summary.Role] & Role.Duplicate) !== 0;
@@ -179,8 +183,8 @@ function passOnPair({ awaitingSets }: Findings, sets: DuplicateSets, read: numbe
 }
 
 /** Mates share a read group and a name, and follow each other in the result. PNEXT is not relied on. */
-function matchMates(summaries: Int32Array, reads: readonly number[], hasMate: Uint8Array): number[] {
-  const pairs: number[] = [];
+function matchMates(summaries: Int32Array, reads: Int32Array, hasMate: Uint8Array): Int32Array {
+  const pairs = PAIRS.emptied();
   const slots = emptySlots(NAME_SLOTS, reads.length);
   for (const read of reads) {
     const slot = slotOfName(summaries, slots, read);
@@ -189,9 +193,10 @@ function matchMates(summaries: Int32Array, reads: readonly number[], hasMate: Ui
     if (earlier === NONE || hasMate[earlier / Summary.Width]) continue;
     if (summaries[earlier + Summary.MateContig] !== summaries[read + Summary.Contig]) continue;
     hasMate[earlier / Summary.Width] = hasMate[read / Summary.Width] = 1;
-    pairs.push(earlier, read);
+    pairs.push(earlier);
+    pairs.push(read);
   }
-  return pairs;
+  return pairs.contents();
 }
 
 /** The slot that has a read of the same template, or else the empty slot for it. */

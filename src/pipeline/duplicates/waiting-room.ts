@@ -1,3 +1,4 @@
+import { takeBuffer } from '../../base/support/buffer-pool.js';
 import { ByteBuilder } from '../../base/support/bytes.js';
 import { SIZES } from '../../base/support/sizes.js';
 import { compressBlocks } from '../../formats/bgzf/block.js';
@@ -62,7 +63,7 @@ export class WaitingRoom {
         for await (const piece of this.piecesOf(from, to, held)) await finer.add(piece);
         yield* finer.parts();
       } else if (size > 0) {
-        const part = new ByteBuilder(new Uint8Array(size));
+        const part = new ByteBuilder(takeBuffer(size));
         for await (const piece of this.piecesOf(from, to, held)) part.append(piece);
         yield part.contents();
       }

@@ -34,6 +34,7 @@ export class ChunkQueue {
 
   /** Makes sure that `count` chunks are ready or under way. */
   prepare(count: number): void {
+    if (this.queue.length >= count) return;
     const { keepsBlocks } = this.decoding;
     const decoding =
       keepsBlocks === 'when ahead' && count === 1 ? { ...this.decoding, keepsBlocks: false } : this.decoding;

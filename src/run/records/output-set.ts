@@ -64,7 +64,8 @@ export class OutputSet {
     this.group = { queue: new ResultQueue(context.pool.size), encodedHeaders: new WeakMap() };
     // Each CRAM needs a samtools, and thousands of those cannot run at once.
     if (this.settings.format === 'cram') this.scratch = resources.hold(new ScratchFolder(scratchPath));
-    for (const target of targets) await open(target);
+    // Each header is written before many more are made, because thousands of long ones would fill the memory.
+    for (const target of targets) await (await open(target)).drain();
     this.splitter = new Splitter(plan.rule, (key) => open.bind(undefined, plan.targetOf(key)), context.pool);
     return this.splitter.sink;
   }

@@ -1,4 +1,4 @@
-import { type Stats, statSync } from 'node:fs';
+import { fstatSync, type Stats, statSync } from 'node:fs';
 import type { FileHandle } from 'node:fs/promises';
 import type { ByteSource } from './byte-source.js';
 import { fileError, MergeBamError } from '../../support/errors.js';
@@ -41,7 +41,7 @@ export class FileSource implements ByteSource {
           done += bytesRead;
         }
         // A file that is still being written has grown since it was opened.
-        if (position + length === this.size) await this.checkUnchanged(handle);
+        if (position + length === this.size) this.checkUnchanged(handle);
       });
     } catch (error) {
       throw fileError('read', this.name, error);
@@ -75,7 +75,7 @@ export class FileSource implements ByteSource {
     if (this.closed) throw new MergeBamError('INVALID_STATE', `${this.name} has been closed.`);
     const handle = await openFile(this.path, 'r');
     try {
-      await this.checkUnchanged(handle);
+      this.checkUnchanged(handle);
     } catch (error) {
       await handle.close();
       throw error;
@@ -83,8 +83,9 @@ export class FileSource implements ByteSource {
     return handle;
   }
 
-  private async checkUnchanged(handle: FileHandle): Promise<void> {
-    const { ino, size } = await handle.stat();
+  /** With thousands of inputs this is done for every read, and waiting for a thread would take longer than the call. */
+  private checkUnchanged({ fd }: FileHandle): void {
+    const { ino, size } = fstatSync(fd);
     if (ino !== this.stats.ino || size !== this.size) throw this.changed();
   }
 
