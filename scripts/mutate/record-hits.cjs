@@ -10,5 +10,7 @@ function recordHits(facts) {
 
 const test = process.env.MUTANT_HITS_TEST;
 if (test) process.on('exit', () => recordHits({ test }));
+// The process in test/support/warm-command runs the command for many tests.
+process.on('commandEnded', () => recordHits({ test: process.env.MUTANT_HITS_TEST }));
 
 module.exports = { recordHits };

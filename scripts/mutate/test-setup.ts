@@ -14,6 +14,8 @@ declare module 'vitest' {
 
 const LARGEST_FILE = 2 ** 30;
 const TICKS_PER_SECOND = 100;
+/** The process that runs the command for many tests has not ended, so its time for a test can only be estimated. */
+const WARM_COMMAND_SECONDS = 0.03;
 
 /** The user and system time of this process, and of the children that it has waited for. */
 function cpuSeconds(): number {
@@ -36,7 +38,7 @@ if (mutant) {
   beforeEach(({ task }) => {
     recordHits({ test: '' });
     env.MUTANT_HITS_TEST = task.id;
-    const started = cpuSeconds();
+    const started = cpuSeconds() - WARM_COMMAND_SECONDS;
     return () => recordHits({ test: task.id, file: task.file.filepath, cpuSeconds: cpuSeconds() - started });
   });
 }

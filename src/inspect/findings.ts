@@ -5,6 +5,9 @@ import type { Finding, FindingKind, InspectedFile, InspectedGroup, LaneCount } f
 import type { FileScan } from './scan-file.js';
 import { isKnownPlatform } from '../run/read-groups/group-fields.js';
 
+/** Stands for the platform if nothing in the file shows it. It is no finding, because no command could fix it. */
+export const SOME_PLATFORM = 'PLATFORM';
+
 export interface FileProblem extends Pick<Finding, 'kind' | 'message' | 'readGroups'> {
   /** An earlier file uses the same IDs with other fields. */
   readonly collidesAcrossFiles?: boolean;
@@ -90,7 +93,7 @@ function missingFields({ readGroups }: InspectedFile): FileProblem[] {
 
 function unknownPlatforms({ readGroups }: InspectedFile): FileProblem[] {
   return [...groupedBy(readGroups, ({ fields }) => fields?.PL)].flatMap(([platform, groups]) => {
-    if (platform === undefined || isKnownPlatform(platform)) return [];
+    if (platform === undefined || platform === SOME_PLATFORM || isKnownPlatform(platform)) return [];
     const message = `The PL of the ${named(groups)} is ${quote(platform)}, which is not in the SAM specification.`;
     return problemIfAny('unknown-platform', message, groups);
   });

@@ -13,6 +13,7 @@ import { refuseLogOrReportOverData } from '../run/options/path-mistakes.js';
 import { REPORT_VERSION, reportText, secondsSince } from '../run/results/report.js';
 import { RunLog } from '../run/results/run-log.js';
 import type { RunContext } from '../run/steps/run-context.js';
+import { SOME_PLATFORM } from './findings.js';
 import type { InspectReport, UnreadableFile } from './inspect-report.js';
 import { scanFile } from './scan-file.js';
 import { adviceOn, type ScannedFile } from './suggested-command.js';
@@ -52,6 +53,10 @@ export function inspectFiles(given: InspectOptions): Promise<InspectReport> {
         }
       }
     });
+
+    for (const { path, readGroups } of scanned.map(({ scan }) => scan.file))
+      if (readGroups.some(({ fields }) => fields?.PL === SOME_PLATFORM))
+        log.warn(`${path} has the placeholder PL:${SOME_PLATFORM}. Set the real platform, as in --setRG PL:ONT.`);
 
     const report: InspectReport = {
       reportVersion: REPORT_VERSION,

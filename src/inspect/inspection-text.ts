@@ -2,7 +2,7 @@
 import { groupedBy } from '../base/support/grouping.js';
 import { fewOf, printable, quote, textCell } from '../base/support/wording.js';
 import type { InspectReport, Suggestion } from './inspect-report.js';
-import { SOME_PLATFORM } from './planned-groups.js';
+import { SOME_PLATFORM } from './findings.js';
 
 const COLUMNS = ['file', 'read group', 'sample', 'library', 'flowcell', 'lane', 'reads'];
 const ABSENT = '-';

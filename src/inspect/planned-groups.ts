@@ -2,7 +2,7 @@ import { basename } from 'node:path';
 import { isDeepStrictEqual } from 'node:util';
 import { ALIGNMENT_FILE, isRegularFile } from '../base/io/paths.js';
 import { groupedBy } from '../base/support/grouping.js';
-import { type FileProblem, recalibrationUnitOf, unitOf } from './findings.js';
+import { type FileProblem, recalibrationUnitOf, SOME_PLATFORM, unitOf } from './findings.js';
 import type { GuessedField, InspectedFile, LaneCount } from './inspect-report.js';
 import type { FileScan } from './scan-file.js';
 import { isKnownPlatform } from '../run/read-groups/group-fields.js';
@@ -29,8 +29,6 @@ export interface GroupPlan {
   readonly guesses: readonly GuessedField[];
 }
 
-/** Stands for the platform if nothing in the file shows it. */
-export const SOME_PLATFORM = 'PLATFORM';
 /** If more read groups need the same change, all of them get it, because one --setRG can then describe it. */
 const MANY_GROUPS = 100;
 

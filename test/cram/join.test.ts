@@ -277,6 +277,13 @@ describe.skipIf(!hasSamtools)('as samtools reads it', () => {
     expect(namesShown(at)).toBe('out.cram:1 out.cram:1 out.cram:3 out.cram:3');
   });
 
+  test('reads without stored names are not taken for the same reads', async ({ at }) => {
+    const inputs = encode(at, Array(2).fill([pair('a', 'chr1'), 'lossy_names=1']));
+    const { log } = await join(at, inputs, { order: 'none', verify: false });
+    expect(log).toMatch(JOINED);
+    expect(log).not.toContain('same reads');
+  });
+
   const unaligned = (from, to, seed = 1) => {
     const bases = seededRandom(seed);
     const all = Array.from({ length: to }, (_, name) =>

@@ -1,4 +1,6 @@
 import { expect } from 'vitest';
+import { NeedsDecoding } from '../../dist/formats/cram/faults.js';
+import { orderOf } from '../../dist/pipeline/cram/slice-order.js';
 import { buildCram } from '../support/cram';
 import { forSeeds } from '../support/generators';
 import { HEADER } from '../support/records';
@@ -36,3 +38,15 @@ test.for([[[placed(5, 3)]], [[placed(5, 0), placed(5, 3)]], [[placed(5, 0), plac
     expect(error.message).toMatch(/in\.cram.*contig/);
   },
 );
+
+test.for([
+  ['is checked by its start', 0, false, new NeedsDecoding(), true],
+  ['needs a decoder for an index', 0, true, new NeedsDecoding(), false],
+  ['needs a decoder if it has several contigs', -2, false, new NeedsDecoding(), false],
+  ['is refused if it is damaged', 0, false, new Error(), false],
+])('a slice whose positions cannot be read %s', async ([, contig, needsEveryPosition, error, hasOrder]) => {
+  const series = { slice: { contig, start: 7, records: 2 }, integers: () => Promise.reject(error) };
+  const start = { contig, position: 7 };
+  const found = await orderOf(series, { contigCount: 1, needsEveryPosition }).catch((thrown) => thrown);
+  expect(found).toEqual(hasOrder ? { first: start, last: start } : error);
+});

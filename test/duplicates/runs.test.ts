@@ -6,6 +6,7 @@ import { mergeBam, mergeRecords } from '../../dist/index.js';
 import { Duplicates } from '../../dist/pipeline/duplicates/duplicates.js';
 import { WaitingRoom } from '../../dist/pipeline/duplicates/waiting-room.js';
 import { ScratchFolder } from '../../dist/pipeline/sort/scratch-folder.js';
+import { hashBytes } from '../../dist/pipeline/summaries/summaries.js';
 import { GENOME_HEADER, readAt, writeCram } from '../support/genome';
 import { modelSort } from '../support/model';
 import { seededRandom } from '../support/random';
@@ -111,6 +112,37 @@ test('reads without a read group are of the only sample, and a library without r
     { library: 'L', unpairedReads: 0, duplicateRate: 0 },
     { library: undefined, sample: 'S', unpairedDuplicates: 1, duplicateRate: 50 },
   ]);
+});
+
+test('with two samples, reads without a read group are of neither', async ({ at }) => {
+  const header = [...HEADER, '@RG\tID:g\tSM:S', '@RG\tID:h\tSM:T'];
+  await mark(at, [
+    at.sam('in.sam', [single('a', 'I', 'RG:Z:g'), single('b', 'I', 'RG:Z:h'), single('c', '5')], header),
+  ]);
+  expect(await markedIn(at)).toEqual([]);
+});
+
+test.for([0, 1])('names that share word %i of their hash are not mates', async (word, { at }) => {
+  const [hash, seen] = [new Int32Array(2), new Map()];
+  let names;
+  for (let number = 0; !names; number++) {
+    const bytes = Uint8Array.from(Buffer.from(`read-${number * 7919}`));
+    hashBytes(new DataView(bytes.buffer), 0, bytes.length, hash, 0);
+    // The last bits of the second word choose the slot, which the two names must share too.
+    const key = `${hash[word]} ${hash[1] & 15}`;
+    if (seen.has(key)) names = [seen.get(key), number].map((each) => `read-${each * 7919}`);
+    seen.set(key, number);
+  }
+  const read = (name, flag, qualities) =>
+    record({ name, flag, position: flag === 99 ? 100 : 200, mate: '=', matePosition: 150, qualities });
+  const lines = [
+    read('best', 99, 'IIII'),
+    read(names[0], 99, '5555'),
+    read('best', 147, 'IIII'),
+    read(names[1], 147, '5555'),
+  ];
+  await mark(at, [at.sam('in.sam', lines)]);
+  expect(await markedIn(at)).toEqual([]);
 });
 
 test('UMIs count as the output has them, and a missing one gets a warning', async ({ at }) => {
@@ -238,11 +270,15 @@ test.for([640, 100_000])('waiting summaries come back whole, in parts of up to %
   }
 });
 
-test('a damaged temporary file stops the run', async ({ at }) => {
+test.for([
+  ['contents', 40, 7, /CRC/],
+  ['header', 0, 7, /has no valid header/],
+  ['size', 17, 0xff, /has no valid header/],
+])('a temporary file with a damaged %s stops the run', async ([, offset, byte, message], { at }) => {
   const damage = () => {
     const folder = at.path(at.names()[0]);
     const file = join(folder, readdirSync(folder)[0]);
-    writeFileSync(file, readFileSync(file).fill(7, 40, 44));
+    writeFileSync(file, readFileSync(file).fill(byte, offset, offset + 1));
   };
-  await expect(partsOfRoom(at, 100_000, damage)).rejects.toThrow(/damaged|CRC/);
+  await expect(partsOfRoom(at, 100_000, damage)).rejects.toThrow(message);
 });

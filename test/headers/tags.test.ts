@@ -132,3 +132,12 @@ test('a sort corrects a wrong bin', async ({ at }) => {
   await run(at, [], { files: [at.write('wrong.bam', packBlocks(Buffer.concat([header, ...wrong])))], sort: true });
   expect(dissectBam(at.bytes('out.bam')).records).toEqual(records);
 });
+
+test('a record may grow to exactly the limit, and get an ID that is not ASCII', async ({ at }) => {
+  const usual = LIMITS.recordBytes;
+  onTestFinished(() => (LIMITS.recordBytes = usual));
+  // The fixed fields, the name, the CIGAR, the bases, the qualities and the new tag.
+  LIMITS.recordBytes = 32 + 5 + 4 + 2 + 4 + 6;
+  const { records } = await run(at, [record()], { readGroup: 'ID:é\tSM:S', dropPG: true });
+  expect(records).toEqual([record({ tags: ['RG:Z:é'] })]);
+});

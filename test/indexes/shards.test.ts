@@ -2,7 +2,7 @@ import { copyFileSync, rmSync } from 'node:fs';
 import { gunzipSync } from 'node:zlib';
 import { expect } from 'vitest';
 import { mergeBam } from '../../dist/index.js';
-import { buildRecords, HEADER } from '../support/records';
+import { buildRecords, HEADER, record } from '../support/records';
 import { test } from '../support/workspace';
 
 const run = (at, output, options) => mergeBam({ output: at.path(output), threads: 1, ...options });
@@ -99,4 +99,16 @@ test('shards without marks gather as any files do', async ({ at }) => {
     await at.bam(name, records, unmarked);
   }
   expect(await gather(at, shards, 'all.bam', { verify: true })).toMatchObject({ reads: 200, warnings: [] });
+});
+
+test.for([
+  ['--changeRG OLD:g\\tLANE:FC.1\\tID:h', '--changeRG OLD:g\\tLANE:FC.2\\tID:h'],
+  ['--defaultRG ID:g', '--defaultRG ID:k'],
+])('shards that were made with %s and with %s are not gathered', async (options, { at }) => {
+  const reads = [1, 2, 1, 2].map((lane, index) =>
+    record({ name: `M:1:FC:${lane}:1:2:3`, position: 1 + 200_000 * index, tags: ['RG:Z:g'] }),
+  );
+  await at.bam('in.bam', reads, [...HEADER, '@RG\tID:g\tSM:S', '@RG\tID:k\tSM:S'], { index: true });
+  options.forEach((option, index) => at.succeed(`${option} --shard ${index + 1}/2 -o ${index}.bam in.bam`));
+  expect(at.refuse('-o all.bam 0.bam 1.bam')).toMatch(/settings|options/);
 });

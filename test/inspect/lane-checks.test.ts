@@ -163,6 +163,11 @@ test.for([
   expect((await inspectFixed(at, report)).files[0].readGroups[0].fields.PL).toBe(fixed ?? PL);
 });
 
+test('the placeholder of a suggested command gets a warning, and not the same command again', async ({ at }) => {
+  const report = await inspect([lane(at, 1, { count: 2 }, { PL: 'PLATFORM' })]);
+  expect([kindsOf(report), report.warnings]).toEqual([[], [expect.stringContaining('placeholder PL:PLATFORM')]]);
+});
+
 test('two Nanopore runs may share a flowcell', async ({ at }) => {
   const header = [...HEADER, ...['a', 'b'].map((id) => lineOf(id, { PL: 'ONT', PU: 'FAK123' }))];
   const reads = ['a', 'b'].map((id) => record({ name: id, tags: [`RG:Z:${id}`] }));

@@ -1,4 +1,5 @@
 import { expect, test } from 'vitest';
+import { compileNamePattern } from '../../dist/pipeline/regroup/name-pattern.js';
 import { LaneReader, parseReadName } from '../../dist/pipeline/regroup/read-names.js';
 import { seededRandom } from '../support/random';
 
@@ -44,4 +45,22 @@ test('the shortcut for names that start alike finds the same lanes as the patter
     const found = reader.laneOf(new DataView(bytes.buffer), 1, 1 + name.length)?.unit;
     if (found !== parseReadName(name)?.unit) expect.fail(`${name} gives ${found}`);
   }
+});
+
+test("a pattern of the user's comes first, and may be written as in Python", () => {
+  const pattern = compileNamePattern('^(?P<flowcell>[^:]+):(?P<lane>\\d+)');
+  expect(['A:4:FC:3:1:2:3', 'A:x:FC:3:1:2:3'].map((name) => parseReadName(name, pattern).unit)).toEqual([
+    'A.4',
+    'FC.3',
+  ]);
+});
+
+test.for([
+  ['(', /^--namePattern "\(" is not a regular expression \(.+\)\. For example: '\^/],
+  ['(?<lane>.)', /needs two named groups/],
+  ['(?<flowcell>.)', /needs two named groups/],
+])('the pattern %s is refused', ([source, message]) => {
+  expect(() => compileNamePattern(source)).toThrow(
+    expect.objectContaining({ code: 'INVALID_OPTION', message: expect.stringMatching(message) }),
+  );
 });

@@ -1,7 +1,10 @@
-import { mkdirSync, readdirSync, readFileSync, statSync, writeFileSync } from 'node:fs';
+import { existsSync, mkdirSync, readdirSync, readFileSync, statSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect } from 'vitest';
+import { headerOfLines } from '../../dist/formats/header/header-lines.js';
 import { mergeBam } from '../../dist/index.js';
+import { withPool } from '../../dist/pipeline/file-pool.js';
+import { ScratchFolder } from '../../dist/pipeline/sort/scratch-folder.js';
 import { packBlocks } from '../support/bgzf';
 import { record } from '../support/records';
 import { test } from '../support/workspace';
@@ -79,4 +82,16 @@ test('a missing --tmpDir is refused before the inputs are read', async ({ at }) 
   const files = [at.sam('in.sam', [record()])];
   const sorting = mergeBam({ files, output: at.path('out.bam'), sort: true, tmpDir: at.path('none') });
   await expect(sorting).rejects.toThrow(/none: .*--tmpDir/);
+});
+
+test('a temporary file is removed as soon as it has been read back', async ({ at }) => {
+  const folder = new ScratchFolder(at.path('out.bam'));
+  const file = folder.newFile();
+  await withPool(1, async (pool) => {
+    await file.openWriter(0, pool).finish();
+    expect(existsSync(file.name)).toBe(true);
+    await file.readBack(headerOfLines([], 'x').references, {}, pool).next(0);
+  });
+  expect(existsSync(file.name)).toBe(false);
+  await folder.close();
 });

@@ -1,8 +1,11 @@
-import { rmSync } from 'node:fs';
+import { createHash } from 'node:crypto';
+import { existsSync, readdirSync, readlinkSync, rmSync } from 'node:fs';
 import { expect } from 'vitest';
-import { MergeBamError } from '../../dist/index.js';
+import { mergeBam, MergeBamError } from '../../dist/index.js';
+import { ReadBackFile } from '../../dist/run/verify/read-back-file.js';
 import { requireVerified } from '../../dist/run/verify/verify-failure.js';
 import { HEADER, record } from '../support/records';
+import { useSizes } from '../support/sizes';
 import { test } from '../support/workspace';
 import { verifyTampered } from './tampering';
 
@@ -61,6 +64,22 @@ test('an index for another number of contigs fails', async ({ at }) => {
   const tamper = (staged) => at.write(staged('out.bam.bai'), at.bytes('other.bam.bai'));
   const run = verifyTampered(at, { files: [at.sam('in.sam', reads, GROUPED)], index: true }, tamper);
   await expect(run).rejects.toThrow('its index has 4 contigs, but its header has 3');
+});
+
+test('verification leaves no file open', async ({ at }) => {
+  const files = [at.sam('in.sam', reads, GROUPED)];
+  await mergeBam({ files, output: at.path('out.bam'), verify: true, threads: 1 });
+  const open = readdirSync('/proc/self/fd').filter((fd) => existsSync(`/proc/self/fd/${fd}`));
+  expect(open.map((fd) => readlinkSync(`/proc/self/fd/${fd}`)).join()).not.toContain(at.folder);
+});
+
+test('the MD5 covers the bytes that no other check has read', async ({ at }) => {
+  useSizes();
+  const contents = Buffer.alloc(2500, 'abc');
+  const md5 = at.write('md5', `${createHash('md5').update(contents).digest('hex')}  x\n`);
+  const file = await ReadBackFile.open('x', { output: at.write('x', contents), md5 });
+  for (const position of [0, 50, 2000]) await file.readAt(new Uint8Array(100), position);
+  expect(await file.checkMd5().finally(() => file.close())).toBeUndefined();
 });
 
 test('an MD5 file that cannot be read is named', async ({ at }) => {
