@@ -1,7 +1,9 @@
-import { setFlagsFromString } from 'node:v8';
+import { getHeapStatistics, setFlagsFromString } from 'node:v8';
 
 /** With more workers, the main thread limits the speed, and needs its compiled code early. */
 const MOST_WORKERS_FOR_LATE_COMPILING = 3;
+/** As it is with thousands of inputs or outputs. */
+const LARGE_HEAP_BYTES = 24 * 2 ** 20;
 
 /**
  * Changes V8's settings once the workers have started. Before that, a change would be reset by a starting thread, or
@@ -15,8 +17,8 @@ export function tuneV8(): void {
       if (++online < started) return;
       // In a long run, the main thread's young generation would grow from 4 to 32 MB, which gains no speed.
       setFlagsFromString('--semi-space-growth-factor=1');
-      // By default the heap may grow to four times what is in use, which is much with thousands of inputs.
-      setFlagsFromString('--heap-growing-percent=30');
+      // By default the heap may grow to four times what is in use. Less would have a small heap collected too often.
+      if (getHeapStatistics().used_heap_size > LARGE_HEAP_BYTES) setFlagsFromString('--heap-growing-percent=30');
       if (started <= MOST_WORKERS_FOR_LATE_COMPILING) compileLater();
     });
   });

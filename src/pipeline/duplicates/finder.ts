@@ -3,7 +3,7 @@
  * records themselves. The thread that has a range settles nearly all its sets. The reads near its edges and those with
  * distant mates wait, and are settled at the end: first their mates are found, then their sets, then their templates.
  */
-import { returnBuffer } from '../../base/support/buffer-pool.js';
+import { freeBuffer } from '../../base/support/buffer-pool.js';
 import { SIZES } from '../../base/support/sizes.js';
 import type { KeyRange, RangeSink } from '../merge/key-range.js';
 import { Summary, wordsOf } from '../summaries/summary-layout.js';
@@ -128,7 +128,7 @@ class Finder implements RangeSink {
     await this.rooms.sets.add(findings.awaitingSets);
     await this.rooms.templates.add(findings.awaitingTemplates);
     for (const copied of [findings.awaitingMates, findings.awaitingSets, findings.awaitingTemplates])
-      returnBuffer(copied);
+      freeBuffer(copied);
   }
 }
 

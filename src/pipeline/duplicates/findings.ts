@@ -1,9 +1,8 @@
-import { takeBuffer } from '../../base/support/buffer-pool.js';
 import type { Checksum } from '../../formats/bam/content-checksum.js';
 import { Flag } from '../../formats/bam/record-layout.js';
 import { DuplicateChecksum } from '../summaries/duplicate-flags.js';
 import { takesPart } from '../summaries/summaries.js';
-import { flagAt, mixed, Role, Summary, SUMMARY_BYTES, wordsOf } from '../summaries/summary-layout.js';
+import { flagAt, mixed, Role, Summary } from '../summaries/summary-layout.js';
 import { bucketOf, BUCKETS } from './waiting-room.js';
 import { ReusedList } from './reused-list.js';
 
@@ -67,9 +66,7 @@ class Outbox {
   /** They are grouped by their buckets already, which saves the main thread from moving them one by one. */
   copiedFrom(summaries: Int32Array): Uint8Array {
     const entries = this.entries.contents();
-    const size = (entries.length / 2) * SUMMARY_BYTES;
-    const bytes = takeBuffer(size).subarray(0, size);
-    const copies = wordsOf(bytes);
+    const copies = new Int32Array((entries.length / 2) * Summary.Width);
     const places = new Int32Array(BUCKETS + 1);
     for (let entry = 1; entry < entries.length; entry += 2) places[bucketOf(entries[entry]) + 1] += Summary.Width;
     for (let bucket = 1; bucket < BUCKETS; bucket++) places[bucket] += places[bucket - 1];
@@ -81,7 +78,7 @@ class Outbox {
       for (let word = 0; word < Summary.Width; word++) copies[to + word] = summaries[from + word];
       copies[to + Summary.Role] = (copies[to + Summary.Role] & Role.PlaceBeforeUmi) | role;
     }
-    return bytes;
+    return new Uint8Array(copies.buffer);
   }
 }
 

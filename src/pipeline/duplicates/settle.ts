@@ -1,5 +1,5 @@
 // The jobs of the first pass. Each runs on any thread, decides what it can, and passes on the other summaries.
-import { ReusedMemory, returnBuffer } from '../../base/support/buffer-pool.js';
+import { freeBuffer, ReusedMemory } from '../../base/support/buffer-pool.js';
 import { Flag } from '../../formats/bam/record-layout.js';
 import type { RangeResult, SharedRange } from '../merge/key-range.js';
 import { mergeRange } from '../merge/merged-range.js';
@@ -138,7 +138,7 @@ export function settleWaiting({ awaited, summaries, rules, libraries }: WaitingJ
   for (let read = 0; read < findings.summaries.length; read += Summary.Width) reads.push(read);
   ({ mates: pairDistantMates, sets: settleSets, templates: flagWholeTemplates })[awaited](findings, reads.contents());
   const found = findings.finish();
-  returnBuffer(summaries);
+  freeBuffer(summaries);
   return found;
 }
 

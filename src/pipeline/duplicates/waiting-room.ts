@@ -1,9 +1,9 @@
-import { takeBuffer } from '../../base/support/buffer-pool.js';
+import { freeBuffer } from '../../base/support/buffer-pool.js';
 import { ByteBuilder } from '../../base/support/bytes.js';
 import { SIZES } from '../../base/support/sizes.js';
 import { compressBlocks } from '../../formats/bgzf/block.js';
 import { Role, Summary, SUMMARY_BYTES, wordsOf } from '../summaries/summary-layout.js';
-import type { ScratchFile, ScratchFolder } from '../sort/scratch-folder.js';
+import type { ScratchFile, ScratchFolder, Stretch } from '../sort/scratch-folder.js';
 
 const BUCKET_BITS = 8;
 export const BUCKETS = 2 ** BUCKET_BITS;
@@ -58,29 +58,32 @@ export class WaitingRoom {
       let size = bucketBytes[from];
       const fits = (bucket: number): boolean => size + bucketBytes[bucket] <= Math.min(mostBytes, SIZES.rangeBytes);
       for (to = from + 1; to < BUCKETS && fits(to); to++) size += bucketBytes[to];
-      if (size > mostBytes && this.shift + BUCKET_BITS < 32) {
-        const finer = new WaitingRoom(this.folder, mostBytes, this.shift + BUCKET_BITS);
-        for await (const piece of this.piecesOf(from, to, held)) await finer.add(piece);
-        yield* finer.parts();
-      } else if (size > 0) {
-        const part = new ByteBuilder(takeBuffer(size));
-        for await (const piece of this.piecesOf(from, to, held)) part.append(piece);
-        yield part.contents();
+      if (size === 0) continue;
+      const stretches = this.spills.map((starts) => [starts[from], starts[to]] as const);
+      const runs = held.slice(from, to).flat();
+      if (size > mostBytes && this.shift + BUCKET_BITS < 32) yield* this.finerParts(stretches, runs);
+      else {
+        const part = new ByteBuilder(new Uint8Array(size));
+        await this.file?.readBlocks(stretches, part);
+        yield this.gather(runs, part);
       }
     }
+    if (this.buffer) freeBuffer(this.buffer);
     this.buffer = undefined;
     await this.file?.abandon();
   }
 
-  /** The summaries of some buckets, from each spill and then from memory. Each piece is valid until the next. */
-  private async *piecesOf(from: number, to: number, held: readonly number[][]): AsyncGenerator<Uint8Array> {
+  /** Divides a bucket that is too large by further bits of the hash, and holds only one spill of it at a time. */
+  private async *finerParts(stretches: readonly Stretch[], runs: readonly number[]): AsyncGenerator<Uint8Array> {
+    const finer = new WaitingRoom(this.folder, this.mostBytes, this.shift + BUCKET_BITS);
     const piece = new ByteBuilder();
-    for (const starts of this.spills) {
+    for (const stretch of stretches) {
+      await this.file?.readBlocks([stretch], piece);
+      await finer.add(piece.contents());
       piece.length = 0;
-      if (starts[to] > starts[from]) await this.file?.readBlocks(starts[from], starts[to], piece);
-      yield piece.contents();
     }
-    for (let bucket = from; bucket < to; bucket++) yield this.gather(held[bucket], piece);
+    await finer.add(this.gather(runs, piece));
+    yield* finer.parts();
   }
 
   private async spill(): Promise<void> {
@@ -88,6 +91,7 @@ export class WaitingRoom {
     const starts = new Float64Array(BUCKETS + 1).fill(file.size);
     const [piece, blocks] = [new ByteBuilder(), new ByteBuilder()];
     for (const [bucket, runs] of this.takeBuckets().entries()) {
+      piece.length = 0;
       // The blocks are not compressed, but their CRC32 shows any damage.
       compressBlocks(this.gather(runs, piece), 0, blocks);
       starts[bucket + 1] = file.size + blocks.length;
@@ -112,9 +116,9 @@ export class WaitingRoom {
     return buckets;
   }
 
+  /** Appends the summaries to `piece`, and gives all its contents. */
   private gather(runs: readonly number[], piece: ByteBuilder): Uint8Array {
     const { buffer } = this.buffer ?? new Int32Array();
-    piece.length = 0;
     for (let at = 0; at < runs.length; at += 2)
       piece.append(new Uint8Array(buffer, 4 * runs[at], 4 * (runs[at + 1] - runs[at])));
     return piece.contents();

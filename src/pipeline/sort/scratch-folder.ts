@@ -1,7 +1,7 @@
 import { accessSync, constants, mkdirSync, statSync } from 'node:fs';
 import { rm } from 'node:fs/promises';
 import { dirname, join } from 'node:path';
-import { openFile, writeAt } from '../../base/io/handles.js';
+import { openFile, readSome, writeAt } from '../../base/io/handles.js';
 import { OWNER_ONLY } from '../../base/io/sinks/access.js';
 import type { ByteSink } from '../../base/io/sinks/byte-sink.js';
 import { openSource } from '../../base/io/sources/open-source.js';
@@ -17,6 +17,7 @@ import { Input } from '../input/input.js';
 import type { ReadSettings } from '../read/read-settings.js';
 import type { EncodePool } from '../write/encode-range.js';
 import { RangeWriter, type WriterGroup } from '../write/range-writer.js';
+import { freeBuffer } from '../../base/support/buffer-pool.js';
 import { type ByteBuilder, viewOf } from '../../base/support/bytes.js';
 import { blockSizeAt, damagedBlock, inflateBlocks } from '../../formats/bgzf/block.js';
 
@@ -62,6 +63,9 @@ export class ScratchFolder {
   }
 }
 
+/** File offsets. */
+export type Stretch = readonly [start: number, end: number];
+
 /** Records in BGZF blocks, each with its CRC32. It is a BAM file, but with an empty header, which saves time. */
 export class ScratchFile implements ByteSink {
   size = 0;
@@ -94,15 +98,21 @@ export class ScratchFile implements ByteSink {
     return rm(this.name, { force: true });
   }
 
-  /** Appends the contents of the blocks from `start` to `end` to `out`. */
-  async readBlocks(start: number, end: number, out: ByteBuilder): Promise<void> {
-    const blocks = new Uint8Array(end - start);
+  /** Appends the contents of the blocks in some stretches of the file to `out`. The stretches are read side by side. */
+  async readBlocks(stretches: readonly Stretch[], out: ByteBuilder): Promise<void> {
+    const buffer = new Uint8Array(stretches.reduce((sum, [start, end]) => sum + end - start, 0));
+    let used = 0;
+    const pieces = stretches.map(([start, end]) => ({ start, blocks: buffer.subarray(used, (used += end - start)) }));
     try {
       const handle = await openFile(this.name, 'r');
-      const { bytesRead } = await handle.read(blocks, 0, blocks.length, start).finally(() => handle.close());
-      if (bytesRead < blocks.length) throw new MergeBamError('TRUNCATED', `${this.name} is too short`);
-      requireWholeBlocks(blocks, this.name, start);
-      inflateBlocks(blocks, out, this.name, start);
+      const reading = pieces.map(({ start, blocks }) => readSome(handle, blocks, start));
+      await Promise.allSettled(reading).finally(() => handle.close());
+      for (const [index, { start, blocks }] of pieces.entries()) {
+        if ((await reading[index]) < blocks.length) throw new MergeBamError('TRUNCATED', `${this.name} is too short`);
+        requireWholeBlocks(blocks, this.name, start);
+        inflateBlocks(blocks, out, this.name, start);
+      }
+      freeBuffer(buffer);
     } catch (error) {
       throw this.readError(error);
     }
