@@ -52,6 +52,32 @@ describe('with no samtools and no reference', () => {
     expect(report).toMatchObject({ reads: 4, readsWithoutReadGroup: 1, flagstat: { passed: { total: 4 } } });
   });
 
+  test('RG that is stored as ordinary tags stays so if it does not change', async ({ at }) => {
+    const input = buildCram(GROUPS, [[[read(1, { tag: 'a' }), read(1, { group: 1 })]]]);
+    at.write('in.cram', input);
+    await repair(at, { sample: 'T' });
+    const records = input.subarray(buildCram(GROUPS, []).length - 38);
+    expect(at.bytes('out.cram').subarray(-records.length)).toEqual(records);
+  });
+
+  test.for([
+    ['embedded', [0, 1], undefined],
+    ['embedded', [0, 0], 'it is stored as with --cramReference none, and the run asks for embedded'],
+    ['external', [0, 1], 'it is stored as with --cramReference none, and the run asks for external'],
+    ['none', [0, 0], undefined],
+  ])(
+    '--cramReference %s, for a slice without a reference on the contigs %j',
+    async ([cramReference, contigs, reason], { at }) => {
+      const reads = contigs.map((contig) => read(1, { contig, position: 5 }));
+      at.write('in.cram', buildCram([...sequenceLines(), ...GROUPS], [[reads]]));
+      const [stop, reasons] = [new AbortController(), []];
+      const onLog = (line) => line.includes('goes through samtools') && reasons.push(line) && stop.abort();
+      const run = repair(at, { sample: 'T', cramReference, onLog, signal: stop.signal });
+      await (reason ? expect(run).rejects.toThrow() : run);
+      expect(reasons).toEqual(reason ? [expect.stringContaining(reason)] : []);
+    },
+  );
+
   test('a dry run shows the header, and a pipe gets the bytes that a file does', async ({ at }) => {
     at.write('in.cram', buildCram(GROUPS, MIXED));
     expect((await repair(at, { ...ONE_GROUP, dryRun: true })).report.header).toBe('@RG\tID:new\tSM:s\n');

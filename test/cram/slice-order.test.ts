@@ -19,7 +19,8 @@ test('a repair names the first two reads that are out of order, wherever slices 
     const containers = [[[]]];
     for (const position of positions) {
       const slices = containers.at(-1);
-      if (slices.at(-1).length > 0 && random.chance(0.4)) random.chance(0.5) ? slices.push([]) : containers.push([[]]);
+      if (slices.at(-1).length > 0 && random.chance(0.2)) slices.push([]);
+      else if (slices.at(-1).length > 0 && random.chance(0.25)) containers.push([[]]);
       containers.at(-1).at(-1).push(placed(position));
     }
     cram(at, containers);

@@ -47,3 +47,9 @@ test('two names of one sidecar file are listed once, and a pipe has none', ({ at
   expect(sidecarPathsOf(at.path('x.bam'))).toEqual(before.filter((path) => path !== at.path('x.bai')));
   expect(sidecarPathsOf('-')).toEqual([]);
 });
+
+test('x.bai is outdated if x.bam is only a link to the output x', ({ at }) => {
+  for (const name of ['x', 'x.bai']) at.write(name, '');
+  symlinkSync('x', at.path('x.bam'));
+  expect(outdated(at, 'x')).toEqual(['x.bai']);
+});

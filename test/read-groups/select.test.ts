@@ -1,5 +1,6 @@
 import { expect } from 'vitest';
 import { mergeBam } from '../../dist/index.js';
+import { decoded, encoded } from '../pipeline/sample-records';
 import { buildRecords, HEADER, record } from '../support/records';
 import { test } from '../support/workspace';
 
@@ -76,4 +77,11 @@ test('an undeclared read group that is left out may still be edited', async ({ a
   expect((await at.read('m.bam')).records).toEqual(inGroups(['b']));
   const mistyped = select(at, files, { ...options, changeRG: 'OLD:undecalred\tSM:B', overwrite: true });
   await expect(mistyped).rejects.toThrow('no input has an @RG line or RG tag with the ID "undecalred"');
+});
+
+test('a batch tells which read groups have lost reads, so that the run can check its selection', () => {
+  const reads = encoded(...['a', 'b', 'a', 'c'].map((id) => record({ tags: [`RG:Z:${id}`] })), record());
+  const selected = (...ids) => decoded(reads, { groupSelection: { fields: new Set(), ids: new Set(ids) } });
+  expect(selected('a')).toMatchObject({ count: 2, leftOut: 3, leftOutGroups: ['b', 'c'] });
+  expect(selected('a', 'b', 'c')).toMatchObject({ count: 4, leftOutGroups: [] });
 });

@@ -5,6 +5,7 @@ import { headerOfLines } from '../../dist/formats/header/header-lines.js';
 import { mergeBam } from '../../dist/index.js';
 import { withPool } from '../../dist/pipeline/file-pool.js';
 import { ScratchFolder } from '../../dist/pipeline/sort/scratch-folder.js';
+import { encoded } from '../pipeline/sample-records';
 import { packBlocks } from '../support/bgzf';
 import { record } from '../support/records';
 import { test } from '../support/workspace';
@@ -28,13 +29,14 @@ const expectNothingLeft = (at) => expect([at.names(), at.names('tmp')]).toEqual(
 
 test('temporary files are private, are counted, and are removed', async ({ at }) => {
   const [modes, stages] = [[], new Map()];
-  const onProgress = ({ stage, spilledBytes }) => stages.set(stage, spilledBytes);
+  const onProgress = (progress) => stages.set(progress.stage, progress);
   const look = (file) => modes.push(...[file, join(file, '..')].map((path) => statSync(path).mode & 0o777));
   const { sort } = await sortWithSpills(at, look, { onProgress });
   expect(modes).toEqual([0o600, 0o700]);
-  expect(sort).toMatchObject({ memoryBytes: 2 ** 20, spilledBytes: stages.get('merge') });
+  expect(sort).toMatchObject({ memoryBytes: 2 ** 20, spilledBytes: stages.get('merge').spilledBytes });
   expect(sort.spilledBytes).toBeGreaterThan(2 ** 20);
   expect([...stages.keys()]).toEqual(['sort', 'merge']);
+  expect(stages.get('merge')).toMatchObject({ records: records.length, bytesRead: encoded(...records).length });
   expect(at.names('tmp')).toEqual([]);
 });
 

@@ -1,9 +1,13 @@
 import { createHash } from 'node:crypto';
-import { existsSync, readdirSync, readlinkSync, rmSync } from 'node:fs';
+import { existsSync, readdirSync, readFileSync, readlinkSync, rmSync } from 'node:fs';
+import { gunzipSync } from 'node:zlib';
 import { expect } from 'vitest';
 import { mergeBam, MergeBamError } from '../../dist/index.js';
+import { ExpectedIndex } from '../../dist/run/verify/expected-index.js';
 import { ReadBackFile } from '../../dist/run/verify/read-back-file.js';
 import { requireVerified } from '../../dist/run/verify/verify-failure.js';
+import { decoded, encoded } from '../pipeline/sample-records';
+import { packBlocks } from '../support/bgzf';
 import { HEADER, record } from '../support/records';
 import { useSizes } from '../support/sizes';
 import { test } from '../support/workspace';
@@ -11,7 +15,7 @@ import { verifyTampered } from './tampering';
 
 const GROUPED = [...HEADER, '@RG\tID:g\tSM:S', '@RG\tID:h\tSM:S'];
 const reads = ['g', 'h'].map((group) =>
-  record({ name: group, tags: [`RG:Z:${group}`, 'XF:f:1', `XZ:Z:${'a'.repeat(70)}`] }),
+  record({ name: group, tags: [`RG:Z:${group}`, 'XF:f:1', 'XN:f:nan', `XZ:Z:${'a'.repeat(70)}`] }),
 );
 const ONE = 'Verified the output: it is in order, and its read counts, checksum and read groups match the inputs';
 const twoWith = (what) =>
@@ -96,3 +100,43 @@ test.for(['ABORTED', 'IO_ERROR', 'SAMTOOLS_MISSING', 'CORRUPT_BLOCK'])(
     });
   },
 );
+
+const DIFFERS = 'failed: the checksum of its records differs from that of the inputs. The output was not saved';
+
+test.for([
+  ['a split', { split: true, output: '{ID}.bam' }, 'h.bam'],
+  ['SAM text', { output: 'out.sam' }, 'out.sam'],
+])('for %s, no first difference is named', async ([, { output, ...options }, name], { at }) => {
+  const files = [at.sam('in.sam', reads, GROUPED)];
+  const run = verifyTampered(at, { files, output: at.path(output), ...options }, async (staged) => {
+    const { header, records } = await at.read(staged(name));
+    const changed = records.map((line) => line.replace('ACGT', 'ACGA'));
+    at.write(
+      staged(name),
+      readFileSync(await (options.split ? at.bam('b.bam', changed, header) : at.sam('b', changed, header))),
+    );
+  });
+  await expect(run).rejects.toThrow(DIFFERS);
+});
+
+test('a change that SAM text cannot show is named as such', async ({ at }) => {
+  const run = verifyTampered(at, { files: [at.sam('in.sam', reads, GROUPED)], level: 0 }, (staged) => {
+    const plain = gunzipSync(at.bytes(staged('out.bam')));
+    // The sign of a NaN is not printed.
+    at.write(staged('out.bam'), packBlocks(plain.fill(0xff, plain.indexOf('XNf') + 6, plain.indexOf('XNf') + 7)));
+  });
+  await expect(run).rejects.toThrow('a value of read "g" (record 1) has changed by less than SAM text can show');
+});
+
+test('the sample for an index has evenly spaced reads, and the first that reach a new window', () => {
+  const ends = [10, 20, 30, 40, 20_000, 20_010, 30_000, 40_000, 50_000, 50_010];
+  const lines = [
+    ...ends.map((end, at) => record({ position: 1 + at, cigar: `${end - at}N`, sequence: '*' })),
+    record({ contig: 'chr2' }),
+  ];
+  const batch = decoded(encoded(...lines), {});
+  const expected = new ExpectedIndex(0n, 3, 1500);
+  expected.noteBlocks(packBlocks(batch.bytes), 0);
+  expected.noteRecords(batch);
+  expect(expected.samples.map(({ end }) => end)).toEqual([10, 20, 20_000, 20_010, 40_000, 50_000, 103]);
+});
