@@ -92,8 +92,8 @@ function problemOfInvalid(file, counts) {
     if (samtoolsRefuses) return 'accepted, and samtools refuses it';
     const text = index === 0 ? readFileSync(join(scratch, 'out.sam'), 'latin1') : printed('out.bam');
     const [given, written] = [readFileSync(file, 'latin1'), text].map(contentsOf);
-    // A repeated @RG line is to be written once.
-    given.header = given.header.filter((line, at, sorted) => !line.startsWith('@RG') || line !== sorted[at - 1]);
+    // A repeated @RG or @PG line is to be written once.
+    given.header = given.header.filter((line, at, sorted) => !/^@[RP]G/.test(line) || line !== sorted[at - 1]);
     const kept = ({ header, records }) => [
       ...header.filter((line) => !line.startsWith('@HD')),
       ...records.map(valuesOf),
