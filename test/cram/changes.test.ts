@@ -3,6 +3,7 @@ import { afterEach, describe, expect, vi } from 'vitest';
 import { fastaOf, GENOME, GENOME_HEADER, merge, readAt } from '../support/genome';
 import { hasSamtools } from '../support/tools';
 import { test } from '../support/workspace';
+import { verifyTampered } from '../verify/tampering';
 
 /** Too many operations for the CIGAR field of BAM, so they are in the CG tag. */
 const LONG = { cigar: `1=${'1I1P'.repeat(33_000)}1X1=`, sequence: 'A'.repeat(33_003) };
@@ -51,6 +52,16 @@ describe.skipIf(!hasSamtools)('--verify of a CRAM output', () => {
     await expect(toCram(at, reads, { allowCramChanges: true })).rejects.toThrow(
       'the CIGAR of read "split" (record 3) is "10M10M" in the input, but "20M" in the output',
     );
+  });
+
+  test('notices a changed @SQ line', async ({ at }) => {
+    const files = [at.sam('a.sam', [readAt('chr1', 1)], GENOME_HEADER)];
+    const options = { files, output: at.path('out.cram'), reference: at.write('ref.fa', fastaOf(GENOME)) };
+    const other = at.sam('other.sam', [], GENOME_HEADER.with(-1, `${GENOME_HEADER.at(-1)}\tSP:other`));
+    const run = verifyTampered(at, options, (staged) =>
+      at.samtools(['reheader', '-P', '-i', other, staged('out.cram')]),
+    );
+    await expect(run).rejects.toThrow('its header lacks the line "@SQ');
   });
 
   test('says how to find the read if the input is a pipe', ({ at }) => {

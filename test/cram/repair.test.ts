@@ -78,6 +78,13 @@ describe('with no samtools and no reference', () => {
     },
   );
 
+  test('the replaced RG tags are counted, and the old read groups that have reads are known', async ({ at }) => {
+    at.write('in.cram', buildCram(['@RG\tID:a\tSM:s\tLB:x', '@RG\tID:b\tSM:s\tLB:y', '@RG\tID:c\tSM:s\tLB:x'], MIXED));
+    const { report } = await repair(at, LANES);
+    expect(report.inputs[0].replacedReadGroupTags).toBe(3);
+    expect(report.warnings).toContainEqual(expect.stringContaining('--keepLibraries'));
+  });
+
   test('a dry run shows the header, and a pipe gets the bytes that a file does', async ({ at }) => {
     at.write('in.cram', buildCram(GROUPS, MIXED));
     expect((await repair(at, { ...ONE_GROUP, dryRun: true })).report.header).toBe('@RG\tID:new\tSM:s\n');

@@ -113,6 +113,20 @@ test('a score stops at 16,383, and a CIGAR in a CG tag gives the end', async ({ 
   expect(marked.map((line) => line.split('\t')[0])).toEqual(['longer', 'below', 'plain']);
 });
 
+test('pairs whose two reads have the same end are duplicates whichever strand comes first', async ({ at }) => {
+  const read = (name, flag, position, cigar, qualities) =>
+    record({ name, flag, position, cigar, qualities, mate: '=', matePosition: 100, tags: ['RG:Z:a'] });
+  // All four reads have their 5′ end at 100.
+  const lines = [
+    read('reverse-first', 147, 97, '4M', 'FFFF'),
+    read('forward-first', 99, 100, '4M', 'IIII'),
+    read('forward-first', 147, 100, '3S1M', 'IIII'),
+    read('reverse-first', 99, 100, '4M', 'FFFF'),
+  ];
+  await tinyRun(at, {}, { files: [at.sam('in.sam', lines, headerOf())], markDuplicates: true });
+  expect((await at.read('out/out.bam')).records.map((line) => line.split('\t')[1]).join()).toBe('1171,99,147,1123');
+});
+
 test('the sweep finds the same optical clusters as a comparison of all pairs', () =>
   forSeeds(200, (random) => {
     const distance = random.pick([0, 1, 3, 10]);

@@ -7,8 +7,8 @@ import { ExpectedIndex } from '../../dist/run/verify/expected-index.js';
 import { ReadBackFile } from '../../dist/run/verify/read-back-file.js';
 import { requireVerified } from '../../dist/run/verify/verify-failure.js';
 import { decoded, encoded } from '../pipeline/sample-records';
-import { packBlocks } from '../support/bgzf';
-import { HEADER, record } from '../support/records';
+import { bamHeader, packBlocks } from '../support/bgzf';
+import { CONTIGS, HEADER, record, samText } from '../support/records';
 import { useSizes } from '../support/sizes';
 import { test } from '../support/workspace';
 import { verifyTampered } from './tampering';
@@ -139,4 +139,10 @@ test('the sample for an index has evenly spaced reads, and the first that reach 
   expected.noteBlocks(packBlocks(batch.bytes), 0);
   expected.noteRecords(batch);
   expect(expected.samples.map(({ end }) => end)).toEqual([10, 20, 20_000, 20_010, 40_000, 50_000, 103]);
+});
+
+test('a header line may end in a carriage return, which SAM text cannot keep', async ({ at }) => {
+  const header = bamHeader(samText([], [...HEADER, '@CO\tfrom Windows\r']), CONTIGS);
+  const options = { files: [at.write('in.bam', packBlocks(header))], output: at.path('out.sam') };
+  expect(await verifyTampered(at, options, () => undefined)).toContain(LINES);
 });

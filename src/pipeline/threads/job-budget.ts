@@ -3,7 +3,7 @@ import { cpuLimit, type MemoryLimits, memoryLimits } from '../../base/io/process
 import { MEBIBYTE } from '../../base/support/limits.js';
 import { SIZES } from '../../base/support/sizes.js';
 
-/** The main thread does 3% to 5% of a run's work, so more threads than this would wait for it. */
+/** The main thread does about 4% of a run's work, so more threads than this would wait for it. */
 const MOST_DEFAULT_THREADS = 24;
 const LEAST_DEFAULT_MEMORY = 16 * MEBIBYTE;
 
