@@ -112,7 +112,7 @@ const linksOf = (path) =>
 const filesIn = (folder) =>
   readdirSync(join(ROOT, folder), { recursive: true })
     .map((name) => join(folder, name))
-    .filter((path) => statSync(join(ROOT, path)).isFile());
+    .filter((path) => !path.includes('node_modules') && statSync(join(ROOT, path)).isFile());
 
 const manual = pages.map((page) => `docs/${page}`);
 
