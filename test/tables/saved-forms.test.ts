@@ -78,8 +78,16 @@ test.for([
   ['edits', 'SM\tOld ID\nP 1\tg1\n', { OLD: 'g1', SM: 'P 1' }],
   ['contigs', '  to from "Library type"\nchr1    1\n', { old: '1', new: 'chr1' }],
   ['contigs', 'from\tnew\tnotes\n1\tchr1 y\n', { old: '1', new: 'chr1' }],
+  ['contigs', 'old to\tnotes\n1\tchr1   y\n', { old: '1', new: 'chr1' }],
+  ['config', 'BAM file\tSample\na.sam\tP 1\n', { sample: 'P 1', BAM: 'a.sam' }],
   ['bed', 'chrom start end notes\n    2   250 350   007\n', { contig: '2', start: '250', end: '350' }],
 ])('no cell shifts in the %s %j', async ([kind, text, row], { at }) => {
   writeInputs(at.folder);
   expect(await readTable(api, kind, text, at.folder)).toEqual({ rows: [row] });
+});
+
+test('a header whose words and whose cells both name the columns is refused with both readings', async ({ at }) => {
+  writeInputs(at.folder);
+  const { refusal } = await readTable(api, 'config', 'notes\tsample bam\tcentre\nx y\ta.sam\tC\n', at.folder);
+  expect(refusal).toContain('as (sample "y", BAM "a.sam", centre "C"), or as (sample "x y", BAM "a.sam", centre "C").');
 });

@@ -36,8 +36,13 @@ export function headingsOf(table: Table, kind: TableKind, row: TableRow, below: 
     ],
   );
   const [first] = best;
-  if (best.length > 0 && verdictOn(first, all) === 'doubtful') {
-    const [tabs] = all;
+  const [tabs] = all;
+  if (best.length === 0) return [];
+  const mixed = all.find(
+    (each) => each.required === first.required && each.support === first.support && verdictOn(each, all) === 'either',
+  );
+  if (mixed) return tabs.required < mixed.required ? [mixed] : [mixed, tabs];
+  if (verdictOn(first, all) === 'doubtful') {
     const isAsGood = tabs.required === first.required && tabs.support >= first.support;
     return isAsGood && !tabs.names.some((name) => name.includes('  ')) ? [tabs] : [first, tabs];
   }
@@ -98,7 +103,7 @@ function headingOf(
  * In a table with tabs, commas or semicolons, a space is part of a name, as in `Library type`. The exception is a header
  * that mixes tabs and spaces, as bamUtil allows, and the first row must then bear that out.
  */
-function verdictOn(heading: Heading, all: readonly Heading[]): 'sure' | 'doubtful' | 'one name' {
+function verdictOn(heading: Heading, all: readonly Heading[]): 'sure' | 'either' | 'doubtful' | 'one name' {
   const { layout, row, names, below } = heading;
   const { table, kind, shape } = layout;
   const { separator } = shape;
@@ -120,10 +125,16 @@ function verdictOn(heading: Heading, all: readonly Heading[]): 'sure' | 'doubtfu
     return below.every((each) => each.text.includes('\t')) ? 'one name' : 'sure';
   const hasMoreValues = valueParts.length > nameParts.length;
   const isShifted = valueParts.slice(0, -1).some((parts, at) => Math.max(parts.length, 1) < nameParts[at]?.length);
-  if (isShifted && !hasMoreValues) return 'one name';
-
   const areKnown = (parts: readonly string[]): boolean =>
     parts.length < 2 || parts.every((name) => shape.columns[names.indexOf(name)]);
+  if (isShifted && !hasMoreValues) {
+    // The tabs of the row are in other places than those of the header, but each word may still have its own column.
+    const known = shape.columns.slice(0, names.length).filter(Boolean);
+    const hasOwnColumns = nameParts.every(areKnown) && new Set(known).size === known.length;
+    const hasAllWords = below.every((each) => table.cells(each.text, 'blanks').length === names.length);
+    return hasOwnColumns && hasAllWords ? 'either' : 'one name';
+  }
+
   if (nameParts.every(areKnown) || (hasMoreValues && tabs.required < kind.required.length)) return 'sure';
   if (
     !below.every((each) =>
