@@ -4,7 +4,7 @@ import { groupedBy } from '../base/support/grouping.js';
 import { MergeBamError } from '../base/support/errors.js';
 import { LIMITS } from '../base/support/limits.js';
 import { TagKey } from '../formats/bam/tag-layout.js';
-import { declaredOrderOf, type Header, idOf, lineType } from '../formats/header/header-lines.js';
+import { declaredOrderOf, type Header, idOf, linesOfType } from '../formats/header/header-lines.js';
 import type { Tally } from '../pipeline/batch/record-tally.js';
 import { BatchReader } from '../pipeline/read/batch-reader.js';
 import type { ReadSettings } from '../pipeline/read/read-settings.js';
@@ -50,7 +50,7 @@ export async function scanFile(path: string, options: ScanOptions, context: RunC
   const { header, tally, inOrder, format, ...checksums } = await reading;
   const surveys = laneSurveys(tally);
   const lanes = surveys.map(({ lane }) => lane);
-  const lines = header.lines.filter((line) => lineType(line) === 'RG');
+  const lines = linesOfType(header, 'RG');
   return {
     file: { path, format, reads: tally.records, ...checksums, readGroups: groupsOf(lines, lanes), lanes },
     conflictingLines: conflictingLinesAmong(lines),

@@ -116,3 +116,7 @@ export function declaredOrderOf({ lines }: Header): string | undefined {
   const tag = /^unsorted:([A-Za-z][A-Za-z0-9]):coordinate$/.exec(subSort)?.[1];
   return tag === undefined ? fieldOf(line, 'SO') : `tag:${tag}`;
 }
+
+export function linesOfType({ lines }: Pick<Header, 'lines'>, type: string): ByteString[] {
+  return lines.filter((line) => lineType(line) === type);
+}

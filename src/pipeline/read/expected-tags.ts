@@ -5,7 +5,7 @@
 import { type ByteString, byteStringAt, viewOf } from '../../base/support/bytes.js';
 import { sumsOfTextTag } from '../../formats/bam/fingerprint.js';
 import { recordEnd, tagsStart } from '../../formats/bam/record-layout.js';
-import { tagEnd, TagType } from '../../formats/bam/tag-layout.js';
+import { tagEnd, TagType, keyOfTag } from '../../formats/bam/tag-layout.js';
 import { NameTable, NOT_FOUND } from '../../formats/header/name-table.js';
 import { type RecordTable, Row } from '../batch/record-batch.js';
 import type { NewContigNames, TextEdits } from '../regroup/text-edits.js';
@@ -49,7 +49,7 @@ function expectationsOf(edits: TextEdits): Map<number, Expectation> {
       value.replace(/([^,]*)(,[^;]*;?)/gy, (_, contig: string, rest: string) => renamed(contig) + rest);
     Object.assign(byName, { SA: inList, XA: inList, XB: inList, OA: inList });
   }
-  const byKey = new Map(Object.entries(byName).map(([name, each]) => [Buffer.from(name).readUint16LE(), each]));
+  const byKey = new Map(Object.entries(byName).map(([name, each]) => [keyOfTag(name), each]));
   // These are not in the sums at all.
   for (const key of removedTags) byKey.delete(key);
   return byKey;

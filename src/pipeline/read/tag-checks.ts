@@ -31,28 +31,19 @@ export function checkTags(
 
 function missingGroup(table: RecordTable, { ofRecord }: GroupIds): Fault | undefined {
   const index = ofRecord.subarray(0, table.count).indexOf(NO_GROUP);
-  if (index < 0) return undefined;
-  return {
-    code: 'INVALID_RECORD',
+  return faultAt(
+    table,
     index,
-    readName: readName(viewOf(table.bytes), startOf(table, index)),
-    cause: 'it has no read group, so --split has no output for it',
-    remedy: String.raw`Give such reads a read group with --defaultRG, such as --defaultRG 'ID:rest\tSM:unknown'.`,
-  };
+    'it has no read group, so --split has no output for it',
+    String.raw`Give such reads a read group with --defaultRG, such as --defaultRG 'ID:rest\tSM:unknown'.`,
+  );
 }
 
 function strayRead(table: RecordTable, { rule, key }: SplitShare): Fault | undefined {
   const { keys, keyOfRecord } = splitKeysOf(table, rule);
   const own = keys.indexOf(key);
   const index = keyOfRecord.findIndex((number) => number !== own);
-  if (index < 0) return undefined;
-  return {
-    code: 'INVALID_RECORD',
-    index,
-    readName: readName(viewOf(table.bytes), startOf(table, index)),
-    cause: 'it belongs in another output of the split',
-    remedy: 'Please report this.',
-  };
+  return faultAt(table, index, 'it belongs in another output of the split', 'Please report this.');
 }
 
 function missingMateCigar(table: RecordTable): Fault | undefined {
@@ -69,4 +60,16 @@ function missingMateCigar(table: RecordTable): Fault | undefined {
     };
   }
   return undefined;
+}
+
+/** Undefined if the search for a faulty record has given no `index`. */
+function faultAt(table: RecordTable, index: number, cause: string, remedy: string): Fault | undefined {
+  if (index < 0) return undefined;
+  return {
+    code: 'INVALID_RECORD',
+    index,
+    readName: readName(viewOf(table.bytes), startOf(table, index)),
+    cause,
+    remedy,
+  };
 }

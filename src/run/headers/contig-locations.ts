@@ -6,7 +6,7 @@ import { md5sOfContigs } from '../../formats/cram/reference/contig-md5.js';
 import { localPathOf } from '../../formats/cram/reference/contig-sources.js';
 import { fastaIndexOf, type IndexedFasta } from '../../formats/cram/reference/fasta-index.js';
 import type { NewNameOf } from '../../formats/cram/reference/renamed-contigs.js';
-import { fieldOf, type Header, lineType, withField } from '../../formats/header/header-lines.js';
+import { fieldOf, type Header, lineType, withField, linesOfType } from '../../formats/header/header-lines.js';
 import type { References } from '../../formats/header/references.js';
 import { quoteBytes } from './line-comparison.js';
 
@@ -45,7 +45,7 @@ export class ContigLocations {
   /** Chooses the URs for the output's `header`. Returns a message if some contigs are left without one. */
   async choose(header: Header, { readsFastas, reference, signal }: LocationSearch): Promise<string | undefined> {
     if (this.newNames.size === 0) return undefined;
-    const lines = header.lines.filter((line) => lineType(line) === 'SQ');
+    const lines = linesOfType(header, 'SQ');
     const inReference = reference === undefined ? new Set() : await this.foundInReference(reference, lines, signal);
     const linesByUr = new Map<ByteString, ByteString[]>();
     for (const line of lines) {

@@ -1,6 +1,14 @@
 import type { ByteString } from '../../base/support/bytes.js';
 import { MergeBamError } from '../../base/support/errors.js';
-import { fieldOf, type Header, headerOfLines, idOf, lineType, withField } from '../../formats/header/header-lines.js';
+import {
+  fieldOf,
+  type Header,
+  headerOfLines,
+  idOf,
+  lineType,
+  withField,
+  linesOfType,
+} from '../../formats/header/header-lines.js';
 import { NOT_FOUND } from '../../formats/header/name-table.js';
 import type { References } from '../../formats/header/references.js';
 import { DROPPED } from '../../pipeline/read/dropped-contigs.js';
@@ -115,10 +123,6 @@ export class GivenHeader {
     });
     return map.some((id, own) => id !== own) ? map : undefined;
   }
-}
-
-export function linesOfType({ lines }: Header, type: string): ByteString[] {
-  return lines.filter((line) => lineType(line) === type);
 }
 
 function tagsOf(line: ByteString): string[] {

@@ -1,6 +1,13 @@
 import type { ByteString } from '../../base/support/bytes.js';
 import { MergeBamError } from '../../base/support/errors.js';
-import { declaredOrderOf, fieldOf, type Header, lineType, withField } from '../../formats/header/header-lines.js';
+import {
+  declaredOrderOf,
+  fieldOf,
+  type Header,
+  lineType,
+  withField,
+  linesOfType,
+} from '../../formats/header/header-lines.js';
 import type { References } from '../../formats/header/references.js';
 import type { CommonOptions } from '../options/option-types.js';
 import { ContigUnion } from './contig-union.js';
@@ -78,10 +85,7 @@ export class HeaderMerger {
       this.requireSameLines(first, { ...header, source });
     }
 
-    const programs = this.programs.add(
-      header.lines.filter((line) => lineType(line) === 'PG'),
-      source,
-    );
+    const programs = this.programs.add(linesOfType(header, 'PG'), source);
     for (const line of header.lines) {
       const type = lineType(line);
       if (type === 'HD') this.sortLines.add(line);
@@ -115,7 +119,7 @@ export class HeaderMerger {
   /** Takes the @SQ lines out of a header if they are those of the first input, so that no later step walks them. */
   withoutFirstContigs(header: Header): InputHeader {
     if (header.references !== this.first?.references) return header;
-    const known = (this.firstSequenceLines ??= this.first.lines.filter((line) => lineType(line) === 'SQ'));
+    const known = (this.firstSequenceLines ??= linesOfType(this.first, 'SQ'));
     let found = 0;
     const lines: ByteString[] = [];
     for (const line of header.lines) {
@@ -220,7 +224,7 @@ export class HeaderMerger {
 
 /** `other` with only its @SQ lines, in the order of `first`. If it has other contigs, it is given back as it is. */
 function withContigsInOrderOf({ references }: Header, other: SourcedHeader): SourcedHeader {
-  const lines = other.lines.filter((line) => lineType(line) === 'SQ');
+  const lines = linesOfType(other, 'SQ');
   const ids = lines.map((line) => references.idOf(fieldOf(line, 'SN') ?? ''));
   if (ids.length !== references.count || new Set(ids).size < ids.length || ids.some((id) => id < 0)) return other;
   const ordered = lines.slice();
@@ -229,7 +233,7 @@ function withContigsInOrderOf({ references }: Header, other: SourcedHeader): Sou
 }
 
 function sortLinesOf(header: SourcedHeader): SourcedHeader {
-  return { ...header, lines: header.lines.filter((line) => lineType(line) === 'HD').map(comparableSortLine) };
+  return { ...header, lines: linesOfType(header, 'HD').map(comparableSortLine) };
 }
 
 function withoutReferenceFields(header: SourcedHeader): SourcedHeader {

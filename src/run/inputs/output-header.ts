@@ -3,7 +3,7 @@ import { MergeBamError } from '../../base/support/errors.js';
 import { LIMITS } from '../../base/support/limits.js';
 import { packageVersion } from '../../base/support/package-files.js';
 import type { Order } from '../../formats/bam/record-order.js';
-import { fieldOf, type Header, idOf, lineType } from '../../formats/header/header-lines.js';
+import { fieldOf, type Header, idOf, lineType, linesOfType } from '../../formats/header/header-lines.js';
 import type { References } from '../../formats/header/references.js';
 import type { Region } from '../../formats/indexes/regions.js';
 import {
@@ -106,7 +106,7 @@ export class OutputHeader {
     const renamed = this.renamer?.rename(own, name) ?? own;
     const header = this.merger.withoutFirstContigs(this.given?.applyTo(renamed, name) ?? renamed);
     const source = this.spec.sources[this.inputs.length];
-    const oldLines = header.lines.filter((line) => lineType(line) === 'RG');
+    const oldLines = linesOfType(header, 'RG');
     const groups = this.rules.ruleFor(source, oldLines);
     const lines = this.shards
       .take(header.lines, name)

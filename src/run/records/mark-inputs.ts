@@ -1,4 +1,5 @@
 import { isWrittenThrough } from '../../base/io/paths.js';
+import { keyOfTag } from '../../formats/bam/tag-layout.js';
 import { throwIfAborted } from '../../base/support/abort.js';
 import { findDuplicates } from '../../pipeline/duplicates/finder.js';
 import type { Duplicates } from '../../pipeline/duplicates/duplicates.js';
@@ -51,7 +52,7 @@ export class MarkedInputs implements PreparedReaders {
     this.inputReaders = this.unmarked.inputReaders;
     this.folder = resources.hold(new ScratchFolder(spec.output.scratchPath));
     this.libraries = new Libraries(open.header.build(NO_READ_FACTS).lines);
-    this.summaries = { umiTag: umiTag === undefined ? undefined : Buffer.from(umiTag).readUint16LE() };
+    this.summaries = { umiTag: umiTag === undefined ? undefined : keyOfTag(umiTag) };
   }
 
   async readInputs(): Promise<void> {

@@ -3,7 +3,7 @@ import { isRegularFile } from '../../../base/io/paths.js';
 import { type ByteString, fromByteString } from '../../../base/support/bytes.js';
 import { asMergeBamError, MergeBamError, orNothing } from '../../../base/support/errors.js';
 import { quote } from '../../../base/support/wording.js';
-import { fieldOf, type Header, lineType } from '../../header/header-lines.js';
+import { fieldOf, type Header, linesOfType } from '../../header/header-lines.js';
 import { fastaIndexOf, type IndexedFasta } from './fasta-index.js';
 import { ReferenceCache } from './reference-cache.js';
 import { findRenamedContigs, type NewNameOf, UNDECIDED } from './renamed-contigs.js';
@@ -60,7 +60,7 @@ export class ContigSources {
     readonly header: Header,
     readonly reference: string | undefined,
   ) {
-    this.lines = header.lines.filter((line) => lineType(line) === 'SQ');
+    this.lines = linesOfType(header, 'SQ');
   }
 
   /** With `newNameOf`, --reference may have the old or the new names. A UR is part of the header, so it has the old ones. */
